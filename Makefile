@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint kernels
+
+demo: kernels
+	@echo "== The gates that cannot run as written"
+	-@$(BIN)/qasmap check examples/adder.qasm
+	@echo "== What each costs"
+	@$(BIN)/qasmap map examples/adder.qasm --costs -o build/adder.mapped.qasm
+	@echo "== The mapped file"
+	@cat build/adder.mapped.qasm
+	@echo "== Is it the same circuit?"
+	@$(BIN)/qasmap verify examples/adder.qasm build/adder.mapped.qasm
+
+test: kernels .venv/dev-installed
+	$(BIN)/pytest -q
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Recompiles the kernels whose source changed.
+kernels: .venv/installed
+	@$(BIN)/python setup.py --quiet build_ext --inplace
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "setuptools>=77" "cython>=3.1"
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/python -m pip install --quiet --no-build-isolation --editable .
+	@touch $@
+
+.venv/dev-installed: .venv/installed
+	$(BIN)/python -m pip install --quiet --group dev
+	@touch $@

@@ -1,0 +1,1 @@
+"""Map OpenQASM circuits to quantum chips."""

@@ -1,0 +1,155 @@
+"""The Circuit: operations in order, held as arrays."""
+
+from array import array
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qasmap.arrays import Ints, IntTable
+from qasmap.circuit.operation import Instruction, Kind, Operation
+from qasmap.problems import NOWHERE, Span
+
+PHYSICAL = "$"
+"""The name of the register that holds OpenQASM 3's `$0`, `$1` and so on."""
+
+
+class Register(NamedTuple):
+    name: str
+    start: int
+    size: int
+    span: Span = NOWHERE
+    """The statement that declares it."""
+    is_array: bool = True
+
+    @property
+    def members(self) -> range:
+        return range(self.start, self.start + self.size)
+
+    def member_name(self, member: int) -> str:
+        if self.name == PHYSICAL:
+            return f"${member}"
+        return f"{self.name}[{member - self.start}]" if self.is_array else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """Operation i is `instructions[codes[i]]` on `qubits[starts[i] : starts[i + 1]]`.
+
+    Work that depends only on the instruction is done once per entry of `instructions`, which may
+    hold equal entries. Iterating makes an `Operation` of each row: handy, but slow for a million.
+    """
+
+    instructions: Sequence[Instruction]
+    codes: Ints
+    starts: Ints
+    qubits: Ints
+    spans: IntTable
+    qubit_registers: tuple[Register, ...] = ()
+    bit_registers: tuple[Register, ...] = ()
+
+    @staticmethod
+    def of(operations: Iterable[Operation]) -> "Circuit":
+        """A circuit with no registers yet."""
+        table: dict[Instruction, int] = {}
+        codes, starts, qubits, spans = array("i"), array("i", [0]), array("i"), array("i")
+        for instruction, operands, span in operations:
+            codes.append(table.setdefault(instruction, len(table)))
+            qubits.extend(operands)
+            starts.append(len(qubits))
+            spans.extend(span)
+        return Circuit(
+            list(table), _ints(codes), _ints(starts), _ints(qubits), _ints(spans).reshape(-1, 2)
+        )
+
+    def with_registers_of(self, other: "Circuit") -> "Circuit":
+        return replace(
+            self, qubit_registers=other.qubit_registers, bit_registers=other.bit_registers
+        )
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, index: int) -> Operation:
+        qubits = self.qubits[self.starts[index] : self.starts[index + 1]]
+        span = Span(*self.spans[index].tolist())
+        return Operation(self.instructions[self.codes[index]], tuple(qubits.tolist()), span)
+
+    def __iter__(self) -> Iterator[Operation]:
+        qubits = self.qubits.tolist()
+        for code, (start, end), first, last in zip(
+            self.codes.tolist(), pairwise(self.starts.tolist()), *self.spans.T.tolist(), strict=True
+        ):
+            yield Operation(self.instructions[code], tuple(qubits[start:end]), Span(first, last))
+
+    @property
+    def qubit_count(self) -> int:
+        return sum(register.size for register in self.qubit_registers)
+
+    @property
+    def bit_count(self) -> int:
+        return sum(register.size for register in self.bit_registers)
+
+    @property
+    def is_physical(self) -> bool:
+        """Its qubits are named `$n`: the author chose their places."""
+        return any(register.name == PHYSICAL for register in self.qubit_registers)
+
+    def qubit_name(self, qubit: int) -> str:
+        return _member_name(self.qubit_registers, qubit)
+
+    def bit_name(self, bit: int) -> str:
+        return _member_name(self.bit_registers, bit)
+
+    @cached_property
+    def widths(self) -> Ints:
+        """How many qubits each operation has."""
+        return np.diff(self.starts)
+
+    def where(self, test: Callable[[Instruction], bool]) -> NDArray[np.bool_]:
+        """Which operations have an instruction that passes `test`."""
+        passes = np.fromiter(map(test, self.instructions), np.bool_, len(self.instructions))
+        return passes[self.codes]
+
+    def two_qubit_gates(self) -> tuple[Ints, IntTable]:
+        """The operations that need a coupler, and the pair of qubits of each."""
+        is_gate = self.where(lambda instruction: instruction.gate.kind is Kind.UNITARY)
+        operations = np.flatnonzero(is_gate & (self.widths == 2)).astype(np.int32)
+        return operations, self.qubits[self.starts[operations, None] + np.arange(2)]
+
+
+def join(parts: Sequence[Circuit], offsets: Sequence[int]) -> Circuit:
+    """The parts one after another, each with its spans moved by its offset."""
+    if not parts:
+        return Circuit.of(())
+    lengths = [len(part.codes) for part in parts]
+
+    def running_total(sizes: list[int]) -> Ints:
+        return np.repeat(np.cumsum([0, *sizes[:-1]], dtype=np.int32), lengths)
+
+    instructions: list[Instruction] = []
+    for part in parts:
+        instructions += part.instructions
+    codes = np.concatenate([part.codes for part in parts])
+    codes += running_total([len(part.instructions) for part in parts])
+    starts = np.concatenate([np.zeros(1, np.int32), *(part.starts[1:] for part in parts)])
+    starts[1:] += running_total([len(part.qubits) for part in parts])
+    spans = np.concatenate([part.spans for part in parts])
+    shifts = np.repeat(np.array(offsets, np.int32), lengths)
+    spans[:, 0] += shifts
+    spans[:, 1] += shifts
+    return Circuit(instructions, codes, starts, np.concatenate([p.qubits for p in parts]), spans)
+
+
+def _ints(values: "array[int]") -> Ints:
+    return np.array(values, np.int32)
+
+
+def _member_name(registers: Sequence[Register], member: int) -> str:
+    place = bisect_right(registers, member, key=lambda register: register.start) - 1
+    return registers[place].member_name(member)

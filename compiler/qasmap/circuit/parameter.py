@@ -1,0 +1,131 @@
+"""A gate's parameter: the text that the author typed, and what it means."""
+
+import math
+import operator
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Variable(NamedTuple):
+    name: str
+
+
+class Apply(NamedTuple):
+    """One of `FUNCTIONS`, with an operand that is not known yet."""
+
+    function: str
+    operands: tuple["Term", ...]
+
+
+Term = float | Variable | Apply
+
+FUNCTIONS: Mapping[str, Callable[..., float]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "negate": operator.neg,
+    "pow": math.pow,
+    "sin": math.sin,
+    "cos": math.cos,
+    "tan": math.tan,
+    "arcsin": math.asin,
+    "arccos": math.acos,
+    "arctan": math.atan,
+    "exp": math.exp,
+    "log": math.log,
+    "sqrt": math.sqrt,
+}
+
+# Nested definitions can double a text at each level; past this, the number is written instead.
+_LONGEST_TEXT = 200
+
+_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+_ATOM = re.compile(r"[\w.]+")
+_PRODUCT = re.compile(r"[\w.]+(?:[*/][\w.]+)*")
+
+
+class UndefinedValueError(ValueError):
+    """An expression has no finite real value."""
+
+
+def apply(function: str, *operands: Term) -> Term:
+    """Compute `function` if every operand is known, and otherwise put it off."""
+    if not all(isinstance(operand, float) for operand in operands):
+        return Apply(function, operands)
+    try:
+        value = FUNCTIONS[function](*operands)
+    except ZeroDivisionError:
+        raise UndefinedValueError("division by zero") from None
+    except (ValueError, OverflowError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise UndefinedValueError("this has no finite real value")
+    return value
+
+
+def substitute(term: Term, values: Mapping[str, Term]) -> Term:
+    if isinstance(term, Variable):
+        return values.get(term.name, term)
+    if isinstance(term, Apply):
+        return apply(term.function, *(substitute(operand, values) for operand in term.operands))
+    return term
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    text: str
+    value: Term
+    is_integer: bool = False
+    """OpenQASM 3 would read `text` as an integer, and round it when it is divided."""
+
+    @staticmethod
+    def named(name: str) -> "Parameter":
+        return Parameter(name, Variable(name))
+
+    @staticmethod
+    def number(value: float) -> "Parameter":
+        mantissa, e, exponent = repr(value).partition("e")
+        # OpenQASM 2 wants a point in every real number.
+        return Parameter(mantissa + ("" if "." in mantissa else ".0") + e + exponent, value)
+
+    def bind(self, arguments: Mapping[str, "Parameter"]) -> "Parameter":
+        """This parameter of a gate's body, as it reads in one call of that gate."""
+        if self.text in arguments:
+            return arguments[self.text]
+        value = substitute(self.value, {name: given.value for name, given in arguments.items()})
+        text = _NAME.sub(
+            lambda name: arguments[name[0]]._operand(_ATOM) if name[0] in arguments else name[0],
+            self.text,
+        )
+        if len(text) > _LONGEST_TEXT and isinstance(value, float):
+            return Parameter.number(value)
+        return Parameter(text, value, self.is_integer)
+
+    def __neg__(self) -> "Parameter":
+        return Parameter(f"-{self._operand(_PRODUCT)}", apply("negate", self.value))
+
+    def __add__(self, other: "Parameter") -> "Parameter":
+        text = f"{self.text}+{other._operand(_PRODUCT)}"
+        return Parameter(text, apply("+", self.value, other.value))
+
+    def __sub__(self, other: "Parameter") -> "Parameter":
+        text = f"{self.text}-{other._operand(_PRODUCT)}"
+        return Parameter(text, apply("-", self.value, other.value))
+
+    def __truediv__(self, divisor: int) -> "Parameter":
+        text = f"{self._operand(_PRODUCT)}/{divisor}"
+        return Parameter(text, apply("/", self.value, float(divisor)))
+
+    def _operand(self, safe: re.Pattern[str]) -> str:
+        """The text as a real operand, in brackets unless it has the `safe` form."""
+        text = self.text
+        if self.is_integer and isinstance(self.value, float):
+            text = Parameter.number(self.value).text
+        return text if safe.fullmatch(text) else f"({text})"
+
+
+ZERO = Parameter("0", 0.0, is_integer=True)
+PI = Parameter("pi", math.pi)

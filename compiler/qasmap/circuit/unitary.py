@@ -1,0 +1,47 @@
+"""The matrix of a small gate, standard or not."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from qasmap.circuit.operation import Gate, Kind, Matrix
+from qasmap.circuit.parameter import Term, UndefinedValueError, substitute
+
+
+@lru_cache(maxsize=1024)
+def unitary(gate: Gate, values: tuple[Term, ...] = ()) -> Matrix | None:
+    """None if the gate is opaque or not unitary, or if a value is not a known number."""
+    if not all(isinstance(value, float) for value in values):
+        return None
+    if gate.matrix is not None:
+        return gate.matrix(*values)
+    if gate.body is None:
+        return None
+    known = dict(zip(gate.parameters, values, strict=True))
+    result: Matrix = np.eye(2 ** len(gate.qubits), dtype=np.complex128)
+    for (inner, parameters, *_), qubits, _ in gate.body:
+        if inner.kind is Kind.BARRIER:
+            continue
+        try:
+            factor = unitary(inner, tuple(substitute(each.value, known) for each in parameters))
+        except UndefinedValueError:
+            return None
+        if factor is None:
+            return None
+        result = _applied(factor, qubits, result)
+    return result
+
+
+def equal_up_to_phase(first: Matrix, second: Matrix) -> bool:
+    overlap = np.vdot(first, second)
+    return bool(overlap) and np.allclose(first * overlap / abs(overlap), second, 0, 1e-12)
+
+
+def _applied(factor: Matrix, qubits: Sequence[int], matrix: Matrix) -> Matrix:
+    width = len(matrix).bit_length() - 1
+    axes = [width - 1 - qubit for qubit in reversed(qubits)]
+    front = list(range(len(axes)))
+    rows = np.moveaxis(matrix.reshape([2] * width + [-1]), axes, front)
+    rows = (factor @ rows.reshape(len(factor), -1)).reshape(rows.shape)
+    return np.moveaxis(rows, front, axes).reshape(matrix.shape)

@@ -1,0 +1,58 @@
+"""A chip as the kernels see it: integers only, and no directions."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import cython
+import numpy as np
+
+if not cython.compiled:
+    from qasmap.arrays import Ints, IntTable
+else:
+    from cython.cimports.qasmap.arrays import Ints, IntTable
+
+UNREACHABLE = 1 << 20
+"""The distance between qubits that no path joins."""
+
+
+@dataclass(frozen=True, eq=False)
+class CouplingGraph:
+    """The neighbours of qubit q, ascending, are `neighbours[starts[q] : starts[q + 1]]`."""
+
+    size: int
+    couplers: IntTable
+    starts: Ints
+    neighbours: Ints
+    distances: IntTable
+
+
+def coupling_graph(size: int, couplers: Iterable[tuple[int, int]]) -> CouplingGraph:
+    pairs = np.unique(np.sort(np.array(list(couplers), np.int32).reshape(-1, 2)), axis=0)
+    arcs = np.unique(np.concatenate([pairs, np.fliplr(pairs)]), axis=0)
+    starts = np.searchsorted(arcs[:, 0], np.arange(size + 1)).astype(np.int32)
+    neighbours = arcs[:, 1].copy()
+    distances = np.full((size, size), UNREACHABLE, np.int32)
+    _fill_distances(starts, neighbours, distances)
+    return CouplingGraph(size, pairs, starts, neighbours, distances)
+
+
+def _fill_distances(starts: Ints, neighbours: Ints, distances: IntTable) -> None:
+    """A breadth-first search from every qubit."""
+    size: cython.int = len(distances)
+    unreachable: cython.int = UNREACHABLE
+    queue: Ints = np.empty(size, np.int32)
+    source: cython.int
+    arc: cython.int
+    for source in range(size):
+        distances[source, source] = 0
+        queue[0] = source
+        head: cython.int = 0
+        tail: cython.int = 1
+        while head < tail:
+            qubit: cython.int = queue[head]
+            head += 1
+            for arc in range(starts[qubit], starts[qubit + 1]):
+                if distances[source, neighbours[arc]] == unreachable:
+                    distances[source, neighbours[arc]] = distances[source, qubit] + 1
+                    queue[tail] = neighbours[arc]
+                    tail += 1

@@ -1,0 +1,38 @@
+"""The result of mapping a circuit."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from qasmap.arrays import IntTable
+
+
+class Step(IntEnum):
+    """A step is a row `(kind, operation, a, b)`; columns that a kind does not use hold -1."""
+
+    RUN = 0
+    """Run `operation` where its qubits are now."""
+    SWAP = 1
+    """Exchange physical qubits `a` and `b`, to enable `operation` (-1: to restore the layout)."""
+    BRIDGE = 2
+    """Run the CX `operation` through physical qubit `a`, which lies between its two qubits."""
+    RELABEL = 3
+    """`operation` is a swap of the source: its qubits exchange names, and no gate runs."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mapping:
+    """Every operation of the circuit has one step, in the source's order as far as swaps allow."""
+
+    initial_layout: tuple[int, ...]
+    """The physical qubit of each logical qubit."""
+    steps: IntTable
+    final_layout: tuple[int, ...]
+    partitions: int
+    """How many stretches of gates run under one layout each."""
+    optimal_under: str | None = None
+    """Set only by a proof that nothing costs less: the moves that the proof allowed."""
+
+    def count(self, kind: Step) -> int:
+        return int(np.count_nonzero(self.steps[:, 0] == kind))

@@ -1,0 +1,59 @@
+"""What is wrong with a text, and where."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Span(NamedTuple):
+    """A half-open range of character offsets."""
+
+    start: int
+    end: int
+
+    def shifted(self, distance: int) -> "Span":
+        return Span(self.start + distance, self.end + distance)
+
+    def of(self, text: str) -> str:
+        return text[self.start : self.end]
+
+
+NOWHERE = Span(0, 0)
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    INFORMATION = "information"
+
+
+class Code(StrEnum):
+    SYNTAX = "syntax"
+    UNDEFINED = "undefined"
+    TYPE = "type"
+    INDEX = "index"
+    TOO_WIDE = "too-wide"
+    UNSUPPORTED = "unsupported"
+    NON_ADJACENT = "non-adjacent"
+    WRONG_DIRECTION = "wrong-direction"
+    DEAD_COUPLER = "dead-coupler"
+    NOT_NATIVE = "not-native"
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    span: Span
+    code: Code
+    message: str
+    severity: Severity = Severity.ERROR
+
+    def shifted(self, distance: int) -> "Problem":
+        return replace(self, span=self.span.shifted(distance))
+
+
+class ProblemError(Exception):
+    """Raised by a pass that cannot go on. Whoever holds the text adds file and line."""
+
+    def __init__(self, span: Span, code: Code, message: str) -> None:
+        super().__init__(span, code, message)
+        self.problem = Problem(span, code, message)

@@ -1,0 +1,1 @@
+"""Quantum chips as coupling graphs."""

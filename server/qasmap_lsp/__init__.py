@@ -1,0 +1,1 @@
+"""The qasmap language server."""

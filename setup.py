@@ -1,0 +1,44 @@
+"""Compiles the kernels: every module that imports `cython`."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+ROOT = Path("compiler")
+SHARED_RUNTIME = "qasmap._cython_runtime"
+CHECK_BOUNDS = bool(os.environ.get("QASMAP_CHECK_BOUNDS"))
+
+# Fused multiply-add would round scores differently from one processor to the next.
+FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
+
+
+def extension(name: str, source: Path) -> Extension:
+    return Extension(name, [source.as_posix()], extra_compile_args=FLAGS)
+
+
+kernels = [
+    extension(".".join(path.relative_to(ROOT).with_suffix("").parts), path)
+    for path in sorted(ROOT.rglob("*.py"))
+    if re.search(r"^import cython$", path.read_text(encoding="utf-8"), re.MULTILINE)
+]
+
+setup(
+    ext_modules=cythonize(
+        [*kernels, extension(SHARED_RUNTIME, Path("build/cython/_cython_runtime.c"))],
+        build_dir="build/cython",
+        include_path=[str(ROOT)],
+        shared_utility_qualified_name=SHARED_RUNTIME,
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECK_BOUNDS,
+            "initializedcheck": CHECK_BOUNDS,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
