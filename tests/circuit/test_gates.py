@@ -47,4 +47,6 @@ def test_gate_commutes_with_its_axes(gate):
 @every_gate
 def test_symmetric_gates_are_exactly_those_that_commute_with_a_swap(gate):
     matrix = gate.matrix(*values_for(gate))
-    assert gate.symmetric == (len(matrix) == 4 and np.allclose(EXCHANGE @ matrix @ EXCHANGE, matrix))
+    assert gate.symmetric == (
+        len(matrix) == 4 and np.allclose(EXCHANGE @ matrix @ EXCHANGE, matrix)
+    )
