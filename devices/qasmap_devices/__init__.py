@@ -1,1 +1,12 @@
-"""Quantum chips as coupling graphs."""
+"""Quantum chips as coupling graphs.
+
+>>> load_device("grid:2x3").path(0, 5)
+(0, 1, 2, 5)
+"""
+
+from qasmap_devices.catalogue import catalogue_names
+from qasmap_devices.device import Device
+from qasmap_devices.errors import DeviceError
+from qasmap_devices.loading import device_file, load_device
+
+__all__ = ["Device", "DeviceError", "catalogue_names", "device_file", "load_device"]

@@ -1,0 +1,6 @@
+"""The largest device that qasmap takes. `docs/devices.md` lists these for users."""
+
+MAX_QUBITS = 4096
+"""The mapper keeps the distance between every two qubits."""
+MAX_FILE_BYTES = 16 * 2**20
+MAX_COORDINATE = 1e9

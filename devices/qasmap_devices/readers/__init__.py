@@ -1,0 +1,57 @@
+"""Device files. A format is a module with `recognises(text)` and `read(text, name)`."""
+
+import codecs
+import stat
+from pathlib import Path
+
+from qasmap_devices.device import Device
+from qasmap_devices.errors import DeviceError
+from qasmap_devices.limits import MAX_FILE_BYTES
+from qasmap_devices.readers import coupling_text, qasmap_json
+
+_FORMATS = (qasmap_json, coupling_text)
+
+
+def read_device_file(path: Path) -> Device:
+    """The content, not the suffix, tells the format."""
+    try:
+        text = _decode(_read_bytes(path))
+        name = "".join(filter(str.isprintable, path.stem)).strip() or "device"
+        for reader in _FORMATS:
+            if reader.recognises(text):
+                device: Device = reader.read(text, name)
+                return device
+        raise DeviceError(
+            "this is not a device file: expected JSON with `qubits` and `edges`, "
+            "or a line with the numbers of qubits and couplers and then a line per coupler"
+        )
+    except DeviceError as error:
+        raise DeviceError(error.message, path, error.line, error.column) from None
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        # Opening a pipe or a terminal could wait for ever.
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise DeviceError("a device must be a regular file, not a folder, a pipe or the like")
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise DeviceError(f"cannot read the device file: {error.strerror}") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise DeviceError(f"a device file can be at most {MAX_FILE_BYTES // 2**20} MiB")
+    return content
+
+
+def _decode(content: bytes) -> str:
+    """The text, with `\\n` ending every line."""
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise DeviceError("this is a binary file, not a device file: save it as UTF-8 text")
+    if not text.strip():
+        raise DeviceError("the device file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
