@@ -1,11 +1,14 @@
 # Cython types its shadow module, but not the `cython` module that re-exports it.
 from collections.abc import Callable
-from typing import TypeVar
-
-from Cython.Shadow import *  # noqa: F403
+from typing import TypeAlias, TypeVar
 
 _Function = TypeVar("_Function")
 
-def exceptval(  # type: ignore[no-redef]
-    value: object = ..., *, check: bool = ...
-) -> Callable[[_Function], _Function]: ...
+void: TypeAlias = None
+bint: TypeAlias = bool
+
+def exceptval(value: object = ..., *, check: bool = ...) -> Callable[[_Function], _Function]: ...
+def cfunc(function: _Function) -> _Function: ...
+
+# Last, because the first definition of a name is the one that counts.
+from Cython.Shadow import *  # type: ignore[assignment]  # noqa: E402, F403
