@@ -62,7 +62,7 @@ class Device:
         return (a, b) in self._arcs or (not self.directed and (b, a) in self._arcs)
 
     def distance(self, a: int, b: int) -> int | None:
-        """The fewest live couplers, in any direction, between two qubits. None if there is no way."""
+        """The fewest live couplers, in any direction, between two qubits; None if no way."""
         if not (0 <= a < self.qubits and 0 <= b < self.qubits):
             return None
         distance = self._distances_to(b)[a]

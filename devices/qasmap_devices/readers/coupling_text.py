@@ -29,7 +29,8 @@ def read(text: str, name: str) -> Device:
     header = _header(rows)
     assert header
     start, (qubits, promised) = header
-    edges, offsets = [], []
+    edges: list[tuple[int, int]] = []
+    offsets: list[int] = []
 
     def miscounted(found: str, offset: int) -> DeviceError:
         message = f"the first line gives {qubits} qubits and {promised} couplers, but {found}"
