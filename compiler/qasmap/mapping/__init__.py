@@ -1,1 +1,7 @@
 """Circuit + Device → Mapping."""
+
+from qasmap.mapping.apply import apply_mapping
+from qasmap.mapping.mapper import find_mapping
+from qasmap.mapping.mapping import Mapping, Step
+
+__all__ = ["Mapping", "Step", "apply_mapping", "find_mapping"]

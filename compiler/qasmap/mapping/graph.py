@@ -25,6 +25,10 @@ class CouplingGraph:
     neighbours: Ints
     distances: IntTable
 
+    @property
+    def is_connected(self) -> bool:
+        return bool(self.distances[0].max() < UNREACHABLE)
+
 
 def coupling_graph(size: int, couplers: Iterable[tuple[int, int]]) -> CouplingGraph:
     pairs = np.unique(np.sort(np.array(list(couplers), np.int32).reshape(-1, 2)), axis=0)

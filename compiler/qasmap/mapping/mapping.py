@@ -18,7 +18,10 @@ class Step(IntEnum):
     BRIDGE = 2
     """Run the CX `operation` through physical qubit `a`, which lies between its two qubits."""
     RELABEL = 3
-    """`operation` is a swap of the source: its qubits exchange names, and no gate runs."""
+    """`operation` is a swap of the source: its qubits exchange names, and no gate runs.
+
+    Where three CX make the swap, each has such a step: three exchanges come to one.
+    """
 
 
 @dataclass(frozen=True, eq=False)

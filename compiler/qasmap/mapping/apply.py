@@ -1,0 +1,135 @@
+"""Carrying out a Mapping."""
+
+import cython
+import numpy as np
+
+from qasmap.circuit import Circuit, Instruction, gates
+from qasmap.mapping.mapping import Mapping, Step
+
+if not cython.compiled:
+    from qasmap.arrays import Ints, IntTable
+else:
+    from cython.cimports.qasmap.arrays import Ints, IntTable
+
+RUN = cython.declare(cython.int, Step.RUN)
+SWAP = cython.declare(cython.int, Step.SWAP)
+BRIDGE = cython.declare(cython.int, Step.BRIDGE)
+
+
+def apply_mapping(circuit: Circuit, mapping: Mapping) -> Circuit:
+    """The circuit on physical qubits, with no registers.
+
+    An inserted gate has a note, and the span of the operation that it enables. A swap that only
+    restores the layout has an empty span.
+    """
+    writer = _Writer(circuit, mapping)
+    writer.write(mapping.steps)
+    return writer.circuit()
+
+
+@cython.final
+@cython.cclass
+class _Writer:
+    instructions: list[Instruction]
+    bridge_codes: dict[int, int]
+    source_codes: Ints
+    source_starts: Ints
+    source_qubits: Ints
+    source_spans: IntTable
+    places: Ints
+    occupants: Ints
+    count: cython.int
+    codes: Ints
+    starts: Ints
+    qubits: Ints
+    spans: IntTable
+
+    def __init__(self, circuit: Circuit, mapping: Mapping) -> None:
+        self.instructions = [*circuit.instructions, Instruction(gates.SWAP, note="swap")]
+        self.bridge_codes = {}
+        self.source_codes, self.source_starts = circuit.codes, circuit.starts
+        self.source_qubits, self.source_spans = circuit.qubits, circuit.spans
+        layout = np.array(mapping.initial_layout, np.int32)
+        size = max(layout.max(initial=0), mapping.steps[:, 2:].max(initial=0)) + 1
+        occupants = np.full(size, -1, np.int32)
+        occupants[layout] = np.arange(len(layout))
+        self.places, self.occupants = layout, occupants
+        added = mapping.count(Step.SWAP) + 3 * mapping.count(Step.BRIDGE)
+        self.count = 0
+        self.codes = np.empty(len(circuit) + added, np.int32)
+        self.starts = np.zeros(len(circuit) + added + 1, np.int32)
+        self.qubits = np.empty(len(circuit.qubits) + 2 * added, np.int32)
+        self.spans = np.zeros((len(circuit) + added, 2), np.int32)
+
+    def circuit(self) -> Circuit:
+        return Circuit(
+            self.instructions,
+            np.asarray(self.codes)[: self.count],
+            np.asarray(self.starts)[: self.count + 1],
+            np.asarray(self.qubits)[: self.starts[self.count]],
+            np.asarray(self.spans)[: self.count],
+        )
+
+    def write(self, steps: IntTable) -> None:
+        swap_code: cython.int = len(self.instructions) - 1
+        step: cython.int
+        for step in range(len(steps)):
+            operation: cython.int = steps[step, 1]
+            if steps[step, 0] == RUN:
+                self._run(operation)
+            elif steps[step, 0] == SWAP:
+                self._write_pair(swap_code, operation, steps[step, 2], steps[step, 3])
+                self._exchange(steps[step, 2], steps[step, 3])
+            elif steps[step, 0] == BRIDGE:
+                self._bridge(operation, steps[step, 2])
+            else:
+                self._exchange(self._place(operation, 0), self._place(operation, 1))
+
+    @cython.cfunc
+    def _place(self, operation: cython.int, operand: cython.int) -> cython.int:
+        return self.places[self.source_qubits[self.source_starts[operation] + operand]]
+
+    @cython.cfunc
+    def _exchange(self, a: cython.int, b: cython.int) -> None:
+        self.occupants[a], self.occupants[b] = self.occupants[b], self.occupants[a]
+        if self.occupants[a] >= 0:
+            self.places[self.occupants[a]] = a
+        if self.occupants[b] >= 0:
+            self.places[self.occupants[b]] = b
+
+    @cython.cfunc
+    def _run(self, operation: cython.int) -> None:
+        width: cython.int = self.source_starts[operation + 1] - self.source_starts[operation]
+        first: cython.int = self._open(self.source_codes[operation], operation, width)
+        operand: cython.int
+        for operand in range(width):
+            self.qubits[first + operand] = self._place(operation, operand)
+
+    @cython.cfunc
+    def _bridge(self, operation: cython.int, middle: cython.int) -> None:
+        code: cython.int = self.source_codes[operation]
+        if code not in self.bridge_codes:
+            self.bridge_codes[code] = len(self.instructions)
+            self.instructions.append(self.instructions[code]._replace(note="bridge"))
+        for _ in range(2):
+            self._write_pair(self.bridge_codes[code], operation, self._place(operation, 0), middle)
+            self._write_pair(self.bridge_codes[code], operation, middle, self._place(operation, 1))
+
+    @cython.cfunc
+    def _write_pair(
+        self, code: cython.int, operation: cython.int, a: cython.int, b: cython.int
+    ) -> None:
+        first: cython.int = self._open(code, operation, 2)
+        self.qubits[first], self.qubits[first + 1] = a, b
+
+    @cython.cfunc
+    def _open(self, code: cython.int, operation: cython.int, width: cython.int) -> cython.int:
+        """Add an operation with the span of `operation`, and return where its qubits go."""
+        first: cython.int = self.starts[self.count]
+        self.codes[self.count] = code
+        if operation >= 0:
+            self.spans[self.count, 0] = self.source_spans[operation, 0]
+            self.spans[self.count, 1] = self.source_spans[operation, 1]
+        self.count += 1
+        self.starts[self.count] = first + width
+        return first

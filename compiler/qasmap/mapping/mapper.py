@@ -1,0 +1,146 @@
+"""The way from a circuit and a device to a Mapping."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from qasmap.arrays import Ints
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Circuit
+from qasmap.mapping.blocks import Blocks, find_blocks
+from qasmap.mapping.components import device_components, interacting_groups, pack_groups
+from qasmap.mapping.graph import UNREACHABLE, CouplingGraph, coupling_graph
+from qasmap.mapping.mapping import Mapping
+from qasmap.mapping.portfolio import find_route
+from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route, RoutingProblem
+from qasmap.mapping.replay import final_layout
+from qasmap.mapping.schedule import schedule
+from qasmap.mapping.token_swapping import swaps_between
+from qasmap.mapping.wires import trace_wires
+from qasmap.options import MapOptions, Method
+from qasmap.problems import NOWHERE, Code, ProblemError, Span
+from qasmap_devices import Device
+
+_graph_of = lru_cache(maxsize=8)(coupling_graph)
+
+
+def find_mapping(
+    circuit: Circuit, device: Device, options: MapOptions, cancellation: Cancellation
+) -> Mapping:
+    """Map a circuit whose gates have at most two qubits. Couplers count in both directions."""
+    _check_width(circuit, device)
+    graph = _graph_of(device.qubits, tuple(device.live_edges))
+    given = None if options.layout is None else _checked_layout(circuit, device, options.layout)
+    keep_order = options.keep_order or options.method in (Method.SIPF, Method.SIPF_OPTIMAL)
+
+    blocks = find_blocks(trace_wires(circuit, relabel=False), graph, keep_order)
+    as_written = np.arange(circuit.qubit_count, dtype=np.int32) if given is None else given
+    if _fits(blocks.problem, as_written[blocks.active]):
+        return schedule(blocks, Route(as_written[blocks.active], NO_MOVES), as_written, "any moves")
+
+    problem = _constrained(circuit, device, blocks, given)
+    if not keep_order and not options.restore_layout:
+        wiring = trace_wires(circuit, relabel=True)
+        if wiring.relabellings and graph.is_connected:
+            blocks = find_blocks(wiring, graph, keep_order)
+            problem = _constrained(circuit, device, blocks, given)
+    route = find_route(problem, options, cancellation)
+    layout = _with_idle_qubits(blocks, route) if given is None else given
+    if options.restore_layout:
+        ends = final_layout(graph.size, layout, route.moves)
+        back = swaps_between(graph, ends, layout, 100_000, options.seed, cancellation)
+        route = route._replace(moves=np.concatenate([route.moves, back]), optimal=False)
+    return schedule(blocks, route, layout, None if len(route.moves) else "any moves")
+
+
+def _fits(problem: RoutingProblem, layout: Ints) -> bool:
+    a, b = layout[problem.gate_pairs].T
+    return bool((problem.graph.distances[a, b] == 1).all())
+
+
+def _check_width(circuit: Circuit, device: Device) -> None:
+    for register in circuit.qubit_registers:
+        if register.members.stop > device.qubits:
+            message = (
+                f"the circuit has {circuit.qubit_count} qubits, "
+                f"but {device.name} has only {device.qubits}"
+            )
+            raise ProblemError(register.span, Code.TOO_WIDE, message)
+
+
+def _checked_layout(circuit: Circuit, device: Device, layout: tuple[int, ...]) -> Ints:
+    span = circuit.qubit_registers[0].span if circuit.qubit_registers else NOWHERE
+    if len(layout) != circuit.qubit_count:
+        fault = f"places {len(layout)} qubits, but the circuit has {circuit.qubit_count}"
+    elif outside := [place for place in layout if not 0 <= place < device.qubits]:
+        fault = f"names qubit {outside[0]}, but {device.name} has qubits 0 to {device.qubits - 1}"
+    elif len(set(layout)) < len(layout):
+        fault = f"names qubit {max(layout, key=layout.count)} more than once"
+    else:
+        return np.array(layout, np.int32)
+    raise ProblemError(span, Code.INDEX, f"the layout {fault}")
+
+
+def _constrained(
+    circuit: Circuit, device: Device, blocks: Blocks, given: Ints | None
+) -> RoutingProblem:
+    """The problem, with the given layout and with each qubit's component of the device."""
+    problem = blocks.problem
+    layout = None if given is None else given[blocks.active]
+    if problem.graph.is_connected:
+        return problem if layout is None else replace(problem, layout=layout)
+    if given is not None:
+        _check_joined(circuit, device, problem.graph, given)
+        return replace(problem, layout=layout, homes=layout)
+    homes = pack_groups(problem)
+    if homes is None:
+        raise _too_wide_for_components(circuit, device, blocks)
+    return replace(problem, homes=homes)
+
+
+def _check_joined(circuit: Circuit, device: Device, graph: CouplingGraph, layout: Ints) -> None:
+    operations, pairs = circuit.two_qubit_gates()
+    a, b = layout[pairs].T
+    for index in np.flatnonzero(graph.distances[a, b] == UNREACHABLE)[:1]:
+        first, second = map(circuit.qubit_name, pairs[index].tolist())
+        message = (
+            f"the layout puts {first} and {second} on qubits {a[index]} and {b[index]}, "
+            f"which no working couplers of {device.name} join"
+        )
+        raise ProblemError(circuit[operations[index]].span, Code.TOO_WIDE, message)
+
+
+def _too_wide_for_components(circuit: Circuit, device: Device, blocks: Blocks) -> ProblemError:
+    """Points at the gate that completes the largest group."""
+    groups = interacting_groups(blocks.problem)
+    operations, pairs = circuit.two_qubit_gates()
+    firsts = np.unique(pairs.ravel(), return_index=True)[1] // 2
+    span = Span(*circuit.spans[operations[firsts[groups[0]].max()]].tolist())
+    sizes = [len(group) for group in groups]
+    rooms = [len(component) for component in device_components(blocks.problem.graph)]
+    if sizes[0] > rooms[0]:
+        cause = f"{sizes[0]} qubits, but working couplers join at most {rooms[0]} on {device.name}"
+    else:
+        cause = (
+            f"groups of {_listed(sizes)} qubits, which do not fit the separate parts of "
+            f"{device.name}, of {_listed(rooms)} qubits"
+        )
+    return ProblemError(span, Code.TOO_WIDE, f"gates join {cause}")
+
+
+def _listed(sizes: list[int]) -> str:
+    return ", ".join(map(str, sizes[:8])) + (", ..." if len(sizes) > 8 else "")
+
+
+def _with_idle_qubits(blocks: Blocks, route: Route) -> Ints:
+    """Extend the route's layout to the qubits that need no coupler, away from swaps if possible."""
+    if blocks.problem.qubits == blocks.wiring.qubits:
+        return route.layout
+    use = np.zeros(blocks.problem.graph.size, np.int32)
+    use[route.moves[route.moves[:, 1] != BRIDGE]] = 1
+    use[route.layout] = 2
+    layout = np.full(blocks.wiring.qubits, -1, np.int32)
+    layout[blocks.active] = route.layout
+    layout[layout < 0] = use.argsort(kind="stable")[: len(layout) - len(route.layout)]
+    return layout

@@ -1,0 +1,136 @@
+"""Playing a route move by move, to learn when each block runs."""
+
+import cython
+import numpy as np
+
+from qasmap.arrays import Ints as IntArray
+from qasmap.mapping.problem import BRIDGE, BlockKind, Route, RoutingProblem
+
+if not cython.compiled:
+    from qasmap.arrays import Ints, IntTable
+else:
+    from cython.cimports.qasmap.arrays import Ints, IntTable
+
+LINK = cython.declare(cython.int, BlockKind.LINK)
+BRIDGE_MARK = cython.declare(cython.int, BRIDGE)
+
+
+def block_epochs(problem: RoutingProblem, route: Route) -> IntArray:
+    """Per block, how many moves come before it runs; -1 if the route never lets it."""
+    return _Replay(problem, route.layout).play(route.moves)
+
+
+def final_layout(size: int, layout: IntArray, moves: IntTable) -> IntArray:
+    """Where the qubits of `layout` end, on a graph of `size` qubits."""
+    origins = np.arange(size, dtype=np.int32)
+    origin: Ints = origins
+    move: cython.int
+    for move in range(len(moves)):
+        a: cython.int = moves[move, 0]
+        b: cython.int = moves[move, 1]
+        if b != BRIDGE_MARK:
+            origin[a], origin[b] = origin[b], origin[a]
+    return origins.argsort().astype(np.int32)[layout]
+
+
+@cython.final
+@cython.cclass
+class _Replay:
+    """Between moves, no block that is free to run has its qubits side by side."""
+
+    distances: IntTable
+    pairs: IntTable
+    kinds: Ints
+    starts: Ints
+    blocks: Ints
+    groups: Ints
+    slots: IntTable
+    places: Ints
+    occupants: Ints
+    heads: Ints
+    epochs: Ints
+    woken: Ints
+    is_woken: Ints
+    woken_count: cython.int
+
+    def __init__(self, problem: RoutingProblem, layout: IntArray) -> None:
+        self.distances = problem.graph.distances
+        self.pairs, self.kinds = problem.pairs, problem.kinds
+        self.starts, self.blocks, self.groups, self.slots = problem.queues
+        self.places = layout.copy()
+        self.occupants = np.full(problem.graph.size, -1, np.int32)
+        self.heads = problem.queues.starts.copy()
+        self.epochs = np.full(len(self.kinds), -1, np.int32)
+        self.woken, self.is_woken = np.zeros((2, problem.qubits), np.int32)
+        self.woken_count = 0
+
+    def play(self, moves: IntTable) -> IntArray:
+        qubit: cython.int
+        move: cython.int
+        for qubit in range(len(self.places)):
+            self._put(qubit, self.places[qubit])
+        self._run_all(0)
+        for move in range(len(moves)):
+            a: cython.int = moves[move, 0]
+            b: cython.int = moves[move, 1]
+            if b != BRIDGE_MARK:
+                qubit = self.occupants[a]
+                self._put(self.occupants[b], a)
+                self._put(qubit, b)
+            elif self.epochs[a] < 0 and self._is_free(a) and self._distance(a) == 2:
+                self._run(a, move + 1)
+            self._run_all(move + 1)
+        return np.asarray(self.epochs)
+
+    @cython.cfunc
+    def _put(self, qubit: cython.int, place: cython.int) -> None:
+        self.occupants[place] = qubit
+        if qubit >= 0:
+            self.places[qubit] = place
+            self._wake(qubit)
+
+    @cython.cfunc
+    def _wake(self, qubit: cython.int) -> None:
+        if not self.is_woken[qubit]:
+            self.is_woken[qubit] = True
+            self.woken[self.woken_count] = qubit
+            self.woken_count += 1
+
+    @cython.cfunc
+    def _run_all(self, epoch: cython.int) -> None:
+        while self.woken_count:
+            self.woken_count -= 1
+            qubit: cython.int = self.woken[self.woken_count]
+            self.is_woken[qubit] = False
+            slot: cython.int = self.heads[qubit]
+            while slot < self.starts[qubit + 1] and self._is_in_turn(qubit, slot):
+                block: cython.int = self.blocks[slot]
+                is_placed: cython.bint = self.kinds[block] == LINK or self._distance(block) == 1
+                if is_placed and self.epochs[block] < 0 and self._is_free(block):
+                    self._run(block, epoch)
+                slot = max(slot + 1, self.heads[qubit])
+
+    @cython.cfunc
+    def _run(self, block: cython.int, epoch: cython.int) -> None:
+        self.epochs[block] = epoch
+        side: cython.int
+        for side in range(2):
+            qubit: cython.int = self.pairs[block, side]
+            head: cython.int = self.heads[qubit]
+            while head < self.starts[qubit + 1] and self.epochs[self.blocks[head]] >= 0:
+                head += 1
+            self.heads[qubit] = head
+            self._wake(qubit)
+
+    @cython.cfunc
+    def _is_in_turn(self, qubit: cython.int, slot: cython.int) -> cython.bint:
+        return self.groups[slot] == self.groups[self.heads[qubit]]
+
+    @cython.cfunc
+    def _is_free(self, block: cython.int) -> cython.bint:
+        first: cython.bint = self._is_in_turn(self.pairs[block, 0], self.slots[block, 0])
+        return first and self._is_in_turn(self.pairs[block, 1], self.slots[block, 1])
+
+    @cython.cfunc
+    def _distance(self, block: cython.int) -> cython.int:
+        return self.distances[self.places[self.pairs[block, 0]], self.places[self.pairs[block, 1]]]
