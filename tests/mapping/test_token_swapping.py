@@ -6,10 +6,7 @@ import pytest
 from qasmap.cancellation import Cancellation, CancelledError
 from qasmap.mapping.token_swapping import after_swaps, swaps_between
 from tests.mapping.chips import graph_of, heavy_hex, random_chip
-
-
-def swapped(layout, a, b):
-    return tuple(b if place == a else a if place == b else place for place in layout)
+from tests.mapping.problems import swapped
 
 
 def arrived(layout, target):

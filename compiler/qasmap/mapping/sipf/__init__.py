@@ -1,0 +1,1 @@
+"""Subgraph isomorphism partitioning with a failure heuristic (Yuan, 2021)."""

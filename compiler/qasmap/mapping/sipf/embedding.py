@@ -1,0 +1,381 @@
+"""Subgraph isomorphism after DAF (Han, Kim, Gu, Park and Han, SIGMOD 2019).
+
+The search places next whichever qubit has the fewest candidates left, and each failure returns its
+failing set: the placed qubits that caused it. Backtracking skips every qubit outside that set. An
+unlucky start can hide an easy answer for ever, so the search restarts, with the qubits that failed
+most moved forward.
+"""
+
+from typing import NamedTuple
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+from qasmap.cancellation import Cancellation
+from qasmap.mapping.graph import CouplingGraph
+from qasmap.mapping.sipf.candidates import candidate_space
+from qasmap.mapping.sipf.interactions import Interactions, interactions
+
+if not cython.compiled:
+    from qasmap.arrays import Bytes, Floats, Ints, IntTable, Words, WordTable
+    from qasmap.mapping.dice import Dice
+else:
+    from cython.cimports.qasmap.arrays import Bytes, Floats, Ints, IntTable, Words, WordTable
+    from cython.cimports.qasmap.mapping.dice import Dice
+
+FAILED = cython.declare(cython.int, 0)
+FOUND = cython.declare(cython.int, 1)
+STOPPED = cython.declare(cython.int, 2)
+NOBODY = cython.declare(cython.int, -1)
+FAR = cython.declare(cython.int, 1 << 30)
+FIRST = cython.declare(cython.double, 1e30)
+LAST = cython.declare(cython.double, 1e-9)
+_BITS = np.uint64(1) << np.arange(64, dtype=np.uint64)
+
+
+class Attempt(NamedTuple):
+    layout: NDArray[np.int32] | None
+    """The place of each logical qubit, or -1 for one that has no gate. None after a failure."""
+    conflicts: NDArray[np.int32]
+    """After a failure, the logical qubits that stopped the largest partial embeddings."""
+
+
+def embed_near(
+    graph: CouplingGraph,
+    pairs: NDArray[np.int32],
+    near: NDArray[np.int32],
+    budget: int,
+    seed: int,
+    cancellation: Cancellation,
+) -> Attempt:
+    """Embed `pairs`, which all differ, moving the qubits as little as it can from layout `near`."""
+    pattern = interactions(pairs, len(near))
+    search = _Search(graph, pattern, near[pattern.qubits], seed, cancellation)
+    work: cython.longlong = budget
+    with cython.nogil:
+        search.run(work)
+    cancellation.check()
+    layout = None
+    if search.best_cost < FAR:
+        layout = np.full(len(near), -1, np.int32)
+        layout[pattern.qubits] = search.best
+    conflicts = pattern.qubits[np.asarray(search.conflict_depths) == search.deepest]
+    return Attempt(layout, conflicts)
+
+
+@cython.final
+@cython.cclass
+class _Search:
+    """A partial embedding, in which every placed vertex has room for its unplaced partners."""
+
+    size: cython.int
+    starts: Ints
+    neighbours: Ints
+    distances: IntTable
+    vertices: cython.int
+    partner_starts: Ints
+    partners: Ints
+    degrees: Ints
+    island_sizes: Ints
+    allowed: Bytes
+    linked: Bytes
+    near: Ints
+    dice: Dice
+    cancelled: Ints
+
+    places: Ints
+    occupants: Ints
+    wanting: Ints  # Per vertex, its partners without a place.
+    room: Ints  # Per place, its free neighbours.
+    appeal: Floats
+    failures: Floats
+    bits: Words
+    failing_sets: WordTable
+    options: IntTable
+
+    best: Ints
+    best_cost: cython.int
+    conflict_depths: Ints
+    deepest: cython.int
+    work: cython.longlong
+    patience: cython.longlong
+
+    def __init__(
+        self,
+        graph: CouplingGraph,
+        pattern: Interactions,
+        near: Ints,
+        seed: int,
+        cancellation: Cancellation,
+    ) -> None:
+        size, vertices = graph.size, len(pattern.qubits)
+        self.size, self.starts, self.neighbours = size, graph.starts, graph.neighbours
+        self.distances = graph.distances
+        self.vertices = vertices
+        self.partner_starts, self.partners = pattern.starts, pattern.partners
+        self.near, self.dice, self.cancelled = near, Dice(seed), cancellation.flag
+        allowed = candidate_space(graph, pattern)
+        self.allowed = allowed
+        degrees = pattern.starts[1:] - pattern.starts[:vertices]
+        self.degrees = degrees
+        linked = np.zeros((vertices, vertices), np.uint8)
+        linked[np.arange(vertices).repeat(degrees), pattern.partners] = 1
+        self.linked = linked.ravel()
+
+        self.places = np.full(vertices, NOBODY, np.int32)
+        self.occupants = np.full(size, NOBODY, np.int32)
+        self.wanting, self.room = degrees.copy(), graph.starts[1:] - graph.starts[:size]
+        self.appeal = degrees / (allowed.reshape(vertices, size).sum(axis=1) + 1e-9)
+        self.failures = np.ones(vertices)
+        self.island_sizes = np.bincount(pattern.islands)[pattern.islands].astype(np.int32)
+        self.bits = _BITS
+        self.failing_sets = np.zeros((vertices + 1, vertices // 64 + 1), np.uint64)
+        self.options = np.empty((vertices, size), np.int32)
+
+        self.best, self.best_cost = np.empty(vertices, np.int32), FAR
+        self.conflict_depths, self.deepest = np.full(vertices, -1, np.int32), 0
+        self.work = 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def run(self, budget: cython.longlong) -> cython.void:
+        """Restart after Luby's sequence of efforts: 1, 1, 2, 1, 1, 2, 4 and so on."""
+        unit: cython.longlong = 2 * (self.vertices + 40) * (self.vertices + 40)
+        block: cython.int = 1
+        effort: cython.int = 1
+        vertex: cython.int
+        while self.work < budget and not self.cancelled[0]:
+            self.patience = min(budget, self.work + effort * unit)
+            if self._extend(0, 0) != STOPPED or self.best_cost < FAR:
+                return
+            if block & -block == effort:
+                block, effort = block + 1, 1
+            else:
+                effort *= 2
+            for vertex in range(self.vertices):
+                self.failures[vertex] = 1 + 0.9 * (self.failures[vertex] - 1)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _extend(self, depth: cython.int, cost: cython.int) -> cython.int:
+        """Place the other vertices, or say in row `depth` of `failing_sets` who is to blame."""
+        vertex: cython.int
+        word: cython.int
+        option: cython.int
+        if depth == self.vertices:
+            for vertex in range(self.vertices):
+                self.best[vertex] = self.places[vertex]
+            self.best_cost = cost
+            self._blame_everyone(depth)
+            return FAILED if cost else FOUND
+        if self.work > self.patience or self.cancelled[0]:
+            return STOPPED
+        vertex = self._next_vertex()
+        count: cython.int = self._list_options(vertex, depth)
+        if count == 0:
+            self._note_conflict(vertex, depth)
+        for option in range(count):
+            place: cython.int = self._take_best_option(depth, option, count)
+            total: cython.int = cost + self._move(vertex, place)
+            if total >= self.best_cost:
+                self._blame_everyone(depth)
+                break
+            self._occupy(vertex, place, 1)
+            outcome: cython.int = self._extend(depth + 1, total)
+            self._occupy(vertex, place, -1)
+            if outcome != FAILED:
+                return outcome
+            is_blameless: cython.bint = not (
+                self.failing_sets[depth + 1, vertex // 64] & self.bits[vertex % 64]
+            )
+            for word in range(self.failing_sets.shape[1]):
+                if is_blameless:
+                    self.failing_sets[depth, word] = 0
+                self.failing_sets[depth, word] |= self.failing_sets[depth + 1, word]
+            if is_blameless:
+                break
+        return FAILED
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _next_vertex(self) -> cython.int:
+        """The most constrained partner of a placed vertex, or else the root of a new island."""
+        chosen: cython.int = NOBODY
+        highest: cython.double = 0
+        vertex: cython.int
+        arc: cython.int
+        self.work += self.vertices // 4 + 4
+        for vertex in range(self.vertices):
+            degree: cython.int = self.degrees[vertex]
+            if self.places[vertex] != NOBODY or self.wanting[vertex] == degree:
+                continue
+            anchor: cython.int = self._anchor(vertex)
+            count: cython.int = 0
+            for arc in range(self.starts[anchor], self.starts[anchor + 1]):
+                count += self._fits(vertex, self.neighbours[arc], NOBODY)
+            self.work += 4
+            if count == 0:
+                return vertex
+            # Forced moves come first. Leaves constrain nothing, so they come last.
+            urgency: cython.double = self.failures[vertex] * degree / count
+            if count == 1:
+                urgency = FIRST
+            elif degree == 1:
+                urgency = LAST
+            if urgency > highest:
+                chosen, highest = vertex, urgency
+        root: cython.int = self._next_root() if highest <= LAST else NOBODY
+        return chosen if root == NOBODY else root
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _next_root(self) -> cython.int:
+        """In the largest island not yet begun, the vertex with fewest candidates for its degree."""
+        root: cython.int = NOBODY
+        highest: cython.double = 0
+        vertex: cython.int
+        for vertex in range(self.vertices):
+            if self.places[vertex] == NOBODY and self.wanting[vertex] == self.degrees[vertex]:
+                urgency: cython.double = self.appeal[vertex] * self.failures[vertex]
+                urgency = self.island_sizes[vertex] + urgency / (1 + urgency)
+                if urgency > highest:
+                    root, highest = vertex, urgency
+        return root
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _anchor(self, vertex: cython.int) -> cython.int:
+        """The place of some partner of `vertex`."""
+        link: cython.int
+        for link in range(self.partner_starts[vertex], self.partner_starts[vertex + 1]):
+            if self.places[self.partners[link]] != NOBODY:
+                return self.places[self.partners[link]]
+        return NOBODY
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _list_options(self, vertex: cython.int, depth: cython.int) -> cython.int:
+        """Fill row `depth` of `options`, and start its failing set with who bars the rest."""
+        index: cython.int
+        for index in range(self.failing_sets.shape[1]):
+            self.failing_sets[depth, index] = 0
+        for index in range(self.partner_starts[vertex], self.partner_starts[vertex + 1]):
+            self._blame(self.partners[index], depth)
+        anchor: cython.int = self._anchor(vertex)
+        first: cython.int = 0 if anchor == NOBODY else self.starts[anchor]
+        last: cython.int = self.size if anchor == NOBODY else self.starts[anchor + 1]
+        count: cython.int = 0
+        for index in range(first, last):
+            place: cython.int = index if anchor == NOBODY else self.neighbours[index]
+            if self._fits(vertex, place, depth):
+                # Near the old place if there is one, and otherwise snug, to leave no gaps.
+                rank: cython.int = 8 * min(self._move(vertex, place), 100)
+                rank += min(self.room[place], 8) + self.dice.roll(4)
+                self.options[depth, count] = (rank * 16 + self.dice.roll(16)) * self.size + place
+                count += 1
+        self.work += last - first
+        return count
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _take_best_option(
+        self, depth: cython.int, taken: cython.int, count: cython.int
+    ) -> cython.int:
+        """One step of a selection sort, since most searches never need the second option."""
+        best: cython.int = taken
+        index: cython.int
+        for index in range(taken + 1, count):
+            if self.options[depth, index] < self.options[depth, best]:
+                best = index
+        option: cython.int = self.options[depth, best]
+        self.options[depth, best] = self.options[depth, taken]
+        self.work += (count - taken) // 8
+        return option % self.size
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _fits(self, vertex: cython.int, place: cython.int, depth: cython.int) -> cython.bint:
+        """Can `vertex` take `place`? If not, those in the way join the failing set of `depth`."""
+        if not self.allowed[vertex * self.size + place] or self._move(vertex, place) >= self.size:
+            return False
+        if self.occupants[place] != NOBODY:
+            self._blame(self.occupants[place], depth)
+            return False
+        met: cython.int = self.wanting[vertex]
+        crowded: cython.int = place if self.room[place] < self.wanting[vertex] else NOBODY
+        arc: cython.int
+        for arc in range(self.starts[place], self.starts[place + 1]):
+            other: cython.int = self.occupants[self.neighbours[arc]]
+            if other == NOBODY:
+                continue
+            if self.linked[vertex * self.vertices + other]:
+                met += 1
+            elif self.room[self.neighbours[arc]] == self.wanting[other]:
+                crowded = self.neighbours[arc]
+        if met < self.degrees[vertex]:
+            return False
+        if crowded != NOBODY and depth != NOBODY:
+            self._blame(self.occupants[crowded], depth)
+            for arc in range(self.starts[crowded], self.starts[crowded + 1]):
+                self._blame(self.occupants[self.neighbours[arc]], depth)
+        return crowded == NOBODY
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _move(self, vertex: cython.int, place: cython.int) -> cython.int:
+        """How far `vertex` would travel: more than the chip's size if no path leads there."""
+        origin: cython.int = self.near[vertex]
+        distance: cython.int = 0 if origin < 0 else self.distances[origin, place]
+        return distance
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _occupy(self, vertex: cython.int, place: cython.int, sign: cython.int) -> cython.void:
+        """Put `vertex` at `place` if `sign` is 1, and take it away if it is -1."""
+        self.places[vertex] = place if sign > 0 else NOBODY
+        self.occupants[place] = vertex if sign > 0 else NOBODY
+        index: cython.int
+        for index in range(self.partner_starts[vertex], self.partner_starts[vertex + 1]):
+            self.wanting[self.partners[index]] -= sign
+        for index in range(self.starts[place], self.starts[place + 1]):
+            self.room[self.neighbours[index]] -= sign
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _blame(self, vertex: cython.int, depth: cython.int) -> cython.void:
+        if depth != NOBODY and vertex != NOBODY and self.places[vertex] != NOBODY:
+            self.failing_sets[depth, vertex // 64] |= self.bits[vertex % 64]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _blame_everyone(self, depth: cython.int) -> cython.void:
+        vertex: cython.int
+        for vertex in range(self.vertices):
+            self._blame(vertex, depth)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _note_conflict(self, vertex: cython.int, depth: cython.int) -> cython.void:
+        """`vertex` has nowhere to go: remember it for restarts, and for the failure heuristic."""
+        self.failures[vertex] += 1
+        if depth < self.deepest:
+            return
+        self.deepest = self.conflict_depths[vertex] = depth
+        link: cython.int
+        for link in range(self.partner_starts[vertex], self.partner_starts[vertex + 1]):
+            if self.places[self.partners[link]] != NOBODY:
+                self.conflict_depths[self.partners[link]] = depth
