@@ -1,6 +1,7 @@
 """Checks on a device's fields. Each takes any value, and returns it immutable or says why not."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeVar
@@ -11,6 +12,8 @@ from qasmap_devices.limits import MAX_COORDINATE, MAX_QUBITS
 Edge = tuple[int, int]
 Point = tuple[float, float]
 Item = TypeVar("Item")
+_NOT_TEXT = frozenset({"Cc", "Cn", "Cs", "Zl", "Zp"})
+"""Unicode's categories of controls, non-characters, surrogates and line breaks."""
 
 
 def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -85,8 +88,10 @@ def _without_repeats(
 
 def _one_line(field: str, value: Any) -> str:
     # The name goes into a comment of the mapped file, which a line break would end.
-    if not isinstance(value, str) or not value.strip() or not value.isprintable():
-        raise FieldError(f"`{field}` must be one line of text", field)
+    if not isinstance(value, str) or not value.strip():
+        raise FieldError(f"`{field}` must be text, and not empty", field)
+    if not _NOT_TEXT.isdisjoint(map(unicodedata.category, value)):
+        raise FieldError(f"`{field}` must be one line, with no control characters", field)
     return value
 
 

@@ -16,7 +16,7 @@ _PUNCTUATION = re.compile(r"[\s,:]*")
 
 
 def recognises(text: str) -> bool:
-    return text.lstrip().startswith("{")
+    return text.lstrip().startswith("{") or re.search(r'"qubits"\s*:', text) is not None
 
 
 def read(text: str, name: str) -> Device:
@@ -33,22 +33,23 @@ def read(text: str, name: str) -> Device:
 
 def _parse(text: str) -> dict[str, Any]:
     try:
-        members: dict[str, Any] = json.loads(text)
+        members = json.loads(text)
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
         message = f"this is not valid JSON: {cause[0].lower()}{cause[1:]}"
         raise error_at(message, text, error.pos) from None
     except (RecursionError, ValueError):
         raise DeviceError("this JSON is nested too deeply, or a number in it is too long") from None
+    if not isinstance(members, dict):
+        raise DeviceError("a device file must hold one JSON object, not a list of them")
     return members
 
 
 def _device(members: dict[str, Any]) -> Device:
     version = members.get("format", FORMAT)
     if version != FORMAT or version is True:
-        raise FieldError(
-            f"this version of qasmap reads only devices of `format` {FORMAT}", "format"
-        )
+        message = f"`format` must be the number {FORMAT}: this version of qasmap reads no other"
+        raise FieldError(message, "format")
     for required in ("qubits", "edges"):
         if required not in members:
             raise FieldError(f"this is not a device in qasmap's format: `{required}` is missing")
