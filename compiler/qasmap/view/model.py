@@ -1,0 +1,72 @@
+"""What `assets/view.js` draws, as JSON-ready data. Its `Model` type describes every field."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from qasmap.arrays import IntTable
+from qasmap.circuit import Circuit, Kind
+from qasmap.mapping.mapping import Mapping, Step
+from qasmap.view.geometry import positions
+from qasmap_devices import Device
+
+FORMAT = 1
+NO_LINE = -1
+"""The line of the swaps that restore the layout."""
+
+
+def chip_model(device: Device) -> dict[str, Any]:
+    """The chip alone, for when there is no mapping."""
+    live = set(device.live_edges)
+    chip = {
+        "name": device.name,
+        "directed": device.directed,
+        "points": [list(point) for point in positions(device)],
+        "couplers": [list(edge) for edge in device.edges],
+        "deadCouplers": [index for index, edge in enumerate(device.edges) if edge not in live],
+        "deadQubits": sorted(device.dead_qubits),
+        "couplerErrors": list(device.edge_errors or ()),
+        "qubitErrors": list(device.qubit_errors or ()),
+        "readoutErrors": list(device.readout_errors or ()),
+    }
+    return {"format": FORMAT, "chip": chip, "route": None}
+
+
+def view_model(text: str, circuit: Circuit, mapping: Mapping, device: Device) -> dict[str, Any]:
+    """The chip, and every step of the mapping with its line of `text`.
+
+    The view replays the steps to find a line's layout, so the model grows with the steps alone.
+    """
+    kinds, operations = mapping.steps[:, 0], mapping.steps[:, 1]
+    lines = _lines_of(text, circuit.spans)
+    # Operation -1 finds the row that is added to the end of each table.
+    step_lines = np.append(lines[:, 0], NO_LINE)[operations]
+    operands = np.vstack([_operands(circuit), (-1, -1)])[operations]
+    qubits = np.where((kinds == Step.SWAP)[:, None], mapping.steps[:, 2:], operands)
+    route = {
+        "names": [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)],
+        "initialLayout": [int(qubit) for qubit in mapping.initial_layout],
+        "kinds": kinds.tolist(),
+        "lineChanges": np.diff(step_lines, prepend=0).tolist(),
+        "qubits": qubits.ravel().tolist(),
+        "bridgeMiddles": mapping.steps[kinds == Step.BRIDGE, 2].tolist(),
+        "longStatements": np.unique(lines[lines[:, 0] < lines[:, 1]], axis=0).tolist(),
+    }
+    return {**chip_model(device), "route": route}
+
+
+def _lines_of(text: str, spans: IntTable) -> IntTable:
+    """The first and last line of each span, counted as LSP counts them."""
+    line_starts = [ending.end() for ending in re.finditer(r"\r\n?|\n", text)]
+    return np.searchsorted(line_starts, spans - (0, 1), side="right").astype(np.int32)
+
+
+def _operands(circuit: Circuit) -> IntTable:
+    """Two logical qubits per operation, and -1 where it has fewer. A barrier has none to show."""
+    operands = np.full((len(circuit), 2), -1, np.int32)
+    is_shown = circuit.where(lambda instruction: instruction.gate.kind is not Kind.BARRIER)
+    for column in (0, 1):
+        rows = np.flatnonzero(is_shown & (circuit.widths > column))
+        operands[rows, column] = circuit.qubits[circuit.starts[rows] + column]
+    return operands
