@@ -56,16 +56,11 @@ class Circuit:
     @staticmethod
     def of(operations: Iterable[Operation]) -> "Circuit":
         """A circuit with no registers yet."""
-        table: dict[Instruction, int] = {}
-        codes, starts, qubits, spans = array("i"), array("i", [0]), array("i"), array("i")
-        for instruction, operands, span in operations:
-            codes.append(table.setdefault(instruction, len(table)))
-            qubits.extend(operands)
-            starts.append(len(qubits))
-            spans.extend(span)
-        return Circuit(
-            list(table), _ints(codes), _ints(starts), _ints(qubits), _ints(spans).reshape(-1, 2)
-        )
+        builder = CircuitBuilder()
+        shared: dict[Instruction, Instruction] = {}
+        for instruction, qubits, span in operations:
+            builder.append(shared.setdefault(instruction, instruction), qubits, span)
+        return builder.build()
 
     def with_registers_of(self, other: "Circuit") -> "Circuit":
         return replace(
@@ -123,6 +118,38 @@ class Circuit:
         return operations, self.qubits[self.starts[operations, None] + np.arange(2)]
 
 
+class CircuitBuilder:
+    """Collects operations straight into columns."""
+
+    def __init__(self) -> None:
+        self._instructions: list[Instruction] = []
+        # By identity: hashing an instruction's parameters would cost more than all the rest.
+        self._code_of: dict[int, int] = {}
+        self._codes, self._qubits, self._spans = array("i"), array("i"), array("i")
+        self._starts = array("i", [0])
+
+    def __len__(self) -> int:
+        return len(self._codes)
+
+    def append(
+        self, instruction: Instruction, qubits: Iterable[int], span: tuple[int, int]
+    ) -> None:
+        code = self._code_of.setdefault(id(instruction), len(self._instructions))
+        if code == len(self._instructions):
+            self._instructions.append(instruction)
+        self._codes.append(code)
+        self._qubits.extend(qubits)
+        self._starts.append(len(self._qubits))
+        self._spans.extend(span)
+
+    def build(self) -> Circuit:
+        codes, starts, qubits, spans = (
+            np.array(column, np.int32)
+            for column in (self._codes, self._starts, self._qubits, self._spans)
+        )
+        return Circuit(self._instructions, codes, starts, qubits, spans.reshape(-1, 2))
+
+
 def join(parts: Sequence[Circuit], offsets: Sequence[int]) -> Circuit:
     """The parts one after another, each with its spans moved by its offset."""
     if not parts:
@@ -144,10 +171,6 @@ def join(parts: Sequence[Circuit], offsets: Sequence[int]) -> Circuit:
     spans[:, 0] += shifts
     spans[:, 1] += shifts
     return Circuit(instructions, codes, starts, np.concatenate([p.qubits for p in parts]), spans)
-
-
-def _ints(values: "array[int]") -> Ints:
-    return np.array(values, np.int32)
 
 
 def _member_name(registers: Sequence[Register], member: int) -> str:

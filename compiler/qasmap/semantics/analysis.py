@@ -1,0 +1,168 @@
+"""A whole file's meaning, put together from its sections' and reused across edits."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from qasmap.circuit import PHYSICAL, Circuit, Register
+from qasmap.circuit.circuit import join
+from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
+from qasmap.problems import Code, Problem, Severity, Span
+from qasmap.semantics.context import Reference
+from qasmap.semantics.includes import IncludeReader, no_includes
+from qasmap.semantics.library import built_in_symbols
+from qasmap.semantics.lowering import Lowered, Lowering
+from qasmap.semantics.plain import PlainCalls
+from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
+from qasmap.source import Source
+from qasmap.syntax import Dialect, Section, Tree, parse
+from qasmap.syntax.tree import TOO_MANY_ERRORS
+
+_NAME_IN_PLAIN_CALL = re.compile(r"\(.*\)|([A-Za-z_]\w*)")
+
+
+class _Part(NamedTuple):
+    lowered: Lowered
+    offset: int
+    after: Lowered | None
+    """The last section before it that declared something, which stands for the whole scope."""
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Statements with an error are left out of the circuit; the rest of the file still counts."""
+
+    tree: Tree
+    symbols: Mapping[str, Symbol]
+    """The global names at the end of the file."""
+    problems: list[Problem]
+    _parts: Mapping[Section, _Part]
+
+    @property
+    def text(self) -> str:
+        return self.tree.text
+
+    @property
+    def dialect(self) -> Dialect:
+        return self.tree.dialect
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.severity is Severity.ERROR]
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        parts = [part for part in self._parts.values() if part.lowered.size]
+        circuit = join([part.lowered.circuit for part in parts], [part.offset for part in parts])
+        qubit_registers = self._registers(SymbolKind.QUBITS)
+        if (first_use := _first_physical_use(self._parts)) and len(circuit.qubits):
+            size = int(circuit.qubits.max()) + 1
+            qubit_registers = (Register(PHYSICAL, 0, size, Span(first_use.start, first_use.start)),)
+        bit_registers = self._registers(SymbolKind.BITS)
+        return replace(circuit, qubit_registers=qubit_registers, bit_registers=bit_registers)
+
+    @property
+    def included(self) -> list[Source]:
+        """The files that it reads, other than the standard libraries."""
+        answers = (each for part in self._parts.values() for each in part.lowered.includes.values())
+        return [answer for answer in answers if isinstance(answer, Source)]
+
+    @property
+    def opened_includes(self) -> dict[Span, str]:
+        """Includes that bring qubits or operations, each with the rest of the included text."""
+        return {
+            span.shifted(part.offset): text
+            for part in self._parts.values()
+            for span, text in part.lowered.opened_includes.items()
+        }
+
+    def offset_of(self, symbol: Symbol) -> int | None:
+        """What to add to the symbol's spans; None if it is not declared in this file."""
+        return self._parts[symbol.home].offset if isinstance(symbol.home, Section) else None
+
+    def references_in(self, span: Span) -> Iterator[Reference]:
+        """The resolved names that `span` touches, declarations included, section by section."""
+        for number in self.tree.sections_in(span):
+            section = self.tree.sections[number]
+            if part := self._parts.get(section):
+                found = dict(self._plain_references(section)) | dict(part.lowered.references)
+                for place, symbol in sorted(found.items(), key=lambda item: item[0]):
+                    if (
+                        span.start <= place.end + part.offset
+                        and place.start + part.offset <= span.end
+                    ):
+                        yield Reference(place.shifted(part.offset), symbol)
+
+    def _plain_references(self, section: Section) -> Iterator[Reference]:
+        offset = self._parts[section].offset
+        for piece, start, end in zip(section.pieces, section.starts, section.ends, strict=True):
+            if isinstance(piece, tuple):
+                for name in _NAME_IN_PLAIN_CALL.finditer(section.text, start, end):
+                    symbol = self.symbols.get(name[1])
+                    if symbol and (self.offset_of(symbol) or 0) <= offset:
+                        yield Reference(Span(*name.span()), symbol)
+
+    def _registers(self, kind: SymbolKind) -> tuple[Register, ...]:
+        return tuple(
+            symbol.register._replace(span=symbol.register.span.shifted(part.offset))
+            for part in self._parts.values()
+            for symbol in part.lowered.declared
+            if symbol.register and symbol.kind is kind
+        )
+
+
+def analyse(
+    text: str, read: IncludeReader = no_includes, previous: Analysis | None = None
+) -> Analysis:
+    """Never fails. With the analysis of an earlier text, only what the edit changed is redone."""
+    tree = parse(text, previous.tree if previous else None)
+    known = previous._parts if previous else {}
+    scope = Scope({symbol.name: symbol for symbol in built_in_symbols(tree.dialect)})
+    plain_calls = PlainCalls(scope, tree.dialect)
+    parts: dict[Section, _Part] = {}
+    problems: list[Problem] = []
+    after, room = None, MAX_OPERATIONS
+    for section, offset in zip(tree.sections, tree.offsets, strict=True):
+        if (part := known.get(section)) and _still_holds(part, offset, after, read):
+            lowered = part.lowered
+            for symbol in lowered.declared:
+                scope.add(symbol)
+        else:
+            lowering = Lowering(section, scope, tree.dialect, read, plain_calls, room)
+            lowered = lowering.run(is_first=offset == 0)
+        room -= lowered.size
+        if room < 0 or len(problems) > MAX_ERRORS:
+            too_long = f"the circuit grows past {MAX_OPERATIONS:,} operations from here on"
+            start = offset + (section.starts or [0])[0]
+            message = too_long if room < 0 else TOO_MANY_ERRORS
+            problems.append(Problem(Span(start, start + 1), Code.UNSUPPORTED, message))
+            for symbol in lowered.declared:
+                scope.symbols.pop(symbol.name, None)
+            break
+        parts[section] = _Part(lowered, offset, after)
+        if section.problems or lowered.problems:
+            problems += (each.shifted(offset) for each in (*section.problems, *lowered.problems))
+        if lowered.declared:
+            after, plain_calls = lowered, PlainCalls(scope, tree.dialect)
+    if scope.qubit_count and (first_use := _first_physical_use(parts)):
+        message = "a file cannot both declare qubits and name physical ones with '$'"
+        problems.append(Problem(first_use, Code.UNSUPPORTED, message))
+    return Analysis(tree, scope.symbols, sorted(problems, key=lambda each: each.span), parts)
+
+
+def _still_holds(part: _Part, offset: int, after: Lowered | None, read: IncludeReader) -> bool:
+    includes = part.lowered.includes
+    return (
+        part.after is after
+        and (part.offset == 0) == (offset == 0)
+        and (not includes or all(each.answer(read) == includes[each] for each in includes))
+    )
+
+
+def _first_physical_use(parts: Mapping[Section, _Part]) -> Span | None:
+    for lowered, offset, _ in parts.values():
+        if lowered.physical:
+            return lowered.physical.shifted(offset)
+    return None

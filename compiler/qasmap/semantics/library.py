@@ -1,0 +1,46 @@
+"""The names that a file has without declaring them."""
+
+import math
+from collections.abc import Mapping
+from functools import cache
+
+from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U, EXTENSIONS, LIBRARIES
+from qasmap.semantics.symbols import Symbol, SymbolKind
+from qasmap.syntax import Dialect
+
+BUILT_IN = "built-in"
+
+STANDARD_LIBRARY = {Dialect.QASM2: "qelib1.inc", Dialect.QASM3: "stdgates.inc"}
+
+CONSTANTS: Mapping[Dialect, Mapping[str, float]] = {
+    Dialect.QASM2: {"pi": math.pi},
+    Dialect.QASM3: {
+        **dict.fromkeys(("pi", "π"), math.pi),
+        **dict.fromkeys(("tau", "τ"), math.tau),
+        **dict.fromkeys(("euler", "ℇ"), math.e),
+    },
+}
+
+_SHARED_FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "exp", "sqrt")}
+FUNCTIONS: Mapping[Dialect, Mapping[str, str]] = {
+    Dialect.QASM2: _SHARED_FUNCTIONS
+    | {"ln": "log", "asin": "arcsin", "acos": "arccos", "atan": "arctan"},
+    Dialect.QASM3: _SHARED_FUNCTIONS
+    | {name: name for name in ("log", "arcsin", "arccos", "arctan")},
+}
+"""From a function's name in the file to its name in `circuit.parameter`."""
+
+
+@cache
+def built_in_symbols(dialect: Dialect) -> tuple[Symbol, ...]:
+    gates = (BUILTIN_U, BUILTIN_CX) if dialect is Dialect.QASM2 else (BUILTIN_U,)
+    return tuple(Symbol(gate.name, SymbolKind.GATE, BUILT_IN, gate=gate) for gate in gates)
+
+
+@cache
+def library_symbols(library: str) -> tuple[Symbol, ...]:
+    extensions = EXTENSIONS.get(library, ())
+    return tuple(
+        Symbol(gate.name, SymbolKind.GATE, library, gate=gate, is_extension=gate in extensions)
+        for gate in (*LIBRARIES[library], *extensions)
+    )

@@ -1,0 +1,84 @@
+"""The fast path for plain calls. It knows only success: the general path words every error."""
+
+import math
+import re
+
+from qasmap.circuit import Instruction, Parameter
+from qasmap.limits import MAX_QUBITS
+from qasmap.semantics.symbols import Scope, SymbolKind
+from qasmap.syntax import Dialect
+from qasmap.syntax.plain import PlainCall
+
+_FACTOR = re.compile(r"([*/]?)([^*/]+)")
+
+
+class PlainCalls(dict[PlainCall, tuple[Instruction, tuple[int, ...]] | None]):
+    """What each call does under the scope as it is now, worked out once. None: ask the grammar."""
+
+    def __init__(self, scope: Scope, dialect: Dialect) -> None:
+        self._symbols = scope.symbols
+        self._has_integers = dialect is Dialect.QASM3
+        self._instructions: dict[tuple[str, str | None], Instruction | None] = {}
+        self._qubits: dict[str, int] = {}
+
+    def __missing__(self, call: PlainCall) -> tuple[Instruction, tuple[int, ...]] | None:
+        head = call[:2]
+        instruction = self._instructions.get(head)
+        if instruction is None:
+            instruction = self._instructions[head] = self._instruction(*head)
+        operands = call[2].split(",")
+        try:
+            qubits = tuple(map(self._qubits.__getitem__, operands))
+        except KeyError:
+            qubits = tuple(map(self._qubit, operands))
+        if instruction is None or -1 in qubits:
+            return None
+        if not len(set(qubits)) == len(qubits) == len(instruction.gate.qubits):
+            return None
+        self[call] = resolved = instruction, qubits
+        return resolved
+
+    def _instruction(self, name: str, arguments: str | None) -> Instruction | None:
+        symbol = self._symbols.get(name)
+        texts = arguments.replace(" ", "").split(",") if arguments else ()
+        if symbol is None or symbol.gate is None or len(texts) != len(symbol.gate.parameters):
+            return None
+        try:
+            return Instruction(symbol.gate, tuple(map(self._parameter, texts)))
+        except ArithmeticError:
+            return None
+
+    def _parameter(self, text: str) -> Parameter:
+        is_integer = self._has_integers
+        try:
+            value = float(text)
+            is_integer = is_integer and text.lstrip("-").isdigit()
+        except ValueError:
+            value = 1.0
+            for operator, factor in _FACTOR.findall(text):
+                number = float(factor.replace("pi", repr(math.pi)))
+                is_integer = is_integer and factor.lstrip("-").isdigit()
+                value = value / number if operator == "/" else value * number
+                if math.isinf(number):
+                    raise OverflowError from None
+                if is_integer:
+                    value = float(math.trunc(value))
+        if not math.isfinite(value):
+            raise OverflowError
+        return Parameter(text, value, is_integer)
+
+    def _qubit(self, operand: str) -> int:
+        """-1 unless it names exactly one qubit."""
+        name, _, index = operand.strip(" ]").partition("[")
+        symbol = self._symbols.get(name)
+        qubit = -1
+        if len(operand) > 100:
+            pass
+        elif name[0] == "$":
+            qubit = int(name[1:]) if int(name[1:]) < MAX_QUBITS else -1
+        elif symbol and symbol.register and symbol.kind is SymbolKind.QUBITS:
+            register = symbol.register
+            if register.is_array == bool(index) and int(index or 0) < register.size:
+                qubit = register.start + int(index or 0)
+        self._qubits[operand] = qubit
+        return qubit

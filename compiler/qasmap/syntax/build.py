@@ -1,0 +1,86 @@
+"""Lark's trees → nodes. Most rules name their node; the rest are spelt out here."""
+
+from collections.abc import Callable
+from typing import Any
+
+import lark
+
+from qasmap.limits import MAX_NESTING
+from qasmap.problems import Code, ProblemError, Span
+from qasmap.syntax import nodes
+from qasmap.syntax.nodes import Expression, Name, Node
+from qasmap.syntax.tokens import TokenKind
+
+
+def build(tree: lark.Tree[lark.Token], depth: int = 0) -> Any:
+    span = Span(0, 0) if tree.meta.empty else Span(tree.meta.start_pos, tree.meta.end_pos)
+    if depth > MAX_NESTING:
+        raise ProblemError(span, Code.UNSUPPORTED, f"this nests more than {MAX_NESTING} deep")
+    if tree.data == "literal":
+        (token,) = tree.children
+        assert isinstance(token, lark.Token)
+        kind = TokenKind.__members__.get(token.type, TokenKind.KEYWORD)
+        return nodes.Literal(span, kind, token.value)
+    children = [
+        build(child, depth + 1) if isinstance(child, lark.Tree) else child and child.value
+        for child in tree.children
+    ]
+    if tree.data == "items":
+        return tuple(children)
+    builder = _BUILDERS.get(tree.data) or getattr(nodes, tree.data.title().replace("_", ""))
+    return builder(span, *children)
+
+
+def _gate_call(
+    span: Span,
+    modifiers: tuple[nodes.Modifier, ...],
+    head: Expression,
+    operands: tuple[Expression, ...],
+) -> Node:
+    duration = None
+    match head:
+        case nodes.Index(positions=(only,)) if not isinstance(only, nodes.Range | nodes.Braces):
+            head, duration = head.target, only
+    match head:
+        case Name():
+            return nodes.GateCall(span, head, (), operands, modifiers, duration)
+        case nodes.Call():
+            return nodes.GateCall(span, head.name, head.arguments, operands, modifiers, duration)
+    raise ProblemError(head.span, Code.SYNTAX, "expected the name of a gate")
+
+
+def _assignment(span: Span, target: Expression, operator: str, value: Expression) -> Node:
+    base = target
+    while isinstance(base, nodes.Index):
+        base = base.target
+    if not isinstance(base, Name):
+        raise ProblemError(target.span, Code.SYNTAX, "only a variable can be assigned to")
+    if isinstance(value, nodes.Measure) and operator == "=":
+        return nodes.Measurement(span, value, target)
+    return nodes.Assignment(span, target, operator, value)
+
+
+def _range(
+    span: Span, first: Expression | None, second: Expression | None, third: Expression | None
+) -> Node:
+    if third is None:
+        return nodes.Range(span, first, None, second)
+    return nodes.Range(span, first, second, third)
+
+
+_BUILDERS: dict[str, Callable[..., Node]] = {
+    "assignment": _assignment,
+    "const": lambda span, type, name, value: nodes.Declaration(span, type, name, value, "const"),
+    "creg": lambda span, name, size: nodes.Declaration(
+        span, nodes.ScalarType(span, "bit", size), name
+    ),
+    "creg_type": lambda span, size: nodes.ScalarType(span, "bit", size),
+    "default": lambda span, body: nodes.Case(span, (), body),
+    "modified_gate_call": _gate_call,
+    "plain_gate_call": lambda span, head, operands: _gate_call(span, (), head, operands),
+    "port": lambda span, direction, type, name: nodes.Declaration(
+        span, type, name, qualifier=direction
+    ),
+    "qreg": lambda span, name, size: nodes.QubitDeclaration(span, size, name),
+    "range": _range,
+}

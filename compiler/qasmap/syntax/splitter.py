@@ -1,0 +1,62 @@
+"""Finding where a top-level statement ends, without parsing it."""
+
+import re
+from typing import NamedTuple
+
+from qasmap.limits import MAX_NESTING
+from qasmap.syntax.dialect import Dialect
+from qasmap.syntax.tokens import ANNOTATION, COMMENT, PRAGMA, SPACE, STRING
+
+TRIVIA = re.compile(rf"(?:{SPACE}++|{COMMENT})*+")
+
+_TEXT = rf"{COMMENT}|/\*(?s:.*)|{STRING}"
+_LINE = {Dialect.QASM2: "(?!)", Dialect.QASM3: rf"(?<!\w){PRAGMA}|{ANNOTATION}"}
+_OUTSIDE = {
+    dialect: re.compile(
+        rf"{_TEXT}|{line}|(?P<values>(?:[=\[(]|\bin\b){TRIVIA.pattern}\{{)|(?P<mark>[;{{}}])"
+    )
+    for dialect, line in _LINE.items()
+}
+_INSIDE = {
+    dialect: re.compile(rf"{_TEXT}|{line}|(?P<mark>[{{}}])") for dialect, line in _LINE.items()
+}
+_PRAGMA = re.compile(PRAGMA)
+_ELSE = re.compile(rf"{TRIVIA.pattern}else\b")
+_UNINDENTED = re.compile(r"[\r\n]\w")
+
+
+class End(NamedTuple):
+    position: int
+    is_guess: bool = False
+    """A block is never closed, so any later edit could change where it ends."""
+
+
+def statement_end(text: str, start: int, dialect: Dialect) -> End:
+    if dialect is Dialect.QASM3 and (pragma := _PRAGMA.match(text, start)):
+        return End(pragma.end())
+    position = start
+    while found := _OUTSIDE[dialect].search(text, position):
+        position = found.end()
+        if found.lastgroup and found[0].endswith("{"):
+            closed = _block_end(text, position, dialect)
+            if closed is None:
+                next_line = _UNINDENTED.search(text, position)
+                return End(next_line.start() if next_line else len(text), is_guess=True)
+            position = closed
+        if found.lastgroup == "mark" and not (
+            dialect is Dialect.QASM3 and _ELSE.match(text, position)
+        ):
+            return End(position)
+    return End(len(text))
+
+
+def _block_end(text: str, position: int, dialect: Dialect) -> int | None:
+    depth = 1
+    for found in _INSIDE[dialect].finditer(text, position):
+        if found.lastgroup:
+            depth += 1 if found[0] == "{" else -1
+            if depth == 0:
+                return found.end()
+            if depth > MAX_NESTING:
+                break
+    return None

@@ -1,0 +1,108 @@
+"""Text → tokens. Every character but white space lands in a token, so nothing is lost."""
+
+import re
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import NamedTuple
+
+from qasmap.problems import Span
+from qasmap.syntax.dialect import KEYWORDS, Dialect
+
+
+class TokenKind(StrEnum):
+    COMMENT = "COMMENT"
+    KEYWORD = "KEYWORD"
+    SYMBOL = "SYMBOL"
+    NAME = "NAME"
+    PHYSICAL = "PHYSICAL"
+    INTEGER = "INTEGER"
+    REAL = "REAL"
+    IMAGINARY = "IMAGINARY"
+    TIME = "TIME"
+    STRING = "STRING"
+    PRAGMA = "PRAGMA"
+    ANNOTATION = "ANNOTATION"
+    CALIBRATION = "CALIBRATION"
+    """The body of a `cal` or `defcal`, with its braces."""
+    STRAY = "STRAY"
+
+
+class Token(NamedTuple):
+    kind: TokenKind
+    text: str
+    start: int
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.end)
+
+
+SPACE = r"[\s\ufeff]"
+COMMENT = r"//[^\r\n]*+|/\*(?s:.*?)\*/"
+NAME = r"[^\W\d]\w*+"
+STRING = r""""[^"\r\n]*"|'[^'\r\n]*'"""
+PRAGMA = r"\#?pragma\b[^\r\n]*"
+ANNOTATION = rf"@{NAME}[^\r\n]*"
+
+
+def _real(digits: str) -> str:
+    exponent = rf"[eE][-+]?{digits}"
+    return rf"(?:{digits}\.(?:{digits})?|\.{digits})(?:{exponent})?|{digits}{exponent}"
+
+
+def _pattern(**kinds: str) -> re.Pattern[str]:
+    kinds = {"COMMENT": COMMENT, "STRING": STRING, **kinds, "STRAY": r"/\*(?s:.*)|[^\s\ufeff]"}
+    return re.compile("|".join(f"(?P<{kind}>{form})" for kind, form in kinds.items()))
+
+
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_NUMBER = f"(?:{_real(_DIGITS)}|{_DIGITS})"
+_TOKEN = {
+    Dialect.QASM2: _pattern(
+        NAME=NAME,
+        REAL=_real("[0-9]+"),
+        INTEGER="[0-9]+",
+        SYMBOL=r"->|==|/(?!\*)|[-+*^,;(){}\[\]]",
+    ),
+    Dialect.QASM3: _pattern(
+        PRAGMA=PRAGMA,
+        ANNOTATION=ANNOTATION,
+        NAME=NAME,
+        PHYSICAL=r"\$[0-9]+",
+        IMAGINARY=rf"{_NUMBER}[ \t]*im\b",
+        TIME=rf"{_NUMBER}[ \t]*(?:dt|ns|us|µs|ms|s)\b",
+        REAL=_real(_DIGITS),
+        INTEGER=rf"0[bB][01](?:_?[01])*|0o[0-7](?:_?[0-7])*|0[xX][\da-fA-F](?:_?[\da-fA-F])*|{_DIGITS}",
+        SYMBOL=r"\#dim|->|\+\+|&&|\|\||(?:\*\*|<<|>>|/(?!\*)|[-+*%&|^~<>=!])=?|[@:,;(){}\[\]]",
+    ),
+}
+_BRACE = re.compile(r"[{}]")
+
+
+def tokenise(text: str, dialect: Dialect) -> Iterator[Token]:
+    """The tokens of whole statements, comments included."""
+    position = 0
+    in_calibration = False
+    while found := _TOKEN[dialect].search(text, position):
+        kind, position = TokenKind(found.lastgroup or ""), found.end()
+        if kind is TokenKind.NAME and found[0] in KEYWORDS[dialect]:
+            kind = TokenKind.KEYWORD
+            in_calibration |= found[0] in ("cal", "defcal")
+        elif in_calibration and found[0] in ("{", ";"):
+            in_calibration = False
+            if found[0] == "{":
+                kind, position = _calibration_body(text, found.start())
+        yield Token(kind, text[found.start() : position], found.start())
+
+
+def _calibration_body(text: str, start: int) -> tuple[TokenKind, int]:
+    depth = 0
+    for brace in _BRACE.finditer(text, start):
+        depth += 1 if brace[0] == "{" else -1
+        if not depth:
+            return TokenKind.CALIBRATION, brace.end()
+    return TokenKind.STRAY, len(text)
