@@ -1,1 +1,7 @@
-"""."""
+"""Is this mapped circuit legal, and the same? `docs/verification.md` gives the method."""
+
+from qasmap.verify.comparison import compare
+from qasmap.verify.fit import misfits
+from qasmap.verify.verdict import Outcome, Verdict
+
+__all__ = ["Outcome", "Verdict", "compare", "misfits"]

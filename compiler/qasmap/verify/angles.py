@@ -1,0 +1,77 @@
+"""The value of a parameter: a number, a column of numbers, or a sum over unknowns."""
+
+import math
+import random
+from collections.abc import Mapping
+
+import numpy as np
+
+from qasmap.arrays import Floats
+from qasmap.circuit.parameter import Apply, Term, Variable, apply
+
+Value = Term | Floats
+"""A column holds one number for each of many calls, so that their gate is opened only once."""
+
+_UFUNCS = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "negate": np.negative,
+}
+
+Sum = dict[Term, float]
+"""Each atom's coefficient. An atom is a term that is not linear; the constant's atom is 1.0."""
+
+
+def evaluate(term: Term, scope: Mapping[str, Value]) -> Value:
+    if isinstance(term, Variable):
+        return scope.get(term.name, term)
+    if not isinstance(term, Apply):
+        return term
+    operands = [evaluate(operand, scope) for operand in term.operands]
+    terms = [operand for operand in operands if not isinstance(operand, np.ndarray)]
+    if len(terms) == len(operands):
+        return apply(term.function, *terms)
+    # NumPy's other functions may round differently from those that read the text.
+    function = _UFUNCS.get(term.function) or np.vectorize(lambda *row: apply(term.function, *row))
+    with np.errstate(all="raise", under="ignore"):
+        return np.asarray(function(*operands), np.float64)
+
+
+def as_sum(term: Term) -> Sum:
+    if isinstance(term, Variable):
+        return {term: 1.0}
+    if not isinstance(term, Apply):
+        return {1.0: term}
+    match term.function, [as_sum(operand) for operand in term.operands]:
+        case "negate", [only]:
+            return _scaled(only, -1.0)
+        case "+", [left, right]:
+            return _added(left, right)
+        case "-", [left, right]:
+            return _added(left, _scaled(right, -1.0))
+        case "*", [left, right] if left.keys() == {1.0}:
+            return _scaled(right, left[1.0])
+        case "*", [left, right] if right.keys() == {1.0}:
+            return _scaled(left, right[1.0])
+        case "/", [left, right] if right.keys() == {1.0} and right[1.0]:
+            return _scaled(left, 1 / right[1.0])
+    return {term: 1.0}
+
+
+def sample(term: Term) -> float:
+    """The term's value with an arbitrary number, always the same, for each unknown."""
+    if isinstance(term, Variable):
+        return random.Random(term.name).uniform(0.1, 1 / math.sqrt(2))
+    if isinstance(term, Apply):
+        return sample(apply(term.function, *map(sample, term.operands)))
+    return term
+
+
+def _scaled(total: Sum, factor: float) -> Sum:
+    return {atom: coefficient * factor for atom, coefficient in total.items()}
+
+
+def _added(left: Sum, right: Sum) -> Sum:
+    return {atom: left.get(atom, 0.0) + right.get(atom, 0.0) for atom in left | right}

@@ -1,0 +1,116 @@
+"""A circuit as the kernel reads it: the steps of each instruction, in arrays."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qasmap.arrays import Floats, Ints, IntTable, Longs
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Circuit, Gate, Instruction, Kind
+from qasmap.circuit.parameter import Apply, Variable
+from qasmap.verify.angles import as_sum
+from qasmap.verify.conditions import conditioned, contracted
+from qasmap.verify.steps import PLAIN, Action, Label, Step, opened
+
+# Fewer calls of a gate than this are quicker to open one by one than as columns.
+_FEWEST_IN_COLUMN = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Instruction i has `lengths[i]` steps, from `first_steps[i]`. Calls of a gate share steps."""
+
+    circuit: Circuit
+    steps: IntTable
+    """Rows of action, qubit, detail and the label's number."""
+    first_steps: Ints
+    lengths: Ints
+    angles: Floats
+    first_angles: Longs
+    """Each instruction has an angle of its own for each of its steps, from here."""
+    labels: Sequence[Label]
+
+
+def programs(circuits: Sequence[Circuit], cancellation: Cancellation) -> list[Program]:
+    """The circuits' programs, in which equal labels have equal numbers."""
+    numbers = {PLAIN: 0}
+    return [_program(contracted(circuit), numbers, cancellation) for circuit in circuits]
+
+
+def _program(circuit: Circuit, numbers: dict[Label, int], cancellation: Cancellation) -> Program:
+    first_steps, lengths = np.zeros((2, len(circuit.instructions)), np.int32)
+    first_angles = np.zeros(len(circuit.instructions), np.int64)
+    rows: list[tuple[int, int, int, int]] = []
+    angles = [np.zeros(0)]
+    angle_count = 0
+    for codes, steps, distinct in _groups(circuit.instructions):
+        cancellation.check()
+        table = np.empty((distinct, len(steps)))
+        first_steps[codes], lengths[codes] = len(rows), len(steps)
+        first_angles[codes] = angle_count + np.arange(distinct) * len(steps)
+        for place, (action, qubit, detail, angle, label) in enumerate(steps):
+            rows.append((action, qubit, detail, numbers.setdefault(label, len(numbers))))
+            table[:, place] = angle
+        angles.append(table.ravel())
+        angle_count += table.size
+    all_steps = np.array(rows, np.int32).reshape(-1, 4)
+    all_angles = np.concatenate(angles)
+    return Program(circuit, all_steps, first_steps, lengths, all_angles, first_angles, [*numbers])
+
+
+def _groups(instructions: Sequence[Instruction]) -> Iterator[tuple[list[int], list[Step], int]]:
+    """Instructions that share steps, those steps, and how many values each angle has."""
+    calls: defaultdict[Gate, list[int]] = defaultdict(list)
+    others: defaultdict[Instruction, list[int]] = defaultdict(list)
+    for code, instruction in enumerate(instructions):
+        if instruction.bits or instruction.condition:
+            others[instruction].append(code)
+        else:
+            calls[instruction.gate].append(code)
+
+    holds_opaque: dict[Gate, bool] = {}
+    for gate, codes in calls.items():
+        if not gate.parameters:
+            yield codes, _steps(instructions[codes[0]]), 1
+            continue
+        if len(codes) >= _FEWEST_IN_COLUMN and not _holds_opaque(gate, holds_opaque):
+            values = [each.value for code in codes for each in instructions[code].parameters]
+            if set(map(type, values)) == {float}:
+                columns = list(np.array(values).reshape(len(codes), -1).T)
+                yield codes, list(opened(gate, columns, range(len(gate.qubits)))), len(codes)
+                continue
+        for code in codes:
+            others[instructions[code]].append(code)
+
+    for instruction, codes in others.items():
+        yield codes, _steps(instruction), 1
+
+
+def _holds_opaque(gate: Gate, known: dict[Gate, bool]) -> bool:
+    if gate not in known:
+        inner = (operation.gate for operation in gate.body or ())
+        known[gate] = gate.is_opaque or any(_holds_opaque(each, known) for each in inner)
+    return known[gate]
+
+
+def _steps(instruction: Instruction) -> list[Step]:
+    gate, parameters, bits, condition, _ = instruction
+    steps: list[Step] = []
+    for step in opened(gate, [each.value for each in parameters], range(len(gate.qubits))):
+        if isinstance(step.angle, Variable | Apply):
+            steps += (
+                Step(Action.ROTATE, step.qubit, step.detail, coefficient)
+                if atom == 1.0
+                else Step(
+                    Action.ROTATE_BY_UNKNOWN, step.qubit, step.detail, coefficient, Label(atom)
+                )
+                for atom, coefficient in as_sum(step.angle).items()
+                if coefficient
+            )
+        elif gate.kind is Kind.MEASURE and bits:
+            steps.append(step._replace(label=Label(writes=bits[0])))
+        else:
+            steps.append(step)
+    return list(conditioned(gate, steps, condition)) if condition else steps

@@ -1,0 +1,97 @@
+"""A gate opened all the way down, to CX and rotations about one axis."""
+
+import math
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from qasmap.circuit import Gate, Kind
+from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U
+from qasmap.circuit.parameter import Term, Variable
+from qasmap.verify.angles import Value, evaluate
+
+QUARTER = math.pi / 2
+
+X, Z, Y = 1, 2, 3
+"""The axes. Y has the bits of both of the others."""
+
+
+class Action(IntEnum):
+    CX = 0
+    ROTATE = 1
+    ROTATE_BY_UNKNOWN = 2
+    """The step's angle is the coefficient of its label's atom."""
+    MEASURE = 3
+    BOX = 4
+    """A reset or an opaque gate: a step for each of its qubits, side by side."""
+
+
+class Label(NamedTuple):
+    """All that tells two steps apart, but for their qubits and angle."""
+
+    atom: Term = 1.0
+    box: tuple[str, tuple[Value, ...]] | None = None
+    """An opaque gate's name and values."""
+    resets: bool = False
+    writes: int = -1
+    reads: range = range(0)
+    """It runs only if these bits spell `expects`."""
+    expects: int = 0
+
+
+PLAIN = Label()
+
+
+class Step(NamedTuple):
+    action: Action
+    qubit: int
+    detail: int
+    """The target of a CX, the number of qubits of a box, and otherwise the axis."""
+    angle: Value = 0.0
+    label: Label = PLAIN
+
+
+def opened(gate: Gate, values: Sequence[Value], qubits: Sequence[int]) -> Iterator[Step]:
+    """The steps of one call, up to a global phase. No gate is known by its name."""
+    if gate is BUILTIN_CX:
+        yield Step(Action.CX, qubits[0], qubits[1])
+    elif gate is BUILTIN_U:
+        for axis, angle in _rotations(*values):
+            if not isinstance(angle, float) or angle:
+                yield Step(Action.ROTATE, qubits[0], axis, angle)
+    elif gate.kind is Kind.MEASURE:
+        yield Step(Action.MEASURE, qubits[0], Z)
+    elif gate.kind is Kind.RESET:
+        yield Step(Action.BOX, qubits[0], 1, label=Label(resets=True))
+    elif gate.body is not None:
+        scope = dict(zip(gate.parameters, values, strict=True))
+        for (inner, parameters, *_), operands, _ in gate.body:
+            arguments = [evaluate(parameter.value, scope) for parameter in parameters]
+            yield from opened(inner, arguments, [qubits[operand] for operand in operands])
+    elif gate.kind is not Kind.BARRIER:
+        label = Label(box=(gate.name, tuple(values)))
+        for qubit in qubits:
+            yield Step(Action.BOX, qubit, len(qubits), label=label)
+
+
+def _rotations(theta: Value, phi: Value, lam: Value) -> list[tuple[int, Value]]:
+    """U as turns about axes: a single one for X, Y and RX, which other gates may pass."""
+    known = tuple(angle if isinstance(angle, float) else None for angle in (theta, phi, lam))
+    if known[1:] == (-QUARTER, QUARTER) or known == (math.pi, 0, math.pi):
+        return [(X, theta)]
+    if known == (math.pi, QUARTER, QUARTER):
+        return [(Y, theta)]
+    return [(Z, lam), (Y, theta), (Z, phi)]
+
+
+def shape(gate: Gate) -> list[Step] | None:
+    """The steps of a small gate for any values, by which a definition is known under any name."""
+    if len(gate.qubits) > 2 or gate.size > 7:
+        return None
+    unknowns = [Variable(str(place)) for place in range(len(gate.parameters))]
+    return list(opened(gate, unknowns, range(len(gate.qubits))))
+
+
+def is_swap(gate: Gate) -> bool:
+    there, back = Step(Action.CX, 0, 1), Step(Action.CX, 1, 0)
+    return shape(gate) in ([there, back, there], [back, there, back])
