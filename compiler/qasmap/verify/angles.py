@@ -1,8 +1,8 @@
 """The value of a parameter: a number, a column of numbers, or a sum over unknowns."""
 
-import math
 import random
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from typing import cast
 
 import numpy as np
 
@@ -57,13 +57,24 @@ def as_sum(term: Term) -> Sum:
             return _scaled(left, right[1.0])
         case "/", [left, right] if right.keys() == {1.0} and right[1.0]:
             return _scaled(left, 1 / right[1.0])
+        case "*" | "/", [left, right] if len(left) == len(right) == 1 and all(right.values()):
+            # So that -(a*b) is (-a)*b, which is how its text reads back.
+            factor = apply(term.function, *left.values(), *right.values())
+            return _scaled({Apply(term.function, (*left, *right)): 1.0}, cast("float", factor))
     return {term: 1.0}
+
+
+def rounded(value: Value) -> Hashable:
+    """Equal for two values that differ only in spelling, or in their last few digits."""
+    assert not isinstance(value, np.ndarray)
+    parts = as_sum(value).items()
+    return tuple(sorted(f"{share:.12g} {atom}" for atom, share in parts if share))
 
 
 def sample(term: Term) -> float:
     """The term's value with an arbitrary number, always the same, for each unknown."""
     if isinstance(term, Variable):
-        return random.Random(term.name).uniform(0.1, 1 / math.sqrt(2))
+        return random.Random(term.name).uniform(0.1, 0.7)
     if isinstance(term, Apply):
         return sample(apply(term.function, *map(sample, term.operands)))
     return term

@@ -7,7 +7,7 @@ import numpy as np
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.circuit.parameter import UndefinedValueError
-from qasmap.verify.conditions import cases
+from qasmap.verify.conditions import cases, contracted, has_conditioned_pairs
 from qasmap.verify.pair import Wires, match, wires
 from qasmap.verify.program import Program, programs
 from qasmap.verify.remainder import Finding, Remainder
@@ -38,11 +38,13 @@ def compare(
             return Verdict(Outcome.DIFFERENT, reason)
 
     common = wires(original, mapped, initial_layout, final_layout)
+    branches = has_conditioned_pairs(original) or has_conditioned_pairs(mapped)
     try:
-        pair = programs((original, mapped), cancellation)
+        circuits = [contracted(each) if branches else each for each in (original, mapped)]
+        pair = programs(circuits, cancellation)
         if any(_agree(pair, common, snap, cancellation) for snap in (_TIGHT, _LOOSE)):
             return _SAME
-        if _agree_in_every_case(original, mapped, common, cancellation):
+        if branches and _agree_as_branches(original, mapped, common, cancellation):
             return _SAME
         finding = Remainder(pair, common, _TIGHT, cancellation).examine()
     except (UndefinedValueError, FloatingPointError):
@@ -67,9 +69,14 @@ def _agree(pair: Sequence[Program], wires: Wires, snap: float, cancellation: Can
     return spares[0] == spares[1] and len(gaps) == len(original.keys) and error <= TOLERANCE
 
 
-def _agree_in_every_case(
+def _agree_as_branches(
     original: Circuit, mapped: Circuit, wires: Wires, cancellation: Cancellation
 ) -> bool:
+    """Try the other spellings of conditioned gates, and then each way that the conditions go."""
+    as_written, short = (original, mapped), (contracted(original), contracted(mapped))
+    for circuits, whole in (as_written, True), (short, False), (as_written, False):
+        if _agree(programs(circuits, cancellation, whole), wires, _TIGHT, cancellation):
+            return True
     most = min(_MOST_CASES, _MOST_OPERATIONS_IN_CASES // (len(original) + len(mapped) + 1))
     every_case = cases((original, mapped), most)
     return every_case is not None and all(

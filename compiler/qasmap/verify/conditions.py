@@ -12,60 +12,75 @@ from itertools import product
 import numpy as np
 
 from qasmap.circuit import Circuit, Condition, Gate, Instruction, Kind
-from qasmap.circuit.gates import BARRIER, CP, CX, CZ, RXX, RZZ, H
-from qasmap.verify.steps import QUARTER, Action, Step, X, Y, Z, is_swap, shape
+from qasmap.circuit.gates import BARRIER, BUILTIN_CX, CP, CX, CZ, RXX, RZZ, H
+from qasmap.verify.angles import Value
+from qasmap.verify.steps import QUARTER, Action, Step, X, Y, Z, inner_calls, is_swap, opened, shape
 
 _NOTHING = Instruction(BARRIER)
 
 
-def conditioned(gate: Gate, steps: list[Step], condition: Condition) -> Iterator[Step]:
-    """The steps of a call that runs only under `condition`."""
+def conditioned(
+    gate: Gate, values: Sequence[Value], qubits: Sequence[int], condition: Condition, whole: bool
+) -> Iterator[Step]:
+    """The steps of a call that runs only under `condition`.
+
+    With `whole`, a symmetric gate gives the same rotations whichever way round its qubits are.
+    Without, it gives those of its definition's gates.
+    """
 
     def guarded(step: Step) -> Step:
         label = step.label._replace(reads=condition.bits, expects=condition.value)
         return step._replace(label=label)
 
-    def about_both(first: int, second: int, axis: int, angle: float) -> Iterator[Step]:
-        """A rotation about `axis` on `second`, times Z on `first`."""
+    def about_zz(first: int, second: int) -> Iterator[Step]:
         yield Step(Action.CX, first, second)
-        yield guarded(Step(Action.ROTATE, second, axis, angle))
+        yield guarded(Step(Action.ROTATE, second, Z, -QUARTER))
         yield Step(Action.CX, first, second)
 
     def controlled_z(first: int, second: int) -> Iterator[Step]:
         yield guarded(Step(Action.ROTATE, first, Z, QUARTER))
         yield guarded(Step(Action.ROTATE, second, Z, QUARTER))
-        yield from about_both(first, second, Z, -QUARTER)
+        yield from about_zz(first, second)
 
-    if shape(gate) == _CZ:
-        yield from controlled_z(0, 1)
-    elif is_swap(gate):
-        # Quarter turns about XX, ZZ and YY, which two CX make of these.
-        yield Step(Action.CX, 0, 1)
-        yield guarded(Step(Action.ROTATE, 0, X, QUARTER))
-        yield guarded(Step(Action.ROTATE, 1, Z, QUARTER))
-        yield Step(Action.ROTATE, 0, Y, -QUARTER)
-        yield from about_both(0, 1, Z, -QUARTER)
-        yield Step(Action.ROTATE, 0, Y, QUARTER)
-        yield Step(Action.CX, 0, 1)
-    elif shape(gate) in _PAIRED:
+    def about_x(qubit: int, steps: Iterator[Step]) -> Iterator[Step]:
+        """The steps, with X in the place of Z on `qubit`."""
+        yield Step(Action.ROTATE, qubit, Y, -QUARTER)
+        yield from steps
+        yield Step(Action.ROTATE, qubit, Y, QUARTER)
+
+    if gate is BUILTIN_CX:
+        yield from about_x(qubits[1], controlled_z(*qubits))
+    elif whole and shape(gate) == _CZ:
+        yield from controlled_z(*qubits)
+    elif whole and is_swap(gate):
+        # Quarter turns about XX, ZZ and YY, which a CX on either side makes of these three.
+        yield Step(Action.CX, qubits[0], qubits[1])
+        yield guarded(Step(Action.ROTATE, qubits[0], X, QUARTER))
+        yield guarded(Step(Action.ROTATE, qubits[1], Z, QUARTER))
+        yield from about_x(qubits[0], about_zz(*qubits))
+        yield Step(Action.CX, qubits[0], qubits[1])
+    elif whole and shape(gate) in _PAIRED:
         # With the rotations left out, their two CX cancel: those can run in every shot.
-        yield from (step if step.action is Action.CX else guarded(step) for step in steps)
+        for step in opened(gate, values, qubits):
+            yield step if step.action is Action.CX else guarded(step)
+    elif gate.body is None:
+        yield from map(guarded, opened(gate, values, qubits))
     else:
-        for step in steps:
-            if step.action is Action.CX:
-                yield Step(Action.ROTATE, step.detail, Y, -QUARTER)
-                yield from controlled_z(step.qubit, step.detail)
-                yield Step(Action.ROTATE, step.detail, Y, QUARTER)
-            else:
-                yield guarded(step)
+        for call in inner_calls(gate, values, qubits):
+            yield from conditioned(*call, condition, whole)
+
+
+def has_conditioned_pairs(circuit: Circuit) -> bool:
+    """Only a conditioned gate on several qubits has more spellings than one."""
+    return any(
+        instruction.condition and len(instruction.gate.qubits) > 1
+        for instruction in circuit.instructions
+    )
 
 
 def contracted(circuit: Circuit) -> Circuit:
     """With one CX for each turned or bridged CX under a condition. Rows keep their index."""
     rows = np.flatnonzero(circuit.where(_is_conditioned_gate)).tolist()
-    if len(rows) < 4:
-        return circuit
-    shapes = {gate: shape(gate) for gate in {circuit[row].gate for row in rows}}
     codes, qubits = circuit.codes.copy(), circuit.qubits.copy()
     run: list[tuple[int, list[Step] | None, tuple[int, ...]]] = []
     last_row, last_condition = -1, None
@@ -74,7 +89,7 @@ def contracted(circuit: Circuit) -> Circuit:
         if row != last_row + 1 or instruction.condition != last_condition:
             run.clear()
         last_row, last_condition = row, instruction.condition
-        run.append((row, shapes[instruction.gate], operands))
+        run.append((row, shape(instruction.gate), operands))
         while found := _spelling_of_cx([(form, operands) for _, form, operands in run[-5:]]):
             length, pair = found
             kept = next(each for each, form, _ in run[-length:] if form == _CX)
@@ -88,7 +103,7 @@ def contracted(circuit: Circuit) -> Circuit:
 def cases(circuits: Sequence[Circuit], most: int) -> Iterator[list[Circuit]] | None:
     """The circuits for each way that the conditions of gates on several qubits can turn out.
 
-    None if there are no such conditions, or more than `most` ways.
+    None if there are more than `most` ways.
     """
     tests = [list(_tests(circuit)) for circuit in circuits]
     open_tests = list(
@@ -99,7 +114,7 @@ def cases(circuits: Sequence[Circuit], most: int) -> Iterator[list[Circuit]] | N
             if circuit.widths[row] > 1
         )
     )
-    if not open_tests or 2 ** len(open_tests) > most:
+    if 2 ** len(open_tests) > most:
         return None
 
     def settled(circuit: Circuit, found: list[tuple[int, _Test]], holds: _Case) -> Circuit:

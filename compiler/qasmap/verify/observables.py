@@ -34,6 +34,18 @@ class Event(NamedTuple):
     strings: Sequence[Pauli]
     angle: float
 
+    def rotations(self) -> list[tuple[Pauli, float]]:
+        """A unitary event, for one choice of its unknown or its opaque gate.
+
+        These could be anything, so a difference under one choice is a difference.
+        """
+        if self.label.box:
+            name, values = self.label.box
+            choice = random.Random(f"{name}{values}")
+            return [(pauli, choice.uniform(0.5, 1)) for pauli in self.strings]
+        x, z, factor = self.strings[0]
+        return [(Pauli(x, z, 1j if factor.imag else 1), self.angle * sample(self.label.atom))]
+
 
 Observable = dict[tuple[int, int, int, int], complex]
 """The coefficient of each (x, z, mask, value): a string, where the bits in mask have that value."""
@@ -103,20 +115,14 @@ def _under_condition(observable: Observable, event: Event) -> Observable:
 
 
 def _before(observable: Observable, event: Event) -> Observable:
-    action, label, strings, angle = event
+    action, label, strings, _ = event
     if action is Action.MEASURE:
-        return _measured(observable, strings[0], 0 if label.writes < 0 else 1 << label.writes)
-    if label.resets:
+        return _measured(observable, strings[0], label.written_mask)
+    if label.discards:
         return _reset(observable, *strings)
-    if label.box:
-        # An opaque gate could be anything, so a difference for one choice of it is a difference.
-        choice = random.Random(repr(label.box))
-        for pauli in strings:
-            observable = _rotated(observable, pauli, choice.uniform(0.5, 1))
-        return observable
-    x, z, factor = strings[0]
-    unsigned = Pauli(x, z, 1j if factor.imag else 1)
-    return _rotated(observable, unsigned, angle * sample(label.atom))
+    for pauli, angle in reversed(event.rotations()):
+        observable = _rotated(observable, pauli, angle)
+    return observable
 
 
 def _times(pauli: Pauli, x: int, z: int) -> tuple[int, int, complex]:

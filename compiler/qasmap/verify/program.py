@@ -9,10 +9,8 @@ import numpy as np
 from qasmap.arrays import Floats, Ints, IntTable, Longs
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit, Gate, Instruction, Kind
-from qasmap.circuit.parameter import Apply, Variable
-from qasmap.verify.angles import as_sum
-from qasmap.verify.conditions import conditioned, contracted
-from qasmap.verify.steps import PLAIN, Action, Label, Step, opened
+from qasmap.verify.conditions import conditioned
+from qasmap.verify.steps import PLAIN, Label, Step, opened
 
 # Fewer calls of a gate than this are quicker to open one by one than as columns.
 _FEWEST_IN_COLUMN = 4
@@ -33,19 +31,23 @@ class Program:
     labels: Sequence[Label]
 
 
-def programs(circuits: Sequence[Circuit], cancellation: Cancellation) -> list[Program]:
-    """The circuits' programs, in which equal labels have equal numbers."""
+def programs(
+    circuits: Sequence[Circuit], cancellation: Cancellation, whole: bool = True
+) -> list[Program]:
+    """Programs in which equal labels have equal numbers. For `whole`, see `conditioned`."""
     numbers = {PLAIN: 0}
-    return [_program(contracted(circuit), numbers, cancellation) for circuit in circuits]
+    return [_program(circuit, numbers, whole, cancellation) for circuit in circuits]
 
 
-def _program(circuit: Circuit, numbers: dict[Label, int], cancellation: Cancellation) -> Program:
+def _program(
+    circuit: Circuit, numbers: dict[Label, int], whole: bool, cancellation: Cancellation
+) -> Program:
     first_steps, lengths = np.zeros((2, len(circuit.instructions)), np.int32)
     first_angles = np.zeros(len(circuit.instructions), np.int64)
     rows: list[tuple[int, int, int, int]] = []
     angles = [np.zeros(0)]
     angle_count = 0
-    for codes, steps, distinct in _groups(circuit.instructions):
+    for codes, steps, distinct in _groups(circuit.instructions, whole):
         cancellation.check()
         table = np.empty((distinct, len(steps)))
         first_steps[codes], lengths[codes] = len(rows), len(steps)
@@ -60,7 +62,9 @@ def _program(circuit: Circuit, numbers: dict[Label, int], cancellation: Cancella
     return Program(circuit, all_steps, first_steps, lengths, all_angles, first_angles, [*numbers])
 
 
-def _groups(instructions: Sequence[Instruction]) -> Iterator[tuple[list[int], list[Step], int]]:
+def _groups(
+    instructions: Sequence[Instruction], whole: bool
+) -> Iterator[tuple[list[int], list[Step], int]]:
     """Instructions that share steps, those steps, and how many values each angle has."""
     calls: defaultdict[Gate, list[int]] = defaultdict(list)
     others: defaultdict[Instruction, list[int]] = defaultdict(list)
@@ -73,7 +77,7 @@ def _groups(instructions: Sequence[Instruction]) -> Iterator[tuple[list[int], li
     holds_opaque: dict[Gate, bool] = {}
     for gate, codes in calls.items():
         if not gate.parameters:
-            yield codes, _steps(instructions[codes[0]]), 1
+            yield codes, _steps(instructions[codes[0]], whole), 1
             continue
         if len(codes) >= _FEWEST_IN_COLUMN and not _holds_opaque(gate, holds_opaque):
             values = [each.value for code in codes for each in instructions[code].parameters]
@@ -85,7 +89,7 @@ def _groups(instructions: Sequence[Instruction]) -> Iterator[tuple[list[int], li
             others[instructions[code]].append(code)
 
     for instruction, codes in others.items():
-        yield codes, _steps(instruction), 1
+        yield codes, _steps(instruction, whole), 1
 
 
 def _holds_opaque(gate: Gate, known: dict[Gate, bool]) -> bool:
@@ -95,22 +99,11 @@ def _holds_opaque(gate: Gate, known: dict[Gate, bool]) -> bool:
     return known[gate]
 
 
-def _steps(instruction: Instruction) -> list[Step]:
+def _steps(instruction: Instruction, whole: bool) -> list[Step]:
     gate, parameters, bits, condition, _ = instruction
-    steps: list[Step] = []
-    for step in opened(gate, [each.value for each in parameters], range(len(gate.qubits))):
-        if isinstance(step.angle, Variable | Apply):
-            steps += (
-                Step(Action.ROTATE, step.qubit, step.detail, coefficient)
-                if atom == 1.0
-                else Step(
-                    Action.ROTATE_BY_UNKNOWN, step.qubit, step.detail, coefficient, Label(atom)
-                )
-                for atom, coefficient in as_sum(step.angle).items()
-                if coefficient
-            )
-        elif gate.kind is Kind.MEASURE and bits:
-            steps.append(step._replace(label=Label(writes=bits[0])))
-        else:
-            steps.append(step)
-    return list(conditioned(gate, steps, condition)) if condition else steps
+    call = gate, [each.value for each in parameters], range(len(gate.qubits))
+    steps = list(conditioned(*call, condition, whole) if condition else opened(*call))
+    if gate.kind is Kind.MEASURE:
+        label = steps[0].label._replace(writes=bits[0] if bits else -1, discards=not bits)
+        return [steps[0]._replace(label=label)]
+    return steps

@@ -13,6 +13,7 @@ from qasmap.cancellation import Cancellation
 from qasmap.verify.observables import Event, Observable, Pauli, Propagation, TooLargeError, gaps
 from qasmap.verify.pair import Wires, match
 from qasmap.verify.program import Program
+from qasmap.verify.states import endings
 from qasmap.verify.steps import PLAIN, Action, Label
 from qasmap.verify.verdict import TOLERANCE, Outcome, qubit_name
 from qasmap.verify.walk import Trace, walk
@@ -96,7 +97,7 @@ class Remainder:
 
     def _erases(self, label: Label) -> bool:
         """It loses information, and so could hide a difference if it were cancelled."""
-        return label.resets or (label.writes >= 0 and label.writes in self._rewritten)
+        return label.discards or (label.writes >= 0 and label.writes in self._rewritten)
 
     def _cancel(self, ends: Sequence[bool], keep_measurements: bool) -> None:
         """Start afresh, and cancel what is common at each end: True stands for the back."""
@@ -153,10 +154,16 @@ class Remainder:
                         return Finding(Outcome.DIFFERENT, probe.difference)
                     error += sum(apart)
                     pending.pop()
+        threshold = TOLERANCE + 2 * self._drift
+        for before, after in endings(original, mapped, self._cancellation) if pending else ():
+            for difference, expected_end, found_end, _ in pending:
+                if (
+                    expected_end
+                    and abs(before.mean(expected_end) - after.mean(found_end)) > threshold
+                ):
+                    return Finding(Outcome.DIFFERENT, difference)
         # The X and Z of every wire settle a unitary, but not a measurement or an unknown.
-        is_unitary = all(
-            event.action is Action.ROTATE and event.label == PLAIN for event in original + mapped
-        )
+        is_unitary = all(event.label == PLAIN for event in original + mapped)
         proved = is_unitary and not pending and error + propagation.dropped <= TOLERANCE
         return Finding(Outcome.SAME if proved else Outcome.UNDECIDED)
 

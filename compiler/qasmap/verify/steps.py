@@ -1,14 +1,17 @@
 """A gate opened all the way down, to CX and rotations about one axis."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from qasmap.circuit import Gate, Kind
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U
-from qasmap.circuit.parameter import Term, Variable
-from qasmap.verify.angles import Value, evaluate
+from qasmap.circuit.parameter import Term, UndefinedValueError, Variable
+from qasmap.verify.angles import Value, as_sum, evaluate, rounded
 
 QUARTER = math.pi / 2
 
@@ -30,13 +33,18 @@ class Label(NamedTuple):
     """All that tells two steps apart, but for their qubits and angle."""
 
     atom: Term = 1.0
-    box: tuple[str, tuple[Value, ...]] | None = None
+    box: tuple[str, tuple[Hashable, ...]] | None = None
     """An opaque gate's name and values."""
-    resets: bool = False
+    discards: bool = False
+    """It keeps no result: a reset, or a measurement with no bit."""
     writes: int = -1
     reads: range = range(0)
     """It runs only if these bits spell `expects`."""
     expects: int = 0
+
+    @property
+    def written_mask(self) -> int:
+        return 1 << self.writes if self.writes >= 0 else 0
 
 
 PLAIN = Label()
@@ -56,25 +64,42 @@ def opened(gate: Gate, values: Sequence[Value], qubits: Sequence[int]) -> Iterat
     if gate is BUILTIN_CX:
         yield Step(Action.CX, qubits[0], qubits[1])
     elif gate is BUILTIN_U:
-        for axis, angle in _rotations(*values):
-            if not isinstance(angle, float) or angle:
-                yield Step(Action.ROTATE, qubits[0], axis, angle)
+        for axis, angle in _turns(*values):
+            yield from _rotation(qubits[0], axis, angle)
     elif gate.kind is Kind.MEASURE:
         yield Step(Action.MEASURE, qubits[0], Z)
     elif gate.kind is Kind.RESET:
-        yield Step(Action.BOX, qubits[0], 1, label=Label(resets=True))
+        yield Step(Action.BOX, qubits[0], 1, label=Label(discards=True))
     elif gate.body is not None:
-        scope = dict(zip(gate.parameters, values, strict=True))
-        for (inner, parameters, *_), operands, _ in gate.body:
-            arguments = [evaluate(parameter.value, scope) for parameter in parameters]
-            yield from opened(inner, arguments, [qubits[operand] for operand in operands])
+        for call in inner_calls(gate, values, qubits):
+            yield from opened(*call)
     elif gate.kind is not Kind.BARRIER:
-        label = Label(box=(gate.name, tuple(values)))
+        label = Label(box=(gate.name, tuple(map(rounded, values))))
         for qubit in qubits:
             yield Step(Action.BOX, qubit, len(qubits), label=label)
 
 
-def _rotations(theta: Value, phi: Value, lam: Value) -> list[tuple[int, Value]]:
+def inner_calls(
+    gate: Gate, values: Sequence[Value], qubits: Sequence[int]
+) -> Iterator[tuple[Gate, list[Value], list[int]]]:
+    scope = dict(zip(gate.parameters, values, strict=True))
+    for (inner, parameters, *_), operands, _ in gate.body or ():
+        arguments = [evaluate(parameter.value, scope) for parameter in parameters]
+        yield inner, arguments, [qubits[operand] for operand in operands]
+
+
+def _rotation(qubit: int, axis: int, angle: Value) -> Iterator[Step]:
+    """A step for each part of the angle that is not zero."""
+    if isinstance(angle, np.ndarray):
+        yield Step(Action.ROTATE, qubit, axis, angle)
+        return
+    for atom, share in as_sum(angle).items():
+        if share:
+            action = Action.ROTATE if atom == 1.0 else Action.ROTATE_BY_UNKNOWN
+            yield Step(action, qubit, axis, share, Label(atom))
+
+
+def _turns(theta: Value, phi: Value, lam: Value) -> list[tuple[int, Value]]:
     """U as turns about axes: a single one for X, Y and RX, which other gates may pass."""
     known = tuple(angle if isinstance(angle, float) else None for angle in (theta, phi, lam))
     if known[1:] == (-QUARTER, QUARTER) or known == (math.pi, 0, math.pi):
@@ -84,12 +109,16 @@ def _rotations(theta: Value, phi: Value, lam: Value) -> list[tuple[int, Value]]:
     return [(Z, lam), (Y, theta), (Z, phi)]
 
 
+@lru_cache(maxsize=256)
 def shape(gate: Gate) -> list[Step] | None:
     """The steps of a small gate for any values, by which a definition is known under any name."""
     if len(gate.qubits) > 2 or gate.size > 7:
         return None
     unknowns = [Variable(str(place)) for place in range(len(gate.parameters))]
-    return list(opened(gate, unknowns, range(len(gate.qubits))))
+    try:
+        return list(opened(gate, unknowns, range(len(gate.qubits))))
+    except UndefinedValueError:
+        return None
 
 
 def is_swap(gate: Gate) -> bool:

@@ -291,7 +291,7 @@ def _most_events(program: Program, snap: cython.double) -> int:
         for place in range(lengths[code]):
             step: cython.int = first_steps[code] + place
             angle: cython.double = angles[first_angles[code] + place]
-            if steps[step, 3] or steps[step, 0] == _MEASURE or not _is_whole_quarters(angle, snap):
+            if steps[step, 3] or not _is_whole_quarters(angle, snap):
                 total += calls[code]
     return int(total)
 
@@ -358,7 +358,7 @@ def walk(
                 continue
 
             angle: cython.double = angles[first_angles[code] + place]
-            if action == _ROTATE and not label and _is_whole_quarters(angle, snap):
+            if not label and _is_whole_quarters(angle, snap):
                 quarters: cython.longlong = _nearest(angle / _QUARTER)
                 drift += abs(angle - _QUARTER * quarters)
                 frame.turn(wire, detail, (-quarters if backward else quarters) & 3)
