@@ -70,7 +70,7 @@ def _sketch(distances: Distances) -> Points:
     points = axes[:, :2] * np.sqrt(weights[:2]) @ np.array([1, 1j])
     points *= distances[0].sum() / np.abs(points - points[0]).sum()
     # Qubits with the same neighbours land on one spot; a nudge in different directions parts them.
-    nudged: Points = points + 0.05 * np.exp(2.4j * np.arange(len(points)))
+    nudged: Points = points + 0.001 * np.exp(2.4j * np.arange(len(points)))
     return nudged
 
 
@@ -92,10 +92,13 @@ def _relaxed(points: Points, distances: Distances, rounds: int) -> Points:
 
 
 def _upright(points: Points, distances: Distances) -> Points:
-    """Turned so that couplers run along the axes, it lies flat, and qubit 0 is at the top left."""
+    """Turned to lie flat, with qubit 0 at the top left and, if it can, couplers on the axes."""
     a, b = np.nonzero(distances == 1)
     points = points - points.mean()
-    points *= np.exp(-0.25j * np.angle((np.sign(points[a] - points[b]) ** 4).sum()))
+    squareness = (np.sign(points[a] - points[b]) ** 4).mean()
+    is_square = abs(squareness) > 0.25
+    tilt = np.angle(squareness) / 4 if is_square else np.angle((points**2).sum()) / 2
+    points *= np.exp(-1j * tilt)
     x, y = sorted((points.real, points.imag), key=np.ptp, reverse=True)
     turned: Points = (-x if x[0] > 0 else x) + 1j * (-y if y[0] > 0 else y)
     return turned

@@ -14,7 +14,7 @@ _RADIUS = 15
 _MARGIN = 36
 _HEADING = 60
 _LEGEND = 36
-_LEAST_WIDTH = 460
+_LEAST_WIDTH = 580
 _SHADES = 4
 _STYLE = """
 text { font: 12px system-ui, sans-serif; fill: #59636e }
@@ -56,7 +56,8 @@ def chip_svg(device: Device) -> str:
     _add(svg, "style", text=_STYLE)
     _add(svg, "rect", "paper", width=width, height=height, rx=8)
     _add(svg, "text", "name", device.name, x=20, y=32)
-    _add(svg, "text", text=f"qubits: {device.qubits:,} · couplers: {len(shades):,}", x=20, y=50)
+    size = f"{_counted(device.qubits, 'qubit')} · {_counted(len(shades), 'coupler')}"
+    _add(svg, "text", text=size, x=20, y=50)
     couplers = _add(svg, "g", "dense" if len(shades) > 4 * device.qubits else "")
     for (a, b), shade in zip(device.edges, shades, strict=True):
         _add(couplers, "path", shade, d=_coupler(points[a], points[b], device.directed))
@@ -64,8 +65,10 @@ def chip_svg(device: Device) -> str:
         group = _add(svg, "g", "qubit dead" if qubit in device.dead_qubits else "qubit")
         _add(group, "circle", cx=point.real, cy=point.imag, r=_RADIUS)
         _add(group, "text", text=str(qubit), x=point.real, y=point.imag + 4)
+    if legend:
+        _add(svg, "text", text="Coupler error", x=20, y=bottom + 16)
     for index, (shade, meaning) in enumerate(legend.items()):
-        start = complex(22 + 86 * index, bottom + 12)
+        start = complex(120 + 92 * index, bottom + 12)
         _add(svg, "path", shade, d=_polyline([start, start + 16]))
         _add(svg, "text", text=meaning, x=start.real + 24, y=start.imag + 4)
     indent(svg)
@@ -91,12 +94,16 @@ def _shading(device: Device) -> tuple[list[str], dict[str, str]]:
     return [shade(edge) for edge in device.edges], legend
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def _coupler(start: complex, end: complex, is_directed: bool) -> str:
     line = _polyline([start, end])
     if not is_directed:
         return line
     heading = cmath.rect(1, cmath.phase(end - start))
-    tip = (start + end) / 2 + 6 * heading
+    tip = (start + end) / 2 + 3 * heading
     return line + _polyline([tip - heading * (6 + 6j), tip, tip - heading * (6 - 6j)])
 
 

@@ -106,6 +106,6 @@
     byId(id).hidden = costlyLines.length === 0;
     byId(id).addEventListener("click", () => select(find() ?? current, "center"));
   }
-  select(costlyLines[0] ?? 0, "center");
+  select(costlyLines[0] ?? 0);
   source.focus();
 })();

@@ -286,9 +286,9 @@ var qasmapView = (() => {
   const segment = (kind, a, b) => svg("path", { class: kind, d: `M${a.x} ${a.y}L${b.x} ${b.y}` });
 
   const SYMBOLS = {
-    arrow: "M-11-17L15 0L-11 17Z",
-    twoWay: "M2-15L21 0L2 15ZM-2-15L-21 0L-2 15Z",
-    direction: "M2-9L11 0L2 9",
+    arrow: "M-10-15L15 0L-10 15Z",
+    twoWay: "M4-14L21 0L4 14ZM-4-14L-21 0L-4 14Z",
+    direction: "M-5-9L6 0L-5 9",
     cross: "M-8-8L8 8M-8 8L8-8",
   };
 
@@ -303,15 +303,34 @@ var qasmapView = (() => {
   function nameLabel(name) {
     const [, register = name, index = ""] = /^(.*)\[(\d+)\]$/.exec(name) ?? [];
     const letters = [...register];
-    const short = letters.length > 6 ? `${letters.slice(0, 5).join("")}…` : register;
+    const short = letters.length > 5 ? `${letters.slice(0, 3).join("")}…` : register;
     /** @param {string} text @param {number} y @param {number} largest @param {number} room */
     const row = (text, y, largest, room) =>
       svg("text", { class: "name", y, "font-size": Math.min(largest, room / text.length) }, text);
-    if (!index) return [row(short, 0, 28, 88)];
-    if (letters.length > 1) return [row(short, -10, 18, 80), row(index, 12, 22, 64)];
-    const size = Math.min(29, 96 / (1 + 0.85 * index.length));
+    if (!index) return [row(short, 0, 26, 76)];
+    if (letters.length > 1) return [row(short, -9, 18, 72), row(index, 12, 20, 56)];
+    const size = Math.min(26, 70 / (1 + 0.85 * index.length));
     const subscript = svg("tspan", { dy: 6, "font-size": 0.85 * size }, index);
     return [svg("text", { class: "name", y: -4, "font-size": size }, register, subscript)];
+  }
+
+  /**
+   * Where each qubit's number goes while a name fills its circle: clear of its couplers.
+   * @param {Point[]} points @param {Part[]} couplers
+   */
+  function numberPlaces(points, couplers) {
+    const eighths = [-1, -3, 1, 3, -2, 2, 0, 4].map((eighth) => (eighth * Math.PI) / 4);
+    const crowding = points.map(() => eighths.map(() => 0));
+    for (const { x, y, qubits } of couplers) {
+      for (const qubit of qubits) {
+        const angle = Math.atan2(y - points[qubit].y, x - points[qubit].x);
+        eighths.forEach((way, n) => (crowding[qubit][n] += Number(Math.cos(way - angle) > 0.8)));
+      }
+    }
+    return crowding.map((counts) => {
+      const way = eighths[counts.indexOf(Math.min(...counts))];
+      return { x: 46 * Math.cos(way), y: 43 * Math.sin(way) };
+    });
   }
 
   /** @param {Chip} chip @param {Replay | null} replay */
@@ -377,6 +396,7 @@ var qasmapView = (() => {
         const isShown = uses > 0 || chip.couplers.length <= MOST_COUPLERS;
         return isShown ? [this.#coupler(index, Math.ceil((SHADES * uses) / most))] : [];
       });
+      this.numberPlaces = numberPlaces(this.points, couplers);
       this.qubits = this.points.map((_, qubit) => this.#qubit(qubit));
       this.parts = [...this.qubits, ...couplers];
       this.marks = svg("g", { class: "marks", "aria-hidden": "true" });
@@ -419,9 +439,11 @@ var qasmapView = (() => {
     #seat(part) {
       const [qubit] = part.qubits;
       const name = this.replay?.route.names[this.occupants[qubit]];
-      const r = name ? 29 : this.replay ? 20 : 26;
-      const size = Math.min(r * 0.95, (2.7 * r) / `${qubit}`.length);
-      const place = name ? { x: 40, y: -34, "font-size": 15 } : { x: 0, y: 0, "font-size": size };
+      const r = name || !this.replay ? 28 : 21;
+      const digits = `${qubit}`.length;
+      const place = name
+        ? { ...this.numberPlaces[qubit], "font-size": Math.min(17, 48 / digits) }
+        : { "font-size": r * Math.min(0.9, 2.6 / digits) };
       part.element.classList.toggle("held", Boolean(name));
       part.element.replaceChildren(
         this.#label(part),
@@ -519,6 +541,15 @@ var qasmapView = (() => {
     };
   }
 
+  /**
+   * The nearest middle for a window of `length` that keeps it between `low` and `high`.
+   * @param {number} middle @param {number} length @param {number} low @param {number} high
+   */
+  function keptWithin(middle, length, low, high) {
+    if (length >= high - low) return (low + high) / 2;
+    return Math.max(low + length / 2, Math.min(middle, high - length / 2));
+  }
+
   /** What is in sight. It frames its subject until the user drags or zooms. */
   class Camera {
     /** Pixels at the top that the zoom buttons cover. */
@@ -529,22 +560,31 @@ var qasmapView = (() => {
     scale = 1;
     isManual = false;
     hasDragged = false;
+    /** The whole chip. @type {Box} */
+    bounds = { left: 0, top: 0, right: 0, bottom: 0 };
+    /** Where the pointer last was while pressed. @type {Point} */
+    #grip = { x: 0, y: 0 };
 
     /** @param {SVGElement} element */
     constructor(element) {
       this.element = element;
-      element.addEventListener("pointerdown", () => (this.hasDragged = false));
+      element.addEventListener("pointerdown", ({ x, y }) => {
+        this.#grip = { x, y };
+        this.hasDragged = false;
+      });
       element.addEventListener("pointermove", (event) => this.#drag(event));
       element.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
     }
 
     /** @param {PointerEvent} event */
-    #drag({ buttons, movementX, movementY, pointerId }) {
-      const isTremor = !this.hasDragged && Math.hypot(movementX, movementY) < 3;
+    #drag({ buttons, x, y, pointerId }) {
+      const [dx, dy] = [x - this.#grip.x, y - this.#grip.y];
+      const isTremor = !this.hasDragged && Math.hypot(dx, dy) < 5;
       if (buttons !== 1 || isTremor) return;
       this.element.setPointerCapture(pointerId);
       this.isManual = this.hasDragged = true;
-      this.#look(this.x - movementX / this.scale, this.y - movementY / this.scale);
+      this.#grip = { x, y };
+      this.#look(this.x - dx / this.scale, this.y - dy / this.scale);
     }
 
     /** @param {WheelEvent} event */
@@ -573,18 +613,19 @@ var qasmapView = (() => {
       return Math.max(0.002, Math.min(room, LARGEST / UNIT));
     }
 
-    /** @param {Box} box */
+    /** Centres a box, as far as that leaves no room empty beside the chip. @param {Box} box */
     frame(box, scale = this.scaleFor(box)) {
-      const y = (box.top + box.bottom - Camera.CLEARANCE / scale) / 2;
-      this.#look((box.left + box.right) / 2, y, scale);
+      const { left, top, right, bottom } = this.bounds;
+      const clearance = Camera.CLEARANCE / scale;
+      const [width, height] = this.#sight(scale);
+      const x = keptWithin((box.left + box.right) / 2, width, left, right);
+      const y = keptWithin((box.top + box.bottom - clearance) / 2, height, top - clearance, bottom);
+      this.#look(x, y, scale);
     }
 
     /** Moves only if some of the box would be out of sight. @param {Box} box */
     reveal(box, scale = this.scale) {
-      const [dx, dy] = [
-        this.element.clientWidth / 2 / scale,
-        this.element.clientHeight / 2 / scale,
-      ];
+      const [dx, dy] = this.#sight(scale).map((length) => length / 2);
       const { x, y } = this;
       const isSeen =
         x - dx <= box.left && box.right <= x + dx && y - dy <= box.top && box.bottom <= y + dy;
@@ -597,10 +638,15 @@ var qasmapView = (() => {
       this.#look(this.x, this.y);
     }
 
+    /** The width and height in sight. @param {number} scale */
+    #sight(scale) {
+      return [this.element.clientWidth / scale, this.element.clientHeight / scale];
+    }
+
     /** @param {number} x @param {number} y */
     #look(x, y, scale = this.scale) {
       Object.assign(this, { x, y, scale });
-      const [width, height] = [this.element.clientWidth / scale, this.element.clientHeight / scale];
+      const [width, height] = this.#sight(scale);
       this.element.setAttribute("viewBox", `${x - width / 2} ${y - height / 2} ${width} ${height}`);
       this.element.classList.toggle("far", scale * UNIT < NAMED);
       this.element.classList.toggle("middle", scale * UNIT < NUMBERED);
@@ -636,7 +682,7 @@ var qasmapView = (() => {
     #focused;
     /** @type {Part | undefined} */
     #selected;
-    /** @type {Point[]} */
+    /** The qubits of the last line that had any. @type {Point[]} */
     #involved = [];
     #line = 0;
     #onReveal;
@@ -663,8 +709,8 @@ var qasmapView = (() => {
         this.#fit,
         button("Show the whole chip", () => this.#showAll(), "Whole chip"),
       );
-      const stage = html("div", { class: "stage" }, this.#chip, zoom);
-      const panels = [this.#heading, stage, this.#details, this.#caption, this.#legend];
+      const stage = html("div", { class: "stage" }, this.#chip, zoom, this.#details);
+      const panels = [this.#heading, stage, this.#caption, this.#legend];
       element.replaceChildren(html("div", { class: "qasmap-view qasmap-colours" }, ...panels));
       this.#chip.addEventListener("click", ({ target }) =>
         this.#click(/** @type {Node} */ (target)),
@@ -693,6 +739,8 @@ var qasmapView = (() => {
           ? drawing.parts.find(({ qubits }) => `${qubits}` === `${part.qubits}`)
           : undefined;
       this.#camera.isManual &&= isSameChip;
+      this.#camera.bounds = boxAround(drawing.points);
+      if (!isSameChip || !replay) this.#involved = [];
       this.#chip.replaceChildren(drawing.element);
       this.#heading.replaceChildren(
         html("h2", {}, chip.name),
@@ -709,11 +757,11 @@ var qasmapView = (() => {
     /** @param {number} line */
     setLine(line) {
       this.#line = line;
-      this.#involved = [];
       const replay = this.#drawing?.replay;
       if (this.#drawing && replay) {
         const moment = replay.at(line);
-        this.#involved = this.#drawing.show(replay, moment);
+        const involved = this.#drawing.show(replay, moment);
+        if (involved.length > 0) this.#involved = involved;
         this.#caption.replaceChildren(
           html(
             "h3",
@@ -742,7 +790,7 @@ var qasmapView = (() => {
       if (!drawing) return;
       if (camera.isManual) return camera.refresh();
       const used = drawing.points.filter((_, qubit) => drawing.replay?.visited.has(qubit));
-      const whole = boxAround(drawing.points);
+      const whole = camera.bounds;
       const isSmall = camera.scaleFor(whole) * UNIT >= NUMBERED;
       const region = used.length === 0 || isSmall ? whole : boxAround(used);
       if (this.#involved.length === 0 || camera.scaleFor(region) * UNIT >= NAMED)
@@ -753,12 +801,13 @@ var qasmapView = (() => {
 
     #refit() {
       this.#camera.isManual = false;
+      this.#involved = [];
       this.#aim();
     }
 
     #showAll() {
       this.#camera.isManual = true;
-      if (this.#drawing) this.#camera.frame(boxAround(this.#drawing.points));
+      this.#camera.frame(this.#camera.bounds);
     }
 
     /** @param {Node} target */
@@ -814,6 +863,7 @@ var qasmapView = (() => {
       this.#details.hidden = !part;
       if (!part || !this.#drawing) return;
       part.element.setAttribute("aria-pressed", "true");
+      this.#details.classList.toggle("above", part.y > this.#camera.y);
       const [name, facts] = this.#drawing.describe(part);
       const close = button("Close (Escape)", () => this.#close(), "×");
       close.className = "close";
