@@ -21,9 +21,9 @@ _ISLAND_GAP = 1.5
 @lru_cache(maxsize=16)
 def positions(device: Device) -> tuple[tuple[float, float], ...]:
     """The qubits' places from (0, 0) on, at a scale that puts close neighbours about 1 apart."""
-    given = [complex(x, y) for x, y in np.round(device.coordinates or (), 6)]
-    is_usable = len(set(given)) == device.qubits
-    points = _spaced(np.array(given)) if is_usable else _laid_out(device)
+    given = np.array([complex(x, y) for x, y in device.coordinates or ()])
+    is_usable = len(np.unique(given.round(15))) == device.qubits
+    points = _spaced(given) if is_usable else _laid_out(device)
     return tuple((round(p.real, 2), round(p.imag, 2)) for p in _cornered(points).tolist())
 
 

@@ -1,6 +1,5 @@
 """What `assets/view.js` draws, as JSON-ready data. Its `Model` type describes every field."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from qasmap.arrays import IntTable
 from qasmap.circuit import Circuit, Kind
 from qasmap.mapping.mapping import Mapping, Step
+from qasmap.source import Source
 from qasmap.view.geometry import positions
 from qasmap_devices import Device
 
@@ -57,9 +57,9 @@ def view_model(text: str, circuit: Circuit, mapping: Mapping, device: Device) ->
 
 
 def _lines_of(text: str, spans: IntTable) -> IntTable:
-    """The first and last line of each span, counted as LSP counts them."""
-    line_starts = [ending.end() for ending in re.finditer(r"\r\n?|\n", text)]
-    return np.searchsorted(line_starts, spans - (0, 1), side="right").astype(np.int32)
+    """The first and last line of each span."""
+    line_starts = Source("", text).line_starts
+    return np.searchsorted(line_starts[1:], spans - (0, 1), side="right").astype(np.int32)
 
 
 def _operands(circuit: Circuit) -> IntTable:

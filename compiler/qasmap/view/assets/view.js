@@ -709,7 +709,7 @@ var qasmapView = (() => {
         this.#fit,
         button("Show the whole chip", () => this.#showAll(), "Whole chip"),
       );
-      const stage = html("div", { class: "stage" }, this.#chip, zoom, this.#details);
+      const stage = html("div", { class: "stage" }, this.#chip, this.#details, zoom);
       const panels = [this.#heading, stage, this.#caption, this.#legend];
       element.replaceChildren(html("div", { class: "qasmap-view qasmap-colours" }, ...panels));
       this.#chip.addEventListener("click", ({ target }) =>

@@ -1,0 +1,155 @@
+"""The offline page, and so the view, in Chromium."""
+
+import random
+import shutil
+
+import pytest
+
+from qasmap.cancellation import Cancellation
+from qasmap.mapping import Step, apply_mapping, find_mapping
+from qasmap.options import Effort, MapOptions
+from qasmap.semantics import analyse
+from qasmap.view import chip_model, html_page, view_model
+from qasmap_devices import load_device
+from tests.view.samples import TEXT, sample_model
+
+playwright = pytest.importorskip("playwright.sync_api")
+CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
+OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+
+
+@pytest.fixture(scope="module")
+def tab():
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=CHROMIUM, args=OFFLINE).new_page()
+
+
+@pytest.fixture
+def show(tab, tmp_path):
+    """Opens a page. A script error or a breach of its security policy fails the test."""
+    complaints = []
+    tab.on("console", lambda message: complaints.append(message.text))
+    tab.on("pageerror", lambda error: complaints.append(str(error)))
+
+    def show(text=TEXT, model=None, name="sample.qasm"):
+        path = tmp_path / "page.html"
+        path.write_text(html_page(name, text, model or sample_model(text)), "utf-8")
+        tab.goto(path.as_uri())
+        return tab
+
+    yield show
+    assert complaints == []
+
+
+def mapped(text, spec):
+    circuit, device = analyse(text).circuit, load_device(spec)
+    mapping = find_mapping(circuit, device, MapOptions(effort=Effort.FAST), Cancellation())
+    return circuit, mapping, view_model(text, circuit, mapping, device)
+
+
+def labels(page, selector):
+    return page.eval_on_selector_all(selector, "all => all.map(one => one.ariaLabel)")
+
+
+def caption(page):
+    return " ".join(page.inner_text(".caption").split())
+
+
+def test_each_line_shows_its_layout_and_tells_its_story(show):
+    page = show()
+    first = ["0: holds a[0]", "1: holds a[1]", "3: holds carry[0]"]
+    second = ["0: holds a[1]", "1: holds a[0]", "2: holds carry[0]"]
+    third = ["0: holds a[0]", "1: holds a[1]", "2: holds carry[0]"]
+    moves = "+2 SWAPs a[0] moves 0 → 1; carry[0] moves 3 → 2. a[0] and carry[0] meet on 1–2."
+    page.keyboard.press("Home")
+    for line, (layout, story) in enumerate(
+        [
+            *[(first, "The initial layout.")] * 3,
+            *[(first, moves)] * 2,
+            (first, "a[1] is on 1."),
+            (second, "No gate runs here."),
+            (second, "+1 bridge a[1] and carry[0] are bridged through 1."),
+            (second, "a[0] and a[1] exchange names, at no cost."),
+            (third, "No gate runs here."),
+            (third, "+1 SWAP The qubits go back to where they began."),
+        ]
+    ):
+        assert caption(page) == f"Line {line + 1} {story}"
+        assert labels(page, ".qubit.held") == [f"Qubit {held}" for held in layout]
+        page.keyboard.press("ArrowDown")
+
+
+def test_a_real_mapping_adds_up_and_ends_in_its_final_layout(show):
+    dice = random.Random(1)
+    calls = ((dice.choice(["cx", "cz", "swap"]), *dice.sample(range(7), 2)) for _ in range(40))
+    text = 'include "qelib1.inc"; qreg q[7];\n'
+    text += "".join(f"{gate} q[{a}], q[{b}];\n" for gate, a, b in calls)
+    circuit, mapping, model = mapped(text, "ibm_fez")
+    page = show(text, model)
+    costs = [cost.split() for c in page.locator(".cost").all_inner_texts() for cost in c.split(",")]
+    assert sum(int(n) for n, unit in costs if "SWAP" in unit) == mapping.count(Step.SWAP) > 0
+    page.keyboard.press("End")
+    final = {f"Qubit {p}: holds q[{q}]" for q, p in enumerate(mapping.final_layout)}
+    assert {label.split(",")[0] for label in labels(page, ".qubit.held")} == final
+    used = {frozenset(o.qubits) for o in apply_mapping(circuit, mapping)}
+    shaded = labels(page, ".coupler:not(.use0, .dead)")
+    assert {frozenset(map(int, s[8:].split(":")[0].split("–"))) for s in shaded} == used
+
+
+def test_a_coupler_leads_to_its_lines_by_mouse(show):
+    page = show()
+    box = page.get_by_label("Coupler 1–2: 2 gates").bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    assert labels(page, ".details li button") == ["Go to line 4", "Go to line 8, 1 bridge"]
+    page.get_by_label("Go to line 8").click()
+    assert page.inner_text("[aria-selected]").startswith("cx a[1], carry[0];")
+    assert page.locator(".marks .bridge").count() == 2
+
+
+def test_a_coupler_leads_to_its_lines_by_keyboard(show):
+    page = show()
+    for key in ["Tab", "ArrowRight", "Enter"]:
+        page.keyboard.press(key)
+    assert (
+        labels(page, ":focus") == labels(page, ".chip [tabindex='0']") == ["Coupler 0–1: 2 gates"]
+    )
+    for key in ["Tab"] * 3 + ["Enter"]:
+        page.keyboard.press(key)
+    assert caption(page).startswith("Line 8 ")
+    page.keyboard.press("Escape")
+    assert page.is_hidden(".details")
+    assert labels(page, ":focus") == ["Coupler 0–1: 2 gates"]
+
+
+def test_a_small_circuit_on_a_big_chip_can_be_read(show):
+    text = 'include "qelib1.inc"; qreg q[3]; cx q[0], q[1]; cx q[1], q[2]; cx q[0], q[2];'
+    page = show(text, mapped(text, "heavy-hex:21")[2])
+    chip = page.locator(".chip").bounding_box()
+    boxes = [name.bounding_box() for name in page.locator(".name").all()]
+    assert len(boxes) == 3
+    for box in boxes:
+        assert box["height"] > 12
+        assert 0 < box["x"] - chip["x"] < chip["width"]
+        assert 0 < box["y"] - chip["y"] < chip["height"]
+
+
+def test_a_long_file_makes_rows_only_where_one_looks(show):
+    page = show(TEXT + "// more\n" * 50_000 + "// last")
+    page.keyboard.press("End")
+    playwright.expect(page.get_by_text("// last")).to_be_in_viewport()
+    assert page.locator("[data-line]").count() < 1000
+
+
+@pytest.mark.parametrize("text", ["", "qreg q[2];"])
+def test_a_circuit_with_no_gates(show, text):
+    assert caption(show(text, mapped(text, "line:2")[2])) == "Line 1 The initial layout."
+
+
+def test_users_text_stays_text(show):
+    markup = '</script></title><!--<script><b>"&amp; $data'
+    model = chip_model(load_device("line:2"))
+    model["chip"]["name"] = markup
+    page = show(markup, model, markup)
+    assert [page.inner_text(part) for part in ("h1", "h2", "[data-line]")] == [markup] * 3
+    assert page.locator("b").count() == 0
