@@ -54,7 +54,7 @@ var qasmapView = (() => {
   /** The length of a coupler in the drawing. */
   const UNIT = 100;
   /** The length of a coupler on screen, in pixels: for names to show, to be read, and at most. */
-  const [NAMED, LEGIBLE, NUMBERED, LARGEST] = [20, 34, 52, 120];
+  const [NAMED, LEGIBLE, NUMBERED, LARGEST] = [28, 46, 52, 100];
   const SHADES = 4;
   /** A chip with more couplers than this shows only those in use. */
   const MOST_COUPLERS = 10_000;
@@ -83,7 +83,8 @@ var qasmapView = (() => {
       this.middles = new Map();
       /** Two-qubit gates by `pairKey`. @type {Map<number, number>} */
       this.uses = new Map();
-      this.visited = new Set(route.initialLayout);
+      /** The physical qubits on those couplers. @type {Set<number>} */
+      this.visited = new Set();
       this.#follow();
     }
 
@@ -789,7 +790,9 @@ var qasmapView = (() => {
       const [camera, drawing] = [this.#camera, this.#drawing];
       if (!drawing) return;
       if (camera.isManual) return camera.refresh();
-      const used = drawing.points.filter((_, qubit) => drawing.replay?.visited.has(qubit));
+      // Idle qubits may be parked anywhere, so only those with a coupler in use count.
+      const coupled = drawing.points.filter((_, qubit) => drawing.replay?.visited.has(qubit));
+      const used = [...coupled, ...this.#involved];
       const whole = camera.bounds;
       const isSmall = camera.scaleFor(whole) * UNIT >= NUMBERED;
       const region = used.length === 0 || isSmall ? whole : boxAround(used);
