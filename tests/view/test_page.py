@@ -153,3 +153,32 @@ def test_users_text_stays_text(show):
     page = show(markup, model, markup)
     assert [page.inner_text(part) for part in ("h1", "h2", "[data-line]")] == [markup] * 3
     assert page.locator("b").count() == 0
+
+
+def test_a_new_model_keeps_the_line_the_zoom_and_the_selection_on_the_same_chip(show):
+    page = show()
+    view = page.evaluate_handle("qasmapView.mount(document.getElementById('view'))")
+
+    def update(model):
+        view.evaluate("(view, model) => view.show(model)", model)
+
+    def state():
+        sight = page.get_attribute(".chip", "viewBox")
+        return caption(page), sight, labels(page, ":focus"), labels(page, "[aria-pressed]")
+
+    view.evaluate("view => view.setLine(7)")
+    update(sample_model())
+    framed = state()[1]
+    page.get_by_label("Qubit 2: holds").click()
+    page.mouse.down()
+    page.mouse.move(700, 200, steps=5)
+    page.mouse.up()
+    before = state()
+    assert before[0].startswith("Line 8 +1 bridge")
+    assert before[1] != framed
+    assert before[2] == before[3] == ["Qubit 2: holds carry[0]"]
+    update(sample_model())
+    assert state() == before
+    update(chip_model(load_device("ring:9")))
+    assert page.locator(".qubit").count() == 9
+    assert page.locator(".held, .marks *, [aria-pressed]").count() == 0
