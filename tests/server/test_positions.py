@@ -1,0 +1,36 @@
+import re
+
+from hypothesis import given
+from hypothesis import strategies as st
+from lsprotocol.types import Position, PositionEncodingKind
+
+from qasmap.problems import Span
+from qasmap_lsp.positions import Lines
+
+texts = st.text("a\r\nπ😀\x0c\u2028\x85", max_size=12)
+UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
+
+
+@given(texts, texts, texts, texts)
+def test_an_edit_finds_the_same_lines_as_a_fresh_start(before, removed, inserted, after):
+    span = Span(len(before), len(before + removed))
+    edited = Lines.of(before + removed + after).replaced(span, inserted)
+    assert edited.text == before + inserted + after
+    breaks = re.finditer(r"\r\n|\r|\n", edited.text)
+    assert edited.starts.tolist() == [0, *(found.end() for found in breaks)]
+
+
+@given(texts, texts, st.sampled_from(PositionEncodingKind))
+def test_positions_count_the_units_of_their_encoding(before, after, encoding):
+    lines = Lines.of(f"{before}x{after}", encoding)
+    *above, head = re.split(r"\r\n|\r|\n", before)
+    codec, size = UNITS[encoding.value]
+    position = Position(len(above), len(head.encode(codec)) // size)
+    assert lines.position(len(before)) == position
+    assert lines.offset(position) == len(before)
+
+
+def test_a_position_out_of_range_means_the_nearest_end():
+    lines = Lines.of("😀b\r\ncd")
+    places = [(0, 1), (0, 99), (1, 99), (7, 0)]
+    assert [lines.offset(Position(*place)) for place in places] == [0, 2, 6, 6]
