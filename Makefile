@@ -5,7 +5,7 @@ BIN := .venv/bin
 
 demo: kernels
 	@echo "== The gates that cannot run as written"
-	-@$(BIN)/qasmap check examples/adder.qasm
+	@$(BIN)/qasmap check examples/adder.qasm || test $$? -eq 1
 	@echo "== What each costs"
 	@$(BIN)/qasmap map examples/adder.qasm --costs -o build/adder.mapped.qasm
 	@echo "== The mapped file"
@@ -20,7 +20,7 @@ lint: .venv/dev-installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 # Recompiles the kernels whose source changed.
 kernels: .venv/installed

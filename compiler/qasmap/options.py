@@ -1,7 +1,12 @@
 """What a user can choose about a mapping."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from numbers import Integral
+from typing import Any
+
+from qasmap.errors import InputError
 
 
 class Method(StrEnum):
@@ -37,3 +42,42 @@ class MapOptions:
     seed: int = 0
     threads: int | None = None
     """None uses every core. The result does not depend on it."""
+
+
+class OptionError(InputError):
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"error: {cause}")
+        self.cause = cause
+
+
+_CHOICES: dict[str, type[StrEnum]] = {"method": Method, "effort": Effort, "objective": Objective}
+_RANGES = {"seed": range(2**31), "threads": range(1, 1025)}
+
+
+def checked_option(name: str, value: object) -> Any:
+    """The value for the field `name` of `MapOptions`, from what a user gave."""
+    if name in _CHOICES:
+        try:
+            return _CHOICES[name](str(value).lower())
+        except ValueError:
+            choices = ", ".join(_CHOICES[name])
+            raise OptionError(f"there is no {name} {value!r}; choose from {choices}") from None
+    if name in _RANGES:
+        allowed = _RANGES[name]
+        if not isinstance(value, Integral) or isinstance(value, bool) or int(value) not in allowed:
+            raise OptionError(f"{name} must be a whole number from {allowed[0]} to {allowed[-1]}")
+        return int(value)
+    if name == "layout":
+        return _layout(value)
+    return bool(value)
+
+
+def _layout(value: object) -> tuple[int, ...] | None:
+    if isinstance(value, str) and value == "auto":
+        return None
+    entries = value.split(",") if isinstance(value, str) else value
+    if isinstance(entries, Iterable):
+        texts = [str(entry).strip() for entry in entries]
+        if all(text.isdecimal() and len(text) < 10 for text in texts):
+            return tuple(map(int, texts))
+    raise OptionError("the layout must be 'auto' or a list of device qubits, such as 3,1,4")

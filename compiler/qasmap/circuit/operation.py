@@ -63,6 +63,18 @@ class Gate:
         return max(1, sum(operation.gate.size for operation in self.body))
 
     @cached_property
+    def couplings(self) -> tuple[tuple[int, int], ...]:
+        """The ordered pairs of its qubits that meet in a two-qubit gate, once it is opened."""
+        if len(self.qubits) == 2:
+            return ((0, 1),)
+        pairs = (
+            (qubits[a], qubits[b])
+            for instruction, qubits, _ in self.body or ()
+            for a, b in instruction.gate.couplings
+        )
+        return tuple(dict.fromkeys(pairs))
+
+    @cached_property
     def nesting(self) -> int:
         """How many levels of definitions lie below this one."""
         return max((operation.gate.nesting + 1 for operation in self.body or ()), default=0)

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from qasmap.circuit.matrices import EXCHANGE
 from qasmap.circuit.operation import Gate, Kind, Matrix
 from qasmap.circuit.parameter import Term, UndefinedValueError, substitute
 
@@ -31,6 +32,12 @@ def unitary(gate: Gate, values: tuple[Term, ...] = ()) -> Matrix | None:
             return None
         result = _applied(factor, qubits, result)
     return result
+
+
+def is_swap(gate: Gate) -> bool:
+    """Also true of a file's own definition of it."""
+    matrix = unitary(gate) if len(gate.qubits) == 2 and not gate.parameters else None
+    return matrix is not None and equal_up_to_phase(matrix, EXCHANGE)
 
 
 def equal_up_to_phase(first: Matrix, second: Matrix) -> bool:

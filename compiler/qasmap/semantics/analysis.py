@@ -60,6 +60,10 @@ class Analysis:
         if (first_use := _first_physical_use(self._parts)) and len(circuit.qubits):
             size = int(circuit.qubits.max()) + 1
             qubit_registers = (Register(PHYSICAL, 0, size, Span(first_use.start, first_use.start)),)
+            if not circuit.widths.all():
+                # A bare `barrier;` covers every qubit, and only now is it known which there are.
+                used = tuple(sorted(set(circuit.qubits.tolist())))
+                circuit = Circuit.of(each._replace(qubits=each.qubits or used) for each in circuit)
         bit_registers = self._registers(SymbolKind.BITS)
         return replace(circuit, qubit_registers=qubit_registers, bit_registers=bit_registers)
 
@@ -81,6 +85,13 @@ class Analysis:
     def offset_of(self, symbol: Symbol) -> int | None:
         """What to add to the symbol's spans; None if it is not declared in this file."""
         return self._parts[symbol.home].offset if isinstance(symbol.home, Section) else None
+
+    def declared_by(self, symbol: Symbol) -> Span:
+        """The statement of this file that declares a global symbol, or includes it."""
+        section = next(
+            each for each, part in self._parts.items() if symbol in part.lowered.declared
+        )
+        return Span(section.starts[0], section.ends[-1]).shifted(self._parts[section].offset)
 
     def references_in(self, span: Span) -> Iterator[Reference]:
         """The resolved names that `span` touches, declarations included, section by section."""

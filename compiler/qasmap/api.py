@@ -1,0 +1,201 @@
+"""The library: a function for each command.
+
+Each takes a circuit's text. `path` says where that text lives: messages name it, includes are
+looked up beside it, and the nearest `qasmap.toml` applies. Bad input raises `InputError`.
+"""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Kind
+from qasmap.circuit.counts import counts_by_name, depth, durations
+from qasmap.errors import Diagnostic, InputError, diagnose, rejection
+from qasmap.files import include_reader
+from qasmap.fit import misfits
+from qasmap.options import MapOptions, checked_option
+from qasmap.pipeline import Compiled, compile_analysis
+from qasmap.problems import ProblemError
+from qasmap.report import Report
+from qasmap.semantics import Analysis, analyse
+from qasmap.settings import (
+    DeviceChoice,
+    Origin,
+    Project,
+    choose_device,
+    device_comment_edit,
+    load_choice,
+    nearest_project,
+)
+from qasmap.source import Source
+from qasmap.verification import judge_mapped_text
+from qasmap_devices import Device
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class MapResult(Report):
+    """The mapped file's text, and the report's fields."""
+
+    qasm: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Verification:
+    """True only if the circuits are proved the same."""
+
+    outcome: str
+    """`same`, `different` or `undecided`."""
+    reason: str
+    line: int | None
+    """In the mapped text."""
+    original_line: int | None
+
+    def __bool__(self) -> bool:
+        return self.outcome == "same"
+
+
+@dataclass(frozen=True)
+class Stats:
+    """Gates count as they are written, whatever they would cost."""
+
+    qubits: int
+    bits: int
+    gates: int
+    two_qubit_gates: int
+    depth: int
+    operations: dict[str, int]
+
+
+def map_circuit(
+    text: str,
+    device: PathLike | Device | None = None,
+    *,
+    path: PathLike | None = None,
+    method: str | None = None,
+    effort: str | None = None,
+    objective: str | None = None,
+    layout: str | Sequence[int] | None = None,
+    restore_layout: bool = False,
+    keep_order: bool = False,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> MapResult:
+    """Map a circuit to a device. The result has been verified."""
+    compiled, _ = CircuitFile(text, path).compile(
+        device,
+        method=method,
+        effort=effort,
+        objective=objective,
+        layout=layout,
+        restore_layout=restore_layout,
+        keep_order=keep_order,
+        seed=seed,
+        threads=threads,
+    )
+    return MapResult(**vars(compiled.report), qasm=compiled.text)
+
+
+def check_circuit(
+    text: str, device: PathLike | Device | None = None, *, path: PathLike | None = None
+) -> list[Diagnostic]:
+    """The circuit's errors and, if a device is chosen, the gates that it cannot run."""
+    file = CircuitFile(text, path)
+    problems = file.analysis.problems
+    if chip := file.device(device):
+        problems = sorted(problems + misfits(file.analysis.circuit, chip), key=lambda p: p.span)
+    return [diagnose(file.source, problem) for problem in problems]
+
+
+def verify_circuit(
+    original: str,
+    mapped: str,
+    *,
+    original_path: PathLike | None = None,
+    mapped_path: PathLike | None = None,
+) -> Verification:
+    """Does `mapped` fit the device in its header, and compute what `original` does?"""
+    before = CircuitFile(original, original_path)
+    after = CircuitFile(mapped, mapped_path, also_in=before.folder)
+    with after.blamed():
+        verdict = judge_mapped_text(before.valid(), after.valid(), Cancellation())
+    lines = (
+        span and file.source.position(span.start)[0]
+        for file, span in ((after, verdict.span), (before, verdict.original_span))
+    )
+    return Verification(verdict.outcome.value, verdict.reason, *lines)
+
+
+def circuit_stats(text: str, *, path: PathLike | None = None) -> Stats:
+    circuit = CircuitFile(text, path).valid().circuit
+    return Stats(
+        qubits=circuit.qubit_count,
+        bits=circuit.bit_count,
+        gates=int(circuit.where(lambda each: each.gate.kind is Kind.UNITARY).sum()),
+        two_qubit_gates=len(circuit.two_qubit_gates()[0]),
+        depth=depth(circuit, durations(circuit)),
+        operations=counts_by_name(circuit),
+    )
+
+
+class CircuitFile:
+    """A text in its surroundings: its includes, its project and its device."""
+
+    def __init__(self, text: str, path: PathLike | None, also_in: Path | None = None) -> None:
+        if not isinstance(text, str):
+            raise TypeError(f"expected a circuit's text, not {type(text).__name__}")
+        self.path = None if path is None else Path(path)
+        self.source = Source(str(self.path or "<circuit>"), text.removeprefix("\ufeff"))
+        self.folder = self.path.parent if self.path else Path()
+        self.read = include_reader(self.folder, *filter(None, [also_in]))
+        self.analysis = analyse(self.source.text, self.read)
+
+    def valid(self) -> Analysis:
+        if self.analysis.errors:
+            raise rejection(self.source, *self.analysis.errors)
+        return self.analysis
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give problems that passes raise this file's name and lines."""
+        try:
+            yield
+        except ProblemError as error:
+            raise rejection(self.source, error.problem) from None
+
+    def project(self) -> Project:
+        return nearest_project(self.folder) if self.path else Project()
+
+    def device(self, flag: PathLike | Device | None) -> Device | None:
+        if flag is not None:
+            return load_choice(DeviceChoice(flag, Origin.FLAG), self.source)
+        choice = choose_device(self.source.text, self.folder, self.project())
+        return load_choice(choice, self.source) if choice else None
+
+    def compile(self, flag: PathLike | Device | None, **given: object) -> tuple[Compiled, Device]:
+        chosen = {key: checked_option(key, each) for key, each in given.items() if each is not None}
+        options = replace(self.project().over(MapOptions()), **chosen)
+        analysis, device = self.valid(), self.device(flag)
+        if device is None:
+            raise InputError(
+                f"{self.source.name}: error: no device is chosen; give one, such as "
+                "--device ibm_fez, or add the comment // qasmap: device=ibm_fez"
+            )
+        with self.blamed():
+            compiled = compile_analysis(analysis, device, options, self.read, Cancellation())
+        if flag is not None and compiled.text != analysis.text:
+            compiled = replace(compiled, text=self._naming(device, flag, compiled.text))
+        return compiled, device
+
+    def _naming(self, device: Device, flag: PathLike | Device, text: str) -> str:
+        """A device comment that the flag overruled must not speak for the mapped file."""
+        choice = choose_device(text, self.folder, Project())
+        if choice is None or choice.origin is not Origin.COMMENT:
+            return text
+        name = device.name if isinstance(flag, Device) else os.fspath(flag)
+        span, value = device_comment_edit(text, name)
+        return text[: span.start] + value + text[span.end :]

@@ -1,0 +1,59 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qasmap.cli.common import JsonOption, show, write_outputs
+from qasmap.errors import printable
+from qasmap_devices import Device, catalogue_names, load_device
+
+app = typer.Typer(help="List the built-in devices, or show one.")
+
+
+@app.callback(invoke_without_command=True)
+def _list_by_default(context: typer.Context) -> None:
+    if context.invoked_subcommand is None:
+        list_devices()
+
+
+@app.command("list")
+def list_devices() -> None:
+    """List the catalogue and the families."""
+    show(f"{'name':<18}{'qubits':>6}{'couplers':>10}\n")
+    for device in map(load_device, catalogue_names()):
+        row = f"{device.name:<18}{device.qubits:>6}{len(device.edges):>10}  {_traits(device)}"
+        show(row.rstrip() + "\n")
+    show("\nFamilies: line:N, ring:N, grid:RxC, heavy-hex:D. A device file works too.\n")
+
+
+@app.command("show")
+def show_device(
+    name: Annotated[str, typer.Argument(metavar="DEVICE", help="A name, a family or a file.")],
+    as_json: JsonOption = False,
+    svg: Annotated[Path | None, typer.Option(help="Draw the chip in this file.")] = None,
+) -> None:
+    """Describe a device, or draw it."""
+    device = load_device(name)
+    if svg:
+        from qasmap.view import chip_svg
+
+        write_outputs((svg, chip_svg(device)))
+    if as_json:
+        show(device.to_json())
+    elif not svg:
+        arrow = ">" if device.directed else "-"
+        facts = {
+            "name": device.name,
+            "qubits": device.qubits,
+            "traits": _traits(device),
+            "basis": " ".join(device.basis or ()),
+            "source": device.source,
+            "couplers": " ".join(f"{a}{arrow}{b}" for a, b in device.live_edges),
+        }
+        show("".join(printable(f"{key:<10}{fact}") + "\n" for key, fact in facts.items() if fact))
+
+
+def _traits(device: Device) -> str:
+    dead = len(device.edges) - len(device.live_edges)
+    traits = {"directed": device.directed, "calibrated": device.edge_errors, f"{dead} dead": dead}
+    return ", ".join(trait for trait, holds in traits.items() if holds)

@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import qasmap
+from qasmap.cli.common import FINDING, UNDECIDED, read_input, show
+from qasmap.errors import printable
+
+
+def run(
+    original: Annotated[Path, typer.Argument(help="The circuit as it was written.")],
+    mapped: Annotated[Path, typer.Argument(help="What 'qasmap map' made of it.")],
+) -> None:
+    """Prove that a mapped circuit fits its device and computes what the original does."""
+    original_text, original = read_input(original)
+    mapped_text, mapped = read_input(mapped)
+    result = qasmap.verify_circuit(
+        original_text, mapped_text, original_path=original, mapped_path=mapped
+    )
+    place = f"{mapped}:{result.line}" if result.line else mapped
+    origin = f" (see {original}:{result.original_line})" if result.original_line else ""
+    show(printable(f"{place}: {result.outcome}: {result.reason}{origin}") + "\n")
+    raise typer.Exit({"same": 0, "different": FINDING, "undecided": UNDECIDED}[result.outcome])

@@ -1,0 +1,113 @@
+"""The comment that records a mapping, with all that is needed to verify it.
+
+// qasmap mapping, format 1: qubit i of this file is qubit i of the device.
+//   device:   line:3
+//   initial:  a[0]=1 a[1]=0 b=2
+//   final:    a[0]=0 a[1]=1 b=2
+//   figures:  method=auto swaps=1 bridges=0 partitions=2 depth=7 gates=9
+
+A key repeats where its value needs more lines. A device that has no name of its own in qasmap is
+spelt out in `qubits` and `couplers`.
+"""
+
+import re
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+from qasmap.errors import printable
+from qasmap.problems import NOWHERE, Code, ProblemError, Span
+from qasmap_devices import Device, DeviceError, device_file, load_device
+
+FORMAT = 1
+
+_TITLE = "// qasmap mapping, format"
+_LINE = re.compile(r"[ \t]*//[ \t]+(device|qubits|couplers|initial|final|figures):([^\r\n]*)")
+_HEADER = re.compile(rf"{_TITLE} ([0-9]{{1,9}})\b[^\r\n]*(?:[\r\n]+{_LINE.pattern})*(?:\r\n?|\n)?")
+_PLACE = re.compile(r"(\S+)=([0-9]{1,9})")
+_COUPLER = re.compile(r"([0-9]{1,9})([->])([0-9]{1,9})")
+
+
+@dataclass(frozen=True)
+class Header:
+    device: Device
+    initial_layout: Mapping[str, int]
+    """By the source's names for its qubits."""
+    final_layout: Mapping[str, int]
+    figures: str
+    span: Span = NOWHERE
+
+    def lines(self) -> Iterator[str]:
+        yield f"{_TITLE} {FORMAT}: qubit i of this file is qubit i of the device."
+        device = self.device
+        values = {"device": printable(device.name)}
+        if not _is_known_by_name(device):
+            arrow = ">" if device.directed else "-"
+            values["qubits"] = str(device.qubits)
+            values["couplers"] = " ".join(f"{a}{arrow}{b}" for a, b in device.live_edges)
+        for key, layout in (("initial", self.initial_layout), ("final", self.final_layout)):
+            values[key] = " ".join(f"{name}={place}" for name, place in layout.items())
+        values["figures"] = self.figures
+        for key, value in values.items():
+            for part in textwrap.wrap(value, 85, break_long_words=False, break_on_hyphens=False):
+                yield f"//   {key + ':':<10}{part}"
+
+
+def header_span(text: str) -> Span | None:
+    found = _HEADER.search(text)
+    return found and Span(*found.span())
+
+
+def read_header(text: str) -> Header | None:
+    """None if the text has no header. Raises `ProblemError` if it has a damaged one."""
+    found = _HEADER.search(text)
+    if found is None:
+        return None
+    span = Span(*found.span())
+    if int(found[1]) != FORMAT:
+        message = f"this header has format {found[1]}; upgrade qasmap to read it"
+        raise ProblemError(span, Code.UNSUPPORTED, message)
+    words: defaultdict[str, list[str]] = defaultdict(list)
+    for key, value in _LINE.findall(found[0]):
+        words[key] += value.split()
+    try:
+        initial, final = (_layout(words[key]) for key in ("initial", "final"))
+        return Header(_device(words), initial, final, " ".join(words["figures"]), span)
+    except (DeviceError, ValueError) as error:
+        cause = error.message if isinstance(error, DeviceError) else error
+        raise ProblemError(span, Code.SYNTAX, f"the header is damaged: {cause}") from None
+
+
+def _is_known_by_name(device: Device) -> bool:
+    with suppress(DeviceError):
+        return device_file(device.name) is None and load_device(device.name) == device
+    return False
+
+
+def _device(words: Mapping[str, list[str]]) -> Device:
+    name = " ".join(words["device"])
+    if not words["qubits"]:
+        if device_file(name):
+            raise ValueError("it names a device file, but lists no couplers")
+        return load_device(name)
+    if not re.fullmatch("[0-9]{1,9}", qubits := " ".join(words["qubits"])):
+        raise ValueError("expected a number of qubits")
+    couplers = _matches(_COUPLER, words["couplers"], "a coupler such as 0-1")
+    edges = tuple((int(a), int(b)) for a, _, b in couplers)
+    return Device(name, int(qubits), edges, any(arrow == ">" for _, arrow, _ in couplers))
+
+
+def _layout(words: list[str]) -> dict[str, int]:
+    layout = {name: int(place) for name, place in _matches(_PLACE, words, "a place such as q[0]=3")}
+    if len(set(layout.values())) < len(words):
+        raise ValueError("a layout has a qubit or a place twice")
+    return layout
+
+
+def _matches(pattern: re.Pattern[str], words: list[str], wanted: str) -> list[tuple[str, ...]]:
+    found = [match.groups() for match in map(pattern.fullmatch, words) if match]
+    if len(found) < len(words):
+        raise ValueError(f"expected {wanted}")
+    return found

@@ -1,0 +1,149 @@
+"""The author's file, with its operations replaced by the mapped ones."""
+
+from collections import deque
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from qasmap.arrays import IntTable
+from qasmap.circuit import Circuit
+from qasmap.circuit.gates import LIBRARIES
+from qasmap.emit.frame import Edit, Frame, after_line, declares_something, removal
+from qasmap.emit.header import Header, header_span
+from qasmap.emit.statements import Style, around_operands, definition
+from qasmap.emit.vocabulary import Vocabulary
+from qasmap.problems import Span
+from qasmap.semantics import Analysis
+from qasmap.syntax import Dialect, Parsed
+from qasmap.syntax.nodes import Version
+
+_MARKS = {"": "", "swap": "  // inserted", "bridge": "  // bridge"}
+
+
+def rewrite(source: Analysis, mapped: Circuit, header: Header) -> str:
+    """`mapped` is on physical qubits, and its spans point into `source`."""
+    return "".join(_Rewriter(source, mapped, header).pieces()).removeprefix("\ufeff")
+
+
+class _Rewriter:
+    def __init__(self, source: Analysis, mapped: Circuit, header: Header) -> None:
+        self.source, self.mapped, self.header = source, mapped, header
+        self.style = Style.of(source.text, source.dialect)
+        self.vocabulary = Vocabulary(source)
+        self.register = self._register_name()
+        spans = source.circuit.spans
+        self.holes: IntTable = spans[np.diff(spans[:, 0], prepend=-1) != 0]
+
+    def pieces(self) -> Iterator[str]:
+        # Naming the gates comes first, since it finds the definitions that must be added.
+        forms = self._forms()
+        frame = Frame(self.source.text, self.holes.tolist(), self._edits(), self.style.line_break)
+        statements = np.searchsorted(self.holes[:, 0], self.mapped.spans[:, 0])
+        # Swaps that restore the layout belong to the last statement.
+        statements[self.mapped.spans[:, 1] == 0] = len(self.holes) - 1
+        remaining = np.bincount(statements, minlength=len(self.holes)).tolist()
+        ending = self._close_empty_holes(frame, remaining)
+        leads, indents, remarks = frame.leads, frame.indents, frame.remarks
+        declarations = deque(k for k, lead in enumerate(leads) if lead and declares_something(lead))
+        line_break = self.style.line_break
+
+        # An operation may run early, but never before a declaration that it might need.
+        preamble = int(np.searchsorted(self.holes[:, 0], self._preamble_end()))
+        for statement, code, operands in zip(
+            statements.tolist(), self.mapped.codes.tolist(), self._operands(), strict=True
+        ):
+            while declarations and declarations[0] <= max(statement, preamble):
+                yield leads[declarations[0]]
+                leads[declarations.popleft()] = ""
+            if preamble == len(leads) and ending:
+                yield ending + line_break
+                ending = ""
+            if leads[statement]:
+                yield leads[statement]
+                leads[statement] = ""
+            remaining[statement] -= 1
+            before, after = forms[code]
+            remark = "" if remaining[statement] else remarks[statement]
+            yield f"{indents[statement]}{before}{operands}{after}{remark}{line_break}"
+        yield ending
+
+    def _forms(self) -> dict[int, tuple[str, str]]:
+        """For each code in use, the text around its operands."""
+        forms = {}
+        for code in np.unique(self.mapped.codes).tolist():
+            instruction = self.mapped.instructions[code]
+            name = self.vocabulary.name_of(instruction.gate)
+            before, after = around_operands(
+                instruction, name, self.source.circuit.bit_name, self.style
+            )
+            forms[code] = before, after + _MARKS[instruction.note]
+        return forms
+
+    def _operands(self) -> Iterator[str]:
+        size = self.header.device.qubits
+        names = [f"{self.register}[{q}]" if self.register else f"${q}" for q in range(size)]
+        named = [names[qubit] for qubit in self.mapped.qubits.tolist()]
+        join = self.style.comma.join
+        return (join(named[start:end]) for start, end in pairwise(self.mapped.starts.tolist()))
+
+    def _close_empty_holes(self, frame: Frame, operation_counts: list[int]) -> str:
+        """Hand the comments of statements that need no gate to the next, and return the ending."""
+        carried = ""
+        for statement, count in enumerate(operation_counts):
+            if count and carried:
+                frame.leads[statement] = carried + frame.leads[statement]
+                carried = ""
+            elif not count:
+                carried += frame.leads[statement]
+                frame.leads[statement] = ""
+                if frame.remarks[statement] not in _MARKS.values():
+                    remark = frame.indents[statement] + frame.remarks[statement].lstrip()
+                    carried += remark + self.style.line_break
+        return carried + frame.ending
+
+    def _edits(self) -> Iterator[Edit]:
+        source, text, line_break = self.source, self.source.text, self.style.line_break
+        if old_header := header_span(text):
+            yield Edit(old_header, "".join(line + line_break for line in self.header.lines()))
+        else:
+            yield after_line(text, self._version_end(), self.header.lines(), line_break)
+        if missing := self.vocabulary.missing:
+            lines = [definition(gate, self.vocabulary.name_of, self.style) for gate in missing]
+            yield after_line(text, self._library_end(), lines, line_break)
+
+        replacements = dict.fromkeys((each.span for each in source.circuit.qubit_registers), "")
+        replacements |= {span: rest + line_break for span, rest in source.opened_includes.items()}
+        if self.register and source.circuit.qubit_registers:
+            declaration = f"qreg {self.register}[{self.header.device.qubits}];"
+            replacements[source.circuit.qubit_registers[0].span] += declaration
+        for span, replacement in replacements.items():
+            if span.start in self.holes[:, 0]:
+                yield Edit(Span(span.start, span.start), replacement)
+            else:
+                yield Edit(span, replacement) if replacement else removal(text, span)
+
+    def _version_end(self) -> int:
+        span, piece = next(self.source.tree.pieces_in(Span(0, len(self.source.text))))
+        is_version = isinstance(piece, Parsed) and isinstance(piece.statements[0], Version)
+        return span.end if is_version else 0
+
+    def _library_end(self) -> int:
+        """Where the standard library has been included, so that more gates can be defined."""
+        symbols = self.source.symbols.values()
+        first = next((each for each in symbols if each.home in LIBRARIES), None)
+        return self.source.declared_by(first).end if first else self._version_end()
+
+    def _preamble_end(self) -> int:
+        """Where the definitions that inserted gates rely on have all been made."""
+        ends = (self.source.declared_by(symbol).end for symbol in self.vocabulary.borrowed)
+        return max((self._library_end(), *ends))
+
+    def _register_name(self) -> str:
+        """Empty in OpenQASM 3, which has names for physical qubits."""
+        if self.source.dialect is Dialect.QASM3:
+            return ""
+        names = [register.name for register in self.source.circuit.qubit_registers]
+        if len(names) == 1:
+            return names[0]
+        return "q" if "q" in names else self.vocabulary.new_name("q")

@@ -1,0 +1,60 @@
+"""Operations and gate definitions → OpenQASM statements."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from qasmap.circuit import Gate, Instruction, Kind
+from qasmap.source import LINE_BREAK
+from qasmap.syntax import Dialect
+
+_COMMA_BETWEEN_QUBITS = re.compile(r"\],( ?)\w|\$\d+,( ?)\$")
+
+
+@dataclass(frozen=True)
+class Style:
+    """The habits of a file's author, for new text to follow."""
+
+    line_break: str = "\n"
+    comma: str = ", "
+    measures_with_arrow: bool = True
+
+    @staticmethod
+    def of(text: str, dialect: Dialect) -> "Style":
+        line_break = LINE_BREAK.search(text)
+        comma = _COMMA_BETWEEN_QUBITS.search(text)
+        return Style(
+            line_break[0] if line_break else "\n",
+            "," if comma and " " not in comma[0] else ", ",
+            dialect is Dialect.QASM2 or not re.search(r"=\s*measure\b", text),
+        )
+
+
+def around_operands(
+    instruction: Instruction, name: str, bit_name: Callable[[int], str], style: Style
+) -> tuple[str, str]:
+    """The statement's text before its qubits, and after them."""
+    before, after = name, ";"
+    if instruction.parameters:
+        before += f"({style.comma.join(each.text for each in instruction.parameters)})"
+    if instruction.gate.kind is Kind.MEASURE and instruction.bits:
+        if style.measures_with_arrow:
+            after = f" -> {bit_name(instruction.bits[0])};"
+        else:
+            before = f"{bit_name(instruction.bits[0])} = {before}"
+    if instruction.condition:
+        before = f"if({instruction.condition.text}) {before}"
+    return before + " ", after
+
+
+def definition(gate: Gate, name_of: Callable[[Gate], str], style: Style) -> str:
+    """`gate swap a, b { cx a, b; cx b, a; cx a, b; }`"""
+    parameters = f"({style.comma.join(gate.parameters)})" if gate.parameters else ""
+    body = " ".join(_body(gate, name_of, style))
+    return f"gate {name_of(gate)}{parameters} {style.comma.join(gate.qubits)} {{ {body} }}"
+
+
+def _body(gate: Gate, name_of: Callable[[Gate], str], style: Style) -> Iterator[str]:
+    for instruction, qubits, _ in gate.body or ():
+        before, after = around_operands(instruction, name_of(instruction.gate), str, style)
+        yield before + style.comma.join(gate.qubits[qubit] for qubit in qubits) + after

@@ -1,0 +1,64 @@
+"""What a file calls each gate, and the definitions that it lacks.
+
+Only the specified libraries can be relied on: Qiskit's own default reader does not know `swap`.
+"""
+
+from itertools import chain, count
+
+from qasmap.circuit import Gate, Kind
+from qasmap.circuit.gates import BUILTIN_CX, CX
+from qasmap.circuit.unitary import is_swap
+from qasmap.problems import NOWHERE, Code, ProblemError
+from qasmap.semantics import Analysis, Symbol
+from qasmap.syntax import Dialect
+
+
+class Vocabulary:
+    def __init__(self, source: Analysis) -> None:
+        self._source = source
+        self._taken = set(source.symbols)
+        self._names: dict[Gate, str] = {}
+        self.missing: list[Gate] = []
+        """The gates to define, each after those that it calls."""
+        self.borrowed: list[Symbol] = []
+        """The file's own definitions that stand in for standard gates."""
+        for symbol in source.symbols.values():
+            if symbol.gate and not isinstance(symbol.home, str):
+                self._define_extensions_in(symbol.gate)
+
+    def name_of(self, gate: Gate) -> str:
+        if gate not in self._names:
+            self._names[gate] = self._choose_name(gate)
+        return self._names[gate]
+
+    def new_name(self, wish: str) -> str:
+        candidates = chain([wish], (f"{wish}_{number}" for number in count(1)))
+        name = next(candidate for candidate in candidates if candidate not in self._taken)
+        self._taken.add(name)
+        return name
+
+    def _choose_name(self, gate: Gate) -> str:
+        if gate.kind is not Kind.UNITARY or gate.matrix is None:
+            return gate.name
+        symbol = self._source.symbols.get(gate.name)
+        is_offered = symbol is not None and symbol.gate is gate
+        if symbol and is_offered and not symbol.is_extension:
+            return gate.name
+        if symbol and symbol.gate and not is_offered and is_swap(gate) and is_swap(symbol.gate):
+            self.borrowed.append(symbol)
+            return gate.name
+        if gate is CX and self._source.dialect is Dialect.QASM2:
+            return BUILTIN_CX.name
+        if gate.body is None:
+            message = 'mapping this circuit needs include "stdgates.inc";'
+            raise ProblemError(NOWHERE, Code.UNDEFINED, message)
+        for operation in gate.body:
+            self.name_of(operation.gate)
+        self.missing.append(gate)
+        return gate.name if is_offered else self.new_name(gate.name)
+
+    def _define_extensions_in(self, gate: Gate) -> None:
+        for operation in gate.body or ():
+            symbol = self._source.symbols.get(operation.gate.name)
+            if symbol and symbol.is_extension:
+                self.name_of(operation.gate)

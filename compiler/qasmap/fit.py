@@ -1,0 +1,138 @@
+"""Which gates a device cannot run as they are written, with qubit i on device qubit i."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qasmap.circuit import Circuit, Instruction, Kind
+from qasmap.circuit.unitary import is_swap
+from qasmap.costs import Cost
+from qasmap.problems import Code, Problem, Severity, Span
+from qasmap_devices import Device
+
+MOST_LISTED = 300
+_UNLISTED = "more statements cannot run"
+_FREE = "; placement fixes this at no cost"
+
+
+def misfits(circuit: Circuit, device: Device) -> list[Problem]:
+    """One problem per statement. Past `MOST_LISTED`, one more counts the rest."""
+    if too_wide := width_problem(circuit, device):
+        return [too_wide]
+    operations = _misfit_operations(circuit, device)
+    # Operations are in the text's order, so those of one statement are side by side.
+    operations = operations[np.diff(circuit.spans[operations, 0], prepend=-1) != 0]
+    listed = operations[: MOST_LISTED + 1]
+    explain = _Explainer(circuit, device)
+    problems = [
+        Problem(
+            Span(*span), *explain(code, tuple(circuit.qubits[start:end].tolist())), Severity.WARNING
+        )
+        for span, code, start, end in zip(
+            circuit.spans[listed].tolist(),
+            circuit.codes[listed].tolist(),
+            circuit.starts[listed].tolist(),
+            circuit.starts[listed + 1].tolist(),
+            strict=True,
+        )
+    ]
+    if len(operations) > MOST_LISTED + 1:
+        message = f"{len(operations) - MOST_LISTED} {_UNLISTED} on {device.name}, from here on"
+        problems[-1] = Problem(problems[-1].span, Code.NON_ADJACENT, message, Severity.WARNING)
+    return problems
+
+
+def eased(problems: Iterable[Problem], costs: Sequence[Cost]) -> list[Problem]:
+    """Once a mapping is known, a non-adjacent gate that costs nothing is only information."""
+    costly = {cost.span for cost in costs}
+
+    def is_free(problem: Problem) -> bool:
+        if _UNLISTED in problem.message:
+            return not costs or costs[-1].span < problem.span
+        return problem.span not in costly
+
+    return [
+        replace(problem, message=problem.message + _FREE, severity=Severity.INFORMATION)
+        if problem.code is Code.NON_ADJACENT and is_free(problem)
+        else problem
+        for problem in problems
+    ]
+
+
+def width_problem(circuit: Circuit, device: Device) -> Problem | None:
+    if circuit.qubit_count <= device.qubits:
+        return None
+    if circuit.is_physical:
+        slot = int(np.argmax(circuit.qubits >= device.qubits))
+        span = circuit[int(np.searchsorted(circuit.starts, slot, "right")) - 1].span
+        message = f"there is no ${circuit.qubits[slot]}: {device.name} has {device.qubits} qubits"
+    else:
+        span = next(r.span for r in circuit.qubit_registers if r.members.stop > device.qubits)
+        message = f"the circuit has {circuit.qubit_count} qubits, but {device.name} has only "
+        message += str(device.qubits)
+    return Problem(span, Code.TOO_WIDE, message)
+
+
+def _misfit_operations(circuit: Circuit, device: Device) -> NDArray[np.intp]:
+    is_gate = circuit.where(lambda instruction: instruction.gate.kind is Kind.UNITARY)
+    misfit = is_gate & (circuit.widths > 2)
+    paired = np.flatnonzero(is_gate & (circuit.widths == 2))
+    a, b = circuit.qubits[circuit.starts[paired]], circuit.qubits[circuit.starts[paired] + 1]
+    allowed = _allowed(device)
+    runs = allowed[a, b]
+    if device.directed:
+        runs |= allowed[b, a] & circuit.where(lambda each: is_swap(each.gate))[paired]
+    misfit[paired] = ~runs
+    if device.dead_qubits:
+        on_dead = np.flatnonzero(np.isin(circuit.qubits, list(device.dead_qubits)))
+        holders = np.searchsorted(circuit.starts, on_dead, "right") - 1
+        misfit[holders[circuit.where(_uses_its_qubits)[holders]]] = True
+    return np.flatnonzero(misfit)
+
+
+def _uses_its_qubits(instruction: Instruction) -> bool:
+    return instruction.gate.kind is not Kind.BARRIER
+
+
+@lru_cache(maxsize=8)
+def _allowed(device: Device) -> NDArray[np.bool_]:
+    allowed = np.zeros((device.qubits, device.qubits), np.bool_)
+    for a, b in device.live_edges:
+        allowed[a, b] = True
+    return allowed if device.directed else allowed | allowed.T
+
+
+class _Explainer:
+    """Words each kind of misfit once, since a file tends to repeat a few of them."""
+
+    def __init__(self, circuit: Circuit, device: Device) -> None:
+        self._circuit, self._device = circuit, device
+        self._known: dict[tuple[object, ...], tuple[Code, str]] = {}
+
+    def __call__(self, code: int, qubits: tuple[int, ...]) -> tuple[Code, str]:
+        instruction = self._circuit.instructions[code]
+        key = instruction.gate, *qubits
+        if key not in self._known:
+            self._known[key] = self._explain(instruction, qubits)
+        return self._known[key]
+
+    def _explain(self, instruction: Instruction, qubits: tuple[int, ...]) -> tuple[Code, str]:
+        device, name = self._device, self._circuit.qubit_name
+        for qubit in device.dead_qubits.intersection(qubits):
+            return Code.DEAD_COUPLER, f"{name(qubit)} is on a dead qubit of {device.name}"
+        for a, b in ((qubits[a], qubits[b]) for a, b in instruction.gate.couplings):
+            both, distance = f"{name(a)} and {name(b)}", device.distance(a, b)
+            if distance == 1:
+                continue
+            if (a, b) in device.edges or (b, a) in device.edges:
+                return Code.DEAD_COUPLER, f"the coupler between {both} is dead on {device.name}"
+            apart = f"distance {distance}" if distance else "no path joins them"
+            return Code.NON_ADJACENT, f"{both} are not adjacent on {device.name} ({apart})"
+        if len(qubits) > 2:
+            message = f"'{instruction.gate.name}' acts on {len(qubits)} qubits; mapping opens it"
+            return Code.NOT_NATIVE, f"{message} into gates on one or two"
+        route = f"from {name(qubits[1])} to {name(qubits[0])}"
+        return Code.WRONG_DIRECTION, f"this coupler of {device.name} works only {route}"

@@ -1,0 +1,40 @@
+"""Turning gates round for couplers that work one way only."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qasmap.circuit import Circuit, Instruction, Operation
+from qasmap.circuit.expansion import body_of, expand
+from qasmap.circuit.gates import BUILTIN_CX, CX, SWAP, H
+from qasmap_devices import Device
+
+
+def follow_directions(circuit: Circuit, device: Device) -> Circuit:
+    """`circuit` is on physical qubits, with every two-qubit gate on a coupler."""
+    if not device.directed:
+        return circuit
+    operations, pairs = circuit.two_qubit_gates()
+    keys = pairs @ np.array([device.qubits, 1])
+    backwards = np.zeros(len(circuit), np.bool_)
+    backwards[operations] = ~np.isin(keys, [a * device.qubits + b for a, b in device.live_edges])
+    return expand(circuit, backwards, _turned)
+
+
+def _turned(call: Instruction) -> Iterator[Operation]:
+    """`call` on qubits (0, 1), with every two-qubit gate on (1, 0)."""
+    gate = call.gate
+    if gate.symmetric:
+        yield call.on(1, 0)
+    elif gate is CX or gate is BUILTIN_CX:
+        hadamards = [Instruction(H, condition=call.condition).on(qubit) for qubit in (0, 1)]
+        yield from (*hadamards, call.on(1, 0), *hadamards)
+    elif gate.is_opaque:
+        swap = Instruction(SWAP, note="swap").on(1, 0)
+        yield from (swap, call.on(1, 0), swap)
+    else:
+        for operation in body_of(call):
+            if operation.qubits == (0, 1) and operation.gate.couplings:
+                yield from _turned(operation.instruction)
+            else:
+                yield operation

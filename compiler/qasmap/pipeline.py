@@ -1,0 +1,119 @@
+"""From an analysed file to its verified rewrite, for the command, the library and the server."""
+
+import time
+from dataclasses import dataclass, replace
+
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Circuit
+from qasmap.costs import Cost, statement_costs
+from qasmap.emit.header import Header
+from qasmap.emit.rewrite import rewrite
+from qasmap.errors import VerificationError
+from qasmap.fit import misfits, width_problem
+from qasmap.mapping import Mapping, apply_mapping, find_mapping
+from qasmap.mapping.directions import follow_directions
+from qasmap.mapping.opening import open_wide_gates
+from qasmap.options import MapOptions
+from qasmap.problems import ProblemError
+from qasmap.report import FORMAT, Report, estimated_success, sizes
+from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.verification import judge_mapped_text
+from qasmap.verify import Outcome
+from qasmap_devices import Device
+
+_FIGURES = ("method", "swaps", "bridges", "partitions", "depth", "gates")
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    text: str
+    report: Report
+    costs: list[Cost]
+    circuit: Circuit
+    """The source's circuit with its wide gates opened, which `mapping` refers to."""
+    mapping: Mapping
+
+
+def compile_analysis(
+    source: Analysis,
+    device: Device,
+    options: MapOptions,
+    read: IncludeReader,
+    cancellation: Cancellation,
+) -> Compiled:
+    """Raises `ProblemError`, `CancelledError` or `VerificationError`."""
+    for problem in source.errors or filter(None, [width_problem(source.circuit, device)]):
+        raise ProblemError(problem.span, problem.code, problem.message)
+    circuit = open_wide_gates(source.circuit)
+    in_place = tuple(range(circuit.qubit_count))
+    already_fits = options.layout in (None, in_place) and not misfits(source.circuit, device)
+    if already_fits or (circuit.is_physical and options.layout is None):
+        options = replace(options, layout=in_place)
+
+    started = time.perf_counter()
+    mapping = find_mapping(circuit, device, options, cancellation)
+    seconds = time.perf_counter() - started
+
+    mapped = circuit if already_fits else follow_directions(apply_mapping(circuit, mapping), device)
+    costs = statement_costs(mapped)
+    report = _report(mapped, mapping, costs, device, options, seconds)
+    text = source.text
+    if not already_fits:
+        cancellation.check()
+        text = rewrite(source, mapped, _header(circuit, device, report))
+        cancellation.check()
+        _verify(source, analyse(text, read), cancellation)
+    return Compiled(text, report, costs, circuit, mapping)
+
+
+def _report(
+    mapped: Circuit,
+    mapping: Mapping,
+    costs: list[Cost],
+    device: Device,
+    options: MapOptions,
+    seconds: float,
+) -> Report:
+    two_qubit_gates, gates, depth = sizes(mapped)
+    return Report(
+        format=FORMAT,
+        device=device.name,
+        method=options.method.value,
+        qubits=len(mapping.initial_layout),
+        initial_layout=list(mapping.initial_layout),
+        final_layout=list(mapping.final_layout),
+        swaps=sum(len(cost.swaps) for cost in costs),
+        bridges=sum(len(cost.bridges) for cost in costs),
+        two_qubit_gates=two_qubit_gates,
+        gates=gates,
+        depth=depth,
+        partitions=mapping.partitions,
+        optimal=mapping.optimal_under is not None,
+        optimal_under=mapping.optimal_under,
+        estimated_success=estimated_success(mapped, device),
+        seconds=seconds,
+    )
+
+
+def _header(circuit: Circuit, device: Device, report: Report) -> Header:
+    names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
+    return Header(
+        device,
+        dict(zip(names, report.initial_layout, strict=True)),
+        dict(zip(names, report.final_layout, strict=True)),
+        " ".join(f"{figure}={getattr(report, figure)}" for figure in _FIGURES),
+    )
+
+
+def _verify(source: Analysis, result: Analysis, cancellation: Cancellation) -> None:
+    try:
+        verdict = judge_mapped_text(source, result, cancellation)
+        if verdict.outcome is Outcome.SAME:
+            return
+        reason = verdict.reason
+    except ProblemError as error:
+        reason = error.problem.message
+    raise VerificationError(
+        f"the mapped circuit failed verification, so nothing was changed: {reason}. "
+        "This is a fault in qasmap; please report it."
+    )
