@@ -7,6 +7,7 @@ import numpy as np
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.circuit.parameter import UndefinedValueError
+from qasmap.limits import MAX_VERIFIED_DEFINITIONS, MAX_VERIFIED_OPERATIONS
 from qasmap.verify.conditions import cases, contracted, has_conditioned_pairs
 from qasmap.verify.pair import Wires, match, wires
 from qasmap.verify.program import Program, programs
@@ -37,6 +38,9 @@ def compare(
             reason = f"The {name} layout does not give each qubit a device qubit of its own."
             return Verdict(Outcome.DIFFERENT, reason)
 
+    if _opens_too_far(original) or _opens_too_far(mapped):
+        return Verdict(Outcome.UNDECIDED, "The gates' definitions open into too many operations.")
+
     common = wires(original, mapped, initial_layout, final_layout)
     branches = has_conditioned_pairs(original) or has_conditioned_pairs(mapped)
     try:
@@ -50,6 +54,14 @@ def compare(
     except (UndefinedValueError, FloatingPointError):
         return Verdict(Outcome.UNDECIDED, "A parameter in a gate's definition has no finite value.")
     return _verdict(finding, original, mapped)
+
+
+def _opens_too_far(circuit: Circuit) -> bool:
+    gates = [instruction.gate for instruction in circuit.instructions]
+    if sum(gate.size for gate in set(gates)) > MAX_VERIFIED_DEFINITIONS:
+        return True
+    sizes = np.array([gate.size for gate in gates], np.int64)
+    return int(sizes[circuit.codes].sum()) > MAX_VERIFIED_OPERATIONS
 
 
 def _agree(pair: Sequence[Program], wires: Wires, snap: float, cancellation: Cancellation) -> bool:

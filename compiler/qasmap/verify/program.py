@@ -1,5 +1,6 @@
 """A circuit as the kernel reads it: the steps of each instruction, in arrays."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -27,7 +28,8 @@ class Program:
     lengths: Ints
     angles: Floats
     first_angles: Longs
-    """Each instruction has an angle of its own for each of its steps, from here."""
+    strides: Ints
+    """Instruction i's angle for its step s is at `first_angles[i] + s * strides[i]`."""
     labels: Sequence[Label]
 
 
@@ -42,29 +44,26 @@ def programs(
 def _program(
     circuit: Circuit, numbers: dict[Label, int], whole: bool, cancellation: Cancellation
 ) -> Program:
-    first_steps, lengths = np.zeros((2, len(circuit.instructions)), np.int32)
+    first_steps, lengths, strides = np.zeros((3, len(circuit.instructions)), np.int32)
     first_angles = np.zeros(len(circuit.instructions), np.int64)
-    rows: list[tuple[int, int, int, int]] = []
-    angles = [np.zeros(0)]
-    angle_count = 0
+    rows, angles = array("i"), array("d")
     for codes, steps, distinct in _groups(circuit.instructions, whole):
-        cancellation.check()
-        table = np.empty((distinct, len(steps)))
-        first_steps[codes], lengths[codes] = len(rows), len(steps)
-        first_angles[codes] = angle_count + np.arange(distinct) * len(steps)
-        for place, (action, qubit, detail, angle, label) in enumerate(steps):
-            rows.append((action, qubit, detail, numbers.setdefault(label, len(numbers))))
-            table[:, place] = angle
-        angles.append(table.ravel())
-        angle_count += table.size
-    all_steps = np.array(rows, np.int32).reshape(-1, 4)
-    all_angles = np.concatenate(angles)
-    return Program(circuit, all_steps, first_steps, lengths, all_angles, first_angles, [*numbers])
+        first_step, first_angle = len(rows) // 4, len(angles)
+        for action, qubit, detail, angle, label in steps:
+            cancellation.check()
+            rows.extend((action, qubit, detail, numbers.setdefault(label, len(numbers))))
+            angles.frombytes(np.full(distinct, angle, np.float64).tobytes())
+        first_steps[codes], lengths[codes] = first_step, len(rows) // 4 - first_step
+        first_angles[codes], strides[codes] = first_angle + np.arange(distinct), distinct
+    all_steps, all_angles = np.asarray(rows, np.int32).reshape(-1, 4), np.asarray(angles)
+    return Program(
+        circuit, all_steps, first_steps, lengths, all_angles, first_angles, strides, [*numbers]
+    )
 
 
 def _groups(
     instructions: Sequence[Instruction], whole: bool
-) -> Iterator[tuple[list[int], list[Step], int]]:
+) -> Iterator[tuple[list[int], Iterator[Step], int]]:
     """Instructions that share steps, those steps, and how many values each angle has."""
     calls: defaultdict[Gate, list[int]] = defaultdict(list)
     others: defaultdict[Instruction, list[int]] = defaultdict(list)
@@ -83,7 +82,7 @@ def _groups(
             values = [each.value for code in codes for each in instructions[code].parameters]
             if set(map(type, values)) == {float}:
                 columns = list(np.array(values).reshape(len(codes), -1).T)
-                yield codes, list(opened(gate, columns, range(len(gate.qubits)))), len(codes)
+                yield codes, opened(gate, columns, range(len(gate.qubits))), len(codes)
                 continue
         for code in codes:
             others[instructions[code]].append(code)
@@ -99,11 +98,13 @@ def _holds_opaque(gate: Gate, known: dict[Gate, bool]) -> bool:
     return known[gate]
 
 
-def _steps(instruction: Instruction, whole: bool) -> list[Step]:
+def _steps(instruction: Instruction, whole: bool) -> Iterator[Step]:
     gate, parameters, bits, condition, _ = instruction
     call = gate, [each.value for each in parameters], range(len(gate.qubits))
-    steps = list(conditioned(*call, condition, whole) if condition else opened(*call))
-    if gate.kind is Kind.MEASURE:
-        label = steps[0].label._replace(writes=bits[0] if bits else -1, discards=not bits)
-        return [steps[0]._replace(label=label)]
-    return steps
+    steps = conditioned(*call, condition, whole) if condition else opened(*call)
+    if gate.kind is not Kind.MEASURE:
+        return steps
+    bit = bits[0] if bits else -1
+    return (
+        step._replace(label=step.label._replace(writes=bit, discards=not bits)) for step in steps
+    )

@@ -15,6 +15,8 @@ from qasmap.verify.angles import Value, as_sum, evaluate, rounded
 
 QUARTER = math.pi / 2
 
+_LARGEST_SHAPE = 7
+
 X, Z, Y = 1, 2, 3
 """The axes. Y has the bits of both of the others."""
 
@@ -112,7 +114,7 @@ def _turns(theta: Value, phi: Value, lam: Value) -> list[tuple[int, Value]]:
 @lru_cache(maxsize=256)
 def shape(gate: Gate) -> list[Step] | None:
     """The steps of a small gate for any values, by which a definition is known under any name."""
-    if len(gate.qubits) > 2 or gate.size > 7:
+    if len(gate.qubits) > 2 or gate.size > _LARGEST_SHAPE or gate.nesting > _LARGEST_SHAPE:
         return None
     unknowns = [Variable(str(place)) for place in range(len(gate.parameters))]
     try:

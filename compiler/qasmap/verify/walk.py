@@ -45,8 +45,8 @@ _TURN = cython.declare(cython.double, math.tau)
 _WORD = cython.declare(cython.ulonglong, 2**64 - 1)
 _FIRST_FACTOR = cython.declare(cython.ulonglong, 0xBF58476D1CE4E5B9)
 _SECOND_FACTOR = cython.declare(cython.ulonglong, 0x94D049BB133111EB)
-# Beyond this, whole turns cannot be taken off an angle without losing its digits.
-_LARGEST_REDUCED = cython.declare(cython.double, 1e3)
+# Beyond this, subtracting whole turns from an angle would lose its digits.
+_LARGE = cython.declare(cython.double, 1e3)
 _GRAINS_PER_RADIAN = cython.declare(cython.double, 2.0**40)
 
 
@@ -80,14 +80,14 @@ def _mixed(word: cython.ulonglong) -> cython.ulonglong:
 @cython.inline
 @cython.exceptval(check=False)
 def _nearest(value: cython.double) -> cython.longlong:
-    return cython.cast(cython.longlong, value + 0.5 if value > 0 else value - 0.5)
+    return int(value + 0.5 if value > 0 else value - 0.5)
 
 
 @cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
 def _reduced(angle: cython.double) -> cython.double:
-    return angle - _TURN * _nearest(angle / _TURN) if abs(angle) < _LARGEST_REDUCED else angle
+    if abs(angle) >= _LARGE:
+        return math.atan2(math.sin(angle), math.cos(angle))
+    return angle - _TURN * _nearest(angle / _TURN)
 
 
 @cython.final
@@ -211,7 +211,7 @@ class _Events:
     @cython.cfunc
     @cython.exceptval(check=False)
     def absorb(self, word: cython.ulonglong) -> cython.void:
-        word = cython.cast(cython.ulonglong, word)
+        word = int(word)
         self.low = _mixed(((self.low ^ word) + self.high + _FIRST_FACTOR) & _WORD)
         self.high = _mixed(self.high ^ self.low)
 
@@ -272,7 +272,7 @@ class _Events:
 @cython.inline
 @cython.exceptval(check=False)
 def _is_whole_quarters(angle: cython.double, snap: cython.double) -> cython.bint:
-    if abs(angle) >= _LARGEST_REDUCED:
+    if abs(angle) >= _LARGE:
         return False
     return abs(angle - _QUARTER * _nearest(angle / _QUARTER)) <= snap
 
@@ -283,6 +283,7 @@ def _most_events(program: Program, snap: cython.double) -> int:
     lengths: Ints = program.lengths
     angles: Floats = program.angles
     first_angles: Longs = program.first_angles
+    strides: Ints = program.strides
     calls: Longs = np.bincount(program.circuit.codes, minlength=len(lengths))
     total: cython.longlong = 0
     code: cython.int
@@ -290,7 +291,7 @@ def _most_events(program: Program, snap: cython.double) -> int:
     for code in range(len(lengths)):
         for place in range(lengths[code]):
             step: cython.int = first_steps[code] + place
-            angle: cython.double = angles[first_angles[code] + place]
+            angle: cython.double = angles[first_angles[code] + place * strides[code]]
             if steps[step, 3] or not _is_whole_quarters(angle, snap):
                 total += calls[code]
     return int(total)
@@ -323,6 +324,7 @@ def walk(
     lengths: Ints = program.lengths
     angles: Floats = program.angles
     first_angles: Longs = program.first_angles
+    strides: Ints = program.strides
     cancelled: Ints = cancellation.flag
     capacity = _most_events(program, snap)
     skips: Bytes = np.zeros(capacity, np.uint8) if skipped is None else skipped
@@ -357,7 +359,7 @@ def walk(
                 frame.cx(wire, wires[qubits[starts[operation] + detail]])
                 continue
 
-            angle: cython.double = angles[first_angles[code] + place]
+            angle: cython.double = angles[first_angles[code] + place * strides[code]]
             if not label and _is_whole_quarters(angle, snap):
                 quarters: cython.longlong = _nearest(angle / _QUARTER)
                 drift += abs(angle - _QUARTER * quarters)
@@ -379,7 +381,8 @@ def walk(
             if skips[seen - 1]:
                 continue
 
-            events.low, events.high = action, cython.cast(cython.ulonglong, salt[label])
+            events.low = int(action)
+            events.high = int(salt[label])
             for index in range(size):
                 sign: cython.int = events.absorb_axis(held[index, 0], held[index, 1])
                 if action == _MEASURE or action == _BOX:  # noqa: SIM109
@@ -392,7 +395,7 @@ def walk(
                     string_count += 1
             if action == _ROTATE:
                 angle = _reduced(angle)
-            if not merges and abs(angle) < _LARGEST_REDUCED:
+            if not merges and abs(angle) < _LARGE:
                 events.absorb(_nearest(angle * _GRAINS_PER_RADIAN) & _WORD)
 
             twin: cython.int = events.add(label, angle, operation, step)
