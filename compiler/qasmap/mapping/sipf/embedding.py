@@ -81,6 +81,7 @@ class _Search:
     allowed: Bytes
     linked: Bytes
     near: Ints
+    has_near: cython.bint
     dice: Dice
     cancelled: Ints
 
@@ -115,6 +116,7 @@ class _Search:
         self.vertices = vertices
         self.partner_starts, self.partners = pattern.starts, pattern.partners
         self.near, self.dice, self.cancelled = near, Dice(seed), cancellation.flag
+        self.has_near = int(np.max(near, initial=NOBODY)) >= 0
         allowed = candidate_space(graph, pattern)
         self.allowed = allowed
         degrees = pattern.starts[1:] - pattern.starts[:vertices]
@@ -141,8 +143,16 @@ class _Search:
     @cython.nogil
     @cython.exceptval(check=False)
     def run(self, budget: cython.longlong) -> cython.void:
-        """Restart after Luby's sequence of efforts: 1, 1, 2, 1, 1, 2, 4 and so on."""
+        """Look close by, then anywhere, restarting after Luby's efforts: 1, 1, 2, 1, 1, 2, 4..."""
         unit: cython.longlong = 2 * (self.vertices + 40) * (self.vertices + 40)
+        ceiling: cython.int = 3
+        while self.has_near and ceiling < 30:
+            self.best_cost, self.patience = ceiling, self.work + unit
+            self._extend(0, 0)
+            if self.best_cost < ceiling:
+                return
+            ceiling *= 3
+        self.best_cost, self.work = FAR, 0
         block: cython.int = 1
         effort: cython.int = 1
         vertex: cython.int
@@ -169,7 +179,8 @@ class _Search:
             for vertex in range(self.vertices):
                 self.best[vertex] = self.places[vertex]
             self.best_cost = cost
-            self._blame_everyone(depth)
+            self._absolve(depth)
+            self._blame_movers(depth)
             return FAILED if cost else FOUND
         if self.work > self.patience or self.cancelled[0]:
             return STOPPED
@@ -181,7 +192,7 @@ class _Search:
             place: cython.int = self._take_best_option(depth, option, count)
             total: cython.int = cost + self._move(vertex, place)
             if total >= self.best_cost:
-                self._blame_everyone(depth)
+                self._blame_movers(depth)
                 break
             self._occupy(vertex, place, 1)
             outcome: cython.int = self._extend(depth + 1, total)
@@ -191,9 +202,9 @@ class _Search:
             is_blameless: cython.bint = not (
                 self.failing_sets[depth + 1, vertex // 64] & self.bits[vertex % 64]
             )
+            if is_blameless:
+                self._absolve(depth)
             for word in range(self.failing_sets.shape[1]):
-                if is_blameless:
-                    self.failing_sets[depth, word] = 0
                 self.failing_sets[depth, word] |= self.failing_sets[depth + 1, word]
             if is_blameless:
                 break
@@ -264,8 +275,7 @@ class _Search:
     def _list_options(self, vertex: cython.int, depth: cython.int) -> cython.int:
         """Fill row `depth` of `options`, and start its failing set with who bars the rest."""
         index: cython.int
-        for index in range(self.failing_sets.shape[1]):
-            self.failing_sets[depth, index] = 0
+        self._absolve(depth)
         for index in range(self.partner_starts[vertex], self.partner_starts[vertex + 1]):
             self._blame(self.partners[index], depth)
         anchor: cython.int = self._anchor(vertex)
@@ -276,7 +286,7 @@ class _Search:
             place: cython.int = index if anchor == NOBODY else self.neighbours[index]
             if self._fits(vertex, place, depth):
                 # Near the old place if there is one, and otherwise snug, to leave no gaps.
-                rank: cython.int = 8 * min(self._move(vertex, place), 100)
+                rank: cython.int = 12 * min(self._move(vertex, place), 100)
                 rank += min(self.room[place], 8) + self.dice.roll(4)
                 self.options[depth, count] = (rank * 16 + self.dice.roll(16)) * self.size + place
                 count += 1
@@ -354,6 +364,14 @@ class _Search:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def _absolve(self, depth: cython.int) -> cython.void:
+        word: cython.int
+        for word in range(self.failing_sets.shape[1]):
+            self.failing_sets[depth, word] = 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def _blame(self, vertex: cython.int, depth: cython.int) -> cython.void:
         if depth != NOBODY and vertex != NOBODY and self.places[vertex] != NOBODY:
             self.failing_sets[depth, vertex // 64] |= self.bits[vertex % 64]
@@ -361,10 +379,11 @@ class _Search:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _blame_everyone(self, depth: cython.int) -> cython.void:
+    def _blame_movers(self, depth: cython.int) -> cython.void:
         vertex: cython.int
         for vertex in range(self.vertices):
-            self._blame(vertex, depth)
+            if self.places[vertex] != NOBODY and self._move(vertex, self.places[vertex]):
+                self._blame(vertex, depth)
 
     @cython.cfunc
     @cython.nogil

@@ -67,7 +67,7 @@ class Journey:
     def __init__(self, problem: RoutingProblem, seed: int, cancellation: Cancellation) -> None:
         self._problem, self._seed, self._cancellation = problem, seed, cancellation
         unplaced = np.full(problem.qubits, -1, np.int32)
-        self.layout: Ints = unplaced if problem.layout is None else problem.layout
+        self.layout: Ints = unplaced if problem.layout is None else problem.layout.copy()
         self._moves = [NO_MOVES]
 
     def whereabouts(self) -> Ints:
@@ -75,7 +75,8 @@ class Journey:
         homes = self._problem.homes
         return self.layout if homes is None else np.where(self.layout < 0, homes, self.layout)
 
-    def visit(self, embedding: Ints) -> None:
+    def visit(self, embedding: Ints) -> int:
+        """Go to `embedding`, and return how many swaps that took."""
         graph = self._problem.graph
         self._admit(embedding)
         swaps = swaps_between(
@@ -83,6 +84,7 @@ class Journey:
         )
         self.layout = after_swaps(self.layout, swaps)
         self._moves.append(swaps)
+        return len(swaps)
 
     def route(self) -> Route:
         moves = np.concatenate(self._moves)
