@@ -80,7 +80,7 @@ def _mixed(word: cython.ulonglong) -> cython.ulonglong:
 @cython.inline
 @cython.exceptval(check=False)
 def _nearest(value: cython.double) -> cython.longlong:
-    return int(value + 0.5 if value > 0 else value - 0.5)
+    return cython.cast(cython.longlong, value + 0.5 if value > 0 else value - 0.5)
 
 
 @cython.cfunc
