@@ -155,6 +155,37 @@ def test_hundreds_of_conditions_are_proved_without_trying_their_cases():
     assert verdict(original, mapped, start, end).outcome is Outcome.SAME
 
 
+@pytest.mark.parametrize(
+    ("original", "mapped", "rounds"),
+    [
+        ("K crz(1) q[1], q[2]; t q[2];", "t q[2]; K crz(1) q[1], q[2];", 3),
+        ("K cz q[1], q[2];", "K h q[2]; K cx q[1], q[2]; K h q[2];", 30),
+        (
+            "K cx q[1], q[2]; K cx q[2], q[3]; K cx q[1], q[2]; K cx q[2], q[3]; t q[0];",
+            "K cx q[1], q[2]; K cx q[2], q[3]; t q[0]; K cx q[1], q[2]; K cx q[2], q[3];",
+            30,
+        ),
+        (
+            "u3(3.141592653589, 0, 3.141592653589) q[2]; cx q[1], q[2];",
+            "cx q[1], q[2]; u3(3.141592653589, 0, 3.141592653589) q[2];",
+            30,
+        ),
+    ],
+)
+def test_rarer_spellings_are_proved_among_measurements(original, mapped, rounds):
+    texts = [(READ + text.replace("K", "if (c == 1)")) * rounds for text in (original, mapped)]
+    assert compared(*texts).outcome is Outcome.SAME
+
+
+def test_a_changed_condition_in_a_wide_circuit_is_a_difference():
+    before, after = (random_circuit(random.Random(seed), 100, 1000) for seed in (0, 1))
+    first, second = (
+        [*before, measure(0, 0), under(Condition("", range(1), value), CX.on(1, 2)), *after]
+        for value in (0, 1)
+    )
+    assert verdict(first, second, range(100)).outcome is Outcome.DIFFERENT
+
+
 def test_mistakes_all_over_a_narrow_circuit_are_a_difference():
     first, second = (random_circuit(random.Random(seed), 10, 150) for seed in (0, 1))
     assert verdict(first, second, range(10)).outcome is Outcome.DIFFERENT
