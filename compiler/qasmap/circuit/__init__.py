@@ -1,7 +1,15 @@
 """The Circuit, the table of standard gates, and resource counts."""
 
 from qasmap.circuit.circuit import PHYSICAL, Circuit, Register
-from qasmap.circuit.operation import Condition, Gate, Instruction, Kind, Matrix, Operation
+from qasmap.circuit.operation import (
+    Condition,
+    Gate,
+    Instruction,
+    Kind,
+    Matrix,
+    Operation,
+    Statement,
+)
 from qasmap.circuit.parameter import Parameter
 
 __all__ = [
@@ -15,4 +23,5 @@ __all__ = [
     "Operation",
     "Parameter",
     "Register",
+    "Statement",
 ]

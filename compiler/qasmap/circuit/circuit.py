@@ -67,6 +67,21 @@ class Circuit:
             self, qubit_registers=other.qubit_registers, bit_registers=other.bit_registers
         )
 
+    def take(self, operations: NDArray[np.integer]) -> "Circuit":
+        """The circuit of just these operations, with only the instructions that they use."""
+        used, codes = np.unique(self.codes[operations], return_inverse=True)
+        widths = self.widths[operations]
+        starts = np.concatenate([[0], np.cumsum(widths)]).astype(np.int32)
+        slots = np.repeat(self.starts[operations] - starts[:-1], widths) + np.arange(starts[-1])
+        return replace(
+            self,
+            instructions=[self.instructions[code] for code in used.tolist()],
+            codes=codes.astype(np.int32),
+            starts=starts,
+            qubits=self.qubits[slots],
+            spans=self.spans[operations],
+        )
+
     def __len__(self) -> int:
         return len(self.codes)
 

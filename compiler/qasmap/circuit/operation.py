@@ -1,6 +1,6 @@
 """What a circuit is made of: a gate, an instruction to run it, and that instruction on qubits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.circuit.parameter import Parameter
+from qasmap.circuit.classical import Expression
+from qasmap.circuit.parameter import ZERO, Parameter
 from qasmap.problems import NOWHERE, Span
 
 Matrix = NDArray[np.complex128]
@@ -21,6 +22,10 @@ class Kind(Enum):
     MEASURE = auto()
     RESET = auto()
     BARRIER = auto()
+    DIRECTIVE = auto()
+    """A delay, or a pragma that names qubits: kept as it is, and it needs no coupler."""
+    CLASSICAL = auto()
+    """It has no qubits: a classical statement, or a marker of control flow. See `flow.py`."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +46,8 @@ class Gate:
     symmetric: bool = False
     """Its two qubits can change places."""
     kind: Kind = Kind.UNITARY
+    phase: Parameter = ZERO
+    """The global phase that `body` leaves out, which shows once the gate is controlled."""
 
     def __repr__(self) -> str:
         return f"Gate({self.name})"
@@ -81,11 +88,42 @@ class Gate:
 
 
 class Condition(NamedTuple):
-    """Run only if `bits`, lowest first, spell `value`."""
+    """Run only if `bits`, lowest first, spell `value`; or if `value`, which reads them, is true.
+
+    Without `text` it always holds, and only says that the gate's parameters read `bits`.
+    """
 
     text: str
-    bits: range
-    value: int
+    bits: Sequence[int]
+    value: int | Expression
+
+
+OPERAND = "\0"
+
+
+class Statement(NamedTuple):
+    """A statement that mapping keeps as it is, but for its qubits."""
+
+    text: str
+    """With an `OPERAND` for each qubit, or one for them all."""
+    target: Expression | None = None
+    """What a store, a measurement or a loop writes."""
+    value: Expression | None = None
+    """What is stored, tested or looped over."""
+    is_boundary: bool = True
+    """Nothing may move past it."""
+    is_pinned: bool = False
+    """It, or the block that it opens, is meant for the very physical qubits that it names."""
+
+
+class Origin(NamedTuple):
+    """The line inside a loop, a subroutine or a gate definition that an operation is a copy of."""
+
+    span: Span
+    home: object = None
+    """The section that `span` counts from; None for the start of the operation's own span."""
+    is_first: bool = True
+    """The first operation of this copy."""
 
 
 class Instruction(NamedTuple):
@@ -94,10 +132,17 @@ class Instruction(NamedTuple):
     gate: Gate
     parameters: tuple[Parameter, ...] = ()
     bits: tuple[int, ...] = ()
-    """The classical bits that it writes."""
+    """The circuit's bits that it writes. Any other target is in `statement`."""
     condition: Condition | None = None
     note: str = ""
     """Why qasmap inserted it, for a comment in the output."""
+    statement: Statement | None = None
+    origin: Origin | None = None
+    annotations: tuple[str, ...] = ()
+
+    @property
+    def is_boundary(self) -> bool:
+        return self.statement is not None and self.statement.is_boundary
 
     def on(self, *qubits: int) -> "Operation":
         return Operation(self, qubits)

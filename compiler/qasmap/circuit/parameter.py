@@ -7,9 +7,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from qasmap.circuit.classical import Expression
+
 
 class Variable(NamedTuple):
+    """A gate's own parameter, or a value that is known only at run time.
+
+    Between two boundaries of a circuit, equal names have equal values.
+    """
+
     name: str
+    expression: Expression | None = None
+    """How to compute a run-time value."""
 
 
 class Apply(NamedTuple):

@@ -29,6 +29,7 @@ def conditioned(
     """
 
     def guarded(step: Step) -> Step:
+        assert isinstance(condition.bits, range) and isinstance(condition.value, int)
         label = step.label._replace(reads=condition.bits, expects=condition.value)
         return step._replace(label=label)
 

@@ -99,7 +99,7 @@ def _holds_opaque(gate: Gate, known: dict[Gate, bool]) -> bool:
 
 
 def _steps(instruction: Instruction, whole: bool) -> Iterator[Step]:
-    gate, parameters, bits, condition, _ = instruction
+    gate, parameters, bits, condition, *_ = instruction
     call = gate, [each.value for each in parameters], range(len(gate.qubits))
     steps = conditioned(*call, condition, whole) if condition else opened(*call)
     if gate.kind is not Kind.MEASURE:

@@ -1,0 +1,316 @@
+"""Classical types and expressions, and what they compute.
+
+Values are `int` for bits (lowest first), booleans and integers; `float` for reals, for angles (in
+radians) and for durations (in seconds); `complex`; and nested tuples for arrays. Integers are
+exact while they are computed with, and wrap only when they are cast or stored.
+"""
+
+import cmath
+import math
+import operator
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+Value = Any
+
+_WIDEST_RESULT = 4096
+
+
+class Type(NamedTuple):
+    kind: str
+    """bit, bool, int, uint, float, angle, complex, duration or void."""
+    size: int | None = None
+    shape: tuple[int | None, ...] = ()
+    """An array's dimensions; None where only the caller knows."""
+
+    def __str__(self) -> str:
+        scalar = self.kind + ("" if self.size is None else f"[{self.size}]")
+        dimensions = ", ".join("?" if each is None else str(each) for each in self.shape)
+        return f"array[{scalar}, {dimensions}]" if self.shape else scalar
+
+
+BIT, BOOL, INT, UINT, FLOAT = Type("bit"), Type("bool"), Type("int"), Type("uint"), Type("float")
+COMPLEX, DURATION, VOID = Type("complex"), Type("duration"), Type("void")
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: Value
+    type: Type
+
+
+@dataclass(frozen=True)
+class Load:
+    """A variable. As the target of a store, it may be wrapped in `index` computations."""
+
+    name: str
+    type: Type
+    bits: Sequence[int] = ()
+    """For a global bit register, the circuit's bits that hold its value."""
+    key: Hashable = field(default_factory=object, compare=False)
+    """Tells variables of one name apart."""
+
+
+@dataclass(frozen=True)
+class Compute:
+    operator: str
+    """A key of `OPERATORS`; or `call NAME` and `unknown TEXT`, which only the hardware knows."""
+    operands: tuple["Expression", ...]
+    type: Type
+
+
+Expression = Constant | Load | Compute
+
+
+class UnknownValueError(Exception):
+    """The expression has no value until the program runs on hardware."""
+
+
+class FaultError(ValueError):
+    """The expression cannot be computed: a division by zero, an index out of range."""
+
+
+def evaluate(expression: Expression, load: Callable[[Load], Value]) -> Value:
+    if isinstance(expression, Constant):
+        return expression.value
+    if isinstance(expression, Load):
+        return load(expression)
+    if expression.operator not in OPERATORS:
+        raise UnknownValueError(expression.operator.partition(" ")[2])
+    values = []
+    for operand in expression.operands:
+        values.append(evaluate(operand, load))
+        if expression.operator == ("||" if values[0] else "&&"):
+            return int(bool(values[0]))
+    try:
+        result = OPERATORS[expression.operator](expression, *values)
+    except ZeroDivisionError:
+        raise FaultError("division by zero") from None
+    except IndexError:
+        raise FaultError("an index is out of range") from None
+    except (ValueError, OverflowError):
+        raise FaultError("this has no finite value") from None
+    if isinstance(result, float | complex) and not cmath.isfinite(result):
+        raise FaultError("this has no finite value")
+    if isinstance(result, int) and result.bit_length() > max(
+        _WIDEST_RESULT, expression.type.size or 0
+    ):
+        raise FaultError("this number is too large")
+    return converted(result, FLOAT, expression.type) if expression.type.kind == "angle" else result
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    pending = [expression]
+    while pending:
+        yield (each := pending.pop())
+        pending += each.operands if isinstance(each, Compute) else ()
+
+
+def bits_read(expression: Expression) -> tuple[int, ...]:
+    """The circuit's bits that the value depends on."""
+    match expression:
+        case Compute("index", (Load(bits=bits), Constant(int(position)))) if bits:
+            return (bits[position],)
+        case Compute():
+            return tuple(sorted({bit for each in expression.operands for bit in bits_read(each)}))
+    return tuple(expression.bits) if isinstance(expression, Load) else ()
+
+
+def zero(of: Type) -> Value:
+    """What a variable holds before anything is stored in it."""
+    value: Value = 0.0 if of.kind in ("float", "angle", "duration", "complex") else 0
+    for length in reversed(of.shape):
+        value = (value,) * (length or 0)
+    return value
+
+
+def converted(value: Value, source: Type, target: Type) -> Value:
+    if target.shape:
+        inner = source._replace(shape=source.shape[1:]), target._replace(shape=target.shape[1:])
+        return tuple(converted(each, *inner) for each in value)
+    size = target.size or (1 if target.kind == "bit" else 64)
+    if source.kind == "angle" and target.kind == "bit":
+        value = round(value / math.tau * 2 ** (source.size or 64))
+    match target.kind:
+        case "bool":
+            return int(bool(value))
+        case "bit" | "uint":
+            return int(value) % 2**size
+        case "int":
+            return (int(value) + 2 ** (size - 1)) % 2**size - 2 ** (size - 1)
+        case "angle":
+            turns = value / 2**size if source.kind == "bit" else value / math.tau
+            if target.size is None and source.kind != "bit":
+                return value % math.tau
+            return round(turns * 2**size) % 2**size / 2**size * math.tau
+    return complex(value) if target.kind == "complex" else float(value)
+
+
+def positions(index: Value, length: int) -> Sequence[int]:
+    """What a range `slice(start, stop, step)`, which includes `stop`, or a set picks out."""
+    if isinstance(index, slice):
+        step = 1 if index.step is None else index.step
+        ends = (0, length - 1) if step > 0 else (length - 1, 0)
+        start, stop = (
+            end if given is None else range(length)[given]
+            for given, end in zip((index.start, index.stop), ends, strict=True)
+        )
+        return range(start, stop + (1 if step > 0 else -1), step)
+    return [range(length)[each] for each in index]
+
+
+def loop_values(values: Value, of: Type) -> Sequence[Value]:
+    """What a `for` loop over a range, a set, an array or a bit register goes through."""
+    if isinstance(values, slice):
+        step = 1 if values.step is None else values.step
+        return range(values.start, values.stop + (1 if step > 0 else -1), step)
+    return values if isinstance(values, tuple) else _bits_of(values, of)
+
+
+def replaced(whole: Value, of: Type, indexes: Sequence[Value], part: Value) -> Value:
+    """`whole` with `part` in place of `whole[indexes]`."""
+    if not indexes:
+        return part
+    items = list(whole if of.shape else _bits_of(whole, of))
+    inner = of._replace(shape=of.shape[1:]) if of.shape else BIT
+    if isinstance(indexes[0], int):
+        places: Sequence[int] = [indexes[0]]
+        parts: Sequence[Value] = [part]
+    else:
+        places = positions(indexes[0], len(items))
+        parts = part if of.shape else _bits_of(part, Type("bit", len(places)))
+    for place, each in zip(places, parts, strict=True):
+        items[place] = replaced(items[place], inner, indexes[1:], each)
+    return tuple(items) if of.shape else converted(_packed(items), Type("bit", len(items)), of)
+
+
+def _picked(whole: Value, of: Type, indexes: Sequence[Value]) -> Value:
+    if not indexes:
+        return whole
+    items = whole if of.shape else _bits_of(whole, of)
+    inner = of._replace(shape=of.shape[1:])
+    if isinstance(indexes[0], int):
+        return _picked(items[indexes[0]], inner, indexes[1:])
+    chosen = [
+        _picked(items[each], inner, indexes[1:]) for each in positions(indexes[0], len(items))
+    ]
+    return tuple(chosen) if of.shape else _packed(chosen)
+
+
+def _bits_of(value: Value, of: Type) -> tuple[int, ...]:
+    size = of.size or (1 if of.kind == "bit" else 64)
+    return tuple(map(int, reversed(f"{converted(value, of, Type('bit', size)):0{size}b}")))
+
+
+def _packed(bits: Sequence[int]) -> int:
+    return int("".join(map(str, reversed(bits))) or "0", 2)
+
+
+def _on_bits(function: Callable[..., int]) -> Callable[..., Value]:
+    """An operation on the patterns of bits of its operands, given their width first."""
+
+    def run(expression: Compute, *values: Value) -> Value:
+        of = expression.operands[0].type
+        if of.size is None and of.kind in ("int", "uint"):
+            return function(64, *values)
+        pattern = Type("bit", of.size or (64 if of.kind == "angle" else 1))
+        patterns = (
+            converted(value, each.type, pattern) if each.type.kind == "angle" else value
+            for value, each in zip(values, expression.operands, strict=True)
+        )
+        result = function(pattern.size, *patterns)
+        return converted(result, pattern, expression.type)
+
+    return run
+
+
+def _rotated(width: int, bits: int, distance: int) -> int:
+    bits, distance = bits % (1 << width), distance % width
+    return (bits << distance | bits >> (width - distance)) % (1 << width)
+
+
+def _divided(expression: Compute, left: Value, right: Value) -> Value:
+    if expression.type.kind not in ("int", "uint"):
+        return left / right
+    quotient = int(abs(left) // abs(right))
+    return quotient if (left < 0) == (right < 0) else -quotient
+
+
+def _remainder(expression: Compute, left: Value, right: Value) -> Value:
+    """It has the sign of `left`, as in C."""
+    return (
+        math.fmod(left, right)
+        if expression.type.kind == "float"
+        else left - right * _divided(expression, left, right)
+    )
+
+
+def _power(expression: Compute, base: Value, exponent: Value) -> Value:
+    if expression.type.kind == "complex":
+        return complex(base) ** exponent
+    if expression.type.kind == "float":
+        return math.pow(base, exponent)
+    if abs(base) > 1 and exponent > _WIDEST_RESULT:
+        raise OverflowError
+    return int(base**exponent)
+
+
+def _joined(expression: Compute, *parts: Value) -> Value:
+    if expression.type.shape:
+        return sum(parts, ())
+    pairs = zip(parts, expression.operands, strict=True)
+    return _packed([bit for part, each in pairs for bit in _bits_of(part, each.type)])
+
+
+def _plain(function: Callable[..., Value]) -> Callable[..., Value]:
+    return lambda _, *values: function(*values)
+
+
+def _analytic(name: str) -> Callable[..., Value]:
+    return lambda _, value: getattr(cmath if isinstance(value, complex) else math, name)(value)
+
+
+OPERATORS: Mapping[str, Callable[..., Value]] = {
+    "+": _plain(operator.add),
+    "-": _plain(operator.sub),
+    "*": _plain(operator.mul),
+    "/": _divided,
+    "%": _remainder,
+    "pow": _power,
+    "negate": _plain(operator.neg),
+    "!": lambda _, value: int(not value),
+    "&&": lambda _, left, right: int(bool(right)),
+    "||": lambda _, left, right: int(bool(right)),
+    "==": lambda _, left, right: int(left == right),
+    "!=": lambda _, left, right: int(left != right),
+    "<": lambda _, left, right: int(left < right),
+    "<=": lambda _, left, right: int(left <= right),
+    ">": lambda _, left, right: int(left > right),
+    ">=": lambda _, left, right: int(left >= right),
+    "&": _on_bits(lambda _, left, right: left & right),
+    "|": _on_bits(lambda _, left, right: left | right),
+    "^": _on_bits(lambda _, left, right: left ^ right),
+    "~": _on_bits(lambda _, bits: ~bits),
+    "<<": _on_bits(lambda width, bits, distance: bits << min(distance, width + _WIDEST_RESULT)),
+    ">>": _on_bits(lambda _, bits, distance: bits >> distance),
+    "rotl": _on_bits(_rotated),
+    "rotr": _on_bits(lambda width, bits, distance: _rotated(width, bits, -distance)),
+    "popcount": lambda expression, value: sum(_bits_of(value, expression.operands[0].type)),
+    "cast": lambda expression, value: converted(
+        value, expression.operands[0].type, expression.type
+    ),
+    "index": lambda expression, whole, *indexes: _picked(
+        whole, expression.operands[0].type, indexes
+    ),
+    "range": lambda _, start, step, stop: slice(start, stop, step),
+    "tuple": lambda _, *values: values,
+    "++": _joined,
+    "ceiling": lambda _, value: float(math.ceil(value)),
+    "floor": lambda _, value: float(math.floor(value)),
+    "real": lambda _, value: float(value.real),
+    "imag": lambda _, value: float(value.imag),
+    **{name: _analytic(name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt")},
+    **{f"arc{name}": _analytic(f"a{name}") for name in ("sin", "cos", "tan")},
+}
+"""Each takes the computation and its operands' values. `range` has None for a part left out."""
