@@ -4,6 +4,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from qasmap.cancellation import Cancellation
 from qasmap.mapping.graph import CouplingGraph
 from qasmap.mapping.sipf.interactions import Interactions
 
@@ -15,9 +16,11 @@ else:
 SWEEPS = cython.declare(cython.int, 4)
 
 
-def candidate_space(graph: CouplingGraph, pattern: Interactions) -> NDArray[np.uint8]:
+def candidate_space(
+    graph: CouplingGraph, pattern: Interactions, cancellation: Cancellation
+) -> NDArray[np.uint8]:
     """Entry `vertex * graph.size + place` is 0 only if no embedding puts `vertex` at `place`."""
-    space = _Space(graph, pattern)
+    space = _Space(graph, pattern, cancellation)
     with cython.nogil:
         space.refine()
     return np.asarray(space.allowed)
@@ -32,11 +35,15 @@ class _Space:
     partner_starts: Ints
     partners: Ints
     allowed: Bytes
+    cancelled: Ints
 
-    def __init__(self, graph: CouplingGraph, pattern: Interactions) -> None:
+    def __init__(
+        self, graph: CouplingGraph, pattern: Interactions, cancellation: Cancellation
+    ) -> None:
         self.size, self.starts, self.neighbours = graph.size, graph.starts, graph.neighbours
         self.partner_starts, self.partners = pattern.starts, pattern.partners
         self.allowed = np.ones(len(pattern.qubits) * graph.size, np.uint8)
+        self.cancelled = cancellation.flag
 
     @cython.cfunc
     @cython.nogil
@@ -50,6 +57,8 @@ class _Space:
         for sweep in range(SWEEPS):
             dropped: cython.bint = False
             for step in range(vertices):
+                if self.cancelled[0]:
+                    return
                 vertex: cython.int = vertices - 1 - step if sweep % 2 else step
                 row: cython.int = vertex * self.size
                 for place in range(self.size):

@@ -2,8 +2,8 @@
 
 The search places next whichever qubit has the fewest candidates left, and each failure returns its
 failing set: the placed qubits that caused it. Backtracking skips every qubit outside that set. An
-unlucky start can hide an easy answer for ever, so the search restarts, with the qubits that failed
-most moved forward.
+unlucky start can hide an easy answer for ever, so the search often restarts, in an order
+learnt from its failures.
 """
 
 from typing import NamedTuple
@@ -18,11 +18,13 @@ from qasmap.mapping.sipf.candidates import candidate_space
 from qasmap.mapping.sipf.interactions import Interactions, interactions
 
 if not cython.compiled:
-    from qasmap.arrays import Bytes, Floats, Ints, IntTable, Words, WordTable
+    from qasmap.arrays import Bytes, Ints, IntTable, Words, WordTable
     from qasmap.mapping.dice import Dice
+    from qasmap.mapping.sipf.experience import Experience
 else:
-    from cython.cimports.qasmap.arrays import Bytes, Floats, Ints, IntTable, Words, WordTable
+    from cython.cimports.qasmap.arrays import Bytes, Ints, IntTable, Words, WordTable
     from cython.cimports.qasmap.mapping.dice import Dice
+    from cython.cimports.qasmap.mapping.sipf.experience import Experience
 
 FAILED = cython.declare(cython.int, 0)
 FOUND = cython.declare(cython.int, 1)
@@ -60,8 +62,7 @@ def embed_near(
     if search.best_cost < FAR:
         layout = np.full(len(near), -1, np.int32)
         layout[pattern.qubits] = search.best
-    conflicts = pattern.qubits[np.asarray(search.conflict_depths) == search.deepest]
-    return Attempt(layout, conflicts)
+    return Attempt(layout, pattern.qubits[search.experience.conflicts()])
 
 
 @cython.final
@@ -77,28 +78,24 @@ class _Search:
     partner_starts: Ints
     partners: Ints
     degrees: Ints
-    island_sizes: Ints
     allowed: Bytes
     linked: Bytes
     near: Ints
     has_near: cython.bint
     dice: Dice
+    experience: Experience
     cancelled: Ints
 
     places: Ints
     occupants: Ints
     wanting: Ints  # Per vertex, its partners without a place.
     room: Ints  # Per place, its free neighbours.
-    appeal: Floats
-    failures: Floats
     bits: Words
     failing_sets: WordTable
     options: IntTable
 
     best: Ints
     best_cost: cython.int
-    conflict_depths: Ints
-    deepest: cython.int
     work: cython.longlong
     patience: cython.longlong
 
@@ -117,7 +114,7 @@ class _Search:
         self.partner_starts, self.partners = pattern.starts, pattern.partners
         self.near, self.dice, self.cancelled = near, Dice(seed), cancellation.flag
         self.has_near = int(np.max(near, initial=NOBODY)) >= 0
-        allowed = candidate_space(graph, pattern)
+        allowed = candidate_space(graph, pattern, cancellation)
         self.allowed = allowed
         degrees = pattern.starts[1:] - pattern.starts[:vertices]
         self.degrees = degrees
@@ -128,22 +125,20 @@ class _Search:
         self.places = np.full(vertices, NOBODY, np.int32)
         self.occupants = np.full(size, NOBODY, np.int32)
         self.wanting, self.room = degrees.copy(), graph.starts[1:] - graph.starts[:size]
-        self.appeal = degrees / (allowed.reshape(vertices, size).sum(axis=1) + 1e-9)
-        self.failures = np.ones(vertices)
-        self.island_sizes = np.bincount(pattern.islands)[pattern.islands].astype(np.int32)
+        candidates = allowed.reshape(vertices, size).sum(axis=1)
+        self.experience = Experience(pattern, degrees / np.maximum(candidates, 1))
         self.bits = _BITS
         self.failing_sets = np.zeros((vertices + 1, vertices // 64 + 1), np.uint64)
         self.options = np.empty((vertices, size), np.int32)
 
         self.best, self.best_cost = np.empty(vertices, np.int32), FAR
-        self.conflict_depths, self.deepest = np.full(vertices, -1, np.int32), 0
         self.work = 0
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def run(self, budget: cython.longlong) -> cython.void:
-        """Look close by, then anywhere, restarting after Luby's efforts: 1, 1, 2, 1, 1, 2, 4..."""
+        """Look close by, then anywhere, with a little more patience after each restart."""
         unit: cython.longlong = 2 * (self.vertices + 40) * (self.vertices + 40)
         ceiling: cython.int = 3
         while self.has_near and ceiling < 30:
@@ -153,19 +148,13 @@ class _Search:
                 return
             ceiling *= 3
         self.best_cost, self.work = FAR, 0
-        block: cython.int = 1
-        effort: cython.int = 1
-        vertex: cython.int
+        patience: cython.longlong = unit
         while self.work < budget and not self.cancelled[0]:
-            self.patience = min(budget, self.work + effort * unit)
+            self.patience = min(budget, self.work + patience)
             if self._extend(0, 0) != STOPPED or self.best_cost < FAR:
                 return
-            if block & -block == effort:
-                block, effort = block + 1, 1
-            else:
-                effort *= 2
-            for vertex in range(self.vertices):
-                self.failures[vertex] = 1 + 0.9 * (self.failures[vertex] - 1)
+            self.experience.restart()
+            patience += unit // 128
 
     @cython.cfunc
     @cython.nogil
@@ -187,7 +176,7 @@ class _Search:
         vertex = self._next_vertex()
         count: cython.int = self._list_options(vertex, depth)
         if count == 0:
-            self._note_conflict(vertex, depth)
+            self.experience.note_failure(vertex, depth, self.places)
         for option in range(count):
             place: cython.int = self._take_best_option(depth, option, count)
             total: cython.int = cost + self._move(vertex, place)
@@ -232,7 +221,7 @@ class _Search:
             if count == 0:
                 return vertex
             # Forced moves come first. Leaves constrain nothing, so they come last.
-            urgency: cython.double = self.failures[vertex] * degree / count
+            urgency: cython.double = self.experience.failures[vertex] * degree / count
             if count == 1:
                 urgency = FIRST
             elif degree == 1:
@@ -246,14 +235,13 @@ class _Search:
     @cython.nogil
     @cython.exceptval(check=False)
     def _next_root(self) -> cython.int:
-        """In the largest island not yet begun, the vertex with fewest candidates for its degree."""
+        """The vertex with which to begin another island."""
         root: cython.int = NOBODY
         highest: cython.double = 0
         vertex: cython.int
         for vertex in range(self.vertices):
             if self.places[vertex] == NOBODY and self.wanting[vertex] == self.degrees[vertex]:
-                urgency: cython.double = self.appeal[vertex] * self.failures[vertex]
-                urgency = self.island_sizes[vertex] + urgency / (1 + urgency)
+                urgency: cython.double = self.experience.urgency_as_root(vertex)
                 if urgency > highest:
                     root, highest = vertex, urgency
         return root
@@ -285,13 +273,20 @@ class _Search:
         for index in range(first, last):
             place: cython.int = index if anchor == NOBODY else self.neighbours[index]
             if self._fits(vertex, place, depth):
-                # Near the old place if there is one, and otherwise snug, to leave no gaps.
-                rank: cython.int = 12 * min(self._move(vertex, place), 100)
-                rank += min(self.room[place], 8) + self.dice.roll(4)
-                self.options[depth, count] = (rank * 16 + self.dice.roll(16)) * self.size + place
+                self.options[depth, count] = self._rank(vertex, place) * self.size + place
                 count += 1
         self.work += last - first
         return count
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _rank(self, vertex: cython.int, place: cython.int) -> cython.int:
+        """Lowest is best: near the old place, then mostly the favourite, then the most snug."""
+        rank: cython.int = 12 * min(self._move(vertex, place), 100)
+        if place != self.experience.favourites[vertex] or self.dice.roll(4) == 0:
+            rank += 1 + min(self.room[place], 8) + self.dice.roll(3)
+        return 16 * rank + self.dice.roll(16)
 
     @cython.cfunc
     @cython.nogil
@@ -384,17 +379,3 @@ class _Search:
         for vertex in range(self.vertices):
             if self.places[vertex] != NOBODY and self._move(vertex, self.places[vertex]):
                 self._blame(vertex, depth)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _note_conflict(self, vertex: cython.int, depth: cython.int) -> cython.void:
-        """`vertex` has nowhere to go: remember it for restarts, and for the failure heuristic."""
-        self.failures[vertex] += 1
-        if depth < self.deepest:
-            return
-        self.deepest = self.conflict_depths[vertex] = depth
-        link: cython.int
-        for link in range(self.partner_starts[vertex], self.partner_starts[vertex + 1]):
-            if self.places[self.partners[link]] != NOBODY:
-                self.conflict_depths[self.partners[link]] = depth
