@@ -36,3 +36,37 @@ kernels: .venv/installed
 .venv/dev-installed: .venv/installed
 	$(BIN)/python -m pip install --quiet --group dev
 	@touch $@
+
+# Editors
+
+.PHONY: vsix test-editors test-extension test-neovim test-workbench screenshots chromium
+
+NPM := npm --prefix vscode-extension --silent
+NODE_MODULES := vscode-extension/node_modules/.package-lock.json
+WITH_SERVER := PATH="$(CURDIR)/$(BIN):$$PATH"
+
+vsix: $(NODE_MODULES)
+	$(NPM) run package
+
+test-editors: test-extension test-neovim test-workbench
+
+test-extension: $(NODE_MODULES)
+	$(NPM) run lint
+	$(NPM) test
+
+test-neovim: kernels
+	$(WITH_SERVER) scripts/with-tool nvim nvim --clean -l neovim/tests/story.lua
+
+test-workbench: kernels vsix chromium
+	scripts/with-tool code-server $(NPM) run test:workbench
+
+screenshots: kernels vsix chromium
+	scripts/with-tool code-server $(NPM) run screenshots
+
+chromium:
+	@command -v "$${CHROMIUM:-chromium}" >/dev/null \
+		|| { apt-get update -qq && apt-get install -qq --yes chromium; } \
+		|| { echo "Install Chromium, or set CHROMIUM to its path."; false; }
+
+$(NODE_MODULES): vscode-extension/package-lock.json
+	$(NPM) ci

@@ -1,0 +1,29 @@
+local client = require('qasmap.client')
+local display = require('qasmap.display')
+
+---@type vim.lsp.Config
+return {
+  cmd = { client.program(), '--stdio' },
+  filetypes = { 'openqasm' },
+  root_markers = { 'qasmap.toml', '.git' },
+  capabilities = {
+    experimental = { qasmapStatus = true },
+    workspace = { codeLens = { refreshSupport = true } },
+  },
+  handlers = {
+    ['qasmap/status'] = display.on_status,
+    ['workspace/codeLens/refresh'] = display.on_lens_refresh,
+  },
+  -- Lenses lead to the plugin's picker and diff, in place of the server's plain ones.
+  commands = {
+    ['qasmap.chooseDevice'] = function()
+      require('qasmap.devices').choose()
+    end,
+    ['qasmap.compareDevices'] = function()
+      require('qasmap.devices').compare()
+    end,
+    ['qasmap.preview'] = function()
+      require('qasmap.preview').show()
+    end,
+  },
+}

@@ -1,0 +1,74 @@
+--- Picks a file's device, from the catalogue or from a comparison.
+local client = require('qasmap.client')
+local words = require('qasmap.words')
+
+local M = {}
+
+local FAMILIES = { 'line:', 'ring:', 'grid:', 'heavy-hex:' }
+local OTHER = { name = 'Other…', description = 'such as line:5, grid:3x4 or a device file' }
+
+--- The server writes the choice in the file's comment, which outranks every other choice.
+---@param buffer integer
+---@param device string?
+local function use(buffer, device)
+  if device and device ~= '' then
+    client.execute(buffer, 'qasmap.chooseDevice', { device = device })
+  end
+end
+
+---@param device string? Asked for if absent.
+function M.choose(device)
+  local buffer = vim.api.nvim_get_current_buf()
+  if device then
+    return use(buffer, device)
+  end
+  client.request(buffer, 'qasmap/devices', vim.empty_dict(), function(devices)
+    table.insert(devices, OTHER)
+    vim.ui.select(devices, {
+      prompt = 'Device',
+      format_item = function(item)
+        local size = item.qubits and words.counted(item.qubits, 'qubit') .. ' · ' or ''
+        return ('%-18s %s%s'):format(item.name, size, item.description)
+      end,
+    }, function(item)
+      if item and item.name == OTHER.name then
+        vim.ui.input({ prompt = 'Device: ' }, function(typed)
+          use(buffer, typed)
+        end)
+      elseif item then
+        use(buffer, item.name)
+      end
+    end)
+  end)
+end
+
+function M.compare()
+  local buffer = vim.api.nvim_get_current_buf()
+  client.request(buffer, 'qasmap/compare', { uri = vim.uri_from_bufnr(buffer) }, function(rows)
+    vim.ui.select(rows, {
+      prompt = 'Pick a device to use it',
+      format_item = function(row)
+        local cost = type(row.error) == 'string' and row.error
+          or ('%s · depth %d'):format(words.price(row), row.depth)
+        return ('%-18s %s'):format(row.device, cost)
+      end,
+    }, function(row)
+      use(buffer, row and row.device)
+    end)
+  end)
+end
+
+---@param start string
+---@return string[]
+function M.complete(start)
+  local server = client.of(0)
+  local answer = server and server:request_sync('qasmap/devices', vim.empty_dict(), 1000, 0)
+  local names = vim.tbl_map(function(device)
+    return device.name
+  end, answer and answer.result or {})
+  return vim.tbl_filter(function(name)
+    return vim.startswith(name, start)
+  end, vim.list_extend(names, FAMILIES))
+end
+
+return M

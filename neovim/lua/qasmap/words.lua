@@ -1,0 +1,32 @@
+--- The server's figures as the user reads them.
+local M = {}
+
+---@param count integer
+---@param noun string
+function M.counted(count, noun)
+  return ('%d %s%s'):format(count, noun, count == 1 and '' or 's')
+end
+
+--- Such as "2 SWAPs, 1 bridge".
+---@param cost { swaps: integer?, bridges: integer? }
+function M.price(cost)
+  local parts = {}
+  if (cost.swaps or 0) > 0 then
+    table.insert(parts, M.counted(cost.swaps, 'SWAP'))
+  end
+  if (cost.bridges or 0) > 0 then
+    table.insert(parts, M.counted(cost.bridges, 'bridge'))
+  end
+  return #parts > 0 and table.concat(parts, ', ') or 'no SWAPs'
+end
+
+---@param status { device: string?, state: string, swaps: integer?, bridges: integer? }
+function M.status(status)
+  if not status.device then
+    return 'no device'
+  end
+  local news = { ready = M.price(status), mapping = '…', errors = 'not mapped' }
+  return ('%s · %s'):format(status.device, news[status.state] or status.state)
+end
+
+return M

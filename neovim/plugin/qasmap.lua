@@ -1,0 +1,39 @@
+if vim.g.loaded_qasmap ~= nil then
+  return
+end
+if vim.fn.has('nvim-0.11') == 0 then
+  vim.notify('qasmap needs Neovim 0.11 or later.', vim.log.levels.WARN)
+  return
+end
+vim.g.loaded_qasmap = true
+
+vim.api.nvim_create_user_command('QasmapDevice', function(call)
+  require('qasmap.devices').choose(call.args ~= '' and call.args or nil)
+end, {
+  desc = 'Choose the device for this file',
+  nargs = '?',
+  complete = function(start)
+    return require('qasmap.devices').complete(start)
+  end,
+})
+
+vim.api.nvim_create_user_command('QasmapMap', function()
+  require('qasmap.client').execute(0, 'qasmap.map')
+end, { desc = 'Map this file to its device' })
+
+vim.api.nvim_create_user_command('QasmapPreview', function()
+  require('qasmap.preview').show()
+end, { desc = 'Show the mapped circuit as a diff' })
+
+vim.api.nvim_create_autocmd('LspAttach', {
+  group = vim.api.nvim_create_augroup('qasmap', {}),
+  desc = 'Show the hints and the lenses of qasmap',
+  callback = function(event)
+    local client = vim.lsp.get_client_by_id(event.data.client_id)
+    if client and client.name == 'qasmap' then
+      require('qasmap.display').attach(client, event.buf)
+    end
+  end,
+})
+
+vim.lsp.enable('qasmap')

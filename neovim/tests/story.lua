@@ -1,0 +1,203 @@
+--- The plugin in a real Neovim with the real server: `nvim --clean -l neovim/tests/story.lua`.
+local Editor = dofile(vim.fs.joinpath(vim.fs.dirname(arg[0]), 'editor.lua'))
+
+-- The three qubits all meet, so a line costs one move and a ring costs none.
+local CIRCUIT = [[
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg q[3];
+cx q[0], q[1];
+cx q[1], q[2];
+h q;
+cz q[0], q[2];  // the far pair
+]]
+local ON_A_LINE = '// qasmap: device=line:3\n' .. CIRCUIT
+local ON_A_RING = '// qasmap: device=ring:3\n' .. CIRCUIT
+local HINT = '%+1 %a+'
+local HEADER = '// qasmap mapping'
+
+local failures = 0
+
+local function test(name, files, init, steps)
+  local editor = Editor.start(files, init)
+  local passed, reason = pcall(function()
+    steps(editor)
+    assert(not editor:messages():find('stack traceback'), editor:messages())
+  end)
+  editor:stop()
+  failures = failures + (passed and 0 or 1)
+  io.write(passed and 'ok    ' or 'FAIL  ', name, '\n', passed and '' or reason .. '\n')
+end
+
+local function with_settings(settings)
+  return ('vim.lsp.config("qasmap", { settings = { qasmap = %s } })'):format(
+    vim.inspect(settings, { newline = ' ' })
+  )
+end
+
+local function has_status(editor, pattern)
+  editor:await('the status ' .. pattern, function()
+    return editor:get('vim.b.qasmap_status or ""'):find(pattern) ~= nil
+  end)
+end
+
+local function has_diagnostics(editor, expected)
+  editor:await('the diagnostics ' .. vim.inspect(expected), function()
+    local found = vim.tbl_map(function(diagnostic)
+      return ('%d %s'):format(diagnostic.lnum + 1, diagnostic.code)
+    end, editor:get('vim.diagnostic.get(0)'))
+    return vim.deep_equal(found, expected)
+  end)
+end
+
+local function becomes_mapped(editor)
+  editor:await('the mapped text', function()
+    return editor:text():find(HEADER, 1, true) ~= nil
+  end)
+  return editor:text()
+end
+
+--- Stands in for a picker, and takes the first item whose label matches.
+local function will_pick(editor, ...)
+  editor:get(([[(function(patterns)
+    vim.ui.select = function(items, options, on_choice)
+      local pattern = table.remove(patterns, 1)
+      on_choice(vim.iter(items):find(function(item)
+        return options.format_item(item):find(pattern)
+      end))
+    end
+  end)(%s)]]):format(vim.inspect({ ... })))
+end
+
+local function run_lens(editor)
+  editor:type('gg:lua vim.lsp.codelens.run()<CR>')
+end
+
+test('the whole story', { ['circuit.qasm'] = ON_A_LINE }, with_settings({ mapOnSave = 'inPlace' }), function(editor)
+  has_diagnostics(editor, { '8 non-adjacent' })
+  editor:sees(HINT)
+  editor:sees('depth %d+')
+  has_status(editor, '^line:3 · 1 %a+$')
+
+  editor:type(':QasmapDevice ring:3<CR>')
+  editor:has_text(ON_A_RING)
+  has_diagnostics(editor, {})
+  editor:await('the hint to go', function()
+    return not editor:screen():find(HINT)
+  end)
+  editor:type('u')
+  editor:has_text(ON_A_LINE)
+  editor:sees(HINT)
+
+  has_diagnostics(editor, { '8 non-adjacent' })
+  will_pick(editor, '^Map')
+  editor:type('8Ggra')
+  local mapped = becomes_mapped(editor)
+  assert(mapped:find('// the far pair', 1, true), mapped)
+  has_diagnostics(editor, {})
+  editor:type('u')
+  editor:has_text(ON_A_LINE)
+
+  editor:type(':QasmapMap<CR>')
+  editor:has_text(mapped)
+  editor:type('u')
+  editor:has_text(ON_A_LINE)
+  editor:sees(HINT)
+
+  editor:type(':write<CR>')
+  editor:has_text(mapped)
+  assert(editor:read('circuit.qasm') == mapped)
+end)
+
+test('a file with errors is saved as typed', { ['circuit.qasm'] = ON_A_LINE }, with_settings({ mapOnSave = 'inPlace' }), function(editor)
+  editor:sees(HINT)
+  editor:type('Goh nowhere;<Esc>:write<CR>')
+  editor:is_told('as typed')
+  assert(editor:read('circuit.qasm') == ON_A_LINE .. 'h nowhere;\n')
+end)
+
+test('a sidecar, on the device in the settings', { ['circuit.qasm'] = CIRCUIT }, with_settings({ device = 'line:3', mapOnSave = 'sidecar' }), function(editor)
+  editor:sees(HINT)
+  editor:type(':write<CR>')
+  editor:await('the sidecar', function()
+    return (editor:read('circuit.mapped.qasm') or ''):find(HEADER, 1, true) ~= nil
+  end)
+  assert(editor:read('circuit.qasm') == CIRCUIT)
+end)
+
+test('qasmap.toml is followed, and the picker overrules it', { ['circuit.qasm'] = CIRCUIT, ['qasmap.toml'] = 'device = "line:3"\n' }, nil, function(editor)
+  has_status(editor, '^line:3')
+  editor:type(':split qasmap.toml<CR>:s/line/ring/<CR>:wq<CR>')
+  has_status(editor, '^ring:3 · no SWAPs$')
+  assert(vim.list_contains(editor:get('vim.fn.getcompletion("QasmapDevice ibm_f", "cmdline")'), 'ibm_fez'))
+  will_pick(editor, '^ibm_fez +156 qubits')
+  editor:type(':QasmapDevice<CR>')
+  has_status(editor, '^ibm_fez · 1 ')
+end)
+
+test('lenses choose and compare devices', { ['circuit.qasm'] = CIRCUIT }, nil, function(editor)
+  has_status(editor, '^no device$')
+  editor:sees('[Cc]hoose')
+  editor:type(':QasmapPreview<CR>')
+  editor:is_told('qasmap: .*device')
+  editor:type(':QasmapDevice line:3<CR>')
+  editor:sees('depth %d+.*[Cc]ompare')
+  will_pick(editor, '[Cc]ompare', '^ibm_fez +1 %a+ · depth %d+')
+  run_lens(editor)
+  has_status(editor, '^ibm_fez')
+end)
+
+test('the preview follows edits and leaves no trace', { ['circuit.qasm'] = ON_A_LINE }, nil, function(editor)
+  editor:sees(HINT)
+  editor:type(':QasmapPreview<CR>')
+  becomes_mapped(editor)
+  assert(editor:get('vim.wo.diff and not vim.bo.modifiable'))
+  editor:type('<C-w>hGotdg q[1];<Esc><C-w>l')
+  editor:await('the new gate', function()
+    return editor:text():find('tdg') ~= nil
+  end)
+  editor:type('q')
+  editor:has_text(ON_A_LINE .. 'tdg q[1];\n')
+  assert(editor:get('not vim.wo.diff and #vim.api.nvim_list_bufs() == 1'))
+end)
+
+test('an edit made for older text is dropped', { ['circuit.qasm'] = ON_A_LINE }, [[
+  vim.lsp.config('qasmap', { handlers = { ['workspace/applyEdit'] = function(...)
+    vim.fn.append('$', '// typed meanwhile')
+    return vim.lsp.handlers['workspace/applyEdit'](...)
+  end } })]], function(editor)
+  editor:sees(HINT)
+  editor:type(':QasmapMap<CR>')
+  editor:has_text(ON_A_LINE .. '// typed meanwhile\n')
+end)
+
+test('health, with a server', { ['circuit.qasm'] = ON_A_LINE }, nil, function(editor)
+  editor:sees(HINT)
+  editor:type(':checkhealth qasmap<CR>')
+  editor:sees('OK Server: .*qasmap%-lsp.*OK circuit.qasm: line:3')
+end)
+
+test('without a server, the user is told how to install it', { ['circuit.qasm'] = CIRCUIT }, 'vim.lsp.config("qasmap", { cmd = { "no-such-server" } })', function(editor)
+  editor:is_told('no%-such%-server not found.*pipx install')
+  editor:type(':QasmapMap<CR>')
+  editor:is_told('no server is attached')
+  editor:type(':checkhealth qasmap<CR>')
+  editor:sees('ERROR no%-such%-server not found')
+end)
+
+test('file types, highlighting and help', { ['circuit.qasm'] = CIRCUIT, ['gates.inc'] = 'gate g a { U(0, 0, 0) a; }\n', ['page.inc'] = '<?php echo 1; ?>\n' }, nil, function(editor)
+  for place, group in pairs({ ['3, 1'] = 'Type', ['3, 6'] = '', ['3, 8'] = 'Number', ['4, 1'] = 'Function', ['7, 20'] = 'Comment' }) do
+    local found = editor:get(('vim.fn.synIDattr(vim.fn.synID(%s, 1), "name")'):format(place))
+    assert(found:gsub('^openqasm', '') == group, place .. ' is ' .. found)
+  end
+  for name, filetype in pairs({ ['gates.inc'] = 'openqasm', ['page.inc'] = 'php' }) do
+    editor:type((':edit %s<CR>'):format(name))
+    editor:await(filetype, function()
+      return editor:get('vim.bo.filetype') == filetype
+    end)
+  end
+  editor:type(':help :QasmapPreview<CR>')
+  editor:sees('Show the mapped circuit as a diff')
+end)
+
+os.exit(failures == 0 and 0 or 1)

@@ -1,0 +1,24 @@
+/** Fills dist/ with all that the extension loads. */
+import { buildSync } from "esbuild";
+import { copyFileSync, rmSync } from "node:fs";
+
+rmSync("dist", { recursive: true, force: true });
+buildSync({
+  entryPoints: ["src/extension.ts"],
+  outdir: "dist",
+  bundle: true,
+  minify: true,
+  keepNames: true,
+  platform: "node",
+  target: "node20",
+  external: ["vscode"],
+});
+buildSync({
+  entryPoints: ["src/webview/panel.ts", "src/webview/panel.css"],
+  outdir: "dist",
+  bundle: true,
+});
+for (const name of ["view.js", "view.css"]) {
+  copyFileSync(`../compiler/qasmap/view/assets/${name}`, `dist/${name}`);
+}
+copyFileSync("../examples/adder.qasm", "dist/example.qasm");

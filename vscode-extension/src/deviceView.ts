@@ -1,0 +1,132 @@
+/** The chip beside the editor. It shows the circuit that last had the cursor. */
+import * as vscode from "vscode";
+import { activeCircuit, isCircuit } from "./documents";
+import { devicePage } from "./page";
+import type { Server } from "./server";
+import type { FromPage, ToPage } from "./webview/messages";
+
+const VIEW_TYPE = "qasmap.device";
+
+const NOTICES = {
+  "no-device": "Choose a device in the status bar to see the circuit on it.",
+  errors: "The circuit cannot be mapped as it stands: see the Problems panel.",
+  mapping: "Mapping…",
+  ready: "",
+};
+
+export class DeviceView implements vscode.Disposable {
+  #panel: vscode.WebviewPanel | undefined;
+  #editor =
+    activeCircuit() ?? vscode.window.visibleTextEditors.find(({ document }) => isCircuit(document));
+  /** The document whose model the page has. */
+  #shown: vscode.TextDocument | undefined;
+  #pending = new vscode.CancellationTokenSource();
+  readonly #listeners: vscode.Disposable;
+
+  constructor(
+    private readonly server: Server,
+    private readonly assets: vscode.Uri,
+  ) {
+    this.#listeners = vscode.Disposable.from(
+      vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+        deserializeWebviewPanel: (panel) => Promise.resolve(this.#adopt(panel)),
+      }),
+      vscode.window.onDidChangeActiveTextEditor(() =>
+        this.#follow(activeCircuit() ?? this.#editor),
+      ),
+      vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
+        if (textEditor === this.#editor) this.#postLine();
+      }),
+      vscode.workspace.onDidCloseTextDocument((document) => {
+        if (document === this.#editor?.document) this.#follow(undefined);
+      }),
+      server.onChange((status) => {
+        this.#editor = activeCircuit() ?? this.#editor;
+        if (!status || status.uri === this.#editor?.document.uri.toString()) void this.#refresh();
+      }),
+    );
+  }
+
+  show(): void {
+    if (this.#panel) return this.#panel.reveal(undefined, true);
+    const place = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+    this.#adopt(vscode.window.createWebviewPanel(VIEW_TYPE, "Device", place));
+  }
+
+  dispose(): void {
+    this.#listeners.dispose();
+  }
+
+  #adopt(panel: vscode.WebviewPanel): void {
+    this.#panel?.dispose();
+    this.#panel = panel;
+    panel.onDidDispose(() => (this.#panel = undefined));
+    const { webview } = panel;
+    webview.options = {
+      enableScripts: true,
+      enableForms: false,
+      localResourceRoots: [this.assets],
+    };
+    webview.html = devicePage(webview.asWebviewUri(this.assets).toString(), webview.cspSource);
+    webview.onDidReceiveMessage((message: FromPage) => {
+      if ("reveal" in message) return this.#reveal(message.reveal);
+      // The page loads afresh each time that it comes into sight.
+      this.#shown = undefined;
+      return this.#refresh();
+    });
+  }
+
+  #follow(editor: vscode.TextEditor | undefined): void {
+    this.#editor = editor;
+    if (editor && editor.document === this.#shown) this.#postLine();
+    else void this.#refresh();
+  }
+
+  /** The last mapping stays in sight until there is a newer one. */
+  async #refresh(): Promise<void> {
+    this.#pending.cancel();
+    if (!this.#panel?.visible) return;
+    const document = this.#editor?.document;
+    const state = document && this.server.status(document.uri)?.state;
+    if (document !== this.#shown || state === "no-device") this.#showModel(undefined, null);
+    if (!document) return this.#post({ notice: "Open an OpenQASM file to see it on its device." });
+    if (!state) return this.#post({ notice: this.server.problem ?? "Starting…" });
+    this.#post({ notice: state === "mapping" && this.#shown ? "" : NOTICES[state] });
+    if (state !== "ready" && (state !== "errors" || this.#shown)) return;
+
+    const { token } = (this.#pending = new vscode.CancellationTokenSource());
+    try {
+      const view = await this.server.request(
+        "qasmap/view",
+        { uri: document.uri.toString() },
+        token,
+      );
+      const isCurrent = view?.version === document.version && !token.isCancellationRequested;
+      if (isCurrent) this.#showModel(document, view.model);
+    } catch (error) {
+      if (!token.isCancellationRequested) this.#post({ notice: (error as Error).message });
+    }
+  }
+
+  #showModel(document: vscode.TextDocument | undefined, model: unknown): void {
+    this.#shown = document;
+    this.#postLine();
+    this.#post({ model });
+  }
+
+  #postLine(): void {
+    if (this.#editor) this.#post({ line: this.#editor.selection.active.line });
+  }
+
+  #post(message: ToPage): void {
+    if (this.#panel?.visible) void this.#panel.webview.postMessage(message);
+  }
+
+  async #reveal(line: number): Promise<void> {
+    if (!this.#editor) return;
+    const { document, viewColumn = vscode.ViewColumn.One } = this.#editor;
+    const selection = new vscode.Range(line, 0, line, 0);
+    // The focus stays in the list of lines, so that the keyboard can go on to the next.
+    await vscode.window.showTextDocument(document, { viewColumn, selection, preserveFocus: true });
+  }
+}

@@ -1,0 +1,78 @@
+/** Picks a file's device, from the catalogue or from a comparison. */
+import path from "node:path";
+import * as vscode from "vscode";
+import { cancellable } from "./progress";
+import type { Server } from "./server";
+import { counted, literally, priceAndDepth } from "./words";
+
+interface Choice extends vscode.QuickPickItem {
+  device?: string;
+}
+
+const FROM_FILE: Choice = { label: "$(folder-opened) A device file…", alwaysShow: true };
+
+export async function chooseDevice(server: Server, uri: vscode.Uri): Promise<void> {
+  const current = server.status(uri)?.device;
+  const devices = await server.request("qasmap/devices", {});
+  const choice = await pickOrType(
+    devices.map(({ name, qubits, description }) => ({
+      device: name,
+      label: name,
+      description: [counted(qubits, "qubit"), description].filter(Boolean).join(" · "),
+    })),
+    current,
+  );
+  await use(server, uri, choice === FROM_FILE ? await pickFile(uri) : choice?.device);
+}
+
+export async function compareDevices(server: Server, uri: vscode.Uri): Promise<void> {
+  const rows = await cancellable("Comparing devices", (token) =>
+    server.request("qasmap/compare", { uri: uri.toString() }, token),
+  );
+  const current = server.status(uri)?.device;
+  const choices = rows.map((row) => ({
+    device: row.device,
+    label: `$(${row.error ? "circle-slash" : row.device === current ? "check" : "blank"}) ${literally(row.device)}`,
+    description: row.error ? literally(row.error) : priceAndDepth(row),
+  }));
+  const choice = await vscode.window.showQuickPick(choices, {
+    title: `What ${path.basename(uri.fsPath)} costs on each device`,
+    placeHolder: "Pick one to use it",
+  });
+  await use(server, uri, choice?.device);
+}
+
+/** The server writes the choice in the file's comment, which outranks every other choice. */
+async function use(server: Server, uri: vscode.Uri, device: string | undefined): Promise<void> {
+  if (device) await server.execute("qasmap.chooseDevice", uri, { device });
+}
+
+/** Offers the choices and, since a family has any size, whatever is typed with a colon in it. */
+function pickOrType(choices: Choice[], current?: string | null): Promise<Choice | undefined> {
+  const picker = vscode.window.createQuickPick<Choice>();
+  picker.title = current ? `Device (now ${literally(current)})` : "Device";
+  picker.placeholder = "Pick a chip, or type line:5, ring:8, grid:3x4 or heavy-hex:3";
+  picker.matchOnDescription = true;
+  picker.items = [...choices, FROM_FILE];
+  picker.onDidChangeValue((value) => {
+    const device = value.trim();
+    const isNew = /:\d/.test(device) && !choices.some((choice) => choice.device === device);
+    const typed = isNew ? [{ device, label: literally(device), alwaysShow: true }] : [];
+    picker.items = [...typed, ...choices, FROM_FILE];
+  });
+  return new Promise<Choice | undefined>((resolve) => {
+    picker.onDidAccept(() => resolve(picker.selectedItems[0]));
+    picker.onDidHide(() => resolve(undefined));
+    picker.show();
+  }).finally(() => void picker.dispose());
+}
+
+/** The path is relative to the circuit, so that the comment holds in other clones too. */
+async function pickFile(circuit: vscode.Uri): Promise<string | undefined> {
+  const folder = circuit.scheme === "file" ? vscode.Uri.joinPath(circuit, "..") : undefined;
+  const [file] =
+    (await vscode.window.showOpenDialog({ title: "Device file", defaultUri: folder })) ?? [];
+  if (!file) return undefined;
+  const way = folder ? path.relative(folder.fsPath, file.fsPath) : file.fsPath;
+  return way.split(path.sep).join("/");
+}

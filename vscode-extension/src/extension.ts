@@ -1,0 +1,65 @@
+/** Wires the commands, the status bar and the views to the language server. */
+import { readFile } from "node:fs/promises";
+import * as vscode from "vscode";
+import { LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
+import { chooseDevice, compareDevices } from "./devices";
+import { DeviceView } from "./deviceView";
+import { LANGUAGE } from "./documents";
+import { providePreviews, showPreview, sourceOf } from "./preview";
+import type { Target } from "./protocol";
+import { Server } from "./server";
+import { showStatusBar } from "./statusBar";
+import { literally } from "./words";
+
+let running: Server | undefined;
+
+export function activate(context: vscode.ExtensionContext): void {
+  const server = (running = new Server(context));
+  const assets = vscode.Uri.joinPath(context.extensionUri, "dist");
+  const deviceView = new DeviceView(server, assets);
+  context.subscriptions.push(
+    deviceView,
+    showStatusBar(server),
+    providePreviews(server),
+    circuitCommand("qasmap.map", (uri) => server.execute("qasmap.map", uri)),
+    circuitCommand("qasmap.verify", (uri) => server.execute("qasmap.verify", uri)),
+    circuitCommand("qasmap.preview", (uri) => showPreview(server, uri)),
+    circuitCommand("qasmap.chooseDevice", (uri) => chooseDevice(server, uri)),
+    circuitCommand("qasmap.compareDevices", (uri) => compareDevices(server, uri)),
+    vscode.commands.registerCommand("qasmap.showDevice", () => deviceView.show()),
+    vscode.commands.registerCommand("qasmap.newExample", () => openExample(assets)),
+    vscode.commands.registerCommand("qasmap.restart", () => server.restart()),
+  );
+  void server.restart();
+}
+
+export async function deactivate(): Promise<void> {
+  await running?.stop();
+}
+
+/** A lens passes `{uri}`, a title bar passes a `Uri`, and the palette passes nothing. */
+function circuitCommand(name: string, run: (uri: vscode.Uri) => Promise<void>): vscode.Disposable {
+  return vscode.commands.registerCommand(name, async (given?: vscode.Uri | Target) => {
+    const named = given instanceof vscode.Uri ? given : given?.uri && vscode.Uri.parse(given.uri);
+    const uri = named || vscode.window.activeTextEditor?.document.uri;
+    try {
+      if (!uri) throw new Error("Open an OpenQASM file first.");
+      await run(sourceOf(uri));
+    } catch (error) {
+      if (!isCancellation(error))
+        void vscode.window.showErrorMessage(literally((error as Error).message));
+    }
+  });
+}
+
+function isCancellation(error: unknown): boolean {
+  if (error instanceof ResponseError) return error.code === LSPErrorCodes.RequestCancelled;
+  return error instanceof vscode.CancellationError;
+}
+
+async function openExample(assets: vscode.Uri): Promise<void> {
+  const content = await readFile(vscode.Uri.joinPath(assets, "example.qasm").fsPath, "utf8");
+  await vscode.window.showTextDocument(
+    await vscode.workspace.openTextDocument({ language: LANGUAGE, content }),
+  );
+}

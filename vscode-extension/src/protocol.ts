@@ -1,0 +1,43 @@
+/** What the server speaks beyond standard LSP. */
+
+export interface Target {
+  uri: string;
+}
+
+export interface Cost {
+  swaps?: number;
+  bridges?: number;
+  depth?: number;
+}
+
+/** The parameters of the notification `qasmap/status`. */
+export interface Status extends Target, Cost {
+  version: number;
+  device: string | null;
+  deviceOrigin: "comment" | "toml" | "setting" | "header" | null;
+  state: "no-device" | "errors" | "mapping" | "ready";
+  optimal?: boolean;
+}
+
+export interface Device {
+  name: string;
+  qubits: number;
+  description: string;
+}
+
+export interface Comparison extends Cost {
+  device: string;
+  error?: string;
+}
+
+/** Each request's parameters and result. */
+export interface Requests {
+  "qasmap/mapped": [Target, { version: number; text: string }];
+  "qasmap/devices": [object, Device[]];
+  "qasmap/compare": [Target, Comparison[]];
+  "qasmap/view": [Target, { version: number; model: unknown } | null];
+  "workspace/executeCommand": [
+    { command: string; arguments: [Target & { device?: string }] },
+    unknown,
+  ];
+}

@@ -1,0 +1,22 @@
+/** Runs in the device view's page, and joins view.js to the editor. */
+import type { FromPage, ToPage } from "./messages";
+
+declare function acquireVsCodeApi(): { postMessage(message: FromPage): void };
+
+const editor = acquireVsCodeApi();
+const notice = document.getElementById("notice")!;
+const element = document.getElementById("view")!;
+const view = qasmapView.mount(element, { onReveal: (reveal) => editor.postMessage({ reveal }) });
+
+window.addEventListener("message", ({ data }: MessageEvent<ToPage>) => {
+  if ("model" in data) {
+    element.hidden = !data.model;
+    if (data.model) view.show(data.model as Model);
+  } else if ("line" in data) {
+    view.setLine(data.line);
+  } else if ("notice" in data) {
+    notice.textContent = data.notice;
+    notice.hidden = !data.notice;
+  }
+});
+editor.postMessage({ isLoaded: true });

@@ -1,0 +1,52 @@
+/** The server's figures as the user reads them. */
+import type { Cost, Status } from "./protocol";
+
+const ORIGINS = {
+  comment: "this file's comment",
+  toml: "qasmap.toml",
+  setting: "the setting qasmap.device",
+  header: "this file's mapping header",
+};
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Such as "2 SWAPs, 1 bridge". */
+export function price({ swaps, bridges }: Cost): string {
+  const parts = [swaps && counted(swaps, "SWAP"), bridges && counted(bridges, "bridge")];
+  return parts.filter(Boolean).join(", ") || "no SWAPs";
+}
+
+export function priceAndDepth(cost: Cost): string {
+  return cost.depth == null
+    ? price(cost)
+    : `${price(cost)} · depth ${cost.depth.toLocaleString("en")}`;
+}
+
+/** A file names its device, so the name must not be read as an icon or a link. */
+export function literally(text: string): string {
+  return text.replaceAll("$(", "$\u200b(").replaceAll("](", "]\u200b(");
+}
+
+/** While a new mapping is under way the last price stays, so that the bar holds still. */
+export function statusText(status: Status, lastReady?: Status): string {
+  if (status.device === null) return "$(circuit-board) Choose a device";
+  const device = literally(status.device);
+  if (status.state === "ready") return `$(circuit-board) ${device} · ${price(status)}`;
+  if (status.state !== "mapping") return `$(warning) ${device}`;
+  const last = lastReady?.device === status.device ? ` · ${price(lastReady)}` : "";
+  return `$(loading~spin) ${device}${last}`;
+}
+
+export function statusTooltip(status: Status): string {
+  const { device, deviceOrigin, state, optimal } = status;
+  const news = {
+    "no-device": "Choose a device to see what this circuit costs on it.",
+    errors: "Not mapped: see the Problems panel.",
+    mapping: "Mapping…",
+    ready: priceAndDepth(status) + (optimal ? " · proved optimal" : ""),
+  }[state];
+  if (!device || !deviceOrigin) return news;
+  return `${news}\n${literally(device)} is chosen by ${ORIGINS[deviceOrigin]}. Click to change it.`;
+}

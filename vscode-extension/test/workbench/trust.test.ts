@@ -1,0 +1,54 @@
+/** A workspace brings a server and settings of its own, and neither is used until it is trusted. */
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+import { SERVER, Workbench } from "./workbench";
+
+const serverThatLeaves = (trace: string) =>
+  `#!/bin/sh\ntouch "$(dirname "$0")/${trace}"\nexec "${SERVER}" "$@"\n`;
+
+const bench = new Workbench();
+
+before(() =>
+  bench.start({
+    files: {
+      "circuit.qasm": 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\ncx q[0], q[1];\n',
+      ".venv/bin/qasmap-lsp": serverThatLeaves("ran"),
+      "tools/server": serverThatLeaves("ran"),
+      ".vscode/settings.json": '{"qasmap.serverPath": "tools/server", "qasmap.device": "ring:4"}',
+    },
+    settings: {},
+    asksForTrust: true,
+  }),
+);
+after(() => bench.stop());
+
+test("an untrusted workspace's server does not run", async () => {
+  await bench.open("circuit.qasm");
+  await bench.shows(bench.notifications, /not trusted/);
+  await bench.shows(bench.statusItem, /qasmap/);
+  assert.deepEqual([bench.read(".venv/bin/ran"), bench.read("tools/ran")], [undefined, undefined]);
+});
+
+test("the walkthrough says how to install a server", async () => {
+  await bench.notifications.getByRole("button", { name: "How to Install" }).click();
+  await bench.shows(bench.webview, /pipx install \./);
+  await bench.run("View: Close Editor");
+});
+
+test("a server from elsewhere runs, without the workspace's settings", async () => {
+  bench.write("../.local/bin/qasmap-lsp", serverThatLeaves("ran"));
+  await bench.statusItem.click();
+  await bench.shows(bench.statusItem, /Choose a device/);
+  assert.deepEqual([bench.read(".venv/bin/ran"), bench.read("tools/ran")], [undefined, undefined]);
+});
+
+test("once trusted, the workspace's server and settings are used", async () => {
+  await bench.run("Workspaces: Manage Workspace Trust");
+  await bench.page
+    .getByRole("button", { name: /^Trust\b/ })
+    .first()
+    .click();
+  await bench.until("the workspace's server", () => bench.read("tools/ran") === "");
+  await bench.run("View: Close Editor");
+  await bench.shows(bench.statusItem, /ring:4 · no SWAPs/);
+});
