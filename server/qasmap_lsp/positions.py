@@ -64,6 +64,16 @@ class Lines:
         line = self.line_at(offset)
         return Position(line, self.width(self.text[self.starts[line] : offset]))
 
+    def positions(self, offsets: NDArray[np.integer]) -> list[dict[str, int]]:
+        """Many at once, as JSON."""
+        lines = self.starts.searchsorted(offsets, "right") - 1
+        columns = (offsets - self.starts[lines]).tolist()
+        if not self.text.isascii():
+            spans = zip(self.starts[lines].tolist(), offsets.tolist(), strict=True)
+            columns = [self.width(self.text[start:end]) for start, end in spans]
+        places = zip(lines.tolist(), columns, strict=True)
+        return [{"line": line, "character": column} for line, column in places]
+
     def span(self, where: Range) -> Span:
         return Span(*sorted((self.offset(where.start), self.offset(where.end))))
 
@@ -79,6 +89,18 @@ class Lines:
             return len(part)
         codec, bytes_per_unit = _CODECS[self.encoding]
         return len(part.encode(codec, "surrogatepass")) // bytes_per_unit
+
+
+def difference(old: str, new: str) -> tuple[Span, str]:
+    """The one smallest replacement that turns `old` into `new`."""
+    before, after = (np.frombuffer(t.encode("utf-32-le", "surrogatepass"), "<u4") for t in (old, new))
+    head = _common_length(before, after)
+    tail = _common_length(before[head:][::-1], after[head:][::-1])
+    return Span(head, len(old) - tail), new[head : len(new) - tail]
+
+
+def _common_length(a: NDArray[np.uint32], b: NDArray[np.uint32]) -> int:
+    return int(np.append(a[: len(b)] != b[: len(a)], True).argmax())
 
 
 def _after_breaks(text: str) -> NDArray[np.int64]:

@@ -1,11 +1,15 @@
 """One version of a file with all that is known of it at once. Features are functions of this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
+from qasmap.fit import misfits
+from qasmap.problems import Problem, Severity
 from qasmap.semantics import Analysis, IncludeReader
 from qasmap_devices import Device
 from qasmap_lsp.positions import Lines
+from qasmap_lsp.setup import Setup
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +23,27 @@ class Snapshot:
     analysis: Analysis
     read: IncludeReader
     """Prefers open buffers to the disk."""
-    device: Device | None
+    setup: Setup = field(default_factory=Setup)
 
     @property
     def text(self) -> str:
         return self.lines.text
+
+    @property
+    def device(self) -> Device | None:
+        return self.setup.device
+
+    @cached_property
+    def misfits(self) -> list[Problem]:
+        """What the device cannot run as it is written."""
+        return misfits(self.analysis.circuit, self.device) if self.device else []
+
+    @property
+    def first_error(self) -> Problem | None:
+        """Any error rules out mapping."""
+        problems = (self.setup.problem, *self.analysis.errors, *self.misfits)
+        return next((each for each in problems if each and each.severity is Severity.ERROR), None)
+
+    @property
+    def is_mappable(self) -> bool:
+        return self.device is not None and self.first_error is None

@@ -4,6 +4,7 @@ from qasmap.semantics import IncludeError, analyse
 from qasmap.source import Source
 from qasmap_devices import load_device
 from qasmap_lsp.positions import Lines
+from qasmap_lsp.setup import Setup
 from qasmap_lsp.snapshot import Snapshot
 
 
@@ -22,5 +23,5 @@ def snapshot_of(text, device=None, includes=None, path=None):
         lines=Lines.of(text),
         analysis=analyse(text, read),
         read=read,
-        device=device and load_device(device),
+        setup=Setup(device and load_device(device)),
     )

@@ -1,0 +1,72 @@
+"""The editor: what it can do, and what we ask of it."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+from uuid import uuid4
+
+from lsprotocol import types as lsp
+from pygls.capabilities import get_capability
+from pygls.lsp.server import LanguageServer
+
+from qasmap.errors import printable
+
+_QUIET_SECONDS = 0.5
+"""Work that ends sooner shows no progress."""
+
+
+class Client:
+    def __init__(self, server: LanguageServer) -> None:
+        self._server = server
+        self._warned: set[str] = set()
+
+    def has(self, capability: str) -> Any:
+        """By its dotted name in lsprotocol, such as `workspace.apply_edit`."""
+        return get_capability(self._server.client_capabilities, capability)
+
+    def tell(self, message: str, level: lsp.MessageType = lsp.MessageType.Info) -> None:
+        self._server.window_show_message(lsp.ShowMessageParams(level, _inert(f"qasmap: {message}")))
+
+    def warn(self, message: str) -> None:
+        self.tell(message, lsp.MessageType.Warning)
+
+    def warn_once(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self.warn(message)
+
+    def ask(self, method: str, params: object = None) -> asyncio.Future[Any]:
+        """The answer need not be awaited."""
+        answer = asyncio.wrap_future(self._server.protocol.send_request(method, params))
+        answer.add_done_callback(lambda done: done.cancelled() or done.exception())
+        return answer
+
+    @contextmanager
+    def progress(self, title: str, cancel: Callable[[], object]) -> Iterator[None]:
+        showing = asyncio.create_task(self._show_progress(title, cancel))
+        try:
+            yield
+        finally:
+            showing.cancel()
+
+    async def _show_progress(self, title: str, cancel: Callable[[], object]) -> None:
+        if not self.has("window.work_done_progress"):
+            return
+        await asyncio.sleep(_QUIET_SECONDS)
+        token, progress = str(uuid4()), self._server.work_done_progress
+        params = lsp.WorkDoneProgressCreateParams(token)
+        await asyncio.wait([created := self.ask(lsp.WINDOW_WORK_DONE_PROGRESS_CREATE, params)])
+        if created.exception():
+            return
+        progress.begin(token, lsp.WorkDoneProgressBegin(_inert(title), cancellable=True))
+        try:
+            progress.tokens[token].add_done_callback(lambda _: cancel())
+            await asyncio.Event().wait()
+        finally:
+            progress.end(token, lsp.WorkDoneProgressEnd())
+
+
+def _inert(message: str) -> str:
+    """Messages quote names from files, and some editors make links of `[text](target)`."""
+    return "\n".join(map(printable, message.split("\n"))).replace("](", "] (")

@@ -1,0 +1,227 @@
+"""An open file, and the background work on each version of it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import TypeVar
+from urllib.parse import unquote
+
+from qasmap.options import Effort
+from qasmap.problems import Problem, ProblemError, Span
+from qasmap.report import Report
+from qasmap.semantics import Analysis, analyse
+from qasmap_devices import Device
+from qasmap_lsp.client import Client
+from qasmap_lsp.features.hints import NO_HINTS, Hints
+from qasmap_lsp.inputs import Inputs
+from qasmap_lsp.mapped import Mapped
+from qasmap_lsp.positions import Lines
+from qasmap_lsp.settings import Settings
+from qasmap_lsp.setup import find_setup
+from qasmap_lsp.snapshot import Snapshot
+from qasmap_lsp.worker.connection import Worker
+from qasmap_lsp.worker.jobs import Job, map_file
+
+T = TypeVar("T")
+
+_PAUSE_PER_CHARACTER = 1e-7
+_LONGEST_PAUSE = 0.3
+"""A long file waits for a gap in the typing, since its jobs are slow to start and to stop."""
+_PAUSE_BEFORE_SEARCH = 0.1
+
+
+class NotMappedError(Exception):
+    """The message says why, in words that can follow "because"."""
+
+
+class SupersededError(NotMappedError):
+    pass
+
+
+@dataclass(frozen=True)
+class Services:
+    client: Client
+    worker: Worker
+    analyser: Executor
+    """One thread, so that each analysis can start from the one before."""
+    buffers: Mapping[str, str]
+    settings: Callable[["Document"], Awaitable[Settings]]
+    announce: Callable[["Revision", Snapshot], None]
+    """Called when more is known of the latest revision."""
+
+
+class Document:
+    def __init__(self, uri: str, path: Path | None, lines: Lines, services: Services) -> None:
+        self.uri, self.path, self.lines, self.services = uri, path, lines, services
+        self.root: Path | None = None
+        """Its workspace folder."""
+        self.hints: Hints = NO_HINTS
+        """The latest, moved along with each edit since."""
+        self.report: Report | None = None
+        """The one that came with `hints`."""
+        self.mapped_to: Device | None = None
+        self.analysis: Analysis | None = None
+        self.is_pulled = False
+        """The client fetches its diagnostics, and would show pushed ones twice."""
+        self.revision: Revision
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(unquote(self.uri)).name
+
+    @property
+    def folder(self) -> Path | None:
+        return self.path.parent if self.path else self.root
+
+    def edit(self, span: Span, inserted: str) -> None:
+        self.lines = self.lines.replaced(span, inserted)
+        self.hints = self.hints.moved(span, len(inserted) - (span.end - span.start))
+
+    def show(self, mapped: Mapped | None, device: Device | None = None) -> None:
+        self.hints, self.report = (mapped.hints, mapped.report) if mapped else (NO_HINTS, None)
+        self.mapped_to = device
+
+
+class Revision:
+    """One text under one set of inputs. It owns its work, so a stale result has nowhere to go."""
+
+    def __init__(self, document: Document, version: int, is_typed: bool) -> None:
+        self.document, self.version, self.lines = document, version, document.lines
+        self.is_typed = is_typed
+        """It comes from a change to the text itself."""
+        self.inputs = Inputs(document.folder, document.services.buffers)
+        self.mapped: Mapped | None = None
+        """The best so far."""
+        self.failure: Problem | None = None
+        self.is_mapping = True
+        self.is_superseded = False
+        self._services = document.services
+        self._snapshot: Snapshot | None = None
+        self._search: asyncio.Task[Mapped | None] | None = None
+        self._keepers = 0
+        self._work = asyncio.create_task(self._follow_up())
+
+    def supersede(self) -> None:
+        self.is_superseded = True
+        self._work.cancel()
+        if self._search and not self._keepers:
+            self._search.cancel()
+
+    async def snapshot(self) -> Snapshot:
+        if self._snapshot is None:
+            settings = await self._services.settings(self.document)
+            return await self.in_analyser(lambda: self._take_snapshot(settings))
+        return self._snapshot
+
+    async def checked(self) -> Snapshot:
+        """The snapshot, with its misfits worked out."""
+        snapshot = await self.snapshot()
+        if "misfits" not in vars(snapshot):
+            await self.in_analyser(lambda: snapshot.misfits)
+        return snapshot
+
+    async def final(self, despite_edits: bool = False) -> Mapped:
+        """The mapping at the configured effort. Raises `NotMappedError`."""
+        self._keepers += despite_edits
+        try:
+            snapshot = await self.checked()
+            self.check_for(snapshot.first_error)
+            if snapshot.device is None:
+                raise NotMappedError("no device is chosen")
+            if despite_edits or not self.is_superseded:
+                await asyncio.wait([self._searching(snapshot)])
+        finally:
+            self._keepers -= despite_edits
+            if self.is_superseded:
+                self.supersede()
+        if self.is_superseded and not despite_edits:
+            raise SupersededError("the file changed in the meantime")
+        if self._search is None or self._search.cancelled():
+            raise NotMappedError("mapping was cancelled")
+        if mapped := self._search.result():
+            return mapped
+        raise NotMappedError(self.failure.message if self.failure else "")
+
+    def job(self, snapshot: Snapshot, device: Device) -> Job:
+        included = {source.name: source.text for source in snapshot.analysis.included}
+        folder, options = self.document.folder, snapshot.setup.options
+        return Job(snapshot.uri, snapshot.text, folder, included, device, options)
+
+    def check_for(self, error: Problem | None) -> None:
+        if error:
+            line = self.lines.line_at(error.span.start) + 1
+            raise NotMappedError(f"line {line} has an error: {error.message}")
+
+    def in_analyser(self, function: Callable[[], T]) -> Awaitable[T]:
+        return asyncio.get_running_loop().run_in_executor(self._services.analyser, function)
+
+    def _take_snapshot(self, settings: Settings) -> Snapshot:
+        if self._snapshot is None:
+            document, lines, read = self.document, self.lines, self.inputs.read
+            root = document.root or document.folder
+            setup = find_setup(lines.text, document.folder, root, settings, self.inputs)
+            analysis = document.analysis = analyse(lines.text, read, document.analysis)
+            self._snapshot = Snapshot(
+                document.uri, self.version, document.path, lines, analysis, read, setup
+            )
+        return self._snapshot
+
+    async def _follow_up(self) -> None:
+        snapshot = await self.checked()
+        if snapshot.device != self.document.mapped_to:
+            self.document.show(None)
+        self.is_mapping = self.is_mapping and snapshot.is_mappable
+        self._services.announce(self, snapshot)
+        if snapshot.device is None or not self.is_mapping:
+            return
+        await asyncio.sleep(min(_LONGEST_PAUSE, len(snapshot.text) * _PAUSE_PER_CHARACTER))
+        if self._search is None and snapshot.setup.options.effort is not Effort.FAST:
+            await self._draft(snapshot, self.job(snapshot, snapshot.device))
+            await asyncio.sleep(_PAUSE_BEFORE_SEARCH)
+        self._searching(snapshot)
+
+    async def _draft(self, snapshot: Snapshot, job: Job) -> None:
+        job = replace(job, options=replace(job.options, effort=Effort.FAST))
+        with suppress(ProblemError), self._progress(snapshot):
+            mapped = await self._services.worker.run(map_file, job, quick=True)
+            if self.is_mapping:
+                self._learn(snapshot, mapped)
+
+    def _searching(self, snapshot: Snapshot) -> asyncio.Task[Mapped | None]:
+        if self._search is None or self._search.cancelled():
+            self.is_mapping = True
+            self._search = asyncio.create_task(self._run_search(snapshot))
+        return self._search
+
+    async def _run_search(self, snapshot: Snapshot) -> Mapped | None:
+        assert snapshot.device
+        job, mapped = self.job(snapshot, snapshot.device), None
+        try:
+            with self._progress(snapshot):
+                is_quick = job.options.effort is Effort.FAST
+                mapped = await self._services.worker.run(map_file, job, quick=is_quick)
+        except ProblemError as error:
+            self.failure = error.problem
+        self.is_mapping = False
+        self._learn(snapshot, mapped)
+        return mapped
+
+    def _progress(self, snapshot: Snapshot) -> AbstractContextManager[None]:
+        def give_up() -> None:
+            self._work.cancel()
+            if self._search:
+                self._search.cancel()
+            self.is_mapping = False
+            # A draft's hints would not add up to what the action inserts.
+            self._learn(snapshot, None)
+
+        return self._services.client.progress(f"Mapping {self.document.name}", give_up)
+
+    def _learn(self, snapshot: Snapshot, mapped: Mapped | None) -> None:
+        self.mapped = mapped
+        if not self.is_superseded:
+            self.document.show(mapped, snapshot.device)
+            self._services.announce(self, snapshot)

@@ -1,0 +1,1 @@
+"""A module per feature, each a pure function of a snapshot."""

@@ -1,0 +1,39 @@
+"""Hovers that need the mapping: where a qubit is at this line, and what a gate costs."""
+
+import re
+
+from qasmap.problems import Span
+from qasmap_lsp.features.hints import listed
+from qasmap_lsp.mapped import Mapped
+from qasmap_lsp.snapshot import Snapshot
+
+_OPERAND = re.compile(r"(\$(?=\d)|[^\W\d]\w*)(?:\s*\[\s*(\d{1,9})\s*\]|(\d{1,9}))?")
+
+
+def place_hover(snapshot: Snapshot, mapped: Mapped, offset: int) -> tuple[Span, str] | None:
+    starts = mapped.places[:, 0]
+    last = int(starts.searchsorted(starts.dtype.type(offset), "right"))
+    if not last or offset >= mapped.places[last - 1, 1]:
+        return None
+    rows = mapped.places[starts.searchsorted(starts[last - 1]) : last]
+    operands = _OPERAND.finditer(snapshot.text, *rows[0, :2].tolist())
+    operand = next((each for each in operands if each.start() <= offset < each.end()), None)
+    registers = snapshot.analysis.circuit.qubit_registers
+    register = next((each for each in registers if operand and each.name == operand[1]), None)
+    if operand is None or register is None:
+        return None
+    index = operand[2] or operand[3]
+    members = register.members[int(index) : int(index) + 1] if index else register.members
+    # A statement can move a qubit that it uses twice; the first place is the one it comes to.
+    places = {qubit: place for qubit, place in rows[::-1, 2:].tolist() if qubit in members}
+    facts = [f"`{register.member_name(q)}` is on qubit **{places[q]}**" for q in sorted(places)]
+    return (Span(*operand.span()), f"At this line, {listed(facts)} of the chip.") if facts else None
+
+
+def cost_hover(snapshot: Snapshot, mapped: Mapped, offset: int) -> tuple[Span, str] | None:
+    rows = mapped.hints.ending_in(Span(offset + 1, len(snapshot.text)))
+    if not len(rows) or rows[0, 0] > offset:
+        return None
+    start, end, number = rows[0].tolist()
+    label, tooltip = mapped.hints.texts[number]
+    return Span(start, end), f"**{label}**: {tooltip}" if label.startswith("+") else tooltip

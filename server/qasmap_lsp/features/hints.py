@@ -1,0 +1,98 @@
+"""What mapping does to each statement, shown at its end.
+
+qreg q[3];       → 1, 0, 2
+cx q[0], q[2];   +1 SWAP
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from qasmap.arrays import IntTable
+from qasmap.circuit import PHYSICAL, Circuit, Register
+from qasmap.costs import Cost
+from qasmap.problems import Span
+from qasmap.report import Report
+
+_PLACES_IN_LABEL = 8
+_ITEMS_IN_TOOLTIP = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Hints:
+    rows: IntTable
+    """`(statement start, statement end, index into texts)`, in the text's order."""
+    texts: Sequence[tuple[str, str]]
+    """A label and its tooltip."""
+
+    def ending_in(self, span: Span) -> IntTable:
+        first, last = self.rows[:, 1].searchsorted((span.start, span.end + 1))
+        return self.rows[first:last]
+
+    def moved(self, replaced: Span, growth: int) -> "Hints":
+        """After an edit. A hint goes only if the last character of its statement does."""
+        ends = self.rows[:, 1]
+        rows = self.rows[(ends <= replaced.start) | (ends > replaced.end)]
+        spans = rows[:, :2]
+        spans[spans > replaced.end] += growth
+        return replace(self, rows=rows)
+
+
+NO_HINTS = Hints(np.empty((0, 3), np.int32), ())
+
+
+def hints_of(circuit: Circuit, costs: Sequence[Cost], report: Report) -> Hints:
+    texts: dict[tuple[str, str], int] = {}
+
+    @cache
+    def number_of(swaps: tuple[tuple[int, int], ...], bridges: tuple[tuple[int, ...], ...]) -> int:
+        return texts.setdefault((cost.label, _route(swaps, bridges)), len(texts))
+
+    rows = [
+        (*register.span, texts.setdefault(_placement(register, report), len(texts)))
+        for register in circuit.qubit_registers
+        if register.name != PHYSICAL
+    ]
+    for cost in costs:
+        rows.append((*cost.span, number_of(tuple(cost.swaps), tuple(cost.bridges))))
+    table = np.array(rows, np.int32).reshape(-1, 3)
+    return Hints(table[table[:, 1].argsort(kind="stable")], list(texts))
+
+
+def listed(items: Sequence[object], most: int = _ITEMS_IN_TOOLTIP, joint: str = ", ") -> str:
+    return joint.join(map(str, items[:most])) + (f"{joint}…" if len(items) > most else "")
+
+
+def _placement(register: Register, report: Report) -> tuple[str, str]:
+    places = report.initial_layout[register.start : register.members.stop]
+    named = [
+        f"{register.member_name(qubit)} on {place}"
+        for qubit, place in zip(register.members, places, strict=True)
+    ]
+    return f"→ {listed(places, _PLACES_IN_LABEL)}", f"At the start: {listed(named)}."
+
+
+def _route(swaps: Sequence[tuple[int, int]], bridges: Sequence[Sequence[int]]) -> str:
+    sentences = (
+        f"{lead} {listed([listed(path, joint=' → ') for path in paths], joint=' and ')}."
+        for lead, paths in (("Swaps along qubits", _paths(swaps)), ("Bridges over qubits", bridges))
+        if paths
+    )
+    return " ".join(sentences)
+
+
+def _paths(swaps: Sequence[tuple[int, int]]) -> list[list[int]]:
+    """Swaps that carry one qubit onwards make one path."""
+    paths: list[list[int]] = []
+    for a, b in swaps:
+        for path in reversed(paths[-2:]):
+            if len(path) == 2 and path[0] in (a, b) and path[1] not in (a, b):
+                path.reverse()
+            if path[-1] in (a, b):
+                path.append(a + b - path[-1])
+                break
+        else:
+            paths.append([a, b])
+    return paths

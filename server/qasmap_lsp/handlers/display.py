@@ -1,0 +1,168 @@
+"""What the editor shows by itself: diagnostics, hints, the lens, hovers and the status."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcContentModified
+
+from qasmap.problems import NOWHERE, Code, Severity
+from qasmap.settings import Origin
+from qasmap_lsp.document import NotMappedError, Revision
+from qasmap_lsp.features.cost_hover import cost_hover, place_hover
+from qasmap_lsp.features.lens import lenses
+from qasmap_lsp.protocol import Json
+from qasmap_lsp.server import Server
+from qasmap_lsp.snapshot import Snapshot
+
+_SEVERITIES = {Severity.ERROR: 1, Severity.WARNING: 2, Severity.INFORMATION: 3}
+_REFRESHES = {
+    "inlay_hint": lsp.WORKSPACE_INLAY_HINT_REFRESH,
+    "code_lens": lsp.WORKSPACE_CODE_LENS_REFRESH,
+    "diagnostics": lsp.WORKSPACE_DIAGNOSTIC_REFRESH,
+}
+_PATIENCE_SECONDS = 1.0
+"""How long a request that could do without the mapping waits for it."""
+
+
+def register(server: Server) -> None:
+    server.listeners.append(lambda revision, snapshot: _announce(server, revision, snapshot))
+
+    options = lsp.DiagnosticOptions(inter_file_dependencies=True, workspace_diagnostics=False)
+
+    @server.feature(lsp.TEXT_DOCUMENT_DIAGNOSTIC, options)
+    async def pull_diagnostics(params: lsp.DocumentDiagnosticParams) -> Json:
+        revision = server.revision(params.text_document.uri)
+        document = revision.document
+        if server.client.has("text_document.diagnostic") and not document.is_pulled:
+            document.is_pulled = True
+            _publish(server, revision, [])
+        snapshot = await revision.checked()
+        can_ease = any(problem.code is Code.NON_ADJACENT for problem in snapshot.misfits)
+        if can_ease and not _can_refresh(server, "diagnostics"):
+            with suppress(NotMappedError, TimeoutError):
+                await asyncio.wait_for(revision.final(), _PATIENCE_SECONDS)
+        return Json({"kind": "full", "items": _diagnostics(revision, snapshot)})
+
+    @server.feature(lsp.TEXT_DOCUMENT_INLAY_HINT)
+    async def inlay_hints(params: lsp.InlayHintParams) -> Json:
+        revision = await _settled(server, params.text_document.uri, "inlay_hint")
+        hints, lines = revision.document.hints, revision.lines
+        rows = hints.ending_in(lines.span(params.range))
+        texts = (hints.texts[number] for number in rows[:, 2].tolist())
+        return Json(
+            [
+                {"position": position, "label": label, "tooltip": tooltip, "paddingLeft": True}
+                for position, (label, tooltip) in zip(
+                    lines.positions(rows[:, 1]), texts, strict=True
+                )
+            ]
+        )
+
+    @server.feature(lsp.TEXT_DOCUMENT_CODE_LENS)
+    async def code_lenses(params: lsp.CodeLensParams) -> list[lsp.CodeLens]:
+        revision = await _settled(server, params.text_document.uri, "code_lens")
+        snapshot = await revision.checked()
+        top, arguments = snapshot.lines.range(NOWHERE), [{"uri": snapshot.uri}]
+        return [
+            lsp.CodeLens(top, lsp.Command(title=title, command=command, arguments=arguments))
+            for title, command in lenses(snapshot, revision.document.report, revision.is_mapping)
+        ]
+
+    @server.feature(lsp.TEXT_DOCUMENT_HOVER)
+    async def hover(params: lsp.HoverParams) -> lsp.Hover | None:
+        revision = server.revision(params.text_document.uri)
+        snapshot = await revision.snapshot()
+        offset = snapshot.lines.offset(params.position)
+        parts = [feature(snapshot, offset) for feature in server.hovers]
+        if mapped := revision.mapped:
+            parts += (feature(snapshot, mapped, offset) for feature in (place_hover, cost_hover))
+        if not (found := [part for part in parts if part]):
+            return None
+        text = "\n\n---\n\n".join(markdown for _, markdown in found)
+        content = lsp.MarkupContent(lsp.MarkupKind.Markdown, text)
+        return lsp.Hover(content, snapshot.lines.range(found[0][0]))
+
+
+async def _settled(server: Server, uri: str, feature: str) -> Revision:
+    """The revision to answer from. A client that we cannot tell to ask again waits for mapping."""
+    asked = server.revision(uri)
+    while (revision := server.revision(uri)).lines is asked.lines:
+        snapshot = await revision.checked()
+        document = revision.document
+        has_something = document.report is not None and document.mapped_to == snapshot.device
+        can_refresh = _can_refresh(server, feature)
+        if revision.is_mapping and not (can_refresh and has_something):
+            with suppress(NotMappedError, TimeoutError):
+                await asyncio.wait_for(revision.final(), _PATIENCE_SECONDS if can_refresh else None)
+        if not revision.is_superseded:
+            return revision
+    raise JsonRpcContentModified
+
+
+def _can_refresh(server: Server, feature: str) -> bool:
+    return bool(server.client.has(f"workspace.{feature}.refresh_support"))
+
+
+def _announce(server: Server, revision: Revision, snapshot: Snapshot) -> None:
+    is_pulled = revision.document.is_pulled
+    if not is_pulled:
+        _publish(server, revision, _diagnostics(revision, snapshot))
+    if snapshot.setup.problem and snapshot.setup.origin is Origin.SETTING:
+        server.client.warn_once(snapshot.setup.problem.message)
+    experimental = server.client.has("experimental")
+    if isinstance(experimental, dict) and experimental.get("qasmapStatus"):
+        server.protocol.notify("qasmap/status", _status(revision, snapshot))
+    # After an edit, the client asks again by itself.
+    if revision.mapped or not revision.is_mapping or not revision.is_typed:
+        for feature, method in _REFRESHES.items():
+            if _can_refresh(server, feature) and (is_pulled or feature != "diagnostics"):
+                server.client.ask(method)
+
+
+def _publish(server: Server, revision: Revision, diagnostics: list[dict[str, Any]]) -> None:
+    params = {"uri": revision.document.uri, "version": revision.version, "diagnostics": diagnostics}
+    server.protocol.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, Json(params))
+
+
+def _diagnostics(revision: Revision, snapshot: Snapshot) -> list[dict[str, Any]]:
+    problems = [
+        *filter(None, (snapshot.setup.problem, revision.failure)),
+        *snapshot.analysis.problems,
+        *(revision.mapped or snapshot).misfits,
+    ]
+    first_line = snapshot.lines.line_span(0)
+    spans = [first_line if problem.span == NOWHERE else problem.span for problem in problems]
+    positions = snapshot.lines.positions(np.array(spans, np.int64).ravel())
+    return [
+        {
+            "range": {"start": start, "end": end},
+            "severity": _SEVERITIES[problem.severity],
+            "code": problem.code.value,
+            "source": "qasmap",
+            "message": problem.message,
+        }
+        for problem, start, end in zip(problems, positions[::2], positions[1::2], strict=True)
+    ]
+
+
+def _status(revision: Revision, snapshot: Snapshot) -> dict[str, Any]:
+    if snapshot.device is None and snapshot.setup.problem is None:
+        state = "no-device"
+    elif revision.failure or not snapshot.is_mappable:
+        state = "errors"
+    else:
+        state = "mapping" if revision.is_mapping else "ready"
+    status: dict[str, Any] = {
+        "uri": snapshot.uri,
+        "version": snapshot.version,
+        "device": snapshot.device and snapshot.device.name,
+        "deviceOrigin": snapshot.setup.origin,
+        "state": state,
+    }
+    if revision.mapped:
+        report = revision.mapped.report
+        status |= {key: getattr(report, key) for key in ("swaps", "bridges", "depth", "optimal")}
+    return status

@@ -1,0 +1,86 @@
+"""Starting and stopping, and keeping up with texts, settings and the disk."""
+
+import asyncio
+import os
+
+from lsprotocol import types as lsp
+
+from qasmap_lsp.positions import difference
+from qasmap_lsp.server import Server
+from qasmap_lsp.settings import SECTION
+
+_WATCH_SECONDS = 1.0
+
+
+def register(server: Server) -> None:
+    @server.feature(lsp.INITIALIZE)
+    def initialize(params: lsp.InitializeParams) -> None:
+        server.configuration.start_with(params.initialization_options)
+        server.worker.start()
+        server.spawn(_watch(server, params.process_id))
+
+    @server.feature(lsp.INITIALIZED)
+    def initialized(_params: lsp.InitializedParams) -> None:
+        if server.client.has("workspace.did_change_configuration.dynamic_registration"):
+            method = lsp.WORKSPACE_DID_CHANGE_CONFIGURATION
+            registration = lsp.Registration("settings", method, {"section": SECTION})
+            server.client.ask(
+                lsp.CLIENT_REGISTER_CAPABILITY, lsp.RegistrationParams([registration])
+            )
+
+    @server.feature(lsp.SHUTDOWN)
+    async def shutdown(_params: None) -> None:
+        await server.stop()
+
+    @server.feature(lsp.TEXT_DOCUMENT_DID_OPEN)
+    def did_open(params: lsp.DidOpenTextDocumentParams) -> None:
+        server.open(params.text_document)
+
+    @server.feature(lsp.TEXT_DOCUMENT_DID_CHANGE)
+    def did_change(params: lsp.DidChangeTextDocumentParams) -> None:
+        if (document := server.documents.get(params.text_document.uri)) is None:
+            return
+        for change in params.content_changes:
+            if isinstance(change, lsp.TextDocumentContentChangePartial):
+                document.edit(document.lines.span(change.range), change.text)
+            else:
+                document.edit(*difference(document.lines.text, change.text))
+        server.revise(document, params.text_document.version)
+
+    @server.feature(lsp.TEXT_DOCUMENT_DID_CLOSE)
+    def did_close(params: lsp.DidCloseTextDocumentParams) -> None:
+        server.close(params.text_document.uri)
+        cleared = {"uri": params.text_document.uri, "diagnostics": []}
+        server.protocol.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, cleared)
+
+    @server.feature(lsp.WORKSPACE_DID_CHANGE_CONFIGURATION)
+    def did_change_configuration(params: lsp.DidChangeConfigurationParams) -> None:
+        server.configuration.change(params.settings)
+
+    @server.feature(lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS)
+    def did_change_folders(_params: lsp.DidChangeWorkspaceFoldersParams) -> None:
+        server.configuration.change()
+
+    @server.feature(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES)
+    def did_change_files(_params: lsp.DidChangeWatchedFilesParams) -> None:
+        server.look_at_disk()
+
+
+async def _watch(server: Server, client: int | None) -> None:
+    """Many clients cannot watch files, and none looks outside the workspace, so we do it."""
+    # A client in another container has a number that means nothing here.
+    is_visible = _is_running(client)
+    while not is_visible or _is_running(client):
+        await asyncio.sleep(_WATCH_SECONDS)
+        server.look_at_disk()
+    server.shutdown()
+
+
+def _is_running(process: int | None) -> bool:
+    if os.name != "posix" or not process or process < 0:
+        return False
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return True

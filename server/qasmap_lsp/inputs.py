@@ -1,0 +1,63 @@
+"""The files that a snapshot depends on besides its own text, and whether they have changed."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from qasmap.files import include_reader
+from qasmap.semantics import IncludeError
+from qasmap.source import Source
+
+
+class Inputs:
+    """Notes the state of each file before it is read, missing ones too."""
+
+    def __init__(self, folder: Path | None, buffers: Mapping[str, str]) -> None:
+        self._folder = folder
+        self._buffers = buffers
+        """The text of each open file, by its real path."""
+        self._stamps: dict[Path, object] = {}
+        self._texts: dict[str, str | None] = {}
+        self._sources: dict[tuple[str, str | None], Source] = {}
+
+    def watch(self, path: Path) -> object:
+        return self._stamps.setdefault(path, _stamp(path))
+
+    def read(self, path: str, including: str | None) -> Source:
+        """An `IncludeReader` that prefers open buffers, and repeats its answers."""
+        if (path, including) not in self._sources:
+            self._sources[path, including] = self._find(path, including)
+        return self._sources[path, including]
+
+    def buffers_changed(self) -> bool:
+        return any(self._buffers.get(name) is not text for name, text in [*self._texts.items()])
+
+    def changed(self) -> bool:
+        stamps = [*self._stamps.items()]
+        return self.buffers_changed() or any(_stamp(path) != stamp for path, stamp in stamps)
+
+    def _find(self, path: str, including: str | None) -> Source:
+        if self._folder is None:
+            raise IncludeError("save this file first, so that there is a folder to look in")
+        for folder in (Path(including).parent, self._folder) if including else (self._folder,):
+            name = real_path(folder / path)
+            if (text := self._texts.setdefault(name, self._buffers.get(name))) is not None:
+                return Source(name, text)
+            if self.watch(folder / path):
+                break
+        return include_reader(self._folder)(path, including)
+
+
+def real_path(path: Path) -> str:
+    with suppress(OSError, ValueError):
+        return os.path.realpath(path)
+    return str(path)
+
+
+def _stamp(path: Path) -> object:
+    """None if there is no such file."""
+    with suppress(OSError, ValueError):
+        status = path.stat()
+        return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return None

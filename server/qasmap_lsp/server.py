@@ -1,0 +1,170 @@
+"""The server's state: the open files, and what they share."""
+
+import asyncio
+import logging
+import os
+from collections.abc import Callable, Coroutine, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException
+from pygls.lsp.server import LanguageServer
+from pygls.uris import to_fs_path
+
+from qasmap.problems import Span
+from qasmap_lsp.client import Client
+from qasmap_lsp.document import Document, Revision, Services
+from qasmap_lsp.inputs import real_path
+from qasmap_lsp.positions import Lines
+from qasmap_lsp.protocol import Protocol, RequestFailedError
+from qasmap_lsp.settings import Configuration, Settings
+from qasmap_lsp.snapshot import Snapshot
+from qasmap_lsp.worker import jobs
+from qasmap_lsp.worker.connection import Worker
+
+_LAST_SECONDS = 1.0
+
+
+class Server(LanguageServer):
+    def __init__(self) -> None:
+        super().__init__("qasmap", version("qasmap"), protocol_cls=Protocol)
+        self.hovers: list[Callable[[Snapshot, int], tuple[Span, str] | None]] = []
+        """Each can add some Markdown to the hover at an offset."""
+        self.code_actions: list[Callable[[Snapshot, Span], Sequence[lsp.CodeAction]]] = []
+        self.listeners: list[Callable[[Revision, Snapshot], None]] = []
+        """Each is told when more is known of a file."""
+        self.documents: dict[str, Document] = {}
+        self.client = Client(self)
+        self.worker = Worker()
+        self.configuration = Configuration(self.client, self.revise_all)
+        self.buffers: dict[str, str] = {}
+        """The text of each open file, by its real path."""
+        self.sidecars: dict[str, asyncio.Task[object]] = {}
+        """Those being made, by their source's URI."""
+        self.cleanup = ExitStack()
+        self._tasks: set[asyncio.Task[object]] = set()
+        analyser = ThreadPoolExecutor(1)
+        self._services = Services(
+            self.client, self.worker, analyser, self.buffers, self.settings, self._announce
+        )
+
+    def revision(self, uri: str) -> Revision:
+        """The latest, with the disk as it is now."""
+        if (document := self.documents.get(uri)) is None:
+            raise RequestFailedError(f"{uri} is not open")
+        if document.revision.inputs.changed():
+            self.revise(document)
+        return document.revision
+
+    async def snapshot(self, uri: str) -> Snapshot:
+        return await self.revision(uri).snapshot()
+
+    async def open_snapshots(self) -> list[Snapshot]:
+        revisions = [self.revision(uri) for uri in self.documents]
+        return [await revision.snapshot() for revision in revisions]
+
+    async def settings(self, document: Document) -> Settings:
+        return await self.configuration.of(self._workspace_folder(document.path))
+
+    def workspace_edit(self, edits: Mapping[str, Sequence[lsp.TextEdit]]) -> lsp.WorkspaceEdit:
+        """For the latest text of each file; the client refuses it for any other, if it can."""
+        if not self.client.has("workspace.workspace_edit.document_changes"):
+            return lsp.WorkspaceEdit(changes=dict(edits))
+        versions = {uri: document.revision.version for uri, document in self.documents.items()}
+        changes = [
+            lsp.TextDocumentEdit(
+                lsp.OptionalVersionedTextDocumentIdentifier(uri, versions.get(uri)), each
+            )
+            for uri, each in edits.items()
+        ]
+        return lsp.WorkspaceEdit(document_changes=changes)
+
+    def open(self, item: lsp.TextDocumentItem) -> None:
+        self.close(item.uri)
+        lines = Lines.of(item.text, lsp.PositionEncodingKind(self.workspace.position_encoding))
+        document = Document(item.uri, _path_of(item.uri), lines, self._services)
+        self.documents[item.uri] = document
+        self.revise(document, item.version)
+
+    def close(self, uri: str) -> None:
+        if document := self.documents.pop(uri, None):
+            document.revision.supersede()
+            self.spawn(self.worker.run(jobs.forget, uri, quick=True))
+            if document.path:
+                self.buffers.pop(real_path(document.path), None)
+                self._revise_includers()
+
+    def revise(self, document: Document, version: int | None = None) -> None:
+        """Start afresh, because the text has a new `version` or something else has changed."""
+        if old := getattr(document, "revision", None):
+            old.supersede()
+        folder_uri = self._workspace_folder(document.path)
+        document.root = _path_of(folder_uri) if folder_uri else None
+        if version is not None and document.path:
+            self.buffers[real_path(document.path)] = document.lines.text
+        number = document.revision.version if version is None else version
+        document.revision = Revision(document, number, is_typed=version is not None)
+        if version is not None:
+            self._revise_includers()
+
+    def revise_all(self) -> None:
+        for document in self.documents.values():
+            self.revise(document)
+
+    def look_at_disk(self) -> None:
+        for uri in self.documents:
+            self.revision(uri)
+
+    def spawn(self, work: Coroutine[Any, Any, object]) -> asyncio.Task[object]:
+        """Notifications use this: pygls never lets go of one whose handler is a coroutine."""
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+        return task
+
+    def report_server_error(self, error: Exception, source: object) -> None:
+        """To the log, not to a pop-up."""
+        if not isinstance(error, JsonRpcException) or error.data:
+            logging.getLogger(__name__).error("%s", getattr(error, "data", error))
+
+    async def stop(self) -> None:
+        """A sidecar that is nearly ready is still written."""
+        if self.sidecars:
+            await asyncio.wait(self.sidecars.values(), timeout=_LAST_SECONDS)
+        for task in self.sidecars.values():
+            task.cancel()
+        for document in self.documents.values():
+            document.revision.supersede()
+        self.documents.clear()
+        await self.worker.stop()
+
+    def shutdown(self) -> None:
+        """An ordinary exit would wait for the thread that reads the client's messages."""
+        self.cleanup.close()
+        os._exit(0 if self.protocol._shutdown else 1)
+
+    def _revise_includers(self) -> None:
+        for document in self.documents.values():
+            if document.revision.inputs.buffers_changed():
+                self.revise(document)
+
+    def _announce(self, revision: Revision, snapshot: Snapshot) -> None:
+        for listener in self.listeners:
+            listener(revision, snapshot)
+
+    def _workspace_folder(self, path: Path | None) -> str | None:
+        """The innermost that holds `path`. A buffer with no path counts as in the first."""
+        uris = [*self.workspace.folders] or [*filter(None, [self.workspace.root_uri])]
+        if path is None:
+            return next(iter(uris), None)
+        holders = (uri for uri in uris if (root := _path_of(uri)) and path.is_relative_to(root))
+        return max(holders, key=len, default=None)
+
+
+def _path_of(uri: str) -> Path | None:
+    path = to_fs_path(uri) if uri.startswith("file:") else None
+    return Path(path) if path else None

@@ -1,0 +1,67 @@
+"""The device and options that a file is mapped with."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+from qasmap.errors import InputError
+from qasmap.options import MapOptions
+from qasmap.problems import NOWHERE, Code, Problem
+from qasmap.settings import PROJECT_FILE, DeviceChoice, Origin, choose_device, nearest_project
+from qasmap.settings import Project
+from qasmap_devices import Device, DeviceError, device_file, load_device
+from qasmap_lsp.inputs import Inputs
+from qasmap_lsp.settings import Settings
+
+
+@dataclass(frozen=True)
+class Setup:
+    device: Device | None = None
+    origin: Origin | None = None
+    options: MapOptions = field(default_factory=MapOptions)
+    problem: Problem | None = None
+    """Why there is no device, though one was chosen."""
+
+
+def find_setup(
+    text: str, folder: Path | None, root: Path | None, settings: Settings, inputs: Inputs
+) -> Setup:
+    """A path in the editor's settings starts from `root`, the file's workspace folder."""
+    project = Project()
+    if folder:
+        for each in (folder, *folder.parents):
+            if inputs.watch(each / PROJECT_FILE):
+                break
+        try:
+            project = nearest_project(folder)
+        except InputError as error:
+            return Setup(problem=Problem(NOWHERE, Code.SYNTAX, _without_label(error)))
+    options = project.over(settings.options)
+    setting = DeviceChoice(settings.device, Origin.SETTING, root) if settings.device else None
+    choice = choose_device(text, folder, project, setting)
+    if choice is None:
+        return Setup(options=options)
+    try:
+        return Setup(_load(choice, inputs), choice.origin, options)
+    except DeviceError as error:
+        chooser = {Origin.TOML: f"{project.path}: ", Origin.SETTING: "the setting qasmap.device: "}
+        message = chooser.get(choice.origin, "") + _without_label(error)
+        problem = Problem(choice.span or NOWHERE, Code.UNDEFINED, message)
+        return Setup(None, choice.origin, options, problem)
+
+
+def _load(choice: DeviceChoice, inputs: Inputs) -> Device:
+    if not isinstance(choice.device, str):
+        return choice.load()
+    path = device_file(choice.device, choice.folder)
+    return _device(choice.device, choice.folder, path and inputs.watch(path))
+
+
+@lru_cache(maxsize=32)
+def _device(name: str, folder: Path | None, _stamp: object) -> Device:
+    """A device keeps the distances that it has worked out, so it is worth keeping."""
+    return load_device(name, folder)
+
+
+def _without_label(error: Exception) -> str:
+    return str(error).partition("\n")[0].replace("error: ", "", 1)

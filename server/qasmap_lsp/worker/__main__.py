@@ -1,0 +1,80 @@
+"""The worker process. It ends when its input does, so it cannot outlive the server."""
+
+import gc
+import os
+import pickle
+import signal
+import sys
+import traceback
+from concurrent.futures import ThreadPoolExecutor
+from threading import Lock
+from typing import BinaryIO
+
+from qasmap.cancellation import Cancellation, CancelledError
+from qasmap.errors import InputError, VerificationError
+from qasmap.problems import NOWHERE, Code, ProblemError
+from qasmap_lsp.worker import jobs
+from qasmap_lsp.worker.messages import LENGTH_BYTES, Cancel, Run, framed
+
+_NICENESS = 5
+
+
+class _Jobs:
+    def __init__(self, replies: BinaryIO) -> None:
+        self._replies, self._writing = replies, Lock()
+        self._running: dict[int, Cancellation] = {}
+        # Quick jobs have threads of their own, so that they never queue behind a long search.
+        self._quick, self._long = ThreadPoolExecutor(2), ThreadPoolExecutor(2)
+
+    def take(self, message: Run | Cancel) -> None:
+        if isinstance(message, Run):
+            self._running[message.number] = Cancellation()
+            (self._quick if message.is_quick else self._long).submit(self._run, message)
+        elif cancellation := self._running.get(message.number):
+            cancellation.cancel()
+
+    def _run(self, job: Run) -> None:
+        cancellation = self._running[job.number]
+        try:
+            cancellation.check()
+            result = job.function(*job.arguments, cancellation)
+            cancellation.check()
+        except CancelledError:
+            return
+        except Exception as error:
+            result = _explained(error)
+        finally:
+            del self._running[job.number]
+        reply = framed((job.number, result))
+        with self._writing:
+            self._replies.write(reply)
+            self._replies.flush()
+
+
+def _explained(error: Exception) -> ProblemError:
+    if isinstance(error, ProblemError):
+        return error
+    if isinstance(error, InputError | VerificationError):
+        return ProblemError(NOWHERE, Code.UNSUPPORTED, str(error).removeprefix("error: "))
+    traceback.print_exception(error)
+    return ProblemError(NOWHERE, Code.UNSUPPORTED, f"mapping failed ({error!r}); please report it")
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    requests, running = sys.stdin.buffer, _Jobs(sys.stdout.buffer)
+    sys.stdout = sys.stderr
+    jobs.warm_up()
+    gc.freeze()
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
+    try:
+        while length := requests.read(LENGTH_BYTES):
+            running.take(pickle.loads(requests.read(int.from_bytes(length))))
+    finally:
+        # An ordinary exit would wait for the threads.
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

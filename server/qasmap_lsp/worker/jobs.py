@@ -1,0 +1,91 @@
+"""What the worker can do. It keeps its own analysis of each file, and so follows edits cheaply."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qasmap import verify_circuit
+from qasmap.cancellation import Cancellation
+from qasmap.files import read_regular_file
+from qasmap.fit import eased, misfits
+from qasmap.options import Effort, MapOptions
+from qasmap.pipeline import Compiled, compile_analysis
+from qasmap.report import Report
+from qasmap.semantics import Analysis, analyse
+from qasmap.view import chip_model, view_model
+from qasmap_devices import Device, load_device
+from qasmap_lsp.features.hints import hints_of
+from qasmap_lsp.inputs import Inputs
+from qasmap_lsp.mapped import Mapped, operand_places
+
+
+@dataclass(frozen=True)
+class Job:
+    uri: str
+    text: str
+    folder: Path | None
+    included: Mapping[str, str]
+    """As the server read them, by real path."""
+    device: Device
+    options: MapOptions
+
+
+_analyses: dict[str, Analysis] = {}
+_latest: dict[str, tuple[Job, Compiled]] = {}
+
+
+def map_file(job: Job, cancellation: Cancellation) -> Mapped:
+    analysis, compiled = _compile(job, cancellation)
+    cancellation.check()
+    _latest[job.uri] = job, compiled
+    return Mapped(
+        compiled.text,
+        compiled.report,
+        eased(misfits(analysis.circuit, job.device), compiled.costs),
+        hints_of(compiled.circuit, compiled.costs, compiled.report),
+        operand_places(compiled.circuit, compiled.mapping),
+    )
+
+
+def report_on(job: Job, cancellation: Cancellation) -> Report:
+    return _compile(job, cancellation)[1].report
+
+
+def view_route(job: Job, cancellation: Cancellation) -> dict[str, Any]:
+    compiled = _compile(job, cancellation)[1]
+    return view_model(job.text, compiled.circuit, compiled.mapping, job.device)
+
+
+def view_chip(device: Device, _cancellation: Cancellation) -> dict[str, Any]:
+    return chip_model(device)
+
+
+def verify_pair(
+    original: Path, mapped: Path, buffers: Mapping[Path, str | None], _cancellation: Cancellation
+) -> tuple[str, str, int | None]:
+    """The outcome, its reason, and the line of the mapped file to look at."""
+    before, after = (buffers.get(path) or read_regular_file(path) for path in (original, mapped))
+    verdict = verify_circuit(before, after, original_path=original, mapped_path=mapped)
+    return verdict.outcome, verdict.reason, verdict.line
+
+
+def forget(uri: str, _cancellation: Cancellation) -> None:
+    _analyses.pop(uri, None)
+    _latest.pop(uri, None)
+
+
+def warm_up() -> None:
+    """The first mapping builds the parser and the libraries, which need not wait for a file."""
+    text = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; ccx q[0], q[1], q[2];'
+    job = Job("", text, None, {}, load_device("line:3"), MapOptions(effort=Effort.FAST))
+    map_file(job, Cancellation())
+
+
+def _compile(job: Job, cancellation: Cancellation) -> tuple[Analysis, Compiled]:
+    read = Inputs(job.folder, job.included).read
+    analysis = _analyses[job.uri] = analyse(job.text, read, _analyses.get(job.uri))
+    if (latest := _latest.get(job.uri)) and latest[0] == job:
+        return analysis, latest[1]
+    cancellation.check()
+    return analysis, compile_analysis(analysis, job.device, job.options, read, cancellation)

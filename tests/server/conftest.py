@@ -1,0 +1,3 @@
+from tests.server.editor import editor, shared_editor
+
+__all__ = ["editor", "shared_editor"]
