@@ -7,7 +7,6 @@ from typing import Any
 from uuid import uuid4
 
 from lsprotocol import types as lsp
-from pygls.capabilities import get_capability
 from pygls.lsp.server import LanguageServer
 
 from qasmap.errors import printable
@@ -23,7 +22,10 @@ class Client:
 
     def has(self, capability: str) -> Any:
         """By its dotted name in lsprotocol, such as `workspace.apply_edit`."""
-        return get_capability(self._server.client_capabilities, capability)
+        found: object = self._server.client_capabilities
+        for name in capability.split("."):
+            found = found.get(name) if isinstance(found, dict) else getattr(found, name, None)
+        return found
 
     def tell(self, message: str, level: lsp.MessageType = lsp.MessageType.Info) -> None:
         self._server.window_show_message(lsp.ShowMessageParams(level, _inert(f"qasmap: {message}")))

@@ -93,7 +93,9 @@ class Lines:
 
 def difference(old: str, new: str) -> tuple[Span, str]:
     """The one smallest replacement that turns `old` into `new`."""
-    before, after = (np.frombuffer(t.encode("utf-32-le", "surrogatepass"), "<u4") for t in (old, new))
+    before, after = (
+        np.frombuffer(t.encode("utf-32-le", "surrogatepass"), "<u4") for t in (old, new)
+    )
     head = _common_length(before, after)
     tail = _common_length(before[head:][::-1], after[head:][::-1])
     return Span(head, len(old) - tail), new[head : len(new) - tail]

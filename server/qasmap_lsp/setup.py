@@ -7,8 +7,14 @@ from pathlib import Path
 from qasmap.errors import InputError
 from qasmap.options import MapOptions
 from qasmap.problems import NOWHERE, Code, Problem
-from qasmap.settings import PROJECT_FILE, DeviceChoice, Origin, choose_device, nearest_project
-from qasmap.settings import Project
+from qasmap.settings import (
+    PROJECT_FILE,
+    DeviceChoice,
+    Origin,
+    Project,
+    choose_device,
+    nearest_project,
+)
 from qasmap_devices import Device, DeviceError, device_file, load_device
 from qasmap_lsp.inputs import Inputs
 from qasmap_lsp.settings import Settings

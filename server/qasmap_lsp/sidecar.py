@@ -27,7 +27,9 @@ def write_sidecar(path: Path, mapped: str, buffer: str | None) -> None:
     """`buffer` is its text in the editor, if it is open. Raises `FileError`."""
     old = read_regular_file(path) if os.path.lexists(path) else None
     if old is not None and not all(map(_is_intact, (old, buffer or old))):
-        raise FileError(path, "it was edited, or qasmap did not write it; delete it to get a new one")
+        raise FileError(
+            path, "it was edited, or qasmap did not write it; delete it to get a new one"
+        )
     if (new := _sealed(mapped)) != old:
         write_atomically({path: new})
 

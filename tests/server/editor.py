@@ -4,7 +4,7 @@ import asyncio
 import re
 import sys
 from collections import defaultdict
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from pathlib import Path
 
 import pytest

@@ -2,11 +2,8 @@
 
 import re
 
-import pytest
-from lsprotocol import types as lsp
-
 import qasmap
-from tests.server.editor import PLAIN, RICH, TRIANGLE, running, with_editor
+from tests.server.editor import TRIANGLE, with_editor
 
 pytestmark = with_editor
 
@@ -40,6 +37,6 @@ async def test_open_see_the_cost_and_map(editor):
     assert "qasmap mapping" in editor.texts[uri]
     assert (await editor.request("qasmap/view", uri=uri)).model
     assert (await editor.request("qasmap/mapped", uri=uri)).text
-    assert (await editor.request("qasmap/compare", uri=uri))
+    assert await editor.request("qasmap/compare", uri=uri)
     await editor.command("qasmap.chooseDevice", uri, device="ring:3")
     await editor.status(uri, device="ring:3")

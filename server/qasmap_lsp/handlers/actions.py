@@ -79,7 +79,9 @@ def _rewrites(
 
 
 def _is_wanted(action: lsp.CodeAction, only: Sequence[str] | None) -> bool:
-    return not only or any(f"{action.kind}.".startswith(f"{kind}." if kind else "") for kind in only)
+    return not only or any(
+        f"{action.kind}.".startswith(f"{kind}." if kind else "") for kind in only
+    )
 
 
 async def _complete(

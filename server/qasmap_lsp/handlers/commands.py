@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
+from typing import Any
 
 from lsprotocol import types as lsp
 
@@ -26,7 +27,7 @@ from qasmap_lsp.worker import jobs
 def register(server: Server) -> None:
     def add(name: str, run: Callable[[Server, Target], Awaitable[None]], outcome: str) -> None:
         @server.command(name)
-        async def command(*arguments: object) -> None:
+        async def command(*arguments: Any) -> None:
             try:
                 await run(server, Target.of(arguments[0] if arguments else None))
             except (NotMappedError, DeviceError, FileError, ProblemError) as error:

@@ -112,8 +112,7 @@ def _announce(server: Server, revision: Revision, snapshot: Snapshot) -> None:
         _publish(server, revision, _diagnostics(revision, snapshot))
     if snapshot.setup.problem and snapshot.setup.origin is Origin.SETTING:
         server.client.warn_once(snapshot.setup.problem.message)
-    experimental = server.client.has("experimental")
-    if isinstance(experimental, dict) and experimental.get("qasmapStatus"):
+    if server.client.has("experimental.qasmapStatus"):
         server.protocol.notify("qasmap/status", _status(revision, snapshot))
     # After an edit, the client asks again by itself.
     if revision.mapped or not revision.is_mapping or not revision.is_typed:

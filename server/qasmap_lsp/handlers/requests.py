@@ -17,7 +17,7 @@ from qasmap_lsp.worker import jobs
 
 def register(server: Server) -> None:
     @server.feature("qasmap/mapped")
-    async def mapped(params: object) -> Json:
+    async def mapped(params: Any) -> Json:
         try:
             revision, result = await latest_mapping(server, Target.of(params).uri)
         except NotMappedError as error:
@@ -26,7 +26,7 @@ def register(server: Server) -> None:
         return Json({"version": revision.version, "text": result.text, "report": report})
 
     @server.feature("qasmap/devices")
-    def devices(_params: object) -> Json:
+    def devices(_params: Any) -> Json:
         return Json(
             [
                 {"name": name, "qubits": device.qubits, "description": _described(device)}
@@ -35,7 +35,7 @@ def register(server: Server) -> None:
         )
 
     @server.feature("qasmap/compare")
-    async def compare(params: object) -> Json:
+    async def compare(params: Any) -> Json:
         target = Target.of(params)
         try:
             return Json(await comparison(server, server.revision(target.uri), target.devices))
@@ -43,7 +43,7 @@ def register(server: Server) -> None:
             raise RequestFailedError(f"nothing was compared, because {error}") from None
 
     @server.feature("qasmap/view")
-    async def view(params: object) -> Json:
+    async def view(params: Any) -> Json:
         uri = Target.of(params).uri
         try:
             revision, _ = await latest_mapping(server, uri)

@@ -12,7 +12,7 @@ from qasmap_lsp.server import Server
 from qasmap_lsp.settings import MapOnSave
 from qasmap_lsp.sidecar import sidecar_of, source_of, write_sidecar
 
-_SAVE_SECONDS = 0.9
+_SAVE_SECONDS = 0.8
 """Neovim waits for a second, and VS Code for one and a half."""
 
 
