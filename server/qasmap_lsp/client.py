@@ -13,12 +13,15 @@ from qasmap.errors import printable
 
 _QUIET_SECONDS = 0.5
 """Work that ends sooner shows no progress."""
+_REST_SECONDS = 0.05
 
 
 class Client:
     def __init__(self, server: LanguageServer) -> None:
         self._server = server
         self._warned: set[str] = set()
+        self._resting: dict[str, bool] = {}
+        """The refreshes just sent, each with whether another is due."""
 
     def has(self, capability: str) -> Any:
         """By its dotted name in lsprotocol, such as `workspace.apply_edit`."""
@@ -43,6 +46,20 @@ class Client:
         answer = asyncio.wrap_future(self._server.protocol.send_request(method, params))
         answer.add_done_callback(lambda done: done.cancelled() or done.exception())
         return answer
+
+    def refresh(self, method: str) -> None:
+        """A refresh covers every file, so those that follow one closely are sent as one."""
+        if method in self._resting:
+            self._resting[method] = True
+            return
+
+        def wake() -> None:
+            if self._resting.pop(method):
+                self.refresh(method)
+
+        self.ask(method)
+        self._resting[method] = False
+        asyncio.get_running_loop().call_later(_REST_SECONDS, wake)
 
     @contextmanager
     def progress(self, title: str, cancel: Callable[[], object]) -> Iterator[None]:

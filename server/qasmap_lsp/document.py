@@ -4,11 +4,14 @@ import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import TypeVar
 from urllib.parse import unquote
 
+import numpy as np
+
+from qasmap.arrays import Ints
 from qasmap.options import Effort
 from qasmap.problems import Problem, ProblemError, Span
 from qasmap.report import Report
@@ -53,16 +56,27 @@ class Services:
     """Called when more is known of the latest revision."""
 
 
+@dataclass(frozen=True)
+class Shown:
+    """What stays on screen from the last mapping, moving with the text, until the next one."""
+
+    hints: Hints = NO_HINTS
+    report: Report | None = None
+    device: Device | None = None
+    operands: Ints = field(default_factory=lambda: np.empty(0, np.int32))
+    """Of the circuit that was mapped."""
+
+    @staticmethod
+    def of(mapped: Mapped, snapshot: Snapshot) -> "Shown":
+        return Shown(mapped.hints, mapped.report, snapshot.device, snapshot.analysis.circuit.qubits)
+
+
 class Document:
     def __init__(self, uri: str, path: Path | None, lines: Lines, services: Services) -> None:
         self.uri, self.path, self.lines, self.services = uri, path, lines, services
         self.root: Path | None = None
         """Its workspace folder."""
-        self.hints: Hints = NO_HINTS
-        """The latest, moved along with each edit since."""
-        self.report: Report | None = None
-        """The one that came with `hints`."""
-        self.mapped_to: Device | None = None
+        self.shown = Shown()
         self.analysis: Analysis | None = None
         self.is_pulled = False
         """The client fetches its diagnostics, and would show pushed ones twice."""
@@ -78,11 +92,8 @@ class Document:
 
     def edit(self, span: Span, inserted: str) -> None:
         self.lines = self.lines.replaced(span, inserted)
-        self.hints = self.hints.moved(span, len(inserted) - (span.end - span.start))
-
-    def show(self, mapped: Mapped | None, device: Device | None = None) -> None:
-        self.hints, self.report = (mapped.hints, mapped.report) if mapped else (NO_HINTS, None)
-        self.mapped_to = device
+        growth = len(inserted) - (span.end - span.start)
+        self.shown = replace(self.shown, hints=self.shown.hints.moved(span, growth))
 
 
 class Revision:
@@ -90,22 +101,28 @@ class Revision:
 
     def __init__(self, document: Document, version: int, is_typed: bool) -> None:
         self.document, self.version, self.lines = document, version, document.lines
-        self.is_typed = is_typed
-        """It comes from a change to the text itself."""
+        self.has_news = not is_typed
+        """The client cannot know that it should ask again, as it does after its own edit."""
         self.inputs = Inputs(document.folder, document.services.buffers)
         self.mapped: Mapped | None = None
         """The best so far."""
         self.failure: Problem | None = None
-        self.is_mapping = True
         self.is_superseded = False
+        self.settled = asyncio.Event()
+        """Set while no more is to come."""
         self._services = document.services
         self._snapshot: Snapshot | None = None
         self._search: asyncio.Task[Mapped | None] | None = None
         self._keepers = 0
         self._work = asyncio.create_task(self._follow_up())
 
+    @property
+    def is_mapping(self) -> bool:
+        return not self.settled.is_set()
+
     def supersede(self) -> None:
         self.is_superseded = True
+        self.settled.set()
         self._work.cancel()
         if self._search and not self._keepers:
             self._search.cancel()
@@ -171,17 +188,23 @@ class Revision:
 
     async def _follow_up(self) -> None:
         snapshot = await self.checked()
-        if snapshot.device != self.document.mapped_to:
-            self.document.show(None)
-        self.is_mapping = self.is_mapping and snapshot.is_mappable
+        if snapshot.device != self.document.shown.device:
+            self.document.shown = Shown()
+        if not snapshot.is_mappable:
+            self.settled.set()
         self._services.announce(self, snapshot)
         if snapshot.device is None or not self.is_mapping:
             return
         await asyncio.sleep(min(_LONGEST_PAUSE, len(snapshot.text) * _PAUSE_PER_CHARACTER))
-        if self._search is None and snapshot.setup.options.effort is not Effort.FAST:
+        if self._search is None and self._needs_draft(snapshot):
             await self._draft(snapshot, self.job(snapshot, snapshot.device))
             await asyncio.sleep(_PAUSE_BEFORE_SEARCH)
         self._searching(snapshot)
+
+    def _needs_draft(self, snapshot: Snapshot) -> bool:
+        """After a change to a comment or an angle, the hints on show beat any draft."""
+        is_shown = np.array_equal(self.document.shown.operands, snapshot.analysis.circuit.qubits)
+        return snapshot.setup.options.effort is not Effort.FAST and not is_shown
 
     async def _draft(self, snapshot: Snapshot, job: Job) -> None:
         job = replace(job, options=replace(job.options, effort=Effort.FAST))
@@ -192,7 +215,7 @@ class Revision:
 
     def _searching(self, snapshot: Snapshot) -> asyncio.Task[Mapped | None]:
         if self._search is None or self._search.cancelled():
-            self.is_mapping = True
+            self.settled.clear()
             self._search = asyncio.create_task(self._run_search(snapshot))
         return self._search
 
@@ -205,7 +228,7 @@ class Revision:
                 mapped = await self._services.worker.run(map_file, job, quick=is_quick)
         except ProblemError as error:
             self.failure = error.problem
-        self.is_mapping = False
+        self.settled.set()
         self._learn(snapshot, mapped)
         return mapped
 
@@ -214,14 +237,14 @@ class Revision:
             self._work.cancel()
             if self._search:
                 self._search.cancel()
-            self.is_mapping = False
+            self.settled.set()
             # A draft's hints would not add up to what the action inserts.
             self._learn(snapshot, None)
 
         return self._services.client.progress(f"Mapping {self.document.name}", give_up)
 
     def _learn(self, snapshot: Snapshot, mapped: Mapped | None) -> None:
-        self.mapped = mapped
+        self.mapped, self.has_news = mapped, True
         if not self.is_superseded:
-            self.document.show(mapped, snapshot.device)
+            self.document.shown = Shown.of(mapped, snapshot) if mapped else Shown()
             self._services.announce(self, snapshot)

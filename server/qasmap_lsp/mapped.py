@@ -20,7 +20,7 @@ class Mapped:
     """Those of the source, eased where they cost nothing."""
     hints: Hints
     places: IntTable
-    """A row `(statement start, statement end, logical, physical)` for each operand, in order."""
+    """A row `(statement start, statement end, logical, physical)` for each operand, by start."""
 
 
 def operand_places(circuit: Circuit, mapping: Mapping) -> IntTable:
@@ -37,7 +37,9 @@ def operand_places(circuit: Circuit, mapping: Mapping) -> IntTable:
     owners = np.repeat(np.arange(len(circuit)), circuit.widths)
     wanted = circuit.qubits.astype(np.int64) * era + step_of[owners]
     places = arrivals[order[keys[order].searchsorted(wanted, "right") - 1], 2]
-    return np.column_stack([circuit.spans[owners], circuit.qubits, places])
+    rows = np.column_stack([circuit.spans[owners], circuit.qubits, places])
+    # By column, so that a search of the first one copies nothing.
+    return np.asfortranarray(rows[rows[:, 0].argsort(kind="stable")])
 
 
 def _arrivals(circuit: Circuit, mapping: Mapping) -> IntTable:

@@ -10,7 +10,7 @@ from pygls.exceptions import JsonRpcContentModified
 
 from qasmap.problems import NOWHERE, Code, Severity
 from qasmap.settings import Origin
-from qasmap_lsp.document import NotMappedError, Revision
+from qasmap_lsp.document import Revision
 from qasmap_lsp.features.cost_hover import cost_hover, place_hover
 from qasmap_lsp.features.lens import lenses
 from qasmap_lsp.protocol import Json
@@ -42,14 +42,15 @@ def register(server: Server) -> None:
         snapshot = await revision.checked()
         can_ease = any(problem.code is Code.NON_ADJACENT for problem in snapshot.misfits)
         if can_ease and not _can_refresh(server, "diagnostics"):
-            with suppress(NotMappedError, TimeoutError):
-                await asyncio.wait_for(revision.final(), _PATIENCE_SECONDS)
+            await _wait_briefly(revision)
+        if revision.lines is not document.lines:
+            raise JsonRpcContentModified
         return Json({"kind": "full", "items": _diagnostics(revision, snapshot)})
 
     @server.feature(lsp.TEXT_DOCUMENT_INLAY_HINT)
     async def inlay_hints(params: lsp.InlayHintParams) -> Json:
         revision = await _settled(server, params.text_document.uri, "inlay_hint")
-        hints, lines = revision.document.hints, revision.lines
+        hints, lines = revision.document.shown.hints, revision.lines
         rows = hints.ending_in(lines.span(params.range))
         texts = (hints.texts[number] for number in rows[:, 2].tolist())
         return Json(
@@ -66,9 +67,10 @@ def register(server: Server) -> None:
         revision = await _settled(server, params.text_document.uri, "code_lens")
         snapshot = await revision.checked()
         top, arguments = snapshot.lines.range(NOWHERE), [{"uri": snapshot.uri}]
+        row = lenses(snapshot, revision.document.shown.report, revision.is_mapping)
         return [
             lsp.CodeLens(top, lsp.Command(title=title, command=command, arguments=arguments))
-            for title, command in lenses(snapshot, revision.document.report, revision.is_mapping)
+            for title, command in row
         ]
 
     @server.feature(lsp.TEXT_DOCUMENT_HOVER)
@@ -82,7 +84,9 @@ def register(server: Server) -> None:
         if not (found := [part for part in parts if part]):
             return None
         text = "\n\n---\n\n".join(markdown for _, markdown in found)
-        content = lsp.MarkupContent(lsp.MarkupKind.Markdown, text)
+        kinds = server.client.has("text_document.hover.content_format") or ["markdown"]
+        kind = lsp.MarkupKind.Markdown if "markdown" in kinds else lsp.MarkupKind.PlainText
+        content = lsp.MarkupContent(kind, text)
         return lsp.Hover(content, snapshot.lines.range(found[0][0]))
 
 
@@ -90,16 +94,20 @@ async def _settled(server: Server, uri: str, feature: str) -> Revision:
     """The revision to answer from. A client that we cannot tell to ask again waits for mapping."""
     asked = server.revision(uri)
     while (revision := server.revision(uri)).lines is asked.lines:
-        snapshot = await revision.checked()
-        document = revision.document
-        has_something = document.report is not None and document.mapped_to == snapshot.device
-        can_refresh = _can_refresh(server, feature)
-        if revision.is_mapping and not (can_refresh and has_something):
-            with suppress(NotMappedError, TimeoutError):
-                await asyncio.wait_for(revision.final(), _PATIENCE_SECONDS if can_refresh else None)
+        snapshot, shown = await revision.checked(), revision.document.shown
+        if not _can_refresh(server, feature):
+            await revision.settled.wait()
+        elif shown.report is None or shown.device != snapshot.device:
+            await _wait_briefly(revision)
         if not revision.is_superseded:
             return revision
     raise JsonRpcContentModified
+
+
+async def _wait_briefly(revision: Revision) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(_PATIENCE_SECONDS):
+            await revision.settled.wait()
 
 
 def _can_refresh(server: Server, feature: str) -> bool:
@@ -114,11 +122,10 @@ def _announce(server: Server, revision: Revision, snapshot: Snapshot) -> None:
         server.client.warn_once(snapshot.setup.problem.message)
     if server.client.has("experimental.qasmapStatus"):
         server.protocol.notify("qasmap/status", _status(revision, snapshot))
-    # After an edit, the client asks again by itself.
-    if revision.mapped or not revision.is_mapping or not revision.is_typed:
+    if revision.has_news:
         for feature, method in _REFRESHES.items():
             if _can_refresh(server, feature) and (is_pulled or feature != "diagnostics"):
-                server.client.ask(method)
+                server.client.refresh(method)
 
 
 def _publish(server: Server, revision: Revision, diagnostics: list[dict[str, Any]]) -> None:

@@ -17,6 +17,9 @@ def register(server: Server) -> None:
     def initialize(params: lsp.InitializeParams) -> None:
         server.configuration.start_with(params.initialization_options)
         server.worker.start()
+        if not server.client.has("text_document.diagnostic"):
+            # Neovim pulls whenever it is offered, and would then show each diagnostic twice.
+            server.protocol.fm.feature_options[lsp.TEXT_DOCUMENT_DIAGNOSTIC] = None
         server.spawn(_watch(server, params.process_id))
 
     @server.feature(lsp.INITIALIZED)

@@ -77,7 +77,8 @@ class _Process:
             with suppress(asyncio.IncompleteReadError):
                 await self._receive(process.stdout)
         except BaseException:
-            process.kill()
+            with suppress(ProcessLookupError):
+                process.kill()
             raise
         finally:
             sending.cancel()
