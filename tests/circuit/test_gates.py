@@ -8,7 +8,7 @@ from qiskit.quantum_info import Operator
 
 from qasmap.circuit.gates import STANDARD
 from qasmap.circuit.matrices import EXCHANGE, IDENTITY, PAULI_X, PAULI_Y, PAULI_Z
-from qasmap.circuit.unitary import equal_up_to_phase, unitary
+from qasmap.circuit.unitary import unitary
 
 QISKIT_NAMES = {"phase": "p", "cphase": "cp"}
 every_gate = pytest.mark.parametrize("gate", STANDARD.values(), ids=STANDARD)
@@ -31,7 +31,7 @@ def test_matrix_is_qiskits_down_to_the_phase(gate):
 @pytest.mark.parametrize("gate", [gate for gate in STANDARD.values() if gate.body], ids=repr)
 def test_body_computes_the_matrix(gate):
     from_body = unitary(replace(gate, matrix=None), values_for(gate))
-    assert equal_up_to_phase(from_body, gate.matrix(*values_for(gate)))
+    assert np.allclose(from_body, gate.matrix(*values_for(gate)))
 
 
 @every_gate

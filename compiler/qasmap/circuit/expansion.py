@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from qasmap.arrays import Longs
 from qasmap.circuit.circuit import Circuit
 from qasmap.circuit.operation import Instruction, Kind, Operation
-from qasmap.circuit.parameter import UndefinedValueError
+from qasmap.circuit.parameter import Parameter, UndefinedValueError
 from qasmap.problems import Code, ProblemError
 
 Rule = Callable[[Instruction], Iterable[Operation]]
@@ -52,6 +52,11 @@ def body_of(call: Instruction) -> Iterator[Operation]:
         condition = None if instruction.gate.kind is Kind.BARRIER else call.condition
         inner = instruction._replace(parameters=parameters, condition=condition, note=call.note)
         yield Operation(inner, qubits, span)
+
+
+def phase_of(call: Instruction) -> Parameter:
+    """The global phase that `body_of` leaves out."""
+    return call.gate.phase.bind(dict(zip(call.gate.parameters, call.parameters, strict=True)))
 
 
 def _templates(

@@ -1,8 +1,10 @@
 """The one table of standard gates: what each is, and which library offers it."""
 
+import cmath
 import inspect
 import math
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 
 from qasmap.circuit.matrices import (
     EXCHANGE,
@@ -20,7 +22,7 @@ from qasmap.circuit.matrices import (
     selected,
 )
 from qasmap.circuit.operation import Gate, Kind, Matrix, Operation
-from qasmap.circuit.parameter import PI, ZERO, Parameter
+from qasmap.circuit.parameter import PI, ZERO, Parameter, substitute
 
 STANDARD: dict[str, Gate] = {}
 
@@ -33,12 +35,15 @@ def _gate(
     body: Callable[..., list[Operation]] | None,
     *,
     symmetric: bool = False,
+    left_out: Parameter = ZERO,
 ) -> Gate:
     """Enter a gate in the table. It has a qubit per axis, and the parameters of `matrix`."""
     parameters = tuple(inspect.signature(matrix).parameters)
     operations = tuple(body(*map(Parameter.named, parameters))) if body else None
     qubits = tuple("abcde"[: len(axes)])
-    STANDARD[name] = Gate(name, parameters, qubits, operations, matrix, summary, axes, symmetric)
+    STANDARD[name] = Gate(
+        name, parameters, qubits, operations, matrix, summary, axes, symmetric, phase=left_out
+    )
     return STANDARD[name]
 
 
@@ -61,15 +66,32 @@ def _phase_gate(name: str, summary: str, angle: Parameter) -> Gate:
     return _gate(name, summary, "Z", lambda: phase(value), lambda: [U1(angle).on(0)])
 
 
+def _rephased(gate: Gate, angle: Parameter) -> Gate:
+    """`gate` with another global phase, under the same name."""
+
+    def matrix(*values: float) -> Matrix:
+        assert gate.matrix is not None
+        known = substitute(angle.value, dict(zip(gate.parameters, values, strict=True)))
+        assert isinstance(known, float)
+        return gate.matrix(*values) * cmath.rect(1, known)
+
+    call = gate(*map(Parameter.named, gate.parameters))
+    return replace(gate, body=(call.on(0),), matrix=matrix, phase=angle)
+
+
+def gray_code(width: int) -> list[int]:
+    """The bit to change at each step of a round trip through all the values of `width` bits."""
+    return [min((step & -step).bit_length(), width) - 1 for step in range(1, 2**width + 1)]
+
+
 def _phase_on_all_ones(angle: Parameter, width: int) -> Iterator[Operation]:
     """A phase where all qubits are 1, as a phase on each parity, visited in Gray-code order."""
     share = angle / 2 ** (width - 1)
     for target in range(width):
-        for step in range(2**target):
+        for step, control in enumerate(gray_code(target)):
             yield U1(-share if step % 2 else share).on(target)
             if target:
-                lowest_set_bit = ((step + 1) & -(step + 1)).bit_length() - 1
-                yield CX.on(min(lowest_set_bit, target - 1), target)
+                yield CX.on(control, target)
 
 
 def _controlled_x_power(angle: Parameter, width: int) -> list[Operation]:
@@ -87,6 +109,10 @@ def _quarter_turns(target: int, *controls: int) -> Iterator[Operation]:
 MEASURE = Gate("measure", (), ("a",), summary="Measures along Z.", axes="Z", kind=Kind.MEASURE)
 RESET = Gate("reset", (), ("a",), summary="Puts a qubit in state 0.", axes="-", kind=Kind.RESET)
 BARRIER = Gate("barrier", (), (), summary="No gate moves across it.", kind=Kind.BARRIER)
+
+_THETA, _PHI, _LAM, _GAMMA = map(Parameter.named, ("theta", "phi", "lam", "gamma"))
+
+GPHASE = Gate("gphase", ("gamma",), (), (), summary="The global phase gamma.", phase=_GAMMA)
 
 # The table reads best with a gate's operations side by side.
 # fmt: off
@@ -130,11 +156,12 @@ RX = _gate("rx", "Turns by theta about X.", "X",
 RY = _gate("ry", "Turns by theta about Y.", "Y",
     lambda theta: rotation(PAULI_Y, theta), lambda theta: [BUILTIN_U(theta, ZERO, ZERO).on(0)])
 RZ = _gate("rz", "Turns by theta about Z.", "Z",
-    lambda theta: rotation(PAULI_Z, theta), lambda theta: [U1(theta).on(0)])
+    lambda theta: rotation(PAULI_Z, theta), lambda theta: [U1(theta).on(0)],
+    left_out=-(_THETA / 2))
 SX = _gate("sx", "The square root of X.", "X",
-    lambda: ROOT_X, lambda: [RX(PI / 2).on(0)])
+    lambda: ROOT_X, lambda: [RX(PI / 2).on(0)], left_out=PI / 4)
 SXDG = _gate("sxdg", "The inverse of the square root of X.", "X",
-    lambda: ROOT_X.conj(), lambda: [RX(-(PI / 2)).on(0)])
+    lambda: ROOT_X.conj(), lambda: [RX(-(PI / 2)).on(0)], left_out=-(PI / 4))
 
 SWAP = _gate("swap", "Exchanges two qubits, at the cost of three CX.", "--",
     lambda: EXCHANGE, lambda: [CX.on(0, 1), CX.on(1, 0), CX.on(0, 1)], symmetric=True)
@@ -205,11 +232,28 @@ C3SQRTX = _gate("c3sqrtx", "The square root of X with three controls.", "ZZZX",
 C4X = _gate("c4x", "NOT with four controls.", "ZZZZX",
     lambda: controlled(PAULI_X, 4), lambda: _controlled_x_power(PI, 5))
 
-_IN_BOTH = (U3, U2, U1, ID, X, Y, Z, H, S, SDG, T, TDG, RX, RY, RZ, CX, CY, CZ, CH, CRZ, CCX)
+QASM3_U = _rephased(BUILTIN_U, _THETA / 2)
+QASM3_U3 = _rephased(U3, -((_PHI + _LAM) / 2))
+QASM3_U2 = _rephased(U2, -((_PHI + _LAM) / 2))
+"""OpenQASM 3 specifies these three with other global phases, which show under a modifier."""
+
+ROTATIONS = frozenset({RX, RY, RZ, U1, P, PHASE, CU1, CP, CPHASE, CRX, CRY, CRZ, RZZ, RXX})
+"""Two in a row add their angles."""
+
+CONTROLLED: Mapping[Gate, Gate] = {
+    BUILTIN_CX: X, CX: X, CCX: X, C3X: X, C4X: X, CY: Y, CZ: Z, CH: H, CSX: SX, C3SQRTX: SX,
+    CU1: U1, CP: U1, CPHASE: U1, CRX: RX, CRY: RY, CRZ: RZ, CU3: U3, CSWAP: SWAP,
+}
+"""What each controlled gate does to its last qubits."""
+
+_IN_BOTH = (U1, ID, X, Y, Z, H, S, SDG, T, TDG, RX, RY, RZ, CX, CY, CZ, CH, CRZ, CCX)
 
 LIBRARIES: Mapping[str, tuple[Gate, ...]] = {
-    "qelib1.inc": (*_IN_BOTH, CU1, CU3),
-    "stdgates.inc": (*_IN_BOTH, P, PHASE, SX, SWAP, CP, CPHASE, CRX, CRY, CU, CSWAP, BUILTIN_CX),
+    "qelib1.inc": (U3, U2, *_IN_BOTH, CU1, CU3),
+    "stdgates.inc": (
+        QASM3_U3, QASM3_U2, *_IN_BOTH,
+        P, PHASE, SX, SWAP, CP, CPHASE, CRX, CRY, CU, CSWAP, BUILTIN_CX,
+    ),
 }
 """What each standard include file defines, by its specification."""
 

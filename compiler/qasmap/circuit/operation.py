@@ -28,6 +28,15 @@ class Kind(Enum):
     """It has no qubits: a classical statement, or a marker of control flow. See `flow.py`."""
 
 
+class Modifier(NamedTuple):
+    """How a gate is derived from another. See `modifiers.py`."""
+
+    word: str
+    """`ctrl`, `negctrl(2)`, `inv`; or `pow`, whose exponent is the gate's first parameter."""
+    base: "Gate"
+    controls: int = 0
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Gate:
     """A standard gate, or one that a file defines. Names can clash, so compare gates with `is`."""
@@ -48,6 +57,7 @@ class Gate:
     kind: Kind = Kind.UNITARY
     phase: Parameter = ZERO
     """The global phase that `body` leaves out, which shows once the gate is controlled."""
+    modifier: Modifier | None = None
 
     def __repr__(self) -> str:
         return f"Gate({self.name})"
@@ -84,7 +94,9 @@ class Gate:
     @cached_property
     def nesting(self) -> int:
         """How many levels of definitions lie below this one."""
-        return max((operation.gate.nesting + 1 for operation in self.body or ()), default=0)
+        below = [operation.gate for operation in self.body or ()]
+        below += [self.modifier.base] if self.modifier else []
+        return max((gate.nesting + 1 for gate in below), default=0)
 
 
 class Condition(NamedTuple):

@@ -124,8 +124,17 @@ class Parameter:
         text = f"{self.text}-{other._operand(_PRODUCT)}"
         return Parameter(text, apply("-", self.value, other.value))
 
+    def plus(self, other: "Parameter") -> "Parameter":
+        """The sum, with no zero written out."""
+        return other if self.value == 0 else self if other.value == 0 else self + other
+
+    def __mul__(self, other: "Parameter") -> "Parameter":
+        text = f"{self._operand(_PRODUCT)}*{other._operand(_ATOM)}"
+        return Parameter(text, apply("*", self.value, other.value))
+
     def __truediv__(self, divisor: int) -> "Parameter":
-        text = f"{self._operand(_PRODUCT)}/{divisor}"
+        written = divisor if divisor < 2**31 else Parameter.number(float(divisor)).text
+        text = f"{self._operand(_PRODUCT)}/{written}"
         return Parameter(text, apply("/", self.value, float(divisor)))
 
     def _operand(self, safe: re.Pattern[str]) -> str:
@@ -133,6 +142,8 @@ class Parameter:
         text = self.text
         if self.is_integer and isinstance(self.value, float):
             text = Parameter.number(self.value).text
+        elif self.is_integer:
+            text = f"1.0*{text}" if _ATOM.fullmatch(text) else f"1.0*({text})"
         return text if safe.fullmatch(text) else f"({text})"
 
 

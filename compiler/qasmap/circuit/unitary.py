@@ -1,6 +1,7 @@
 """The matrix of a small gate, standard or not."""
 
-from collections.abc import Sequence
+import cmath
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -20,14 +21,21 @@ def unitary(gate: Gate, values: tuple[Term, ...] = ()) -> Matrix | None:
     if gate.body is None:
         return None
     known = dict(zip(gate.parameters, values, strict=True))
-    result: Matrix = np.eye(2 ** len(gate.qubits), dtype=np.complex128)
-    for (inner, parameters, *_), qubits, _ in gate.body:
+    try:
+        return _from_body(gate, known)
+    except UndefinedValueError:
+        return None
+
+
+def _from_body(gate: Gate, known: Mapping[str, Term]) -> Matrix | None:
+    phase = substitute(gate.phase.value, known)
+    if not isinstance(phase, float):
+        return None
+    result: Matrix = np.eye(2 ** len(gate.qubits), dtype=np.complex128) * cmath.rect(1, phase)
+    for (inner, parameters, *_), qubits, _ in gate.body or ():
         if inner.kind is Kind.BARRIER:
             continue
-        try:
-            factor = unitary(inner, tuple(substitute(each.value, known) for each in parameters))
-        except UndefinedValueError:
-            return None
+        factor = unitary(inner, tuple(substitute(each.value, known) for each in parameters))
         if factor is None:
             return None
         result = _applied(factor, qubits, result)

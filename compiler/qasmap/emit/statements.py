@@ -34,9 +34,7 @@ def around_operands(
     instruction: Instruction, name: str, bit_name: Callable[[int], str], style: Style
 ) -> tuple[str, str]:
     """The statement's text before its qubits, and after them."""
-    before, after = name, ";"
-    if instruction.parameters:
-        before += f"({style.comma.join(each.text for each in instruction.parameters)})"
+    before, after = _call(name, [each.text for each in instruction.parameters], style), ";"
     if instruction.gate.kind is Kind.MEASURE and instruction.bits:
         if style.measures_with_arrow:
             after = f" -> {bit_name(instruction.bits[0])};"
@@ -45,6 +43,13 @@ def around_operands(
     if instruction.condition:
         before = f"if({instruction.condition.text}) {before}"
     return before + " ", after
+
+
+def _call(name: str, arguments: list[str], style: Style) -> str:
+    """`pow @ rz` with `2` and `a` is `pow(2) @ rz(a)`."""
+    *modifiers, name = name.split(" @ ")
+    words = [f"pow({arguments.pop(0)})" if word == "pow" else word for word in modifiers]
+    return " @ ".join([*words, f"{name}({style.comma.join(arguments)})" if arguments else name])
 
 
 def definition(gate: Gate, name_of: Callable[[Gate], str], style: Style) -> str:

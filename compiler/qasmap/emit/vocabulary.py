@@ -38,10 +38,13 @@ class Vocabulary:
         return name
 
     def _choose_name(self, gate: Gate) -> str:
+        if gate.modifier:
+            return f"{gate.modifier.word} @ {self.name_of(gate.modifier.base)}"
         if gate.kind is not Kind.UNITARY or gate.matrix is None:
             return gate.name
         symbol = self._source.symbols.get(gate.name)
-        is_offered = symbol is not None and symbol.gate is gate
+        # Standard gates of one name differ by no more than a global phase.
+        is_offered = bool(symbol and symbol.gate and symbol.gate.matrix)
         if symbol and is_offered and not symbol.is_extension:
             return gate.name
         if symbol and symbol.gate and not is_offered and is_swap(gate) and is_swap(symbol.gate):
