@@ -40,7 +40,7 @@ def random_circuit(dice, width, length, *, dynamic=False, unknowns=False):
             )
         if dynamic and dice.random() < 0.3:
             bits = dice.choice([range(2), range(2, 3)])
-            operation = under(Condition("", bits, dice.randrange(2 ** len(bits))), operation)
+            operation = under(Condition("c", bits, dice.randrange(2 ** len(bits))), operation)
         operations.append(operation)
     return operations
 
@@ -54,7 +54,7 @@ def as_defined(gate):
 
 
 def opened(operation):
-    gate, given, _, condition, _ = operation.instruction
+    gate, given, _, condition, *_ = operation.instruction
     arguments = dict(zip(gate.parameters, given, strict=True))
     for (inner, parameters, *_), qubits, _ in gate.body:
         call = inner(*(parameter.bind(arguments) for parameter in parameters))

@@ -23,7 +23,7 @@ def branches(operations, width, start, end, unknowns):
     """For each value of the bits, an operator per history; wire w goes from start[w] to end[w]."""
     identity = np.eye(2**width, dtype=complex).reshape([2] * width + [-1])
     found = [(0, np.moveaxis(identity, range(width), start))]
-    for (gate, parameters, written, condition, _), qubits, _ in operations:
+    for (gate, parameters, written, condition, *_), qubits, _ in operations:
         before, found = found, []
         for bits, tensor in before:
             if condition and bits >> condition.bits.start & 2 ** len(condition.bits) - 1 != (

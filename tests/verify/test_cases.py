@@ -149,7 +149,7 @@ def test_hundreds_of_conditions_are_proved_without_trying_their_cases():
     dice, original = random.Random(0), []
     for bit in range(200):
         (gate,) = random_circuit(dice, 6, 1)
-        original += [measure(bit % 6, bit), under(Condition("", range(bit, bit + 1), 1), gate)]
+        original += [measure(bit % 6, bit), under(Condition("c", range(bit, bit + 1), 1), gate)]
         original += [H.on(qubit) for qubit in range(6)]
     mapped, start, end = rewritten(dice, original, 6)
     assert verdict(original, mapped, start, end).outcome is Outcome.SAME
@@ -180,7 +180,7 @@ def test_rarer_spellings_are_proved_among_measurements(original, mapped, rounds)
 def test_a_changed_condition_in_a_wide_circuit_is_a_difference():
     before, after = (random_circuit(random.Random(seed), 100, 1000) for seed in (0, 1))
     first, second = (
-        [*before, measure(0, 0), under(Condition("", range(1), value), CX.on(1, 2)), *after]
+        [*before, measure(0, 0), under(Condition("c", range(1), value), CX.on(1, 2)), *after]
         for value in (0, 1)
     )
     assert verdict(first, second, range(100)).outcome is Outcome.DIFFERENT

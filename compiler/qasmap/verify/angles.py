@@ -1,12 +1,13 @@
 """The value of a parameter: a number, a column of numbers, or a sum over unknowns."""
 
 import random
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import cast
 
 import numpy as np
 
 from qasmap.arrays import Floats
+from qasmap.circuit.classical import bits_read
 from qasmap.circuit.parameter import Apply, Term, Variable, apply
 
 Value = Term | Floats
@@ -19,6 +20,8 @@ _UFUNCS = {
     "/": np.divide,
     "negate": np.negative,
 }
+
+Rounded = frozenset[tuple[str, Term]]
 
 Sum = dict[Term, float]
 """Each atom's coefficient. An atom is a term that is not linear; the constant's atom is 1.0."""
@@ -64,11 +67,22 @@ def as_sum(term: Term) -> Sum:
     return {term: 1.0}
 
 
-def rounded(value: Value) -> Hashable:
+def rounded(value: Value) -> Rounded:
     """Equal for two values that differ only in spelling, or in their last few digits."""
     assert not isinstance(value, np.ndarray)
     parts = as_sum(value).items()
-    return tuple(sorted(f"{share:.12g} {atom}" for atom, share in parts if share))
+    return frozenset((f"{share:.12g}", atom) for atom, share in parts if share)
+
+
+def bits_behind(*values: Value) -> tuple[int, ...]:
+    """The circuit's bits that these values are computed from."""
+    found: set[int] = set()
+    for value in values:
+        if isinstance(value, Apply):
+            found.update(bits_behind(*value.operands))
+        elif isinstance(value, Variable) and value.expression:
+            found.update(bits_read(value.expression))
+    return tuple(sorted(found))
 
 
 def sample(term: Term) -> float:

@@ -12,6 +12,7 @@ from itertools import product
 import numpy as np
 
 from qasmap.circuit import Circuit, Condition, Gate, Instruction, Kind
+from qasmap.circuit.classical import Expression, bits_read
 from qasmap.circuit.gates import BARRIER, BUILTIN_CX, CP, CX, CZ, RXX, RZZ, H
 from qasmap.verify.angles import Value
 from qasmap.verify.steps import QUARTER, Action, Step, X, Y, Z, inner_calls, is_swap, opened, shape
@@ -29,8 +30,7 @@ def conditioned(
     """
 
     def guarded(step: Step) -> Step:
-        assert isinstance(condition.bits, range) and isinstance(condition.value, int)
-        label = step.label._replace(reads=condition.bits, expects=condition.value)
+        label = step.label._replace(reads=_bits_tested(condition), expects=condition.value)
         return step._replace(label=label)
 
     def about_zz(first: int, second: int) -> Iterator[Step]:
@@ -74,7 +74,7 @@ def conditioned(
 def has_conditioned_pairs(circuit: Circuit) -> bool:
     """Only a conditioned gate on several qubits has more spellings than one."""
     return any(
-        instruction.condition and len(instruction.gate.qubits) > 1
+        _is_conditioned_gate(instruction) and len(instruction.gate.qubits) > 1
         for instruction in circuit.instructions
     )
 
@@ -136,7 +136,7 @@ def cases(circuits: Sequence[Circuit], most: int) -> Iterator[list[Circuit]] | N
     )
 
 
-_Test = tuple[range, int, tuple[int, ...]]
+_Test = tuple[tuple[int, ...], int | Expression, tuple[int, ...]]
 """A condition's bits and value, and how often each bit has been written: one truth in a shot."""
 _Case = dict[_Test, bool]
 
@@ -147,13 +147,19 @@ def _tests(circuit: Circuit) -> Iterator[tuple[int, _Test]]:
     for row in np.flatnonzero(is_classical).tolist():
         instruction = circuit.instructions[circuit.codes[row]]
         if instruction.condition and _is_conditioned_gate(instruction):
-            _, bits, value = instruction.condition
+            bits, value = _bits_tested(instruction.condition), instruction.condition.value
             yield row, (bits, value, tuple(writes[bit] for bit in bits))
         writes.update(instruction.bits)
 
 
 def _is_conditioned_gate(instruction: Instruction) -> bool:
-    return instruction.condition is not None and instruction.gate.kind is Kind.UNITARY
+    is_gate = instruction.gate.kind is Kind.UNITARY and not instruction.is_boundary
+    return is_gate and instruction.condition is not None
+
+
+def _bits_tested(condition: Condition) -> tuple[int, ...]:
+    _, bits, value = condition
+    return tuple(bits) if isinstance(value, int) else bits_read(value)
 
 
 def _spelling_of_cx(

@@ -41,7 +41,8 @@ class Event(NamedTuple):
         """
         if self.label.box:
             name, values = self.label.box
-            choice = random.Random(f"{name}{values}")
+            sampled = [sorted((share, sample(atom)) for share, atom in value) for value in values]
+            choice = random.Random(f"{name}{sampled}")
             return [(pauli, choice.uniform(0.5, 1)) for pauli in self.strings]
         x, z, factor = self.strings[0]
         return [(Pauli(x, z, 1j if factor.imag else 1), self.angle * sample(self.label.atom))]
@@ -99,13 +100,12 @@ def _passes(observable: Observable, event: Event) -> bool:
 def _under_condition(observable: Observable, event: Event) -> Observable:
     """The observable before the event: changed where the condition holds, and elsewhere not."""
     changed = _before(observable, event)
-    reads, expects = event.label.reads, event.label.expects
-    if not reads:
+    read, expected = event.label.pattern
+    if not read and not expected:
         return changed
     total: Observable = defaultdict(complex, observable)
-    if expects >> len(reads):
+    if expected < 0:
         return total
-    read, expected = (2 ** len(reads) - 1) << reads.start, expects << reads.start
     for term in changed | observable:
         x, z, mask, bits = term
         if not (bits ^ expected) & mask & read:

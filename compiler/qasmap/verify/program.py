@@ -69,7 +69,7 @@ def _groups(
     others: defaultdict[Instruction, list[int]] = defaultdict(list)
     for code, instruction in enumerate(instructions):
         if instruction.bits or instruction.condition:
-            others[instruction].append(code)
+            others[Instruction(*instruction[:4])].append(code)
         else:
             calls[instruction.gate].append(code)
 
@@ -85,7 +85,7 @@ def _groups(
                 yield codes, opened(gate, columns, range(len(gate.qubits))), len(codes)
                 continue
         for code in codes:
-            others[instructions[code]].append(code)
+            others[Instruction(*instructions[code][:4])].append(code)
 
     for instruction, codes in others.items():
         yield codes, _steps(instruction, whole), 1

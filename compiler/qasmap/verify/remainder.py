@@ -134,6 +134,8 @@ class Remainder:
         """Look for an observable that tells the remainders apart."""
         if sum(np.count_nonzero(flags == 0) for flags in self._cancelled) > _MOST_EVENTS:
             return Finding(Outcome.UNDECIDED)
+        if any(label.inputs or not isinstance(label.expects, int) for label in self._labels_left()):
+            return Finding(Outcome.UNDECIDED)
         original, mapped = self._events(0), self._events(1)
         propagation = Propagation(_BUDGET)
         pending, error = list(self._probes()), self._drift

@@ -53,8 +53,8 @@ class Ending:
 
     def _apply(self, event: Event) -> None:
         action, label, strings, _ = event
-        spelled = np.array([bits >> label.reads.start for bits in self._bits], object)
-        runs = np.array(spelled % 2 ** len(label.reads) == label.expects, np.bool_)
+        read, expected = label.pattern
+        runs = np.array([bits & read == expected for bits in self._bits], np.bool_)
         states = self._states[runs]
         if action is not Action.MEASURE and not label.discards:
             for pauli, angle in event.rotations():

@@ -1,7 +1,7 @@
 """A gate opened all the way down, to CX and rotations about one axis."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from qasmap.circuit import Gate, Kind
+from qasmap.circuit.classical import Expression
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U
 from qasmap.circuit.parameter import Term, UndefinedValueError, Variable
-from qasmap.verify.angles import Value, as_sum, evaluate, rounded
+from qasmap.verify.angles import Rounded, Value, as_sum, bits_behind, evaluate, rounded
 
 QUARTER = math.pi / 2
 
@@ -35,14 +36,25 @@ class Label(NamedTuple):
     """All that tells two steps apart, but for their qubits and angle."""
 
     atom: Term = 1.0
-    box: tuple[str, tuple[Hashable, ...]] | None = None
+    box: tuple[str, tuple[Rounded, ...]] | None = None
     """An opaque gate's name and values."""
     discards: bool = False
     """It keeps no result: a reset, or a measurement with no bit."""
     writes: int = -1
-    reads: range = range(0)
-    """It runs only if these bits spell `expects`."""
-    expects: int = 0
+    reads: tuple[int, ...] = ()
+    """It runs only if these bits spell `expects`, or make that expression true."""
+    expects: int | Expression = 0
+    inputs: tuple[int, ...] = ()
+    """The bits that its angle or its values are computed from."""
+
+    @property
+    def pattern(self) -> tuple[int, int]:
+        """A mask of the bits read, and their value if it runs; -1 if it never does."""
+        assert isinstance(self.expects, int)
+        wanted = [(bit, self.expects >> place & 1) for place, bit in enumerate(self.reads)]
+        mask, value = sum(1 << bit for bit in {*self.reads}), sum(v << bit for bit, v in {*wanted})
+        is_possible = not self.expects >> len(self.reads) and len({*wanted}) == len({*self.reads})
+        return mask, value if is_possible else -1
 
     @property
     def written_mask(self) -> int:
@@ -75,8 +87,8 @@ def opened(gate: Gate, values: Sequence[Value], qubits: Sequence[int]) -> Iterat
     elif gate.body is not None:
         for call in inner_calls(gate, values, qubits):
             yield from opened(*call)
-    elif gate.kind is not Kind.BARRIER:
-        label = Label(box=(gate.name, tuple(map(rounded, values))))
+    elif gate.kind is Kind.UNITARY:
+        label = Label(box=(gate.name, tuple(map(rounded, values))), inputs=bits_behind(*values))
         for qubit in qubits:
             yield Step(Action.BOX, qubit, len(qubits), label=label)
 
@@ -98,7 +110,7 @@ def _rotation(qubit: int, axis: int, angle: Value) -> Iterator[Step]:
     for atom, share in as_sum(angle).items():
         if share:
             action = Action.ROTATE if atom == 1.0 else Action.ROTATE_BY_UNKNOWN
-            yield Step(action, qubit, axis, share, Label(atom))
+            yield Step(action, qubit, axis, share, Label(atom, inputs=bits_behind(atom)))
 
 
 def _turns(theta: Value, phi: Value, lam: Value) -> list[tuple[int, Value]]:

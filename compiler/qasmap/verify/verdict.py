@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from qasmap.circuit import Circuit
+from qasmap.circuit import Circuit, Kind
 from qasmap.problems import Span
 
 TOLERANCE = 1e-8
@@ -25,12 +25,48 @@ class Verdict:
     original_span: Span | None = None
 
 
+SAME = Verdict(Outcome.SAME, "The mapped circuit computes the same as the original.")
+
+
 def qubit_name(circuit: Circuit, qubit: int) -> str:
     return circuit.qubit_name(qubit) if qubit < circuit.qubit_count else f"qubit {qubit}"
 
 
 def describe(circuit: Circuit, index: int) -> str:
     """An operation, much as its author wrote it."""
-    (gate, parameters, *_), qubits, _ = circuit[index]
+    instruction, qubits, _ = circuit[index]
+    gate, parameters, *_ = instruction
+    if instruction.statement and gate.kind is Kind.CLASSICAL:
+        return f"`{' '.join(instruction.statement.text.split()) or gate.name}`"
     arguments = f"({', '.join(each.text for each in parameters)})" if parameters else ""
     return f"`{gate.name}{arguments} {', '.join(qubit_name(circuit, each) for each in qubits)}`"
+
+
+def difference(cause: str, original: Circuit, mapped: Circuit, *operations: int | None) -> Verdict:
+    """`operations` says where to look in the original and in the mapped circuit."""
+    reason = f"The circuits differ: {cause}."
+    return _placed(Outcome.DIFFERENT, reason, original, mapped, *operations)
+
+
+def doubt(original: Circuit, mapped: Circuit, *operations: int | None) -> Verdict:
+    reason = "The circuits could be shown neither the same nor different."
+    return _placed(Outcome.UNDECIDED, reason, original, mapped, *operations)
+
+
+def _placed(
+    outcome: Outcome, reason: str, original: Circuit, mapped: Circuit, *operations: int | None
+) -> Verdict:
+    in_original, in_mapped = operations
+    places = [
+        f"{describe(circuit, operation)} in the {name}"
+        for name, circuit, operation in (
+            ("mapped circuit", mapped, in_mapped),
+            ("original", original, in_original),
+        )
+        if operation is not None
+    ]
+    if places:
+        reason += f" They part at or before {' and '.join(places)}."
+    span = None if in_mapped is None else mapped[in_mapped].span
+    original_span = None if in_original is None else original[in_original].span
+    return Verdict(outcome, reason, span, original_span)

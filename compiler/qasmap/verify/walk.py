@@ -12,6 +12,7 @@ its string, xor the keys of the events that anticommute with it. Marks multiply 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cython
@@ -65,6 +66,8 @@ class Trace:
     """A row is i**phase times X on some wires, then Z on some: X words, Z words, the phase."""
     drift: float
     """The sum of what was rounded off angles."""
+    digests: WordTable
+    """For each pause, two words per wire: a hash of its rows."""
 
 
 @cython.cfunc
@@ -190,8 +193,9 @@ class _Events:
     repeats: Ints
     slots: Ints
     """A hash table of the events by key: one more than the event's number, or 0."""
+    reads: Ints
     uses: IntTable
-    """For each label: the first bit read, the one after the last, and the bit written or -1."""
+    """For each label: where its bits start and stop in `reads`, and the bit written or -1."""
     bits: WordTable
     """For each bit: the key of its last write, then the xor of those of all its reads."""
 
@@ -204,9 +208,14 @@ class _Events:
         self.steps = np.empty(capacity, np.int32)
         self.repeats = np.zeros(capacity, np.int32)
         self.slots = np.zeros(1 << (capacity + capacity // 2).bit_length(), np.int32)
-        uses = [(label.reads.start, label.reads.stop, label.writes) for label in program.labels]
-        self.uses = np.array(uses, np.int32)
-        self.bits = np.zeros((np.max(uses) + 1, 4), np.uint64)
+        reads: list[int] = []
+        uses = []
+        for label in program.labels:
+            start = len(reads)
+            reads += sorted({*label.reads, *label.inputs})
+            uses.append((start, len(reads), label.writes))
+        self.reads, self.uses = np.array(reads, np.int32), np.array(uses, np.int32)
+        self.bits = np.zeros((max(np.max(self.reads, initial=0), np.max(uses)) + 1, 4), np.uint64)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -227,17 +236,27 @@ class _Events:
 
     @cython.cfunc
     @cython.exceptval(check=False)
+    def digest(self, digests: WordTable, pause: cython.int) -> cython.void:
+        wire: cython.int
+        for wire in range(self.frame.hand // 2):
+            self.low = self.high = 0
+            self.absorb(self.absorb_axis(wire, _X))
+            self.absorb(self.absorb_axis(wire, _Z))
+            digests[pause, 2 * wire], digests[pause, 2 * wire + 1] = self.low, self.high
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
     def add(
         self, label: cython.int, angle: cython.double, operation: cython.int, step: cython.int
     ) -> cython.int:
         """Finish the key. Returns the event that this one merges with, or else -1."""
-        bit: cython.int
+        read: cython.int
         column: cython.int
         written: cython.int = self.uses[label, 2]
         self.absorb(label)
-        for bit in range(self.uses[label, 0], self.uses[label, 1]):
-            self.absorb(self.bits[bit, 0])
-            self.absorb(self.bits[bit, 1])
+        for read in range(self.uses[label, 0], self.uses[label, 1]):
+            self.absorb(self.bits[self.reads[read], 0])
+            self.absorb(self.bits[self.reads[read], 1])
         for column in range(4 if written >= 0 else 0):
             self.absorb(self.bits[written, column])
 
@@ -260,9 +279,9 @@ class _Events:
         self.slots[slot] = self.count
         self.keys[event, 0], self.keys[event, 1] = self.low, self.high
         self.angles[event], self.operations[event], self.steps[event] = angle, operation, step
-        for bit in range(self.uses[label, 0], self.uses[label, 1]):
-            self.bits[bit, 2] ^= self.low
-            self.bits[bit, 3] ^= self.high
+        for read in range(self.uses[label, 0], self.uses[label, 1]):
+            self.bits[self.reads[read], 2] ^= self.low
+            self.bits[self.reads[read], 3] ^= self.high
         if written >= 0:
             self.bits[written, 0], self.bits[written, 1] = self.low, self.high
         return -1
@@ -309,12 +328,14 @@ def walk(
     skipped: Bytes | None = None,
     salts: Ints | None = None,
     room_for_strings: cython.int = 0,
+    pauses: Sequence[int] = (),
 ) -> Trace:
     """Walk `program`, whose qubit q is wire `wires[q]`.
 
     An angle within `snap` of whole quarter turns counts as Clifford. With `merges`, rotations that
     can be brought together are one event, and angles are left out of keys. The events flagged in
     `skipped`, by their order in a full walk, are passed over. Keys take in their label's salt.
+    No event passes one of the `pauses`, each of which is a number of operations done.
     """
     codes: Ints = program.circuit.codes
     starts: Ints = program.circuit.starts
@@ -336,6 +357,9 @@ def walk(
     # The wire and axis of each string of the event being read.
     held: IntTable = np.empty((2 * width + 2, 2), np.int32)
     held_count: cython.int = 0
+    stops: Ints = np.array([*pauses, -1], np.int32)
+    digests: WordTable = np.empty((len(pauses), 2 * width), np.uint64)
+    pause: cython.int = 0
     seen: cython.int = 0
     drift: cython.double = 0
     position: cython.int
@@ -343,7 +367,12 @@ def walk(
     index: cython.int
     column: cython.int
 
-    for position in range(len(codes)):
+    for position in range(len(codes) + 1):
+        while stops[pause] == position:
+            events.digest(digests, pause)
+            pause += 1
+        if position == len(codes):
+            break
         if cancelled[0]:
             cancellation.check()
         operation: cython.int = len(codes) - 1 - position if backward else position
@@ -381,7 +410,7 @@ def walk(
             if skips[seen - 1]:
                 continue
 
-            events.low = int(action)
+            events.low = int(action + 8 * pause)
             events.high = int(salt[label])
             for index in range(size):
                 sign: cython.int = events.absorb_axis(held[index, 0], held[index, 1])
@@ -416,4 +445,5 @@ def walk(
         np.asarray(strings)[:string_count],
         np.asarray(frame.rows)[: frame.hand, : frame.phase + 1],
         drift,
+        np.asarray(digests),
     )

@@ -1,0 +1,106 @@
+"""Comparing programs with control flow: stretch by stretch, with one layout wherever paths meet."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Circuit, Gate
+from qasmap.circuit.flow import (
+    BOX,
+    BREAK,
+    CLOSE,
+    CONTINUE,
+    ELSE,
+    END,
+    LOOPS,
+    OPENERS,
+    SCOPE,
+    SWITCH,
+    blocks,
+    boundaries,
+)
+from qasmap.verify.pair import Indexes
+from qasmap.verify.stretches import Stretches
+from qasmap.verify.verdict import SAME, Outcome, Verdict, difference
+
+_JUMPS = (BREAK, CONTINUE, END)
+
+
+class _Opener(NamedTuple):
+    gate: Gate
+    layout: Indexes | None
+    """None where no run can get to."""
+
+
+def compare_flow(
+    original: Circuit,
+    mapped: Circuit,
+    initial_layout: Sequence[int],
+    final_layout: Sequence[int],
+    cancellation: Cancellation,
+) -> Verdict:
+    """The circuits are known to have the same boundaries."""
+    rows = list(zip(boundaries(original), boundaries(mapped), strict=True))
+    instructions = [original.instructions[original.codes[row]] for row, _ in rows]
+    stretches = Stretches(original, mapped, rows, cancellation)
+    closers = [
+        {start: block.markers[-1] for start, block in blocks(each).items()}
+        for each in (original, mapped)
+    ]
+    layout: Indexes | None = np.array(initial_layout, np.intp)
+    unclosed: list[_Opener] = []
+
+    for number, ((ours, theirs), instruction) in enumerate(zip(rows, instructions, strict=True)):
+        gate = instruction.gate
+        if layout is not None:
+            due = _layout_due(gate, unclosed)
+            found = stretches.layout_after(number, layout, due)
+            if isinstance(found, Verdict):
+                return found
+            layout = found
+            is_pinned = instruction.statement is not None and instruction.statement.is_pinned
+            ends = closers[0].get(ours, ours), closers[1].get(theirs, theirs)
+            if not is_pinned:
+                ends = ours, theirs
+            named, used = _operands(original, ours, ends[0]), _operands(mapped, theirs, ends[1])
+            cause = None
+            if due is not None and due is not layout and (due != layout).any():
+                cause = "paths meet with their qubits in different places"
+            elif layout[named].tolist() != used or (is_pinned and named != used):
+                cause = "a statement is on the wrong qubits"
+            if cause:
+                return difference(cause, original, mapped, ours, theirs)
+
+        if gate in OPENERS:
+            unclosed.append(_Opener(gate, layout))
+        elif gate in _JUMPS:
+            layout = None
+        elif gate in (ELSE, CLOSE):
+            opener = unclosed.pop() if gate is CLOSE else unclosed[-1]
+            layout = layout if opener.gate in (BOX, SCOPE) else opener.layout
+
+    if layout is None:
+        return SAME
+    final = np.array(final_layout, np.intp)
+    found = stretches.layout_after(len(rows), layout, final)
+    if isinstance(found, Verdict):
+        return found
+    if (found != final).any():
+        reason = "The circuits differ: the qubits do not end where the final layout says."
+        return Verdict(Outcome.DIFFERENT, reason)
+    return SAME
+
+
+def _layout_due(gate: Gate, unclosed: list[_Opener]) -> Indexes | None:
+    """The layout that a boundary must find, if other paths lead there too."""
+    if gate in (BREAK, CONTINUE):
+        return next((each.layout for each in reversed(unclosed) if each.gate in LOOPS), None)
+    if not unclosed or unclosed[-1].gate in (BOX, SCOPE):
+        return None
+    return unclosed[-1].layout if gate in (ELSE, CLOSE) or unclosed[-1].gate is SWITCH else None
+
+
+def _operands(circuit: Circuit, first: int, last: int) -> list[int]:
+    return list(circuit.qubits[circuit.starts[first] : circuit.starts[last + 1]].tolist())
