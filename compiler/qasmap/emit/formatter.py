@@ -24,6 +24,7 @@ _BYTE_ORDER_MARK = "\ufeff"
 _AROUND_COMMENTS = re.compile(f"({COMMENT})")
 
 _TOP_LEVEL = Place(Line.NEW, 0)
+_END = Place(Line.AS_TYPED, 0, space="")
 
 
 def format_tree(tree: Tree) -> str:
@@ -49,7 +50,7 @@ def format_tree(tree: Tree) -> str:
                 return "".join(parts) + text[offset + start :]
             else:
                 parts.append(statement(section.text[start:end], piece))
-    ending = between(text[position:]) if parts else _opening(text, newline)
+    ending = _gap(text[position:], _END, newline) if parts else _opening(text, newline)
     return _with_one_final_break("".join(parts) + ending, newline)
 
 
