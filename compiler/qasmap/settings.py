@@ -21,9 +21,7 @@ PROJECT_FILE = "qasmap.toml"
 PROJECT_FORMAT = 1
 _PROJECT_OPTIONS = ("method", "effort", "objective", "seed")
 
-_DEVICE_COMMENT = re.compile(
-    r'//[ \t]*(?i:qasmap[ \t]*:[ \t]*device)[ \t]*=[ \t]*("[^"\r\n]*"|\S*)'
-)
+DEVICE_COMMENT = re.compile(r'//[ \t]*(?i:qasmap[ \t]*:[ \t]*device)[ \t]*=[ \t]*("[^"\r\n]*"|\S*)')
 
 
 class Origin(StrEnum):
@@ -68,7 +66,7 @@ def choose_device(
     text: str, folder: Path | None, project: Project, setting: DeviceChoice | None = None
 ) -> DeviceChoice | None:
     """The choice when no flag makes it. A mapped file falls back on the device in its header."""
-    if comment := _DEVICE_COMMENT.search(text):
+    if comment := DEVICE_COMMENT.search(text):
         return DeviceChoice(comment[1].strip('"'), Origin.COMMENT, folder, Span(*comment.span(1)))
     if choice := project.device or setting:
         return choice
@@ -96,7 +94,7 @@ def device_comment_edit(text: str, device: str) -> tuple[Span, str]:
     """The replacement that makes the text's comment choose `device`."""
     name = " ".join(device.replace('"', "").split())
     value = f'"{name}"' if " " in name else name
-    if comment := _DEVICE_COMMENT.search(text):
+    if comment := DEVICE_COMMENT.search(text):
         return Span(*comment.span(1)), value
     line_break = LINE_BREAK.search(text)
     start = int(text.startswith("\ufeff"))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from lsprotocol import types as lsp
-from pygls.exceptions import JsonRpcException
+from pygls.exceptions import JsonRpcContentModified, JsonRpcException
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
@@ -62,6 +62,15 @@ class Server(LanguageServer):
 
     async def snapshot(self, uri: str) -> Snapshot:
         return await self.revision(uri).snapshot()
+
+    async def snapshot_at(self, uri: str, position: lsp.Position) -> tuple[Snapshot, int]:
+        snapshot = await self.snapshot(uri)
+        return snapshot, snapshot.lines.offset(position)
+
+    def require_current(self, *snapshots: Snapshot) -> None:
+        """Fails the request, so that no edit is made for older text."""
+        if any(self.revision(each.uri).lines is not each.lines for each in snapshots):
+            raise JsonRpcContentModified
 
     async def open_snapshots(self) -> list[Snapshot]:
         revisions = [self.revision(uri) for uri in self.documents]

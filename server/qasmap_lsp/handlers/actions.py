@@ -31,8 +31,7 @@ def register(server: Server) -> None:
             await _complete(server, revision, rewrites, params.context)
         except NotMappedError:
             rewrites = []
-        if server.revision(snapshot.uri).lines is not snapshot.lines:
-            raise JsonRpcContentModified
+        server.require_current(snapshot)
         fixes = (action for feature in server.code_actions for action in feature(snapshot, span))
         return [action for action in fixes if _is_wanted(action, only)] + rewrites
 

@@ -1,0 +1,141 @@
+"""What a name or a keyword means, and what a gate's argument comes to.
+
+c|rz(pi/4) a, b;    →  gate crz(theta) a, b · Controlled turn about Z. · its definition
+crz(pi|/4) a, b;    →  pi/4 = 0.7853981634 (45°)
+"""
+
+import math
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from qasmap.emit.formatter import format_tree
+from qasmap.emit.statements import Style, definition
+from qasmap.problems import Span
+from qasmap.semantics import Symbol, SymbolKind, analyse
+from qasmap.semantics.library import BUILT_IN
+from qasmap.source import LINE_BREAK, Source
+from qasmap.syntax import Dialect, nodes, parse, parse_piece
+from qasmap.syntax.tokens import TokenKind
+from qasmap_lsp.features.glossary import BUILT_IN_FUNCTIONS, WORDS
+from qasmap_lsp.features.names import (
+    declaration_of,
+    documentation,
+    heading,
+    mention_at,
+    role_of,
+    token_at,
+)
+from qasmap_lsp.features.scopes import Local, Role, bound_names
+from qasmap_lsp.markdown import code_block, escaped
+from qasmap_lsp.snapshot import Snapshot
+
+_MOST_LINES = 20
+_MOST_CHARACTERS = 2000
+
+
+def meaning_at(snapshot: Snapshot, offset: int) -> tuple[Span, str] | None:
+    """The span that the Markdown is about, and the Markdown."""
+    found = token_at(snapshot.analysis.tree, offset)
+    if found is None or found[0].kind is TokenKind.COMMENT:
+        return None
+    token, statement = found
+    dialect = snapshot.analysis.dialect
+    parts: list[str] = []
+    span, value = _argument_value(snapshot, statement, offset) or (token.span, "")
+    if mention := mention_at(snapshot, offset):
+        span, meaning = mention.span, mention.meaning
+        parts += (
+            [code_block(meaning.detail)]
+            if isinstance(meaning, Local)
+            else _symbol(snapshot, meaning)
+        )
+    elif word := WORDS[dialect].get(token.text) or BUILT_IN_FUNCTIONS[dialect].get(token.text):
+        span = token.span
+        parts += code_block(word.form), escaped(word.meaning)
+    markdown = "\n\n".join(filter(None, [*parts, value]))
+    return (span, markdown) if markdown else None
+
+
+def _symbol(snapshot: Snapshot, symbol: Symbol) -> Iterator[str]:
+    if symbol.kind is SymbolKind.BROKEN:
+        return
+    yield code_block(heading(symbol))
+    yield escaped(documentation(snapshot, symbol))
+    if (register := symbol.register) and register.size:
+        noun = "qubit" if role_of(symbol) is Role.QUBITS else "bit"
+        first, last = register.members[0], register.members[-1]
+        members = f"{noun}s {first} to {last}" if last > first else f"{noun} {first}"
+        yield f"The circuit's {members}."
+    if role_of(symbol) is Role.CONSTANT and (value := _value(snapshot, symbol.name)) is not None:
+        yield f"= {value:.10g}"
+    if isinstance(symbol.home, Source):
+        yield f"From {escaped(PurePath(symbol.home.name).name)}."
+    if isinstance(symbol.home, str):
+        yield from _standard_gate(symbol, symbol.home)
+    elif role_of(symbol) in (Role.GATE, Role.SUBROUTINE):
+        declaration = declaration_of(snapshot, symbol)
+        if declaration and declaration.text.endswith("}"):
+            yield code_block(_shortened(declaration.text))
+
+
+def _standard_gate(symbol: Symbol, library: str) -> Iterator[str]:
+    if library == BUILT_IN:
+        yield "Built in."
+    elif symbol.is_extension:
+        yield f"Qiskit adds it to {escaped(library)}; other tools may not know it."
+    else:
+        yield f"From {escaped(library)}."
+    if symbol.gate and symbol.gate.body:
+        text = definition(symbol.gate, lambda gate: gate.name, Style())
+        yield "Up to a global phase:"
+        yield code_block(_shortened(format_tree(parse(text, dialect=Dialect.QASM2))))
+
+
+def _shortened(code: str) -> str:
+    lines = LINE_BREAK.split(code[:_MOST_CHARACTERS].rstrip())
+    is_cut = len(lines) > _MOST_LINES or len(code) > _MOST_CHARACTERS
+    return "\n".join([*lines[:_MOST_LINES], "  // …"] if is_cut else lines)
+
+
+def _argument_value(snapshot: Snapshot, statement: Span, offset: int) -> tuple[Span, str] | None:
+    dialect, text = snapshot.analysis.dialect, statement.of(snapshot.text)
+    parsed = parse_piece(text, dialect)
+    found = (_argument_at(each, offset - statement.start) for each in parsed.statements)
+    argument = next(filter(None, found), None)
+    if argument is None:
+        return None
+    start, end = argument.span
+    if any(local and start <= name.start < end for name, local in bound_names(text, dialect)):
+        return None
+    value = _value(snapshot, argument.span.of(text))
+    if value is None:
+        return None
+    shown = " ".join(argument.span.of(text)[:_MOST_CHARACTERS].split())
+    markdown = code_block(f"{shown} = {value:.10g}  // {math.degrees(value):.6g}°")
+    return argument.span.shifted(statement.start), markdown
+
+
+def _argument_at(node: nodes.Node, offset: int) -> nodes.Node | None:
+    for child in node.children():
+        if child.span.start <= offset < child.span.end:
+            if isinstance(node, nodes.GateCall) and child in node.arguments:
+                return child
+            return _argument_at(child, offset)
+    return None
+
+
+def _value(snapshot: Snapshot, expression: str) -> float | None:
+    """As the compiler reads it, in a program of the file's constants and one gate."""
+    symbols = snapshot.analysis.symbols.values()
+    constants = (
+        declaration_of(snapshot, each) for each in symbols if role_of(each) is Role.CONSTANT
+    )
+    program = (
+        f"OPENQASM {snapshot.analysis.dialect}.0;",
+        *(constant.text for constant in constants if constant),
+        f"qreg _qubit[1]; U({expression}, 0, 0) _qubit;",
+    )
+    for instruction in analyse("\n".join(program)).circuit.instructions:
+        value = instruction.parameters[0].value
+        return value if isinstance(value, float) else None
+    return None
