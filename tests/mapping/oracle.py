@@ -82,7 +82,7 @@ def _scrambler(name, width):
 
 
 def _factors(operation, first_bit):
-    (gate, parameters, written, condition, _), qubits, _ = operation
+    (gate, parameters, written, condition, *_), qubits, _ = operation
     bits = {*written, *(condition.bits if condition else ())}
     values = tuple(each.value if isinstance(each.value, float) else 0.7 for each in parameters)
     matrix = None if bits or gate.kind is not Kind.UNITARY else unitary(gate, values)

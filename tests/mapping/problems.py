@@ -23,7 +23,8 @@ def problem_of(chip, pairs, rng=None, layout=None):
             latest[qubit] += not (rng and latest[qubit] and rng.random() < 0.4)
             groups[block, side] = latest[qubit]
     layout = None if layout is None else np.array(layout[: len(names)], np.int32)
-    problem = RoutingProblem(graph_of(chip), len(names), pairs, kinds, groups, layout)
+    lengths = np.ones_like(kinds)
+    problem = RoutingProblem(graph_of(chip), len(names), pairs, kinds, groups, lengths, layout)
     if problem.graph.is_connected:
         return problem
     return replace(problem, homes=pack_groups(problem) if layout is None else layout)

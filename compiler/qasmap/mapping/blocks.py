@@ -63,8 +63,11 @@ def find_blocks(wiring: Wiring, graph: CouplingGraph, keep_order: bool) -> Block
         kinds[kinds == BRIDGEABLE] = GATES
     # The cap keeps the time to scan a group in proportion to the width of the circuit.
     groups = collector.number_groups(1 if keep_order else 64 + len(active))
-    problem = RoutingProblem(graph, len(active), np.asarray(collector.pairs)[:count], kinds, groups)
-    return Blocks(problem, wiring, active, np.asarray(collector.block_of))
+    block_of = np.asarray(collector.block_of)
+    lengths = np.bincount(block_of + 1, minlength=count + 1)[1:].astype(np.int32)
+    pairs = np.asarray(collector.pairs)[:count]
+    problem = RoutingProblem(graph, len(active), pairs, kinds, groups, lengths)
+    return Blocks(problem, wiring, active, block_of)
 
 
 @cython.final

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import cython
 import numpy as np
+
+from qasmap.arrays import Ints as IntArray
 
 if not cython.compiled:
     from qasmap.arrays import Ints, IntTable
@@ -25,7 +28,15 @@ class CouplingGraph:
     neighbours: Ints
     distances: IntTable
 
-    @property
+    @cached_property
+    def arc_couplers(self) -> IntArray:
+        """The row of `couplers` that leads to each entry of `neighbours`."""
+        sources = np.repeat(np.arange(self.size), np.diff(self.starts))
+        ends = np.sort([sources, self.neighbours], axis=0)
+        numbers = self.couplers[:, 0] * np.int64(self.size) + self.couplers[:, 1]
+        return numbers.searchsorted(ends[0] * self.size + ends[1]).astype(np.int32)
+
+    @cached_property
     def is_connected(self) -> bool:
         return bool(self.distances[0].max() < UNREACHABLE)
 

@@ -1,7 +1,6 @@
 """Routing some of a problem's blocks, for methods that build a route leg by leg."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,26 +12,29 @@ Router = Callable[[RoutingProblem, Ints], Route]
 """Routes a problem from the given layout."""
 
 
-def part(problem: RoutingProblem, blocks: Ints) -> RoutingProblem:
-    """The problem of only `blocks`, which ascend."""
-    pairs, kinds, groups = problem.pairs[blocks], problem.kinds[blocks], problem.groups[blocks]
-    return replace(problem, pairs=pairs, kinds=kinds, groups=groups, layout=None)
-
-
 def route_blocks(problem: RoutingProblem, blocks: Ints, router: Router, layout: Ints) -> Route:
     """A leg that starts at `layout`."""
     if not len(blocks):
         return Route(layout, NO_MOVES)
-    return _renumbered(router(part(problem, blocks), layout), blocks)
+    return _renumbered(router(problem.only(blocks), layout), blocks)
 
 
 def route_backwards(problem: RoutingProblem, blocks: Ints, router: Router, layout: Ints) -> Route:
     """A leg that ends at `layout`."""
     if not len(blocks):
         return Route(layout, NO_MOVES)
-    moves = router(part(problem, blocks).reversed(), layout).moves
-    start = final_layout(problem.graph.size, layout, moves)
-    return _renumbered(Route(start, np.flip(moves, 0)), np.flip(blocks))
+    leg = router(problem.only(blocks).reversed(), layout)
+    return _renumbered(_undone(problem, leg), np.flip(blocks))
+
+
+def mirrored(problem: RoutingProblem, route: Route) -> Route:
+    """A route for `problem` as one for `problem.reversed()`, or the other way round."""
+    return _renumbered(_undone(problem, route), np.arange(len(problem.kinds), dtype=np.int32)[::-1])
+
+
+def _undone(problem: RoutingProblem, route: Route) -> Route:
+    end = final_layout(problem.graph.size, route.layout, route.moves)
+    return Route(end, route.moves[::-1].copy())
 
 
 def _renumbered(route: Route, blocks: Ints) -> Route:

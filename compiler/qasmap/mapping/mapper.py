@@ -10,18 +10,20 @@ from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.mapping.blocks import Blocks, find_blocks
 from qasmap.mapping.components import device_components, interacting_groups, pack_groups
-from qasmap.mapping.graph import UNREACHABLE, CouplingGraph, coupling_graph
+from qasmap.mapping.graph import UNREACHABLE, coupling_graph
 from qasmap.mapping.mapping import Mapping
-from qasmap.mapping.portfolio import find_route
-from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route, RoutingProblem
+from qasmap.mapping.portfolio import find_free_route, find_route
+from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route
 from qasmap.mapping.replay import final_layout
 from qasmap.mapping.schedule import schedule
 from qasmap.mapping.token_swapping import swaps_between
 from qasmap.mapping.wires import trace_wires
-from qasmap.options import MapOptions, Method
+from qasmap.options import MapOptions, Method, Objective
 from qasmap.problems import NOWHERE, Code, ProblemError, Span
 from qasmap_devices import Device
 
+_ANY_MOVES = "any moves"
+_MOVES_PER_SWAP_IF_ROUTING = 4
 _graph_of = lru_cache(maxsize=8)(coupling_graph)
 
 
@@ -29,34 +31,67 @@ def find_mapping(
     circuit: Circuit, device: Device, options: MapOptions, cancellation: Cancellation
 ) -> Mapping:
     """Map a circuit whose gates have at most two qubits. Couplers count in both directions."""
+    cancellation.check()
     _check_width(circuit, device)
-    graph = _graph_of(device.qubits, tuple(device.live_edges))
+    graph = _graph_of(device.qubits, device.live_edges)
     given = None if options.layout is None else _checked_layout(circuit, device, options.layout)
-    keep_order = options.keep_order or options.method in (Method.SIPF, Method.SIPF_OPTIMAL)
+    if options.method in (Method.SIPF, Method.SIPF_OPTIMAL):
+        options = replace(options, keep_order=True)
 
-    blocks = find_blocks(trace_wires(circuit, relabel=False), graph, keep_order)
+    blocks = find_blocks(trace_wires(circuit, relabel=False), graph, options.keep_order)
     as_written = np.arange(circuit.qubit_count, dtype=np.int32) if given is None else given
-    if _fits(blocks.problem, as_written[blocks.active]):
-        return schedule(blocks, Route(as_written[blocks.active], NO_MOVES), as_written, "any moves")
+    if blocks.problem.fitting_share(as_written[blocks.active]) == 1:
+        return schedule(blocks, Route(as_written[blocks.active], NO_MOVES), as_written, _ANY_MOVES)
 
-    problem = _constrained(circuit, device, blocks, given)
-    if not keep_order and not options.restore_layout:
+    placed = _placed(blocks, given)
+    if placed is None:
+        raise _misfit(circuit, device, blocks, given)
+    relabelled = None
+    if not (options.keep_order or options.restore_layout):
         wiring = trace_wires(circuit, relabel=True)
-        if wiring.relabellings and graph.is_connected:
-            blocks = find_blocks(wiring, graph, keep_order)
-            problem = _constrained(circuit, device, blocks, given)
-    route = find_route(problem, options, cancellation)
+        if wiring.relabellings:
+            relabelled = _placed(find_blocks(wiring, graph, keep_order=False), given)
+    blocks, route = _better_route(placed, relabelled, options, cancellation)
+
     layout = _with_idle_qubits(blocks, route) if given is None else given
     if options.restore_layout:
         ends = final_layout(graph.size, layout, route.moves)
-        back = swaps_between(graph, ends, layout, 100_000, options.seed, cancellation)
-        route = route._replace(moves=np.concatenate([route.moves, back]), optimal=False)
-    return schedule(blocks, route, layout, None if len(route.moves) else "any moves")
+        back = swaps_between(graph, ends, layout, seed=options.seed, cancellation=cancellation)
+        route = Route(route.layout, np.concatenate([route.moves, back]), False, route.partitions)
+    return schedule(blocks, route, layout, _proved_under(blocks, route, options))
 
 
-def _fits(problem: RoutingProblem, layout: Ints) -> bool:
-    a, b = layout[problem.gate_pairs].T
-    return bool((problem.graph.distances[a, b] == 1).all())
+def _better_route(
+    literal: Blocks, relabelled: Blocks | None, options: MapOptions, cancellation: Cancellation
+) -> tuple[Blocks, Route]:
+    """The source's swaps are usually best taken as relabellings, but not if they are routing."""
+
+    def route_of(blocks: Blocks) -> Route:
+        return find_route(blocks.problem, blocks.active, options, cancellation)
+
+    if relabelled is None:
+        return literal, route_of(literal)
+    route, saved = route_of(relabelled), relabelled.wiring.relabellings
+    if len(route.moves) > _MOVES_PER_SWAP_IF_ROUTING * saved:
+        other = find_free_route(literal.problem, options, cancellation)
+    else:
+        other = route_of(literal) if len(route.moves) else None
+    if other is not None and len(other.moves) <= max(0, len(route.moves) - saved):
+        return literal, other
+    return relabelled, route
+
+
+def _proved_under(blocks: Blocks, route: Route, options: MapOptions) -> str | None:
+    if not len(route.moves):
+        return _ANY_MOVES
+    if not route.optimal or options.objective is not Objective.SWAPS:
+        return None
+    moves = "swaps" if options.keep_order else "swaps, bridges and commutation"
+    if blocks.wiring.relabellings:
+        moves += ", with the source's swaps as relabellings"
+    if not blocks.problem.lengths.all():
+        moves += ", with no gate passing a barrier, a measurement or a relabelling"
+    return moves
 
 
 def _check_width(circuit: Circuit, device: Device) -> None:
@@ -82,33 +117,32 @@ def _checked_layout(circuit: Circuit, device: Device, layout: tuple[int, ...]) -
     raise ProblemError(span, Code.INDEX, f"the layout {fault}")
 
 
-def _constrained(
-    circuit: Circuit, device: Device, blocks: Blocks, given: Ints | None
-) -> RoutingProblem:
-    """The problem, with the given layout and with each qubit's component of the device."""
+def _placed(blocks: Blocks, given: Ints | None) -> Blocks | None:
+    """With the given layout, and each qubit's component of the device. None if there is none."""
     problem = blocks.problem
     layout = None if given is None else given[blocks.active]
     if problem.graph.is_connected:
-        return problem if layout is None else replace(problem, layout=layout)
-    if given is not None:
-        _check_joined(circuit, device, problem.graph, given)
-        return replace(problem, layout=layout, homes=layout)
-    homes = pack_groups(problem)
-    if homes is None:
-        raise _too_wide_for_components(circuit, device, blocks)
-    return replace(problem, homes=homes)
+        return (
+            blocks if layout is None else replace(blocks, problem=replace(problem, layout=layout))
+        )
+    homes = pack_groups(problem) if layout is None else layout
+    if homes is None or (problem.gate_distances(homes) == UNREACHABLE).any():
+        return None
+    return replace(blocks, problem=replace(problem, layout=layout, homes=homes))
 
 
-def _check_joined(circuit: Circuit, device: Device, graph: CouplingGraph, layout: Ints) -> None:
+def _misfit(circuit: Circuit, device: Device, blocks: Blocks, layout: Ints | None) -> ProblemError:
+    if layout is None:
+        return _too_wide_for_components(circuit, device, blocks)
     operations, pairs = circuit.two_qubit_gates()
     a, b = layout[pairs].T
-    for index in np.flatnonzero(graph.distances[a, b] == UNREACHABLE)[:1]:
-        first, second = map(circuit.qubit_name, pairs[index].tolist())
-        message = (
-            f"the layout puts {first} and {second} on qubits {a[index]} and {b[index]}, "
-            f"which no working couplers of {device.name} join"
-        )
-        raise ProblemError(circuit[operations[index]].span, Code.TOO_WIDE, message)
+    index = blocks.problem.graph.distances[a, b].argmax()
+    first, second = map(circuit.qubit_name, pairs[index].tolist())
+    message = (
+        f"the layout puts {first} and {second} on qubits {a[index]} and {b[index]}, "
+        f"which no working couplers of {device.name} join"
+    )
+    return ProblemError(circuit[int(operations[index])].span, Code.TOO_WIDE, message)
 
 
 def _too_wide_for_components(circuit: Circuit, device: Device, blocks: Blocks) -> ProblemError:

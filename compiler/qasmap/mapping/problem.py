@@ -45,6 +45,8 @@ class RoutingProblem:
     pairs: IntTable
     kinds: Ints
     groups: IntTable
+    lengths: Ints
+    """How many two-qubit gates each block has."""
     layout: Ints | None = None
     """The initial layout, if it is not the method's to choose."""
     homes: Ints | None = None
@@ -56,6 +58,16 @@ class RoutingProblem:
         pairs: IntTable = self.pairs[self.kinds != BlockKind.LINK.value]
         return pairs
 
+    def gate_distances(self, layout: Ints) -> Ints:
+        """How far apart each of `gate_pairs` is."""
+        places = layout.take(self.gate_pairs)
+        return self.graph.distances[places[:, 0], places[:, 1]]
+
+    def fitting_share(self, layout: Ints) -> float:
+        """The share of `gate_pairs` that are neighbours."""
+        distances = self.gate_distances(layout)
+        return np.count_nonzero(distances == 1) / len(distances) if len(distances) else 1.0
+
     @cached_property
     def queues(self) -> Queues:
         operands = self.pairs.ravel()
@@ -66,10 +78,28 @@ class RoutingProblem:
         slots[order] = np.arange(len(order), dtype=np.int32)
         return Queues(starts, order >> 1, self.groups.ravel()[order], slots.reshape(-1, 2))
 
+    @cached_property
+    def partners(self) -> tuple[Ints, Ints, Ints]:
+        """Per slot: the block's other qubit, its slot there, and where the slot's group starts."""
+        starts, _, groups, slots = self.queues
+        partners, mates = np.empty((2, len(groups)), np.int32)
+        partners[slots], mates[slots] = np.fliplr(self.pairs), np.fliplr(slots)
+        firsts = np.arange(len(groups) + 1, dtype=np.int32)
+        firsts[1:-1][groups[1:] == groups[:-1]] = 0
+        firsts[starts] = starts
+        return partners, mates, np.maximum.accumulate(firsts)
+
     def reversed(self) -> "RoutingProblem":
         """The same blocks from last to first, with no layout given."""
-        pairs, kinds, groups = (np.flip(x, 0).copy() for x in (self.pairs, self.kinds, self.groups))
-        return replace(self, pairs=pairs, kinds=kinds, groups=-groups, layout=None)
+        mirror = self.only(np.arange(len(self.kinds) - 1, -1, -1, dtype=np.int32))
+        np.negative(mirror.groups, out=mirror.groups)
+        return mirror
+
+    def only(self, blocks: Ints) -> "RoutingProblem":
+        """The problem of only `blocks`, with no layout given."""
+        columns = (self.pairs, self.kinds, self.groups, self.lengths)
+        pairs, kinds, groups, lengths = (column.take(blocks, axis=0) for column in columns)
+        return replace(self, pairs=pairs, kinds=kinds, groups=groups, lengths=lengths, layout=None)
 
 
 BRIDGE = -1

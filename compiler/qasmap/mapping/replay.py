@@ -20,6 +20,16 @@ def block_epochs(problem: RoutingProblem, route: Route) -> IntArray:
     return _Replay(problem, route.layout).play(route.moves)
 
 
+def depth_and_merges(problem: RoutingProblem, route: Route) -> tuple[int, int]:
+    """The depth in two-qubit gates, and how many swaps directly follow a block on their coupler.
+
+    An optimiser merges such a swap with the block, so that it adds one CX at most.
+    """
+    replay = _Replay(problem, route.layout)
+    replay.play(route.moves)
+    return replay.depth_and_merges()
+
+
 def final_layout(size: int, layout: IntArray, moves: IntTable) -> IntArray:
     """Where the qubits of `layout` end, on a graph of `size` qubits."""
     origins = np.arange(size, dtype=np.int32)
@@ -52,6 +62,10 @@ class _Replay:
     woken: Ints
     is_woken: Ints
     woken_count: cython.int
+    lengths: Ints
+    clocks: Ints
+    last_blocks: Ints
+    merges: cython.int
 
     def __init__(self, problem: RoutingProblem, layout: IntArray) -> None:
         self.distances = problem.graph.distances
@@ -62,7 +76,10 @@ class _Replay:
         self.heads = problem.queues.starts.copy()
         self.epochs = np.full(len(self.kinds), -1, np.int32)
         self.woken, self.is_woken = np.zeros((2, problem.qubits), np.int32)
-        self.woken_count = 0
+        self.woken_count = self.merges = 0
+        self.lengths = problem.lengths
+        self.clocks = np.zeros(problem.graph.size, np.int32)
+        self.last_blocks = np.full(problem.graph.size, -1, np.int32)
 
     def play(self, moves: IntTable) -> IntArray:
         qubit: cython.int
@@ -77,10 +94,21 @@ class _Replay:
                 qubit = self.occupants[a]
                 self._put(self.occupants[b], a)
                 self._put(qubit, b)
+                self.merges += self.last_blocks[a] == self.last_blocks[b] >= 0
+                self._occupy(a, b, -1, 3)
             elif self.epochs[a] < 0 and self._is_free(a) and self._distance(a) == 2:
                 self._run(a, move + 1)
+                self._occupy(self.places[self.pairs[a, 0]], self.places[self.pairs[a, 1]], -1, 3)
             self._run_all(move + 1)
         return np.asarray(self.epochs)
+
+    def depth_and_merges(self) -> tuple[int, int]:
+        return int(np.max(self.clocks)), self.merges
+
+    @cython.cfunc
+    def _occupy(self, a: cython.int, b: cython.int, block: cython.int, time: cython.int) -> None:
+        self.clocks[a] = self.clocks[b] = max(self.clocks[a], self.clocks[b]) + time
+        self.last_blocks[a] = self.last_blocks[b] = block if time else -1
 
     @cython.cfunc
     def _put(self, qubit: cython.int, place: cython.int) -> None:
@@ -113,6 +141,8 @@ class _Replay:
     @cython.cfunc
     def _run(self, block: cython.int, epoch: cython.int) -> None:
         self.epochs[block] = epoch
+        a: cython.int = self.places[self.pairs[block, 0]]
+        self._occupy(a, self.places[self.pairs[block, 1]], block, self.lengths[block])
         side: cython.int
         for side in range(2):
             qubit: cython.int = self.pairs[block, side]

@@ -34,6 +34,7 @@ class Wiring:
     ends: Ints
     """The wire that each logical qubit names at the end."""
     relabellings: int
+    """How many swaps of the source that saves."""
 
 
 def trace_wires(circuit: Circuit, relabel: bool) -> Wiring:
@@ -116,7 +117,7 @@ def _with_bits(circuit: Circuit, by_instruction: Ints) -> tuple[IntArray, IntArr
 
 def _follow_relabellings(starts: Ints, wires: Ints, traits: Ints, named: Ints) -> int:
     """Replace each logical qubit by the wire that it names at that point."""
-    count: cython.int = 0
+    saved_cx: cython.int = 0
     operation: cython.int
     slot: cython.int
     for operation in range(len(traits)):
@@ -125,8 +126,8 @@ def _follow_relabellings(starts: Ints, wires: Ints, traits: Ints, named: Ints) -
             a: cython.int = wires[first]
             b: cython.int = wires[first + 1]
             named[a], named[b] = named[b], named[a]
-            count += 1
+            saved_cx += 1 if traits[operation] & IS_CX else 3
         for slot in range(first, starts[operation + 1]):
             if wires[slot] < len(named):
                 wires[slot] = named[wires[slot]]
-    return count
+    return saved_cx // 3

@@ -10,7 +10,7 @@ import numpy as np
 from qasmap.arrays import Ints, IntTable
 from qasmap.cancellation import Cancellation
 from qasmap.mapping.graph import UNREACHABLE
-from qasmap.mapping.legs import Router, part, route_backwards, route_blocks
+from qasmap.mapping.legs import Router, route_backwards, route_blocks
 from qasmap.mapping.networks.stretches import Stretch, dense_stretches
 from qasmap.mapping.networks.sweeps import Network, find_spine, sweep
 from qasmap.mapping.problem import Route, RoutingProblem
@@ -139,7 +139,7 @@ class _Planner:
             layout = self._with_bystanders(target)
         entry = swaps_between(self._graph, layout, target, 0, self._seed, self._cancellation)
         route = Route(final_layout(self._graph.size, layout, entry), network.swaps)
-        epochs = block_epochs(part(self._problem, blocks), route)
+        epochs = block_epochs(self._problem.only(blocks), route)
         needed = route._replace(moves=route.moves[: max(0, epochs.max())])
         return _Crossing(entry, needed, blocks[epochs < 0])
 

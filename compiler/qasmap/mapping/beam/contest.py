@@ -1,0 +1,202 @@
+"""Many passes of the beam, with different styles and starts, within one budget of work.
+
+Which style suits a circuit shows only by trying. So all enter at a small width, the best few run
+again at a greater one, and what is left goes to routing parts of the best route anew. Tasks are
+fixed before they run and judged in order, so the number of threads changes nothing.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cached_property, partial
+from random import Random
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from qasmap.arrays import Ints
+from qasmap.cancellation import Cancellation
+from qasmap.mapping.beam.search import SETUP_WORK, Pass, search
+from qasmap.mapping.beam.style import Style
+from qasmap.mapping.legs import mirrored, route_blocks
+from qasmap.mapping.placement import annealed_layout
+from qasmap.mapping.problem import Route, RoutingProblem
+from qasmap.mapping.replay import block_epochs, final_layout
+
+Cost = tuple[float, ...]
+_Result = TypeVar("_Result")
+
+_WIDEST = 4096
+_LEAST_THREADED_WORK = 2_000_000
+_BLOCKS_PER_QUBIT_IF_LONG = 40
+_ANNEALING_WORK_PER_STEP = 40
+_SHARES = (0.3, 0.3)
+_SHARES_IF_LONG = (0.15, 0.15)
+_FINALISTS = 3
+_CUTS = 4
+_PASSES = 3
+
+
+class Entrant(NamedTuple):
+    style: Style
+    decay: float | None = None
+    """Start from a layout annealed with this decay. None places each qubit when it is needed."""
+
+
+class _Trial(NamedTuple):
+    cost: Cost
+    route: Route
+    work: int
+
+
+@dataclass
+class Contest:
+    """`best` is the best route so far. `work` estimates one pass of width 1 for each style."""
+
+    problem: RoutingProblem
+    entrants: list[Entrant]
+    cost: Callable[[Route], Cost]
+    seed: int
+    threads: int
+    cancellation: Cancellation
+
+    def __post_init__(self) -> None:
+        self._random = Random(self.seed)
+        self._is_long = len(self.problem.kinds) > _BLOCKS_PER_QUBIT_IF_LONG * self.problem.qubits
+        self._unit_work: dict[Style, float] = {}
+        self._ranks: dict[Entrant, float] = {}
+        probe = self._search(
+            self.problem, self.problem.layout, self.entrants[0].style, 2, self.seed
+        )
+        self._first_work = probe.work / 2
+        self.best, self._best_cost = probe.route, self.cost(probe.route)
+
+    @cached_property
+    def _mirror(self) -> RoutingProblem:
+        return self.problem.reversed()
+
+    def enter(self, route: Route | None) -> None:
+        """Keep `route` if it is the best so far."""
+        if route is not None:
+            self._keep(route, self.cost(route))
+
+    def _keep(self, route: Route, cost: Cost) -> None:
+        if cost < self._best_cost:
+            self.best, self._best_cost = route, cost
+
+    def spend(self, budget: float) -> None:
+        heat, final = _SHARES_IF_LONG if self._is_long else _SHARES
+        passes = 1 if self._is_long or self.problem.layout is not None else _PASSES
+        self._race(self.entrants, passes, heat * budget)
+        self.entrants.sort(key=lambda entrant: self._ranks.get(entrant, float("inf")))
+        finalists = self.entrants[:_FINALISTS]
+        self._race(finalists, passes, final * budget)
+        finalists.sort(key=lambda entrant: self._ranks.get(entrant, float("inf")))
+        rounds = 1 if self._is_long else _CUTS
+        for turn in range(rounds):
+            style = finalists[turn % min(2, len(finalists))].style
+            self._reroute(style, (1 - heat - final) * budget / rounds)
+
+    def route_from(self, problem: RoutingProblem, layout: Ints, width: int) -> Route:
+        """One pass over a part of the problem, in the leading style."""
+        return self._search(problem, layout, self.entrants[0].style, width, self.seed).route
+
+    def _search(
+        self, problem: RoutingProblem, layout: Ints | None, style: Style, width: int, seed: int
+    ) -> Pass:
+        return search(problem, layout, style, width, seed, self.cancellation)
+
+    def _width(self, style: Style, work: float) -> int:
+        unit = self._unit_work.get(style, self._first_work * 1.5)
+        return min(_WIDEST, int((work - SETUP_WORK) / unit))
+
+    def _race(self, entrants: Sequence[Entrant], passes: int, budget: float) -> None:
+        """Run as many of the first entrants as the budget allows at a width of 2 or more."""
+        least = passes * (3 * self._first_work + SETUP_WORK)
+        entrants = entrants[: int(budget / least)]
+        if not entrants or not len(self.best.moves):
+            return
+        share = budget / len(entrants) / passes
+        widths = [max(1, self._width(entrant.style, share)) for entrant in entrants]
+        tasks = [
+            partial(self._try, entrant, passes, width, share, self._random.getrandbits(30))
+            for entrant, width in zip(entrants, widths, strict=True)
+        ]
+        for entrant, width, trial in zip(entrants, widths, self._run(tasks, budget), strict=True):
+            self._unit_work[entrant.style] = trial.work / passes / width
+            self._ranks[entrant] = min(trial.cost[0], self._ranks.get(entrant, float("inf")))
+            self._keep(trial.route, trial.cost)
+
+    def _try(self, entrant: Entrant, passes: int, width: int, share: float, seed: int) -> _Trial:
+        """Go forwards and backwards in turn, each pass starting where the last one ended."""
+        is_forward = self.problem.layout is not None or seed % 2 == 0
+        layout = self.problem.layout
+        if entrant.decay is not None:
+            steps = min(int(share / _ANNEALING_WORK_PER_STEP), 20_000 * self.problem.qubits)
+            problem = self.problem if is_forward else self._mirror
+            layout = annealed_layout(problem, entrant.decay, steps, seed, self.cancellation)
+        routes, work = [], 0
+        for turn in range(passes):
+            problem = self.problem if is_forward else self._mirror
+            route, spent = self._search(problem, layout, entrant.style, width, seed + turn)
+            work += spent - SETUP_WORK
+            layout = final_layout(problem.graph.size, route.layout, route.moves)
+            routes.append(route if is_forward else mirrored(problem, route))
+            is_forward = not is_forward
+        return min((_Trial(self.cost(route), route, work) for route in routes), key=lambda t: t[0])
+
+    def _reroute(self, style: Style, budget: float) -> None:
+        """Cut the best route in two, and route each side anew, outwards from the cut."""
+        count = len(self.best.moves)
+        cut = count // 2 if self._is_long else self._random.randint(0, count)
+        if self.problem.layout is not None and self._is_long:
+            cut = 0
+        width = self._width(style, budget)
+        if width < 2 or not count:
+            return
+        route = self.best
+        reroute = partial(self._reroute_after, style=style, width=width)
+        if self.problem.layout is not None:
+            self.enter(reroute(self.problem, route, cut, self.seed))
+            return
+        seed = self._random.getrandbits(30)
+        tasks = [
+            partial(reroute, self.problem, route, cut, seed),
+            partial(reroute, self._mirror, mirrored(self.problem, route), count - cut, seed),
+        ]
+        new_end, new_start = self._run(tasks, budget)
+        new_start = mirrored(self.problem, new_start)
+        self.enter(new_end)
+        self.enter(new_start)
+        start = new_start.moves[: len(new_start.moves) - (count - cut)]
+        self.enter(self._spliced(Route(new_start.layout, start), new_end, cut))
+
+    def _spliced(self, start: Route, end: Route, cut: int) -> Route | None:
+        """`start`, then the moves of `end` after the cut. None unless that runs every block."""
+        route = Route(start.layout, np.concatenate([start.moves, end.moves[cut:]]))
+        return route if block_epochs(self.problem, route).min() >= 0 else None
+
+    def _reroute_after(
+        self, problem: RoutingProblem, route: Route, cut: int, seed: int, style: Style, width: int
+    ) -> Route:
+        """Keep the first `cut` moves. Qubits that no gate has used by then are placed afresh."""
+        kept, size = route.moves[:cut], problem.graph.size
+        has_run = block_epochs(problem, Route(route.layout, kept)) >= 0
+        layout = final_layout(size, route.layout, kept)
+        if problem.layout is None:
+            is_used = np.zeros(problem.qubits, np.bool_)
+            is_used[problem.pairs[has_run & (problem.lengths > 0)]] = True
+            layout[~is_used] = -1
+
+        def router(rest: RoutingProblem, start: Ints) -> Route:
+            return self._search(rest, start, style, width, seed).route
+
+        leg = route_blocks(problem, np.flatnonzero(~has_run).astype(np.int32), router, layout)
+        start = final_layout(size, leg.layout, kept[::-1].copy())
+        return Route(start, np.concatenate([kept, leg.moves]))
+
+    def _run(self, tasks: Sequence[Callable[[], _Result]], work: float) -> list[_Result]:
+        if self.threads == 1 or work < _LEAST_THREADED_WORK:
+            return [task() for task in tasks]
+        with ThreadPoolExecutor(self.threads) as pool:
+            return list(pool.map(lambda task: task(), tasks))
