@@ -78,7 +78,7 @@ QASM3 = {
     "default": ["default <block>"],
     "into": ["-> <indexed>"],
     "joined": ["++ <value>"],
-    "assign": ["=", "=", *"+= -= *= /= %= **= &= |= ^= ~= <<= >>=".split()],  # noqa: SIM905
+    "assign": ["=", "=", *"+= -= *= /= %= **= &= |= ^= <<= >>=".split()],  # noqa: SIM905
     "result": ["<value>", "measure <operand>"],
     "initial": ["= <result>", "= <elements>"],
     "elements": ["{ }", "{ <value>, }", "{ <elements>, }"],

@@ -11,6 +11,7 @@ from qasmap.problems import Code, Problem, ProblemError, Span
 from qasmap.syntax import nodes
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.grammar import UnexpectedTokenError, parse_tokens
+from qasmap.syntax.placement import well_placed
 from qasmap.syntax.tokens import Token, TokenKind, tokenise
 
 MISSING_SEMICOLON = "expected ';' at the end of this statement"
@@ -59,6 +60,9 @@ def _parse(text: str, dialect: Dialect) -> Parsed:
             repair.reject(error.problem)
         else:
             break
+    if dialect is Dialect.QASM3:
+        statements, misplaced = well_placed(statements)
+        repair.problems += misplaced
     found = sorted((*statements, *repair.unfinished), key=lambda statement: statement.span)
     return Parsed(tuple(found), tuple(sorted(repair.problems, key=lambda problem: problem.span)))
 
