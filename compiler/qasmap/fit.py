@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmap.circuit import Circuit, Instruction, Kind
+from qasmap.circuit.origins import written_spans
 from qasmap.circuit.unitary import is_swap
 from qasmap.costs import Cost
 from qasmap.problems import Code, Problem, Severity, Span
@@ -23,8 +24,8 @@ def misfits(circuit: Circuit, device: Device) -> list[Problem]:
     if too_wide := width_problem(circuit, device):
         return [too_wide]
     operations = _misfit_operations(circuit, device)
-    # Operations are in the text's order, so those of one statement are side by side.
-    operations = operations[np.diff(circuit.spans[operations, 0], prepend=-1) != 0]
+    spans = written_spans(circuit)
+    operations = operations[np.unique(spans[operations, 0], return_index=True)[1]]
     listed = operations[: MOST_LISTED + 1]
     explain = _Explainer(circuit, device)
     problems = [
@@ -32,7 +33,7 @@ def misfits(circuit: Circuit, device: Device) -> list[Problem]:
             Span(*span), *explain(code, tuple(circuit.qubits[start:end].tolist())), Severity.WARNING
         )
         for span, code, start, end in zip(
-            circuit.spans[listed].tolist(),
+            spans[listed].tolist(),
             circuit.codes[listed].tolist(),
             circuit.starts[listed].tolist(),
             circuit.starts[listed + 1].tolist(),
@@ -47,12 +48,14 @@ def misfits(circuit: Circuit, device: Device) -> list[Problem]:
 
 def eased(problems: Iterable[Problem], costs: Sequence[Cost]) -> list[Problem]:
     """Once a mapping is known, a non-adjacent gate that costs nothing is only information."""
-    costly = {cost.span for cost in costs}
+    costly = {span for cost in costs for span in (cost.span, *cost.callers)}
+    # A statement in an unrolled loop may owe its cost to a subroutine or a gate that it calls.
+    indirect = {span for cost in costs for span in cost.callers if not span.holds(cost.span)}
 
     def is_free(problem: Problem) -> bool:
         if _UNLISTED in problem.message:
-            return not costs or costs[-1].span < problem.span
-        return problem.span not in costly
+            return all(span.end <= problem.span.start for span in costly)
+        return problem.span not in costly and not any(s.holds(problem.span) for s in indirect)
 
     return [
         replace(problem, message=problem.message + _FREE, severity=Severity.INFORMATION)

@@ -3,18 +3,21 @@
 import time
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from qasmap.cancellation import Cancellation
-from qasmap.circuit import Circuit
-from qasmap.costs import Cost, statement_costs
+from qasmap.circuit import Circuit, flow
+from qasmap.circuit.origins import written_spans
+from qasmap.costs import Cost, count_repeats, statement_costs
 from qasmap.emit.header import Header
 from qasmap.emit.rewrite import rewrite
 from qasmap.errors import VerificationError
 from qasmap.fit import misfits, width_problem
-from qasmap.mapping import Mapping, apply_mapping, find_mapping
+from qasmap.mapping import Mapping, apply_mapping, map_program
 from qasmap.mapping.directions import follow_directions
 from qasmap.mapping.opening import open_wide_gates
 from qasmap.options import MapOptions
-from qasmap.problems import ProblemError
+from qasmap.problems import Code, ProblemError
 from qasmap.report import FORMAT, Report, estimated_success, sizes
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.verification import judge_mapped_text
@@ -44,6 +47,7 @@ def compile_analysis(
     """Raises `ProblemError`, `CancelledError` or `VerificationError`."""
     for problem in source.errors or filter(None, [width_problem(source.circuit, device)]):
         raise ProblemError(problem.span, problem.code, problem.message)
+    _refuse_pinned_misfits(source.circuit, device)
     circuit = open_wide_gates(source.circuit)
     in_place = tuple(range(circuit.qubit_count))
     already_fits = options.layout in (None, in_place) and not misfits(source.circuit, device)
@@ -51,11 +55,11 @@ def compile_analysis(
         options = replace(options, layout=in_place)
 
     started = time.perf_counter()
-    mapping = find_mapping(circuit, device, options, cancellation)
+    mapping = map_program(circuit, device, options, cancellation)
     seconds = time.perf_counter() - started
 
-    mapped = circuit if already_fits else follow_directions(apply_mapping(circuit, mapping), device)
-    costs = statement_costs(mapped)
+    mapped = circuit if already_fits else _placed(circuit, mapping, device)
+    costs = [] if already_fits else _costs(source, circuit, mapping, mapped, device)
     report = _report(mapped, mapping, costs, device, options, seconds)
     text = source.text
     if not already_fits:
@@ -64,6 +68,29 @@ def compile_analysis(
         cancellation.check()
         _verify(source, analyse(text, read), cancellation)
     return Compiled(text, report, costs, circuit, mapping)
+
+
+def _refuse_pinned_misfits(circuit: Circuit, device: Device) -> None:
+    if pinned := [number for each in flow.pinned(circuit) for number in each]:
+        for problem in misfits(circuit.take(np.array(pinned)), device):
+            message = f"this is verbatim or calibrated, so it cannot be changed: {problem.message}"
+            raise ProblemError(problem.span, Code.UNSUPPORTED, message)
+
+
+def _placed(circuit: Circuit, mapping: Mapping, device: Device) -> Circuit:
+    return follow_directions(apply_mapping(circuit, mapping), device)
+
+
+def _costs(
+    source: Analysis, circuit: Circuit, mapping: Mapping, mapped: Circuit, device: Device
+) -> list[Cost]:
+    lines = written_spans(circuit, source.start_of)
+    has_copies = lines is not circuit.spans
+    by_line = _placed(replace(circuit, spans=lines), mapping, device) if has_copies else mapped
+    costs = statement_costs(mapped, by_line.spans)
+    if has_copies or flow.boundaries(circuit):
+        count_repeats(costs, circuit, lines)
+    return costs
 
 
 def _report(

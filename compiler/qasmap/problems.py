@@ -14,6 +14,9 @@ class Span(NamedTuple):
     def shifted(self, distance: int) -> "Span":
         return Span(self.start + distance, self.end + distance)
 
+    def holds(self, other: "Span") -> bool:
+        return self.start <= other.start and other.end <= self.end
+
     def of(self, text: str) -> str:
         return text[self.start : self.end]
 

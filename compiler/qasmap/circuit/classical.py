@@ -35,6 +35,15 @@ COMPLEX, DURATION, VOID = Type("complex"), Type("duration"), Type("void")
 
 
 @dataclass(frozen=True)
+class Interval:
+    """The value of `start:step:stop`, which includes `stop`. None for a part left out."""
+
+    start: int | None
+    step: int | None
+    stop: int | None
+
+
+@dataclass(frozen=True)
 class Constant:
     value: Value
     type: Type
@@ -148,8 +157,8 @@ def converted(value: Value, source: Type, target: Type) -> Value:
 
 
 def positions(index: Value, length: int) -> Sequence[int]:
-    """What a range `slice(start, stop, step)`, which includes `stop`, or a set picks out."""
-    if isinstance(index, slice):
+    """What an `Interval` or a set picks out."""
+    if isinstance(index, Interval):
         step = 1 if index.step is None else index.step
         ends = (0, length - 1) if step > 0 else (length - 1, 0)
         start, stop = (
@@ -162,7 +171,8 @@ def positions(index: Value, length: int) -> Sequence[int]:
 
 def loop_values(values: Value, of: Type) -> Sequence[Value]:
     """What a `for` loop over a range, a set, an array or a bit register goes through."""
-    if isinstance(values, slice):
+    if isinstance(values, Interval):
+        assert values.start is not None and values.stop is not None
         step = 1 if values.step is None else values.step
         return range(values.start, values.stop + (1 if step > 0 else -1), step)
     return values if isinstance(values, tuple) else _bits_of(values, of)
@@ -303,7 +313,7 @@ OPERATORS: Mapping[str, Callable[..., Value]] = {
     "index": lambda expression, whole, *indexes: _picked(
         whole, expression.operands[0].type, indexes
     ),
-    "range": lambda _, start, step, stop: slice(start, stop, step),
+    "range": _plain(Interval),
     "tuple": lambda _, *values: values,
     "++": _joined,
     "ceiling": lambda _, value: float(math.ceil(value)),
@@ -313,4 +323,4 @@ OPERATORS: Mapping[str, Callable[..., Value]] = {
     **{name: _analytic(name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt")},
     **{f"arc{name}": _analytic(f"a{name}") for name in ("sin", "cos", "tan")},
 }
-"""Each takes the computation and its operands' values. `range` has None for a part left out."""
+"""Each takes the computation and its operands' values."""

@@ -47,11 +47,19 @@ def expand(circuit: Circuit, chosen: NDArray[np.bool_], rule: Rule) -> Circuit:
 def body_of(call: Instruction) -> Iterator[Operation]:
     """The gate's definition, with the call's parameters and condition."""
     arguments = dict(zip(call.gate.parameters, call.parameters, strict=True))
+    origin, annotations = call.origin, call.annotations
     for instruction, qubits, span in call.gate.body or ():
         parameters = tuple(parameter.bind(arguments) for parameter in instruction.parameters)
         condition = None if instruction.gate.kind is Kind.BARRIER else call.condition
-        inner = instruction._replace(parameters=parameters, condition=condition, note=call.note)
+        inner = instruction._replace(
+            parameters=parameters,
+            condition=condition,
+            note=call.note,
+            origin=instruction.origin or origin,
+            annotations=annotations,
+        )
         yield Operation(inner, qubits, span)
+        origin, annotations = origin and origin._replace(is_first=False), ()
 
 
 def phase_of(call: Instruction) -> Parameter:

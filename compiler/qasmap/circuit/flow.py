@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qasmap.circuit.circuit import Circuit
 from qasmap.circuit.classical import Constant, loop_values
@@ -88,3 +89,35 @@ def trip_count(opener: Instruction) -> int | None:
         if isinstance(trips, range)
         else len(trips)
     )
+
+
+def pinned(circuit: Circuit) -> Iterator[range]:
+    """What must run on the very qubits that it names: calibrated gates and verbatim boxes."""
+    is_pinned = circuit.where(lambda each: bool(each.statement and each.statement.is_pinned))
+    all_blocks, done = blocks(circuit) if is_pinned.any() else {}, 0
+    for start in np.flatnonzero(is_pinned).tolist():
+        # A verbatim box begins with its pragma.
+        opener = start + 1 if circuit[start].gate is OTHER else start
+        if start >= done:
+            done = all_blocks[opener].markers[-1] + 1 if opener in all_blocks else start + 1
+            yield range(start, done)
+
+
+def depths(circuit: Circuit) -> NDArray[np.int64]:
+    """How many blocks each operation is inside. A block's own markers are outside it."""
+    opens = circuit.where(lambda each: each.gate in OPENERS)
+    closes = circuit.where(lambda each: each.gate is CLOSE)
+    return (
+        np.cumsum(opens.astype(np.int64) - closes)
+        - opens
+        - circuit.where(lambda each: each.gate is ELSE)
+    )
+
+
+def repeats(circuit: Circuit) -> NDArray[np.float64]:
+    """How often each operation runs, at most. NaN where only the run can tell."""
+    counts = np.ones(len(circuit))
+    for opener, block in blocks(circuit).items():
+        trips = trip_count(circuit[opener].instruction)
+        counts[opener + 1 : block.markers[-1] + 1] *= np.nan if trips is None else min(trips, 2**53)
+    return counts

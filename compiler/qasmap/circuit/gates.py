@@ -113,6 +113,7 @@ BARRIER = Gate("barrier", (), (), summary="No gate moves across it.", kind=Kind.
 _THETA, _PHI, _LAM, _GAMMA = map(Parameter.named, ("theta", "phi", "lam", "gamma"))
 
 GPHASE = Gate("gphase", ("gamma",), (), (), summary="The global phase gamma.", phase=_GAMMA)
+DELAY = Gate("delay", (), (), summary="Idles for a time.", kind=Kind.DIRECTIVE)
 
 # The table reads best with a gate's operations side by side.
 # fmt: off

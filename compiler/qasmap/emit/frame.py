@@ -11,6 +11,7 @@ from qasmap.syntax.tokens import COMMENT
 
 _REST_OF_LINE = re.compile(rf"[ \t]*+(?:(?:{COMMENT})[ \t]*+)*+(\r\n?|\n|\Z)|[ \t]*")
 _COMMENT = re.compile(COMMENT)
+_KEPT_WHOLE = re.compile(r"#?pragma\s|cal\s*\{")
 
 
 class Edit(NamedTuple):
@@ -37,7 +38,7 @@ class Frame:
             lead = indent = ""
             if start > position or self._edits:
                 lead, indent = self._lead(position, start)
-            if text.find("/", start, end) >= 0:
+            if text.find("/", start, end) >= 0 and not _KEPT_WHOLE.match(text, start):
                 inside = _COMMENT.findall(text, start, end)
                 lead += "".join(indent + comment + line_break for comment in inside)
             rest = _REST_OF_LINE.match(text, end)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qasmap.arrays import IntTable
-from qasmap.circuit import Circuit
+from qasmap.circuit import Circuit, flow
 from qasmap.circuit.gates import LIBRARIES
 from qasmap.emit.frame import Edit, Frame, after_line, declares_something, removal
 from qasmap.emit.header import Header, header_span
@@ -44,14 +45,18 @@ class _Rewriter:
         statements[self.mapped.spans[:, 1] == 0] = len(self.holes) - 1
         remaining = np.bincount(statements, minlength=len(self.holes)).tolist()
         ending = self._close_empty_holes(frame, remaining)
-        leads, indents, remarks = frame.leads, frame.indents, frame.remarks
+        leads, remarks = frame.leads, frame.remarks
         declarations = deque(k for k, lead in enumerate(leads) if lead and declares_something(lead))
         line_break = self.style.line_break
 
         # An operation may run early, but never before a declaration that it might need.
         preamble = int(np.searchsorted(self.holes[:, 0], self._preamble_end()))
-        for statement, code, operands in zip(
-            statements.tolist(), self.mapped.codes.tolist(), self._operands(), strict=True
+        for statement, code, operands, indent in zip(
+            statements.tolist(),
+            self.mapped.codes.tolist(),
+            self._operands(),
+            self._indents(frame, statements),
+            strict=True,
         ):
             while declarations and declarations[0] <= max(statement, preamble):
                 yield leads[declarations[0]]
@@ -63,13 +68,15 @@ class _Rewriter:
                 yield leads[statement]
                 leads[statement] = ""
             remaining[statement] -= 1
-            before, after = forms[code]
+            annotations, before, after = forms[code]
+            for annotation in annotations:
+                yield indent + annotation + line_break
             remark = "" if remaining[statement] else remarks[statement]
-            yield f"{indents[statement]}{before}{operands}{after}{remark}{line_break}"
+            yield f"{indent}{before}{operands}{after}{remark}{line_break}"
         yield ending
 
-    def _forms(self) -> dict[int, tuple[str, str]]:
-        """For each code in use, the text around its operands."""
+    def _forms(self) -> dict[int, tuple[tuple[str, ...], str, str]]:
+        """For each code in use, its annotations and the text around its operands."""
         forms = {}
         for code in np.unique(self.mapped.codes).tolist():
             instruction = self.mapped.instructions[code]
@@ -77,7 +84,7 @@ class _Rewriter:
             before, after = around_operands(
                 instruction, name, self.source.circuit.bit_name, self.style
             )
-            forms[code] = before, after + _MARKS[instruction.note]
+            forms[code] = instruction.annotations, before, after + _MARKS[instruction.note]
         return forms
 
     def _operands(self) -> Iterator[str]:
@@ -86,6 +93,13 @@ class _Rewriter:
         named = [names[qubit] for qubit in self.mapped.qubits.tolist()]
         join = self.style.comma.join
         return (join(named[start:end]) for start, end in pairwise(self.mapped.starts.tolist()))
+
+    def _indents(self, frame: Frame, statements: NDArray[np.intp]) -> Iterator[str]:
+        """The author's own, unless there are blocks, which unrolling and inlining rearrange."""
+        depths = flow.depths(self.mapped)
+        if not depths.any():
+            return map(frame.indents.__getitem__, statements.tolist())
+        return (frame.indents[0] + self.style.indent * depth for depth in depths.tolist())
 
     def _close_empty_holes(self, frame: Frame, operation_counts: list[int]) -> str:
         """Hand the comments of statements that need no gate to the next, and return the ending."""
@@ -113,12 +127,13 @@ class _Rewriter:
             yield after_line(text, self._library_end(), lines, line_break)
 
         replacements = dict.fromkeys((each.span for each in source.circuit.qubit_registers), "")
-        replacements |= {span: rest + line_break for span, rest in source.opened_includes.items()}
+        replacements |= source.remnants
         if self.register and source.circuit.qubit_registers:
             declaration = f"qreg {self.register}[{self.header.device.qubits}];"
             replacements[source.circuit.qubit_registers[0].span] += declaration
-        for span, replacement in replacements.items():
-            if span.start in self.holes[:, 0]:
+        is_hole = np.isin([span.start for span in replacements], self.holes[:, 0])
+        for (span, replacement), has_operations in zip(replacements.items(), is_hole, strict=True):
+            if has_operations:
                 yield Edit(Span(span.start, span.start), replacement)
             else:
                 yield Edit(span, replacement) if replacement else removal(text, span)

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from qasmap.circuit import Gate, Instruction, Kind
+from qasmap.circuit.operation import OPERAND
 from qasmap.source import LINE_BREAK
 from qasmap.syntax import Dialect
 
 _COMMA_BETWEEN_QUBITS = re.compile(r"\],( ?)\w|\$\d+,( ?)\$")
+_INDENT = re.compile(r"\{\r?\n([ \t]+)")
 
 
 @dataclass(frozen=True)
@@ -18,15 +20,18 @@ class Style:
     line_break: str = "\n"
     comma: str = ", "
     measures_with_arrow: bool = True
+    indent: str = "  "
 
     @staticmethod
     def of(text: str, dialect: Dialect) -> "Style":
         line_break = LINE_BREAK.search(text)
         comma = _COMMA_BETWEEN_QUBITS.search(text)
+        indent = _INDENT.search(text)
         return Style(
             line_break[0] if line_break else "\n",
             "," if comma and " " not in comma[0] else ", ",
             dialect is Dialect.QASM2 or not re.search(r"=\s*measure\b", text),
+            indent[1] if indent else "  ",
         )
 
 
@@ -40,9 +45,13 @@ def around_operands(
             after = f" -> {bit_name(instruction.bits[0])};"
         else:
             before = f"{bit_name(instruction.bits[0])} = {before}"
-    if instruction.condition:
-        before = f"if({instruction.condition.text}) {before}"
-    return before + " ", after
+    before += " "
+    if instruction.statement:
+        before, _, after = instruction.statement.text.partition(OPERAND)
+    if instruction.condition and instruction.condition.text:
+        space = "" if isinstance(instruction.condition.value, int) else " "
+        before = f"if{space}({instruction.condition.text}) {before}"
+    return before, after
 
 
 def _call(name: str, arguments: list[str], style: Style) -> str:

@@ -1,7 +1,8 @@
 """Circuit + Device → Mapping."""
 
 from qasmap.mapping.apply import apply_mapping
+from qasmap.mapping.control_flow import map_program
 from qasmap.mapping.mapper import find_mapping
 from qasmap.mapping.mapping import Mapping, Step
 
-__all__ = ["Mapping", "Step", "apply_mapping", "find_mapping"]
+__all__ = ["Mapping", "Step", "apply_mapping", "find_mapping", "map_program"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from qasmap.circuit import PHYSICAL, Circuit, Register
+from qasmap.circuit import PHYSICAL, Circuit, Kind, Register
 from qasmap.circuit.circuit import join
 from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
 from qasmap.problems import Code, Problem, Severity, Span
@@ -50,7 +50,12 @@ class Analysis:
 
     @property
     def errors(self) -> list[Problem]:
-        return [problem for problem in self.problems if problem.severity is Severity.ERROR]
+        """What stands in the way of mapping: true errors, and valid code that cannot be mapped."""
+        return [
+            problem
+            for problem in self.problems
+            if problem.severity is Severity.ERROR or problem.code is Code.UNSUPPORTED
+        ]
 
     @cached_property
     def circuit(self) -> Circuit:
@@ -60,10 +65,7 @@ class Analysis:
         if (first_use := _first_physical_use(self._parts)) and len(circuit.qubits):
             size = int(circuit.qubits.max()) + 1
             qubit_registers = (Register(PHYSICAL, 0, size, Span(first_use.start, first_use.start)),)
-            if not circuit.widths.all():
-                # A bare `barrier;` covers every qubit, and only now is it known which there are.
-                used = tuple(sorted(set(circuit.qubits.tolist())))
-                circuit = Circuit.of(each._replace(qubits=each.qubits or used) for each in circuit)
+            circuit = _with_bare_barriers_filled(circuit)
         bit_registers = self._registers(SymbolKind.BITS)
         return replace(circuit, qubit_registers=qubit_registers, bit_registers=bit_registers)
 
@@ -74,22 +76,26 @@ class Analysis:
         return [answer for answer in answers if isinstance(answer, Source)]
 
     @property
-    def opened_includes(self) -> dict[Span, str]:
-        """Includes that bring qubits or operations, each with the rest of the included text."""
+    def remnants(self) -> dict[Span, str]:
+        """Statements that mapping removes or opens, each with the text that stays in its place."""
         return {
             span.shifted(part.offset): text
             for part in self._parts.values()
-            for span, text in part.lowered.opened_includes.items()
+            for span, text in part.lowered.remnants.items()
         }
 
     def offset_of(self, symbol: Symbol) -> int | None:
         """What to add to the symbol's spans; None if it is not declared in this file."""
         return self._parts[symbol.home].offset if isinstance(symbol.home, Section) else None
 
+    def start_of(self, section: object) -> int:
+        assert isinstance(section, Section)
+        return self._parts[section].offset
+
     def declared_by(self, symbol: Symbol) -> Span:
         """The statement of this file that declares a global symbol, or includes it."""
         section = next(
-            each for each, part in self._parts.items() if symbol in part.lowered.declared
+            each for each, part in self._parts.items() if symbol in part.lowered.findings.declared
         )
         return Span(section.starts[0], section.ends[-1]).shifted(self._parts[section].offset)
 
@@ -98,7 +104,9 @@ class Analysis:
         for number in self.tree.sections_in(span):
             section = self.tree.sections[number]
             if part := self._parts.get(section):
-                found = dict(self._plain_references(section)) | dict(part.lowered.references)
+                found = dict(self._plain_references(section)) | dict(
+                    part.lowered.findings.references
+                )
                 for place, symbol in sorted(found.items(), key=lambda item: item[0]):
                     if (
                         span.start <= place.end + part.offset
@@ -119,7 +127,7 @@ class Analysis:
         return tuple(
             symbol.register._replace(span=symbol.register.span.shifted(part.offset))
             for part in self._parts.values()
-            for symbol in part.lowered.declared
+            for symbol in part.lowered.findings.declared
             if symbol.register and symbol.kind is kind
         )
 
@@ -138,29 +146,48 @@ def analyse(
     for section, offset in zip(tree.sections, tree.offsets, strict=True):
         if (part := known.get(section)) and _still_holds(part, offset, after, read):
             lowered = part.lowered
-            for symbol in lowered.declared:
+            for symbol in lowered.findings.declared:
                 scope.add(symbol)
+            scope.known.update(lowered.findings.learnt)
         else:
-            lowering = Lowering(section, scope, tree.dialect, read, plain_calls, room)
-            lowered = lowering.run(is_first=offset == 0)
+            lowering = Lowering(section, scope, tree.dialect, read, room)
+            lowered = lowering.run(plain_calls, is_first=offset == 0)
         room -= lowered.size
         if room < 0 or len(problems) > MAX_ERRORS:
             too_long = f"the circuit grows past {MAX_OPERATIONS:,} operations from here on"
             start = offset + (section.starts or [0])[0]
             message = too_long if room < 0 else TOO_MANY_ERRORS
             problems.append(Problem(Span(start, start + 1), Code.UNSUPPORTED, message))
-            for symbol in lowered.declared:
+            for symbol in lowered.findings.declared:
                 scope.symbols.pop(symbol.name, None)
             break
         parts[section] = _Part(lowered, offset, after)
-        if section.problems or lowered.problems:
-            problems += (each.shifted(offset) for each in (*section.problems, *lowered.problems))
-        if lowered.declared:
+        if section.problems or lowered.findings.problems:
+            problems += (
+                each.shifted(offset) for each in (*section.problems, *lowered.findings.problems)
+            )
+        for home, problem in lowered.findings.remote_problems:
+            problems.append(problem.shifted(parts[home].offset))
+        if lowered.findings.declared or lowered.findings.learnt:
             after, plain_calls = lowered, PlainCalls(scope, tree.dialect)
     if scope.qubit_count and (first_use := _first_physical_use(parts)):
-        message = "a file cannot both declare qubits and name physical ones with '$'"
-        problems.append(Problem(first_use, Code.UNSUPPORTED, message))
-    return Analysis(tree, scope.symbols, sorted(problems, key=lambda each: each.span), parts)
+        message = "this cannot be mapped: the file both declares qubits and names them with '$'"
+        problems.append(Problem(first_use, Code.UNSUPPORTED, message, Severity.WARNING))
+    return Analysis(
+        tree, scope.symbols, sorted(dict.fromkeys(problems), key=lambda each: each.span), parts
+    )
+
+
+def _with_bare_barriers_filled(circuit: Circuit) -> Circuit:
+    """`barrier;` covers every qubit. With `$` qubits, only the whole file says which those are."""
+    bare = circuit.where(lambda each: each.gate.kind is not Kind.CLASSICAL) & (circuit.widths == 0)
+    if not bare.any():
+        return circuit
+    used = tuple(sorted(set(circuit.qubits.tolist())))
+    return Circuit.of(
+        operation._replace(qubits=used) if is_bare else operation
+        for operation, is_bare in zip(circuit, bare, strict=True)
+    )
 
 
 def _still_holds(part: _Part, offset: int, after: Lowered | None, read: IncludeReader) -> bool:

@@ -1,20 +1,34 @@
-"""What every part of the checker shares while it reads one section."""
+"""What every part of the checker shares while it reads a statement."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from typing import NamedTuple, TypeVar
+from itertools import chain, count
+from typing import Any, NamedTuple, Protocol, TypeVar
 
-from qasmap.circuit import Gate, Register
-from qasmap.problems import Code, Problem, ProblemError, Span
+from qasmap.circuit.classical import Expression, Load, UnknownValueError, Value, evaluate
+from qasmap.circuit.operation import Origin
+from qasmap.problems import Code, Problem, ProblemError, Severity, Span
+from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import CONSTANTS, STANDARD_LIBRARY, library_symbols
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
+from qasmap.semantics.writer import Writer
 from qasmap.source import Source
-from qasmap.syntax import Dialect, Section
-from qasmap.syntax.nodes import Name, Node
+from qasmap.syntax import Dialect, Section, nodes
+from qasmap.syntax.tokens import COMMENT
 
-_Node = TypeVar("_Node", bound=Node)
+_Node = TypeVar("_Node", bound=nodes.Node)
 _Result = TypeVar("_Result")
+
+_COMMENTS_AND_BREAKS = re.compile(rf"[ \t]*+(?:(?:{COMMENT}|[\r\n])\s*+)++")
+_SEEN_IN_DEFINITIONS = (
+    SymbolKind.GATE,
+    SymbolKind.CONSTANT,
+    SymbolKind.SUBROUTINE,
+    SymbolKind.EXTERN,
+)
 
 
 class Reference(NamedTuple):
@@ -28,97 +42,223 @@ class AlreadyReportedError(Exception):
     """The statement cannot go on, for a reason that the user has been given."""
 
 
+class Checker(Protocol):
+    """The way back to the top, since statements and expressions hold each other."""
+
+    def statement(self, context: "Context", statement: nodes.Statement) -> None: ...
+
+    def effect(self, context: "Context", expression: nodes.Expression) -> Expression:
+        """Check a measurement, a call or a `durationof`."""
+
+
+@dataclass
+class Findings:
+    """What checking a section has found. Spans count from the section's start."""
+
+    declared: list[Symbol] = field(default_factory=list)
+    learnt: dict[Hashable, Value] = field(default_factory=dict)
+    references: list[Reference] = field(default_factory=list)
+    """Except in plain calls."""
+    problems: list[Problem] = field(default_factory=list)
+    remote_problems: list[tuple[Section, Problem]] = field(default_factory=list)
+    """In a subroutine that another section defines."""
+
+
 @dataclass
 class Context:
     dialect: Dialect
     scope: Scope
     home: Section | Source
+    checker: Checker
+    writer: Writer
+    findings: Findings
     text: str = ""
-    """The current statement, from whose start its nodes' spans count."""
+    """The top-level statement, from whose start its nodes' spans count."""
     base: int = 0
     """Where that statement starts in `home`."""
-    locals: dict[str, Symbol] = field(default_factory=dict)
-    declared: list[Symbol] = field(default_factory=list)
-    references: list[Reference] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
+    frames: list[dict[str, Symbol]] = field(default_factory=list)
+    """The local scopes, innermost last."""
+    jumps: Jumps = field(default_factory=Jumps)
+    spellings: dict[Span, str] = field(default_factory=dict)
+    """The parts of `text` that read differently in the mapped file."""
+    taken_names: set[str] = field(default_factory=set)
+    """In the mapped file, by locals of the statements around this one."""
+    inside: Symbol | nodes.GateDefinition | None = None
+    """The subroutine or gate whose body this is."""
+    call_depth: int = 0
+    is_dry: bool = False
+    """Only checking: a subroutine's qubits and arguments are not known until it is called."""
+
+    # Problems
 
     def attempt(self, check: Callable[[_Node], _Result], node: _Node) -> _Result | None:
         """Check `node`, and note its problem rather than stop at it."""
         try:
             return check(node)
         except ProblemError as error:
-            self.problems.append(error.problem.shifted(self.base))
+            self.findings.problems.append(error.problem.shifted(self.base))
         except AlreadyReportedError:
             pass
         return None
 
-    def each(self, check: Callable[[_Node], _Result], nodes: Iterable[_Node]) -> list[_Result]:
-        """Check all `nodes`, so that each gets its error, before giving up on any."""
-        results = [self.attempt(check, node) for node in nodes]
+    def each(self, check: Callable[[_Node], _Result], items: Iterable[_Node]) -> list[_Result]:
+        """Check all `items`, so that each gets its error, before giving up on any."""
+        results = [self.attempt(check, node) for node in items]
         passed = [result for result in results if result is not None]
         if len(passed) < len(results):
             raise AlreadyReportedError
         return passed
 
+    def obstacle(self, node: nodes.Node, why: str) -> AlreadyReportedError:
+        """Valid OpenQASM that cannot be mapped. Raise the result."""
+        if not self.is_dry:
+            span = node.span.shifted(self.base)
+            message = f"this cannot be mapped: {why}"
+            self.findings.problems.append(
+                Problem(span, Code.UNSUPPORTED, message, Severity.WARNING)
+            )
+        return AlreadyReportedError()
+
+    # Names
+
+    @contextmanager
+    def frame(self) -> Iterator[None]:
+        self.frames.append({})
+        try:
+            yield
+        finally:
+            self.frames.pop()
+
+    def body_of(self, definition: Symbol | nodes.GateDefinition, **changes: Any) -> "Context":
+        """The context for a definition's body, which sees none of the locals here."""
+        return replace(self, inside=definition, frames=[{}], spellings={}, **changes)
+
     def declare(
-        self,
-        name: Name,
-        kind: SymbolKind,
-        statement: Node,
-        *,
-        gate: Gate | None = None,
-        register: Register | None = None,
-    ) -> None:
-        is_local = kind in (SymbolKind.GATE_PARAMETER, SymbolKind.GATE_QUBIT)
+        self, name: nodes.Name, kind: SymbolKind, whole: nodes.Node, **fields: Any
+    ) -> Symbol:
         if name.text in CONSTANTS[self.dialect]:
             raise ProblemError(name.span, Code.TYPE, f"'{name.text}' is a built-in constant")
-        other = (self.locals if is_local else self.scope.symbols).get(name.text)
+        other = (self.frames[-1] if self.frames else self.scope.symbols).get(name.text)
         if other and not other.is_extension and other.kind is not SymbolKind.BROKEN:
             origin = f" ({other.home})" if isinstance(other.home, str) else ""
-            message = f"'{name.text}' is already the name of a {other.kind}{origin}"
+            message = f"'{name.text}' is already the name of {a(other.kind)}{origin}"
             raise ProblemError(name.span, Code.TYPE, message)
-        spans = name.span.shifted(self.base), statement.span.shifted(self.base)
-        symbol = Symbol(name.text, kind, self.home, *spans, gate, register)
-        self.references.append(Reference(symbol.name_span, symbol))
-        if is_local:
-            self.locals[name.text] = symbol
-        else:
-            self.add(symbol)
+        spans = name.span.shifted(self.base), whole.span.shifted(self.base)
+        symbol = Symbol(name.text, kind, self.home, *spans, **fields)
+        self._refer(name, symbol)
+        self.add(symbol)
+        return symbol
 
-    def declare_broken(self, name: Name) -> None:
-        if name.text not in self.scope.symbols:
+    def declare_broken(self, name: nodes.Name) -> None:
+        if name.text not in (self.frames[-1] if self.frames else self.scope.symbols):
             self.add(Symbol(name.text, SymbolKind.BROKEN, self.home, name.span.shifted(self.base)))
 
     def add(self, symbol: Symbol) -> None:
-        self.scope.add(symbol)
-        self.declared.append(symbol)
+        if self.frames:
+            self.frames[-1][symbol.name] = symbol
+        else:
+            self.scope.add(symbol)
+            self.findings.declared.append(symbol)
 
-    def resolve(self, name: Name, kind: SymbolKind) -> Symbol:
+    def lookup(self, name: str) -> Symbol | None:
+        local = next((frame[name] for frame in reversed(self.frames) if name in frame), None)
+        return local or self.scope.symbols.get(name)
+
+    def resolve(self, name: nodes.Name, wanted: str, fits: Callable[[Symbol], object]) -> Symbol:
+        """`wanted` words the kind of symbol that `fits`."""
         # A gate's parameter may be called `t`, and its body still call the gate `t`.
-        symbol = None if kind is SymbolKind.GATE else self.locals.get(name.text)
-        symbol = symbol or self.scope.symbols.get(name.text)
+        symbol = self.scope.symbols.get(name.text) if wanted == SymbolKind.GATE else None
+        symbol = symbol or self.lookup(name.text)
         if symbol is None:
-            raise ProblemError(name.span, Code.UNDEFINED, self._undefined(name.text, kind))
+            raise ProblemError(name.span, Code.UNDEFINED, self._undefined(name.text, wanted, fits))
         if symbol.kind is SymbolKind.BROKEN:
             raise AlreadyReportedError
-        self.references.append(Reference(name.span.shifted(self.base), symbol))
-        if symbol.kind is not kind:
-            wanted = "qubit of this gate" if kind is SymbolKind.GATE_QUBIT else kind
-            message = f"'{name.text}' is a {symbol.kind}, not a {wanted}"
+        self._refer(name, symbol)
+        if not fits(symbol):
+            message = f"'{name.text}' is {a(symbol.kind)}, not {a(wanted)}"
+            if symbol.routine and wanted == SymbolKind.GATE:
+                message += f"; call it as {name.text}(...), with its qubits in the brackets"
             raise ProblemError(name.span, Code.TYPE, message)
+        is_global = self.scope.symbols.get(name.text) is symbol
+        if self.inside and is_global and symbol.kind not in _SEEN_IN_DEFINITIONS:
+            message = f"a definition cannot see the global '{name.text}'; pass it as an argument"
+            raise ProblemError(name.span, Code.UNDEFINED, message)
         return symbol
 
-    def _undefined(self, name: str, kind: SymbolKind) -> str:
+    def _refer(self, name: nodes.Name, symbol: Symbol) -> None:
+        self.findings.references.append(Reference(name.span.shifted(self.base), symbol))
+        self.spellings.pop(name.span, None)
+        if symbol.spelling:
+            self.spellings[name.span] = symbol.spelling
+
+    def _undefined(self, name: str, wanted: str, fits: Callable[[Symbol], object]) -> str:
         message = f"'{name}' is not defined"
         library = STANDARD_LIBRARY[self.dialect]
-        if kind is SymbolKind.GATE and any(name == each.name for each in library_symbols(library)):
+        is_gate = wanted == SymbolKind.GATE
+        if is_gate and any(name == each.name for each in library_symbols(library)):
             return f'{message}; add include "{library}";'
-        symbols = (*self.locals.values(), *self.scope.symbols.values())
-        candidates = [symbol.name for symbol in symbols if symbol.kind is kind]
-        if kind is SymbolKind.GATE_PARAMETER:
-            candidates += CONSTANTS[self.dialect]
-        nearest = near_names(name, candidates)
+        symbols = chain(*(frame.values() for frame in self.frames), self.scope.symbols.values())
+        candidates = [symbol.name for symbol in symbols if fits(symbol)]
+        nearest = near_names(name, candidates + [*CONSTANTS[self.dialect]] * (wanted == "value"))
         return f"{message}; did you mean '{nearest[0]}'?" if nearest else message
+
+    # Values
+
+    def known(self, expression: Expression) -> Value:
+        """The value that it is sure to have here, or None."""
+
+        def load(variable: Load) -> Value:
+            if (value := self.scope.known.get(variable.key)) is None:
+                raise UnknownValueError(variable.name)
+            return value
+
+        try:
+            return evaluate(expression, load)
+        except (UnknownValueError, ValueError):
+            return None
+
+    def learn(self, variable: Load, value: Value) -> None:
+        if self.scope.known.get(variable.key) != value:
+            self.scope.known[variable.key] = value
+            declared = self.scope.symbols.get(variable.name)
+            if declared and declared.value is variable:
+                self.findings.learnt[variable.key] = value
+
+    # The mapped file's text
+
+    def render(self, span: Span) -> str:
+        """This part of the statement as the mapped file has it, on one line."""
+        pieces, position = [], span.start
+        inside = (each for each in self.spellings if span.holds(each))
+        for part in sorted(inside, key=lambda each: (each.start, -each.end)):
+            if part.start >= position:
+                pieces += [self.text[position : part.start], self.spellings[part]]
+                position = part.end
+        return _COMMENTS_AND_BREAKS.sub(" ", "".join(pieces) + self.text[position : span.end])
+
+    def new_name(self, wish: str) -> str:
+        candidates = chain([wish], (f"{wish}_{number}" for number in count(2)))
+        name = next(
+            each
+            for each in candidates
+            if each not in self.taken_names and each not in self.scope.symbols
+        )
+        self.taken_names.add(name)
+        return name
+
+    def begin(self, span: Span) -> None:
+        """The next operations stand for this part of the statement."""
+        writer, place = self.writer, span.shifted(self.base)
+        if not writer.is_expanding:
+            writer.hole, writer.origin = place, None
+        elif isinstance(self.home, Section) and self.inside:
+            writer.origin = Origin(place, self.home)
+        elif isinstance(self.home, Section):
+            writer.origin = Origin(place.shifted(-writer.hole.start))
+
+
+def a(noun: object) -> str:
+    return f"{'an' if str(noun)[0] in 'aeio' else 'a'} {noun}"
 
 
 def near_names(name: str, candidates: Iterable[str]) -> list[str]:
@@ -127,5 +267,8 @@ def near_names(name: str, candidates: Iterable[str]) -> list[str]:
     return [by_lower_case[near] for near in get_close_matches(name.lower(), by_lower_case)]
 
 
-def unsupported(node: Node, what: str) -> ProblemError:
-    return ProblemError(node.span, Code.UNSUPPORTED, f"{what} not supported yet")
+def descendants(node: nodes.Node) -> Iterator[nodes.Node]:
+    pending = [node]
+    while pending:
+        yield (each := pending.pop())
+        pending += each.children()

@@ -1,100 +1,160 @@
-"""Registers and gate definitions → symbols."""
+"""Declarations of qubits, variables, constants and aliases."""
 
 from functools import partial
+from itertools import chain
 
-from qasmap.circuit import Gate, Operation, Register
-from qasmap.circuit.gates import BARRIER
-from qasmap.limits import MAX_BITS, MAX_NESTING, MAX_QUBITS
+from qasmap.circuit import Register
+from qasmap.circuit.classical import Compute, Constant, Expression, Load, Type, walk, zero
+from qasmap.circuit.flow import OTHER, STORE
+from qasmap.limits import MAX_BITS, MAX_QUBITS
 from qasmap.problems import Code, ProblemError, Span
-from qasmap.semantics.calls import called_instruction
-from qasmap.semantics.context import AlreadyReportedError, Context, unsupported
-from qasmap.semantics.expressions import whole_number
-from qasmap.semantics.symbols import SymbolKind
-from qasmap.syntax import Dialect, nodes
+from qasmap.semantics.context import Context
+from qasmap.semantics.expressions import size, type_of, value_as, value_of
+from qasmap.semantics.inlining import acts_on_qubits
+from qasmap.semantics.operands import names_qubits, qubits_of
+from qasmap.semantics.operators import computed
+from qasmap.semantics.quantum import circuit_bits, measure_into
+from qasmap.semantics.symbols import Qubits, SymbolKind
+from qasmap.semantics.variables import new_variable, store
+from qasmap.syntax import nodes
 
 
-def declare_register(
-    context: Context,
-    kind: SymbolKind,
-    statement: nodes.QubitDeclaration | nodes.Declaration,
-    size: nodes.Expression | None,
-    span: Span,
-) -> None:
-    if kind is SymbolKind.QUBITS:
-        start, limit, noun = context.scope.qubit_count, MAX_QUBITS, "qubits"
+def qubit_declaration(context: Context, statement: nodes.QubitDeclaration) -> None:
+    if context.frames:
+        raise ProblemError(statement.span, Code.TYPE, "qubits can be declared only globally")
+    count = size(context, statement.size) if statement.size else None
+    register = _register(context, statement, count, context.scope.qubit_count, MAX_QUBITS, "qubits")
+    qubits = Qubits(register.members, register.is_array)
+    context.declare(statement.name, SymbolKind.QUBITS, statement, register=register, qubits=qubits)
+
+
+def declaration(context: Context, statement: nodes.Declaration) -> None:
+    of = type_of(context, statement.type)
+    if statement.qualifier == "const":
+        _constant(context, statement, of)
+    elif statement.value and acts_on_qubits(context, statement.value):
+        _declaration_then_quantum_value(context, statement, statement.value, of)
     else:
-        start, limit, noun = context.scope.bit_count, MAX_BITS, "bits"
-    count = whole_number(context, size) if size else 1
-    place = (size or statement).span
-    if count < (context.dialect is Dialect.QASM3):
-        raise ProblemError(place, Code.INDEX, "a register's size must be positive")
-    if start + count > limit:
-        raise ProblemError(place, Code.TOO_WIDE, f"qasmap takes at most {limit:,} {noun}")
-    register = Register(statement.name.text, start, count, span, is_array=size is not None)
-    context.declare(statement.name, kind, statement, register=register)
+        initial = statement.value and context.attempt(
+            partial(value_as, context, of), statement.value
+        )
+        variable = _variable(context, statement, of)
+        value = initial if isinstance(initial, Constant | Load | Compute) else None
+        store(context, variable, value)
+        if value or context.frames:
+            text = context.render(statement.span)
+            context.writer.mark(STORE, text, variable, value or Constant(zero(of), of))
 
 
-def define_gate(context: Context, definition: nodes.GateDefinition) -> None:
-    qubits = {name.text: number for number, name in enumerate(definition.qubits)}
-    body = None
-    try:
-        for names, kind in (
-            (definition.parameters, SymbolKind.GATE_PARAMETER),
-            (definition.qubits, SymbolKind.GATE_QUBIT),
+def alias(context: Context, statement: nodes.Alias) -> None:
+    if names_qubits(context, statement.parts[0]):
+        parts = context.each(partial(qubits_of, context), statement.parts)
+        members = tuple(chain.from_iterable(part.members for part in parts))
+        if len(set(members)) < len(members):
+            raise ProblemError(statement.span, Code.TYPE, "an alias cannot hold a qubit twice")
+        qubits = Qubits(members, is_array=len(parts) > 1 or parts[0].is_array)
+        context.declare(statement.name, SymbolKind.QUBITS, statement, qubits=qubits)
+        if not context.writer.is_expanding:
+            context.writer.remnants[context.writer.hole] = ""
+        return
+    values = context.each(partial(value_of, context), statement.parts)
+    value = _joined(values, statement)
+    spelling = _local_spelling(context, statement.name)
+    bits = [circuit_bits(each, statement) for each in values]
+    if all(bits):
+        value = Load(spelling or statement.name.text, value.type, tuple(chain(*filter(None, bits))))
+    fields = {"value": value, "type": value.type, "spelling": spelling}
+    context.declare(statement.name, SymbolKind.VARIABLE, statement, **fields)
+    if context.frames:
+        context.writer.mark(OTHER, context.render(statement.span))
+
+
+def _constant(context: Context, statement: nodes.Declaration, of: Type) -> None:
+    assert statement.value is not None
+    value = value_as(context, of, statement.value)
+    for part in walk(value):
+        if isinstance(part, Load) or (
+            isinstance(part, Compute) and part.operator.startswith("call")
         ):
-            for name in names:
-                context.declare(name, kind, name)
-        if definition.body:
-            check = partial(_body_operation, context, qubits)
-            checked = (context.attempt(check, each) for each in definition.body.statements)
-            body = tuple(operation for operation in checked if operation)
-    finally:
-        context.locals.clear()
-    parameters = tuple(name.text for name in definition.parameters)
-    gate = Gate(definition.name.text, parameters, tuple(qubits), body)
-    if gate.nesting > MAX_NESTING:
-        message = f"gate definitions nest more than {MAX_NESTING} deep"
-        raise ProblemError(definition.name.span, Code.UNSUPPORTED, message)
-    context.declare(definition.name, SymbolKind.GATE, definition, gate=gate)
+            message = "a constant's value must be known before the run"
+            raise ProblemError(statement.value.span, Code.TYPE, message)
+    spelling = _local_spelling(context, statement.name)
+    fields = {"value": value, "type": of, "spelling": spelling, "is_read_only": True}
+    context.declare(statement.name, SymbolKind.CONSTANT, statement, **fields)
+    if context.frames and not isinstance(context.inside, nodes.GateDefinition):
+        context.writer.mark(OTHER, context.render(statement.span))
 
 
-def _body_operation(
-    context: Context, numbers: dict[str, int], statement: nodes.Statement
-) -> Operation:
-    def qubit(expression: nodes.Expression) -> int:
-        if not isinstance(expression, nodes.Name):
-            message = "a gate's body can name only the gate's own qubits, without an index"
-            raise ProblemError(expression.span, Code.TYPE, message)
-        return numbers[context.resolve(expression, SymbolKind.GATE_QUBIT).name]
-
-    match statement:
-        case nodes.Barrier():
-            return BARRIER.on(
-                *dict.fromkeys(context.each(qubit, statement.operands) or numbers.values())
-            )
-        case nodes.GateCall():
-            instruction = context.attempt(partial(called_instruction, context), statement)
-            qubits = context.each(qubit, statement.operands)
-            if instruction is None:
-                raise AlreadyReportedError
-            if len(set(qubits)) < len(qubits):
-                message = "a gate cannot take the same qubit twice"
-                raise ProblemError(statement.span, Code.TYPE, message)
-            return instruction.on(*qubits)
-        case nodes.Evaluation():
-            raise not_a_call(context, statement)
-    raise unsupported(statement, "anything but gate calls in a gate's body is")
+def _declaration_then_quantum_value(
+    context: Context, statement: nodes.Declaration, initial: nodes.Expression, of: Type
+) -> None:
+    """`bit b = measure q;` becomes `bit b;` and then the operations that give it its value."""
+    writer, name = context.writer, statement.name
+    variable = _variable(context, statement, of)
+    text = context.render(Span(statement.span.start, name.span.end)) + ";"
+    if context.frames:
+        writer.mark(STORE, text, variable, Constant(zero(of), of))
+    else:
+        writer.remnants[writer.hole] = text
+    if isinstance(initial, nodes.Measure) and of.kind == "bit":
+        qubits = qubits_of(context, initial.operand).members
+        measure_into(context, qubits, variable, variable.name, statement)
+        return
+    with writer.scope():
+        value = value_as(context, of, initial)
+        store(context, variable, value)
+        writer.mark(STORE, f"{variable.name} = {context.render(initial.span)};", variable, value)
 
 
-def not_a_call(context: Context, statement: nodes.Evaluation) -> ProblemError:
-    """The error for `h;`, which OpenQASM 3's grammar reads as an expression."""
-    match statement.expression:
-        case (nodes.Name() as name) | nodes.Call(name=name):
-            called_instruction(
-                context, nodes.GateCall(statement.span, name, _arguments(statement), ())
-            )
-    return unsupported(statement, "classical expressions are")
+def _variable(context: Context, statement: nodes.Declaration, of: Type) -> Load:
+    name, register = statement.name, None
+    if of.kind == "bit" and not of.shape and not context.frames and statement.qualifier != "input":
+        register = _register(context, statement, of.size, context.scope.bit_count, MAX_BITS, "bits")
+    spelling = _local_spelling(context, name)
+    variable = new_variable(
+        context, spelling or name.text, of, register.members if register else range(0)
+    )
+    kind = SymbolKind.BITS if register else SymbolKind.VARIABLE
+    context.declare(
+        name, kind, statement, register=register, value=variable, type=of, spelling=spelling
+    )
+    return variable
 
 
-def _arguments(statement: nodes.Evaluation) -> tuple[nodes.Expression, ...]:
-    return statement.expression.arguments if isinstance(statement.expression, nodes.Call) else ()
+def _local_spelling(context: Context, name: nodes.Name) -> str | None:
+    """An inlined subroutine's locals are renamed, so that they hide nothing of its caller's."""
+    context.writer.has_locals |= bool(context.frames)
+    return context.new_name(name.text) if context.call_depth else None
+
+
+def _register(
+    context: Context,
+    statement: nodes.QubitDeclaration | nodes.Declaration,
+    count: int | None,
+    start: int,
+    limit: int,
+    noun: str,
+) -> Register:
+    members = 1 if count is None else count
+    if start + members > limit:
+        raise ProblemError(statement.span, Code.TOO_WIDE, f"qasmap takes at most {limit:,} {noun}")
+    return Register(statement.name.text, start, members, context.writer.hole, count is not None)
+
+
+def _joined(values: list[Expression], statement: nodes.Alias) -> Expression:
+    types = [value.type for value in values]
+    if len(values) == 1:
+        return values[0]
+    if all(each.kind == "bit" and not each.shape for each in types):
+        joined = Type("bit", sum(each.size or 1 for each in types))
+    elif (
+        all(each.shape for each in types)
+        and len({(*each[:2], each.shape[1:]) for each in types}) == 1
+    ):
+        lengths = [each.shape[0] for each in types]
+        length = None if None in lengths else sum(filter(None, lengths))
+        joined = types[0]._replace(shape=(length, *types[0].shape[1:]))
+    else:
+        message = f"cannot join {' and '.join(map(str, types))}"
+        raise ProblemError(statement.span, Code.TYPE, message)
+    return computed("++", values, joined, statement.span)

@@ -1,96 +1,282 @@
-"""Expressions → gate parameters and whole numbers."""
+"""Expressions and types as they are written → typed expressions, with constants folded."""
 
 import math
 import re
 
-from qasmap.circuit.parameter import Parameter, Term, UndefinedValueError, Variable, apply
+from qasmap.circuit.classical import (
+    BIT,
+    BOOL,
+    COMPLEX,
+    DURATION,
+    FLOAT,
+    INT,
+    UINT,
+    VOID,
+    Compute,
+    Constant,
+    Expression,
+    Interval,
+    Type,
+    positions,
+)
+from qasmap.limits import MAX_BITS
 from qasmap.problems import Code, ProblemError
-from qasmap.semantics.context import Context, unsupported
+from qasmap.semantics.context import Context
 from qasmap.semantics.library import CONSTANTS, FUNCTIONS
-from qasmap.semantics.symbols import SymbolKind
-from qasmap.syntax import Dialect
-from qasmap.syntax.nodes import Binary, Call, Expression, Group, Literal, Name, Unary
-from qasmap.syntax.tokens import COMMENT, TokenKind
+from qasmap.semantics.operators import WHOLE, applied, computed, conversion
+from qasmap.syntax import Dialect, nodes
+from qasmap.syntax.tokens import TokenKind
 
-Value = int | Term
-"""Only OpenQASM 3 computes in integers."""
-
-_LARGEST_INTEGER = 2**1000
-_COMMENTS_AND_BREAKS = re.compile(rf"\s*(?:(?:{COMMENT}|[\r\n])\s*)+")
-
-
-def parameter(context: Context, expression: Expression) -> Parameter:
-    value = _value(context, expression)
-    text = _COMMENTS_AND_BREAKS.sub(" ", expression.span.of(context.text))
-    return Parameter(text, _real(value), isinstance(value, int))
+_LONGEST_INTEGER = 1200
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}
+_NUMBER_AND_UNIT = re.compile(r"(.*?)\s*([^\W\d_]+)")
+_BIT_STRING = re.compile(r"[01](?:_?[01])*")
+_NEEDING_WIDTH = ("~", "<<", ">>", "rotl", "rotr", "popcount")
+_TWO_ARGUMENTS = ("%", "rotl", "rotr")
 
 
-def whole_number(context: Context, expression: Expression) -> int:
-    if isinstance(expression, Literal) and expression.kind is TokenKind.INTEGER:
-        return _integer(expression)
-    value = _value(context, expression)
-    if not isinstance(value, int):
-        raise ProblemError(expression.span, Code.TYPE, "expected a whole number")
+def value_of(context: Context, node: nodes.Expression) -> Expression:
+    match node:
+        case nodes.Literal():
+            return _literal(context, node)
+        case nodes.Name() if node.text in CONSTANTS[context.dialect]:
+            return Constant(CONSTANTS[context.dialect][node.text], FLOAT)
+        case nodes.Name():
+            return _named(context, node)
+        case nodes.Group(inner=inner) | nodes.Unary(operator="+", operand=inner):
+            return value_of(context, inner)
+        case nodes.Unary(operator=spelt):
+            return _operation(
+                context, "negate" if spelt == "-" else spelt, spelt, node, node.operand
+            )
+        case nodes.Binary(operator=spelt):
+            is_power = spelt == ("^" if context.dialect is Dialect.QASM2 else "**")
+            return _operation(
+                context, "pow" if is_power else spelt, spelt, node, node.left, node.right
+            )
+        case nodes.Cast():
+            operand, target = value_of(context, node.operand), type_of(context, node.type)
+            return conversion(operand, target, node.span, is_cast=True)
+        case nodes.Index():
+            return _indexed(context, node)
+        case nodes.Call(name=name) if _is_built_in(context, name.text):
+            return _built_in(context, node)
+        case nodes.Call() | nodes.Measure() | nodes.DurationOf():
+            return context.checker.effect(context, node)
+    raise ProblemError(node.span, Code.TYPE, "expected a single value")
+
+
+def value_as(context: Context, target: Type, node: nodes.Expression) -> Expression:
+    """The value, converted as an assignment would. It may be an array in braces."""
+    if isinstance(node, nodes.Braces) and target.shape:
+        if len(node.elements) != target.shape[0]:
+            message = f"expected {target.shape[0]} values, not {len(node.elements)}"
+            raise ProblemError(node.span, Code.TYPE, message)
+        inner = target._replace(shape=target.shape[1:])
+        elements = [value_as(context, inner, element) for element in node.elements]
+        return computed("tuple", elements, target, node.span)
+    return conversion(value_of(context, node), target, node.span)
+
+
+def integer(context: Context, node: nodes.Expression) -> Expression:
+    if isinstance(node, nodes.Literal) and node.kind is TokenKind.INTEGER:
+        return Constant(_integer(node), INT)
+    value = value_of(context, node)
+    if value.type.kind not in WHOLE or value.type.shape:
+        raise ProblemError(node.span, Code.TYPE, f"expected a whole number, not {value.type}")
     return value
 
 
-def _value(context: Context, expression: Expression) -> Value:
+def whole_number(context: Context, node: nodes.Expression) -> int:
+    value = integer(context, node)
+    if not isinstance(value, Constant):
+        raise ProblemError(node.span, Code.TYPE, "expected a constant, known before the run")
+    return int(value.value)
+
+
+def size(context: Context, node: nodes.Expression) -> int:
+    count = whole_number(context, node)
+    if count < (context.dialect is Dialect.QASM3):
+        raise ProblemError(node.span, Code.INDEX, "a size must be positive")
+    if count > MAX_BITS:
+        raise ProblemError(node.span, Code.TOO_WIDE, f"qasmap takes sizes up to {MAX_BITS:,}")
+    return count
+
+
+def selection(context: Context, node: nodes.Expression) -> Expression:
+    """An index, a range or a set. The last two have a type with a shape."""
+    if isinstance(node, nodes.Braces):
+        elements = [integer(context, element) for element in node.elements]
+        return computed("tuple", elements, Type("int", shape=(len(elements),)), node.span)
+    if not isinstance(node, nodes.Range):
+        return integer(context, node)
+    parts = [
+        integer(context, part) if part else Constant(None, VOID)
+        for part in (node.start, node.step, node.stop)
+    ]
+    if node.step and context.known(parts[1]) == 0:
+        raise ProblemError(node.step.span, Code.INDEX, "a range's step cannot be 0")
+    return computed("range", parts, Type("int", shape=(None,)), node.span)
+
+
+def picked(index: int | Interval | tuple[int, ...], length: int, node: nodes.Node) -> list[int]:
+    """The positions that a known selection names among `length` things."""
     try:
-        match expression:
-            case Literal(kind=TokenKind.INTEGER) if context.dialect is Dialect.QASM3:
-                return _integer(expression)
-            case Literal(kind=TokenKind.INTEGER | TokenKind.REAL):
-                return apply("+", float(expression.text), 0.0)
-            case Name() if expression.text in CONSTANTS[context.dialect]:
-                return CONSTANTS[context.dialect][expression.text]
-            case Name():
-                return Variable(context.resolve(expression, SymbolKind.GATE_PARAMETER).name)
-            case Group(inner=inner) | Unary(operator="+", operand=inner):
-                return _value(context, inner)
-            case Unary(operator="-"):
-                operand = _value(context, expression.operand)
-                return -operand if isinstance(operand, int) else apply("negate", operand)
-            case Binary(left=left, right=right):
-                return _binary(context, expression, _value(context, left), _value(context, right))
-            case Call():
-                return _call(context, expression)
-    except UndefinedValueError as error:
-        raise ProblemError(expression.span, Code.TYPE, str(error)) from None
-    raise unsupported(expression, "this kind of expression is")
+        return list(positions((index,) if isinstance(index, int) else index, length))
+    except IndexError:
+        what = f"index {index}" if isinstance(index, int) else "this"
+        message = f"{what} is out of range: the size is {length}"
+        raise ProblemError(node.span, Code.INDEX, message) from None
 
 
-def _binary(context: Context, expression: Binary, left: Value, right: Value) -> Value:
-    power = "^" if context.dialect is Dialect.QASM2 else "**"
-    function = "pow" if expression.operator == power else expression.operator
-    if function not in ("+", "-", "*", "/", "pow"):
-        raise unsupported(expression, f"the operator {function} is")
-    result = apply(function, _real(left), _real(right))
-    if not (isinstance(left, int) and isinstance(right, int)) or (function == "pow" and right < 0):
-        return result
-    assert isinstance(result, float)
-    # Integer division rounds towards zero.
-    return math.trunc(result) if abs(result) < _LARGEST_INTEGER else result
+def type_of(context: Context, node: nodes.Type) -> Type:
+    match node:
+        case nodes.ScalarType(keyword="stretch"):
+            return DURATION
+        case nodes.ScalarType():
+            return Type(node.keyword, size(context, node.size) if node.size else None)
+        case nodes.ComplexType(part=part):
+            if part and type_of(context, part).kind != "float":
+                raise ProblemError(part.span, Code.TYPE, "a complex number is made of floats")
+            return COMPLEX
+        case nodes.ReferenceType(dimensions=nodes.Rank(value=rank)):
+            return type_of(context, node.element)._replace(shape=(None,) * size(context, rank))
+    assert isinstance(node, nodes.ArrayType | nodes.ReferenceType)
+    assert isinstance(node.dimensions, tuple)
+    shape = tuple(size(context, dimension) for dimension in node.dimensions)
+    if math.prod(shape) > MAX_BITS:
+        raise ProblemError(node.span, Code.TOO_WIDE, f"qasmap takes sizes up to {MAX_BITS:,}")
+    return type_of(context, node.element)._replace(shape=shape)
 
 
-def _call(context: Context, call: Call) -> Term:
-    function = FUNCTIONS[context.dialect].get(call.name.text)
-    if function is None:
-        known = ", ".join(sorted(FUNCTIONS[context.dialect]))
-        message = f"'{call.name.text}' is not one of the functions {known}"
-        raise ProblemError(call.name.span, Code.UNDEFINED, message)
-    if len(call.arguments) != 1:
-        raise ProblemError(call.span, Code.TYPE, f"'{call.name.text}' takes one argument")
-    return apply(function, _real(_value(context, call.arguments[0])))
+def spelling_of(constant: Constant) -> str:
+    """Text that reads back as this scalar."""
+    value, of = constant.value, constant.type
+    match of.kind:
+        case "bool":
+            return "true" if value else "false"
+        case "bit":
+            return f'"{value:0{of.size}b}"' if of.size else f"bit({value})"
+        case "angle":
+            return f"{of}({value!r})"
+        case "complex":
+            return f"({value.real!r} + {value.imag!r}im)"
+    text = repr(value) + ("s" if of.kind == "duration" else "")
+    return f"({text})" if value < 0 else text
 
 
-def _integer(literal: Literal) -> int:
-    has_base = literal.text[1:2].isalpha()
-    if len(literal.text) < 1000:
-        value = int(literal.text, 0 if has_base else 10)
-        if value < _LARGEST_INTEGER:
-            return value
-    raise ProblemError(literal.span, Code.UNSUPPORTED, "this number is too large")
+def _named(context: Context, name: nodes.Name) -> Expression:
+    symbol = context.resolve(name, "value", lambda each: each.value)
+    assert symbol.value is not None
+    # An inlined subroutine may land where a local of its caller hides a global constant.
+    is_hidden = context.call_depth and not symbol.spelling and name.text in context.taken_names
+    if is_hidden and isinstance(symbol.value, Constant) and not symbol.value.type.shape:
+        context.spellings[name.span] = spelling_of(symbol.value)
+    return symbol.value
 
 
-def _real(value: Value) -> Term:
-    return float(value) if isinstance(value, int) else value
+def _with_width(context: Context, node: nodes.Expression) -> Expression:
+    """A name that is replaced by its value keeps its type, where the width shows."""
+    value = value_of(context, node)
+    symbol = context.lookup(node.text) if isinstance(node, nodes.Name) else None
+    if (
+        symbol
+        and symbol.spelling
+        and symbol.type
+        and symbol.type.size
+        and symbol.type != value.type
+    ):
+        context.spellings[node.span] = f"{symbol.type}({symbol.spelling})"
+        return conversion(value, symbol.type, node.span, is_cast=True)
+    return value
+
+
+def _operation(
+    context: Context, operator: str, spelt: str, whole: nodes.Node, *parts: nodes.Expression
+) -> Expression:
+    operands = [(_with_width if operator in _NEEDING_WIDTH else value_of)(context, parts[0])]
+    written = len(context.writer.operations)
+    operands += [value_of(context, part) for part in parts[1:]]
+    if operator in ("&&", "||") and len(context.writer.operations) > written:
+        raise context.obstacle(parts[1], "it acts on qubits, but may be skipped; use an `if`")
+    return applied(operator, spelt, operands, whole.span)
+
+
+def _indexed(context: Context, node: nodes.Index) -> Expression:
+    target = _with_width(context, node.target)
+    indexes = [selection(context, position) for position in node.positions]
+    of, kept = target.type, []
+    for index, position in zip(indexes, node.positions, strict=True):
+        if not of.shape and (
+            of.kind not in ("int", "uint", "angle") and not (of.kind == "bit" and of.size)
+        ):
+            raise ProblemError(position.span, Code.TYPE, f"{of} cannot be indexed")
+        length = of.shape[0] if of.shape else of.size
+        known = index.value if isinstance(index, Constant) and length else None
+        count = None if known is None or length is None else len(picked(known, length, position))
+        if of.shape:
+            kept += [count] if index.type.shape else []
+            of = of._replace(shape=of.shape[1:])
+        elif index.type.shape and count is None:
+            of = UINT
+        else:
+            of = Type("bit", count) if index.type.shape else BIT
+    return computed("index", [target, *indexes], of._replace(shape=(*kept, *of.shape)), node.span)
+
+
+def _is_built_in(context: Context, name: str) -> bool:
+    symbol = context.lookup(name)
+    return name in FUNCTIONS[context.dialect] and not (symbol and symbol.routine)
+
+
+def _built_in(context: Context, call: nodes.Call) -> Expression:
+    spelt, arguments = call.name.text, call.arguments
+    function = FUNCTIONS[context.dialect][spelt]
+    if function == "sizeof" and len(arguments) in (1, 2):
+        shape = value_of(context, arguments[0]).type.shape
+        dimension = whole_number(context, arguments[1]) if arguments[1:] else 0
+        if not 0 <= dimension < len(shape):
+            raise ProblemError(
+                call.span, Code.TYPE, "'sizeof' takes an array and one of its dimensions"
+            )
+        length = shape[dimension]
+        return Compute("unknown sizeof", (), UINT) if length is None else Constant(length, UINT)
+    wanted = 2 if function in _TWO_ARGUMENTS else 1
+    if len(arguments) != wanted:
+        count = "two arguments" if wanted == 2 else "one argument"
+        raise ProblemError(call.span, Code.TYPE, f"'{spelt}' takes {count}")
+    return _operation(context, function, spelt, call, *arguments)
+
+
+def _literal(context: Context, literal: nodes.Literal) -> Expression:
+    text = literal.text
+    match literal.kind:
+        case TokenKind.INTEGER if context.dialect is Dialect.QASM3:
+            return Constant(_integer(literal), INT)
+        case TokenKind.INTEGER | TokenKind.REAL:
+            return Constant(_real(text, literal), FLOAT)
+        case TokenKind.IMAGINARY:
+            return Constant(1j * _real(text[:-2], literal), COMPLEX)
+        case TokenKind.TIME if found := _NUMBER_AND_UNIT.fullmatch(text):
+            if found[2] == "dt":
+                return Compute(f"unknown {text}", (), DURATION)
+            return Constant(_real(found[1], literal) * _SECONDS[found[2]], DURATION)
+        case TokenKind.STRING if _BIT_STRING.fullmatch(text[1:-1]):
+            digits = text[1:-1].replace("_", "")
+            return Constant(int(digits, 2), Type("bit", len(digits)))
+        case TokenKind.KEYWORD:
+            return Constant(int(text == "true"), BOOL)
+    found_instead = "a qubit" if literal.kind is TokenKind.PHYSICAL else "a string"
+    raise ProblemError(literal.span, Code.TYPE, f"expected a value, not {found_instead}")
+
+
+def _integer(literal: nodes.Literal) -> int:
+    if len(literal.text) > _LONGEST_INTEGER:
+        raise ProblemError(literal.span, Code.UNSUPPORTED, "this number is too large")
+    return int(literal.text, 0 if literal.text[1:2].isalpha() else 10)
+
+
+def _real(text: str, literal: nodes.Literal) -> float:
+    if math.isinf(value := float(text)):
+        raise ProblemError(literal.span, Code.TYPE, "this number is too large")
+    return value

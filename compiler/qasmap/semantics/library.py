@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from functools import cache
 
-from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U, EXTENSIONS, LIBRARIES
+from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U, EXTENSIONS, LIBRARIES, QASM3_U
 from qasmap.semantics.symbols import Symbol, SymbolKind
 from qasmap.syntax import Dialect
 
@@ -26,14 +26,16 @@ FUNCTIONS: Mapping[Dialect, Mapping[str, str]] = {
     Dialect.QASM2: _SHARED_FUNCTIONS
     | {"ln": "log", "asin": "arcsin", "acos": "arccos", "atan": "arctan"},
     Dialect.QASM3: _SHARED_FUNCTIONS
-    | {name: name for name in ("log", "arcsin", "arccos", "arctan")},
+    | {name: name for name in ("log", "arcsin", "arccos", "arctan", "ceiling", "floor")}
+    | {name: name for name in ("popcount", "rotl", "rotr", "real", "imag", "sizeof")}
+    | {"mod": "%"},
 }
-"""From a function's name in the file to its name in `circuit.parameter`."""
+"""From a function's name in the file to its name in `circuit.classical`."""
 
 
 @cache
 def built_in_symbols(dialect: Dialect) -> tuple[Symbol, ...]:
-    gates = (BUILTIN_U, BUILTIN_CX) if dialect is Dialect.QASM2 else (BUILTIN_U,)
+    gates = (BUILTIN_U, BUILTIN_CX) if dialect is Dialect.QASM2 else (QASM3_U,)
     return tuple(Symbol(gate.name, SymbolKind.GATE, BUILT_IN, gate=gate) for gate in gates)
 
 

@@ -1,78 +1,78 @@
-"""Operands → the qubits and bits that they name."""
+"""Operands → the qubits that they name."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import repeat
-from typing import NamedTuple
 
-from qasmap.circuit import Register
+from qasmap.circuit.classical import Load, walk
 from qasmap.limits import MAX_QUBITS
-from qasmap.problems import Code, ProblemError, Span
-from qasmap.semantics.context import Context, unsupported
-from qasmap.semantics.expressions import whole_number
-from qasmap.semantics.symbols import SymbolKind
-from qasmap.syntax import Dialect
-from qasmap.syntax.nodes import Braces, Expression, Index, Literal, Name, Range
+from qasmap.problems import Code, ProblemError
+from qasmap.semantics.context import Context
+from qasmap.semantics.expressions import picked, selection
+from qasmap.semantics.symbols import Qubits, SymbolKind
+from qasmap.syntax import nodes
+from qasmap.syntax.tokens import TokenKind
 
 
-class Operand(NamedTuple):
-    members: range
-    is_array: bool
-    span: Span
-    is_physical: bool = False
-
-
-def operand(context: Context, kind: SymbolKind, expression: Expression) -> Operand:
-    """`kind` says whether qubits or bits are wanted."""
-    match expression:
-        case Literal(text=text):
-            if len(text) > 10 or (qubit := int(text[1:])) >= MAX_QUBITS:
+def qubits_of(context: Context, node: nodes.Expression) -> Qubits:
+    match node:
+        case nodes.Literal(kind=TokenKind.PHYSICAL, text=text):
+            if isinstance(context.inside, nodes.GateDefinition):
+                raise ProblemError(node.span, Code.TYPE, "a gate can act only on its own qubits")
+            if len(text) > 10 or int(text[1:]) >= MAX_QUBITS:
                 message = f"qasmap takes at most {MAX_QUBITS:,} qubits"
-                raise ProblemError(expression.span, Code.TOO_WIDE, message)
-            return Operand(range(qubit, qubit + 1), False, expression.span, is_physical=True)
-        case Name():
-            register = _register(context, kind, expression)
-            return Operand(register.members, register.is_array, expression.span)
-        case Index(target=Name() as name, positions=(position,)):
-            if not isinstance(position, Range | Braces):
-                member = _member(context, _register(context, kind, name), position)
-                return Operand(range(member, member + 1), False, expression.span)
-    raise unsupported(expression, "slices and index sets are")
+                raise ProblemError(node.span, Code.TOO_WIDE, message)
+            context.writer.physical = context.writer.physical or context.writer.hole
+            return Qubits((int(text[1:]),), is_array=False)
+        case nodes.Name():
+            qubits = context.resolve(node, SymbolKind.QUBITS, lambda each: each.qubits).qubits
+            assert qubits is not None
+            return qubits
+        case nodes.Group():
+            return qubits_of(context, node.inner)
+        case nodes.Index():
+            return _indexed(context, qubits_of(context, node.target), node)
+    raise ProblemError(node.span, Code.TYPE, "expected qubits")
 
 
-def broadcast(operands: Sequence[Operand]) -> Iterator[tuple[int, ...]]:
+def names_qubits(context: Context, node: nodes.Expression) -> bool:
+    while isinstance(node, nodes.Index | nodes.Group):
+        node = node.target if isinstance(node, nodes.Index) else node.inner
+    if isinstance(node, nodes.Name):
+        symbol = context.lookup(node.text)
+        return bool(symbol and symbol.qubits)
+    return isinstance(node, nodes.Literal) and node.kind is TokenKind.PHYSICAL
+
+
+def broadcast(context: Context, operands: Sequence[nodes.Expression]) -> Iterator[tuple[int, ...]]:
     """One row per member of the registers among `operands`; single qubits repeat."""
-    registers = [each for each in operands if each.is_array]
-    size = len(registers[0].members) if registers else 1
-    for register in registers:
-        if len(register.members) != size:
-            message = f"this register has size {len(register.members)}, but the first has {size}"
-            raise ProblemError(register.span, Code.TYPE, message)
-    columns = (
-        each.members if each.is_array else repeat(each.members[0], size) for each in operands
-    )
-    return zip(*columns, strict=True)
+    named = context.each(partial(qubits_of, context), operands)
+    size = next((len(each.members) for each in named if each.is_array), 1)
+    for each, node in zip(named, operands, strict=True):
+        if each.is_array and len(each.members) != size:
+            message = f"this register has size {len(each.members)}, but the first has {size}"
+            raise ProblemError(node.span, Code.TYPE, message)
+    columns = (each.members if each.is_array else repeat(each.members[0], size) for each in named)
+    rows = list(zip(*columns, strict=True)) if named else [()]
+    for row in rows:
+        if len(set(row)) < len(row):
+            again = next(k for k, qubit in enumerate(row) if qubit in row[:k])
+            raise ProblemError(operands[again].span, Code.TYPE, "this qubit is given twice")
+    return iter(rows)
 
 
-def require_distinct(operands: Sequence[Operand]) -> None:
-    end = 0
-    for each in sorted(operands, key=lambda each: each.members.start):
-        if each.members and each.members.start < end:
-            raise ProblemError(each.span, Code.TYPE, "a gate cannot take the same qubit twice")
-        end = max(end, each.members.stop)
-
-
-def _register(context: Context, kind: SymbolKind, name: Name) -> Register:
-    register = context.resolve(name, kind).register
-    assert register is not None
-    return register
-
-
-def _member(context: Context, register: Register, position: Expression) -> int:
-    if not register.is_array:
-        raise ProblemError(position.span, Code.TYPE, f"'{register.name}' is not an array")
-    index = whole_number(context, position)
-    lowest = -register.size if context.dialect is Dialect.QASM3 else 0
-    if not lowest <= index < register.size:
-        message = f"index {index} is out of range: '{register.name}' has size {register.size}"
-        raise ProblemError(position.span, Code.INDEX, message)
-    return register.members[index]
+def _indexed(context: Context, whole: Qubits, node: nodes.Index) -> Qubits:
+    position = node.positions[-1]
+    if not whole.is_array or len(node.positions) > 1:
+        raise ProblemError(position.span, Code.TYPE, "a single qubit cannot be indexed")
+    index = selection(context, position)
+    value = context.known(index)
+    if value is None:
+        names = (part.name for part in walk(index) if isinstance(part, Load))
+        cause = next((f"'{name}'" for name in names), "the index")
+        why = f"which qubit is meant depends on {cause}, which is known only at run time"
+        raise context.obstacle(position, why)
+    members = tuple(whole.members[each] for each in picked(value, len(whole.members), position))
+    if not members:
+        raise ProblemError(position.span, Code.INDEX, "this range is empty")
+    return Qubits(members, is_array=bool(index.type.shape))

@@ -41,7 +41,9 @@ class PlainCalls(dict[PlainCall, tuple[Instruction, tuple[int, ...]] | None]):
     def _instruction(self, name: str, arguments: str | None) -> Instruction | None:
         symbol = self._symbols.get(name)
         texts = arguments.replace(" ", "").split(",") if arguments else ()
-        if symbol is None or symbol.gate is None or len(texts) != len(symbol.gate.parameters):
+        if symbol is None or symbol.gate is None or symbol.is_pinned:
+            return None
+        if len(texts) != len(symbol.gate.parameters):
             return None
         try:
             return Instruction(symbol.gate, tuple(map(self._parameter, texts)))

@@ -1,12 +1,15 @@
 """Names, and what they stand for."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
 from qasmap.circuit import Gate, Register
+from qasmap.circuit.classical import Expression, Type, Value
 from qasmap.problems import NOWHERE, Span
 from qasmap.source import Source
-from qasmap.syntax import Section
+from qasmap.syntax import Section, nodes
 
 
 class SymbolKind(StrEnum):
@@ -15,8 +18,28 @@ class SymbolKind(StrEnum):
     BITS = "classical register"
     GATE_PARAMETER = "gate parameter"
     GATE_QUBIT = "qubit"
+    VARIABLE = "variable"
+    CONSTANT = "constant"
+    SUBROUTINE = "subroutine"
+    EXTERN = "extern function"
     BROKEN = "broken declaration"
     """Its declaration has an error, so its uses get none."""
+
+
+class Qubits(NamedTuple):
+    members: Sequence[int]
+    is_array: bool
+
+
+class Routine(NamedTuple):
+    """The signature of a subroutine or an extern, and what inlining it needs."""
+
+    parameters: tuple[Type | Qubits, ...]
+    result: Type
+    definition: nodes.Subroutine | None = None
+    text: str = ""
+    base: int = 0
+    is_quantum: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +53,18 @@ class Symbol:
     """The whole declaration. Both spans count from the start of `home`."""
     gate: Gate | None = None
     register: Register | None = None
+    """Set for the registers of the circuit, but not for aliases and locals."""
+    qubits: Qubits | None = None
+    value: Expression | None = None
+    type: Type | None = None
+    routine: Routine | None = None
+    spelling: str | None = None
+    """What the mapped file says in its place, once it is unrolled or inlined."""
+    is_read_only: bool = False
     is_extension: bool = False
-    """Only some tools predefine it, so the file may declare the name anew."""
+    """Only some tools predefine it, or only a calibration does, so it may be declared anew."""
+    is_pinned: bool = False
+    """A gate that exists only as the calibration of particular physical qubits."""
 
 
 @dataclass
@@ -39,6 +72,8 @@ class Scope:
     """The global names so far."""
 
     symbols: dict[str, Symbol] = field(default_factory=dict)
+    known: dict[Hashable, Value] = field(default_factory=dict)
+    """By their keys, the values that variables are sure to have here; None if not sure."""
     qubit_count: int = 0
     bit_count: int = 0
 

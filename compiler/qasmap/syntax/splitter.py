@@ -8,6 +8,8 @@ from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.tokens import ANNOTATION, COMMENT, PRAGMA, SPACE, STRING
 
 TRIVIA = re.compile(rf"(?:{SPACE}++|{COMMENT})*+")
+VERBATIM = re.compile(r"#?pragma\s+braket\s+verbatim\b")
+"""This pragma belongs with the box after it."""
 
 _TEXT = rf"{COMMENT}|/\*(?s:.*)|{STRING}"
 _LINE = {Dialect.QASM2: "(?!)", Dialect.QASM3: rf"(?<!\w){PRAGMA}|{ANNOTATION}"}
@@ -32,7 +34,8 @@ class End(NamedTuple):
 
 
 def statement_end(text: str, start: int, dialect: Dialect) -> End:
-    if dialect is Dialect.QASM3 and (pragma := _PRAGMA.match(text, start)):
+    pragma = _PRAGMA.match(text, start) if dialect is Dialect.QASM3 else None
+    if pragma and not VERBATIM.match(pragma[0]):
         return End(pragma.end())
     position = start
     while found := _OUTSIDE[dialect].search(text, position):

@@ -1,0 +1,25 @@
+"""The lines that operations were written on, inside loops, subroutines and gate definitions."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qasmap.arrays import IntTable
+from qasmap.circuit.circuit import Circuit
+
+
+def written_spans(circuit: Circuit, start_of: Callable[[object], int] | None = None) -> IntTable:
+    """`start_of` places an `Origin.home`. Without it, lines of definitions give way to the call."""
+    origins = [(code, each.origin) for code, each in enumerate(circuit.instructions) if each.origin]
+    if not origins:
+        return circuit.spans
+    table = np.full((len(circuit.instructions), 2), -1, np.int32)
+    is_relative = np.zeros(len(circuit.instructions), np.int32)
+    for code, (span, home, _) in origins:
+        if home is None:
+            table[code], is_relative[code] = span, 1
+        elif start_of:
+            table[code] = span.shifted(start_of(home))
+    rows = table[circuit.codes]
+    placed = rows + (is_relative[circuit.codes] * circuit.spans[:, 0])[:, None]
+    return np.where(rows < 0, circuit.spans, placed)

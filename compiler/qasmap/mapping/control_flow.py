@@ -1,0 +1,261 @@
+"""Mapping a program with branches and loops, one straight stretch at a time.
+
+Every body ends in the layout that its block began with, so the layout at each line is the same
+however the program got there. A block that `break` or `continue` leaves begins in its loop's.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qasmap.arrays import Ints, IntTable
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Circuit, flow
+from qasmap.circuit.circuit import join
+from qasmap.circuit.gates import BARRIER
+from qasmap.mapping.graph import UNREACHABLE, coupling_graph
+from qasmap.mapping.mapper import find_mapping
+from qasmap.mapping.mapping import Mapping, Step
+from qasmap.mapping.token_swapping import after_swaps, swaps_between
+from qasmap.options import MapOptions
+from qasmap_devices import Device
+
+_GUESSED_TRIPS = 10
+# Each level that tries other layouts multiplies the work below it.
+_DEEPEST_RETRY = 2
+
+
+def map_program(
+    circuit: Circuit, device: Device, options: MapOptions, cancellation: Cancellation
+) -> Mapping:
+    """Like `find_mapping`, for a circuit that may have boundaries."""
+    if not flow.boundaries(circuit):
+        return find_mapping(circuit, device, options, cancellation)
+    return _Planner(circuit, device, options, cancellation).mapping()
+
+
+@dataclass
+class _Plan:
+    layout: Ints
+    """Where the qubits are after the steps."""
+    steps: list[IntTable]
+    cost: float = 0
+    """Swaps and bridges, each as often as it is expected to run."""
+
+    def extend(self, other: "_Plan", repeats: float = 1) -> None:
+        self.layout = other.layout
+        self.steps += other.steps
+        self.cost += repeats * other.cost
+
+    def run(self, operations: range) -> None:
+        self.steps.append(_runs(operations))
+
+
+class _Planner:
+    def __init__(
+        self, circuit: Circuit, device: Device, options: MapOptions, cancellation: Cancellation
+    ) -> None:
+        self.circuit, self.device, self.cancellation = circuit, device, cancellation
+        self.options = replace(options, restore_layout=False)
+        self.restores = options.restore_layout
+        self.graph = coupling_graph(device.qubits, device.live_edges)
+        self.boundaries = flow.boundaries(circuit)
+        self.blocks = flow.blocks(circuit)
+        self.pinned = {each.start: each for each in flow.pinned(circuit)}
+        self.jumping = set(_left_by_jumps(circuit, self.boundaries))
+        self.coupled = circuit.two_qubit_gates()[0].tolist()
+        self.constrained = sorted([*self.coupled, *self.pinned])
+
+    def mapping(self) -> Mapping:
+        whole = range(len(self.circuit))
+        items = list(self._items(whole))
+        if self.pinned and self.options.layout is None:
+            start = np.arange(self.circuit.qubit_count, dtype=np.int32)
+        elif all(map(self._is_quiet, items)):
+            start, plan = self._stretch(whole, items, self.options.layout)
+            return self._finished(start, plan)
+        else:
+            start = self._best_layout_for(whole, self.options.layout)
+        return self._finished(start, self._region(whole, start, start, 0))
+
+    def _finished(self, start: Ints, plan: _Plan) -> Mapping:
+        if self.restores:
+            plan.extend(self._move(plan.layout, start, -1))
+        steps = np.concatenate(plan.steps)
+        is_swap = steps[:, 0] == Step.SWAP
+        partitions = 1 + int(np.count_nonzero(is_swap[:-1] & ~is_swap[1:]))
+        is_free = not np.isin(steps[:, 0], (Step.SWAP, Step.BRIDGE)).any()
+        ends = tuple(start.tolist()), tuple(plan.layout.tolist())
+        return Mapping(ends[0], steps, ends[1], partitions, "any moves" if is_free else None)
+
+    def _items(self, region: range) -> Iterator[range]:
+        """The region's outermost blocks and boundaries."""
+        position = region.start
+        while (index := bisect_left(self.boundaries, position)) < len(self.boundaries):
+            start = self.boundaries[index]
+            if start >= region.stop:
+                return
+            block = self.blocks.get(start)
+            item = self.pinned.get(start) or range(
+                start, block.markers[-1] + 1 if block else start + 1
+            )
+            yield item
+            position = item.stop
+
+    def _is_quiet(self, item: range) -> bool:
+        """It runs under any layout."""
+        return item.start not in self.jumping and not _any_within(self.constrained, item)
+
+    def _region(self, region: range, layout: Ints, loop_layout: Ints, depth: int) -> _Plan:
+        plan, start = _Plan(layout, []), region.start
+        quiet: list[range] = []
+        for item in (*self._items(region), None):
+            if item and self._is_quiet(item):
+                quiet.append(item)
+                continue
+            stretch = range(start, item.start if item else region.stop)
+            if _any_within(self.coupled, stretch):
+                plan.extend(self._stretch(stretch, quiet, tuple(plan.layout.tolist()))[1])
+            else:
+                plan.run(stretch)
+            if item:
+                plan.extend(self._item(item, plan.layout, loop_layout, depth))
+                start, quiet = item.stop, []
+        return plan
+
+    def _item(self, item: range, layout: Ints, loop_layout: Ints, depth: int) -> _Plan:
+        if item.start in self.pinned:
+            named = self.circuit.qubits[
+                self.circuit.starts[item.start] : self.circuit.starts[item.stop]
+            ]
+            places = np.full(len(layout), -1, np.int32)
+            places[named] = named
+            plan = self._move(layout, places, item.start)
+            plan.run(item)
+        elif item.start in self.jumping:
+            plan = self._move(layout, loop_layout, item.start)
+            if item.start in self.blocks:
+                plan.extend(self._block(item.start, loop_layout, loop_layout, depth)[0])
+            else:
+                plan.run(item)
+        else:
+            plan = self._cheapest_block(item, layout, loop_layout, depth)
+        return plan
+
+    def _cheapest_block(self, item: range, layout: Ints, loop_layout: Ints, depth: int) -> _Plan:
+        """Swaps before a block are made once, and need no undoing."""
+        best, wanted = self._block(item.start, layout, loop_layout, depth)
+        opener = self.circuit[item.start].gate
+        if not best.cost or depth >= _DEEPEST_RETRY or opener is flow.CASE:
+            return best
+        candidates = [wanted]
+        if opener in flow.LOOPS and (self.graph.distances < UNREACHABLE).all():
+            used = np.unique(self.circuit.take(np.array(item)).qubits)
+            candidates.append(np.full(len(layout), -1, np.int32))
+            candidates[-1][used] = self._best_layout_for(item, None)[used]
+        for candidate in candidates:
+            plan = self._move(layout, candidate, item.start)
+            if plan.cost < best.cost:
+                plan.extend(self._block(item.start, plan.layout, loop_layout, depth)[0])
+                best = plan if plan.cost < best.cost else best
+        return best
+
+    def _block(
+        self, opener: int, layout: Ints, loop_layout: Ints, depth: int
+    ) -> tuple[_Plan, Ints]:
+        """Also gives the layout that its costliest body would end in, if it could."""
+        instruction = self.circuit[opener].instruction
+        trips = flow.trip_count(instruction)
+        if instruction.gate in flow.LOOPS:
+            loop_layout = layout
+        plan, wanted, most = _Plan(layout, []), layout, -1.0
+        plan.run(range(opener, opener + 1))
+        for body in self.blocks[opener].bodies:
+            inner = self._region(body, layout, loop_layout, depth + 1)
+            if inner.cost > most:
+                wanted, most = inner.layout, inner.cost
+            if instruction.gate not in (flow.BOX, flow.SCOPE):
+                inner.extend(self._move(inner.layout, layout, body.stop))
+            inner.run(range(body.stop, body.stop + 1))
+            plan.extend(inner, _GUESSED_TRIPS if trips is None else min(trips, 10**9))
+        return plan, wanted
+
+    def _stretch(
+        self, stretch: range, quiet: list[range], layout: tuple[int, ...] | None
+    ) -> tuple[Ints, _Plan]:
+        """Route it in one go, with a barrier standing in for each quiet item."""
+        circuit = self.circuit
+        used = np.unique(
+            circuit.qubits[circuit.starts[stretch.start] : circuit.starts[stretch.stop]]
+        )
+        fence = Circuit.of([BARRIER.on(*used.tolist())])
+        parts, firsts, position = [], [], stretch.start
+        for item in quiet:
+            parts += [circuit.take(np.arange(position, item.start)), fence]
+            firsts.append(np.arange(position, item.start + 1))
+            position = item.stop
+        parts.append(circuit.take(np.arange(position, stretch.stop)))
+        firsts.append(np.arange(position, stretch.stop + 1))
+        straight = join(parts, [0] * len(parts)).with_registers_of(circuit)
+        mapping = find_mapping(
+            straight, self.device, replace(self.options, layout=layout), self.cancellation
+        )
+
+        steps = mapping.steps.copy()
+        steps[:, 1] = np.concatenate(firsts)[steps[:, 1]]
+        fences = np.flatnonzero(
+            (steps[:, 0] == Step.RUN) & np.isin(steps[:, 1], [q.start for q in quiet])
+        )
+        pieces = np.split(steps, fences + 1)
+        plan = _Plan(np.array(mapping.final_layout, np.int32), pieces[:1])
+        for item, piece in zip(quiet, pieces[1:], strict=True):
+            plan.run(item[1:])
+            plan.steps.append(piece)
+        plan.cost = mapping.count(Step.SWAP) + mapping.count(Step.BRIDGE)
+        return np.array(mapping.initial_layout, np.int32), plan
+
+    def _best_layout_for(self, region: range, given: tuple[int, ...] | None) -> Ints:
+        """Where a mapping of all the region's gates, as if each ran once, would start."""
+        operations = np.setdiff1d(np.array(region), self.boundaries)
+        options = replace(self.options, layout=given, keep_order=True)
+        mapping = find_mapping(
+            self.circuit.take(operations), self.device, options, self.cancellation
+        )
+        return np.array(mapping.initial_layout, np.int32)
+
+    def _move(self, layout: Ints, target: Ints, before: int) -> _Plan:
+        swaps = swaps_between(
+            self.graph, layout, target, seed=self.options.seed, cancellation=self.cancellation
+        )
+        steps = np.empty((len(swaps), 4), np.int32)
+        steps[:, :2], steps[:, 2:] = (Step.SWAP, before), swaps
+        return _Plan(after_swaps(layout, swaps), [steps], len(swaps))
+
+
+def _runs(operations: range) -> IntTable:
+    steps = np.full((len(operations), 4), -1, np.int32)
+    steps[:, 0], steps[:, 1] = Step.RUN, np.arange(operations.start, operations.stop)
+    return steps
+
+
+def _any_within(numbers: list[int], span: range) -> bool:
+    return bisect_left(numbers, span.start) < bisect_left(numbers, span.stop)
+
+
+def _left_by_jumps(circuit: Circuit, boundaries: list[int]) -> Iterator[int]:
+    """Each `break` and `continue`, and the openers of the blocks between it and its loop."""
+    unclosed: list[int] = []
+    for number in boundaries:
+        gate = circuit[number].gate
+        if gate in flow.OPENERS:
+            unclosed.append(number)
+        elif gate is flow.CLOSE:
+            unclosed.pop()
+        elif gate in (flow.BREAK, flow.CONTINUE):
+            yield number
+            for opener in reversed(unclosed):
+                if circuit[opener].gate in flow.LOOPS:
+                    break
+                yield opener

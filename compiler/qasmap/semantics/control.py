@@ -1,0 +1,364 @@
+"""Branches, loops and boxes. They stay as they are, unless a loop's variable picks the qubits."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+
+from qasmap.circuit import Condition, Gate, Instruction, Statement, flow
+from qasmap.circuit.classical import (
+    BOOL,
+    INT,
+    Constant,
+    Expression,
+    Load,
+    Type,
+    Value,
+    bits_read,
+    converted,
+    loop_values,
+)
+from qasmap.limits import MAX_UNROLLED
+from qasmap.problems import Code, ProblemError, Severity, Span
+from qasmap.semantics.context import Context, descendants
+from qasmap.semantics.expressions import (
+    integer,
+    selection,
+    spelling_of,
+    type_of,
+    value_as,
+    value_of,
+    whole_number,
+)
+from qasmap.semantics.inlining import acts_on_qubits
+from qasmap.semantics.operators import computed
+from qasmap.semantics.quantum import gate_call, measurement, reset
+from qasmap.semantics.symbols import SymbolKind
+from qasmap.semantics.variables import assigned_names, forget_assigned, new_variable, store
+from qasmap.syntax import nodes
+from qasmap.syntax.splitter import TRIVIA
+
+
+def run_all(context: Context, statements: Iterable[nodes.Statement]) -> None:
+    for statement in statements:
+        context.checker.statement(context, statement)
+
+
+def block(context: Context, statement: nodes.Block) -> None:
+    _open(context, statement, statement, flow.SCOPE, "")
+    _body(context, statement)
+    _close(context, statement)
+
+
+def box(context: Context, statement: nodes.Box) -> None:
+    writer, length = context.writer, ""
+    if statement.duration:
+        value_as(context, Type("duration"), statement.duration)
+        length = f"[{context.render(statement.duration.span)}]"
+    before = writer.operations[-1].instruction if writer.operations else None
+    is_verbatim = bool(
+        before and before.gate is flow.OTHER and before.statement and before.statement.is_pinned
+    )
+    context.begin(_header(statement, statement.body))
+    writer.add(Instruction(flow.BOX, statement=Statement(f"box{length} {{", is_pinned=is_verbatim)))
+    _body(context, statement.body)
+    _close(context, statement.body)
+
+
+def conditioned(context: Context, statement: nodes.If) -> None:
+    """OpenQASM 2's `if`, which compares a register with a number and guards one operation."""
+    comparison, condition = statement.condition, None
+    assert isinstance(comparison, nodes.Binary)
+    if not isinstance(comparison.left, nodes.Name):
+        message = "OpenQASM 2 compares a whole register, not one of its bits"
+        raise ProblemError(comparison.left.span, Code.TYPE, message)
+    resolve = partial(
+        context.resolve, wanted=SymbolKind.BITS, fits=lambda each: each.kind is SymbolKind.BITS
+    )
+    if (symbol := context.attempt(resolve, comparison.left)) and symbol.register:
+        value = whole_number(context, comparison.right)
+        condition = Condition(f"{symbol.name}=={value}", symbol.register.members, value)
+    match statement.then:
+        case nodes.GateCall():
+            gate_call(context, statement.then, condition)
+        case nodes.Measurement():
+            measurement(context, statement.then, condition)
+        case nodes.Reset():
+            reset(context, statement.then, condition)
+
+
+def branch(context: Context, statement: nodes.If) -> None:
+    then, otherwise = statement.then, statement.otherwise
+    if _is_conditioned_gate(context, statement):
+        assert isinstance(then, nodes.GateCall)
+        test = _test(context, statement.condition)
+        if not _is_decided(context, test):
+            text = context.render(statement.condition.span)
+            gate_call(context, then, Condition(text, bits_read(test), test))
+        elif context.known(test):
+            gate_call(context, then)
+        return
+    context.begin(_header(statement, then, statement.condition, context.text))
+    test = _test(context, statement.condition)
+    if _is_decided(context, test):
+        if taken := then if context.known(test) else otherwise:
+            _in_line(context, taken)
+        return
+    context.writer.mark(flow.IF, f"if ({context.render(statement.condition.span)}) {{", value=test)
+    with context.jumps.branch():
+        _body(context, then)
+        if otherwise:
+            keyword = _next_token(context.text, then.span.end)
+            start = then.span.end - 1 if isinstance(then, nodes.Block) else keyword
+            end = (
+                otherwise.span.start + 1
+                if isinstance(otherwise, nodes.Block)
+                else keyword + len("else")
+            )
+            context.begin(Span(start, end))
+            context.writer.mark(flow.ELSE, "} else {")
+            _body(context, otherwise)
+    _close(context, otherwise or then)
+
+
+def switch(context: Context, statement: nodes.Switch) -> None:
+    brace = _next_token(context.text, _next_token(context.text, statement.subject.span.end) + 1)
+    context.begin(Span(statement.span.start, brace + 1))
+    subject = integer(context, statement.subject)
+    labels: dict[int | None, nodes.Case] = {}
+    for case in statement.cases:
+        for node in case.values or [None]:
+            label = None if node is None else whole_number(context, node)
+            if labels.setdefault(label, case) is not case:
+                raise ProblemError((node or case).span, Code.TYPE, "this case is given twice")
+    if _is_decided(context, subject):
+        if taken := labels.get(context.known(subject), labels.get(None)):
+            _in_line(context, taken.body)
+        return
+    context.writer.mark(
+        flow.SWITCH, f"switch ({context.render(statement.subject.span)}) {{", value=subject
+    )
+    for case in statement.cases:
+        values = tuple(label for label, each in labels.items() if each is case)
+        text = ", ".join(context.render(node.span) for node in case.values)
+        value = Constant(values, Type("int", shape=(len(values),))) if text else None
+        _open(
+            context,
+            case,
+            case.body,
+            flow.CASE,
+            f"case {text} " if text else "default ",
+            value=value,
+        )
+        with context.jumps.branch():
+            _body(context, case.body)
+        _close(context, case.body)
+    context.begin(Span(statement.span.end - 1, statement.span.end))
+    context.writer.mark(flow.CLOSE, "}")
+
+
+def while_loop(context: Context, loop: nodes.While) -> None:
+    writer, condition = context.writer, loop.condition
+    forget_assigned(context, loop)
+    context.begin(_header(loop, loop.body, condition, context.text))
+    tests_inside = acts_on_qubits(context, condition)
+    if tests_inside:
+        writer.mark(flow.WHILE, "while (true) {", value=Constant(1, BOOL))
+    else:
+        test = _test(context, condition)
+        writer.mark(flow.WHILE, f"while ({context.render(condition.span)}) {{", value=test)
+    with context.jumps.loop(writer, partial(_close, context, loop.body)):
+        if tests_inside:
+            with writer.scope():
+                failed = computed("!", [_test(context, condition)], BOOL, condition.span)
+                writer.mark(flow.IF, f"if (!({context.render(condition.span)})) {{", value=failed)
+                writer.mark(flow.BREAK, "break;")
+                writer.mark(flow.CLOSE, "}")
+        _body(context, loop.body)
+
+
+def for_loop(context: Context, loop: nodes.For) -> None:
+    writer, findings = context.writer, context.findings
+    is_range = isinstance(loop.values, nodes.Range)
+    header = _header(loop, loop.body, loop.values, context.text if is_range else "")
+    context.begin(header)
+    of, values = type_of(context, loop.type), _iterable(context, loop.values)
+    known = context.known(values)
+    in_gate = isinstance(context.inside, nodes.GateDefinition)
+
+    before = len(writer.operations), len(findings.problems), len(findings.remote_problems)
+    state = dict(context.scope.known), dict(writer.remnants), writer.origin
+    if not (in_gate and known is not None):
+        _kept_loop(context, loop, of, values)
+        found = findings.problems[before[1] :]
+        errors = [problem for problem in found if problem.severity is Severity.ERROR]
+        if known is None or not found:
+            return
+        if errors:
+            findings.problems[before[1] :] = errors
+            return
+    del writer.operations[before[0] :], findings.problems[before[1] :]
+    del findings.remote_problems[before[2] :]
+    context.scope.known, writer.remnants, writer.origin = state
+    if not writer.is_expanding:
+        writer.hole = loop.span.shifted(context.base)
+        # Operations that were hoisted out of the header share the whole loop's hole.
+        first = header.shifted(context.base)
+        writer.operations[:] = [
+            each._replace(span=writer.hole) if each.span == first else each
+            for each in writer.operations
+        ]
+    _unroll(context, loop, of, loop_values(known, values.type), values.type)
+    if not writer.is_expanding and len(writer.operations) == before[0]:
+        writer.remnants[writer.hole] = ""
+
+
+def _kept_loop(context: Context, loop: nodes.For, of: Type, values: Expression) -> None:
+    forget_assigned(context, loop.body)
+    text = context.render(loop.values.span)
+    text = f"[{text}]" if isinstance(loop.values, nodes.Range) else text
+    name = context.new_name(loop.name.text) if context.call_depth else loop.name.text
+    with context.frame():
+        variable = new_variable(context, name, of)
+        context.declare(
+            loop.name, SymbolKind.VARIABLE, loop.name, value=variable, type=of, spelling=name
+        )
+        header = f"for {context.render(loop.type.span)} {name} in {text} {{"
+        context.writer.mark(flow.FOR, header, variable, values)
+        with context.jumps.loop(context.writer, partial(_close, context, loop.body)):
+            _body(context, loop.body)
+
+
+def _unroll(
+    context: Context, loop: nodes.For, of: Type, values: Sequence[Value], source: Type
+) -> None:
+    writer, problems = context.writer, context.findings.problems
+    element = source._replace(shape=()) if source.shape else Type("bit")
+    is_assigned = loop.name.text in assigned_names(context, loop.body)
+    known_problems, known_references, room = len(problems), None, writer.room
+    too_long = f"unrolled, this loop has more than {MAX_UNROLLED:,} statements"
+    if values[MAX_UNROLLED:]:
+        raise context.obstacle(loop.values, too_long)
+    with writer.expanding(), _left_by(context, loop, "break"):
+        for value in values:
+            with context.frame(), writer.scope():
+                _bind(context, loop, Constant(converted(value, element, of), of), is_assigned)
+                with _left_by(context, loop, "continue"):
+                    _in_line(context, loop.body)
+            if known_references is None:
+                known_references = len(context.findings.references)
+            del context.findings.references[known_references:]
+            if len(problems) > known_problems or context.jumps.leaving:
+                break
+            if room - writer.room > 2 * MAX_UNROLLED:
+                context.obstacle(loop.values, too_long)
+                break
+
+
+def _bind(context: Context, loop: nodes.For, value: Constant, is_assigned: bool) -> None:
+    """The loop's variable is replaced by its value, unless the body assigns to it."""
+    of, spelling = value.type, spelling_of(value)
+    bound: Expression = Constant(value.value, INT) if of.kind in ("int", "uint") else value
+    if is_assigned:
+        bound = new_variable(context, context.new_name(loop.name.text), of)
+        store(context, bound, value)
+        context.writer.has_locals = True
+        context.writer.mark(flow.STORE, f"{of} {bound.name} = {spelling};", bound, value)
+        spelling = bound.name
+    context.declare(
+        loop.name, SymbolKind.VARIABLE, loop.name, value=bound, type=of, spelling=spelling
+    )
+
+
+def _left_by(context: Context, loop: nodes.For, keyword: str) -> AbstractContextManager[None]:
+    if any(
+        isinstance(node, nodes.Jump) and node.keyword == keyword for node in descendants(loop.body)
+    ):
+        return context.jumps.once(keyword, context.writer, context.new_name)
+    return nullcontext()
+
+
+def _iterable(context: Context, node: nodes.Expression) -> Expression:
+    if isinstance(node, nodes.Range):
+        if node.start is None or node.stop is None:
+            raise ProblemError(node.span, Code.TYPE, "a loop's range needs a start and an end")
+        return selection(context, node)
+    if isinstance(node, nodes.Braces):
+        elements = [value_of(context, each) for each in node.elements]
+        of = elements[0].type._replace(shape=(len(elements),))
+        return computed("tuple", elements, of, node.span)
+    values = value_of(context, node)
+    if len(values.type.shape) != 1 and not (values.type.kind == "bit" and values.type.size):
+        raise ProblemError(node.span, Code.TYPE, f"cannot loop over {values.type}")
+    return values
+
+
+def _test(context: Context, condition: nodes.Expression) -> Expression:
+    """After an error, the blocks are still checked."""
+    return context.attempt(partial(value_as, context, BOOL), condition) or Load("", BOOL)
+
+
+def _is_decided(context: Context, test: Expression) -> bool:
+    """A copy of a statement keeps only the branch that it takes, whose indexes are in range."""
+    return context.writer.is_expanding and not context.is_dry and context.known(test) is not None
+
+
+def _is_conditioned_gate(context: Context, statement: nodes.If) -> bool:
+    """`if (c) x q;` stays one operation, which the mapper can move and route like any other."""
+    if statement.otherwise or not isinstance(statement.then, nodes.GateCall):
+        return False
+    symbol = context.scope.symbols.get(statement.then.name.text)
+    calls = (node.name.text for node in descendants(statement) if isinstance(node, nodes.Call))
+    has_effects = any((each := context.lookup(name)) and each.routine for name in calls)
+    return bool(symbol and symbol.gate and not symbol.is_pinned) and not has_effects
+
+
+def _header(
+    whole: nodes.Node, body: nodes.Statement, last: nodes.Node | None = None, text: str = ""
+) -> Span:
+    """Up to the body's brace; without one, up to `last`, or to the bracket after it in `text`."""
+    if isinstance(body, nodes.Block) or last is None:
+        return Span(whole.span.start, body.span.start + 1)
+    return Span(whole.span.start, _next_token(text, last.span.end) + 1 if text else last.span.end)
+
+
+def _next_token(text: str, position: int) -> int:
+    trivia = TRIVIA.match(text, position)
+    return trivia.end() if trivia else position
+
+
+def _open(
+    context: Context,
+    whole: nodes.Node,
+    body: nodes.Block,
+    marker: Gate,
+    words: str,
+    value: Expression | None = None,
+) -> None:
+    context.begin(_header(whole, body))
+    context.writer.mark(marker, words + "{", value=value)
+
+
+def _body(context: Context, body: nodes.Statement) -> None:
+    """The body of a block that stays, whose own braces keep its locals in."""
+    outer = context.writer.has_locals
+    with context.frame():
+        run_all(context, _statements_of(body))
+    context.writer.has_locals = outer
+
+
+def _in_line(context: Context, body: nodes.Statement) -> None:
+    with context.frame(), context.writer.scope():
+        run_all(context, _statements_of(body))
+
+
+def _statements_of(body: nodes.Statement) -> tuple[nodes.Statement, ...]:
+    return body.statements if isinstance(body, nodes.Block) else (body,)
+
+
+def _close(context: Context, body: nodes.Statement) -> None:
+    writer = context.writer
+    if isinstance(body, nodes.Block):
+        context.begin(Span(body.span.end - 1, body.span.end))
+    elif not writer.is_expanding:
+        writer.hole = writer.operations[-1].span
+    writer.mark(flow.CLOSE, "}")

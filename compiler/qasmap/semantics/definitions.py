@@ -1,0 +1,128 @@
+"""Definitions of gates, subroutines, externs and calibrations."""
+
+from dataclasses import replace
+from itertools import count
+
+from qasmap.circuit import Gate, Kind
+from qasmap.circuit.classical import FLOAT, VOID, Load, Type
+from qasmap.circuit.parameter import ZERO
+from qasmap.limits import MAX_NESTING, MAX_QUBITS
+from qasmap.problems import NOWHERE, Code, ProblemError
+from qasmap.semantics.context import Context, descendants
+from qasmap.semantics.control import run_all
+from qasmap.semantics.expressions import size, type_of
+from qasmap.semantics.jumps import Jumps
+from qasmap.semantics.parameters import FORMAL
+from qasmap.semantics.symbols import Qubits, Routine, SymbolKind
+from qasmap.semantics.variables import new_variable
+from qasmap.semantics.writer import Writer
+from qasmap.syntax import nodes
+from qasmap.syntax.tokens import TokenKind
+
+
+def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
+    writer = Writer(context.writer.room, is_expanding=True)
+    inner = context.body_of(definition, writer=writer, jumps=Jumps())
+    for name in definition.parameters:
+        formal = Load(name.text, FLOAT, key=FORMAL)
+        inner.declare(name, SymbolKind.GATE_PARAMETER, name, value=formal, is_read_only=True)
+    for number, name in enumerate(definition.qubits):
+        inner.declare(name, SymbolKind.GATE_QUBIT, name, qubits=Qubits((number,), is_array=False))
+    try:
+        run_all(inner, definition.body.statements if definition.body else ())
+    finally:
+        context.writer.room = writer.room
+
+    body, phase = [], ZERO
+    for operation in writer.operations:
+        if operation.gate.kind not in (Kind.UNITARY, Kind.BARRIER):
+            message = "a gate's body can hold only gate calls, and loops over known ranges"
+            raise ProblemError(definition.name.span, Code.UNSUPPORTED, message)
+        if operation.gate.kind is Kind.UNITARY and not operation.qubits:
+            phase = phase.plus(operation.instruction.parameters[0])
+        elif len(definition.qubits) > 2:
+            body.append(operation)
+        else:
+            # Mapping keeps such a gate whole, so its lines have no cost of their own.
+            body.append(operation.instruction._replace(origin=None).on(*operation.qubits))
+    gate = Gate(
+        definition.name.text,
+        tuple(name.text for name in definition.parameters),
+        tuple(name.text for name in definition.qubits),
+        tuple(body) if definition.body else None,
+        phase=phase,
+    )
+    if gate.nesting > MAX_NESTING:
+        message = f"gate definitions nest more than {MAX_NESTING} deep"
+        raise ProblemError(definition.name.span, Code.UNSUPPORTED, message)
+    context.declare(definition.name, SymbolKind.GATE, definition, gate=gate)
+
+
+def subroutine(context: Context, definition: nodes.Subroutine) -> None:
+    """Check the body once, on stand-in qubits. Each call checks it again, with its own."""
+    stand_ins = count(MAX_QUBITS)
+
+    def formal(parameter: nodes.Declaration | nodes.QubitDeclaration) -> Type | Qubits:
+        if isinstance(parameter, nodes.Declaration):
+            return type_of(context, parameter.type)
+        members = size(context, parameter.size) if parameter.size else 1
+        return Qubits([next(stand_ins) for _ in range(members)], parameter.size is not None)
+
+    formals = tuple(context.each(formal, definition.parameters))
+    result = type_of(context, definition.result) if definition.result else VOID
+    is_quantum = any(isinstance(each, Qubits) for each in formals) or any(
+        _reaches_physical_qubits(context, node) for node in descendants(definition.body)
+    )
+    routine = Routine(formals, result, definition, context.text, context.base, is_quantum)
+    symbol = context.declare(definition.name, SymbolKind.SUBROUTINE, definition, routine=routine)
+
+    writer = Writer(context.writer.room, hole=NOWHERE, is_expanding=True)
+    inner = context.body_of(symbol, writer=writer, jumps=Jumps(), is_dry=True)
+    for parameter, each in zip(definition.parameters, formals, strict=True):
+        if isinstance(each, Qubits):
+            inner.declare(parameter.name, SymbolKind.QUBITS, parameter, qubits=each)
+        else:
+            assert isinstance(parameter, nodes.Declaration)
+            inner.declare(
+                parameter.name,
+                SymbolKind.VARIABLE,
+                parameter,
+                value=new_variable(inner, parameter.name.text, each),
+                type=each,
+                is_read_only=getattr(parameter.type, "access", "") == "readonly",
+            )
+    known_problems = len(context.findings.problems)
+    run_all(inner, definition.body.statements)
+    if len(context.findings.problems) > known_problems:
+        # Inlining it would only repeat its errors at every call.
+        context.add(replace(symbol, routine=routine._replace(is_quantum=False)))
+
+
+def extern(context: Context, definition: nodes.Extern) -> None:
+    formals = tuple(type_of(context, each) for each in definition.parameters)
+    result = type_of(context, definition.result) if definition.result else VOID
+    context.declare(
+        definition.name, SymbolKind.EXTERN, definition, routine=Routine(formals, result)
+    )
+
+
+def defcal(context: Context, definition: nodes.Defcal) -> None:
+    """A calibration of a gate that has no definition declares it, as an opaque gate."""
+    name = definition.name
+    known = context.scope.symbols.get(name.text)
+    is_pinned = all(isinstance(qubit, nodes.Literal) for qubit in definition.qubits)
+    if known and known.is_pinned and not is_pinned:
+        context.add(replace(known, is_pinned=False))
+    elif known:
+        context.resolve(name, SymbolKind.GATE, lambda each: each.gate)
+    elif name.text not in ("measure", "reset", "delay"):
+        parameters = tuple(f"p{number}" for number in range(len(definition.arguments)))
+        gate = Gate(name.text, parameters, tuple(f"q{n}" for n in range(len(definition.qubits))))
+        fields = {"gate": gate, "is_extension": True, "is_pinned": is_pinned}
+        context.declare(name, SymbolKind.GATE, definition, **fields)
+
+
+def _reaches_physical_qubits(context: Context, node: nodes.Node) -> bool:
+    if isinstance(node, nodes.Call) and (symbol := context.lookup(node.name.text)):
+        return bool(symbol.routine and symbol.routine.is_quantum)
+    return isinstance(node, nodes.Literal) and node.kind is TokenKind.PHYSICAL

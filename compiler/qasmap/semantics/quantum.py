@@ -1,0 +1,185 @@
+"""Gate calls, measurements, resets, barriers and delays → operations."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+
+from qasmap.circuit import Condition, Instruction, Statement
+from qasmap.circuit.classical import (
+    BIT,
+    DURATION,
+    INT,
+    Compute,
+    Constant,
+    Expression,
+    Load,
+    bits_read,
+    walk,
+)
+from qasmap.circuit.flow import OTHER
+from qasmap.circuit.gates import BARRIER, DELAY, MEASURE, RESET
+from qasmap.circuit.modifiers import GPHASE, controlled, inverted, powered
+from qasmap.circuit.operation import OPERAND
+from qasmap.circuit.parameter import Apply, Term, Variable
+from qasmap.problems import Code, ProblemError, Span
+from qasmap.semantics.context import AlreadyReportedError, Context
+from qasmap.semantics.expressions import picked, size, value_as
+from qasmap.semantics.operands import broadcast, qubits_of
+from qasmap.semantics.parameters import parameter
+from qasmap.semantics.symbols import SymbolKind
+from qasmap.semantics.variables import assignable, store
+from qasmap.syntax import Dialect, nodes
+
+
+def gate_call(context: Context, call: nodes.GateCall, condition: Condition | None = None) -> None:
+    instruction = context.attempt(partial(_instruction, context), call)
+    if instruction is None:
+        context.each(partial(qubits_of, context), call.operands)
+        raise AlreadyReportedError
+    rows = broadcast(context, call.operands)
+    if not call.operands and not isinstance(context.inside, nodes.GateDefinition):
+        context.writer.mark(OTHER, context.render(call.span))
+        return
+    reads = {bit for each in instruction.parameters for bit in _bits_in(each.value)}
+    if reads:
+        condition = condition or Condition("", (), Constant(1, BIT))
+        condition = condition._replace(bits=tuple(sorted(reads.union(condition.bits))))
+    context.writer.add(instruction._replace(condition=condition), rows)
+
+
+def measurement(
+    context: Context, statement: nodes.Measurement, condition: Condition | None = None
+) -> None:
+    qubits = context.attempt(partial(qubits_of, context), statement.measure.operand)
+    target = statement.target and assignable(context, statement.target)
+    if qubits is None:
+        raise AlreadyReportedError
+    if statement.target and isinstance(target, Load | Compute):
+        text = context.render(statement.target.span)
+        measure_into(context, qubits.members, target, text, statement, condition)
+    else:
+        context.writer.add(Instruction(MEASURE), ((qubit,) for qubit in qubits.members))
+
+
+def measure_into(
+    context: Context,
+    qubits: Sequence[int],
+    target: Expression,
+    text: str,
+    node: nodes.Node,
+    condition: Condition | None = None,
+) -> None:
+    """`text` is the target as the mapped file spells it."""
+    of = target.type
+    if of.shape or of.kind not in ("bit", "bool"):
+        raise ProblemError(node.span, Code.TYPE, f"a measurement gives bits, not {of}")
+    width = 1 if of.size is None else of.size
+    if width != len(qubits):
+        message = f"cannot measure {len(qubits)} qubits into {width} bits"
+        raise ProblemError(node.span, Code.TYPE, message)
+    store(context, target, None)
+    if (bits := circuit_bits(target, node)) is not None:
+        for qubit, bit in zip(qubits, bits, strict=True):
+            context.writer.add(Instruction(MEASURE, (), (bit,), condition), [(qubit,)])
+        return
+    for number, qubit in enumerate(qubits):
+        place = Compute("index", (target, Constant(number, INT)), BIT) if of.size else target
+        spelt = f"{text}[{number}]" if of.size else text
+        statement = Statement(f"{spelt} = measure {OPERAND};", place)
+        context.writer.add(Instruction(MEASURE, statement=statement), [(qubit,)])
+
+
+def circuit_bits(value: Expression, node: nodes.Node) -> Sequence[int] | None:
+    """The bits of the circuit that `value` names, if it names only such bits."""
+    match value:
+        case Load() if value.bits or value.type.size == 0:
+            return value.bits
+        case Compute("index", (whole, Constant(index))) if bits := circuit_bits(whole, node):
+            return [bits[each] for each in picked(index, len(bits), node)]
+    return None
+
+
+def reset(context: Context, statement: nodes.Reset, condition: Condition | None = None) -> None:
+    context.writer.add(
+        Instruction(RESET, condition=condition), broadcast(context, [statement.operand])
+    )
+
+
+def barrier(context: Context, statement: nodes.Barrier) -> None:
+    context.writer.add(Instruction(BARRIER), [_together(context, statement.operands)])
+
+
+def delay(context: Context, statement: nodes.Delay) -> None:
+    length = value_as(context, DURATION, statement.duration)
+    text = f"delay[{context.render(statement.duration.span)}] {OPERAND};"
+    varies = any(isinstance(part, Load) for part in walk(length))
+    kept = Statement(text, value=length, is_boundary=varies)
+    context.writer.add(Instruction(DELAY, statement=kept), [_together(context, statement.operands)])
+
+
+def _together(context: Context, operands: Sequence[nodes.Expression]) -> tuple[int, ...]:
+    """The qubits of all the operands; with none, every qubit."""
+    named = context.each(partial(qubits_of, context), operands)
+    if named:
+        return tuple(dict.fromkeys(chain.from_iterable(each.members for each in named)))
+    if isinstance(context.inside, nodes.GateDefinition):
+        return tuple(range(len(context.inside.qubits)))
+    return tuple(range(context.scope.qubit_count))
+
+
+def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
+    gate, is_pinned = GPHASE, False
+    if context.dialect is Dialect.QASM2 or call.name.text != GPHASE.name:
+        symbol = context.resolve(call.name, SymbolKind.GATE, lambda each: each.gate)
+        gate, is_pinned = symbol.gate or gate, symbol.is_pinned
+    _require_count(call, "parameter", len(gate.parameters), len(call.arguments))
+    check = partial(parameter, context, any_type=gate.is_opaque)
+    instruction = gate(*context.each(check, call.arguments))
+    for modifier in reversed(call.modifiers):
+        instruction = _modified(context, instruction, modifier, len(call.operands))
+    if call.operands and not instruction.gate.qubits:
+        raise ProblemError(call.span, Code.TYPE, "a global phase takes no qubits")
+    _require_count(call, "qubit", len(instruction.gate.qubits), len(call.operands))
+    if (
+        call.modifiers
+        and instruction.gate.is_opaque
+        and len(call.operands) > 2
+        and not context.inside
+    ):
+        raise context.obstacle(call, "it acts on more than two qubits, and cannot be opened")
+    if call.duration:
+        value_as(context, DURATION, call.duration)
+    if call.operands and (call.duration or is_pinned):
+        head = context.render(Span(call.span.start, call.operands[0].span.start)).rstrip()
+        kept = Statement(f"{head} {OPERAND};", is_boundary=is_pinned, is_pinned=is_pinned)
+        return instruction._replace(statement=kept)
+    return instruction
+
+
+def _modified(
+    context: Context, call: Instruction, modifier: nodes.Modifier, width: int
+) -> Instruction:
+    if modifier.keyword == "inv":
+        return inverted(call)
+    if modifier.keyword == "pow":
+        assert modifier.argument is not None
+        return powered(call, parameter(context, modifier.argument))
+    count = size(context, modifier.argument) if modifier.argument else 1
+    if count > width:
+        raise ProblemError(modifier.span, Code.TYPE, f"{count} controls, but only {width} qubits")
+    return controlled(call, count, negated=modifier.keyword == "negctrl")
+
+
+def _require_count(call: nodes.GateCall, noun: str, wanted: int, given: int) -> None:
+    if wanted != given:
+        takes = f"takes {wanted} {noun}{'' if wanted == 1 else 's'}"
+        here = " with these modifiers" if call.modifiers and noun == "qubit" else ""
+        raise ProblemError(call.span, Code.TYPE, f"'{call.name.text}' {takes}{here}, not {given}")
+
+
+def _bits_in(term: Term) -> Iterator[int]:
+    if isinstance(term, Variable) and term.expression:
+        yield from bits_read(term.expression)
+    elif isinstance(term, Apply):
+        for operand in term.operands:
+            yield from _bits_in(operand)

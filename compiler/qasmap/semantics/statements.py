@@ -1,0 +1,154 @@
+"""Which check each kind of statement gets."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
+from typing import Any
+
+from qasmap.circuit import Instruction, Statement, flow
+from qasmap.circuit.classical import Compute, Expression
+from qasmap.circuit.modifiers import TooLargeError
+from qasmap.circuit.parameter import UndefinedValueError
+from qasmap.problems import Code, ProblemError
+from qasmap.semantics import control, declarations, definitions, inlining, quantum, variables
+from qasmap.semantics.context import Context
+from qasmap.semantics.expressions import value_of
+from qasmap.syntax import Dialect, nodes
+from qasmap.syntax.splitter import VERBATIM
+
+_Checks = dict[type[nodes.Statement], Callable[[Context, Any], None]]
+
+_DECLARATIONS = (
+    nodes.QubitDeclaration,
+    nodes.Declaration,
+    nodes.Alias,
+    nodes.GateDefinition,
+    nodes.Subroutine,
+    nodes.Extern,
+    nodes.Unfinished,
+)
+_PASSIVE = (*_DECLARATIONS, nodes.Defcal, nodes.CalibrationGrammar, nodes.Include, nodes.Version)
+
+
+class StatementChecker:
+    def __init__(
+        self, file_level: Callable[[Context, nodes.Include | nodes.Version], None]
+    ) -> None:
+        self._checks: _Checks = {**_CHECKS, nodes.Include: file_level, nodes.Version: file_level}
+
+    def statement(self, context: Context, statement: nodes.Statement) -> None:
+        """Check it and write its operations. Its problems are noted, never raised."""
+        if context.jumps.leaving:
+            return
+        writer, start = context.writer, len(context.writer.operations)
+        writer.spend(writer.is_expanding)
+        context.begin(statement.span)
+        # Values that a statement hoists out of its expressions live in a scope round it.
+        declares = isinstance(statement, (*_DECLARATIONS, nodes.Annotated))
+        with nullcontext() if declares else writer.scope():
+            context.attempt(partial(self._check, context), statement)
+        if isinstance(statement, _DECLARATIONS):
+            context.declare_broken(statement.name)
+        is_active = not isinstance(statement, (*_PASSIVE, nodes.Annotated))
+        if is_active and not writer.is_expanding and len(writer.operations) == start:
+            writer.remnants[statement.span.shifted(context.base)] = ""
+
+    def effect(self, context: Context, expression: nodes.Expression) -> Expression:
+        if isinstance(expression, nodes.Measure):
+            return inlining.measured_value(context, expression)
+        if isinstance(expression, nodes.DurationOf):
+            return inlining.duration_of(context, expression)
+        assert isinstance(expression, nodes.Call)
+        return inlining.call(context, expression)
+
+    def _check(self, context: Context, statement: nodes.Statement) -> None:
+        try:
+            self._checks[type(statement)](context, statement)
+        except UndefinedValueError as error:
+            raise ProblemError(statement.span, Code.TYPE, str(error)) from None
+        except TooLargeError as error:
+            raise ProblemError(statement.span, Code.UNSUPPORTED, str(error)) from None
+
+
+def _if(context: Context, statement: nodes.If) -> None:
+    (control.conditioned if context.dialect is Dialect.QASM2 else control.branch)(
+        context, statement
+    )
+
+
+def _jump(context: Context, statement: nodes.Jump) -> None:
+    if statement.keyword == "end":
+        context.writer.mark(flow.END, "end;")
+    else:
+        context.jumps.jump(statement.keyword, context.writer, context.new_name)
+
+
+def _evaluation(context: Context, statement: nodes.Evaluation) -> None:
+    expression = statement.expression
+    name = expression.name if isinstance(expression, nodes.Call) else expression
+    if isinstance(name, nodes.Name) and (symbol := context.lookup(name.text)) and symbol.gate:
+        # `h;` reads as an expression, but is a gate call that lacks its qubits.
+        arguments = expression.arguments if isinstance(expression, nodes.Call) else ()
+        quantum.gate_call(context, nodes.GateCall(statement.span, name, arguments, ()))
+    value = value_of(context, expression)
+    is_inlined = inlining.acts_on_qubits(context, expression) and not isinstance(value, Compute)
+    if not is_inlined:
+        context.writer.mark(flow.OTHER, context.render(statement.span), value=value)
+
+
+def _pragma(context: Context, pragma: nodes.Pragma) -> None:
+    kept = Statement(pragma.text.rstrip(), is_pinned=bool(VERBATIM.match(pragma.text)))
+    context.writer.add(Instruction(flow.OTHER, statement=kept))
+
+
+def _calibration(context: Context, statement: nodes.Cal) -> None:
+    context.writer.mark(flow.OTHER, statement.span.of(context.text))
+
+
+def _annotated(context: Context, annotated: nodes.Annotated) -> None:
+    """The annotations go with the statement's first operation, or stay with its declaration."""
+    writer, statement = context.writer, annotated.statement
+    start = len(writer.operations)
+    context.checker.statement(context, statement)
+    texts = tuple(annotation.text.rstrip() for annotation in annotated.annotations)
+    stays = isinstance(statement, _PASSIVE) and not isinstance(statement, nodes.QubitDeclaration)
+    if len(writer.operations) > start:
+        first = writer.operations[start]
+        writer.operations[start] = first._replace(
+            instruction=first.instruction._replace(annotations=texts)
+        )
+    elif stays and statement.span.shifted(context.base) not in writer.remnants:
+        return
+    for annotation in annotated.annotations if not writer.is_expanding else ():
+        writer.remnants[annotation.span.shifted(context.base)] = ""
+
+
+_CHECKS: _Checks = {
+    nodes.GateCall: quantum.gate_call,
+    nodes.Measurement: quantum.measurement,
+    nodes.Reset: quantum.reset,
+    nodes.Barrier: quantum.barrier,
+    nodes.Delay: quantum.delay,
+    nodes.QubitDeclaration: declarations.qubit_declaration,
+    nodes.Declaration: declarations.declaration,
+    nodes.Alias: declarations.alias,
+    nodes.Assignment: variables.assignment,
+    nodes.Evaluation: _evaluation,
+    nodes.GateDefinition: definitions.gate_definition,
+    nodes.Subroutine: definitions.subroutine,
+    nodes.Extern: definitions.extern,
+    nodes.Defcal: definitions.defcal,
+    nodes.Cal: _calibration,
+    nodes.Block: control.block,
+    nodes.Box: control.box,
+    nodes.If: _if,
+    nodes.Switch: control.switch,
+    nodes.For: control.for_loop,
+    nodes.While: control.while_loop,
+    nodes.Jump: _jump,
+    nodes.Return: inlining.return_statement,
+    nodes.Pragma: _pragma,
+    nodes.Annotated: _annotated,
+    nodes.CalibrationGrammar: lambda _context, _statement: None,
+    nodes.Unfinished: lambda _context, _statement: None,
+}

@@ -1,0 +1,86 @@
+"""Writing to variables, and keeping track of what they are sure to hold."""
+
+from dataclasses import dataclass
+
+from qasmap.circuit.classical import Compute, Expression, Load, Type
+from qasmap.circuit.flow import STORE
+from qasmap.problems import Code, ProblemError
+from qasmap.semantics.context import Context, descendants
+from qasmap.semantics.expressions import value_as, value_of
+from qasmap.semantics.operators import applied, conversion
+from qasmap.semantics.symbols import SymbolKind
+from qasmap.syntax import nodes
+
+
+@dataclass(eq=False)
+class _Key:
+    depth: int
+    """Of its declaration. A store at a greater depth may or may not happen."""
+
+
+def new_variable(context: Context, name: str, of: Type, bits: range = range(0)) -> Load:
+    return Load(name, of, bits or (), _Key(context.jumps.depth))
+
+
+def assignment(context: Context, statement: nodes.Assignment) -> None:
+    target = assignable(context, statement.target)
+    if statement.operator == "=":
+        value = value_as(context, target.type, statement.value)
+    else:
+        spelt, operand = statement.operator, value_of(context, statement.value)
+        operator = "pow" if spelt == "**=" else spelt[:-1]
+        operands = [operand] if operator == "~" else [target, operand]
+        value = conversion(
+            applied(operator, spelt, operands, statement.span), target.type, statement.span
+        )
+    store(context, target, value)
+    context.writer.mark(STORE, context.render(statement.span), target, value)
+
+
+def assignable(context: Context, node: nodes.Expression) -> Expression:
+    target = value_of(context, node)
+    symbol = context.lookup(base_name(node))
+    if symbol is None or symbol.is_read_only or not isinstance(_root(target), Load):
+        what = "a constant" if symbol is None or symbol.kind is SymbolKind.CONSTANT else "read-only"
+        raise ProblemError(node.span, Code.TYPE, f"'{base_name(node)}' is {what}")
+    return target
+
+
+def store(context: Context, target: Expression, value: Expression | None) -> None:
+    """Note that `target` now holds `value`, or something unknown."""
+    variable = _root(target)
+    if isinstance(variable, Load) and isinstance(variable.key, _Key) and not variable.bits:
+        is_sure = variable is target and variable.key.depth == context.jumps.depth
+        context.learn(variable, context.known(value) if value and is_sure else None)
+
+
+def forget_assigned(context: Context, loop: nodes.Statement) -> None:
+    """A loop's body may run after itself, so what it assigns is unknown from its start."""
+    for name in assigned_names(context, loop):
+        if (symbol := context.lookup(name)) and symbol.value:
+            store(context, symbol.value, None)
+
+
+def assigned_names(context: Context, statement: nodes.Statement) -> set[str]:
+    names = set()
+    for node in descendants(statement):
+        if isinstance(node, nodes.Assignment | nodes.Measurement) and node.target:
+            names.add(base_name(node.target))
+        elif isinstance(node, nodes.Alias):
+            names.update(map(base_name, node.parts))
+        elif isinstance(node, nodes.Call):
+            passed = (context.lookup(base_name(argument)) for argument in node.arguments)
+            names.update(each.name for each in passed if each and each.type and each.type.shape)
+    return names
+
+
+def base_name(node: nodes.Expression) -> str:
+    while isinstance(node, nodes.Index):
+        node = node.target
+    return node.text if isinstance(node, nodes.Name) else ""
+
+
+def _root(target: Expression) -> Expression:
+    while isinstance(target, Compute) and target.operator == "index":
+        target = target.operands[0]
+    return target

@@ -1,0 +1,82 @@
+"""Collecting the operations of one top-level statement, each with its place in the text."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from qasmap.circuit import Gate, Instruction, Operation, Statement
+from qasmap.circuit.classical import Expression
+from qasmap.circuit.flow import CLOSE, SCOPE
+from qasmap.circuit.operation import Origin
+from qasmap.problems import NOWHERE, Span
+
+
+class NoRoomError(Exception):
+    """The circuit has grown past its limit. The analysis reports that, and reads no further."""
+
+
+@dataclass
+class Writer:
+    room: int
+    operations: list[Operation] = field(default_factory=list)
+    hole: Span = NOWHERE
+    """The text of the main file that new operations take the place of."""
+    is_expanding: bool = False
+    """Statements are being copied, as in unrolling and inlining, so they all share one hole."""
+    origin: Origin | None = None
+    remnants: dict[Span, str] = field(default_factory=dict)
+    """Statements that mapping removes or opens, each with the text that must stay in its place."""
+    physical: Span | None = None
+    """The first statement that names a `$` qubit."""
+    has_locals: bool = False
+    """The innermost `scope` has declared something."""
+
+    def spend(self, amount: int) -> None:
+        self.room -= amount
+        if self.room < 0:
+            raise NoRoomError
+
+    def add(self, instruction: Instruction, rows: Iterable[tuple[int, ...]] = ((),)) -> None:
+        for qubits in rows:
+            self.spend(max(1, len(qubits) // 2))
+            if self.origin and (self.origin.is_first or instruction.origin != self.origin):
+                instruction = instruction._replace(origin=self.origin)
+                self.origin = self.origin._replace(is_first=False)
+            self.operations.append(Operation(instruction, qubits, self.hole))
+
+    def mark(
+        self,
+        marker: Gate,
+        text: str,
+        target: Expression | None = None,
+        value: Expression | None = None,
+    ) -> None:
+        self.add(Instruction(marker, statement=Statement(text, target, value)))
+
+    def wrap(self, start: int, opener: Gate, statement: Statement) -> None:
+        """Make a block of the operations from number `start` on."""
+        first, last = self.operations[start].span, self.operations[-1].span
+        self.operations.insert(
+            start, Operation(Instruction(opener, statement=statement), (), first)
+        )
+        self.operations.append(Operation(Instruction(CLOSE, statement=Statement("}")), (), last))
+
+    @contextmanager
+    def scope(self) -> Iterator[None]:
+        """Put braces round what is written here, if it declares names that must not leak."""
+        start, outer, self.has_locals = len(self.operations), self.has_locals, False
+        try:
+            yield
+        finally:
+            if self.has_locals and len(self.operations) > start:
+                self.wrap(start, SCOPE, Statement("{"))
+            self.has_locals = outer
+
+    @contextmanager
+    def expanding(self) -> Iterator[None]:
+        outer = self.is_expanding, self.origin
+        self.is_expanding = True
+        try:
+            yield
+        finally:
+            self.is_expanding, self.origin = outer
