@@ -78,7 +78,19 @@ class _Planner:
             return self._finished(start, plan)
         else:
             start = self._best_layout_for(whole, self.options.layout)
-        return self._finished(start, self._region(whole, start, start, 0))
+        plan = self._region(whole, start, start, 0)
+        if self.options.layout is None and not self.pinned:
+            start = self._after_opening_swaps(start, plan, items)
+        return self._finished(start, plan)
+
+    def _after_opening_swaps(self, start: Ints, plan: _Plan, items: list[range]) -> Ints:
+        """Drop the swaps that come before anything needs a coupler, and start where they lead."""
+        steps = np.concatenate(plan.steps)
+        first_needs = [*self.coupled, *(item.start for item in items if not self._is_quiet(item))]
+        is_swap = steps[:, 0] == Step.SWAP
+        has_begun = np.logical_or.accumulate(~is_swap & np.isin(steps[:, 1], first_needs))
+        plan.steps = [steps[has_begun | ~is_swap]]
+        return after_swaps(start, steps[is_swap & ~has_begun, 2:])
 
     def _finished(self, start: Ints, plan: _Plan) -> Mapping:
         if self.restores:
