@@ -3,6 +3,8 @@
 import argparse
 from importlib.metadata import version
 
+from qasmap_lsp.worker.connection import Worker
+
 
 def main() -> None:
     parser = argparse.ArgumentParser("qasmap-lsp", description="The OpenQASM language server.")
@@ -12,7 +14,8 @@ def main() -> None:
     parser.add_argument("--clientProcessId", help=argparse.SUPPRESS)
     parser.parse_args()
 
-    # Imported late, because the worker shares this package and needs none of the protocol.
+    # The worker starts before the slow imports, so that the two processes load side by side.
+    worker = Worker()
     from qasmap_lsp.app import serve
 
-    serve()
+    serve(worker)

@@ -1,8 +1,8 @@
 """Puts the server together and runs it."""
 
-import gc
 import sys
 
+from qasmap_lsp.collector import calm_the_collector
 from qasmap_lsp.handlers import (
     actions,
     commands,
@@ -14,13 +14,14 @@ from qasmap_lsp.handlers import (
     saving,
 )
 from qasmap_lsp.server import Server
+from qasmap_lsp.worker.connection import Worker
 
 
-def serve() -> None:
-    server = Server()
+def serve(worker: Worker) -> None:
+    server = Server(worker)
     for module in (lifecycle, display, actions, saving, commands, requests, language, navigation):
         module.register(server)
     # Analysis runs in a thread, which must soon hand the interpreter back to a request.
     sys.setswitchinterval(0.001)
-    gc.freeze()
+    calm_the_collector()
     server.start_io()

@@ -33,7 +33,6 @@ T = TypeVar("T")
 _PAUSE_PER_CHARACTER = 1e-7
 _LONGEST_PAUSE = 0.3
 """A long file waits for a gap in the typing, since its jobs are slow to start and to stop."""
-_PAUSE_BEFORE_SEARCH = 0.1
 
 
 class NotMappedError(Exception):
@@ -198,7 +197,6 @@ class Revision:
         await asyncio.sleep(min(_LONGEST_PAUSE, len(snapshot.text) * _PAUSE_PER_CHARACTER))
         if self._search is None and self._needs_draft(snapshot):
             await self._draft(snapshot, self.job(snapshot, snapshot.device))
-            await asyncio.sleep(_PAUSE_BEFORE_SEARCH)
         self._searching(snapshot)
 
     def _needs_draft(self, snapshot: Snapshot) -> bool:

@@ -30,7 +30,7 @@ _LAST_SECONDS = 1.0
 
 
 class Server(LanguageServer):
-    def __init__(self) -> None:
+    def __init__(self, worker: Worker) -> None:
         super().__init__("qasmap", version("qasmap"), protocol_cls=Protocol)
         self.hovers: list[Callable[[Snapshot, int], tuple[Span, str] | None]] = []
         """Each can add some Markdown to the hover at an offset."""
@@ -39,7 +39,7 @@ class Server(LanguageServer):
         """Each is told when more is known of a file."""
         self.documents: dict[str, Document] = {}
         self.client = Client(self)
-        self.worker = Worker()
+        self.worker = worker
         self.configuration = Configuration(self.client, self.revise_all)
         self.buffers: dict[str, str] = {}
         """The text of each open file, by its real path."""
@@ -81,7 +81,9 @@ class Server(LanguageServer):
 
     def workspace_edit(self, edits: Mapping[str, Sequence[lsp.TextEdit]]) -> lsp.WorkspaceEdit:
         """For the latest text of each file; the client refuses it for any other, if it can."""
-        if not self.client.has("workspace.workspace_edit.document_changes"):
+        # Neovim announces only the operations, which can come in no other form.
+        features = self.client.has("workspace.workspace_edit")
+        if not (features and (features.document_changes or features.resource_operations)):
             return lsp.WorkspaceEdit(changes=dict(edits))
         versions = {uri: document.revision.version for uri, document in self.documents.items()}
         changes = [
@@ -149,11 +151,11 @@ class Server(LanguageServer):
         for document in self.documents.values():
             document.revision.supersede()
         self.documents.clear()
-        await self.worker.stop()
 
     def shutdown(self) -> None:
         """An ordinary exit would wait for the thread that reads the client's messages."""
         self.cleanup.close()
+        self.worker.stop()
         os._exit(0 if self.protocol._shutdown else 1)
 
     def _revise_includers(self) -> None:

@@ -26,7 +26,7 @@ def source_of(path: Path) -> Path | None:
 def write_sidecar(path: Path, mapped: str, buffer: str | None) -> None:
     """`buffer` is its text in the editor, if it is open. Raises `FileError`."""
     old = read_regular_file(path) if os.path.lexists(path) else None
-    if old is not None and not all(map(_is_intact, (old, buffer or old))):
+    if old is not None and not all(map(_is_intact, (old, old if buffer is None else buffer))):
         raise FileError(
             path, "it was edited, or qasmap did not write it; delete it to get a new one"
         )

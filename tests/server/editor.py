@@ -1,12 +1,14 @@
 """A small editor on pytest-lsp's client, which drives the real server over stdio."""
 
 import asyncio
+import random
 import re
 import sys
 from collections import defaultdict
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 import pytest_asyncio
 from lsprotocol import converters
@@ -18,6 +20,7 @@ COMMAND = str(Path(sys.executable).with_name("qasmap-lsp"))
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 TRIANGLE = HEAD + "qreg q[3];\ncx q[0], q[1];\ncx q[1], q[2];\nh q;\ncx q[0], q[2];\n"
 """No placement on a line makes all three gates adjacent."""
+ON_A_LINE = "// qasmap: device=line:3\n" + TRIANGLE
 
 PLAIN = {"experimental": {"qasmapStatus": True}}
 RICH = PLAIN | {
@@ -39,6 +42,17 @@ RICH = PLAIN | {
 }
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 _converter = converters.get_converter()
+
+
+def random_circuit(qubits, gates, device):
+    dice = random.Random(gates)
+    pairs = (dice.sample(range(qubits), 2) for _ in range(gates))
+    body = "".join(f"cx q[{a}], q[{b}];\nh q[{a}];\n" for a, b in pairs)
+    return f"// qasmap: device={device}\n{HEAD}qreg q[{qubits}];\n{body}"
+
+
+def total(hints, noun="(?:SWAP|bridge)"):
+    return sum(int(n) for hint in hints for n in re.findall(rf"\+(\d+) {noun}", hint.label))
 
 
 class Editor:
@@ -93,6 +107,21 @@ class Editor:
         )
         self.capabilities = (await self.client.initialize_session(params)).capabilities
 
+    @property
+    def worker(self):
+        (worker,) = psutil.Process(self.client._server.pid).children()
+        return worker
+
+    @contextmanager
+    def stalled(self):
+        """Holds the worker still, which stands for a mapping that takes as long as we like."""
+        (worker := self.worker).suspend()
+        try:
+            yield
+        finally:
+            with suppress(psutil.NoSuchProcess):
+                worker.resume()
+
     async def until(self, find):
         """The first true value of `find`, which is tried again after each message."""
         async with asyncio.timeout(60):
@@ -111,6 +140,11 @@ class Editor:
     def close(self, uri):
         del self.texts[uri]
         self.client.text_document_did_close(lsp.DidCloseTextDocumentParams(self.id(uri)))
+
+    async def mapped(self, text, name="circuit.qasm"):
+        """Opens a file and waits for its mapping."""
+        await self.status(uri := self.open(text, name), state="ready")
+        return uri
 
     def id(self, uri):
         return lsp.TextDocumentIdentifier(uri)
@@ -242,6 +276,8 @@ async def running(folder, capabilities=RICH, options=None, folders=None):
 @pytest_asyncio.fixture(scope="session", loop_scope="session")
 async def shared_editor(tmp_path_factory):
     async with running(tmp_path_factory.mktemp("workspace")) as editor:
+        await editor.status(uri := editor.open(ON_A_LINE))
+        editor.close(uri)
         yield editor
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from lsprotocol.types import Position, PositionEncodingKind
 
 from qasmap.problems import Span
-from qasmap_lsp.positions import Lines
+from qasmap_lsp.positions import Lines, difference
 
 texts = st.text("a\r\nπ😀\x0c\u2028\x85", max_size=12)
 UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
@@ -34,3 +34,10 @@ def test_a_position_out_of_range_means_the_nearest_end():
     lines = Lines.of("😀b\r\ncd")
     places = [(0, 1), (0, 99), (1, 99), (7, 0)]
     assert [lines.offset(Position(*place)) for place in places] == [0, 2, 6, 6]
+
+
+@given(texts, texts)
+def test_the_difference_turns_one_text_into_the_other(old, new):
+    span, inserted = difference(f"<{old}>", f"<{new}>")
+    assert Lines.of(f"<{old}>").replaced(span, inserted).text == f"<{new}>"
+    assert len(inserted) <= len(new)

@@ -1,42 +1,166 @@
 """The main job, from opening a file to rewriting it."""
 
+import asyncio
 import re
 
+import pytest
+from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException
+
 import qasmap
-from tests.server.editor import TRIANGLE, with_editor
+from tests.server.editor import HEAD, ON_A_LINE, PLAIN, random_circuit, running, total, with_editor
 
 pytestmark = with_editor
 
-ON_A_LINE = "// qasmap: device=line:3\n" + TRIANGLE
-
-
-def total(hints, noun):
-    return sum(int(n) for hint in hints for n in re.findall(rf"\+(\d+) {noun}", hint.label))
+PUBLISH = lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS
 
 
 async def test_open_see_the_cost_and_map(editor):
     uri = editor.open(ON_A_LINE)
     (diagnostic,) = await editor.diagnostics(uri)
-    assert (diagnostic.code, diagnostic.source) == ("non-adjacent", "qasmap")
     assert editor.text_in(uri, diagnostic.range) == "cx q[0], q[2];"
-
-    hints, lenses = await editor.hints(uri), await editor.lenses(uri)
-    assert total(hints, "SWAP") + total(hints, "bridge") == 1
-    assert "line:3" in lenses[0].title
-    assert "is on qubit" in await editor.hover(uri, "q[2]")
+    placement, cost = await editor.hints(uri)
+    assert placement.position == editor.range_of(uri, "qreg q[3];").end
+    assert cost.label in ("+1 SWAP", "+1 bridge")
+    assert re.search(r"\d → \d", cost.tooltip)
 
     fix, rewrite = await editor.actions(uri, "cx q[0], q[2]")
     assert (fix.kind, rewrite.kind, rewrite.edit) == ("quickfix", "refactor.rewrite.qasmap", None)
-    assert editor.apply((await editor.client.code_action_resolve_async(rewrite)).edit)
-    assert editor.texts[uri] == qasmap.map_circuit(ON_A_LINE, "line:3").qasm
+    edit = (await editor.client.code_action_resolve_async(rewrite)).edit
+    (change,) = edit.document_changes
+    assert (change.text_document.version, len(change.edits)) == (editor.versions[uri], 1)
+    assert editor.apply(edit)
     assert await editor.diagnostics(uri) == []
+    assert total(await editor.hints(uri)) == 0
     assert await editor.actions(uri) == []
-    editor.configure(mapOnSave="inPlace")
-    editor.retype(uri, ON_A_LINE)
-    await editor.save(uri)
-    assert "qasmap mapping" in editor.texts[uri]
-    assert (await editor.request("qasmap/view", uri=uri)).model
-    assert (await editor.request("qasmap/mapped", uri=uri)).text
-    assert await editor.request("qasmap/compare", uri=uri)
-    await editor.command("qasmap.chooseDevice", uri, device="ring:3")
-    await editor.status(uri, device="ring:3")
+
+
+@pytest.mark.parametrize("settings", [{}, {"effort": "fast"}, {"method": "sipf"}], ids=str)
+async def test_the_hints_add_up_to_the_rewrite_which_is_the_command_lines(editor, settings):
+    editor.configure(**settings)
+    text = random_circuit(8, 40, "grid:3x3") + "ccx q[0], q[3], q[7];\n"
+    uri = await editor.mapped(text)
+    hints, lenses = await editor.hints(uri), await editor.lenses(uri)
+    await editor.command("qasmap.map", uri)
+    expected = qasmap.map_circuit(text, "grid:3x3", **settings)
+    assert editor.texts[uri] == expected.qasm
+    assert total(hints, "SWAP") == len(re.findall(r"(?m)^swap ", editor.texts[uri])) > 0
+    assert total(hints, "bridge") == expected.bridges
+    assert f"{expected.swaps} SWAPs" in lenses[0].title
+    assert ("optimal" in lenses[0].title) == expected.optimal
+    assert await editor.diagnostics(uri) == []
+
+
+async def test_a_draft_comes_first_unless_the_gates_are_unchanged(editor):
+    def stages():
+        ours = [s for s in editor.heard["qasmap/status"] if s.version == editor.versions[uri]]
+        return [(status.state, hasattr(status, "swaps")) for status in ours]
+
+    uri = await editor.mapped(ON_A_LINE)
+    assert stages() == [("mapping", False), ("mapping", True), ("ready", True)]
+    await editor.until(lambda: editor.heard[lsp.WORKSPACE_INLAY_HINT_REFRESH])
+    editor.type(uri, "", "// a remark")
+    await editor.status(uri)
+    assert stages() == [("mapping", False), ("ready", True)]
+
+
+async def test_the_source_action_is_listed_only_when_asked_for(editor):
+    uri = await editor.mapped(ON_A_LINE)
+    for only, kinds in [
+        (None, ["refactor.rewrite.qasmap"]),
+        (["refactor"], ["refactor.rewrite.qasmap"]),
+        (["source"], ["source.qasmap.map"]),
+        (["quickfix", "source.qasmap.m"], []),
+    ]:
+        assert [each.kind for each in await editor.actions(uri, "qreg", only=only)] == kinds
+
+
+async def test_typing_goes_on_while_mapping_stalls(editor):
+    uri = await editor.mapped(ON_A_LINE)
+    before = await editor.hints(uri)
+    (action,) = await editor.actions(uri, "qreg")
+    with editor.stalled():
+        editor.type(uri, "qreg", "// above\nqreg")
+        resolving = asyncio.create_task(editor.command("qasmap.map", uri))
+        moved = await editor.hints(uri)
+        assert [(h.position.line, h.label) for h in moved] == [
+            (h.position.line + 1, h.label) for h in before
+        ]
+        assert "is on qubit" not in await editor.hover(uri, "q[2]")
+
+        editor.type(uri, "cx q[0], q[2];\n", "")
+        typed = editor.texts[uri]
+        assert not (await editor.until(lambda: editor.latest(PUBLISH, uri))).diagnostics
+        await resolving
+        await editor.message("nothing was changed, because the file changed")
+    with pytest.raises(JsonRpcException, match="Content Modified"):
+        await editor.client.code_action_resolve_async(action)
+    assert (await editor.status(uri)).swaps == 0
+    assert editor.texts[uri] == typed
+    versions = [each.version for each in editor.heard[PUBLISH] if each.uri == uri]
+    assert versions == sorted(versions)
+
+
+async def test_hints_stay_while_a_line_is_half_typed_and_go_with_the_device(editor):
+    uri = await editor.mapped(ON_A_LINE)
+    editor.retype(uri, ON_A_LINE + "cx q[")
+    assert (await editor.status(uri)).state == "errors"
+    assert total(await editor.hints(uri)) == 1
+    assert "refactor.rewrite.qasmap" not in [each.kind for each in await editor.actions(uri)]
+    editor.type(uri, "line:3", "ring:3")
+    assert await editor.hints(uri) == []
+
+
+async def test_thousands_of_misfits_stay_readable(editor):
+    editor.configure(effort="fast")
+    diagnostics = await editor.diagnostics(editor.open(random_circuit(9, 2000, "line:9")))
+    assert len(diagnostics) < 400
+    assert re.match(r"\d{4} more", diagnostics[-1].message)
+
+
+async def test_a_hover_follows_a_qubit_through_its_swaps(editor):
+    editor.configure(method="sipf")
+    text = random_circuit(5, 12, "line:5") + "rz(0.125) q[3];\n"
+    uri = await editor.mapped(text)
+    mapped = (await editor.request("qasmap/mapped", uri=uri)).text
+    place = re.search(r"rz\(0.125\) \w+\[(\d)\]", mapped)[1]
+    assert f"`q[3]` is on qubit **{place}**" in await editor.hover(uri, "q[3]")
+
+    hint = (await editor.hints(uri))[-1]
+    where = lsp.HoverParams(editor.id(uri), lsp.Position(hint.position.line, 0))
+    assert hint.tooltip in (await editor.client.text_document_hover_async(where)).contents.value
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-32"])
+async def test_a_plain_client_in_each_encoding(tmp_path, encoding):
+    capabilities = PLAIN | {"general": {"positionEncodings": [encoding]}}
+    async with running(tmp_path, capabilities, {"device": "line:3"}) as editor:
+        assert editor.capabilities.position_encoding == encoding
+        text = HEAD + "// \u2028\x0c\x85\nqreg q[3];\rcx q[0], q[1];\r\ncx q[1], q[2];\nh q;\n"
+        uri = editor.open(text + "/* é😀 */ cx q[0], q[1]; // π")
+        editor.type(uri, "q[1]", "q[2]")
+        # Nothing can tell this client to ask again, so the answers wait for the mapping.
+        hints = await editor.hints(uri)
+        assert total(hints) == 1
+        assert all(editor.texts[uri][editor.offset(uri, h.position) - 1] == ";" for h in hints)
+        (diagnostic,) = await editor.diagnostics(uri)
+        assert editor.text_in(uri, diagnostic.range) == "cx q[0], q[2];"
+
+        expected = qasmap.map_circuit(editor.texts[uri], "line:3").qasm
+        assert editor.apply((await editor.actions(uri))[0].edit)
+        assert editor.texts[uri] == expected
+        assert await editor.diagnostics(uri) == []
+
+
+async def test_a_client_that_pulls_diagnostics_gets_no_second_copy(editor):
+    async def pulled():
+        params = lsp.DocumentDiagnosticParams(editor.id(uri))
+        report = await editor.client.text_document_diagnostic_async(params)
+        return report.items[-1].severity
+
+    with editor.stalled():
+        uri = editor.open(ON_A_LINE + "cz q[0], q[2];" * 3)
+        assert await pulled() == lsp.DiagnosticSeverity.Warning
+    assert await editor.diagnostics(uri) == []
+    await editor.until(lambda: editor.heard[lsp.WORKSPACE_DIAGNOSTIC_REFRESH])
+    assert await pulled() == lsp.DiagnosticSeverity.Information

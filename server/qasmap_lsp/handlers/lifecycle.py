@@ -16,7 +16,6 @@ def register(server: Server) -> None:
     @server.feature(lsp.INITIALIZE)
     def initialize(params: lsp.InitializeParams) -> None:
         server.configuration.start_with(params.initialization_options)
-        server.worker.start()
         if not server.client.has("text_document.diagnostic"):
             # Neovim pulls whenever it is offered, and would then show each diagnostic twice.
             server.protocol.fm.feature_options[lsp.TEXT_DOCUMENT_DIAGNOSTIC] = None

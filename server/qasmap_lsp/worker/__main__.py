@@ -1,8 +1,6 @@
 """The worker process. It ends when its input does, so it cannot outlive the server."""
 
-import gc
 import os
-import pickle
 import signal
 import sys
 import traceback
@@ -13,8 +11,9 @@ from typing import BinaryIO
 from qasmap.cancellation import Cancellation, CancelledError
 from qasmap.errors import InputError, VerificationError
 from qasmap.problems import NOWHERE, Code, ProblemError
+from qasmap_lsp.collector import calm_the_collector
 from qasmap_lsp.worker import jobs
-from qasmap_lsp.worker.messages import LENGTH_BYTES, Cancel, Run, framed
+from qasmap_lsp.worker.messages import Cancel, Run, framed, received
 
 _NICENESS = 5
 
@@ -65,12 +64,12 @@ def main() -> None:
     requests, running = sys.stdin.buffer, _Jobs(sys.stdout.buffer)
     sys.stdout = sys.stderr
     jobs.warm_up()
-    gc.freeze()
+    calm_the_collector()
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     try:
-        while length := requests.read(LENGTH_BYTES):
-            running.take(pickle.loads(requests.read(int.from_bytes(length))))
+        for message in received(requests):
+            running.take(message)
     finally:
         # An ordinary exit would wait for the threads.
         os._exit(0)

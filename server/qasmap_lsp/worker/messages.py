@@ -1,10 +1,10 @@
 """What passes between the server and its worker: pickles, each after its length."""
 
 import pickle
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import IO, Any, NamedTuple
 
-LENGTH_BYTES = 8
+_LENGTH_BYTES = 8
 
 
 class Run(NamedTuple):
@@ -23,4 +23,12 @@ class Cancel(NamedTuple):
 
 def framed(message: object) -> bytes:
     data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    return len(data).to_bytes(LENGTH_BYTES) + data
+    return len(data).to_bytes(_LENGTH_BYTES) + data
+
+
+def received(pipe: IO[bytes]) -> Iterator[Any]:
+    """Until the other end is gone, even in the middle of a message."""
+    while length := int.from_bytes(pipe.read(_LENGTH_BYTES)):
+        if len(data := pipe.read(length)) < length:
+            return
+        yield pickle.loads(data)

@@ -1,0 +1,97 @@
+"""The commands behind the lens, and the requests that richer clients use in their place."""
+
+from pathlib import Path
+
+import pytest
+from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
+from pygls.uris import to_fs_path
+
+import qasmap
+from tests.server.editor import HEAD, ON_A_LINE, TRIANGLE, with_editor
+
+pytestmark = with_editor
+
+
+async def test_the_lens_leads_to_commands_that_the_server_has(editor):
+    lenses = await editor.lenses(uri := await editor.mapped(ON_A_LINE))
+    commands = {each.command for each in lenses}
+    assert commands | {"qasmap.verify"} == set(
+        editor.capabilities.execute_command_provider.commands
+    )
+    assert all(list(each.arguments) == [{"uri": uri}] for each in lenses)
+
+
+async def test_a_preview_changes_nothing(editor):
+    await editor.command("qasmap.preview", uri := editor.open(ON_A_LINE))
+    (shown,) = await editor.until(lambda: editor.heard[lsp.WINDOW_SHOW_DOCUMENT])
+    result, expected = (
+        await editor.request("qasmap/mapped", uri=uri),
+        qasmap.map_circuit(ON_A_LINE, "line:3"),
+    )
+    assert Path(to_fs_path(shown.uri)).read_text() == result.text == expected.qasm
+    assert (result.version, result.report.depth) == (editor.versions[uri], expected.depth)
+    assert editor.texts[uri] == ON_A_LINE
+    assert not list(editor.folder.iterdir())
+
+
+async def test_choosing_a_device_edits_the_comment(editor):
+    uri = editor.open(TRIANGLE)
+    await editor.command("qasmap.chooseDevice", uri)
+    await editor.command("qasmap.chooseDevice", uri, device="[a](command:b)")
+    assert "](" not in await editor.message("the device was not changed")
+    assert editor.texts[uri] == TRIANGLE
+    editor.choice = "ibm_tokyo"
+    await editor.command("qasmap.chooseDevice", uri)
+    await editor.status(uri, device="ibm_tokyo")
+    await editor.command("qasmap.chooseDevice", uri, device="line:3")
+    assert editor.texts[uri] == ON_A_LINE
+
+
+async def test_comparing_devices(editor):
+    uri, devices = editor.open(TRIANGLE), ["line:3", "ring:3", "line:2", "nonsense"]
+    line, ring, small, unknown = await editor.request("qasmap/compare", uri=uri, devices=devices)
+    assert (line["swaps"] + line["bridges"], ring["swaps"] + ring["bridges"]) == (1, 0)
+    assert "only 2" in small["error"]
+    assert "unknown device" in unknown["error"]
+    await editor.command("qasmap.compareDevices", uri, devices=devices)
+    assert (await editor.message("cheapest")).split("\n")[1].startswith("ring:3: 0 SWAPs")
+
+    editor.retype(uri, HEAD + "qreg q[130];")
+    catalogue = await editor.request("qasmap/devices")
+    rows = await editor.request("qasmap/compare", uri=uri)
+    assert [r["device"] for r in rows] == [c["name"] for c in catalogue if c["qubits"] >= 130] != []
+
+
+async def test_the_view_is_the_route_or_the_bare_chip_or_nothing(editor):
+    uri = editor.open(ON_A_LINE)
+    assert (await editor.request("qasmap/view", uri=uri)).model.route.names[2] == "q[2]"
+    editor.type(uri, "", "cx")
+    view = await editor.request("qasmap/view", uri=uri)
+    assert (view.version, view.model.chip.name) == (editor.versions[uri], "line:3")
+    assert view.model.route is None
+    editor.retype(uri, TRIANGLE)
+    assert await editor.request("qasmap/view", uri=uri) is None
+
+
+async def test_verify_compares_a_source_with_its_sidecar(editor):
+    (editor.folder / "circuit.qasm").write_text(ON_A_LINE)
+    await editor.command("qasmap.verify", uri := editor.open(ON_A_LINE))
+    await editor.message("verified: mapped to line:3")
+    sidecar = editor.folder / "circuit.mapped.qasm"
+    sidecar.write_text(qasmap.map_circuit(ON_A_LINE, "line:3").qasm)
+    await editor.command("qasmap.verify", uri)
+    await editor.message("verified: circuit.mapped.qasm")
+    changed = editor.open(sidecar.read_text().replace("\nh ", "\nx ", 1), sidecar.name)
+    await editor.command("qasmap.verify", changed)
+    await editor.message("circuit.mapped.qasm differs from circuit.qasm")
+
+
+async def test_a_request_that_cannot_be_met_says_why(editor):
+    with pytest.raises(JsonRpcException, match="no device is chosen"):
+        await editor.request("qasmap/mapped", uri=editor.open(TRIANGLE))
+    with pytest.raises(JsonRpcException, match="is not open"):
+        await editor.command("qasmap.map", "untitled:nothing")
+    for params in ({}, {"uri": 1}, {"uri": "a", "devices": "line:3"}):
+        with pytest.raises(JsonRpcInvalidParams):
+            await editor.request("qasmap/compare", **params)
