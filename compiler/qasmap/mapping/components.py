@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-import networkx as nx
 import numpy as np
 
 from qasmap.arrays import Ints
@@ -21,6 +20,9 @@ def device_components(graph: CouplingGraph) -> list[Ints]:
 
 def interacting_groups(problem: RoutingProblem) -> list[list[int]]:
     """The sets of qubits that gates join, largest first."""
+    # Only a device in several parts gets here, and importing networkx slows every start.
+    import networkx as nx
+
     interactions: nx.Graph[int] = nx.Graph(np.unique(problem.gate_pairs, axis=0).tolist())
     return sorted(map(sorted, nx.connected_components(interactions)), key=len, reverse=True)
 
