@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Kind
@@ -35,6 +36,8 @@ from qasmap.verification import judge_mapped_text
 from qasmap_devices import Device
 
 PathLike = str | os.PathLike[str]
+DeviceLike = Any
+"""Whatever `load_device` takes: a name, a path, a `Device`, or another library's device."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ class Stats:
 
 def map_circuit(
     text: str,
-    device: PathLike | Device | None = None,
+    device: DeviceLike | None = None,
     *,
     path: PathLike | None = None,
     method: str | None = None,
@@ -101,7 +104,7 @@ def map_circuit(
 
 
 def check_circuit(
-    text: str, device: PathLike | Device | None = None, *, path: PathLike | None = None
+    text: str, device: DeviceLike | None = None, *, path: PathLike | None = None
 ) -> list[Diagnostic]:
     """The circuit's errors and, if a device is chosen, the gates that it cannot run."""
     file = CircuitFile(text, path)
@@ -170,13 +173,13 @@ class CircuitFile:
     def project(self) -> Project:
         return nearest_project(self.folder) if self.path else Project()
 
-    def device(self, flag: PathLike | Device | None) -> Device | None:
+    def device(self, flag: DeviceLike | None) -> Device | None:
         if flag is not None:
             return load_choice(DeviceChoice(flag, Origin.FLAG), self.source)
         choice = choose_device(self.source.text, self.folder, self.project())
         return load_choice(choice, self.source) if choice else None
 
-    def compile(self, flag: PathLike | Device | None, **given: object) -> tuple[Compiled, Device]:
+    def compile(self, flag: DeviceLike | None, **given: object) -> tuple[Compiled, Device]:
         chosen = {key: checked_option(key, each) for key, each in given.items() if each is not None}
         options = replace(self.project().over(MapOptions()), **chosen)
         analysis, device = self.valid(), self.device(flag)
@@ -191,11 +194,11 @@ class CircuitFile:
             compiled = replace(compiled, text=self._naming(device, flag, compiled.text))
         return compiled, device
 
-    def _naming(self, device: Device, flag: PathLike | Device, text: str) -> str:
+    def _naming(self, device: Device, flag: DeviceLike, text: str) -> str:
         """A device comment that the flag overruled must not speak for the mapped file."""
         choice = choose_device(text, self.folder, Project())
         if choice is None or choice.origin is not Origin.COMMENT:
             return text
-        name = device.name if isinstance(flag, Device) else os.fspath(flag)
+        name = os.fspath(flag) if isinstance(flag, str | os.PathLike) else device.name
         span, value = device_comment_edit(text, name)
         return text[: span.start] + value + text[span.end :]

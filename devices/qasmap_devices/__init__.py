@@ -7,6 +7,13 @@
 from qasmap_devices.catalogue import catalogue_names
 from qasmap_devices.device import Device
 from qasmap_devices.errors import DeviceError
-from qasmap_devices.loading import device_file, load_device
+from qasmap_devices.loading import device_file, import_device, load_device
 
-__all__ = ["Device", "DeviceError", "catalogue_names", "device_file", "load_device"]
+__all__ = [
+    "Device",
+    "DeviceError",
+    "catalogue_names",
+    "device_file",
+    "import_device",
+    "load_device",
+]

@@ -45,7 +45,14 @@ class Device:
 
     @cached_property
     def dead_qubits(self) -> frozenset[int]:
-        return frozenset(q for q, error in enumerate(self.qubit_errors or ()) if error == DEAD)
+        """Those whose gates or readout do not work."""
+        kinds = filter(None, (self.qubit_errors, self.readout_errors))
+        return frozenset(q for errors in kinds for q, error in enumerate(errors) if error == DEAD)
+
+    @cached_property
+    def is_calibrated(self) -> bool:
+        """Whether the couplers' errors say more than which are dead."""
+        return any(0 < error < DEAD for error in self.edge_errors or ())
 
     @cached_property
     def live_edges(self) -> tuple[Edge, ...]:
@@ -60,6 +67,11 @@ class Device:
     def allows(self, a: int, b: int) -> bool:
         """Whether a live coupler runs a gate from `a` to `b`."""
         return (a, b) in self._arcs or (not self.directed and (b, a) in self._arcs)
+
+    def coupler_error(self, a: int, b: int) -> float | None:
+        """Of the gate from `a` to `b`, or else of its reverse. None if they share no coupler."""
+        forth, back = self._errors.get((a, b)), self._errors.get((b, a))
+        return back if forth is None or (forth == DEAD and back is not None) else forth
 
     def distance(self, a: int, b: int) -> int | None:
         """The fewest live couplers, in any direction, between two qubits; None if no way."""
@@ -92,6 +104,14 @@ class Device:
     @cached_property
     def _arcs(self) -> frozenset[Edge]:
         return frozenset(self.live_edges)
+
+    @cached_property
+    def _errors(self) -> dict[Edge, float]:
+        errors = self.edge_errors or (0.0,) * len(self.edges)
+        return {
+            edge: error if edge in self._arcs else DEAD
+            for edge, error in zip(self.edges, errors, strict=True)
+        }
 
     @cached_property
     def _neighbours(self) -> list[list[int]]:

@@ -4,3 +4,5 @@ MAX_QUBITS = 4096
 """The mapper keeps the distance between every two qubits."""
 MAX_FILE_BYTES = 16 * 2**20
 MAX_COORDINATE = 1e9
+MAX_FULLY_CONNECTED_QUBITS = 512
+"""For a vendor who says that all qubits are coupled, and lists no couplers."""

@@ -2,21 +2,31 @@
 
 import os
 from difflib import get_close_matches
+from functools import reduce
 from pathlib import Path
 
 from qasmap_devices.catalogue import catalogue_device, catalogue_names
 from qasmap_devices.device import Device
+from qasmap_devices.editing import EXCLUDE, combined, excluding
 from qasmap_devices.errors import DeviceError
 from qasmap_devices.families import FAMILIES, family_member, family_of
+from qasmap_devices.objects import device_of
 from qasmap_devices.readers import read_device_file
 
 
-def load_device(spec: str | os.PathLike[str], relative_to: Path | None = None) -> Device:
+def load_device(spec: object, relative_to: Path | None = None) -> Device:
     """The device of a catalogue name, a family such as `grid:3x4`, or a file, in that order.
 
     A relative path starts from the folder `relative_to`, or else from the working directory.
+    `:exclude=3,16-23` after any of these marks qubit 3 and coupler 16-23 as dead. `spec` may also
+    be a Qiskit backend, Target or CouplingMap, a Cirq device, or a networkx graph.
     """
+    if not isinstance(spec, str | os.PathLike):
+        return spec if isinstance(spec, Device) else device_of(spec)
     if isinstance(spec, str):
+        whole, marker, parts = spec.partition(EXCLUDE)
+        if marker:
+            return excluding(load_device(whole, relative_to), parts)
         if name := _catalogue_name(spec):
             return catalogue_device(name)
         if family := family_of(spec):
@@ -27,10 +37,15 @@ def load_device(spec: str | os.PathLike[str], relative_to: Path | None = None) -
     return read_device_file(path)
 
 
+def import_device(spec: object, *more: object) -> Device:
+    """One device from several accounts of a chip, such as IBM's configuration and properties."""
+    return reduce(combined, map(load_device, more), load_device(spec))
+
+
 def device_file(spec: str | os.PathLike[str], relative_to: Path | None = None) -> Path | None:
     """The file that `spec` names, which need not exist yet. None if it is not a path."""
-    text = os.fspath(spec)
     is_name = isinstance(spec, str)
+    text = spec.partition(EXCLUDE)[0] if isinstance(spec, str) else os.fspath(spec)
     if not _can_be_path(text) or (is_name and (_catalogue_name(text) or family_of(text))):
         return None
     # Unlike pathlib's, these two never raise, whatever the name.

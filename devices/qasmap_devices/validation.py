@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 from qasmap_devices.errors import FieldError
 from qasmap_devices.limits import MAX_COORDINATE, MAX_QUBITS
@@ -21,7 +21,7 @@ def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:
     qubits = qubit_count(given["qubits"])
     if not isinstance(given["directed"], bool):
         raise FieldError("`directed` must be true or false", "directed")
-    edges = _items("edges", given["edges"], lambda pair: _edge(pair, qubits))
+    edges = _items("edges", given["edges"], lambda pair: checked_edge(pair, qubits))
 
     def optional(field: str, check: Callable[[Any], Item]) -> tuple[Item, ...] | None:
         return None if given[field] is None else _items(field, given[field], check)
@@ -51,11 +51,11 @@ def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def qubit_count(value: Any) -> int:
+def qubit_count(value: Any, field: str = "qubits") -> int:
     if not _is_whole(value) or value < 1:
-        raise FieldError("the number of qubits must be a whole number, 1 or more", "qubits")
+        raise FieldError("the number of qubits must be a whole number, 1 or more", field)
     if value > MAX_QUBITS:
-        raise FieldError(f"a device can have at most {MAX_QUBITS:,} qubits", "qubits")
+        raise FieldError(f"a device can have at most {MAX_QUBITS:,} qubits", field)
     return int(value)
 
 
@@ -95,21 +95,30 @@ def _one_line(field: str, value: Any) -> str:
     return value
 
 
-def _edge(value: Any, qubits: int) -> Edge:
+def checked_edge(value: Any, qubits: int) -> Edge:
     pair = tuple(value) if _is_list(value) else ()
     if len(pair) != 2 or not all(map(_is_whole, pair)):
         raise ValueError("a coupler must be two qubit numbers, such as [0, 1]")
-    a, b = map(int, pair)
-    for qubit in (a, b):
-        if not 0 <= qubit < qubits:
-            raise ValueError(f"there is no qubit {qubit}: the device has qubits 0 to {qubits - 1}")
+    a, b = (checked_qubit(qubit, qubits) for qubit in pair)
     if a == b:
         raise ValueError(f"a coupler cannot join qubit {a} to itself")
     return a, b
 
 
+def checked_qubit(value: Any, qubits: int) -> int:
+    if not _is_whole(value):
+        raise ValueError("a qubit must be a whole number")
+    if not 0 <= value < qubits:
+        raise ValueError(f"there is no qubit {int(value)}: the device has qubits 0 to {qubits - 1}")
+    return int(value)
+
+
+def is_rate(value: Any) -> TypeGuard[float]:
+    return _is_number(value) and bool(0 <= value <= 1)
+
+
 def _error_rate(value: Any) -> float:
-    if not _is_number(value) or not 0 <= value <= 1:
+    if not is_rate(value):
         raise ValueError("an error rate must be a number from 0 to 1")
     return float(value)
 

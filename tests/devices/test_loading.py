@@ -14,15 +14,6 @@ JSON = '{\n"format": 1,\n"name": "trio",\n"qubits": 3,\n"edges": [[0, 1],\n  [1,
 TEXT = "3 2\n0 1\n1 2\n\n0--1--2\n"
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(content):
-        (tmp_path / "trio").write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_device("trio", tmp_path)
-
-    return load
-
-
 def refusal(load, *arguments):
     with pytest.raises(DeviceError) as caught:
         load(*arguments)
@@ -108,6 +99,18 @@ def test_files_as_people_save_them(load, text, ending, encoding):
         "My chip\n3\t2\n0\t1 # first\n// second\n1\t2",
         "3 2\n0 1\n1 2\n0 - 1 - 2",
         '{"qubits": 3.0, "edges": [[0, 1], [1, 0], [1, 2]], "basis": null, "owner": "me"}',
+        "0 1\n1 2",
+        "Couplers\n\n0-1 # first\n2 - 1\n1-0",
+        "(0, 1),\n(1, 2),",
+        "[(0, 1),\n(1, 2)]",
+        "0 1 {}\n1 2 {}",
+        '"0";"1"\n"1";"2"',
+        "Q0,Q1\nQ1,Q2",
+        "source target\n2 1\n0 1",
+        "My chip;;\n;;\nNote;To;From\nnew;1;0\n;2;1",
+        "[[0, 1], [2, 1]]",
+        '{"coupling_map": [[0, 1], [1, 0], [1, 2], [2, 1]]}',
+        '{"directed": false, "nodes": [], "links": [{"source": 0, "target": 1}, [1, 2]]}',
     ],
 )
 def test_other_spellings(load, text):
@@ -129,6 +132,7 @@ def test_other_spellings(load, text):
         ("3 2\n0 1\n1 two", 3, 1, "coupler 2 is not two qubit numbers"),
         ("3 2\n0 1", 1, 1, "the file lists 1"),
         ("3 1\n0 1\n1 2", 3, 1, "more follow"),
+        ("[[0, 1],\n [1, 1]]", 2, 2, "to itself"),
         ("5000 0", 1, 1, "at most 4,096"),
     ],
 )

@@ -21,6 +21,7 @@ DeviceOption = Annotated[
         "--device",
         "-d",
         help="A name from 'qasmap devices', a family such as grid:3x4, or a file. "
+        "Add :exclude=3,16-23 to keep off qubit 3 and coupler 16-23. "
         "By default, the file's device comment or else qasmap.toml decides.",
     ),
 ]

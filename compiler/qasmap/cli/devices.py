@@ -3,11 +3,19 @@ from typing import Annotated
 
 import typer
 
-from qasmap.cli.common import JsonOption, show, write_outputs
-from qasmap.errors import printable
-from qasmap_devices import Device, catalogue_names, load_device
+from qasmap.cli.common import (
+    STANDARD_STREAM,
+    JsonOption,
+    OutputOption,
+    counted,
+    say,
+    show,
+    write_outputs,
+)
+from qasmap.errors import InputError, printable
+from qasmap_devices import Device, catalogue_names, device_file, import_device, load_device
 
-app = typer.Typer(help="List the built-in devices, or show one.")
+app = typer.Typer(help="List the built-in devices, show one, or import a vendor's files.")
 
 
 @app.callback(invoke_without_command=True)
@@ -53,7 +61,37 @@ def show_device(
         show("".join(printable(f"{key:<10}{fact}") + "\n" for key, fact in facts.items() if fact))
 
 
+@app.command("import")
+def import_files(
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...",
+            help="IBM's configuration, properties or calibration CSV, Braket's or staq's JSON, "
+            "or a list of couplers. Several files about one chip are combined.",
+        ),
+    ],
+    output: OutputOption = STANDARD_STREAM,
+) -> None:
+    """Write a device in qasmap's format."""
+    if any(path.resolve() == output.resolve() for path in filter(None, map(device_file, files))):
+        raise InputError(f"{output}: error: this would overwrite the file that is imported")
+    device = import_device(*files)
+    write_outputs((output, device.to_json()))
+    facts = (
+        counted(device.qubits, "qubit"),
+        counted(len(device.edges), "coupler"),
+        _traits(device),
+    )
+    say(printable(f"{device.name}: {', '.join(filter(None, facts))}"))
+
+
 def _traits(device: Device) -> str:
-    dead = len(device.edges) - len(device.live_edges)
-    traits = {"directed": device.directed, "calibrated": device.edge_errors, f"{dead} dead": dead}
+    qubits, couplers = len(device.dead_qubits), len(device.edges) - len(device.live_edges)
+    traits = {
+        "directed": device.directed,
+        "calibrated": device.is_calibrated,
+        counted(qubits, "dead qubit"): qubits,
+        counted(couplers, "dead coupler"): couplers,
+    }
     return ", ".join(trait for trait, holds in traits.items() if holds)

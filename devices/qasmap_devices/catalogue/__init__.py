@@ -5,6 +5,7 @@ from importlib.resources import files
 
 from qasmap_devices.device import Device
 from qasmap_devices.readers import qasmap_json
+from qasmap_devices.readers.json_nodes import parse_json
 
 
 @cache
@@ -15,4 +16,5 @@ def catalogue_names() -> tuple[str, ...]:
 
 @cache
 def catalogue_device(name: str) -> Device:
-    return qasmap_json.read((files(__name__) / f"{name}.json").read_text("utf-8"), name)
+    text = (files(__name__) / f"{name}.json").read_text("utf-8")
+    return qasmap_json.read(parse_json(text), name)

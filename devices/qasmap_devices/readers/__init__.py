@@ -1,15 +1,29 @@
-"""Device files. A format is a module with `recognises(text)` and `read(text, name)`."""
+"""Device files. A format is a module with `recognises(content)` and `read(content, name)`."""
 
 import codecs
+import re
 import stat
 from pathlib import Path
 
 from qasmap_devices.device import Device
-from qasmap_devices.errors import DeviceError
+from qasmap_devices.errors import DeviceError, FieldError
 from qasmap_devices.limits import MAX_FILE_BYTES
-from qasmap_devices.readers import coupling_text, qasmap_json
+from qasmap_devices.readers import (
+    braket_json,
+    coupling_text,
+    edge_json,
+    edge_list,
+    ibm_configuration,
+    ibm_csv,
+    ibm_properties,
+    qasmap_json,
+    staq_json,
+)
+from qasmap_devices.readers.json_nodes import parse_json
 
-_FORMATS = (qasmap_json, coupling_text)
+_JSON_FORMATS = (ibm_configuration, ibm_properties, staq_json, braket_json, edge_json)
+_TEXT_FORMATS = (ibm_csv, coupling_text, edge_list)
+_JSON = re.compile(r'^[ \t]*(?:\{|\[\s*\[)|\A\s*\[\s*[\]{]|"qubits"\s*:', re.MULTILINE)
 
 
 def read_device_file(path: Path) -> Device:
@@ -17,16 +31,32 @@ def read_device_file(path: Path) -> Device:
     try:
         text = _decode(_read_bytes(path))
         name = "".join(filter(str.isprintable, path.stem)).strip() or "device"
-        for reader in _FORMATS:
-            if reader.recognises(text):
-                device: Device = reader.read(text, name)
-                return device
-        raise DeviceError(
-            "this is not a device file: expected JSON with `qubits` and `edges`, "
-            "or a line with the numbers of qubits and couplers and then a line per coupler"
-        )
+        return _read_json(text, name) if _JSON.search(text) else _read_text(text, name)
     except DeviceError as error:
         raise DeviceError(error.message, path, error.line, error.column) from None
+
+
+def _read_json(text: str, name: str) -> Device:
+    root = parse_json(text)
+    reader = next((each for each in _JSON_FORMATS if each.recognises(root)), qasmap_json)
+    try:
+        device: Device = reader.read(root, name)
+    except FieldError as error:
+        node = root[error.field]
+        if reader is qasmap_json and error.index is not None:
+            node = node[error.index]
+        raise node.fault(error.message) from None
+    return device
+
+
+def _read_text(text: str, name: str) -> Device:
+    for reader in _TEXT_FORMATS:
+        if reader.recognises(text):
+            device: Device = reader.read(text, name)
+            return device
+    raise DeviceError(
+        "this is not a device file: expected JSON, IBM's calibration CSV, or a line per coupler"
+    )
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -9,10 +9,11 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, takewhile
 
 from qasmap_devices.device import Device
 from qasmap_devices.errors import DeviceError, FieldError, error_at
+from qasmap_devices.readers.edge_list import has_header
 
 _ROW = re.compile(r"^[^\S\n]*(?!#|//)([^\s,;].*)", re.MULTILINE)
 """A line that is neither empty nor a comment."""
@@ -21,7 +22,15 @@ _TITLE_ROWS = 3
 
 
 def recognises(text: str) -> bool:
-    return _header(_ROW.finditer(text)) is not None
+    """A plain list of couplers looks the same, but its first line does not count the rest."""
+    rows = _ROW.finditer(text)
+    header = _header(rows)
+    if header is None or has_header(text):
+        return False
+    qubits, promised = header[1]
+    pairs = list(takewhile(bool, map(_pair, rows)))
+    last = max((max(pair) for pair in pairs if pair), default=0)
+    return qubits > last or (qubits == last > 1 and promised == len(pairs))
 
 
 def read(text: str, name: str) -> Device:
@@ -34,7 +43,8 @@ def read(text: str, name: str) -> Device:
 
     def miscounted(found: str, offset: int) -> DeviceError:
         message = f"the first line gives {qubits} qubits and {promised} couplers, but {found}"
-        return error_at(message, text, offset)
+        advice = "if that line is a coupler, write the header `source target` above it"
+        return error_at(f"{message}; {advice}", text, offset)
 
     for row in rows:
         pair = _pair(row)

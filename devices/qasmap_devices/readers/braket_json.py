@@ -1,0 +1,151 @@
+"""Amazon Braket's device capabilities: `device.properties.json()`, or the reply to GetDevice.
+
+Qubits keep Braket's numbers, which need not start at 0 or be consecutive: the gaps are dead qubits.
+"""
+
+import re
+
+from qasmap_devices.device import Device
+from qasmap_devices.errors import DeviceError
+from qasmap_devices.limits import MAX_QUBITS
+from qasmap_devices.readers.json_nodes import Node, parse_json
+from qasmap_devices.survey import SYMMETRIC_GATES, Survey, all_pairs, infidelity
+from qasmap_devices.validation import Edge, qubit_count
+
+_OUR_NAMES = {"cnot": "cx", "v": "sx", "cphaseshift": "cp", "i": "id", "xx": "rxx", "zz": "rzz"}
+_GATE_BENCHMARKS = ("RANDOMIZED_BENCHMARKING", "SIMULTANEOUS_RANDOMIZED_BENCHMARKING")
+
+
+def recognises(root: Node) -> bool:
+    return "paradigm" in root or "deviceCapabilities" in root
+
+
+def read(root: Node, name: str) -> Device:
+    if "deviceCapabilities" in root:
+        return _read_reply(root, root["deviceName"].string() or name)
+    survey = _chip(root["paradigm"], name)
+    date = root["service"]["updatedAt"].string()[:10]
+    survey.source = f"Amazon Braket calibration of {date}" if date else "Amazon Braket"
+    # Braket's own figures overrule the provider's, and a qubit's overrule the whole chip's.
+    _take_provider_figures(survey, root["provider"])
+    _take_standard_figures(survey, root["standardized"])
+    return survey.device()
+
+
+def _read_reply(root: Node, name: str) -> Device:
+    """The reply holds the capabilities as a string of JSON."""
+    inner = root["deviceCapabilities"]
+    if not isinstance(inner.value, str):
+        return read(inner, name)
+    try:
+        return read(parse_json(inner.value), name)
+    except DeviceError as error:
+        raise inner.fault(error.message) from None
+
+
+def _chip(paradigm: Node, name: str) -> Survey:
+    connectivity = paradigm["connectivity"]
+    if not connectivity:
+        raise paradigm.fault("this Braket device has no `connectivity`: it is not a gate-model QPU")
+    natives = (gate.string().lower() for gate in paradigm["nativeGateSet"].items())
+    basis = [_OUR_NAMES.get(gate, gate) for gate in natives]
+    if connectivity["fullyConnected"].value is True:
+        qubits = qubit_count(paradigm["qubitCount"].value, "paradigm")
+        return Survey(name, qubits, dict.fromkeys(all_pairs(qubits)), basis=basis)
+    present: set[int] = set()
+    arcs: list[Edge] = []
+    for label, neighbours in connectivity["connectivityGraph"].members():
+        present.add(qubit := _qubit(label, neighbours))
+        arcs += [n.edge(MAX_QUBITS, (qubit, _qubit(str(n.value), n))) for n in neighbours.items()]
+    present.update(neighbour for _, neighbour in arcs)
+    if not present:
+        raise connectivity.fault("`connectivityGraph` lists no qubits")
+    absent = set(range(max(present))) - present
+    return Survey(name, max(present) + 1, dict.fromkeys(arcs), dead_qubits=absent, basis=basis)
+
+
+def _take_provider_figures(survey: Survey, provider: Node) -> None:
+    if means := provider["fidelity"]:
+        _spread(survey, means["1Q"]["mean"], means["2Q"]["mean"], means["spam"]["mean"])
+    for section, singles, pairs in (
+        ("specs", "1Q", "2Q"),
+        ("properties", "one_qubit", "two_qubit"),
+    ):
+        if singles not in provider[section]:
+            continue
+        for label, figures in provider[section][singles].members():
+            gate = figures["f1QRB"] or figures["f1Q_simultaneous_RB"] or figures["fRB"]
+            _rate_qubit(survey, _qubit(label, figures), gate, figures["fRO"])
+        for label, figures in provider[section][pairs].members():
+            gates = ("fCZ", "fISWAP", "fXY", "fCPHASE", "fECR", "fCX")
+            if fidelity := next(filter(None, (figures[gate] for gate in gates)), None):
+                _rate_coupler(survey, _pair(label, figures), fidelity)
+
+
+def _take_standard_figures(survey: Survey, standard: Node) -> None:
+    chip_wide = (
+        standard[key] for key in ("singleQubitFidelity", "twoQubitGateFidelity", "readoutFidelity")
+    )
+    _spread(survey, *(_first(entries.items()) for entries in chip_wide))
+    for label, properties in standard["oneQubitProperties"].members():
+        entries = properties["oneQubitFidelity"].items()
+        kinds = {entry["fidelityType"]["name"].string(): entry for entry in entries}
+        gate = _first([kinds[kind] for kind in _GATE_BENCHMARKS if kind in kinds])
+        readout = kinds["READOUT"]["fidelity"] if "READOUT" in kinds else None
+        _rate_qubit(survey, _qubit(label, properties), gate, readout)
+
+    directions: dict[Edge, float | None] = {}
+    for label, properties in standard["twoQubitProperties"].members():
+        entries = properties["twoQubitGateFidelity"].items()
+        entry = min(entries, key=lambda each: _gate(each) not in survey.basis, default=None)
+        if entry is None:
+            continue
+        _rate_coupler(survey, _pair(label, properties), entry["fidelity"])
+        if (direction := entry["direction"]) and _gate(entry) not in SYMMETRIC_GATES:
+            a, b = (direction[end].qubit(survey.qubits) for end in ("control", "target"))
+            if (a, b) in survey.arcs or (b, a) in survey.arcs:
+                directions[a, b] = infidelity(entry["fidelity"].rate())
+    if directions:
+        survey.one_way = True
+        others = {(a, b): e for (a, b), e in survey.arcs.items() if (b, a) not in directions}
+        survey.arcs = others | directions
+
+
+def _spread(survey: Survey, gate: Node | None, pair: Node | None, readout: Node | None) -> None:
+    """Figures for the whole chip, as makers of ion traps give them."""
+    for qubit in range(survey.qubits):
+        _rate_qubit(survey, qubit, gate, readout)
+    if pair:
+        survey.arcs = dict.fromkeys(survey.arcs, infidelity(pair.rate()))
+
+
+def _rate_qubit(survey: Survey, qubit: int, gate: Node | None, readout: Node | None) -> None:
+    if gate:
+        survey.qubit_errors[qubit] = infidelity(gate.rate())
+    if readout:
+        survey.readout_errors[qubit] = infidelity(readout.rate())
+
+
+def _rate_coupler(survey: Survey, pair: Edge, fidelity: Node) -> None:
+    for arc in survey.arcs.keys() & {pair, pair[::-1]}:
+        survey.arcs[arc] = infidelity(fidelity.rate())
+
+
+def _first(entries: list[Node]) -> Node | None:
+    return entries[0]["fidelity"] if entries else None
+
+
+def _gate(entry: Node) -> str:
+    name = entry["gateName"].string().lower()
+    return _OUR_NAMES.get(name, name)
+
+
+def _qubit(label: str, node: Node) -> int:
+    if not re.fullmatch("[0-9]{1,9}", label) or int(label) >= MAX_QUBITS:
+        raise node.fault(f"a qubit's label must be a number below {MAX_QUBITS:,}")
+    return int(label)
+
+
+def _pair(label: str, node: Node) -> Edge:
+    a, _, b = label.partition("-")
+    return _qubit(a, node), _qubit(b, node)
