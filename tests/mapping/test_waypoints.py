@@ -28,7 +28,7 @@ def test_waypoints_find_the_planted_swaps(chip):
     rng = random.Random(2)
     for padding in (0, 0, 0.5):
         problem = problem_of(chip, planted_pairs(chip, 5, padding, rng))
-        route = route_by_waypoints(problem, 8, 0, Cancellation())
+        route = route_by_waypoints(problem, 10**8, 0, Cancellation())
         check_route(problem, route)
         assert len(route.moves) == 5
 
@@ -37,9 +37,9 @@ def test_a_given_layout_is_kept():
     rng = random.Random(3)
     chip = nx.ladder_graph(6)
     problem = problem_of(chip, planted_pairs(chip, 4, 0, rng), layout=rng.sample(range(12), 12))
-    check_route(problem, route_by_waypoints(problem, 8, 0, Cancellation()))
+    check_route(problem, route_by_waypoints(problem, 10**8, 0, Cancellation()))
 
 
 def test_a_circuit_of_short_partitions_is_given_up():
     problem = problem_of(heavy_hex(2, 2), random_pairs(random.Random(4), 30, 2000))
-    assert route_by_waypoints(problem, 8, 0, Cancellation()) is None
+    assert route_by_waypoints(problem, 10**8, 0, Cancellation()) is None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from qasmap.arrays import Ints
 from qasmap.cancellation import Cancellation
+from qasmap.mapping.annealing import anneal_route, commutes_freely
 from qasmap.mapping.beam.contest import Contest, Cost, Entrant
 from qasmap.mapping.beam.style import STYLES
 from qasmap.mapping.exact import route_exactly
@@ -29,16 +30,23 @@ class _Tier(NamedTuple):
     most_moves: int
     """The beam's budget stops growing at this many moves."""
     network_width: int
-    waypoint_passes: int
+    waypoints_per_block: int
+    fewest_qubits_for_waypoints: int
+    melting_per_block: int
+    polishing_per_block: int
     proof: int
     demanded_proof: int
 
 
 _TIERS = {
-    Effort.FAST: _Tier(3_000_000, 50_000, 5_000, 4, 0, 0, 10**8),
-    Effort.NORMAL: _Tier(20_000_000, 200_000, 8_000, 32, 4, 100_000, 10**9),
-    Effort.BEST: _Tier(300_000_000, 4_000_000, 8_000, 256, 16, 20_000_000, 10**10),
+    Effort.FAST: _Tier(3_000_000, 50_000, 5_000, 4, 2_000, 24, 0, 0, 0, 10**8),
+    Effort.NORMAL: _Tier(20_000_000, 200_000, 8_000, 32, 6_000, 10, 60_000, 0, 100_000, 10**9),
+    Effort.BEST: _Tier(
+        300_000_000, 4_000_000, 8_000, 256, 150_000, 0, 1_000_000, 100_000, 20_000_000, 10**10
+    ),
 }
+_MOST_BLOCKS_FOR_WAYPOINTS = 10_000
+_MOST_BLOCKS_TO_ANNEAL = 2_000
 _MOST_QUBITS_TO_PROVE = 8
 _MOST_MOVES_TO_PROVE = 40
 _MERGING = 0.05
@@ -64,10 +72,16 @@ def find_route(
     _enter_as_written(contest, as_written)
     counts_moves = options.objective is Objective.SWAPS and not options.restore_layout
     for tier in tiers:
+        is_far_ahead = not is_beam_alone and _enter_specialists(contest, tier)
         budget = tier.beam_per_move * _scale(problem, min(len(contest.best.moves), tier.most_moves))
-        if not is_beam_alone and _enter_specialists(contest, tier):
+        if is_far_ahead:
             budget //= 8
-        contest.spend(budget)
+        melts = tier.melting_per_block > 0 and not is_beam_alone and commutes_freely(problem)
+        contest.spend(budget // 4 if melts else budget)
+        if not is_beam_alone:
+            per_block = tier.melting_per_block if melts else tier.polishing_per_block
+            work = per_block * min(len(problem.kinds), _MOST_BLOCKS_TO_ANNEAL)
+            contest.enter(anneal_route(problem, contest.best, work, seed, cancellation))
         is_small = problem.qubits <= _MOST_QUBITS_TO_PROVE
         if (
             tier.proof
@@ -112,8 +126,10 @@ def _enter_specialists(contest: Contest, tier: _Tier) -> bool:
     router = partial(contest.route_from, width=tier.network_width)
     network = route_by_networks(problem, router, tier.network_width, seed, cancellation)
     contest.enter(network)
-    if tier.waypoint_passes and network is None:
-        contest.enter(route_by_waypoints(problem, tier.waypoint_passes, seed, cancellation))
+    if network is None and problem.qubits >= tier.fewest_qubits_for_waypoints:
+        size = min(len(problem.kinds) + problem.qubits**2 // 2, _MOST_BLOCKS_FOR_WAYPOINTS)
+        budget = tier.waypoints_per_block * size
+        contest.enter(route_by_waypoints(problem, budget, seed, cancellation))
     return (
         network is not None
         and problem.qubits >= 24

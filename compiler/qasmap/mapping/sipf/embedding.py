@@ -33,6 +33,7 @@ NOBODY = cython.declare(cython.int, -1)
 FAR = cython.declare(cython.int, 1 << 30)
 FIRST = cython.declare(cython.double, 1e30)
 LAST = cython.declare(cython.double, 1e-9)
+_SETUP_WORK = 15_000
 _BITS = np.uint64(1) << np.arange(64, dtype=np.uint64)
 
 
@@ -41,6 +42,7 @@ class Attempt(NamedTuple):
     """The place of each logical qubit, or -1 for one that has no gate. None after a failure."""
     conflicts: NDArray[np.int32]
     """After a failure, the logical qubits that stopped the largest partial embeddings."""
+    work: int
 
 
 def embed_near(
@@ -62,7 +64,8 @@ def embed_near(
     if search.best_cost < FAR:
         layout = np.full(len(near), -1, np.int32)
         layout[pattern.qubits] = search.best
-    return Attempt(layout, pattern.qubits[search.experience.conflicts()])
+    setup = _SETUP_WORK + 2 * len(pattern.qubits) * graph.size
+    return Attempt(layout, pattern.qubits[search.experience.conflicts()], setup + search.work)
 
 
 @cython.final
@@ -147,7 +150,8 @@ class _Search:
             if self.best_cost < ceiling:
                 return
             ceiling *= 3
-        self.best_cost, self.work = FAR, 0
+        self.best_cost = FAR
+        budget += self.work
         patience: cython.longlong = unit
         while self.work < budget and not self.cancelled[0]:
             self.patience = min(budget, self.work + patience)

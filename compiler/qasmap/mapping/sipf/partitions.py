@@ -31,6 +31,7 @@ class Partitioner:
         # With this much, one pair always embeds, so every partition has a gate.
         self._budget = max(budget, graph.size**2)
         self._seed, self._cancellation = seed, cancellation
+        self.work = 0
 
     def first(self, pairs: IntTable, near: Ints) -> tuple[int, Ints]:
         """How many of `pairs` the first partition has, and its embedding, close to `near`."""
@@ -47,12 +48,12 @@ class Partitioner:
 
     def _cut(self, distinct: IntTable, near: Ints) -> tuple[int, Ints]:
         count = self._bounds.plausible_prefix(distinct, len(near))
-        layout, conflicts = self._embed(distinct[:count], near)
+        layout, conflicts, _ = self._embed(distinct[:count], near)
         if layout is None and self._maximal:
             return self._bisect(distinct[:count], near)
         while layout is None:
             count = _latest_conflict(distinct[:count], conflicts)
-            layout, conflicts = self._embed(distinct[:count], near)
+            layout, conflicts, _ = self._embed(distinct[:count], near)
         return count, layout
 
     def _bisect(self, distinct: IntTable, near: Ints) -> tuple[int, Ints]:
@@ -69,7 +70,11 @@ class Partitioner:
         return fits, best
 
     def _embed(self, distinct: IntTable, near: Ints) -> Attempt:
-        return embed_near(self._graph, distinct, near, self._budget, self._seed, self._cancellation)
+        attempt = embed_near(
+            self._graph, distinct, near, self._budget, self._seed, self._cancellation
+        )
+        self.work += attempt.work
+        return attempt
 
 
 def _latest_conflict(distinct: IntTable, conflicts: Ints) -> int:
