@@ -46,7 +46,8 @@ async function main(): Promise<void> {
     try {
       await bench.start({
         files: { "adder.qasm": CIRCUIT },
-        settings: { ...UNCLUTTERED, "qasmap.serverPath": SERVER, "workbench.colorTheme": name },
+        serverPath: SERVER,
+        settings: { ...UNCLUTTERED, "workbench.colorTheme": name },
         window: { viewport: { width: 1160, height: 790 }, deviceScaleFactor: 1.5 },
       });
       await photograph(bench, theme);

@@ -8,8 +8,16 @@ return {
   root_markers = { 'qasmap.toml', '.git' },
   capabilities = {
     experimental = { qasmapStatus = true },
-    workspace = { codeLens = { refreshSupport = true } },
+    workspace = {
+      codeLens = { refreshSupport = true },
+      -- Neovim checks the version of an edit, but does not say so.
+      workspaceEdit = { documentChanges = true },
+    },
   },
+  -- Diagnostics change when a mapping arrives, and Neovim 0.11 cannot be told to pull them again.
+  before_init = function(params)
+    params.capabilities.textDocument.diagnostic = nil
+  end,
   handlers = {
     ['qasmap/status'] = display.on_status,
     ['workspace/codeLens/refresh'] = display.on_lens_refresh,

@@ -18,8 +18,12 @@ end, {
 })
 
 vim.api.nvim_create_user_command('QasmapMap', function()
-  require('qasmap.client').execute(0, 'qasmap.map')
+  require('qasmap.client').execute(vim.api.nvim_get_current_buf(), 'qasmap.map')
 end, { desc = 'Map this file to its device' })
+
+vim.api.nvim_create_user_command('QasmapVerify', function()
+  require('qasmap.client').execute(vim.api.nvim_get_current_buf(), 'qasmap.verify')
+end, { desc = 'Check that the mapped circuit computes the same' })
 
 vim.api.nvim_create_user_command('QasmapPreview', function()
   require('qasmap.preview').show()

@@ -76,7 +76,7 @@ end
 test('the whole story', { ['circuit.qasm'] = ON_A_LINE }, with_settings({ mapOnSave = 'inPlace' }), function(editor)
   has_diagnostics(editor, { '8 non-adjacent' })
   editor:sees(HINT)
-  editor:sees('depth %d+')
+  editor:sees('depth %d+.*Map.*Preview.*Choose.*Compare')
   has_status(editor, '^line:3 · 1 %a+$')
 
   editor:type(':QasmapDevice ring:3<CR>')
@@ -102,8 +102,10 @@ test('the whole story', { ['circuit.qasm'] = ON_A_LINE }, with_settings({ mapOnS
   editor:has_text(mapped)
   editor:type('u')
   editor:has_text(ON_A_LINE)
-  editor:sees(HINT)
 
+  -- A save does not wait long, so first see that the mapping is ready.
+  editor:type(':QasmapVerify<CR>')
+  editor:is_told('verified')
   editor:type(':write<CR>')
   editor:has_text(mapped)
   assert(editor:read('circuit.qasm') == mapped)
@@ -123,6 +125,8 @@ test('a sidecar, on the device in the settings', { ['circuit.qasm'] = CIRCUIT },
     return (editor:read('circuit.mapped.qasm') or ''):find(HEADER, 1, true) ~= nil
   end)
   assert(editor:read('circuit.qasm') == CIRCUIT)
+  editor:type(':QasmapVerify<CR>')
+  editor:is_told('circuit.mapped.qasm computes the same')
 end)
 
 test('qasmap.toml is followed, and the picker overrules it', { ['circuit.qasm'] = CIRCUIT, ['qasmap.toml'] = 'device = "line:3"\n' }, nil, function(editor)

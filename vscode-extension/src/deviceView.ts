@@ -11,6 +11,7 @@ const NOTICES = {
   "no-device": "Choose a device in the status bar to see the circuit on it.",
   errors: "The circuit cannot be mapped as it stands: see the Problems panel.",
   mapping: "Mapping…",
+  cancelled: "The mapping was cancelled.",
   ready: "",
 };
 

@@ -3,7 +3,7 @@ import path from "node:path";
 import * as vscode from "vscode";
 import { cancellable } from "./progress";
 import type { Server } from "./server";
-import { counted, literally, priceAndDepth } from "./words";
+import { cheapestFirst, literally, priceAndDepth } from "./words";
 
 interface Choice extends vscode.QuickPickItem {
   device?: string;
@@ -15,11 +15,7 @@ export async function chooseDevice(server: Server, uri: vscode.Uri): Promise<voi
   const current = server.status(uri)?.device;
   const devices = await server.request("qasmap/devices", {});
   const choice = await pickOrType(
-    devices.map(({ name, qubits, description }) => ({
-      device: name,
-      label: name,
-      description: [counted(qubits, "qubit"), description].filter(Boolean).join(" · "),
-    })),
+    devices.map(({ name, description }) => ({ device: name, label: name, description })),
     current,
   );
   await use(server, uri, choice === FROM_FILE ? await pickFile(uri) : choice?.device);
@@ -30,7 +26,8 @@ export async function compareDevices(server: Server, uri: vscode.Uri): Promise<v
     server.request("qasmap/compare", { uri: uri.toString() }, token),
   );
   const current = server.status(uri)?.device;
-  const choices = rows.map((row) => ({
+  if (rows.length === 0) throw new Error("no chip in the catalogue has enough qubits");
+  const choices = cheapestFirst(rows).map((row) => ({
     device: row.device,
     label: `$(${row.error ? "circle-slash" : row.device === current ? "check" : "blank"}) ${literally(row.device)}`,
     description: row.error ? literally(row.error) : priceAndDepth(row),

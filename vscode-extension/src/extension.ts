@@ -43,11 +43,11 @@ function circuitCommand(name: string, run: (uri: vscode.Uri) => Promise<void>): 
     const named = given instanceof vscode.Uri ? given : given?.uri && vscode.Uri.parse(given.uri);
     const uri = named || vscode.window.activeTextEditor?.document.uri;
     try {
-      if (!uri) throw new Error("Open an OpenQASM file first.");
+      if (!uri) throw new Error("open an OpenQASM file first");
       await run(sourceOf(uri));
     } catch (error) {
-      if (!isCancellation(error))
-        void vscode.window.showErrorMessage(literally((error as Error).message));
+      if (isCancellation(error)) return;
+      void vscode.window.showWarningMessage(`qasmap: ${literally((error as Error).message)}`);
     }
   });
 }

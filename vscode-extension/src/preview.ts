@@ -19,8 +19,8 @@ export function providePreviews(server: Server): vscode.Disposable {
   return vscode.Disposable.from(
     changed,
     server.onChange((status) => {
-      if (status && status.state !== "mapping")
-        changed.fire(previewOf(vscode.Uri.parse(status.uri)));
+      // While a statement is half typed, the last mapping stays.
+      if (status?.state === "ready") changed.fire(previewOf(vscode.Uri.parse(status.uri)));
     }),
     vscode.workspace.registerTextDocumentContentProvider(SCHEME, {
       onDidChange: changed.event,

@@ -5,9 +5,9 @@ export interface Target {
 }
 
 export interface Cost {
-  swaps?: number;
-  bridges?: number;
-  depth?: number;
+  swaps?: number | null;
+  bridges?: number | null;
+  depth?: number | null;
 }
 
 /** The parameters of the notification `qasmap/status`. */
@@ -15,8 +15,15 @@ export interface Status extends Target, Cost {
   version: number;
   device: string | null;
   deviceOrigin: "comment" | "toml" | "setting" | "header" | null;
-  state: "no-device" | "errors" | "mapping" | "ready";
+  state: "no-device" | "errors" | "mapping" | "ready" | "cancelled";
   optimal?: boolean;
+}
+
+/** The server calls a cancelled mapping "ready", and gives no figures. */
+export function understood(status: Status): Status {
+  return status.state === "ready" && status.swaps == null
+    ? { ...status, state: "cancelled" }
+    : status;
 }
 
 export interface Device {

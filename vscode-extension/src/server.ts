@@ -12,7 +12,7 @@ import {
 } from "vscode-languageclient/node";
 import { CIRCUITS } from "./documents";
 import { locateServer } from "./locate";
-import type { Requests, Status } from "./protocol";
+import { type Requests, type Status, understood } from "./protocol";
 import { selectedInterpreters } from "./python";
 import { literally } from "./words";
 
@@ -110,7 +110,8 @@ export class Server {
         revealOutputChannelOn: RevealOutputChannelOn.Never,
       },
     );
-    client.onNotification("qasmap/status", (status: Status) => {
+    client.onNotification("qasmap/status", (sent: Status) => {
+      const status = understood(sent);
       this.#statuses.set(status.uri, status);
       this.#changed.fire(status);
     });
@@ -135,11 +136,9 @@ export class Server {
   #fail(problem: string): undefined {
     this.#log.error(problem);
     this.#announce(problem);
-    const remedies = new Map<string, [string, ...string[]]>([
-      [
-        "How to Install",
-        ["workbench.action.openWalkthrough", `${this.context.extension.id}#start`],
-      ],
+    const instructions = vscode.Uri.joinPath(this.context.extensionUri, "walkthrough/install.md");
+    const remedies = new Map<string, [string, ...unknown[]]>([
+      ["How to Install", ["markdown.showPreview", instructions]],
       ["Set the Path", ["workbench.action.openSettings", "qasmap.serverPath"]],
     ]);
     if (!vscode.workspace.isTrusted) remedies.set("Manage Trust", ["workbench.trust.manage"]);

@@ -1,5 +1,5 @@
 /** The server's figures as the user reads them. */
-import type { Cost, Status } from "./protocol";
+import type { Comparison, Cost, Status } from "./protocol";
 
 const ORIGINS = {
   comment: "this file's comment",
@@ -8,7 +8,7 @@ const ORIGINS = {
   header: "this file's mapping header",
 };
 
-export function counted(count: number, noun: string): string {
+function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
@@ -22,6 +22,12 @@ export function priceAndDepth(cost: Cost): string {
   return cost.depth == null
     ? price(cost)
     : `${price(cost)} · depth ${cost.depth.toLocaleString("en")}`;
+}
+
+/** By inserted gates, then by depth. Devices that cannot run the circuit come last. */
+export function cheapestFirst(rows: Comparison[]): Comparison[] {
+  const moves = (row: Comparison) => (row.error ? Infinity : (row.swaps ?? 0) + (row.bridges ?? 0));
+  return rows.toSorted((a, b) => moves(a) - moves(b) || (a.depth ?? 0) - (b.depth ?? 0));
 }
 
 /** A file names its device, so the name must not be read as an icon or a link. */
@@ -45,6 +51,7 @@ export function statusTooltip(status: Status): string {
     "no-device": "Choose a device to see what this circuit costs on it.",
     errors: "Not mapped: see the Problems panel.",
     mapping: "Mapping…",
+    cancelled: "The mapping was cancelled.",
     ready: priceAndDepth(status) + (optimal ? " · proved optimal" : ""),
   }[state];
   if (!device || !deviceOrigin) return news;

@@ -27,8 +27,7 @@ function M.choose(device)
     vim.ui.select(devices, {
       prompt = 'Device',
       format_item = function(item)
-        local size = item.qubits and words.counted(item.qubits, 'qubit') .. ' · ' or ''
-        return ('%-18s %s%s'):format(item.name, size, item.description)
+        return ('%-18s %s'):format(item.name, item.description)
       end,
     }, function(item)
       if item and item.name == OTHER.name then
@@ -42,9 +41,19 @@ function M.choose(device)
   end)
 end
 
+local function moves(row)
+  return type(row.error) == 'string' and math.huge or row.swaps + row.bridges
+end
+
 function M.compare()
   local buffer = vim.api.nvim_get_current_buf()
   client.request(buffer, 'qasmap/compare', { uri = vim.uri_from_bufnr(buffer) }, function(rows)
+    if #rows == 0 then
+      return client.warn('no chip in the catalogue has enough qubits')
+    end
+    table.sort(rows, function(a, b)
+      return moves(a) < moves(b)
+    end)
     vim.ui.select(rows, {
       prompt = 'Pick a device to use it',
       format_item = function(row)

@@ -9,13 +9,18 @@ local HAS_LIVE_LENSES = vim.lsp.codelens.enable ~= nil
 ---@param buffer integer
 local function fetch_lenses(client, buffer)
   local params = { textDocument = { uri = vim.uri_from_bufnr(buffer) } }
-  client:request('textDocument/codeLens', params, vim.lsp.codelens.on_codelens, buffer)
+  client:request('textDocument/codeLens', params, function(failure, lenses, context)
+    -- Neovim sorts a line's lenses by column, and shuffles those that tie.
+    for place, lens in ipairs(lenses or {}) do
+      lens.range.start.character = place
+    end
+    vim.lsp.codelens.on_codelens(failure, lenses, context)
+  end, buffer)
 end
 
 ---@param client vim.lsp.Client
 ---@param buffer integer
 function M.attach(client, buffer)
-  -- Later than the user's `on_attach`, this would overrule it; so it is not deferred.
   vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
   if HAS_LIVE_LENSES then
     vim.lsp.codelens.enable(true, { bufnr = buffer })
@@ -47,7 +52,8 @@ function M.on_status(_, status, context)
       end, status)
       vim.b[buffer].qasmap_status = require('qasmap.words').status(status)
       vim.cmd.redrawstatus({ bang = true })
-      if status.state ~= 'mapping' then
+      -- While a statement is half typed, the last mapping stays.
+      if status.state == 'ready' and status.swaps then
         require('qasmap.preview').refresh(buffer)
       end
     end

@@ -54,18 +54,14 @@ end
 --- Brings the buffer's preview up to date, if it has one.
 ---@param source integer
 function M.refresh(source)
-  local function update(text)
+  if not previews[source] then
+    return
+  end
+  client.request(source, 'qasmap/mapped', { uri = vim.uri_from_bufnr(source) }, function(mapped)
     if previews[source] then
-      fill(previews[source], text)
+      fill(previews[source], mapped.text)
     end
-  end
-  if previews[source] then
-    client.request(source, 'qasmap/mapped', { uri = vim.uri_from_bufnr(source) }, function(mapped)
-      update(mapped.text)
-    end, function(refusal)
-      update('// ' .. refusal:gsub('\n', '\n// '))
-    end)
-  end
+  end, function() end)
 end
 
 return M

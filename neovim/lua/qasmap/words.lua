@@ -3,7 +3,7 @@ local M = {}
 
 ---@param count integer
 ---@param noun string
-function M.counted(count, noun)
+local function counted(count, noun)
   return ('%d %s%s'):format(count, noun, count == 1 and '' or 's')
 end
 
@@ -12,10 +12,10 @@ end
 function M.price(cost)
   local parts = {}
   if (cost.swaps or 0) > 0 then
-    table.insert(parts, M.counted(cost.swaps, 'SWAP'))
+    table.insert(parts, counted(cost.swaps, 'SWAP'))
   end
   if (cost.bridges or 0) > 0 then
-    table.insert(parts, M.counted(cost.bridges, 'bridge'))
+    table.insert(parts, counted(cost.bridges, 'bridge'))
   end
   return #parts > 0 and table.concat(parts, ', ') or 'no SWAPs'
 end
@@ -25,8 +25,9 @@ function M.status(status)
   if not status.device then
     return 'no device'
   end
-  local news = { ready = M.price(status), mapping = '…', errors = 'not mapped' }
-  return ('%s · %s'):format(status.device, news[status.state] or status.state)
+  -- Errors, or a mapping that was cancelled, leave no figures.
+  local news = status.state == 'mapping' and '…' or status.swaps and M.price(status) or 'not mapped'
+  return ('%s · %s'):format(status.device, news)
 end
 
 return M

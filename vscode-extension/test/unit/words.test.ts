@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import type { Status } from "../../src/protocol";
-import { price, statusText, statusTooltip } from "../../src/words";
+import { type Status, understood } from "../../src/protocol";
+import { cheapestFirst, price, statusText, statusTooltip } from "../../src/words";
 
 const file = { uri: "file:///a.qasm", version: 1, device: "line:3", deviceOrigin: "toml" } as const;
 const ready: Status = { ...file, state: "ready", swaps: 2, bridges: 0, depth: 9, optimal: true };
@@ -20,6 +20,11 @@ test("the last price stays during a mapping, unless the device has changed", () 
   assert.equal(statusText({ ...file, state: "errors" }, ready), "$(warning) line:3");
 });
 
+test("a cancelled mapping is not taken for a free one", () => {
+  assert.equal(statusText(understood({ ...file, state: "ready" })), "$(warning) line:3");
+  assert.match(statusText(understood({ ...ready, swaps: 0 })), /no SWAPs/);
+});
+
 test("the tooltip says who chose the device", () => {
   assert.match(statusTooltip(ready), /^2 SWAPs · depth 9 · proved optimal\n.*by qasmap\.toml/);
 });
@@ -27,4 +32,17 @@ test("the tooltip says who chose the device", () => {
 test("a device's name is never an icon or a link", () => {
   const text = statusText({ ...ready, device: "$(bug)[go](command:x)" });
   assert.doesNotMatch(text, /\$\(bug\)|\]\(/);
+});
+
+test("a comparison is ordered by cost, with failures last", () => {
+  const rows = [
+    { device: "broken", swaps: null, error: "too small" },
+    { device: "far", swaps: 1, bridges: 2, depth: 5 },
+    { device: "deep", swaps: 2, bridges: 0, depth: 9 },
+    { device: "best", swaps: 2, bridges: 0, depth: 8 },
+  ];
+  assert.deepEqual(
+    cheapestFirst(rows).map(({ device }) => device),
+    ["best", "deep", "far", "broken"],
+  );
 });

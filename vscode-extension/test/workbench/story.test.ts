@@ -44,7 +44,7 @@ async function setMapOnSave(mode: string): Promise<void> {
 before(() =>
   bench.start({
     files: { "circuit.qasm": ON_A_LINE, "bare.qasm": CIRCUIT },
-    settings: { "qasmap.serverPath": SERVER },
+    serverPath: SERVER,
   }),
 );
 after(() => bench.stop());
@@ -94,7 +94,8 @@ test("the lens opens a diff, which follows edits and can be applied", async () =
   await press("Control+End");
   await bench.page.keyboard.insertText("tdg q[1];");
   await bench.shows(mapped, /tdg/);
-  await press("Control+z");
+  await press("Shift+Home");
+  await press("Backspace");
   await bench.lacks(mapped, /tdg/);
   await bench.page
     .locator(".editor-actions")
@@ -167,9 +168,12 @@ test("saving maps in place, but leaves a file with errors as typed", async () =>
   await bench.shows(bench.webview, /cannot be mapped/);
 });
 
-test("after a restart, an untitled buffer works", async () => {
+test("after a restart, the walkthrough's example works as an untitled buffer", async () => {
   await bench.run("qasmap: Restart the Server");
-  await bench.run("qasmap: Open an Example");
+  await bench.run("Welcome: Open Walkthrough");
+  await bench.pick("Get Started with qasmap");
+  await bench.page.getByRole("button", { name: /^Open a circuit/ }).click();
+  await bench.page.getByRole("button", { name: "Open an example", exact: true }).click();
   await bench.shows(bench.statusItem, /grid:2x3 · \d+ /);
-  await bench.shows(bench.editor, /\+\d+ (SWAP|bridge)/);
+  await bench.shows(bench.page.locator(".part.editor"), /x a\[0\];.*\+\d+ (SWAP|bridge)/s);
 });

@@ -16,7 +16,6 @@ before(() =>
       "tools/server": serverThatLeaves("ran"),
       ".vscode/settings.json": '{"qasmap.serverPath": "tools/server", "qasmap.device": "ring:4"}',
     },
-    settings: {},
     asksForTrust: true,
   }),
 );
@@ -29,7 +28,7 @@ test("an untrusted workspace's server does not run", async () => {
   assert.deepEqual([bench.read(".venv/bin/ran"), bench.read("tools/ran")], [undefined, undefined]);
 });
 
-test("the walkthrough says how to install a server", async () => {
+test("the warning leads to how to install a server", async () => {
   await bench.notifications.getByRole("button", { name: "How to Install" }).click();
   await bench.shows(bench.webview, /pipx install \./);
   await bench.run("View: Close Editor");

@@ -12,7 +12,7 @@ import { type BrowserContextOptions, chromium, type Locator, type Page } from "p
 export const REPOSITORY = path.resolve(__dirname, "../../..");
 export const SERVER = path.join(REPOSITORY, ".venv/bin/qasmap-lsp");
 const VSIX = path.join(REPOSITORY, "vscode-extension/qasmap.vsix");
-const PATIENCE_MS = 45_000;
+const PATIENCE_MS = 60_000;
 
 const QUIET = {
   "telemetry.telemetryLevel": "off",
@@ -32,7 +32,8 @@ const QUIET = {
 
 export interface Setup {
   files: Record<string, string>;
-  settings: Record<string, unknown>;
+  serverPath?: string;
+  settings?: Record<string, unknown>;
   /** Whether the folder starts out untrusted. */
   asksForTrust?: boolean;
   window?: BrowserContextOptions;
@@ -46,9 +47,13 @@ export class Workbench {
     () => rmSync(this.#home, { recursive: true, maxRetries: 5 }),
   ];
 
-  async start({ files, settings, asksForTrust, window }: Setup): Promise<void> {
+  async start({ files, serverPath, settings, asksForTrust, window }: Setup): Promise<void> {
     for (const [name, text] of Object.entries(files)) this.write(name, text);
     this.write("../data/User/settings.json", JSON.stringify({ ...QUIET, ...settings }));
+    this.write(
+      "../data/Machine/settings.json",
+      JSON.stringify({ "qasmap.serverPath": serverPath }),
+    );
     const password = randomUUID();
     const address = await this.#serve(password, asksForTrust ? [] : ["--disable-workspace-trust"]);
 

@@ -54,7 +54,7 @@ var qasmapView = (() => {
   /** The length of a coupler in the drawing. */
   const UNIT = 100;
   /** The length of a coupler on screen, in pixels: for names to show, to be read, and at most. */
-  const [NAMED, LEGIBLE, NUMBERED, LARGEST] = [28, 46, 52, 100];
+  const [NAMED, LEGIBLE, NUMBERED, LARGEST] = [28, 46, 52, 140];
   const SHADES = 4;
   /** A chip with more couplers than this shows only those in use. */
   const MOST_COUPLERS = 10_000;
