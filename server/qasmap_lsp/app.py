@@ -1,5 +1,7 @@
 """Puts the server together and runs it."""
 
+import asyncio
+import signal
 import sys
 
 from qasmap_lsp.collector import calm_the_collector
@@ -24,4 +26,5 @@ def serve(worker: Worker) -> None:
     # Analysis runs in a thread, which must soon hand the interpreter back to a request.
     sys.setswitchinterval(0.001)
     calm_the_collector()
-    server.start_io()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    asyncio.run(server.serve())

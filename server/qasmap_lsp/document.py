@@ -10,6 +10,7 @@ from typing import TypeVar
 from urllib.parse import unquote
 
 import numpy as np
+from pygls.uris import to_fs_path
 
 from qasmap.arrays import Ints
 from qasmap.options import Effort
@@ -22,7 +23,7 @@ from qasmap_lsp.features.hints import NO_HINTS, Hints
 from qasmap_lsp.inputs import Inputs
 from qasmap_lsp.mapped import Mapped
 from qasmap_lsp.positions import Lines
-from qasmap_lsp.settings import Settings
+from qasmap_lsp.settings import Configuration, Settings
 from qasmap_lsp.setup import find_setup
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker.connection import Worker
@@ -50,7 +51,8 @@ class Services:
     analyser: Executor
     """One thread, so that each analysis can start from the one before."""
     buffers: Mapping[str, str]
-    settings: Callable[["Document"], Awaitable[Settings]]
+    configuration: Configuration
+    workspace_folder: Callable[[Path | None], str | None]
     announce: Callable[["Revision", Snapshot], None]
     """Called when more is known of the latest revision."""
 
@@ -71,23 +73,24 @@ class Shown:
 
 
 class Document:
-    def __init__(self, uri: str, path: Path | None, lines: Lines, services: Services) -> None:
-        self.uri, self.path, self.lines, self.services = uri, path, lines, services
-        self.root: Path | None = None
-        """Its workspace folder."""
+    def __init__(self, uri: str, version: int, lines: Lines, services: Services) -> None:
+        self.uri, self.path, self.lines, self.services = uri, path_of(uri), lines, services
         self.shown = Shown()
         self.analysis: Analysis | None = None
+        """The latest, from which the next one starts."""
         self.is_pulled = False
         """The client fetches its diagnostics, and would show pushed ones twice."""
-        self.revision: Revision
+        self.revision = Revision(self, version, is_typed=True)
 
     @property
     def name(self) -> str:
         return PurePosixPath(unquote(self.uri)).name
 
-    @property
-    def folder(self) -> Path | None:
-        return self.path.parent if self.path else self.root
+    def revise(self, version: int | None = None) -> None:
+        """Start afresh, because the text has a new `version` or something else has changed."""
+        self.revision.supersede()
+        number = self.revision.version if version is None else version
+        self.revision = Revision(self, number, is_typed=version is not None)
 
     def edit(self, span: Span, inserted: str) -> None:
         self.lines = self.lines.replaced(span, inserted)
@@ -102,7 +105,10 @@ class Revision:
         self.document, self.version, self.lines = document, version, document.lines
         self.has_news = not is_typed
         """The client cannot know that it should ask again, as it does after its own edit."""
-        self.inputs = Inputs(document.folder, document.services.buffers)
+        self._root = document.services.workspace_folder(document.path)
+        self.folder = document.path.parent if document.path else path_of(self._root)
+        """Where relative paths start."""
+        self.inputs = Inputs(self.folder, document.services.buffers)
         self.mapped: Mapped | None = None
         """The best so far."""
         self.failure: Problem | None = None
@@ -112,7 +118,9 @@ class Revision:
         self._services = document.services
         self._snapshot: Snapshot | None = None
         self._search: asyncio.Task[Mapped | None] | None = None
+        self._is_checked = False
         self._keepers = 0
+        """How many wait for the search even if the text changes."""
         self._work = asyncio.create_task(self._follow_up())
 
     @property
@@ -126,17 +134,21 @@ class Revision:
         if self._search and not self._keepers:
             self._search.cancel()
 
+    async def settings(self) -> Settings:
+        return await self._services.configuration.of(self._root)
+
     async def snapshot(self) -> Snapshot:
         if self._snapshot is None:
-            settings = await self._services.settings(self.document)
+            settings = await self.settings()
             return await self.in_analyser(lambda: self._take_snapshot(settings))
         return self._snapshot
 
     async def checked(self) -> Snapshot:
         """The snapshot, with its misfits worked out."""
         snapshot = await self.snapshot()
-        if "misfits" not in vars(snapshot):
+        if not self._is_checked:
             await self.in_analyser(lambda: snapshot.misfits)
+            self._is_checked = True
         return snapshot
 
     async def final(self, despite_edits: bool = False) -> Mapped:
@@ -163,8 +175,8 @@ class Revision:
 
     def job(self, snapshot: Snapshot, device: Device) -> Job:
         included = {source.name: source.text for source in snapshot.analysis.included}
-        folder, options = self.document.folder, snapshot.setup.options
-        return Job(snapshot.uri, snapshot.text, folder, included, device, options)
+        options = snapshot.setup.options
+        return Job(snapshot.uri, snapshot.text, self.folder, included, device, options)
 
     def check_for(self, error: Problem | None) -> None:
         if error:
@@ -177,8 +189,8 @@ class Revision:
     def _take_snapshot(self, settings: Settings) -> Snapshot:
         if self._snapshot is None:
             document, lines, read = self.document, self.lines, self.inputs.read
-            root = document.root or document.folder
-            setup = find_setup(lines.text, document.folder, root, settings, self.inputs)
+            root = path_of(self._root) or self.folder
+            setup = find_setup(lines.text, self.folder, root, settings, self.inputs)
             analysis = document.analysis = analyse(lines.text, read, document.analysis)
             self._snapshot = Snapshot(
                 document.uri, self.version, document.path, lines, analysis, read, setup
@@ -246,3 +258,8 @@ class Revision:
         if not self.is_superseded:
             self.document.shown = Shown.of(mapped, snapshot) if mapped else Shown()
             self._services.announce(self, snapshot)
+
+
+def path_of(uri: str | None) -> Path | None:
+    path = to_fs_path(uri) if uri and uri.startswith("file:") else None
+    return Path(path) if path else None

@@ -3,10 +3,12 @@
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from qasmap.files import include_reader
 from qasmap.semantics import IncludeError
+from qasmap.semantics.includes import Request
 from qasmap.source import Source
 
 
@@ -44,9 +46,18 @@ class Inputs:
             name = real_path(folder / path)
             if (text := self._texts.setdefault(name, self._buffers.get(name))) is not None:
                 return Source(name, text)
-            if self.watch(folder / path):
+            if stamp := self.watch(folder / path):
                 break
-        return include_reader(self._folder)(path, including)
+        found = _from_disk(self._folder, Request(path, including), stamp)
+        if isinstance(found, str):
+            raise IncludeError(found)
+        return found
+
+
+@lru_cache(maxsize=32)
+def _from_disk(folder: Path, request: Request, _stamp: object) -> Source | str:
+    """Every keystroke asks for every include, and one can be huge."""
+    return request.answer(include_reader(folder))
 
 
 def real_path(path: Path) -> str:

@@ -69,8 +69,14 @@ class Lines:
         lines = self.starts.searchsorted(offsets, "right") - 1
         columns = (offsets - self.starts[lines]).tolist()
         if not self.text.isascii():
-            spans = zip(self.starts[lines].tolist(), offsets.tolist(), strict=True)
-            columns = [self.width(self.text[start:end]) for start, end in spans]
+            # Each goes on from the one before, or a very long line would be measured many times.
+            done = column = 0
+            for index in offsets.argsort().tolist():
+                offset = int(offsets[index])
+                if (start := offset - columns[index]) > done:
+                    done, column = start, 0
+                column += self.width(self.text[done:offset])
+                done, columns[index] = offset, column
         places = zip(lines.tolist(), columns, strict=True)
         return [{"line": line, "character": column} for line, column in places]
 

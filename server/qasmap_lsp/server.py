@@ -3,30 +3,32 @@
 import asyncio
 import logging
 import os
+import sys
 from collections.abc import Callable, Coroutine, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from threading import Event
+from typing import Any, NoReturn
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified, JsonRpcException
+from pygls.io_ import StdinAsyncReader, StdoutWriter, run_async
 from pygls.lsp.server import LanguageServer
-from pygls.uris import to_fs_path
 
 from qasmap.problems import Span
 from qasmap_lsp.client import Client
-from qasmap_lsp.document import Document, Revision, Services
+from qasmap_lsp.document import Document, Revision, Services, path_of
 from qasmap_lsp.inputs import real_path
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.protocol import Protocol, RequestFailedError
-from qasmap_lsp.settings import Configuration, Settings
+from qasmap_lsp.settings import Configuration
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker import jobs
 from qasmap_lsp.worker.connection import Worker
 
-_LAST_SECONDS = 1.0
+_LAST_SECONDS = 5.0
 
 
 class Server(LanguageServer):
@@ -49,7 +51,13 @@ class Server(LanguageServer):
         self._tasks: set[asyncio.Task[object]] = set()
         analyser = ThreadPoolExecutor(1)
         self._services = Services(
-            self.client, self.worker, analyser, self.buffers, self.settings, self._announce
+            self.client,
+            self.worker,
+            analyser,
+            self.buffers,
+            self.configuration,
+            self._workspace_folder,
+            self._announce,
         )
 
     def revision(self, uri: str) -> Revision:
@@ -57,7 +65,7 @@ class Server(LanguageServer):
         if (document := self.documents.get(uri)) is None:
             raise RequestFailedError(f"{uri} is not open")
         if document.revision.inputs.changed():
-            self.revise(document)
+            document.revise()
         return document.revision
 
     async def snapshot(self, uri: str) -> Snapshot:
@@ -75,9 +83,6 @@ class Server(LanguageServer):
     async def open_snapshots(self) -> list[Snapshot]:
         revisions = [self.revision(uri) for uri in self.documents]
         return [await revision.snapshot() for revision in revisions]
-
-    async def settings(self, document: Document) -> Settings:
-        return await self.configuration.of(self._workspace_folder(document.path))
 
     def workspace_edit(self, edits: Mapping[str, Sequence[lsp.TextEdit]]) -> lsp.WorkspaceEdit:
         """For the latest text of each file; the client refuses it for any other, if it can."""
@@ -97,9 +102,8 @@ class Server(LanguageServer):
     def open(self, item: lsp.TextDocumentItem) -> None:
         self.close(item.uri)
         lines = Lines.of(item.text, lsp.PositionEncodingKind(self.workspace.position_encoding))
-        document = Document(item.uri, _path_of(item.uri), lines, self._services)
-        self.documents[item.uri] = document
-        self.revise(document, item.version)
+        self.documents[item.uri] = Document(item.uri, item.version, lines, self._services)
+        self.share_text(self.documents[item.uri])
 
     def close(self, uri: str) -> None:
         if document := self.documents.pop(uri, None):
@@ -109,22 +113,15 @@ class Server(LanguageServer):
                 self.buffers.pop(real_path(document.path), None)
                 self._revise_includers()
 
-    def revise(self, document: Document, version: int | None = None) -> None:
-        """Start afresh, because the text has a new `version` or something else has changed."""
-        if old := getattr(document, "revision", None):
-            old.supersede()
-        folder_uri = self._workspace_folder(document.path)
-        document.root = _path_of(folder_uri) if folder_uri else None
-        if version is not None and document.path:
+    def share_text(self, document: Document) -> None:
+        """With the files that include it."""
+        if document.path:
             self.buffers[real_path(document.path)] = document.lines.text
-        number = document.revision.version if version is None else version
-        document.revision = Revision(document, number, is_typed=version is not None)
-        if version is not None:
             self._revise_includers()
 
     def revise_all(self) -> None:
         for document in self.documents.values():
-            self.revise(document)
+            document.revise()
 
     def look_at_disk(self) -> None:
         for uri in self.documents:
@@ -142,26 +139,31 @@ class Server(LanguageServer):
         if not isinstance(error, JsonRpcException) or error.data:
             logging.getLogger(__name__).error("%s", getattr(error, "data", error))
 
-    async def stop(self) -> None:
-        """A sidecar that is nearly ready is still written."""
+    async def serve(self) -> NoReturn:
+        reader = StdinAsyncReader(sys.stdin.buffer, self.thread_pool)
+        self.protocol.set_writer(StdoutWriter(sys.stdout.buffer))
+        sys.stdout = sys.stderr
+        await run_async(Event(), reader, self.protocol)
+        await self.exit()
+
+    def stop_work(self) -> None:
+        while self.documents:
+            self.documents.popitem()[1].revision.supersede()
+
+    async def exit(self) -> NoReturn:
+        """People save and quit in one move, so a sidecar gets a last moment to be written."""
+        self.stop_work()
         if self.sidecars:
             await asyncio.wait(self.sidecars.values(), timeout=_LAST_SECONDS)
-        for task in self.sidecars.values():
-            task.cancel()
-        for document in self.documents.values():
-            document.revision.supersede()
-        self.documents.clear()
-
-    def shutdown(self) -> None:
-        """An ordinary exit would wait for the thread that reads the client's messages."""
         self.cleanup.close()
         self.worker.stop()
+        # An ordinary exit would wait for the thread that reads the client's messages.
         os._exit(0 if self.protocol._shutdown else 1)
 
     def _revise_includers(self) -> None:
         for document in self.documents.values():
             if document.revision.inputs.buffers_changed():
-                self.revise(document)
+                document.revise()
 
     def _announce(self, revision: Revision, snapshot: Snapshot) -> None:
         for listener in self.listeners:
@@ -172,10 +174,5 @@ class Server(LanguageServer):
         uris = [*self.workspace.folders] or [*filter(None, [self.workspace.root_uri])]
         if path is None:
             return next(iter(uris), None)
-        holders = (uri for uri in uris if (root := _path_of(uri)) and path.is_relative_to(root))
+        holders = (uri for uri in uris if (root := path_of(uri)) and path.is_relative_to(root))
         return max(holders, key=len, default=None)
-
-
-def _path_of(uri: str) -> Path | None:
-    path = to_fs_path(uri) if uri.startswith("file:") else None
-    return Path(path) if path else None

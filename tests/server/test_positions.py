@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from lsprotocol.types import Position, PositionEncodingKind
@@ -28,6 +29,10 @@ def test_positions_count_the_units_of_their_encoding(before, after, encoding):
     position = Position(len(above), len(head.encode(codec)) // size)
     assert lines.position(len(before)) == position
     assert lines.offset(position) == len(before)
+    offsets = np.arange(len(lines.text) + 1)[::-1]
+    assert [Position(**each) for each in lines.positions(offsets)] == [
+        *map(lines.position, offsets)
+    ]
 
 
 def test_a_position_out_of_range_means_the_nearest_end():

@@ -140,13 +140,26 @@ def test_messages_that_are_malformed_or_out_of_turn(wire):
     assert not worker.is_running()
 
 
-@pytest.mark.parametrize("end", ["server killed", "input closed", "client gone"])
+def test_saving_and_quitting_at_once_still_writes_the_sidecar(wire, tmp_path_factory):
+    wire.start()
+    source = tmp_path_factory.mktemp("saved") / "a.qasm"
+    item = {"uri": source.as_uri(), "languageId": "qasm", "version": 1, "text": ON_A_LINE}
+    wire.send(
+        method="workspace/didChangeConfiguration", params={"settings": {"mapOnSave": "sidecar"}}
+    )
+    for method in ("textDocument/didOpen", "textDocument/didSave"):
+        wire.send(method=method, params={"textDocument": item})
+    wire.process.stdin.close()
+    assert wire.process.wait(30) == 1
+    assert qasmap.verify_circuit(ON_A_LINE, source.with_name("a.mapped.qasm").read_text())
+
+
+@pytest.mark.parametrize("end", ["server killed", "client gone"])
 def test_no_process_is_left_behind(wire, end):
     with subprocess.Popen(["cat"], stdin=subprocess.PIPE) as client:
         worker = wire.start(client.pid)
-        if end != "client gone":
-            (wire.process.kill if end == "server killed" else wire.process.stdin.close)()
-            wire.process.wait(30)
+        if end == "server killed":
+            wire.process.kill()
     assert wire.process.wait(30) != 0
     for _ in range(300):
         # An orphan stays a zombie where nothing reaps it, as in some containers.

@@ -71,7 +71,7 @@ async def _choose_device(server: Server, target: Target) -> None:
     name = target.device or await _ask_for_device(server, target.uri)
     if name:
         revision = server.revision(target.uri)
-        load_device(name, revision.document.folder)
+        load_device(name, revision.folder)
         edit = revision.lines.edit(*device_comment_edit(revision.lines.text, name))
         await _apply(server, "Choose a device", target.uri, [edit])
 

@@ -31,8 +31,12 @@ def register(server: Server) -> None:
             )
 
     @server.feature(lsp.SHUTDOWN)
-    async def shutdown(_params: None) -> None:
-        await server.stop()
+    def shutdown(_params: None) -> None:
+        server.stop_work()
+
+    @server.feature(lsp.EXIT)
+    async def leave(_params: None) -> None:
+        await server.exit()
 
     @server.feature(lsp.TEXT_DOCUMENT_DID_OPEN)
     def did_open(params: lsp.DidOpenTextDocumentParams) -> None:
@@ -47,7 +51,8 @@ def register(server: Server) -> None:
                 document.edit(document.lines.span(change.range), change.text)
             else:
                 document.edit(*difference(document.lines.text, change.text))
-        server.revise(document, params.text_document.version)
+        document.revise(params.text_document.version)
+        server.share_text(document)
 
     @server.feature(lsp.TEXT_DOCUMENT_DID_CLOSE)
     def did_close(params: lsp.DidCloseTextDocumentParams) -> None:
@@ -75,7 +80,7 @@ async def _watch(server: Server, client: int | None) -> None:
     while not is_visible or _is_running(client):
         await asyncio.sleep(_WATCH_SECONDS)
         server.look_at_disk()
-    server.shutdown()
+    await server.exit()
 
 
 def _is_running(process: int | None) -> bool:

@@ -84,7 +84,7 @@ async def comparison(
 
     async def row(name: str) -> dict[str, Any]:
         try:
-            job = revision.job(snapshot, load_device(name, revision.document.folder))
+            job = revision.job(snapshot, load_device(name, revision.folder))
             report = await server.worker.run(jobs.report_on, job)
         except (DeviceError, ProblemError) as error:
             cause = error.message if isinstance(error, DeviceError) else error.problem.message

@@ -25,7 +25,7 @@ def register(server: Server) -> None:
         mode, reason = None, "its mapping is not ready yet; save again in a moment"
         try:
             async with asyncio.timeout(_SAVE_SECONDS):
-                mode = (await server.settings(revision.document)).map_on_save
+                mode = (await revision.settings()).map_on_save
                 if mode is MapOnSave.IN_PLACE and await _is_circuit(revision):
                     return await rewrite(revision)
                 return []
@@ -49,7 +49,7 @@ def register(server: Server) -> None:
 
 async def _after_save(server: Server, revision: Revision) -> None:
     document = revision.document
-    mode = (await server.settings(document)).map_on_save
+    mode = (await revision.settings()).map_on_save
     can_wait = server.client.has("text_document.synchronization.will_save_wait_until")
     if mode is MapOnSave.IN_PLACE and not can_wait:
         server.client.warn_once(
