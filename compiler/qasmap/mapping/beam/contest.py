@@ -5,6 +5,7 @@ again at a greater one, and what is left goes to routing parts of the best route
 fixed before they run and judged in order, so the number of threads changes nothing.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -27,12 +28,15 @@ Cost = tuple[float, ...]
 _Result = TypeVar("_Result")
 
 _WIDEST = 4096
+_FEW_BLOCKS = 50
 _LEAST_THREADED_WORK = 2_000_000
 _BLOCKS_PER_QUBIT_IF_LONG = 40
 _ANNEALING_WORK_PER_STEP = 40
-_SHARES = (0.3, 0.3)
+_SHARES = (0.3, 0.4)
 _SHARES_IF_LONG = (0.15, 0.15)
 _FINALISTS = 3
+_HEAT_WIDTH = 3
+_FINAL_WIDTH = 8
 _CUTS = 4
 _PASSES = 3
 
@@ -51,7 +55,7 @@ class _Trial(NamedTuple):
 
 @dataclass
 class Contest:
-    """`best` is the best route so far. `work` estimates one pass of width 1 for each style."""
+    """`best` is the best route so far, by `cost`. The entrants stand in order of promise."""
 
     problem: RoutingProblem
     entrants: list[Entrant]
@@ -63,12 +67,14 @@ class Contest:
     def __post_init__(self) -> None:
         self._random = Random(self.seed)
         self._is_long = len(self.problem.kinds) > _BLOCKS_PER_QUBIT_IF_LONG * self.problem.qubits
-        self._unit_work: dict[Style, float] = {}
+        self._left = 0.0
+        self._unit_work: dict[Style, float] = {}  # For one pass of width 1.
         self._ranks: dict[Entrant, float] = {}
-        probe = self._search(
-            self.problem, self.problem.layout, self.entrants[0].style, 2, self.seed
-        )
-        self._first_work = probe.work / 2
+        # On a very short circuit, a few more states cost less than setting the pass up.
+        width = 8 if len(self.problem.kinds) < _FEW_BLOCKS else 2
+        style = self.entrants[0].style
+        probe = self._search(self.problem, self.problem.layout, style, width, self.seed)
+        self._first_work = max(1, probe.work - SETUP_WORK) / width
         self.best, self._best_cost = probe.route, self.cost(probe.route)
 
     @cached_property
@@ -85,17 +91,20 @@ class Contest:
             self.best, self._best_cost = route, cost
 
     def spend(self, budget: float) -> None:
+        """Do about `budget` more work. What one stage cannot use goes to the next."""
+        if budget < 2 * self._pass_work(_HEAT_WIDTH, passes=1):
+            return
+        self._left = budget
         heat, final = _SHARES_IF_LONG if self._is_long else _SHARES
-        passes = 1 if self._is_long or self.problem.layout is not None else _PASSES
-        self._race(self.entrants, passes, heat * budget)
-        self.entrants.sort(key=lambda entrant: self._ranks.get(entrant, float("inf")))
-        finalists = self.entrants[:_FINALISTS]
-        self._race(finalists, passes, final * budget)
-        finalists.sort(key=lambda entrant: self._ranks.get(entrant, float("inf")))
-        rounds = 1 if self._is_long else _CUTS
-        for turn in range(rounds):
-            style = finalists[turn % min(2, len(finalists))].style
-            self._reroute(style, (1 - heat - final) * budget / rounds)
+        self._race(len(self.entrants), _HEAT_WIDTH, heat * budget)
+        self._race(_FINALISTS, _FINAL_WIDTH, final * self._left)
+        affordable = int(self._left / self._pass_work(_FINAL_WIDTH, passes=2))
+        cuts = 1 if self._is_long else min(_CUTS, max(1, affordable))
+        for turn in range(cuts):
+            self._reroute(self.entrants[turn % 2].style, self._left / (cuts - turn))
+
+    def _pass_work(self, width: int, passes: int) -> float:
+        return passes * (width * self._first_work + SETUP_WORK)
 
     def route_from(self, problem: RoutingProblem, layout: Ints, width: int) -> Route:
         """One pass over a part of the problem, in the leading style."""
@@ -110,10 +119,12 @@ class Contest:
         unit = self._unit_work.get(style, self._first_work * 1.5)
         return min(_WIDEST, int((work - SETUP_WORK) / unit))
 
-    def _race(self, entrants: Sequence[Entrant], passes: int, budget: float) -> None:
-        """Run as many of the first entrants as the budget allows at a width of 2 or more."""
-        least = passes * (3 * self._first_work + SETUP_WORK)
-        entrants = entrants[: int(budget / least)]
+    def _race(self, most: int, least_width: int, budget: float) -> None:
+        """Run as many of the leading entrants as the budget allows, and rank them anew."""
+        passes = 1 if self._is_long or self.problem.layout is not None else _PASSES
+        while passes > 1 and budget < _FINALISTS * self._pass_work(least_width, passes):
+            passes -= 1
+        entrants = self.entrants[: min(most, int(budget / self._pass_work(least_width, passes)))]
         if not entrants or not len(self.best.moves):
             return
         share = budget / len(entrants) / passes
@@ -124,8 +135,10 @@ class Contest:
         ]
         for entrant, width, trial in zip(entrants, widths, self._run(tasks, budget), strict=True):
             self._unit_work[entrant.style] = trial.work / passes / width
-            self._ranks[entrant] = min(trial.cost[0], self._ranks.get(entrant, float("inf")))
+            self._ranks[entrant] = min(trial.cost[0], self._ranks.get(entrant, math.inf))
             self._keep(trial.route, trial.cost)
+            self._left -= trial.work + passes * SETUP_WORK
+        self.entrants.sort(key=lambda entrant: self._ranks.get(entrant, math.inf))
 
     def _try(self, entrant: Entrant, passes: int, width: int, share: float, seed: int) -> _Trial:
         """Go forwards and backwards in turn, each pass starting where the last one ended."""
@@ -151,7 +164,8 @@ class Contest:
         cut = count // 2 if self._is_long else self._random.randint(0, count)
         if self.problem.layout is not None and self._is_long:
             cut = 0
-        width = self._width(style, budget)
+        width = self._width(style, budget - SETUP_WORK)
+        self._left -= budget
         if width < 2 or not count:
             return
         route = self.best

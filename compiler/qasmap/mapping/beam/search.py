@@ -29,7 +29,7 @@ else:
     from cython.cimports.qasmap.mapping.beam.trail import Trail
     from cython.cimports.qasmap.mapping.beam.window import Window
 
-SETUP_WORK = 60_000
+SETUP_WORK = 100_000
 FINISHED = cython.declare(cython.double, -1e12)
 
 
