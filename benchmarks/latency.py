@@ -13,6 +13,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from timeit import repeat
 
 import numpy as np
 import psutil
@@ -22,8 +23,10 @@ from qiskit import qasm2
 from benchmarks.stdio_client import Message, StdioClient
 
 DEVICE, QUBITS = "ibm_fez", 16
-KEYSTROKES = {100: 60, 10_000: 40, 200_000: 10}
-"""By the length of the file."""
+KEYSTROKES, KEYSTROKE_SECONDS = 40, 0.15
+MAPPINGS = {100: 40, 10_000: 10, 200_000: 3}
+"""How many keystrokes are followed to their final hints, by the length of the file."""
+READINGS = 10
 HOVERS = 200
 MEMORY_LINES, MEMORY_EDITS, MEMORY_READINGS = 10_000, 5_000, 5
 LINES_IN_VIEW = 60
@@ -115,14 +118,14 @@ def latencies(length: int) -> dict[str, list[float]]:
     text = "\n".join(lines)
     with typing_in(lines) as typist:
         client = typist.client
-        for _ in range(KEYSTROKES.get(length, 10)):
-            started = time.perf_counter()
-            qasm2.loads(text)
-            seconds["qiskit"].append(time.perf_counter() - started)
-            time.sleep(0.1)
+        seconds["qiskit"] = repeat(lambda: qasm2.loads(text), number=1, repeat=READINGS)
+        for _ in range(KEYSTROKES):
             pressed = typist.press()
             seconds["diagnostics"].append(typist.diagnostics() - pressed)
             seconds["moved"].append(typist.hints() - pressed)
+            time.sleep(KEYSTROKE_SECONDS)
+        for _ in range(MAPPINGS.get(length, 3)):
+            pressed = typist.press()
             for row, test in (("draft", typist.has_figures), ("final", typist.is_ready)):
                 client.wait_for("qasmap/status", test)
                 seconds[row].append(typist.hints() - pressed)
@@ -145,7 +148,7 @@ def memory() -> list[tuple[int, int]]:
             typist.press()
             typist.diagnostics()
             typist.hints()
-            if edit % 25 == 0:
+            if edit % 50 == 0:
                 typist.client.wait_for("qasmap/status", typist.has_figures)
             if edit % (MEMORY_EDITS // MEMORY_READINGS) == 0:
                 typist.client.wait_for("qasmap/status", typist.is_ready)
@@ -180,20 +183,22 @@ def memory_table() -> str:
 
 
 def section() -> str:
-    counts = ", ".join(map(str, KEYSTROKES.values()))
+    counts = ", ".join(map(str, MAPPINGS.values()))
     return f"""{TITLE}
 
 `python -m benchmarks.latency` drives `qasmap-lsp` over stdio and writes this section. The files are
 random circuits of {QUBITS} qubits on `{DEVICE}`, with a CX on two lines in five. Each keystroke
-changes a CX in the middle of the file; the three lengths get {counts} of them. A time for hints
-includes fetching those of {LINES_IN_VIEW} lines. Hovers are timed {HOVERS} times or more.
+changes a CX in the middle of the file. Diagnostics and moved hints are timed over {KEYSTROKES}
+keystrokes, with pauses of {KEYSTROKE_SECONDS} s in which mapping starts; new hints over {counts}
+keystrokes for the three lengths; Qiskit over {READINGS} readings, with the server idle; and hovers
+over {HOVERS} or more. A time for hints includes fetching those of {LINES_IN_VIEW} lines.
 This run: {os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, \
 Qiskit {qiskit.__version__}.
 
-{latency_table(list(KEYSTROKES))}
+{latency_table(list(MAPPINGS))}
 
 Memory is read during {MEMORY_EDITS:,} keystrokes in the file of {MEMORY_LINES:,} lines. Each waits
-for its diagnostics and hints, and every 25th for a mapping; the other mappings are cancelled.
+for its diagnostics and hints, and every 50th for a mapping; the other mappings are cancelled.
 
 {memory_table()}
 """

@@ -28,13 +28,21 @@ _FIGURES = ("method", "swaps", "bridges", "partitions", "depth", "gates")
 
 
 @dataclass(frozen=True, eq=False)
-class Compiled:
-    text: str
+class Plan:
+    """A mapping and its price. It is not verified yet, so its circuit must not be shown."""
+
     report: Report
     costs: list[Cost]
     circuit: Circuit
     """The source's circuit with its wide gates opened, which `mapping` refers to."""
     mapping: Mapping
+    mapped: Circuit | None
+    """None if the source already fits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled(Plan):
+    text: str
 
 
 def compile_analysis(
@@ -45,6 +53,19 @@ def compile_analysis(
     cancellation: Cancellation,
 ) -> Compiled:
     """Raises `ProblemError`, `CancelledError` or `VerificationError`."""
+    plan, text = make_plan(source, device, options, cancellation), source.text
+    if plan.mapped is not None:
+        cancellation.check()
+        text = rewrite(source, plan.mapped, _header(plan.circuit, device, plan.report))
+        cancellation.check()
+        _verify(source, analyse(text, read), cancellation)
+    return Compiled(**vars(plan), text=text)
+
+
+def make_plan(
+    source: Analysis, device: Device, options: MapOptions, cancellation: Cancellation
+) -> Plan:
+    """The quicker half of `compile_analysis`, for those who want only the costs."""
     for problem in source.errors or filter(None, [width_problem(source.circuit, device)]):
         raise ProblemError(problem.span, problem.code, problem.message)
     _refuse_pinned_misfits(source.circuit, device)
@@ -61,13 +82,7 @@ def compile_analysis(
     mapped = circuit if already_fits else _placed(circuit, mapping, device)
     costs = [] if already_fits else _costs(source, circuit, mapping, mapped, device)
     report = _report(mapped, mapping, costs, device, options, seconds)
-    text = source.text
-    if not already_fits:
-        cancellation.check()
-        text = rewrite(source, mapped, _header(circuit, device, report))
-        cancellation.check()
-        _verify(source, analyse(text, read), cancellation)
-    return Compiled(text, report, costs, circuit, mapping)
+    return Plan(report, costs, circuit, mapping, None if already_fits else mapped)
 
 
 def _refuse_pinned_misfits(circuit: Circuit, device: Device) -> None:

@@ -21,13 +21,13 @@ from qasmap_devices import Device
 from qasmap_lsp.client import Client
 from qasmap_lsp.features.hints import NO_HINTS, Hints
 from qasmap_lsp.inputs import Inputs
-from qasmap_lsp.mapped import Mapped
+from qasmap_lsp.mapped import Findings, Mapped
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.settings import Configuration, Settings
 from qasmap_lsp.setup import find_setup
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker.connection import Worker
-from qasmap_lsp.worker.jobs import Job, map_file
+from qasmap_lsp.worker.jobs import Job, draft, map_file
 
 T = TypeVar("T")
 
@@ -68,8 +68,10 @@ class Shown:
     """Of the circuit that was mapped."""
 
     @staticmethod
-    def of(mapped: Mapped, snapshot: Snapshot) -> "Shown":
-        return Shown(mapped.hints, mapped.report, snapshot.device, snapshot.analysis.circuit.qubits)
+    def of(findings: Findings, snapshot: Snapshot) -> "Shown":
+        return Shown(
+            findings.hints, findings.report, snapshot.device, snapshot.analysis.circuit.qubits
+        )
 
 
 class Document:
@@ -109,7 +111,7 @@ class Revision:
         self.folder = document.path.parent if document.path else path_of(self._root)
         """Where relative paths start."""
         self.inputs = Inputs(self.folder, document.services.buffers)
-        self.mapped: Mapped | None = None
+        self.findings: Findings | None = None
         """The best so far."""
         self.failure: Problem | None = None
         self.is_superseded = False
@@ -219,9 +221,9 @@ class Revision:
     async def _draft(self, snapshot: Snapshot, job: Job) -> None:
         job = replace(job, options=replace(job.options, effort=Effort.FAST))
         with suppress(ProblemError), self._progress(snapshot):
-            mapped = await self._services.worker.run(map_file, job, quick=True)
+            findings = await self._services.worker.run(draft, job, quick=True)
             if self.is_mapping:
-                self._learn(snapshot, mapped)
+                self._learn(snapshot, findings)
 
     def _searching(self, snapshot: Snapshot) -> asyncio.Task[Mapped | None]:
         if self._search is None or self._search.cancelled():
@@ -253,10 +255,10 @@ class Revision:
 
         return self._services.client.progress(f"Mapping {self.document.name}", give_up)
 
-    def _learn(self, snapshot: Snapshot, mapped: Mapped | None) -> None:
-        self.mapped, self.has_news = mapped, True
+    def _learn(self, snapshot: Snapshot, findings: Findings | None) -> None:
+        self.findings, self.has_news = findings, True
         if not self.is_superseded:
-            self.document.shown = Shown.of(mapped, snapshot) if mapped else Shown()
+            self.document.shown = Shown.of(findings, snapshot) if findings else Shown()
             self._services.announce(self, snapshot)
 
 

@@ -1,4 +1,4 @@
-"""A verified mapping, in a form that is cheap to send from the worker and to look things up in."""
+"""A mapping, in a form that is cheap to send from the worker and to look things up in."""
 
 from dataclasses import dataclass
 
@@ -13,14 +13,21 @@ from qasmap_lsp.features.hints import Hints
 
 
 @dataclass(frozen=True, eq=False)
-class Mapped:
-    text: str
+class Findings:
+    """What the editor shows of a mapping. A draft has no more than this."""
+
     report: Report
     misfits: list[Problem]
     """Those of the source, eased where they cost nothing."""
     hints: Hints
     places: IntTable
     """A row `(statement start, statement end, logical, physical)` for each operand, by start."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mapped(Findings):
+    text: str
+    """Verified."""
 
 
 def operand_places(circuit: Circuit, mapping: Mapping) -> IntTable:

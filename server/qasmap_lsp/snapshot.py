@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 from qasmap.fit import misfits
@@ -40,9 +41,9 @@ class Snapshot:
 
     @property
     def first_error(self) -> Problem | None:
-        """Any error rules out mapping."""
-        problems = (self.setup.problem, *self.analysis.errors, *self.misfits)
-        return next((each for each in problems if each and each.severity is Severity.ERROR), None)
+        """What rules out mapping."""
+        too_wide = (each for each in self.misfits if each.severity is Severity.ERROR)
+        return self.setup.problem or next(chain(self.analysis.errors, too_wide), None)
 
     @property
     def is_mappable(self) -> bool:

@@ -51,6 +51,22 @@ async def test_the_hints_add_up_to_the_rewrite_which_is_the_command_lines(editor
     assert await editor.diagnostics(uri) == []
 
 
+async def test_costs_inside_loops_and_subroutines_add_up_too(editor):
+    text = (
+        '// qasmap: device=line:5\nOPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[5] q;\nbit c;\n'
+        "def pair(qubit a, qubit b) { h a; cz a, b; h b; }\n"
+        "for int i in [0:4] { pair(q[i], q[(i + 1) % 5]); pair(q[i], q[(i + 2) % 5]); }\n"
+        "while (!c) { cz q[0], q[1]; cz q[1], q[2]; cz q[0], q[2]; h q[4]; c = measure q[0]; }\n"
+    )
+    uri = await editor.mapped(text)
+    hints, expected = await editor.hints(uri), qasmap.map_circuit(text, "line:5")
+    assert (total(hints, "SWAP"), total(hints, "bridge")) == (expected.swaps, expected.bridges)
+    assert "written out 10 times" in await editor.hover(uri, "cz a")
+    place = re.findall(r"h \$(\d)", expected.qasm.partition("while")[2])[0]
+    assert f"`q[4]` is on qubit **{place}**" in await editor.hover(uri, "q[4]")
+    assert (await editor.request("qasmap/view", uri=uri)).model.route
+
+
 async def test_a_draft_comes_first_unless_the_gates_are_unchanged(editor):
     def stages():
         ours = [s for s in editor.heard["qasmap/status"] if s.version == editor.versions[uri]]

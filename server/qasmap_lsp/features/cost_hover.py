@@ -4,18 +4,18 @@ import re
 
 from qasmap.problems import Span
 from qasmap_lsp.features.hints import listed
-from qasmap_lsp.mapped import Mapped
+from qasmap_lsp.mapped import Findings
 from qasmap_lsp.snapshot import Snapshot
 
 _OPERAND = re.compile(r"(\$(?=\d)|[^\W\d]\w*)(?:\s*\[\s*(\d{1,9})\s*\]|(\d{1,9}))?")
 
 
-def place_hover(snapshot: Snapshot, mapped: Mapped, offset: int) -> tuple[Span, str] | None:
-    starts = mapped.places[:, 0]
+def place_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Span, str] | None:
+    starts = findings.places[:, 0]
     last = int(starts.searchsorted(starts.dtype.type(offset), "right"))
-    if not last or offset >= mapped.places[last - 1, 1]:
+    if not last or offset >= findings.places[last - 1, 1]:
         return None
-    rows = mapped.places[starts.searchsorted(starts[last - 1]) : last]
+    rows = findings.places[starts.searchsorted(starts[last - 1]) : last]
     operands = _OPERAND.finditer(snapshot.text, *rows[0, :2].tolist())
     operand = next((each for each in operands if each.start() <= offset < each.end()), None)
     registers = snapshot.analysis.circuit.qubit_registers
@@ -30,10 +30,10 @@ def place_hover(snapshot: Snapshot, mapped: Mapped, offset: int) -> tuple[Span, 
     return (Span(*operand.span()), f"At this line, {listed(facts)} of the chip.") if facts else None
 
 
-def cost_hover(snapshot: Snapshot, mapped: Mapped, offset: int) -> tuple[Span, str] | None:
-    rows = mapped.hints.ending_in(Span(offset + 1, len(snapshot.text)))
+def cost_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Span, str] | None:
+    rows = findings.hints.ending_in(Span(offset + 1, len(snapshot.text)))
     if not len(rows) or rows[0, 0] > offset:
         return None
     start, end, number = rows[0].tolist()
-    label, tooltip = mapped.hints.texts[number]
+    label, tooltip = findings.hints.texts[number]
     return Span(start, end), f"**{label}**: {tooltip}" if label.startswith("+") else tooltip

@@ -44,19 +44,18 @@ NO_HINTS = Hints(np.empty((0, 3), np.int32), ())
 
 
 def hints_of(circuit: Circuit, costs: Sequence[Cost], report: Report) -> Hints:
-    texts: dict[tuple[str, str], int] = {}
-
-    @cache
-    def number_of(swaps: tuple[tuple[int, int], ...], bridges: tuple[tuple[int, ...], ...]) -> int:
-        return texts.setdefault((cost.label, _route(swaps, bridges)), len(texts))
-
-    rows = [
-        (*register.span, texts.setdefault(_placement(register, report), len(texts)))
+    # Many statements share a route, and so a text.
+    route = cache(_route)
+    hints = [
+        (register.span, _placement(register, report))
         for register in circuit.qubit_registers
         if register.name != PHYSICAL
     ]
     for cost in costs:
-        rows.append((*cost.span, number_of(tuple(cost.swaps), tuple(cost.bridges))))
+        tooltip = f"{route(tuple(cost.swaps), tuple(cost.bridges))} {cost.repeats}".rstrip()
+        hints.append((cost.span, (cost.label, tooltip)))
+    texts: dict[tuple[str, str], int] = {}
+    rows = [(*span, texts.setdefault(text, len(texts))) for span, text in hints]
     table = np.array(rows, np.int32).reshape(-1, 3)
     return Hints(table[table[:, 1].argsort(kind="stable")], list(texts))
 

@@ -79,8 +79,8 @@ def register(server: Server) -> None:
         snapshot = await revision.snapshot()
         offset = snapshot.lines.offset(params.position)
         parts = [feature(snapshot, offset) for feature in server.hovers]
-        if mapped := revision.mapped:
-            parts += (feature(snapshot, mapped, offset) for feature in (place_hover, cost_hover))
+        if findings := revision.findings:
+            parts += (feature(snapshot, findings, offset) for feature in (place_hover, cost_hover))
         if not (found := [part for part in parts if part]):
             return None
         text = "\n\n---\n\n".join(markdown for _, markdown in found)
@@ -137,7 +137,7 @@ def _diagnostics(revision: Revision, snapshot: Snapshot) -> list[dict[str, Any]]
     problems = [
         *filter(None, (snapshot.setup.problem, revision.failure)),
         *snapshot.analysis.problems,
-        *(revision.mapped or snapshot).misfits,
+        *(revision.findings or snapshot).misfits,
     ]
     first_line = snapshot.lines.line_span(0)
     spans = [first_line if problem.span == NOWHERE else problem.span for problem in problems]
@@ -168,7 +168,7 @@ def _status(revision: Revision, snapshot: Snapshot) -> dict[str, Any]:
         "deviceOrigin": snapshot.setup.origin,
         "state": state,
     }
-    if revision.mapped:
-        report = revision.mapped.report
+    if revision.findings:
+        report = revision.findings.report
         status |= {key: getattr(report, key) for key in ("swaps", "bridges", "depth", "optimal")}
     return status

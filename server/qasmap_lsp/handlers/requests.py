@@ -109,4 +109,4 @@ async def comparison(
 
 def _described(device: Device) -> str:
     couplers = f"{len(device.live_edges)} {'directed ' if device.directed else ''}couplers"
-    return f"{device.qubits} qubits, {couplers}{', calibrated' if device.edge_errors else ''}"
+    return f"{device.qubits} qubits, {couplers}{', calibrated' if device.is_calibrated else ''}"

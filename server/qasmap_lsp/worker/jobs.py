@@ -10,14 +10,14 @@ from qasmap.cancellation import Cancellation
 from qasmap.files import read_regular_file
 from qasmap.fit import eased, misfits
 from qasmap.options import Effort, MapOptions
-from qasmap.pipeline import Compiled, compile_analysis
+from qasmap.pipeline import Compiled, Plan, compile_analysis, make_plan
 from qasmap.report import Report
-from qasmap.semantics import Analysis, analyse
+from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.view import chip_model, view_model
 from qasmap_devices import Device, load_device
 from qasmap_lsp.features.hints import hints_of
 from qasmap_lsp.inputs import Inputs
-from qasmap_lsp.mapped import Mapped, operand_places
+from qasmap_lsp.mapped import Findings, Mapped, operand_places
 
 
 @dataclass(frozen=True)
@@ -30,26 +30,29 @@ class Job:
     device: Device
     options: MapOptions
 
+    def reader(self) -> IncludeReader:
+        return Inputs(self.folder, self.included).read
+
 
 _analyses: dict[str, Analysis] = {}
 _latest: dict[str, tuple[Job, Compiled]] = {}
 
 
+def draft(job: Job, cancellation: Cancellation) -> Findings:
+    analysis = _analyse(job, cancellation)
+    plan = make_plan(analysis, job.device, job.options, cancellation)
+    cancellation.check()
+    return _findings(analysis, job.device, plan)
+
+
 def map_file(job: Job, cancellation: Cancellation) -> Mapped:
     analysis, compiled = _compile(job, cancellation)
     cancellation.check()
-    _latest[job.uri] = job, compiled
-    return Mapped(
-        compiled.text,
-        compiled.report,
-        eased(misfits(analysis.circuit, job.device), compiled.costs),
-        hints_of(compiled.circuit, compiled.costs, compiled.report),
-        operand_places(compiled.circuit, compiled.mapping),
-    )
+    return Mapped(**vars(_findings(analysis, job.device, compiled)), text=compiled.text)
 
 
 def report_on(job: Job, cancellation: Cancellation) -> Report:
-    return _compile(job, cancellation)[1].report
+    return make_plan(_analyse(job, cancellation), job.device, job.options, cancellation).report
 
 
 def view_route(job: Job, cancellation: Cancellation) -> dict[str, Any]:
@@ -82,10 +85,26 @@ def warm_up() -> None:
     map_file(job, Cancellation())
 
 
+def _analyse(job: Job, cancellation: Cancellation) -> Analysis:
+    analysis = _analyses[job.uri] = analyse(job.text, job.reader(), _analyses.get(job.uri))
+    cancellation.check()
+    return analysis
+
+
 def _compile(job: Job, cancellation: Cancellation) -> tuple[Analysis, Compiled]:
-    read = Inputs(job.folder, job.included).read
-    analysis = _analyses[job.uri] = analyse(job.text, read, _analyses.get(job.uri))
+    analysis = _analyse(job, cancellation)
     if (latest := _latest.get(job.uri)) and latest[0] == job:
         return analysis, latest[1]
+    compiled = compile_analysis(analysis, job.device, job.options, job.reader(), cancellation)
     cancellation.check()
-    return analysis, compile_analysis(analysis, job.device, job.options, read, cancellation)
+    _latest[job.uri] = job, compiled
+    return analysis, compiled
+
+
+def _findings(analysis: Analysis, device: Device, plan: Plan) -> Findings:
+    return Findings(
+        plan.report,
+        eased(misfits(analysis.circuit, device), plan.costs),
+        hints_of(plan.circuit, plan.costs, plan.report),
+        operand_places(plan.circuit, plan.mapping),
+    )
