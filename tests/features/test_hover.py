@@ -25,6 +25,11 @@ def hovered(text, **options):
         (QASM3 + "rz(‸1/2) q;", ["= 0 "]),
         (QASM3 + "‸negctrl @ x q[0], q[1];", ["qubits are 0"]),
         (QASM3 + "for uint[8] i in [0:1] x q[‸i];", ["uint[8] i"]),
+        (QASM3 + "const int n = 2**40; int k = ‸n;", ["const int n", "is 1099511627776"]),
+        (QASM3 + "const float w = pi/2; rz(-‸w) q;", ["is 1.570796327", "-w = -1.57", "-90°"]),
+        (QASM3 + "// Doc\n@a\ndef f(qubit a) { h a; }\n‸f(q[0]);", ["def f(qubit a)\n", "Doc"]),
+        (QASM3 + "extern e(int) -> bit; c[0] = ‸e(1);", ["extern e(int) -> bit"]),
+        (QASM3 + "let r = q[0:1]; h ‸r;", ["let r = q[0:1]"]),
         (QASM3 + "int k = ‸popcount(c);", ["How many bits"]),
     ],
 )
@@ -36,6 +41,10 @@ def test_what_is_said(text, parts):
 @pytest.mark.parametrize("text", ["h q; // ‸h", "‸unknown q;", "h q;  ‸  h q;", "h q[‸0];"])
 def test_nothing_is_said(text):
     assert hovered(QASM2 + text) == ""
+
+
+def test_an_argument_that_depends_on_a_local_has_no_value():
+    assert hovered(QASM3 + "const float w = 1; gate g(w) a { rz(2‸*w) a; }") == ""
 
 
 def test_a_comment_on_another_statement_is_no_documentation():

@@ -11,9 +11,7 @@ from tests.syntax.token_programs import QASM3, mutated, random_tokens
 
 # The reference's parser judges some values and types. That is our checker's job, which can also
 # tell that `int[-(-8)]` is fine.
-_OF_VALUES = re.compile(
-    "must be (positive|non-negative)|'gphase' takes|'sizeof' needs|invalid .*type"
-)
+_OF_VALUES = re.compile("must be (positive|non-negative)|'gphase' takes|'sizeof' needs|of complex")
 _VERSION = re.compile(r"\AOPENQASM 3(\.[01])? ;")
 
 # In a defcal's header, the reference's lexer knows only a few of the keywords and operators.
@@ -96,6 +94,7 @@ def test_generated_programs_and_their_mutations():
         ("gate g(t) a { t = 1; }", "t = 1;"),
         ("switch (a) { default {} case 1 {} }", "switch (a) { default {} case 1 {} }"),
         ('bit[2] c = "12";', '"12"'),
+        ("array[stretch, 2] a;", "array[stretch, 2]"),
         ("pragma ", "pragma "),
     ],
 )

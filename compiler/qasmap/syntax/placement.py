@@ -74,6 +74,8 @@ def _broken_rule(node: Node, place: _Place) -> str | None:
     match node:
         case nodes.Literal(kind=TokenKind.STRING) if not _BIT_STRING.fullmatch(node.text):
             return 'a string here must be of bits, such as "0101"'
+        case nodes.ArrayType(element=nodes.ScalarType(keyword="stretch")):
+            return "an array cannot hold stretches"
         case nodes.Pragma() if node.text.strip() in ("pragma", "#pragma"):
             return "this pragma says nothing"
         case nodes.Jump(keyword="break" | "continue") if not place.in_loop:

@@ -29,8 +29,8 @@ _FITTING = {
     Wanted.STATEMENT: {Role.GATE, Role.SUBROUTINE, Role.BITS, Role.VARIABLE},
     Wanted.GATE: {Role.GATE},
     Wanted.QUBITS: {Role.QUBITS, Role.ALIAS},
-    Wanted.BITS: {Role.BITS, Role.ALIAS},
-    Wanted.REGISTER: {Role.QUBITS, Role.BITS, Role.ALIAS},
+    Wanted.BITS: {Role.BITS, Role.ALIAS, Role.VARIABLE},
+    Wanted.REGISTER: {Role.QUBITS, Role.BITS, Role.ALIAS, Role.VARIABLE},
     Wanted.VALUE: _VALUES,
     Wanted.ARGUMENT: _VALUES,
 }
@@ -85,8 +85,9 @@ def completions(snapshot: Snapshot, offset: int) -> Completions:
     items: dict[str, Completion] = {}
     for item in _items(snapshot, cursor):
         items.setdefault(item.label, item)
-    # A snippet would repeat what is there already.
-    is_alone = _NOTHING_FOLLOWS.match(snapshot.text, cursor.word.end)
+    # A snippet would repeat what is there already, and a defcal's name is no call.
+    is_defcal = any(token.text == "defcal" for token in cursor.tokens)
+    is_alone = not is_defcal and _NOTHING_FOLLOWS.match(snapshot.text, cursor.word.end)
     ordered = [item if is_alone else item._replace(snippet="") for item in items.values()]
     return Completions(cursor.word, ordered)
 
@@ -112,8 +113,7 @@ def _items(snapshot: Snapshot, cursor: Cursor) -> Iterator[Completion]:
             yield Completion(name, Kind.Method, form, meaning, f"{name}($1)")
     for name in _keywords(snapshot, cursor):
         if word := WORDS[dialect].get(name):
-            opens_statement = cursor.wanted in (Wanted.STATEMENT, Wanted.GATE, Wanted.CASE)
-            snippet = word.snippet if opens_statement else ""
+            snippet = word.snippet if not cursor.tokens or cursor.wanted is Wanted.GATE else ""
             yield Completion(name, Kind.Keyword, word.form, word.meaning, snippet)
 
 
@@ -180,7 +180,7 @@ def _keywords(snapshot: Snapshot, cursor: Cursor) -> Iterator[str]:
         case Wanted.CASE:
             yield from ("case", "default")
         case Wanted.GATE:
-            yield from _MODIFIERS
+            yield from _MODIFIERS if last == "@" else ("measure", "reset", "delay")
         case Wanted.TYPE:
             yield from TYPES
             is_parameter = cursor.brackets and cursor.tokens[0].text == "def"

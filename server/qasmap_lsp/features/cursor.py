@@ -124,7 +124,7 @@ def _wanted(
         return Wanted.NOTHING
     if brackets:
         return _wanted_in_brackets(tokens, brackets, dialect)
-    if last == "@":
+    if last in ("@", "defcal"):
         return Wanted.GATE
     if last == "->":
         return Wanted.BITS if first == "measure" else Wanted.TYPE
@@ -134,7 +134,7 @@ def _wanted(
         return Wanted.TYPE
     if _takes_operand(list(past_modifiers(tokens))):
         return Wanted.QUBITS
-    if _ends_value(tokens[-1]) or last in ("def", "extern", "defcal", "box"):
+    if _ends_value(tokens[-1]) or last in ("def", "extern", "box"):
         return Wanted.NOTHING
     return Wanted.REGISTER if first == "let" else Wanted.VALUE
 

@@ -8,13 +8,14 @@ import math
 from collections.abc import Iterator
 from pathlib import PurePath
 
+from qasmap.circuit.classical import Constant
 from qasmap.emit.formatter import format_tree
 from qasmap.emit.statements import Style, definition
 from qasmap.problems import Span
 from qasmap.semantics import Symbol, SymbolKind, analyse
 from qasmap.semantics.library import BUILT_IN
 from qasmap.source import LINE_BREAK, Source
-from qasmap.syntax import Dialect, nodes, parse, parse_piece
+from qasmap.syntax import Dialect, Parsed, nodes, parse, parse_piece
 from qasmap.syntax.tokens import TokenKind
 from qasmap_lsp.features.glossary import BUILT_IN_FUNCTIONS, WORDS
 from qasmap_lsp.features.names import (
@@ -29,6 +30,7 @@ from qasmap_lsp.features.scopes import Local, Role, bound_names
 from qasmap_lsp.markdown import code_block, escaped
 from qasmap_lsp.snapshot import Snapshot
 
+_NUMBERS = ("int", "uint", "float", "angle")
 _MOST_LINES = 20
 _MOST_CHARACTERS = 2000
 
@@ -59,23 +61,30 @@ def meaning_at(snapshot: Snapshot, offset: int) -> tuple[Span, str] | None:
 def _symbol(snapshot: Snapshot, symbol: Symbol) -> Iterator[str]:
     if symbol.kind is SymbolKind.BROKEN:
         return
-    yield code_block(heading(symbol))
-    yield escaped(documentation(snapshot, symbol))
+    said, body = documentation(snapshot, symbol), _own_definition(snapshot, symbol)
+    if said or not body:
+        yield from (code_block(heading(symbol)), escaped(said))
+    if body:
+        yield code_block(_shortened(body))
     if (register := symbol.register) and register.size:
-        noun = "qubit" if role_of(symbol) is Role.QUBITS else "bit"
+        noun = "qubit" if symbol.kind is SymbolKind.QUBITS else "bit"
         first, last = register.members[0], register.members[-1]
         members = f"{noun}s {first} to {last}" if last > first else f"{noun} {first}"
         yield f"The circuit's {members}."
-    if role_of(symbol) is Role.CONSTANT and (value := _value(snapshot, symbol.name)) is not None:
-        yield f"= {value:.10g}"
+    if isinstance(symbol.value, Constant) and symbol.value.type.kind in _NUMBERS:
+        value = symbol.value.value
+        shown = f"{value:.10g}" if isinstance(value, float) else str(value)
+        if not symbol.value.type.shape and not heading(symbol).endswith(f"= {shown}"):
+            yield f"Its value is {shown}."
     if isinstance(symbol.home, Source):
         yield f"From {escaped(PurePath(symbol.home.name).name)}."
-    if isinstance(symbol.home, str):
+    elif isinstance(symbol.home, str):
         yield from _standard_gate(symbol, symbol.home)
-    elif role_of(symbol) in (Role.GATE, Role.SUBROUTINE):
-        declaration = declaration_of(snapshot, symbol)
-        if declaration and declaration.text.endswith("}"):
-            yield code_block(_shortened(declaration.text))
+
+
+def _own_definition(snapshot: Snapshot, symbol: Symbol) -> str:
+    declaration = declaration_of(snapshot, symbol)
+    return declaration.text if declaration and declaration.text.endswith("}") else ""
 
 
 def _standard_gate(symbol: Symbol, library: str) -> Iterator[str]:
@@ -85,10 +94,12 @@ def _standard_gate(symbol: Symbol, library: str) -> Iterator[str]:
         yield f"Qiskit adds it to {escaped(library)}; other tools may not know it."
     else:
         yield f"From {escaped(library)}."
-    if symbol.gate and symbol.gate.body:
-        text = definition(symbol.gate, lambda gate: gate.name, Style())
+    gate = symbol.gate
+    # OpenQASM 3's `u3` differs from version 2's only in phase, and is defined by it.
+    if gate and gate.body and gate.body[0].gate.name != gate.name:
+        text = definition(gate, lambda each: each.name, Style())
         yield "Up to a global phase:"
-        yield code_block(_shortened(format_tree(parse(text, dialect=Dialect.QASM2))))
+        yield code_block(_shortened(format_tree(parse(text, dialect=Dialect.QASM3))))
 
 
 def _shortened(code: str) -> str:
@@ -99,7 +110,8 @@ def _shortened(code: str) -> str:
 
 def _argument_value(snapshot: Snapshot, statement: Span, offset: int) -> tuple[Span, str] | None:
     dialect, text = snapshot.analysis.dialect, statement.of(snapshot.text)
-    parsed = parse_piece(text, dialect)
+    _, piece = next(snapshot.analysis.tree.pieces_in(Span(statement.start + 1, statement.end)))
+    parsed = piece if isinstance(piece, Parsed) else parse_piece(text, dialect)
     found = (_argument_at(each, offset - statement.start) for each in parsed.statements)
     argument = next(filter(None, found), None)
     if argument is None:

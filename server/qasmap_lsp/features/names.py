@@ -11,11 +11,18 @@ from qasmap.semantics import Symbol, SymbolKind
 from qasmap.source import LINE_BREAK, Source
 from qasmap.syntax import Tree
 from qasmap.syntax.tokens import Token, TokenKind, tokenise
-from qasmap_lsp.features.scopes import ROLES, Local, Role, bound_names
+from qasmap_lsp.features.scopes import Local, Role, bound_names
 from qasmap_lsp.inputs import real_path
 from qasmap_lsp.snapshot import Snapshot
 
-_FIRST_WORD = re.compile(r"\w*")
+_ROLES = {
+    SymbolKind.GATE: Role.GATE,
+    SymbolKind.SUBROUTINE: Role.SUBROUTINE,
+    SymbolKind.EXTERN: Role.SUBROUTINE,
+    SymbolKind.QUBITS: Role.QUBITS,
+    SymbolKind.BITS: Role.BITS,
+    SymbolKind.CONSTANT: Role.CONSTANT,
+}
 _TRAILING_COMMENT = re.compile(r"[ \t]*//+ ?([^\r\n]*)")
 _LONGEST_COMMENT = 4000
 
@@ -90,10 +97,7 @@ def symbols_before(snapshot: Snapshot, offset: int) -> Iterator[Symbol]:
 
 
 def role_of(symbol: Symbol) -> Role:
-    if symbol.gate or isinstance(symbol.home, str):
-        return Role.GATE
-    keyword = _FIRST_WORD.match(symbol.home.text, *symbol.span)
-    return ROLES.get(keyword[0] if keyword else "", Role.VARIABLE)
+    return _ROLES.get(symbol.kind, Role.VARIABLE)
 
 
 def gate_signature(name: str, gate: Gate) -> str:

@@ -24,13 +24,12 @@ class Role(Enum):
     QUBITS = auto()
     BITS = auto()
     ALIAS = auto()
+    """A local one, which may be of qubits or of bits."""
     CONSTANT = auto()
     VARIABLE = auto()
 
 
-ROLES = {
-    **dict.fromkeys(("gate", "opaque", "defcal"), Role.GATE),
-    **dict.fromkeys(("def", "extern"), Role.SUBROUTINE),
+_ROLES = {
     **dict.fromkeys(("qubit", "qreg"), Role.QUBITS),
     **dict.fromkeys(("bit", "creg"), Role.BITS),
     "let": Role.ALIAS,
@@ -149,7 +148,7 @@ class Scopes:
         header = tokens[start - 1].text if start and tokens[start - 1].text == "for" else None
         header = header or tokens[0].text
         detail = " ".join(self._text[tokens[start].start : name.end].split())
-        role = ROLES.get(tokens[start].text, Role.VARIABLE)
+        role = _ROLES.get(tokens[start].text, Role.VARIABLE)
         local = Local(name, role, detail, is_parameter=header in ("def", "defcal"))
         if header in _HEADERS:
             block.header_names[name.text] = local
