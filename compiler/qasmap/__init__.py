@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         Verification,
         check_circuit,
         circuit_stats,
+        format_circuit,
         map_circuit,
         verify_circuit,
     )
@@ -25,6 +26,7 @@ __all__ = [
     "VerificationError",
     "check_circuit",
     "circuit_stats",
+    "format_circuit",
     "map_circuit",
     "verify_circuit",
 ]

@@ -14,6 +14,7 @@ from typing import Any
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Kind
 from qasmap.circuit.counts import counts_by_name, depth, durations
+from qasmap.emit.formatter import format_tree
 from qasmap.errors import Diagnostic, InputError, diagnose, rejection
 from qasmap.files import include_reader
 from qasmap.fit import misfits
@@ -32,10 +33,12 @@ from qasmap.settings import (
     nearest_project,
 )
 from qasmap.source import Source
+from qasmap.syntax import parse
 from qasmap.verification import judge_mapped_text
 from qasmap_devices import Device
 
 PathLike = str | os.PathLike[str]
+_UNNAMED = "<circuit>"
 DeviceLike = Any
 """Whatever `load_device` takes: a name, a path, a `Device`, or another library's device."""
 
@@ -145,6 +148,14 @@ def circuit_stats(text: str, *, path: PathLike | None = None) -> Stats:
     )
 
 
+def format_circuit(text: str, *, path: PathLike | None = None) -> str:
+    """The text with its white space tidied. It must be free of syntax errors."""
+    tree = parse(text)
+    if tree.problems:
+        raise rejection(Source(str(path or _UNNAMED), text), *tree.problems)
+    return format_tree(tree)
+
+
 class CircuitFile:
     """A text in its surroundings: its includes, its project and its device."""
 
@@ -152,7 +163,7 @@ class CircuitFile:
         if not isinstance(text, str):
             raise TypeError(f"expected a circuit's text, not {type(text).__name__}")
         self.path = None if path is None else Path(path)
-        self.source = Source(str(self.path or "<circuit>"), text.removeprefix("\ufeff"))
+        self.source = Source(str(self.path or _UNNAMED), text.removeprefix("\ufeff"))
         self.folder = self.path.parent if self.path else Path()
         self.read = include_reader(self.folder, *filter(None, [also_in]))
         self.analysis = analyse(self.source.text, self.read)
