@@ -79,7 +79,7 @@ def _symbol(snapshot: Snapshot, symbol: Symbol) -> Iterator[str]:
     if isinstance(symbol.home, Source):
         yield f"From {escaped(PurePath(symbol.home.name).name)}."
     elif isinstance(symbol.home, str):
-        yield from _standard_gate(symbol, symbol.home)
+        yield from _standard_gate(symbol, symbol.home, snapshot.analysis.dialect)
 
 
 def _own_definition(snapshot: Snapshot, symbol: Symbol) -> str:
@@ -87,7 +87,7 @@ def _own_definition(snapshot: Snapshot, symbol: Symbol) -> str:
     return declaration.text if declaration and declaration.text.endswith("}") else ""
 
 
-def _standard_gate(symbol: Symbol, library: str) -> Iterator[str]:
+def _standard_gate(symbol: Symbol, library: str, dialect: Dialect) -> Iterator[str]:
     if library == BUILT_IN:
         yield "Built in."
     elif symbol.is_extension:
@@ -99,7 +99,7 @@ def _standard_gate(symbol: Symbol, library: str) -> Iterator[str]:
     if gate and gate.body and gate.body[0].gate.name != gate.name:
         text = definition(gate, lambda each: each.name, Style())
         yield "Up to a global phase:"
-        yield code_block(_shortened(format_tree(parse(text, dialect=Dialect.QASM3))))
+        yield code_block(_shortened(format_tree(parse(text, dialect=dialect))))
 
 
 def _shortened(code: str) -> str:
