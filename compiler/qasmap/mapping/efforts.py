@@ -23,10 +23,11 @@ class Budgets(NamedTuple):
 
 
 # Past these sizes a budget stops growing, so that a long circuit costs little more than one pass.
-_LARGEST_JOB = 40_000
+_LARGEST_JOB = 500_000
+_LARGEST_JOB_AT_BEST = 100_000
 _MOST_BLOCKS_FOR_WAYPOINTS = 10_000
 _MOST_BLOCKS_TO_ANNEAL = 2_000
-_MOST_QUBITS = 100
+_MOST_QUBITS = 400
 
 
 def efforts_up_to(effort: Effort) -> list[Effort]:
@@ -65,7 +66,7 @@ def budgets(effort: Effort, problem: RoutingProblem, moves: int) -> Budgets:
         )
     return Budgets(
         embedding=min(200_000 * pairs, 3 * 10**8),
-        beam=500_000 * job,
+        beam=500_000 * min(job, _LARGEST_JOB_AT_BEST),
         network_width=256,
         waypoints=150_000 * stretch,
         melting=10**6 * annealed,

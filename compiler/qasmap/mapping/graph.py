@@ -42,8 +42,9 @@ class CouplingGraph:
 
 
 def coupling_graph(size: int, couplers: Iterable[tuple[int, int]]) -> CouplingGraph:
-    pairs = np.unique(np.sort(np.array(list(couplers), np.int32).reshape(-1, 2)), axis=0)
-    arcs = np.unique(np.concatenate([pairs, np.fliplr(pairs)]), axis=0)
+    distinct = {(min(a, b), max(a, b)) for a, b in couplers}
+    pairs = np.array(sorted(distinct), np.int32).reshape(-1, 2)
+    arcs = np.array(sorted(distinct | {(b, a) for a, b in distinct}), np.int32).reshape(-1, 2)
     starts = np.searchsorted(arcs[:, 0], np.arange(size + 1)).astype(np.int32)
     neighbours = arcs[:, 1].copy()
     distances = np.full((size, size), UNREACHABLE, np.int32)

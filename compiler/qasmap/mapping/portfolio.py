@@ -6,6 +6,7 @@ A method that suits one kind of circuit is a line in `_enter_specialists`.
 import os
 from dataclasses import replace
 from functools import cache, partial
+from itertools import cycle
 
 from qasmap.arrays import Ints
 from qasmap.cancellation import Cancellation
@@ -38,7 +39,7 @@ _ENTRANTS = (
     Entrant(LAYERS),
 )
 _MERGING = 0.05
-_HASTE = 0.5
+_HASTES = (1.0, 2.0, 0.5)
 _MOST_BLOCKS_PER_QUBIT_TO_PLACE = 60
 _TINY_QUBITS = 8
 _MOST_MOVES_TO_PROVE = 40
@@ -62,14 +63,15 @@ def find_route(
     contest = Contest(problem, list(entrants), cost, options.seed, threads, cancellation)
     if problem.qubits > _TINY_QUBITS:
         _enter_as_written(contest, as_written)
+    counts_moves = options.objective is Objective.SWAPS and not options.restore_layout
     for effort in efforts_up_to(options.effort):
         allowed = budgets(effort, problem, len(contest.best.moves))
         if options.method is Method.BEAM:
             contest.spend(allowed.beam)
-            continue
-        proved = _run_every_method(contest, allowed)
-        if proved and options.objective is Objective.SWAPS and not options.restore_layout:
-            return proved
+        else:
+            _run_every_method(contest, allowed, counts_moves)
+        if contest.best.optimal:
+            return contest.best
     if options.method is Method.EXACT:
         return route_exactly(problem, contest.best, allowed.demanded_proof, cancellation)
     return contest.best
@@ -85,21 +87,23 @@ def find_free_route(
     return route_by_embedding(problem, budget, options.seed, cancellation)
 
 
-def _run_every_method(contest: Contest, allowed: Budgets) -> Route | None:
-    """Improve the contest's best route. Return one only if it is proved to be the shortest."""
+def _run_every_method(contest: Contest, allowed: Budgets, counts_moves: bool) -> None:
+    """With `counts_moves`, a route that is proved to be the shortest ends the search."""
     problem, seed, cancellation = contest.problem, contest.seed, contest.cancellation
     is_tiny = problem.qubits <= _TINY_QUBITS
+    can_be_proved = is_tiny and len(contest.best.moves) <= _MOST_MOVES_TO_PROVE
+    if allowed.proof and can_be_proved:
+        route = route_exactly(problem, contest.best, allowed.proof, cancellation)
+        if route.optimal and counts_moves:
+            contest.best = route
+            return
+        contest.enter(route)
     is_outdone = not is_tiny and _enter_specialists(contest, allowed)
     # Annealing does far better than the beam where it can melt a route, whatever the route was.
     melts = allowed.melting > 0 and commutes_freely(problem)
     contest.spend(allowed.beam / (8 if is_outdone else 1) / (4 if melts else 1))
     if annealing := allowed.melting if melts else allowed.polishing:
         contest.enter(anneal_route(problem, contest.best, annealing, seed, cancellation))
-    if not (allowed.proof and is_tiny and len(contest.best.moves) <= _MOST_MOVES_TO_PROVE):
-        return None
-    route = route_exactly(problem, contest.best, allowed.proof, cancellation)
-    contest.enter(route._replace(optimal=False))
-    return route if route.optimal else None
 
 
 def _enter_specialists(contest: Contest, allowed: Budgets) -> bool:
@@ -132,9 +136,9 @@ def _enter_as_written(contest: Contest, layout: Ints) -> None:
 
 @cache
 def _entrants(objective: Objective, anneals: bool) -> tuple[Entrant, ...]:
-    haste = _HASTE if objective is Objective.DEPTH else 0.0
+    hastes = cycle(_HASTES if objective is Objective.DEPTH else (0.0,))
     entrants = (
-        Entrant(replace(style, merging=_MERGING, haste=haste), decay if anneals else None)
+        Entrant(replace(style, merging=_MERGING, haste=next(hastes)), decay if anneals else None)
         for style, decay in _ENTRANTS
     )
     return tuple(dict.fromkeys(entrants))

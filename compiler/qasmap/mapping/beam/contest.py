@@ -75,11 +75,15 @@ class Contest:
         style = self.entrants[0].style
         probe = self._search(self.problem, self.problem.layout, style, width, self.seed)
         self._first_work = max(1, probe.work - SETUP_WORK) / width
-        self.best, self._best_cost = probe.route, self.cost(probe.route)
+        self.best = probe.route
 
     @cached_property
     def _mirror(self) -> RoutingProblem:
         return self.problem.reversed()
+
+    @cached_property
+    def _best_cost(self) -> Cost:
+        return self.cost(self.best)
 
     def enter(self, route: Route | None) -> None:
         """Keep `route` if it is the best so far."""
@@ -88,7 +92,7 @@ class Contest:
 
     def _keep(self, route: Route, cost: Cost) -> None:
         if cost < self._best_cost:
-            self.best, self._best_cost = route, cost
+            self.best, self._best_cost = route._replace(optimal=False), cost
 
     def spend(self, budget: float) -> None:
         """Do about `budget` more work. What one stage cannot use goes to the next."""

@@ -41,7 +41,8 @@ cdef class Moves:
 
     cdef void survey(self, int state) noexcept nogil
     cdef int _finish_of(self, int qubit, int clock) noexcept nogil
-    cdef double _delay(self, int qubit, int place, int clock) noexcept nogil
+    cdef double _hold_up(self, int a, int b) noexcept nogil
+    cdef double _delay(self, int place, int clock) noexcept nogil
     cdef int _place_of(self, int index, int side) noexcept nogil
     cdef void _pull(self, int qubit, int place, double weight, double cost) noexcept nogil
     cdef void _add_front(self, int qubit, int slot, double weight) noexcept nogil

@@ -252,7 +252,7 @@ class Moves:
             self._mark_steps(there, here, weight, 0 if is_stuck else self.sideways)
             is_lone_cx: cython.bint = self.states.kinds[self.states.blocks[slot]] == BRIDGEABLE
             if is_lone_cx and self.distances[here, there] == 2:
-                self._offer(BRIDGE, qubit, slot, -weight, 0.0, weight, 0)
+                self._offer(BRIDGE, qubit, slot, -weight, self._hold_up(here, there), weight, 0)
         for index in range(self.marked_count):
             coupler: cython.int = self.marked[index]
             self._offer_swap(
@@ -318,20 +318,25 @@ class Moves:
         first: cython.int = self.states.occupants[self.state, a]
         second: cython.int = self.states.occupants[self.state, b]
         change: cython.double = self._burden_at(first, b) + self._burden_at(second, a)
-        charge: cython.double = 0.0
+        charge: cython.double = self._hold_up(a, b)
         if first | second >= 0 and self.states.last_partners[self.state, first] == second:
             charge -= self.merging * (self.states.last_partners[self.state, second] == first)
-        if self.haste:
-            end: cython.int = 3 + max(
-                self.states.clocks[self.state, a], self.states.clocks[self.state, b]
-            )
-            charge += self.haste * (self._delay(first, a, end) + self._delay(second, b, end))
         key: cython.ulonglong = self.states.key_of(first, a) ^ self.states.key_of(first, b)
         key ^= self.states.key_of(second, a) ^ self.states.key_of(second, b)
         self._offer(SWAP, a, b, change, charge, promise, key)
 
-    def _delay(self, qubit: cython.int, place: cython.int, clock: cython.int) -> cython.double:
-        """The harm in keeping `qubit` busy until `clock`: none while it has time to spare."""
+    def _hold_up(self, a: cython.int, b: cython.int) -> cython.double:
+        """The charge for keeping two physical qubits busy for three more layers."""
+        if not self.haste:
+            return 0.0
+        end: cython.int = 3 + max(
+            self.states.clocks[self.state, a], self.states.clocks[self.state, b]
+        )
+        return self.haste * (self._delay(a, end) + self._delay(b, end))
+
+    def _delay(self, place: cython.int, clock: cython.int) -> cython.double:
+        """The harm in keeping a place busy until `clock`: none if its qubit has time to spare."""
+        qubit: cython.int = self.states.occupants[self.state, place]
         if qubit < 0:
             return 0.0
         wait: cython.int = clock - self.states.clocks[self.state, place]

@@ -193,7 +193,7 @@ class _Beam:
             self.states.stalls[child] += self.moves.patience // 4 if is_uphill else 1
             self.states.swap(child, a, b)
         elif kind == BRIDGE:
-            self.states.run(child, a, b)
+            self.states.bridge(child, a, b)
         elif kind == PLACE:
             self.states.put(child, a, b)
         earned: cython.double = self.moves.reward * self.states.settle(child)

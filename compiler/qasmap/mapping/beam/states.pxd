@@ -25,6 +25,8 @@ cdef class States:
     cdef unsigned long long key_of(self, int qubit, int place) noexcept nogil
     cdef void put(self, int state, int qubit, int place) noexcept nogil
     cdef void swap(self, int state, int a, int b) noexcept nogil
+    cdef void bridge(self, int state, int qubit, int slot) noexcept nogil
+    cdef void _occupy(self, int state, int a, int b, int time) noexcept nogil
     cdef void run(self, int state, int qubit, int slot) noexcept nogil
     cdef void wake(self, int qubit) noexcept nogil
     cdef double settle(self, int state) noexcept nogil

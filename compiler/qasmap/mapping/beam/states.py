@@ -93,8 +93,17 @@ class States:
         qubit: cython.int = self.occupants[state, a]
         self.put(state, self.occupants[state, b], a)
         self.put(state, qubit, b)
-        if self.keeps_time:
-            end: cython.int = max(self.clocks[state, a], self.clocks[state, b]) + 3
+        self._occupy(state, a, b, 3)
+
+    def bridge(self, state: cython.int, qubit: cython.int, slot: cython.int) -> None:
+        partner: cython.int = self.partners[slot]
+        self.run(state, qubit, slot)
+        self.last_partners[state, qubit] = self.last_partners[state, partner] = -1
+        self._occupy(state, self.places[state, qubit], self.places[state, partner], 3)
+
+    def _occupy(self, state: cython.int, a: cython.int, b: cython.int, time: cython.int) -> None:
+        if self.keeps_time and a | b >= 0:
+            end: cython.int = max(self.clocks[state, a], self.clocks[state, b]) + time
             self.clocks[state, a] = self.clocks[state, b] = end
 
     def wake(self, qubit: cython.int) -> None:
@@ -143,10 +152,7 @@ class States:
         self.stalls[state] = 0
         self.earned += self.worths[block]
         a: cython.int = self.places[state, qubit]
-        b: cython.int = self.places[state, partner]
-        if self.keeps_time and a | b >= 0:
-            end: cython.int = max(self.clocks[state, a], self.clocks[state, b])
-            self.clocks[state, a] = self.clocks[state, b] = end + self.lengths[block]
+        self._occupy(state, a, self.places[state, partner], self.lengths[block])
 
     def _tick_off(self, state: cython.int, qubit: cython.int, slot: cython.int) -> None:
         head: cython.int = self.heads[state, qubit]

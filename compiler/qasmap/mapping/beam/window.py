@@ -37,7 +37,8 @@ class Window:
         self.ranks = np.zeros(2 * states.block_count + 1, np.int32)
         self._rank_slots(style.by_rank * STEPS, style.in_group)
         self.times = _times(problem, style)
-        self.remaining = _path_lengths(problem.pairs, problem.lengths, states.qubits, True)
+        if style.haste:
+            self.remaining = _path_lengths(problem.pairs, problem.lengths, states.qubits, True)
 
     def _draw_curve(self, tail: cython.double) -> None:
         step: cython.int

@@ -50,7 +50,7 @@ def _dense_core(pairs: IntTable, start: int, stop: int) -> Stretch | None:
     degrees = np.bincount(pairs[start:stop].ravel())
     is_core = degrees >= degrees.max() / 3
     rows = start + np.flatnonzero(is_core[pairs[start:stop]].all(axis=1))
-    qubits = np.unique(pairs[rows])
+    qubits = np.flatnonzero(np.bincount(pairs[rows].ravel())).astype(np.int32)
     count = len(qubits)
     if count < _FEWEST_QUBITS or len(rows) < _LEAST_DENSITY * count * (count - 1) / 2:
         return None

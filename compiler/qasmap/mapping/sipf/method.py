@@ -1,5 +1,7 @@
 """SIPF from end to end: embed each partition, and swap tokens to get from one to the next."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from qasmap.arrays import Ints
@@ -15,6 +17,7 @@ from qasmap.mapping.token_swapping import after_swaps, swaps_between
 _WHOLE_CIRCUIT_BUDGET = 100_000_000
 _PARTITION_BUDGET = 200_000
 _SWAPPING_BUDGET = 50_000
+_bounds_of = lru_cache(maxsize=8)(Bounds)
 
 
 def route_by_embedding(
@@ -24,7 +27,7 @@ def route_by_embedding(
     if problem.layout is not None:
         return None
     pairs = problem.gate_pairs
-    bounds = Bounds(problem.graph)
+    bounds = _bounds_of(problem.graph)
     # Most circuits that do not embed show it early, so a long one is rarely read to its end.
     for rows in (pairs[: 16 * problem.qubits], pairs):
         distinct = rows[first_meetings(rows)]
