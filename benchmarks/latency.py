@@ -20,6 +20,7 @@ import psutil
 import qiskit
 from qiskit import qasm2
 
+from benchmarks.peers_report import replace_section, table
 from benchmarks.stdio_client import Message, StdioClient
 
 DEVICE, QUBITS = "ibm_fez", 16
@@ -45,7 +46,6 @@ CAPABILITIES = {
 }
 URI = "untitled:latency.qasm"
 PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
-TITLE = "## Editor latency"
 
 
 def circuit(length: int) -> list[str]:
@@ -156,11 +156,6 @@ def memory() -> list[tuple[int, int]]:
     return readings
 
 
-def table(*rows: list[str]) -> str:
-    rule = ["---", *["---:"] * (len(rows[0]) - 1)]
-    return "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:]))
-
-
 def latency_table(lengths: list[int]) -> str:
     def cell(seconds: list[float]) -> str:
         milliseconds = np.percentile(seconds, (50, 95)) * 1000
@@ -169,7 +164,7 @@ def latency_table(lengths: list[int]) -> str:
     runs = [latencies(length) for length in lengths]
     return table(
         ["Milliseconds, p50 / p95", *(f"{length:,} lines" for length in lengths)],
-        *([title, *(cell(run[row]) for run in runs)] for row, title in ROWS.items()),
+        ([title, *(cell(run[row]) for run in runs)] for row, title in ROWS.items()),
     )
 
 
@@ -179,12 +174,14 @@ def memory_table() -> str:
         [f"{n / 2**20:.0f}" for n in sizes] for sizes in zip(*memory(), strict=True)
     )
     edits = [f"{edits:,}" for edits in range(step, MEMORY_EDITS + 1, step)]
-    return table(["Resident MiB, after edits", *edits], ["Server", *servers], ["Worker", *workers])
+    return table(
+        ["Resident MiB, after edits", *edits], [["Server", *servers], ["Worker", *workers]]
+    )
 
 
 def section() -> str:
     counts = ", ".join(map(str, MAPPINGS.values()))
-    return f"""{TITLE}
+    return f"""## Editor latency
 
 `python -m benchmarks.latency` drives `qasmap-lsp` over stdio and writes this section. The files are
 random circuits of {QUBITS} qubits on `{DEVICE}`, with a CX on two lines in five. Each keystroke
@@ -192,28 +189,19 @@ changes a CX in the middle of the file. Diagnostics and moved hints are timed ov
 keystrokes, with pauses of {KEYSTROKE_SECONDS} s in which mapping starts; new hints over {counts}
 keystrokes for the three lengths; Qiskit over {READINGS} readings, with the server idle; and hovers
 over {HOVERS} or more. A time for hints includes fetching those of {LINES_IN_VIEW} lines.
-This run: {os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, \
-Qiskit {qiskit.__version__}.
+This run: {os.cpu_count()} cores ({platform.machine()}) at a load of {psutil.getloadavg()[1]:.1f}, \
+Python {platform.python_version()}, Qiskit {qiskit.__version__}.
 
 {latency_table(list(MAPPINGS))}
-
 Memory is read during {MEMORY_EDITS:,} keystrokes in the file of {MEMORY_LINES:,} lines. Each waits
 for its diagnostics and hints, and every 50th for a mapping; the other mappings are cancelled.
 
-{memory_table()}
-"""
-
-
-def write(new: str) -> None:
-    page = PAGE.read_text() if PAGE.exists() else "# Benchmarks\n"
-    before, _, rest = page.partition(TITLE)
-    _, mark, after = rest.partition("\n## ")
-    PAGE.write_text(f"{before.rstrip()}\n\n{new}{mark}{after}")
+{memory_table()}"""
 
 
 if __name__ == "__main__":
     if sys.argv[1:]:
         print(latency_table([int(length) for length in sys.argv[1:]]))
     else:
-        write(text := section())
+        replace_section(PAGE, "latency", text := section())
         print(text)

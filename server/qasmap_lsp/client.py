@@ -7,10 +7,16 @@ from typing import Any
 from uuid import uuid4
 
 from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcMethodNotFound
 from pygls.lsp.server import LanguageServer
 
 from qasmap.errors import printable
 
+REFRESHES = {
+    "inlay_hint": lsp.WORKSPACE_INLAY_HINT_REFRESH,
+    "code_lens": lsp.WORKSPACE_CODE_LENS_REFRESH,
+    "diagnostics": lsp.WORKSPACE_DIAGNOSTIC_REFRESH,
+}
 _QUIET_SECONDS = 0.5
 """Work that ends sooner shows no progress."""
 _REST_SECONDS = 0.05
@@ -20,6 +26,7 @@ class Client:
     def __init__(self, server: LanguageServer) -> None:
         self._server = server
         self._warned: set[str] = set()
+        self._refused: set[str] = set()
         self._resting: dict[str, bool] = {}
         """The refreshes just sent, each with whether another is due."""
 
@@ -47,18 +54,27 @@ class Client:
         answer.add_done_callback(lambda done: done.cancelled() or done.exception())
         return answer
 
-    def refresh(self, method: str) -> None:
+    def can_refresh(self, feature: str) -> bool:
+        """Some clients announce it, and then turn the request down."""
+        is_announced = self.has(f"workspace.{feature}.refresh_support")
+        return bool(is_announced) and feature not in self._refused
+
+    def refresh(self, feature: str) -> None:
         """A refresh covers every file, so those that follow one closely are sent as one."""
-        if method in self._resting:
-            self._resting[method] = True
+        if feature in self._resting:
+            self._resting[feature] = True
             return
 
         def wake() -> None:
-            if self._resting.pop(method):
-                self.refresh(method)
+            if self._resting.pop(feature):
+                self.refresh(feature)
 
-        self.ask(method)
-        self._resting[method] = False
+        def note(answer: asyncio.Future[Any]) -> None:
+            if not answer.cancelled() and isinstance(answer.exception(), JsonRpcMethodNotFound):
+                self._refused.add(feature)
+
+        self.ask(REFRESHES[feature]).add_done_callback(note)
+        self._resting[feature] = False
         asyncio.get_running_loop().call_later(_REST_SECONDS, wake)
 
     @contextmanager

@@ -221,9 +221,7 @@ class Revision:
     async def _draft(self, snapshot: Snapshot, job: Job) -> None:
         job = replace(job, options=replace(job.options, effort=Effort.FAST))
         with suppress(ProblemError), self._progress(snapshot):
-            findings = await self._services.worker.run(draft, job, quick=True)
-            if self.is_mapping:
-                self._learn(snapshot, findings)
+            self._learn(snapshot, await self._services.worker.run(draft, job, quick=True))
 
     def _searching(self, snapshot: Snapshot) -> asyncio.Task[Mapped | None]:
         if self._search is None or self._search.cancelled():
@@ -240,6 +238,8 @@ class Revision:
                 mapped = await self._services.worker.run(map_file, job, quick=is_quick)
         except ProblemError as error:
             self.failure = error.problem
+        # A draft may still be running, if somebody asked for this result early.
+        self._work.cancel()
         self.settled.set()
         self._learn(snapshot, mapped)
         return mapped

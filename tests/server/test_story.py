@@ -180,3 +180,12 @@ async def test_a_client_that_pulls_diagnostics_gets_no_second_copy(editor):
     assert await editor.diagnostics(uri) == []
     await editor.until(lambda: editor.heard[lsp.WORKSPACE_DIAGNOSTIC_REFRESH])
     assert await pulled() == lsp.DiagnosticSeverity.Information
+
+
+async def test_a_client_that_turns_refreshes_down_is_made_to_wait(tmp_path):
+    async with running(tmp_path) as editor:
+        del editor.client.protocol.fm.features[lsp.WORKSPACE_INLAY_HINT_REFRESH]
+        uri = await editor.mapped(ON_A_LINE)
+        await editor.hints(uri)
+        editor.type(uri, "cx q[0], q[1];", "")
+        assert total(await editor.hints(uri)) == 0

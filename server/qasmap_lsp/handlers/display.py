@@ -10,6 +10,7 @@ from pygls.exceptions import JsonRpcContentModified
 
 from qasmap.problems import NOWHERE, Code, Severity
 from qasmap.settings import Origin
+from qasmap_lsp.client import REFRESHES
 from qasmap_lsp.document import Revision
 from qasmap_lsp.features.cost_hover import cost_hover, place_hover
 from qasmap_lsp.features.lens import lenses
@@ -18,11 +19,6 @@ from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
 
 _SEVERITIES = {Severity.ERROR: 1, Severity.WARNING: 2, Severity.INFORMATION: 3}
-_REFRESHES = {
-    "inlay_hint": lsp.WORKSPACE_INLAY_HINT_REFRESH,
-    "code_lens": lsp.WORKSPACE_CODE_LENS_REFRESH,
-    "diagnostics": lsp.WORKSPACE_DIAGNOSTIC_REFRESH,
-}
 _PATIENCE_SECONDS = 1.0
 """How long a request that could do without the mapping waits for it."""
 
@@ -41,7 +37,7 @@ def register(server: Server) -> None:
             _publish(server, revision, [])
         snapshot = await revision.checked()
         can_ease = any(problem.code is Code.NON_ADJACENT for problem in snapshot.misfits)
-        if can_ease and not _can_refresh(server, "diagnostics"):
+        if can_ease and not server.client.can_refresh("diagnostics"):
             await _wait_briefly(revision)
         if revision.lines is not document.lines:
             raise JsonRpcContentModified
@@ -95,7 +91,7 @@ async def _settled(server: Server, uri: str, feature: str) -> Revision:
     asked = server.revision(uri)
     while (revision := server.revision(uri)).lines is asked.lines:
         snapshot, shown = await revision.checked(), revision.document.shown
-        if not _can_refresh(server, feature):
+        if not server.client.can_refresh(feature):
             await revision.settled.wait()
         elif shown.report is None or shown.device != snapshot.device:
             await _wait_briefly(revision)
@@ -110,10 +106,6 @@ async def _wait_briefly(revision: Revision) -> None:
             await revision.settled.wait()
 
 
-def _can_refresh(server: Server, feature: str) -> bool:
-    return bool(server.client.has(f"workspace.{feature}.refresh_support"))
-
-
 def _announce(server: Server, revision: Revision, snapshot: Snapshot) -> None:
     is_pulled = revision.document.is_pulled
     if not is_pulled:
@@ -123,9 +115,9 @@ def _announce(server: Server, revision: Revision, snapshot: Snapshot) -> None:
     if server.client.has("experimental.qasmapStatus"):
         server.protocol.notify("qasmap/status", _status(revision, snapshot))
     if revision.has_news:
-        for feature, method in _REFRESHES.items():
-            if _can_refresh(server, feature) and (is_pulled or feature != "diagnostics"):
-                server.client.refresh(method)
+        for feature in REFRESHES:
+            if server.client.can_refresh(feature) and (is_pulled or feature != "diagnostics"):
+                server.client.refresh(feature)
 
 
 def _publish(server: Server, revision: Revision, diagnostics: list[dict[str, Any]]) -> None:
