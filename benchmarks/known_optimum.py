@@ -14,6 +14,7 @@ from statistics import geometric_mean
 
 import networkx as nx
 
+from benchmarks.peers_report import table
 from benchmarks.peers_tools import read, route_with_qiskit
 from benchmarks.planted import Pair, planted_pairs
 from qasmap import map_circuit
@@ -46,8 +47,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     rng = random.Random(arguments.seed)
-    print("| chip |", " | ".join(f"{mapper} | worst | seconds" for mapper in MAPPERS), "|")
-    print("|---" * (1 + 3 * len(MAPPERS)) + "|")
+    rows = []
     for name in CHIPS:
         device = load_device(arguments.folder / "devices" / f"{name}.json")
         chip = nx.Graph(device.live_edges)
@@ -55,7 +55,7 @@ def main() -> None:
             (optimum, qasm(device.qubits, planted_pairs(chip, optimum, padding, rng)))
             for optimum, padding in product(OPTIMA, PADDINGS)
         ]
-        cells = []
+        cells = [name]
         for mapper in MAPPERS:
             runs = [
                 (best, *measure(mapper, text, device, arguments.seed)) for best, text in circuits
@@ -67,7 +67,9 @@ def main() -> None:
                 f"{max(multiples):.2f}x",
                 f"{seconds:.1f}",
             ]
-        print(f"| {name} |", " | ".join(cells), "|", flush=True)
+        rows.append(cells)
+    titles = [title for mapper in MAPPERS for title in (mapper, "worst", "seconds")]
+    print(table(["chip", *titles], rows), end="")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ FOLDER holds the report's circuits, as `circuits/sipf/NAME.qasm`.
 import argparse
 from pathlib import Path
 
+from benchmarks.peers_report import table
 from qasmap import map_circuit
 
 DEVICES = ("grid:3x2", "rigetti_aspen4", "ibm_qx2")
@@ -32,23 +33,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder / "circuits" / "sipf"
-    print("| circuit |", " | ".join(f"{device} | report" for device in DEVICES), "|")
-    print("|---" * (1 + 2 * len(DEVICES)) + "|")
-    rows = []
+    rows, figures = [], []
     for name, published in PUBLISHED.items():
         text = (folder / f"{name}.qasm").read_text(encoding="utf-8")
-        cells = []
+        cells = [name]
         for device, theirs in zip(DEVICES, published, strict=True):
             if theirs is None:
                 cells += ["", ""]
                 continue
             mapped = map_circuit(text, device, method="sipf-optimal")
             ours = mapped.depth, mapped.gates
-            rows.append((*ours, *theirs))
+            figures.append((*ours, *theirs))
             cells += [f"{depth}/{gates}" for depth, gates in (ours, theirs)]
-        print(f"| {name} |", " | ".join(cells), "|")
-    depth, gates, their_depth, their_gates = map(sum, zip(*rows, strict=True))
-    print(f"\nIn total {depth}/{gates}, against the report's {their_depth}/{their_gates}.")
+        rows.append(cells)
+    print(table(["circuit", *(title for each in DEVICES for title in (each, "report"))], rows))
+    depth, gates, their_depth, their_gates = map(sum, zip(*figures, strict=True))
+    print(f"In total {depth}/{gates}, against the report's {their_depth}/{their_gates}.")
 
 
 if __name__ == "__main__":

@@ -55,7 +55,7 @@ def budgets(effort: Effort, problem: RoutingProblem, moves: int) -> Budgets:
         )
     if effort is Effort.NORMAL:
         return Budgets(
-            embedding=min(15_000 * pairs, 2 * 10**7),
+            embedding=min(15_000 * pairs, 2 * 10**8),
             beam=22_000 * job,
             network_width=32,
             waypoints=6_000 * stretch if qubits >= 10 else 0,
@@ -65,7 +65,7 @@ def budgets(effort: Effort, problem: RoutingProblem, moves: int) -> Budgets:
             demanded_proof=10**9,
         )
     return Budgets(
-        embedding=min(200_000 * pairs, 3 * 10**8),
+        embedding=min(200_000 * pairs, 10**9),
         beam=500_000 * min(job, _LARGEST_JOB_AT_BEST),
         network_width=256,
         waypoints=150_000 * stretch,
