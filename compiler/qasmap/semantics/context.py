@@ -188,7 +188,7 @@ class Context:
     def _refer(self, name: nodes.Name, symbol: Symbol) -> None:
         self.findings.references.append(Reference(name.span.shifted(self.base), symbol))
         self.spellings.pop(name.span, None)
-        if symbol.spelling:
+        if symbol.spelling and symbol.spelling != name.text:
             self.spellings[name.span] = symbol.spelling
 
     def _undefined(self, name: str, wanted: str, fits: Callable[[Symbol], object]) -> str:

@@ -187,6 +187,7 @@ def for_loop(context: Context, loop: nodes.For) -> None:
 
     before = len(writer.operations), len(findings.problems), len(findings.remote_problems)
     state = dict(context.scope.known), dict(writer.remnants), writer.origin
+    learnt = dict(findings.learnt)
     if not (in_gate and known is not None):
         _kept_loop(context, loop, of, values)
         found = findings.problems[before[1] :]
@@ -199,6 +200,8 @@ def for_loop(context: Context, loop: nodes.For) -> None:
     del writer.operations[before[0] :], findings.problems[before[1] :]
     del findings.remote_problems[before[2] :]
     context.scope.known, writer.remnants, writer.origin = state
+    findings.learnt.clear()
+    findings.learnt.update(learnt)
     if not writer.is_expanding:
         writer.hole = loop.span.shifted(context.base)
         # Operations that were hoisted out of the header share the whole loop's hole.
