@@ -46,9 +46,14 @@ def test_couplers_under_shuffled_names_embed_again(chip, share):
     check_route(problem, whole(problem))
 
 
-def test_a_long_chain_embeds_in_heavy_hex():
-    problem = problem_of(heavy_hex(5, 5), list(nx.path_graph(120).edges))
-    check_route(problem, whole(problem))
+@pytest.mark.parametrize(
+    ("chip", "length"),
+    [(heavy_hex(5, 5), 120), (nx.grid_2d_graph(20, 20), 380)],
+    ids=["hex", "grid"],
+)
+def test_a_long_chain_winds_through_the_chip(chip, length):
+    problem = problem_of(chip, list(nx.path_graph(length).edges))
+    check_route(problem, whole(problem, 10**7))
 
 
 def test_a_hopeless_search_ends_with_its_budget():

@@ -101,6 +101,7 @@ class _Search:
     best_cost: cython.int
     work: cython.longlong
     patience: cython.longlong
+    noise: cython.int  # At 1 the snuggest place always wins, as a long chain needs.
 
     def __init__(
         self,
@@ -135,7 +136,7 @@ class _Search:
         self.options = np.empty((vertices, size), np.int32)
 
         self.best, self.best_cost = np.empty(vertices, np.int32), FAR
-        self.work = 0
+        self.work, self.noise = 0, 1
 
     @cython.cfunc
     @cython.nogil
@@ -158,6 +159,7 @@ class _Search:
             if self._extend(0, 0) != STOPPED or self.best_cost < FAR:
                 return
             self.experience.restart()
+            self.noise = 1 + self.noise % 3
             patience += unit // 128
 
     @cython.cfunc
@@ -289,7 +291,7 @@ class _Search:
         """Lowest is best: near the old place, then mostly the favourite, then the most snug."""
         rank: cython.int = 12 * min(self._move(vertex, place), 100)
         if place != self.experience.favourites[vertex] or self.dice.roll(4) == 0:
-            rank += 1 + min(self.room[place], 8) + self.dice.roll(3)
+            rank += 1 + min(self.room[place], 8) + self.dice.roll(self.noise)
         return 16 * rank + self.dice.roll(16)
 
     @cython.cfunc
