@@ -3,7 +3,10 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { REPOSITORY, SERVER, Workbench } from "../vscode-extension/test/workbench/workbench";
 
-const THEMES = { light: "Default Light Modern", dark: "Default Dark Modern" };
+const THEMES = { light: "Light Modern", dark: "Dark Modern" };
+const WINDOW = { width: 1160, height: 810 };
+const EDITOR_WIDTH = 690;
+const SETTLING_MS = 3000;
 const CIRCUIT = readFileSync(path.join(REPOSITORY, "examples/adder.qasm"), "utf8");
 
 const UNCLUTTERED = {
@@ -17,11 +20,11 @@ const UNCLUTTERED = {
   "editor.scrollBeyondLastLine": false,
 };
 
-async function photograph(bench: Workbench, theme: string): Promise<void> {
-  const { page, editor } = bench;
+/** Puts the cursor on a costly line, with the device view beside it. */
+async function arrange(bench: Workbench): Promise<void> {
+  const { editor } = bench;
   await bench.open("adder.qasm");
   await bench.run("View: Toggle Primary Side Bar Visibility");
-  await bench.shows(editor, /\+\d+ SWAP/);
   await bench.shows(editor, /depth \d+/);
   await bench.run("qasmap: Show the Device View");
   await editor
@@ -29,31 +32,47 @@ async function photograph(bench: Workbench, theme: string): Promise<void> {
     .first()
     .click({ position: { x: 1, y: 5 } });
   await bench.shows(bench.webview, /Line \d+ \+\d+ SWAP/);
-  await page.mouse.move(0, 0);
-  await page.waitForTimeout(1000);
 
+  // The lens needs more than half of the window.
+  const { mouse } = bench.page;
+  const { x, width } = (await editor.boundingBox())!;
+  await mouse.move(x + width, 300);
+  await mouse.down();
+  await mouse.move(EDITOR_WIDTH, 300, { steps: 3 });
+  await mouse.up();
+}
+
+async function photograph(bench: Workbench, shade: string, theme: string): Promise<void> {
+  const { page } = bench;
+  await bench.run("Preferences: Color Theme");
+  await bench.shows(bench.picker, /Dark Modern/);
+  await bench.pick(theme);
+  await bench.until(
+    theme,
+    async () => (await bench.webview.getAttribute("data-vscode-theme-id")) === theme,
+  );
+  await page.mouse.move(EDITOR_WIDTH / 2, 15);
+  await page.waitForTimeout(SETTLING_MS);
   const top = (await page.locator(".part.editor").boundingBox())!.y;
-  const { width, height } = page.viewportSize()!;
   await page.screenshot({
-    path: path.join(REPOSITORY, `docs/images/vscode-${theme}.png`),
-    clip: { x: 0, y: top, width, height: height - top },
+    path: path.join(REPOSITORY, `docs/images/vscode-${shade}.png`),
+    clip: { x: 0, y: top, width: WINDOW.width, height: WINDOW.height - top },
   });
 }
 
 async function main(): Promise<void> {
-  for (const [theme, name] of Object.entries(THEMES)) {
-    const bench = new Workbench();
-    try {
-      await bench.start({
-        files: { "adder.qasm": CIRCUIT },
-        serverPath: SERVER,
-        settings: { ...UNCLUTTERED, "workbench.colorTheme": name },
-        window: { viewport: { width: 1160, height: 790 }, deviceScaleFactor: 1.5 },
-      });
-      await photograph(bench, theme);
-    } finally {
-      await bench.stop();
-    }
+  const bench = new Workbench();
+  try {
+    await bench.start({
+      files: { "adder.qasm": CIRCUIT },
+      serverPath: SERVER,
+      settings: UNCLUTTERED,
+      window: { viewport: WINDOW, deviceScaleFactor: 1.5 },
+    });
+    await arrange(bench);
+    for (const [shade, theme] of Object.entries(THEMES)) await photograph(bench, shade, theme);
+  } finally {
+    await bench.stop();
   }
 }
 

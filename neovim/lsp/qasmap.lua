@@ -8,11 +8,7 @@ return {
   root_markers = { 'qasmap.toml', '.git' },
   capabilities = {
     experimental = { qasmapStatus = true },
-    workspace = {
-      codeLens = { refreshSupport = true },
-      -- Neovim checks the version of an edit, but does not say so.
-      workspaceEdit = { documentChanges = true },
-    },
+    workspace = { codeLens = { refreshSupport = true } },
   },
   -- Diagnostics change when a mapping arrives, and Neovim 0.11 cannot be told to pull them again.
   before_init = function(params)

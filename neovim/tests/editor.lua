@@ -17,11 +17,18 @@ function Editor.start(files, init)
   end
   local home = vim.fn.tempname()
   self.channel = vim.fn.jobstart({
-    vim.v.progpath, '--clean', '-n', '--embed', '--headless',
+    vim.v.progpath,
+    '--clean',
+    '-n',
+    '--embed',
+    '--headless',
     -- A tall command line spares most messages the hit-enter prompt.
-    '--cmd', 'set columns=200 lines=100 cmdheight=10',
-    '--cmd', ('lua vim.opt.runtimepath:prepend(%q)'):format(PLUGIN),
-    '--cmd', 'lua ' .. (init or 'return'),
+    '--cmd',
+    'set columns=200 lines=100 cmdheight=10',
+    '--cmd',
+    ('lua vim.opt.runtimepath:prepend(%q)'):format(PLUGIN),
+    '--cmd',
+    'lua ' .. (init or 'return'),
     'circuit.qasm',
   }, { rpc = true, cwd = folder, env = { XDG_STATE_HOME = home, XDG_CACHE_HOME = home } })
   return self

@@ -73,71 +73,96 @@ local function run_lens(editor)
   editor:type('gg:lua vim.lsp.codelens.run()<CR>')
 end
 
-test('the whole story', { ['circuit.qasm'] = ON_A_LINE }, with_settings({ mapOnSave = 'inPlace' }), function(editor)
-  has_diagnostics(editor, { '8 non-adjacent' })
-  editor:sees(HINT)
-  editor:sees('depth %d+.*Map.*Preview.*Choose.*Compare')
-  has_status(editor, '^line:3 · 1 %a+$')
+test(
+  'the whole story',
+  { ['circuit.qasm'] = ON_A_LINE },
+  with_settings({ mapOnSave = 'inPlace' }),
+  function(editor)
+    has_diagnostics(editor, { '8 non-adjacent' })
+    editor:sees(HINT)
+    editor:sees('depth %d+.*Map.*Preview.*Choose.*Compare')
+    has_status(editor, '^line:3 · 1 %a+$')
 
-  editor:type(':QasmapDevice ring:3<CR>')
-  editor:has_text(ON_A_RING)
-  has_diagnostics(editor, {})
-  editor:await('the hint to go', function()
-    return not editor:screen():find(HINT)
-  end)
-  editor:type('u')
-  editor:has_text(ON_A_LINE)
-  editor:sees(HINT)
+    editor:type(':QasmapDevice ring:3<CR>')
+    editor:has_text(ON_A_RING)
+    has_diagnostics(editor, {})
+    editor:await('the hint to go', function()
+      return not editor:screen():find(HINT)
+    end)
+    editor:type('u')
+    editor:has_text(ON_A_LINE)
+    editor:sees(HINT)
 
-  has_diagnostics(editor, { '8 non-adjacent' })
-  will_pick(editor, '^Map')
-  editor:type('8Ggra')
-  local mapped = becomes_mapped(editor)
-  assert(mapped:find('// the far pair', 1, true), mapped)
-  has_diagnostics(editor, {})
-  editor:type('u')
-  editor:has_text(ON_A_LINE)
+    has_diagnostics(editor, { '8 non-adjacent' })
+    will_pick(editor, '^Map')
+    editor:type('8Ggra')
+    local mapped = becomes_mapped(editor)
+    assert(mapped:find('// the far pair', 1, true), mapped)
+    has_diagnostics(editor, {})
+    editor:type('u')
+    editor:has_text(ON_A_LINE)
 
-  editor:type(':QasmapMap<CR>')
-  editor:has_text(mapped)
-  editor:type('u')
-  editor:has_text(ON_A_LINE)
+    editor:type(':QasmapMap<CR>')
+    editor:has_text(mapped)
+    editor:type('u')
+    editor:has_text(ON_A_LINE)
 
-  -- A save does not wait long, so first see that the mapping is ready.
-  editor:type(':QasmapVerify<CR>')
-  editor:is_told('verified')
-  editor:type(':write<CR>')
-  editor:has_text(mapped)
-  assert(editor:read('circuit.qasm') == mapped)
-end)
+    -- A save does not wait long, so first see that the mapping is ready.
+    editor:type(':QasmapVerify<CR>')
+    editor:is_told('verified')
+    editor:type(':write<CR>')
+    editor:has_text(mapped)
+    assert(editor:read('circuit.qasm') == mapped)
+  end
+)
 
-test('a file with errors is saved as typed', { ['circuit.qasm'] = ON_A_LINE }, with_settings({ mapOnSave = 'inPlace' }), function(editor)
-  editor:sees(HINT)
-  editor:type('Goh nowhere;<Esc>:write<CR>')
-  editor:is_told('as typed')
-  assert(editor:read('circuit.qasm') == ON_A_LINE .. 'h nowhere;\n')
-end)
+test(
+  'a file with errors is saved as typed',
+  { ['circuit.qasm'] = ON_A_LINE },
+  with_settings({ mapOnSave = 'inPlace' }),
+  function(editor)
+    editor:sees(HINT)
+    editor:type('Goh nowhere;<Esc>:write<CR>')
+    editor:is_told('as typed')
+    assert(editor:read('circuit.qasm') == ON_A_LINE .. 'h nowhere;\n')
+  end
+)
 
-test('a sidecar, on the device in the settings', { ['circuit.qasm'] = CIRCUIT }, with_settings({ device = 'line:3', mapOnSave = 'sidecar' }), function(editor)
-  editor:sees(HINT)
-  editor:type(':write<CR>')
-  editor:await('the sidecar', function()
-    return (editor:read('circuit.mapped.qasm') or ''):find(HEADER, 1, true) ~= nil
-  end)
-  assert(editor:read('circuit.qasm') == CIRCUIT)
-  editor:type(':QasmapVerify<CR>')
-  editor:is_told('circuit.mapped.qasm computes the same')
-end)
+test(
+  'a sidecar, on the device in the settings',
+  { ['circuit.qasm'] = CIRCUIT },
+  with_settings({ device = 'line:3', mapOnSave = 'sidecar' }),
+  function(editor)
+    editor:sees(HINT)
+    editor:type(':write<CR>')
+    editor:await('the sidecar', function()
+      return (editor:read('circuit.mapped.qasm') or ''):find(HEADER, 1, true) ~= nil
+    end)
+    assert(editor:read('circuit.qasm') == CIRCUIT)
+    editor:type(':QasmapVerify<CR>')
+    editor:is_told('circuit.mapped.qasm computes the same')
+  end
+)
 
-test('qasmap.toml is followed, and the picker overrules it', { ['circuit.qasm'] = CIRCUIT, ['qasmap.toml'] = 'device = "line:3"\n' }, nil, function(editor)
-  has_status(editor, '^line:3')
-  editor:type(':split qasmap.toml<CR>:s/line/ring/<CR>:wq<CR>')
-  has_status(editor, '^ring:3 · no SWAPs$')
-  assert(vim.list_contains(editor:get('vim.fn.getcompletion("QasmapDevice ibm_f", "cmdline")'), 'ibm_fez'))
-  will_pick(editor, '^ibm_fez +156 qubits')
-  editor:type(':QasmapDevice<CR>')
-  has_status(editor, '^ibm_fez · 1 ')
-end)
+test(
+  'qasmap.toml is followed, and the picker overrules it',
+  { ['circuit.qasm'] = CIRCUIT, ['qasmap.toml'] = 'device = "line:3"\n' },
+  nil,
+  function(editor)
+    has_status(editor, '^line:3')
+    editor:type(':split qasmap.toml<CR>:s/line/ring/<CR>:wq<CR>')
+    has_status(editor, '^ring:3 · no SWAPs$')
+    assert(
+      vim.list_contains(
+        editor:get('vim.fn.getcompletion("QasmapDevice ibm_f", "cmdline")'),
+        'ibm_fez'
+      )
+    )
+    will_pick(editor, '^ibm_fez +156 qubits')
+    editor:type(':QasmapDevice<CR>')
+    has_status(editor, '^ibm_fez · 1 ')
+  end
+)
 
 test('lenses choose and compare devices', { ['circuit.qasm'] = CIRCUIT }, nil, function(editor)
   has_status(editor, '^no device$')
@@ -151,29 +176,39 @@ test('lenses choose and compare devices', { ['circuit.qasm'] = CIRCUIT }, nil, f
   has_status(editor, '^ibm_fez')
 end)
 
-test('the preview follows edits and leaves no trace', { ['circuit.qasm'] = ON_A_LINE }, nil, function(editor)
-  editor:sees(HINT)
-  editor:type(':QasmapPreview<CR>')
-  becomes_mapped(editor)
-  assert(editor:get('vim.wo.diff and not vim.bo.modifiable'))
-  editor:type('<C-w>hGotdg q[1];<Esc><C-w>l')
-  editor:await('the new gate', function()
-    return editor:text():find('tdg') ~= nil
-  end)
-  editor:type('q')
-  editor:has_text(ON_A_LINE .. 'tdg q[1];\n')
-  assert(editor:get('not vim.wo.diff and #vim.api.nvim_list_bufs() == 1'))
-end)
+test(
+  'the preview follows edits and leaves no trace',
+  { ['circuit.qasm'] = ON_A_LINE },
+  nil,
+  function(editor)
+    editor:sees(HINT)
+    editor:type(':QasmapPreview<CR>')
+    becomes_mapped(editor)
+    assert(editor:get('vim.wo.diff and not vim.bo.modifiable'))
+    editor:type('<C-w>hGotdg q[1];<Esc><C-w>l')
+    editor:await('the new gate', function()
+      return editor:text():find('tdg') ~= nil
+    end)
+    editor:type('q')
+    editor:has_text(ON_A_LINE .. 'tdg q[1];\n')
+    assert(editor:get('not vim.wo.diff and #vim.api.nvim_list_bufs() == 1'))
+  end
+)
 
-test('an edit made for older text is dropped', { ['circuit.qasm'] = ON_A_LINE }, [[
+test(
+  'an edit made for older text is dropped',
+  { ['circuit.qasm'] = ON_A_LINE },
+  [[
   vim.lsp.config('qasmap', { handlers = { ['workspace/applyEdit'] = function(...)
     vim.fn.append('$', '// typed meanwhile')
     return vim.lsp.handlers['workspace/applyEdit'](...)
-  end } })]], function(editor)
-  editor:sees(HINT)
-  editor:type(':QasmapMap<CR>')
-  editor:has_text(ON_A_LINE .. '// typed meanwhile\n')
-end)
+  end } })]],
+  function(editor)
+    editor:sees(HINT)
+    editor:type(':QasmapMap<CR>')
+    editor:has_text(ON_A_LINE .. '// typed meanwhile\n')
+  end
+)
 
 test('health, with a server', { ['circuit.qasm'] = ON_A_LINE }, nil, function(editor)
   editor:sees(HINT)
@@ -181,27 +216,47 @@ test('health, with a server', { ['circuit.qasm'] = ON_A_LINE }, nil, function(ed
   editor:sees('OK Server: .*qasmap%-lsp.*OK circuit.qasm: line:3')
 end)
 
-test('without a server, the user is told how to install it', { ['circuit.qasm'] = CIRCUIT }, 'vim.lsp.config("qasmap", { cmd = { "no-such-server" } })', function(editor)
-  editor:is_told('no%-such%-server not found.*pipx install')
-  editor:type(':QasmapMap<CR>')
-  editor:is_told('no server is attached')
-  editor:type(':checkhealth qasmap<CR>')
-  editor:sees('ERROR no%-such%-server not found')
-end)
+test(
+  'without a server, the user is told how to install it',
+  { ['circuit.qasm'] = CIRCUIT },
+  'vim.lsp.config("qasmap", { cmd = { "no-such-server" } })',
+  function(editor)
+    editor:is_told('no%-such%-server not found.*pipx install')
+    editor:type(':QasmapMap<CR>')
+    editor:is_told('no server is attached')
+    editor:type(':checkhealth qasmap<CR>')
+    editor:sees('ERROR no%-such%-server not found')
+  end
+)
 
-test('file types, highlighting and help', { ['circuit.qasm'] = CIRCUIT, ['gates.inc'] = 'gate g a { U(0, 0, 0) a; }\n', ['page.inc'] = '<?php echo 1; ?>\n' }, nil, function(editor)
-  for place, group in pairs({ ['3, 1'] = 'Type', ['3, 6'] = '', ['3, 8'] = 'Number', ['4, 1'] = 'Function', ['7, 20'] = 'Comment' }) do
-    local found = editor:get(('vim.fn.synIDattr(vim.fn.synID(%s, 1), "name")'):format(place))
-    assert(found:gsub('^openqasm', '') == group, place .. ' is ' .. found)
+test(
+  'file types, highlighting and help',
+  {
+    ['circuit.qasm'] = CIRCUIT,
+    ['gates.inc'] = 'gate g a { U(0, 0, 0) a; }\n',
+    ['page.inc'] = '<?php echo 1; ?>\n',
+  },
+  nil,
+  function(editor)
+    for place, group in pairs({
+      ['3, 1'] = 'Type',
+      ['3, 6'] = '',
+      ['3, 8'] = 'Number',
+      ['4, 1'] = 'Function',
+      ['7, 20'] = 'Comment',
+    }) do
+      local found = editor:get(('vim.fn.synIDattr(vim.fn.synID(%s, 1), "name")'):format(place))
+      assert(found:gsub('^openqasm', '') == group, place .. ' is ' .. found)
+    end
+    for name, filetype in pairs({ ['gates.inc'] = 'openqasm', ['page.inc'] = 'php' }) do
+      editor:type((':edit %s<CR>'):format(name))
+      editor:await(filetype, function()
+        return editor:get('vim.bo.filetype') == filetype
+      end)
+    end
+    editor:type(':help :QasmapPreview<CR>')
+    editor:sees('Show the mapped circuit as a diff')
   end
-  for name, filetype in pairs({ ['gates.inc'] = 'openqasm', ['page.inc'] = 'php' }) do
-    editor:type((':edit %s<CR>'):format(name))
-    editor:await(filetype, function()
-      return editor:get('vim.bo.filetype') == filetype
-    end)
-  end
-  editor:type(':help :QasmapPreview<CR>')
-  editor:sees('Show the mapped circuit as a diff')
-end)
+)
 
 os.exit(failures == 0 and 0 or 1)

@@ -62,6 +62,7 @@ export class DeviceView implements vscode.Disposable {
     this.#panel?.dispose();
     this.#panel = panel;
     panel.onDidDispose(() => (this.#panel = undefined));
+    panel.iconPath = vscode.Uri.joinPath(this.assets, "../icon.png");
     const { webview } = panel;
     webview.options = {
       enableScripts: true,

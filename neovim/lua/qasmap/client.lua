@@ -29,7 +29,10 @@ function M.prepare(buffer)
   vim.lsp.util.buf_versions[buffer] = vim.b[buffer].changedtick
   local missing = M.missing_program()
   if missing then
-    vim.notify_once(('qasmap: %s not found. %s'):format(missing, M.HOW_TO_INSTALL), vim.log.levels.WARN)
+    vim.notify_once(
+      ('qasmap: %s not found. %s'):format(missing, M.HOW_TO_INSTALL),
+      vim.log.levels.WARN
+    )
   end
 end
 

@@ -26,7 +26,9 @@ function M.status(status)
     return 'no device'
   end
   -- Errors, or a mapping that was cancelled, leave no figures.
-  local news = status.state == 'mapping' and '…' or status.swaps and M.price(status) or 'not mapped'
+  local news = status.state == 'mapping' and '…'
+    or status.swaps and M.price(status)
+    or 'not mapped'
   return ('%s · %s'):format(status.device, news)
 end
 

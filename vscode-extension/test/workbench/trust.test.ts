@@ -48,6 +48,8 @@ test("once trusted, the workspace's server and settings are used", async () => {
     .first()
     .click();
   await bench.until("the workspace's server", () => bench.read("tools/ran") === "");
-  await bench.run("View: Close Editor");
+  // The page about trust is modal, and a click beside it closes it.
+  await bench.page.mouse.click(20, 600);
+  await bench.open("circuit.qasm");
   await bench.shows(bench.statusItem, /ring:4 · no SWAPs/);
 });

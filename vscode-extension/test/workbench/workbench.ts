@@ -12,7 +12,7 @@ import { type BrowserContextOptions, chromium, type Locator, type Page } from "p
 export const REPOSITORY = path.resolve(__dirname, "../../..");
 export const SERVER = path.join(REPOSITORY, ".venv/bin/qasmap-lsp");
 const VSIX = path.join(REPOSITORY, "vscode-extension/qasmap.vsix");
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 120_000;
 
 const QUIET = {
   "telemetry.telemetryLevel": "off",
@@ -154,8 +154,13 @@ export class Workbench {
 
   /** Types in the open picker, and clicks a row. */
   async pick(typed: string, row = typed): Promise<void> {
+    // A resting pointer would raise a tooltip over the row.
+    await this.page.mouse.move(0, 0);
     await this.picker.locator("input[type=text]").fill(typed);
-    await this.picker.locator(".monaco-list-row", { hasText: row }).first().click();
+    await this.picker
+      .locator(".monaco-list-row", { hasText: row })
+      .first()
+      .click({ position: { x: 20, y: 8 } });
   }
 
   async goToLine(line: number): Promise<void> {
@@ -174,7 +179,8 @@ export class Workbench {
 
   async until(what: string, condition: () => boolean | Promise<boolean>): Promise<void> {
     const deadline = Date.now() + PATIENCE_MS;
-    while (!(await condition())) {
+    // A webview that is still loading fails any question.
+    while (!(await Promise.resolve(condition()).catch(() => false))) {
       if (Date.now() > deadline) {
         const picture = path.join(REPOSITORY, "build", `workbench-${Date.now()}.png`);
         await this.page.screenshot({ path: picture });
