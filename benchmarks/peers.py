@@ -13,7 +13,11 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
+from typing import NamedTuple
 from unittest import mock
 
 from qiskit import qasm2
@@ -21,10 +25,9 @@ from qiskit import qasm2
 import qasmap
 from benchmarks import peers_circuits, peers_report, peers_scaling, peers_tools
 from benchmarks.peers_report import Result, Row
-from qasmap_devices import load_device
+from qasmap_devices import Device, load_device
 
 SUITES = ("sipf", "queko", "revlib", "algorithms", "unseen", "scaling")
-QISKIT_SEEDS = (1, 2, 3)
 OURS = {
     "fast": {"effort": "fast"},
     "normal": {"effort": "normal"},
@@ -34,60 +37,69 @@ OURS = {
 OPTIMISED = ("normal", "keep-order")
 
 
+class Input(NamedTuple):
+    name: str
+    text: str
+    device: str
+
+
+def inputs(folder: Path, suite: str) -> Iterator[Input]:
+    if suite == "unseen":
+        yield from (Input(*row) for row in peers_circuits.unseen_rows())
+        return
+    with (folder / "suites.tsv").open() as table:
+        for row in csv.DictReader(table, delimiter="\t"):
+            if row["suite"] == suite:
+                path, device = folder / row["circuit"], row["device"]
+                spec = device if ":" in device else str(folder / device)
+                yield Input(path.stem, path.read_text(encoding="utf-8"), spec)
+
+
+@dataclass(frozen=True)
 class Bench:
-    """With one thread the clock is CPU time, which other work on the machine hardly disturbs."""
-
-    def __init__(self, folder: Path, threads: int, scratch: Path) -> None:
-        self.folder, self.threads, self.scratch = folder, threads, scratch
-        self.clock = time.process_time if threads == 1 else time.perf_counter
-        self.judge = runpy.run_path(str(folder / "judge.py"))["judge"]
-
-    def inputs(self, suite: str) -> Iterator[tuple[str, str, str]]:
-        """The name, text and device of each row."""
-        if suite == "unseen":
-            yield from peers_circuits.unseen_rows()
-            return
-        with (self.folder / "suites.tsv").open() as table:
-            for row in csv.DictReader(table, delimiter="\t"):
-                if row["suite"] == suite:
-                    path, device = self.folder / row["circuit"], row["device"]
-                    spec = device if ":" in device else str(self.folder / device)
-                    yield path.stem, path.read_text(encoding="utf-8"), spec
+    folder: Path
+    threads: int
+    seeds: int
 
     def warm_up(self) -> None:
         """Keep imports and first calls out of everyone's times."""
-        self.measure("", qasm2.dumps(peers_circuits.random_pairs(5, 40)), "line:6")
+        self.measure(Input("", qasm2.dumps(peers_circuits.random_pairs(10, 60)), "line:10"))
 
-    def measure(self, name: str, text: str, spec: str) -> Row:
-        device, circuit = load_device(spec), peers_tools.read(text)
-        (self.scratch / "device.json").write_text(device.to_json(), encoding="utf-8")
-        (self.scratch / "source.qasm").write_text(text, encoding="utf-8")
-        runs = [peers_tools.route_with_qiskit(circuit, device, s, self.clock) for s in QISKIT_SEEDS]
+    def measure(self, row: Input) -> Row:
+        # CPU time is hardly disturbed by other work on the machine, but adds up over threads.
+        clock = time.process_time if self.threads == 1 else time.perf_counter
+        device, circuit = load_device(row.device), peers_tools.read(row.text)
+        seeds = range(1, self.seeds + 1)
+        runs = [peers_tools.route_with_qiskit(circuit, device, seed, clock) for seed in seeds]
         median = sorted(runs, key=lambda run: run.swaps)[len(runs) // 2]
         seconds = statistics.median(run.seconds for run in runs)
         results = {
             "Qiskit": Result(median.swaps, seconds, *peers_tools.after_optimiser(median.circuit)),
-            "tket": Result(*peers_tools.route_with_tket(circuit, device, self.clock)[:2]),
+            "tket": Result(*peers_tools.route_with_tket(circuit, device, clock)[:2]),
         }
-        for label, options in OURS.items():
-            # The report times placement and routing alone.
-            with mock.patch("time.perf_counter", self.clock):
-                mapped = qasmap.map_circuit(text, device, threads=self.threads, **options)
-            result = Result(self._judged_swaps(mapped), mapped.seconds, optimal=mapped.optimal)
+        # The report times placement and routing alone.
+        with mock.patch("time.perf_counter", clock):
+            mappings = {
+                label: qasmap.map_circuit(row.text, device, threads=self.threads, **options)
+                for label, options in OURS.items()
+            }
+        for label, mapped in mappings.items():
+            swaps = self._judged_swaps(row.text, device, mapped)
+            figures = (None, None)
             if label in OPTIMISED:
-                cz, depth = peers_tools.after_optimiser(peers_tools.read(mapped.qasm))
-                result = result._replace(cz=cz, cz_depth=depth)
-            results[label] = result
-        return Row(name, device.name, results)
+                figures = peers_tools.after_optimiser(peers_tools.read(mapped.qasm))
+            results[label] = Result(swaps, mapped.seconds, *figures, mapped.optimal)
+        return Row(row.name, device.name, results)
 
-    def _judged_swaps(self, mapped: qasmap.MapResult) -> int:
+    def _judged_swaps(self, text: str, device: Device, mapped: qasmap.MapResult) -> int:
         """`map_circuit` has verified the result. The judge raises if it disagrees."""
-        source, result, device = (
-            self.scratch / name for name in ("source.qasm", "mapped.qasm", "device.json")
-        )
-        result.write_text(mapped.qasm, encoding="utf-8")
+        judge = runpy.run_path(str(self.folder / "judge.py"))["judge"]
         layouts = {"initial_layout": mapped.initial_layout, "final_layout": mapped.final_layout}
-        return round(self.judge(source, result, device, layouts)[0])
+        files = {"source.qasm": text, "mapped.qasm": mapped.qasm, "device.json": device.to_json()}
+        with tempfile.TemporaryDirectory() as scratch:
+            for name, content in files.items():
+                Path(scratch, name).write_text(content, encoding="utf-8")
+            return round(judge(*(Path(scratch, name) for name in files), layouts)[0])
 
 
 def main() -> None:
@@ -95,23 +107,26 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--suites", nargs="+", choices=SUITES, default=SUITES)
     parser.add_argument("--threads", type=int, default=1, help="for qasmap and Qiskit alike")
+    parser.add_argument("--seeds", type=int, default=3, help="Qiskit gets the median of so many")
+    parser.add_argument("--jobs", type=int, default=1, help="rows to measure at once")
     parser.add_argument("--page", type=Path, default=Path("docs/benchmarks.md"))
     arguments = parser.parse_args()
-    # Qiskit reads this when it first starts its threads.
     os.environ["RAYON_NUM_THREADS"] = str(arguments.threads)
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-    with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.folder, arguments.threads, Path(scratch))
-        bench.warm_up()
+    bench = Bench(arguments.folder, arguments.threads, arguments.seeds)
+    with ProcessPoolExecutor(arguments.jobs, get_context("spawn"), bench.warm_up) as pool:
         for suite in arguments.suites:
             if suite == "scaling":
                 section = peers_scaling.section()
             else:
                 rows = []
-                for inputs in bench.inputs(suite):
-                    rows.append(bench.measure(*inputs))
-                    print(*peers_report.cells(rows[-1]), sep="\t", flush=True)
-                section = peers_report.suite_section(suite, rows, arguments.page, arguments.threads)
+                for row in pool.map(bench.measure, inputs(arguments.folder, suite)):
+                    print(*peers_report.cells(row), sep="\t", flush=True)
+                    rows.append(row)
+                section = peers_report.suite_section(
+                    suite, rows, arguments.page, arguments.threads, arguments.seeds
+                )
             print(section.partition("<details>")[0], flush=True)
             peers_report.replace_section(arguments.page, f"peers-{suite}", section)
 

@@ -73,15 +73,15 @@ def _summary(mapper: str, rows: Sequence[Row]) -> list[object]:
     ]
 
 
-def suite_section(suite: str, rows: Sequence[Row], page: Path, threads: int) -> str:
+def suite_section(suite: str, rows: Sequence[Row], page: Path, threads: int, seeds: int) -> str:
     """The suite's Markdown. Its plot, if it has one, is written beside `page`."""
     mappers = list(rows[0].results)
     header = ["", "swaps", "ratio", "seconds", "ratio", "behind", "proved", "CZ", "CZ depth"]
     parts = [table(header, (_summary(mapper, rows) for mapper in mappers))]
     clock = "one thread, CPU time" if threads == 1 else f"{threads} threads, wall time"
-    parts.append(
-        f"{len(rows)} rows; {clock}; Qiskit {version('qiskit')}, pytket {version('pytket')}.\n"
-    )
+    tried = "one seed" if seeds == 1 else f"the median of {seeds} seeds"
+    rivals = f"Qiskit {version('qiskit')} with {tried}; pytket {version('pytket')}"
+    parts.append(f"{len(rows)} rows; {clock}; {rivals}.\n")
     if suite in PLOTTED_SUITES:
         image = Path("images", f"peers-{suite}.svg")
         (page.parent / image).parent.mkdir(exist_ok=True)

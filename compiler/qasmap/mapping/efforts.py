@@ -45,7 +45,7 @@ def budgets(effort: Effort, problem: RoutingProblem, moves: int) -> Budgets:
     if effort is Effort.FAST:
         return Budgets(
             embedding=min(1_500 * pairs, 3 * 10**6),
-            beam=5_000 * job,
+            beam=6_000 * job,
             network_width=4,
             waypoints=2_000 * stretch if qubits >= 24 else 0,
             melting=0,

@@ -58,7 +58,8 @@ def find_mapping(
         ends = final_layout(graph.size, layout, route.moves)
         back = swaps_between(graph, ends, layout, seed=options.seed, cancellation=cancellation)
         route = Route(route.layout, np.concatenate([route.moves, back]), False, route.partitions)
-    return schedule(blocks, route, layout, _proved_under(blocks, route, options))
+    proof = _proved_under(blocks, route, options)
+    return schedule(blocks, route, layout, proof, keeps_end=options.restore_layout)
 
 
 def _better_route(

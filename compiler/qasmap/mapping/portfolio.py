@@ -18,26 +18,29 @@ from qasmap.mapping.exact import route_exactly
 from qasmap.mapping.graph import UNREACHABLE
 from qasmap.mapping.networks import route_by_networks
 from qasmap.mapping.problem import Route, RoutingProblem
-from qasmap.mapping.replay import depth_and_merges, final_layout
+from qasmap.mapping.replay import chain_lengths, depth_and_merges, final_layout
 from qasmap.mapping.shortest_path import route_by_shortest_paths
 from qasmap.mapping.sipf.method import route_by_embedding, route_by_sipf
 from qasmap.mapping.sipf.waypoints import route_by_waypoints
 from qasmap.mapping.token_swapping import swaps_between
 from qasmap.options import MapOptions, Method, Objective
 
-# A small budget reaches only the first few.
-_ENTRANTS = (
+# A small budget reaches only the first few entrants, so the shape of the circuit sets their order.
+_SERIAL_ENTRANTS: tuple[Entrant, ...] = (
     Entrant(SPARSE),
     Entrant(DENSE),
-    Entrant(LAYERS, decay=0.65),
     Entrant(CHAINS),
+    Entrant(CHAINS, decay=0.65),
+    Entrant(SPARSE, decay=1.0),
+    Entrant(PAIRS),
+)
+_PARALLEL_ENTRANTS: tuple[Entrant, ...] = (
+    Entrant(LAYERS, decay=0.65),
     Entrant(GROUPS, decay=1.0),
     Entrant(LATTICES, decay=1.0),
-    Entrant(SPARSE, decay=1.0),
-    Entrant(CHAINS, decay=0.65),
-    Entrant(PAIRS),
     Entrant(LAYERS),
 )
+_BLOCKS_PER_LAYER_IF_PARALLEL = 3
 _MERGING = 0.05
 _HASTES = (1.0, 2.0, 0.5)
 _MOST_BLOCKS_PER_QUBIT_TO_PLACE = 60
@@ -56,11 +59,10 @@ def find_route(
     if route := find_free_route(problem, options, cancellation):
         return route
 
-    is_long = len(problem.kinds) > _MOST_BLOCKS_PER_QUBIT_TO_PLACE * problem.qubits
-    entrants = _entrants(options.objective, anneals=problem.layout is None and not is_long)
+    entrants = _entrants(problem, options.objective)
     cost = partial(_cost, problem, options, cancellation)
     threads = options.threads or os.cpu_count() or 1
-    contest = Contest(problem, list(entrants), cost, options.seed, threads, cancellation)
+    contest = Contest(problem, entrants, cost, options.seed, threads, cancellation)
     if problem.qubits > _TINY_QUBITS:
         _enter_as_written(contest, as_written)
     counts_moves = options.objective is Objective.SWAPS and not options.restore_layout
@@ -134,12 +136,23 @@ def _enter_as_written(contest: Contest, layout: Ints) -> None:
         contest.enter(route_by_shortest_paths(problem, layout))
 
 
+def _entrants(problem: RoutingProblem, objective: Objective) -> list[Entrant]:
+    gates = problem.lengths.sum()
+    depth = chain_lengths(problem, problem.lengths, backwards=False).max(initial=0)
+    is_long = len(problem.kinds) > _MOST_BLOCKS_PER_QUBIT_TO_PLACE * problem.qubits
+    is_parallel = bool(gates > _BLOCKS_PER_LAYER_IF_PARALLEL * depth)
+    return list(_line_up(objective, is_parallel, anneals=problem.layout is None and not is_long))
+
+
 @cache
-def _entrants(objective: Objective, anneals: bool) -> tuple[Entrant, ...]:
+def _line_up(objective: Objective, is_parallel: bool, anneals: bool) -> tuple[Entrant, ...]:
+    likely, others = _SERIAL_ENTRANTS, _PARALLEL_ENTRANTS
+    if is_parallel:
+        likely, others = others, likely
     hastes = cycle(_HASTES if objective is Objective.DEPTH else (0.0,))
     entrants = (
         Entrant(replace(style, merging=_MERGING, haste=next(hastes)), decay if anneals else None)
-        for style, decay in _ENTRANTS
+        for style, decay in (*likely[:3], others[0], *likely[3:], *others[1:])
     )
     return tuple(dict.fromkeys(entrants))
 

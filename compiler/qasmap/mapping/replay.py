@@ -30,6 +30,20 @@ def depth_and_merges(problem: RoutingProblem, route: Route) -> tuple[int, int]:
     return replay.depth_and_merges()
 
 
+def chain_lengths(problem: RoutingProblem, lengths: Ints, backwards: cython.bint) -> IntArray:
+    """Per block, the longest chain up to it, or from it on, if no block overtakes another."""
+    pairs: IntTable = problem.pairs
+    result = np.empty(len(pairs), np.int32)
+    chains: Ints = result
+    reached: Ints = np.zeros(problem.qubits, np.int32)
+    index: cython.int
+    for index in range(len(pairs)):
+        block: cython.int = len(pairs) - 1 - index if backwards else index
+        chains[block] = max(reached[pairs[block, 0]], reached[pairs[block, 1]]) + lengths[block]
+        reached[pairs[block, 0]] = reached[pairs[block, 1]] = chains[block]
+    return result
+
+
 def final_layout(size: int, layout: IntArray, moves: IntTable) -> IntArray:
     """Where the qubits of `layout` end, on a graph of `size` qubits."""
     origins = np.arange(size, dtype=np.int32)

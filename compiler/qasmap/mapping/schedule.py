@@ -28,16 +28,22 @@ BRIDGE_STEP = cython.declare(cython.int, Step.BRIDGE)
 RELABEL_STEP = cython.declare(cython.int, Step.RELABEL)
 
 
-def schedule(blocks: Blocks, route: Route, layout: IntArray, proof: str | None = None) -> Mapping:
-    """`layout` extends the route's to every logical qubit."""
+def schedule(
+    blocks: Blocks, route: Route, layout: IntArray, proof: str | None, keeps_end: bool = False
+) -> Mapping:
+    """`layout` extends the route's to every logical qubit.
+
+    Swaps that no gate waits for are left out, unless `keeps_end` says that the last layout matters.
+    """
     epochs = block_epochs(blocks.problem, route)
     assert epochs.min(initial=0) >= 0, "the route leaves a block that cannot run"
     scheduler = _Scheduler(blocks, route, layout)
     scheduler.date_operations(epochs)
     scheduler.find_predecessors(np.asarray(scheduler.epochs).argsort(kind="stable").astype("i4"))
-    scheduler.take_in_source_order()
+    scheduler.take_in_source_order(keeps_end)
     steps, stretches = scheduler.steps()
-    ends = final_layout(blocks.problem.graph.size, layout, route.moves)[blocks.wiring.ends]
+    swaps = steps[steps[:, 0] == SWAP_STEP, 2:].copy()
+    ends = final_layout(blocks.problem.graph.size, layout, swaps)[blocks.wiring.ends]
     partitions = stretches if route.partitions is None else route.partitions
     return Mapping(tuple(layout.tolist()), steps, tuple(ends.tolist()), partitions, proof)
 
@@ -174,13 +180,13 @@ class _Scheduler:
             if self.occupants[middle] >= 0:
                 self.last_crossing[self.occupants[middle]] = operation
 
-    def take_in_source_order(self) -> None:
+    def take_in_source_order(self, keeps_end: cython.bint) -> None:
         event: cython.int
         for event in range(self.operations):
             if not self._is_put_off(event):
                 self._take(event)
         for event in range(self.operations, len(self.order)):
-            if self.moves[event - self.operations, 1] != BRIDGE_MARK:
+            if keeps_end and self.moves[event - self.operations, 1] != BRIDGE_MARK:
                 self._take(event)
         for event in range(self.operations):
             self._take(event)

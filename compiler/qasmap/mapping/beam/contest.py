@@ -32,7 +32,8 @@ _FEW_BLOCKS = 50
 _LEAST_THREADED_WORK = 2_000_000
 _BLOCKS_PER_QUBIT_IF_LONG = 40
 _ANNEALING_WORK_PER_STEP = 40
-_SHARES = (0.3, 0.4)
+_ANNEALING_STEPS_PER_QUBIT = (400, 20_000)
+_SHARES = (0.4, 0.55)
 _SHARES_IF_LONG = (0.15, 0.15)
 _FINALISTS = 3
 _HEAT_WIDTH = 3
@@ -72,8 +73,9 @@ class Contest:
         self._ranks: dict[Entrant, float] = {}
         # On a very short circuit, a few more states cost less than setting the pass up.
         width = 8 if len(self.problem.kinds) < _FEW_BLOCKS else 2
-        style = self.entrants[0].style
-        probe = self._search(self.problem, self.problem.layout, style, width, self.seed)
+        first = self.entrants[0]
+        layout = self._start(self.problem, first, 0, self.seed)
+        probe = self._search(self.problem, layout, first.style, width, self.seed)
         self._first_work = max(1, probe.work - SETUP_WORK) / width
         self.best = probe.route
 
@@ -144,14 +146,19 @@ class Contest:
             self._left -= trial.work + passes * SETUP_WORK
         self.entrants.sort(key=lambda entrant: self._ranks.get(entrant, math.inf))
 
+    def _start(
+        self, problem: RoutingProblem, entrant: Entrant, work: float, seed: int
+    ) -> Ints | None:
+        if entrant.decay is None:
+            return problem.layout
+        fewest, most = (steps * problem.qubits for steps in _ANNEALING_STEPS_PER_QUBIT)
+        steps = min(most, max(fewest, int(work / _ANNEALING_WORK_PER_STEP)))
+        return annealed_layout(problem, entrant.decay, steps, seed, self.cancellation)
+
     def _try(self, entrant: Entrant, passes: int, width: int, share: float, seed: int) -> _Trial:
         """Go forwards and backwards in turn, each pass starting where the last one ended."""
         is_forward = self.problem.layout is not None or seed % 2 == 0
-        layout = self.problem.layout
-        if entrant.decay is not None:
-            steps = min(int(share / _ANNEALING_WORK_PER_STEP), 20_000 * self.problem.qubits)
-            problem = self.problem if is_forward else self._mirror
-            layout = annealed_layout(problem, entrant.decay, steps, seed, self.cancellation)
+        layout = self._start(self.problem if is_forward else self._mirror, entrant, share, seed)
         routes, work = [], 0
         for turn in range(passes):
             problem = self.problem if is_forward else self._mirror

@@ -50,24 +50,24 @@ class Style:
 # Each was found by an evolution strategy on one kind of circuit.
 # fmt: off
 SPARSE = Style(  # Arithmetic on a sparse chip.
-    by_rank=0.15, in_group=0.79, by_time=0.033, lateness=0.49, by_source=0.97, time_cap=2.2,
-    tail=0.31, horizon=1.8, far_step=1.1, unplaced=1.2, reward=0.1, flat_reward=0.2,
-    promise=4.2, pool=1.1, focus=4, sideways=False,
+    by_rank=0.17, in_group=0.91, by_time=0.056, lateness=0.23, by_source=1.0, time_cap=1.2,
+    tail=0.22, horizon=2.0, far_step=1.2, unplaced=1.4, reward=0.084, flat_reward=0.052,
+    promise=3.8, pool=1.0, focus=9, sideways=True,
 )
 DENSE = Style(  # Arithmetic on a dense chip.
-    by_rank=0.029, in_group=0.11, by_time=0.028, lateness=0.91, by_source=0.23, time_cap=0.89,
-    tail=0.096, horizon=1.2, far_step=0.9, unplaced=1.1, reward=0.43, flat_reward=0.15,
-    promise=2.8, pool=2.2, focus=7, sideways=True,
+    by_rank=0.025, in_group=0.32, by_time=0.034, lateness=0.94, by_source=0.74, time_cap=1.4,
+    tail=0.44, horizon=1.0, far_step=0.93, unplaced=0.78, reward=0.22, flat_reward=0.13,
+    promise=3.8, pool=2.3, focus=8, sideways=True,
 )
 LAYERS = Style(  # Random layers.
-    by_rank=0.21, in_group=0.15, by_time=0.55, lateness=0.036, by_source=0.031, time_cap=4.9,
-    tail=0.051, horizon=5.6, far_step=1.2, unplaced=2.1, reward=0.059, flat_reward=0.08,
-    promise=0.36, pool=1.1, focus=77, sideways=True,
+    by_rank=0.12, in_group=0.12, by_time=0.6, lateness=0.11, by_source=0.16, time_cap=2.4,
+    tail=0.012, horizon=5.1, far_step=1.1, unplaced=1.8, reward=0.29, flat_reward=0.048,
+    promise=0.74, pool=1.0, focus=24, sideways=True,
 )
 CHAINS = Style(  # Long chains of Toffoli gates.
-    by_rank=0.081, in_group=0.9, by_time=0.062, lateness=1.0, by_source=0.13, time_cap=0.88,
-    tail=0.14, horizon=2.8, far_step=1.0, unplaced=1.6, reward=0.12, flat_reward=0.097,
-    promise=3.0, pool=1.2, focus=12, sideways=False,
+    by_rank=0.15, in_group=0.97, by_time=0.13, lateness=1.0, by_source=0.23, time_cap=0.55,
+    tail=0.75, horizon=1.6, far_step=1.0, unplaced=1.9, reward=0.12, flat_reward=0.037,
+    promise=3.9, pool=1.2, focus=6, sideways=False,
 )
 GROUPS = Style(  # Large groups that commute.
     by_rank=0.51, in_group=0.083, by_time=0.005, lateness=0.89, by_source=0.09, time_cap=5.9,

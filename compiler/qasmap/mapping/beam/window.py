@@ -9,9 +9,10 @@ import numpy as np
 
 from qasmap.mapping.beam.style import Style
 from qasmap.mapping.problem import BlockKind, RoutingProblem
+from qasmap.mapping.replay import chain_lengths
 
 if not cython.compiled:
-    from qasmap.arrays import Ints, IntTable
+    from qasmap.arrays import Ints
     from qasmap.mapping.beam.states import States
 
 LINK = cython.declare(cython.int, BlockKind.LINK)
@@ -38,7 +39,7 @@ class Window:
         self._rank_slots(style.by_rank * STEPS, style.in_group)
         self.times = _times(problem, style)
         if style.haste:
-            self.remaining = _path_lengths(problem.pairs, problem.lengths, states.qubits, True)
+            self.remaining = chain_lengths(problem, problem.lengths, backwards=True)
 
     def _draw_curve(self, tail: cython.double) -> None:
         step: cython.int
@@ -112,9 +113,9 @@ class Window:
 @cython.cfunc
 def _times(problem: RoutingProblem, style: Style) -> Ints:
     """Per block, the remoteness of its layer from the start."""
-    ones: Ints = np.minimum(problem.lengths, 1)
-    times: Ints = _path_lengths(problem.pairs, ones, problem.qubits, False)
-    to_end: Ints = _path_lengths(problem.pairs, ones, problem.qubits, True)
+    ones = np.minimum(problem.lengths, 1)
+    times: Ints = chain_lengths(problem, ones, backwards=False)
+    to_end: Ints = chain_lengths(problem, ones, backwards=True)
     lateness: cython.double = style.lateness
     by_source: cython.double = style.by_source
     by_time: cython.double = style.by_time * STEPS
@@ -127,18 +128,3 @@ def _times(problem: RoutingProblem, style: Style) -> Ints:
         layer += by_source * (depth * block / len(times) - layer)
         times[block] = cython.cast(cython.int, layer * by_time)
     return times
-
-
-@cython.cfunc
-def _path_lengths(
-    pairs: IntTable, lengths: Ints, qubits: cython.int, backwards: cython.bint
-) -> Ints:
-    """Per block, the longest chain from the start, or to the end, that includes it."""
-    chains: Ints = np.empty(len(pairs), np.int32)
-    reached: Ints = np.zeros(qubits, np.int32)
-    index: cython.int
-    for index in range(len(pairs)):
-        block: cython.int = len(pairs) - 1 - index if backwards else index
-        chains[block] = max(reached[pairs[block, 0]], reached[pairs[block, 1]]) + lengths[block]
-        reached[pairs[block, 0]] = reached[pairs[block, 1]] = chains[block]
-    return chains
