@@ -11,7 +11,7 @@ from itertools import cycle
 from qasmap.arrays import Ints
 from qasmap.cancellation import Cancellation
 from qasmap.mapping.annealing import anneal_route, commutes_freely
-from qasmap.mapping.beam.contest import Contest, Cost, Entrant
+from qasmap.mapping.beam.contest import Contest, Cost, Entrant, is_long
 from qasmap.mapping.beam.style import CHAINS, DENSE, GROUPS, LATTICES, LAYERS, PAIRS, SPARSE
 from qasmap.mapping.efforts import Budgets, budgets, efforts_up_to
 from qasmap.mapping.exact import route_exactly
@@ -43,7 +43,6 @@ _PARALLEL_ENTRANTS: tuple[Entrant, ...] = (
 _BLOCKS_PER_LAYER_IF_PARALLEL = 3
 _MERGING = 0.05
 _HASTES = (1.0, 2.0, 0.5)
-_MOST_BLOCKS_PER_QUBIT_TO_PLACE = 60
 _TINY_QUBITS = 8
 _MOST_MOVES_TO_PROVE = 40
 _LEAST_QUBITS_TO_TRUST_A_NETWORK = 24
@@ -139,9 +138,9 @@ def _enter_as_written(contest: Contest, layout: Ints) -> None:
 def _entrants(problem: RoutingProblem, objective: Objective) -> list[Entrant]:
     gates = problem.lengths.sum()
     depth = chain_lengths(problem, problem.lengths, backwards=False).max(initial=0)
-    is_long = len(problem.kinds) > _MOST_BLOCKS_PER_QUBIT_TO_PLACE * problem.qubits
+    anneals = problem.layout is None and not is_long(problem)
     is_parallel = bool(gates > _BLOCKS_PER_LAYER_IF_PARALLEL * depth)
-    return list(_line_up(objective, is_parallel, anneals=problem.layout is None and not is_long))
+    return list(_line_up(objective, is_parallel, anneals))
 
 
 @cache

@@ -30,16 +30,21 @@ _Result = TypeVar("_Result")
 _WIDEST = 4096
 _FEW_BLOCKS = 50
 _LEAST_THREADED_WORK = 2_000_000
-_BLOCKS_PER_QUBIT_IF_LONG = 40
+_BLOCKS_PER_QUBIT_IF_LONG = 60
 _ANNEALING_WORK_PER_STEP = 40
 _ANNEALING_STEPS_PER_QUBIT = (400, 20_000)
-_SHARES = (0.4, 0.55)
-_SHARES_IF_LONG = (0.15, 0.15)
+_HEAT_SHARE = 0.3
+_FINAL_SHARE = 0.4
 _FINALISTS = 3
 _HEAT_WIDTH = 3
 _FINAL_WIDTH = 8
 _CUTS = 4
 _PASSES = 3
+
+
+def is_long(problem: RoutingProblem) -> bool:
+    """So long that the initial layout hardly matters."""
+    return len(problem.kinds) > _BLOCKS_PER_QUBIT_IF_LONG * problem.qubits
 
 
 class Entrant(NamedTuple):
@@ -67,7 +72,7 @@ class Contest:
 
     def __post_init__(self) -> None:
         self._random = Random(self.seed)
-        self._is_long = len(self.problem.kinds) > _BLOCKS_PER_QUBIT_IF_LONG * self.problem.qubits
+        self._is_long = is_long(self.problem)
         self._left = 0.0
         self._unit_work: dict[Style, float] = {}  # For one pass of width 1.
         self._ranks: dict[Entrant, float] = {}
@@ -101,9 +106,8 @@ class Contest:
         if budget < 2 * self._pass_work(_HEAT_WIDTH, passes=1):
             return
         self._left = budget
-        heat, final = _SHARES_IF_LONG if self._is_long else _SHARES
-        self._race(len(self.entrants), _HEAT_WIDTH, heat * budget)
-        self._race(_FINALISTS, _FINAL_WIDTH, final * self._left)
+        self._race(len(self.entrants), _HEAT_WIDTH, _HEAT_SHARE * budget)
+        self._race(_FINALISTS, _FINAL_WIDTH, _FINAL_SHARE * self._left)
         affordable = int(self._left / self._pass_work(_FINAL_WIDTH, passes=2))
         cuts = 1 if self._is_long else min(_CUTS, max(1, affordable))
         for turn in range(cuts):
