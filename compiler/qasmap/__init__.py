@@ -12,12 +12,15 @@ if TYPE_CHECKING:
         Verification,
         check_circuit,
         circuit_stats,
+        compare_devices,
         format_circuit,
         map_circuit,
         verify_circuit,
     )
+    from qasmap.comparison import Comparison
 
 __all__ = [
+    "Comparison",
     "Diagnostic",
     "InputError",
     "MapResult",
@@ -26,6 +29,7 @@ __all__ = [
     "VerificationError",
     "check_circuit",
     "circuit_stats",
+    "compare_devices",
     "format_circuit",
     "map_circuit",
     "verify_circuit",

@@ -5,7 +5,7 @@ looked up beside it, and the nearest `qasmap.toml` applies. Bad input raises `In
 """
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,12 +14,14 @@ from typing import Any
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Kind
 from qasmap.circuit.counts import counts_by_name, depth, durations
+from qasmap.comparison import Comparison, at_its_best, comparison_of, rank
 from qasmap.emit.formatter import format_tree
 from qasmap.errors import Diagnostic, InputError, diagnose, rejection
 from qasmap.files import include_reader
-from qasmap.fit import misfits
+from qasmap.fit import misfits, width_problem
+from qasmap.noise import noisy_gates
 from qasmap.options import MapOptions, checked_option
-from qasmap.pipeline import Compiled, compile_analysis
+from qasmap.pipeline import Compiled, compile_analysis, make_plan
 from qasmap.problems import ProblemError
 from qasmap.report import Report
 from qasmap.semantics import Analysis, analyse
@@ -35,7 +37,7 @@ from qasmap.settings import (
 from qasmap.source import Source
 from qasmap.syntax import parse
 from qasmap.verification import judge_mapped_text
-from qasmap_devices import Device
+from qasmap_devices import Device, catalogue_names, load_device
 
 PathLike = str | os.PathLike[str]
 _UNNAMED = "<circuit>"
@@ -111,10 +113,43 @@ def check_circuit(
 ) -> list[Diagnostic]:
     """The circuit's errors and, if a device is chosen, the gates that it cannot run."""
     file = CircuitFile(text, path)
-    problems = file.analysis.problems
+    problems, circuit = file.analysis.problems, file.analysis.circuit
     if chip := file.device(device):
-        problems = sorted(problems + misfits(file.analysis.circuit, chip), key=lambda p: p.span)
+        problems = sorted(
+            problems + misfits(circuit, chip) + noisy_gates(circuit, chip), key=lambda p: p.span
+        )
     return [diagnose(file.source, problem) for problem in problems]
+
+
+def compare_devices(
+    text: str,
+    devices: Iterable[DeviceLike] | None = None,
+    *,
+    path: PathLike | None = None,
+    effort: str | None = None,
+    objective: str | None = None,
+) -> list[Comparison]:
+    """Best first. By default, on each of the catalogue's chips that is large enough."""
+    if isinstance(devices, str):
+        raise TypeError("expected a list of devices, not one name")
+    file = CircuitFile(text, path)
+    analysis, options = file.valid(), file.options(effort=effort, objective=objective)
+    chips = [load_choice(DeviceChoice(each, Origin.FLAG), file.source) for each in devices or ()]
+    if devices is None:
+        catalogue = list(map(load_device, catalogue_names()))
+        chips = [each for each in catalogue if not width_problem(analysis.circuit, each)]
+        chips = chips or [max(catalogue, key=lambda each: each.qubits)]
+
+    def row(chip: Device) -> Comparison:
+        chosen = options if objective else at_its_best(options, chip)
+        try:
+            return comparison_of(
+                chip.name, make_plan(analysis, chip, chosen, Cancellation()).report
+            )
+        except ProblemError as error:
+            return Comparison(chip.name, error=error.problem.message)
+
+    return sorted(map(row, chips), key=rank)
 
 
 def verify_circuit(
@@ -190,9 +225,12 @@ class CircuitFile:
         choice = choose_device(self.source.text, self.folder, self.project())
         return load_choice(choice, self.source) if choice else None
 
-    def compile(self, flag: DeviceLike | None, **given: object) -> tuple[Compiled, Device]:
+    def options(self, **given: object) -> MapOptions:
         chosen = {key: checked_option(key, each) for key, each in given.items() if each is not None}
-        options = replace(self.project().over(MapOptions()), **chosen)
+        return replace(self.project().over(MapOptions()), **chosen)
+
+    def compile(self, flag: DeviceLike | None, **given: object) -> tuple[Compiled, Device]:
+        options = self.options(**given)
         analysis, device = self.valid(), self.device(flag)
         if device is None:
             raise InputError(

@@ -26,6 +26,7 @@ class Effort(StrEnum):
 class Objective(StrEnum):
     SWAPS = "swaps"
     DEPTH = "depth"
+    FIDELITY = "fidelity"
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,19 @@ from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit, flow
 from qasmap.circuit.origins import written_spans
 from qasmap.costs import Cost, count_repeats, statement_costs
-from qasmap.emit.header import Header
+from qasmap.emit.header import Header, header_span
 from qasmap.emit.rewrite import rewrite
 from qasmap.errors import VerificationError
 from qasmap.fit import misfits, width_problem
 from qasmap.mapping import Mapping, apply_mapping, map_program
 from qasmap.mapping.directions import follow_directions
+from qasmap.mapping.fidelity import moved_to_best_region
 from qasmap.mapping.opening import open_wide_gates
-from qasmap.options import MapOptions
+from qasmap.options import MapOptions, Objective
 from qasmap.problems import Code, ProblemError
-from qasmap.report import FORMAT, Report, estimated_success, sizes
+from qasmap.report import FORMAT, Report, sizes
 from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.success import estimated_success, tally_of
 from qasmap.verification import judge_mapped_text
 from qasmap.verify import Outcome
 from qasmap_devices import Device
@@ -71,18 +73,34 @@ def make_plan(
     _refuse_pinned_misfits(source.circuit, device)
     circuit = open_wide_gates(source.circuit)
     in_place = tuple(range(circuit.qubit_count))
-    already_fits = options.layout in (None, in_place) and not misfits(source.circuit, device)
+    may_move = _seeks_best_region(source, device, options)
+    already_fits = (
+        not may_move and options.layout in (None, in_place) and not misfits(source.circuit, device)
+    )
     if already_fits or (circuit.is_physical and options.layout is None):
         options = replace(options, layout=in_place)
 
     started = time.perf_counter()
     mapping = map_program(circuit, device, options, cancellation)
+    if may_move:
+        routed = apply_mapping(circuit, mapping)
+        tally = tally_of(_placed(circuit, mapping, device), device)
+        mapping = moved_to_best_region(mapping, routed, tally, device, options.effort)
     seconds = time.perf_counter() - started
 
     mapped = circuit if already_fits else _placed(circuit, mapping, device)
     costs = [] if already_fits else _costs(source, circuit, mapping, mapped, device)
     report = _report(mapped, mapping, costs, device, options, seconds)
     return Plan(report, costs, circuit, mapping, None if already_fits else mapped)
+
+
+def _seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:
+    """Not if the author chose the places, nor if qasmap already has and they still fit."""
+    if options.objective is not Objective.FIDELITY or not device.is_calibrated:
+        return False
+    if options.layout is not None or source.circuit.is_physical:
+        return False
+    return header_span(source.text) is None or bool(misfits(source.circuit, device))
 
 
 def _refuse_pinned_misfits(circuit: Circuit, device: Device) -> None:

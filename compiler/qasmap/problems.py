@@ -40,6 +40,7 @@ class Code(StrEnum):
     NON_ADJACENT = "non-adjacent"
     WRONG_DIRECTION = "wrong-direction"
     DEAD_COUPLER = "dead-coupler"
+    NOISY_COUPLER = "noisy-coupler"
     NOT_NATIVE = "not-native"
 
 

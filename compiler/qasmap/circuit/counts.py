@@ -5,6 +5,7 @@ from collections import Counter
 import cython
 import numpy as np
 
+from qasmap.arrays import Ints as IntArray
 from qasmap.circuit.circuit import Circuit
 from qasmap.circuit.operation import Kind
 
@@ -43,3 +44,9 @@ def depth(circuit: Circuit, layers: Ints) -> int:
         for slot in range(starts[operation], starts[operation + 1]):
             free_at[qubits[slot]] = start + layers[operation]
     return int(np.max(free_at))
+
+
+def busy_qubits(circuit: Circuit) -> IntArray:
+    """Those that anything but a barrier acts on."""
+    acts = circuit.where(lambda instruction: instruction.gate.kind is not Kind.BARRIER)
+    return np.unique(circuit.qubits[acts.repeat(circuit.widths)])

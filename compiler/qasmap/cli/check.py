@@ -37,4 +37,5 @@ def run(
     else:
         show("".join(f"{diagnostic}\n" for diagnostic in found))
     say(f"{counted(len(found), 'problem')} in {counted(len(files) - unreadable, 'file')}")
-    raise typer.Exit(BAD_INPUT if unreadable else FINDING if found else 0)
+    is_faulty = any(diagnostic.severity != "information" for diagnostic in found)
+    raise typer.Exit(BAD_INPUT if unreadable else FINDING if is_faulty else 0)

@@ -76,6 +76,8 @@ def run(
 
 
 def _summary(report: "Report") -> str:
+    from qasmap.success import percentage
+
     parts = [counted(report.swaps, "swap")]
     if report.bridges:
         parts.append(counted(report.bridges, "bridge"))
@@ -83,5 +85,5 @@ def _summary(report: "Report") -> str:
         parts[-1] += f" (optimal under {report.optimal_under})"
     parts += [f"depth {report.depth:,}", counted(report.gates, "gate")]
     if report.estimated_success is not None:
-        parts.append(f"estimated success {100 * report.estimated_success:.3g}%")
+        parts.append(f"estimated success {percentage(report.estimated_success)}")
     return ", ".join(parts)

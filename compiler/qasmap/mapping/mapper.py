@@ -1,5 +1,6 @@
 """The way from a circuit and a device to a Mapping."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -8,8 +9,10 @@ import numpy as np
 from qasmap.arrays import Ints
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
+from qasmap.circuit.counts import busy_qubits
 from qasmap.mapping.blocks import Blocks, find_blocks
 from qasmap.mapping.components import device_components, interacting_groups, pack_groups
+from qasmap.mapping.fidelity import improve_route
 from qasmap.mapping.graph import UNREACHABLE, coupling_graph
 from qasmap.mapping.mapping import Mapping
 from qasmap.mapping.portfolio import find_free_route, find_route
@@ -40,8 +43,14 @@ def find_mapping(
 
     blocks = find_blocks(trace_wires(circuit, relabel=False), graph, options.keep_order)
     as_written = np.arange(circuit.qubit_count, dtype=np.int32) if given is None else given
-    if blocks.problem.fitting_share(as_written[blocks.active]) == 1:
-        return schedule(blocks, Route(as_written[blocks.active], NO_MOVES), as_written, _ANY_MOVES)
+    seeks_fidelity = options.objective is Objective.FIDELITY and len(blocks.active) > 0
+    if blocks.problem.fitting_share(as_written[blocks.active]) == 1 and (
+        given is not None or not seeks_fidelity
+    ):
+        route = Route(as_written[blocks.active], NO_MOVES)
+        if _first_on_dead_qubit(circuit, device, as_written) is not None:
+            as_written = _with_idle_qubits(blocks, route, circuit, device)
+        return schedule(blocks, route, as_written, _ANY_MOVES)
 
     placed = _placed(blocks, given)
     if placed is None:
@@ -52,12 +61,14 @@ def find_mapping(
         if wiring.relabellings:
             relabelled = _placed(find_blocks(wiring, graph, keep_order=False), given)
     blocks, route = _better_route(placed, relabelled, options, cancellation)
+    if seeks_fidelity and options.method in (Method.AUTO, Method.BEAM):
+        route = improve_route(circuit, blocks, route, device, options, cancellation)
 
-    layout = _with_idle_qubits(blocks, route) if given is None else given
+    layout = _with_idle_qubits(blocks, route, circuit, device) if given is None else given
     if options.restore_layout:
         ends = final_layout(graph.size, layout, route.moves)
         back = swaps_between(graph, ends, layout, seed=options.seed, cancellation=cancellation)
-        route = Route(route.layout, np.concatenate([route.moves, back]), False, route.partitions)
+        route = route._replace(moves=np.concatenate([route.moves, back]), optimal=False)
     proof = _proved_under(blocks, route, options)
     return schedule(blocks, route, layout, proof, keeps_end=options.restore_layout)
 
@@ -103,6 +114,18 @@ def _check_width(circuit: Circuit, device: Device) -> None:
                 f"but {device.name} has only {device.qubits}"
             )
             raise ProblemError(register.span, Code.TOO_WIDE, message)
+    working = device.qubits - len(device.dead_qubits)
+    if circuit.qubit_count > working and (busy := len(busy_qubits(circuit))) > working:
+        message = f"the circuit uses {busy} qubits, but only {working} of {device.name} work"
+        raise ProblemError(circuit.qubit_registers[-1].span, Code.TOO_WIDE, message)
+
+
+def _first_on_dead_qubit(
+    circuit: Circuit, device: Device, layout: Sequence[int] | Ints
+) -> int | None:
+    """A qubit that nothing acts on may stand anywhere."""
+    busy = busy_qubits(circuit).tolist() if device.dead_qubits else ()
+    return next((qubit for qubit in busy if layout[qubit] in device.dead_qubits), None)
 
 
 def _checked_layout(circuit: Circuit, device: Device, layout: tuple[int, ...]) -> Ints:
@@ -113,6 +136,9 @@ def _checked_layout(circuit: Circuit, device: Device, layout: tuple[int, ...]) -
         fault = f"names qubit {outside[0]}, but {device.name} has qubits 0 to {device.qubits - 1}"
     elif len(set(layout)) < len(layout):
         fault = f"names qubit {max(layout, key=layout.count)} more than once"
+    elif (qubit := _first_on_dead_qubit(circuit, device, layout)) is not None:
+        name = circuit.qubit_name(qubit)
+        fault = f"puts {name} on qubit {layout[qubit]}, which is dead on {device.name}"
     else:
         return np.array(layout, np.int32)
     raise ProblemError(span, Code.INDEX, f"the layout {fault}")
@@ -168,14 +194,18 @@ def _listed(sizes: list[int]) -> str:
     return ", ".join(map(str, sizes[:8])) + (", ..." if len(sizes) > 8 else "")
 
 
-def _with_idle_qubits(blocks: Blocks, route: Route) -> Ints:
+def _with_idle_qubits(blocks: Blocks, route: Route, circuit: Circuit, device: Device) -> Ints:
     """Extend the route's layout to the qubits that need no coupler, away from swaps if possible."""
     if blocks.problem.qubits == blocks.wiring.qubits:
         return route.layout
     use = np.zeros(blocks.problem.graph.size, np.int32)
     use[route.moves[route.moves[:, 1] != BRIDGE]] = 1
-    use[route.layout] = 2
+    use[list(device.dead_qubits)] = 2
+    use[route.layout] = 3
     layout = np.full(blocks.wiring.qubits, -1, np.int32)
     layout[blocks.active] = route.layout
-    layout[layout < 0] = use.argsort(kind="stable")[: len(layout) - len(route.layout)]
+    idle = np.flatnonzero(layout < 0)
+    if device.dead_qubits:
+        idle = idle[np.isin(idle, busy_qubits(circuit), invert=True).argsort(kind="stable")]
+    layout[idle] = use.argsort(kind="stable")[: len(idle)]
     return layout

@@ -116,6 +116,8 @@ class Route(NamedTuple):
     """It is proved that no route for this problem has fewer moves."""
     partitions: int | None = None
     """For a method that has its own count of them."""
+    epochs: Ints | None = None
+    """For a method that says how many moves come before each block."""
 
 
 NO_MOVES: IntTable = np.empty((0, 2), np.int32)

@@ -35,7 +35,7 @@ def schedule(
 
     Swaps that no gate waits for are left out, unless `keeps_end` says that the last layout matters.
     """
-    epochs = block_epochs(blocks.problem, route)
+    epochs = block_epochs(blocks.problem, route) if route.epochs is None else route.epochs
     assert epochs.min(initial=0) >= 0, "the route leaves a block that cannot run"
     scheduler = _Scheduler(blocks, route, layout)
     scheduler.date_operations(epochs)

@@ -25,6 +25,11 @@ def misfits(mapped: Circuit, device: Device) -> list[Problem]:
     operations = np.searchsorted(mapped.starts, beyond, "right") - 1
     report(operations, Code.TOO_WIDE, f"goes past the {device.qubits} qubits of {device.name}")
 
+    on_dead = np.flatnonzero(np.isin(mapped.qubits, list(device.dead_qubits)))
+    operations = np.searchsorted(mapped.starts, on_dead, "right") - 1
+    acts = mapped.where(lambda instruction: instruction.gate.kind is not Kind.BARRIER)[operations]
+    report(operations[acts], Code.DEAD_COUPLER, f"is on a dead qubit of {device.name}")
+
     is_gate = mapped.where(lambda instruction: instruction.gate.kind is Kind.UNITARY)
     wide = np.flatnonzero(is_gate & (mapped.widths > 2))
     report(wide, Code.NON_ADJACENT, "acts on more than two qubits")

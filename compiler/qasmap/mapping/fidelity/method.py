@@ -1,0 +1,161 @@
+"""From the route with the fewest swaps to the one with the least loss.
+
+A few good itineraries are kept. Each round takes one, searches again from one of its ends with some
+qubits taken off the chip, and moves the result to the region that suits it best.
+"""
+
+from functools import lru_cache
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from qasmap.arrays import Ints
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Circuit, Kind
+from qasmap.mapping.blocks import Blocks
+from qasmap.mapping.fidelity.itinerary import (
+    Itinerary,
+    Workload,
+    itinerary_of,
+    route_of,
+    tally_of_itinerary,
+)
+from qasmap.mapping.fidelity.regions import best_places
+from qasmap.mapping.fidelity.roads import Roads, roads_of
+from qasmap.mapping.fidelity.search import Outlook, Pass, search
+from qasmap.mapping.graph import CouplingGraph
+from qasmap.mapping.problem import Route
+from qasmap.mapping.token_swapping import swaps_between
+from qasmap.options import Effort, MapOptions
+from qasmap.success import MOST_ENTANGLERS, losses_of, native_counts
+from qasmap_devices import Device
+
+
+class _Tier(NamedTuple):
+    rounds: int
+    width: int
+    work: int
+    """The most that rounds × width × blocks may come to."""
+
+
+_TIERS = {
+    Effort.FAST: _Tier(4, 16, 60_000),
+    Effort.NORMAL: _Tier(40, 48, 800_000),
+    Effort.BEST: _Tier(300, 128, 20_000_000),
+}
+_NARROWEST = 8
+_LARGEST_CHIP = 1024
+_KEPT = 4
+_MATCHING_WORK = 60_000
+_LEAST_TOLL = 1e-9
+_PASSES = 2
+_SOURCE_ORDER_CHANCE = 0.2
+_SHUFFLE_CHANCE = 0.3
+_LOOSENESS = 2
+_DECAYS = (0.5, 0.9)
+_SWAP_PRICES = (0.5, 2.0)
+_DETOUR = 1.0
+
+
+def improve_route(
+    circuit: Circuit,
+    blocks: Blocks,
+    route: Route,
+    device: Device,
+    options: MapOptions,
+    cancellation: Cancellation,
+) -> Route:
+    problem, tier = blocks.problem, _TIERS[options.effort]
+    count = len(problem.kinds)
+    if not count or problem.graph.size > _LARGEST_CHIP:
+        return route
+    width = max(_NARROWEST, min(tier.width, tier.work // (tier.rounds * count)))
+    breeder = _Breeder(_workload(circuit, blocks, device, options), device, options, cancellation)
+    breeder.enter(itinerary_of(problem, route))
+    for _ in range(min(tier.rounds, tier.work // (width * count))):
+        breeder.breed(width)
+    return route_of(problem, breeder.kept[0][1])
+
+
+def _workload(circuit: Circuit, blocks: Blocks, device: Device, options: MapOptions) -> Workload:
+    """Gates merge only if qasmap writes the native ones."""
+    problem, wiring = blocks.problem, blocks.wiring
+    gates, _ = native_counts(circuit, device)
+    entanglers = np.bincount(blocks.block_of + 1, gates, len(problem.kinds) + 1)[1:].astype(
+        np.float64
+    )
+    is_readout = circuit.where(lambda instruction: instruction.gate.kind is Kind.MEASURE)
+    measured = wiring.wires[wiring.starts[:-1][is_readout]]
+    readouts = np.bincount(measured, minlength=wiring.qubits)[blocks.active].astype(np.float64)
+    if getattr(options, "basis", None) is None:
+        return Workload(problem, entanglers, np.full_like(entanglers, 3), np.inf, readouts, 1.0)
+    entanglers = np.minimum(entanglers, MOST_ENTANGLERS)
+    merged = np.minimum(1, MOST_ENTANGLERS - entanglers)
+    return Workload(problem, entanglers, merged, MOST_ENTANGLERS, readouts, 1.0)
+
+
+@lru_cache(maxsize=4)
+def _roads(device: Device, graph: CouplingGraph, pulses: float) -> Roads:
+    losses = losses_of(device)
+    tolls = losses.couplers + pulses * np.add.outer(losses.pulses, losses.pulses) + _LEAST_TOLL
+    return roads_of(graph, tolls)
+
+
+class _Breeder:
+    def __init__(
+        self, workload: Workload, device: Device, options: MapOptions, cancellation: Cancellation
+    ) -> None:
+        self.workload, self.device, self.options = workload, device, options
+        self.cancellation, self.random = cancellation, Random(options.seed)
+        self.graph, self.losses = workload.problem.graph, losses_of(device)
+        self.roads = _roads(device, self.graph, workload.pulses)
+        self.is_free = workload.problem.layout is None
+        self.kept: list[tuple[float, Itinerary]] = []
+
+    def enter(self, itinerary: Itinerary) -> Itinerary:
+        """Returns it in its best region."""
+        tally = tally_of_itinerary(self.workload, self._restoring(itinerary))
+        if self.is_free:
+            places = best_places(tally, self.graph, self.device, _MATCHING_WORK)
+            itinerary = itinerary.moved(places)
+            tally = tally_of_itinerary(self.workload, self._restoring(itinerary))
+        loss = self.losses.of(tally)
+        if all(abs(loss - other) > 1e-9 * loss for other, _ in self.kept):
+            self.kept = sorted([*self.kept, (loss, itinerary)], key=lambda each: each[0])[:_KEPT]
+        return itinerary
+
+    def _restoring(self, itinerary: Itinerary) -> Itinerary:
+        if not self.options.restore_layout:
+            return itinerary
+        end = itinerary.end(self.graph.size)
+        back = swaps_between(self.graph, end, itinerary.layout, 0, 0, self.cancellation)
+        return itinerary._replace(events=np.concatenate([itinerary.events, back]))
+
+    def breed(self, width: int) -> None:
+        random, size = self.random, self.graph.size
+        parent = self.kept[int(len(self.kept) * random.random() ** 2)][1]
+        is_forward = not self.is_free or random.random() < 0.5
+        start = parent if is_forward else parent.backwards(size)
+        order, layout = start.order, self._loosened(start)
+        if random.random() < _SOURCE_ORDER_CHANCE:
+            order = np.sort(order) if is_forward else np.sort(order)[::-1].copy()
+        for _ in range(_PASSES if self.is_free else 1):
+            outlook = Outlook(random.uniform(*_DECAYS), random.uniform(*_SWAP_PRICES), _DETOUR)
+            run = Pass(order, layout, is_forward, outlook, width)
+            found = search(self.workload, self.roads, self.losses.readouts, run, self.cancellation)
+            if found is None:
+                return
+            child = self.enter(found if is_forward else found.backwards(size))
+            start = child.backwards(size) if is_forward else child
+            order, layout, is_forward = start.order, start.layout, not is_forward
+
+    def _loosened(self, start: Itinerary) -> Ints:
+        """Its layout, with the qubits that are needed last, or some at random, taken off."""
+        layout = start.layout.copy()
+        if self.is_free:
+            by_need = list(dict.fromkeys(self.workload.problem.pairs[start.order].ravel().tolist()))
+            if self.random.random() < _SHUFFLE_CHANCE:
+                self.random.shuffle(by_need)
+            layout[by_need[int(len(layout) * self.random.random() ** _LOOSENESS) + 1 :]] = -1
+        return layout
