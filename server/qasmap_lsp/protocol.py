@@ -91,9 +91,9 @@ class Protocol(LanguageServerProtocol):
     def handle_message(self, message: "RPCMessage") -> None:
         method = getattr(message, "method", None)
         is_early = self._workspace is None and method != lsp.INITIALIZE
-        if method in (None, lsp.EXIT) or not (is_early or self._shutdown):
+        if method == lsp.EXIT or not (is_early or self._shutdown):
             super().handle_message(message)
-        elif hasattr(message, "id"):
+        elif method and hasattr(message, "id"):
             error = JsonRpcServerNotInitialized() if is_early else JsonRpcInvalidRequest()
             self._refuse(message.id, error)
 
