@@ -8,6 +8,7 @@ import numpy as np
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit, flow
 from qasmap.circuit.origins import written_spans
+from qasmap.circuit.results import refuse_results_that_cannot_follow
 from qasmap.costs import Cost, count_repeats, statement_costs
 from qasmap.emit.header import Header, header_span
 from qasmap.emit.rewrite import rewrite
@@ -79,6 +80,9 @@ def make_plan(
     )
     if already_fits or (circuit.is_physical and options.layout is None):
         options = replace(options, layout=in_place)
+
+    if not already_fits:
+        refuse_results_that_cannot_follow(circuit)
 
     started = time.perf_counter()
     mapping = map_program(circuit, device, options, cancellation)

@@ -4,6 +4,7 @@ from functools import reduce
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
+from qiskit.circuit.library import ECRGate
 from qiskit.quantum_info import Operator
 
 from qasmap.circuit.gates import STANDARD
@@ -24,7 +25,9 @@ def test_matrix_is_qiskits_down_to_the_phase(gate):
     call = f"{QISKIT_NAMES.get(gate.name, gate.name)}({','.join(map(str, values_for(gate)))})"
     operands = ",".join(f"q[{qubit}]" for qubit in range(width))
     text = f'OPENQASM 2.0; include "qelib1.inc"; qreg q[{width}]; {call} {operands};'
-    expected = Operator(QuantumCircuit.from_qasm_str(text)).data
+    expected = Operator(
+        ECRGate() if gate.name == "ecr" else QuantumCircuit.from_qasm_str(text)
+    ).data
     assert np.allclose(gate.matrix(*values_for(gate)), expected)
 
 

@@ -94,7 +94,7 @@ def _phase_on_all_ones(angle: Parameter, width: int) -> Iterator[Operation]:
                 yield CX.on(control, target)
 
 
-def _controlled_x_power(angle: Parameter, width: int) -> list[Operation]:
+def controlled_x_power(angle: Parameter, width: int) -> list[Operation]:
     return [H.on(width - 1), *_phase_on_all_ones(angle, width), H.on(width - 1)]
 
 
@@ -181,7 +181,7 @@ CP = _gate("cp", CU1.summary, "ZZ",
     lambda lam: list(_phase_on_all_ones(lam, 2)), symmetric=True)
 CPHASE = _alias("cphase", CP)
 CSX = _gate("csx", "Controlled square root of X.", "ZX",
-    lambda: controlled(ROOT_X), lambda: _controlled_x_power(PI / 2, 2))
+    lambda: controlled(ROOT_X), lambda: controlled_x_power(PI / 2, 2))
 CRZ = _gate("crz", "Controlled turn about Z.", "ZZ",
     lambda theta: controlled(rotation(PAULI_Z, theta)),
     lambda theta: [RZ(theta / 2).on(1), CX.on(0, 1), RZ(-(theta / 2)).on(1), CX.on(0, 1)])
@@ -207,6 +207,9 @@ RZZ = _gate("rzz", "Turns by theta about Z⊗Z.", "ZZ",
 RXX = _gate("rxx", "Turns by theta about X⊗X.", "XX",
     lambda theta: rotation(product(PAULI_X, PAULI_X), theta),
     lambda theta: [CX.on(0, 1), RX(theta).on(0), CX.on(0, 1)], symmetric=True)
+ECR = _gate("ecr", "Echoed cross-resonance: a CX, up to one-qubit gates.", "-X",
+    lambda: (product(PAULI_X, IDENTITY) - product(PAULI_Y, PAULI_X)) / math.sqrt(2),
+    lambda: [S.on(0), SX.on(1), CX.on(0, 1), X.on(0)], left_out=-(PI / 4))
 
 CCX = _gate("ccx", "Toffoli: flips c where a and b are both 1.", "ZZX",
     lambda: controlled(PAULI_X, 2),
@@ -227,11 +230,11 @@ RC3X = _gate("rc3x", "NOT with three controls, up to relative phases, in six CX.
         H.on(3), *_quarter_turns(3, 2), H.on(3),
     ])
 C3X = _gate("c3x", "NOT with three controls.", "ZZZX",
-    lambda: controlled(PAULI_X, 3), lambda: _controlled_x_power(PI, 4))
+    lambda: controlled(PAULI_X, 3), lambda: controlled_x_power(PI, 4))
 C3SQRTX = _gate("c3sqrtx", "The square root of X with three controls.", "ZZZX",
-    lambda: controlled(ROOT_X, 3), lambda: _controlled_x_power(PI / 2, 4))
+    lambda: controlled(ROOT_X, 3), lambda: controlled_x_power(PI / 2, 4))
 C4X = _gate("c4x", "NOT with four controls.", "ZZZZX",
-    lambda: controlled(PAULI_X, 4), lambda: _controlled_x_power(PI, 5))
+    lambda: controlled(PAULI_X, 4), lambda: controlled_x_power(PI, 5))
 
 QASM3_U = _rephased(BUILTIN_U, _THETA / 2)
 QASM3_U3 = _rephased(U3, -((_PHI + _LAM) / 2))
@@ -263,7 +266,8 @@ EXTENSIONS: Mapping[str, tuple[Gate, ...]] = {
         U0, U, P, SX, SXDG, SWAP, CP, CRX, CRY, CSX, CU, RXX, RZZ,
         CSWAP, RCCX, RC3X, C3X, C3SQRTX, C4X,
     ),
+    "stdgates.inc": (SXDG,),
 }
-"""Gates that Qiskit adds. Not every tool knows them, and a file may reuse their names."""
+"""Gates that Qiskit or Cirq adds. Not every tool knows them, and a file may reuse their names."""
 
 # fmt: on

@@ -5,6 +5,7 @@ those can be written back whatever the file calls the standard ones. Until a bod
 global phase is among its operations, as `GPHASE`.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
@@ -60,7 +61,7 @@ def powered(call: Instruction, exponent: Parameter) -> Instruction:
     whole = int(exponent.value) if isinstance(exponent.value, float) and is_whole else None
     values = tuple(each.value for each in call.parameters)
     are_known = all(isinstance(value, float) for value in values)
-    needs_values = not _scales(call.gate) and (whole is None or abs(whole) > _MOST_REPEATS)
+    needs_values = not _scales(call, whole) and (whole is None or abs(whole) > _MOST_REPEATS)
     gate = _powered_gate(call.gate, whole, values if are_known and needs_values else None)
     return call._replace(gate=gate, parameters=(exponent, *call.parameters))
 
@@ -222,9 +223,14 @@ def _period(gate: Gate) -> int | None:
     return next((each for each, power in powers if np.allclose(power, np.eye(len(matrix)))), None)
 
 
-def _scales(gate: Gate) -> bool:
-    """It is a rotation, under any modifiers."""
-    return _scales(gate.modifier.base) if gate.modifier else gate in ROTATIONS or gate is GPHASE
+def _scales(call: Instruction, whole: int | None) -> bool:
+    """It is a rotation under any modifiers, and not known to lie past the principal branch."""
+    gate = call.gate
+    while gate.modifier:
+        gate = gate.modifier.base
+    known = [each.value for each in call.parameters if isinstance(each.value, float)]
+    may_wrap = len(known) == len(call.parameters) and abs(math.prod(known)) >= math.pi
+    return (gate in ROTATIONS or gate is GPHASE) and (whole is not None or not may_wrap)
 
 
 @lru_cache(maxsize=4096)
@@ -238,7 +244,7 @@ def _powered_gate(base: Gate, whole: int | None, values: tuple[float, ...] | Non
 
 def _power(call: Instruction, exponent: Parameter, whole: int | None) -> list[Operation] | None:
     gate = call.gate
-    if _scales(gate):
+    if _scales(call, whole):
         return _scaled(call, exponent)
     if parts := _without_controls(call):
         base, count, negated = parts

@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 
 from qasmap.arrays import IntTable
 from qasmap.circuit import Circuit, flow
-from qasmap.circuit.gates import LIBRARIES
+from qasmap.circuit.operation import OPERAND
 from qasmap.emit.frame import Edit, Frame, after_line, declares_something, removal
 from qasmap.emit.header import Header, header_span
 from qasmap.emit.statements import Style, around_operands, definition
 from qasmap.emit.vocabulary import Vocabulary
 from qasmap.problems import Span
 from qasmap.semantics import Analysis
+from qasmap.semantics.library import INCLUDABLE
 from qasmap.syntax import Dialect, Parsed
+from qasmap.syntax.braket import BRAKET_MARK
 from qasmap.syntax.nodes import Version
 
 _MARKS = {"": "", "swap": "  // inserted", "bridge": "  // bridge"}
@@ -25,6 +27,11 @@ _MARKS = {"": "", "swap": "  // inserted", "bridge": "  // bridge"}
 def rewrite(source: Analysis, mapped: Circuit, header: Header) -> str:
     """`mapped` is on physical qubits, and its spans point into `source`."""
     return "".join(_Rewriter(source, mapped, header).pieces()).removeprefix("\ufeff")
+
+
+def _spread(operands: list[str], after: str) -> str:
+    """The rest of a statement that has a place for each of its qubits."""
+    return "".join(map(str.__add__, operands, after.split(OPERAND)))
 
 
 class _Rewriter:
@@ -72,6 +79,8 @@ class _Rewriter:
             for annotation in annotations:
                 yield indent + annotation + line_break
             remark = "" if remaining[statement] else remarks[statement]
+            if OPERAND in after:
+                operands, after = _spread(operands.split(self.style.comma), after), ""
             yield f"{indent}{before}{operands}{after}{remark}{line_break}"
         yield ending
 
@@ -122,6 +131,9 @@ class _Rewriter:
             yield Edit(old_header, "".join(line + line_break for line in self.header.lines()))
         else:
             yield after_line(text, self._version_end(), self.header.lines(), line_break)
+        if source.tree.is_braket and BRAKET_MARK not in text:
+            # Mapping may remove all that told the dialect.
+            yield after_line(text, self._version_end(), [BRAKET_MARK], line_break)
         if missing := self.vocabulary.missing:
             lines = [definition(gate, self.vocabulary.name_of, self.style) for gate in missing]
             yield after_line(text, self._library_end(), lines, line_break)
@@ -146,7 +158,7 @@ class _Rewriter:
     def _library_end(self) -> int:
         """Where the standard library has been included, so that more gates can be defined."""
         symbols = self.source.symbols.values()
-        first = next((each for each in symbols if each.home in LIBRARIES), None)
+        first = next((each for each in symbols if each.home in INCLUDABLE), None)
         return self.source.declared_by(first).end if first else self._version_end()
 
     def _preamble_end(self) -> int:

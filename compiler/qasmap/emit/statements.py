@@ -21,6 +21,7 @@ class Style:
     comma: str = ", "
     measures_with_arrow: bool = True
     indent: str = "  "
+    is_version_2: bool = True
 
     @staticmethod
     def of(text: str, dialect: Dialect) -> "Style":
@@ -32,6 +33,7 @@ class Style:
             "," if comma and " " not in comma[0] else ", ",
             dialect is Dialect.QASM2 or not re.search(r"=\s*measure\b", text),
             indent[1] if indent else "  ",
+            dialect is Dialect.QASM2,
         )
 
 
@@ -49,7 +51,7 @@ def around_operands(
     if instruction.statement:
         before, _, after = instruction.statement.text.partition(OPERAND)
     if instruction.condition and instruction.condition.text:
-        space = "" if isinstance(instruction.condition.value, int) else " "
+        space = "" if style.is_version_2 else " "
         before = f"if{space}({instruction.condition.text}) {before}"
     return before, after
 
@@ -72,3 +74,5 @@ def _body(gate: Gate, name_of: Callable[[Gate], str], style: Style) -> Iterator[
     for instruction, qubits, _ in gate.body or ():
         before, after = around_operands(instruction, name_of(instruction.gate), str, style)
         yield before + style.comma.join(gate.qubits[qubit] for qubit in qubits) + after
+    if gate.phase.value != 0 and not style.is_version_2:
+        yield f"gphase({gate.phase.text});"

@@ -6,18 +6,37 @@ Only the specified libraries can be relied on: Qiskit's own default reader does 
 from itertools import chain, count
 
 from qasmap.circuit import Gate, Kind
-from qasmap.circuit.gates import BUILTIN_CX, CX
+from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U, CP, CU1, CX, QASM3_U, U1, U3, P
+from qasmap.circuit.modifiers import controlled
+from qasmap.circuit.parameter import PI, ZERO
 from qasmap.circuit.unitary import is_swap
-from qasmap.problems import NOWHERE, Code, ProblemError
 from qasmap.semantics import Analysis, Symbol
 from qasmap.syntax import Dialect
+
+_TWINS = {BUILTIN_CX: CX, U1: P, CU1: CP, U3: BUILTIN_U}
+"""Equal gates, of which Braket has only the second."""
+
+_CX_FROM_U = Gate(
+    "cx",
+    (),
+    ("a", "b"),
+    (
+        controlled(QASM3_U(PI, ZERO, PI), 1, negated=False).on(0, 1),
+        QASM3_U(ZERO, ZERO, -(PI / 2)).on(0),
+    ),
+)
+"""For a file in OpenQASM 3 that does without the standard library."""
 
 
 class Vocabulary:
     def __init__(self, source: Analysis) -> None:
         self._source = source
         self._taken = set(source.symbols)
-        self._names: dict[Gate, str] = {}
+        self._names = {
+            each.gate: each.name
+            for each in source.symbols.values()
+            if each.is_vendors and each.gate
+        }
         self.missing: list[Gate] = []
         """The gates to define, each after those that it calls."""
         self.borrowed: list[Symbol] = []
@@ -52,13 +71,16 @@ class Vocabulary:
             return gate.name
         if gate is CX and self._source.dialect is Dialect.QASM2:
             return BUILTIN_CX.name
-        if gate.body is None:
-            message = 'mapping this circuit needs include "stdgates.inc";'
-            raise ProblemError(NOWHERE, Code.UNDEFINED, message)
-        for operation in gate.body:
+        if (twin := _TWINS.get(gate)) in self._names and twin:
+            return self._names[twin]
+        if gate is CX or gate is BUILTIN_CX:
+            gate = _CX_FROM_U
+        for operation in gate.body or ():
             self.name_of(operation.gate)
-        self.missing.append(gate)
-        return gate.name if is_offered else self.new_name(gate.name)
+        if gate not in self._names:
+            self.missing.append(gate)
+            self._names[gate] = gate.name if is_offered else self.new_name(gate.name)
+        return self._names[gate]
 
     def _define_extensions_in(self, gate: Gate) -> None:
         for operation in gate.body or ():

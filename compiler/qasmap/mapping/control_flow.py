@@ -15,6 +15,7 @@ from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit, flow
 from qasmap.circuit.circuit import join
 from qasmap.circuit.gates import BARRIER
+from qasmap.circuit.results import first_result
 from qasmap.mapping.graph import UNREACHABLE, coupling_graph
 from qasmap.mapping.mapper import find_mapping
 from qasmap.mapping.mapping import Mapping, Step
@@ -93,9 +94,14 @@ class _Planner:
         return after_swaps(start, steps[is_swap & ~has_begun, 2:])
 
     def _finished(self, start: Ints, plan: _Plan) -> Mapping:
-        if self.restores:
-            plan.extend(self._move(plan.layout, start, -1))
         steps = np.concatenate(plan.steps)
+        if self.restores:
+            # A result is of the final state, so these swaps come before it.
+            result = first_result(self.circuit)
+            back = self._move(plan.layout, start, -1 if result is None else result)
+            is_result = (steps[:, 0] == Step.RUN) & (steps[:, 1] == result)
+            place = len(steps) if result is None else int(is_result.argmax())
+            steps, plan.layout = np.insert(steps, place, back.steps[0], axis=0), back.layout
         is_swap = steps[:, 0] == Step.SWAP
         partitions = 1 + int(np.count_nonzero(is_swap[:-1] & ~is_swap[1:]))
         is_free = not np.isin(steps[:, 0], (Step.SWAP, Step.BRIDGE)).any()

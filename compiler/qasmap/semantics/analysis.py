@@ -12,7 +12,7 @@ from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
 from qasmap.problems import Code, Problem, Severity, Span
 from qasmap.semantics.context import Reference
 from qasmap.semantics.includes import IncludeReader, no_includes
-from qasmap.semantics.library import built_in_symbols
+from qasmap.semantics.library import braket_symbols, built_in_symbols
 from qasmap.semantics.lowering import Lowered, Lowering
 from qasmap.semantics.plain import PlainCalls
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
@@ -137,8 +137,9 @@ def analyse(
 ) -> Analysis:
     """Never fails. With the analysis of an earlier text, only what the edit changed is redone."""
     tree = parse(text, previous.tree if previous else None)
-    known = previous._parts if previous else {}
-    scope = Scope({symbol.name: symbol for symbol in built_in_symbols(tree.dialect)})
+    known = previous._parts if previous and previous.tree.is_braket == tree.is_braket else {}
+    built_in = braket_symbols() if tree.is_braket else built_in_symbols(tree.dialect)
+    scope = Scope({symbol.name: symbol for symbol in built_in})
     plain_calls = PlainCalls(scope, tree.dialect)
     parts: dict[Section, _Part] = {}
     problems: list[Problem] = []

@@ -139,7 +139,11 @@ class Context:
         if name.text in CONSTANTS[self.dialect]:
             raise ProblemError(name.span, Code.TYPE, f"'{name.text}' is a built-in constant")
         other = (self.frames[-1] if self.frames else self.scope.symbols).get(name.text)
-        if other and not other.is_extension and other.kind is not SymbolKind.BROKEN:
+        if (
+            other
+            and not (other.is_extension or other.is_vendors)
+            and other.kind is not SymbolKind.BROKEN
+        ):
             origin = f" ({other.home})" if isinstance(other.home, str) else ""
             message = f"'{name.text}' is already the name of {a(other.kind)}{origin}"
             raise ProblemError(name.span, Code.TYPE, message)
@@ -167,7 +171,7 @@ class Context:
     def resolve(self, name: nodes.Name, wanted: str, fits: Callable[[Symbol], object]) -> Symbol:
         """`wanted` words the kind of symbol that `fits`."""
         # A gate's parameter may be called `t`, and its body still call the gate `t`.
-        symbol = self.scope.symbols.get(name.text) if wanted == SymbolKind.GATE else None
+        symbol = self.scope.gate(name.text) if wanted == SymbolKind.GATE else None
         symbol = symbol or self.lookup(name.text)
         if symbol is None:
             raise ProblemError(name.span, Code.UNDEFINED, self._undefined(name.text, wanted, fits))

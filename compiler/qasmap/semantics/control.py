@@ -19,6 +19,7 @@ from qasmap.circuit.classical import (
 )
 from qasmap.limits import MAX_UNROLLED
 from qasmap.problems import Code, ProblemError, Severity, Span
+from qasmap.semantics import quantinuum
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.expressions import (
     integer,
@@ -31,7 +32,7 @@ from qasmap.semantics.expressions import (
 )
 from qasmap.semantics.inlining import acts_on_qubits
 from qasmap.semantics.operators import computed
-from qasmap.semantics.quantum import gate_call, measurement, reset
+from qasmap.semantics.quantum import barrier, gate_call, measurement, reset
 from qasmap.semantics.symbols import SymbolKind
 from qasmap.semantics.variables import assigned_names, forget_assigned, new_variable, store
 from qasmap.syntax import nodes
@@ -66,24 +67,35 @@ def box(context: Context, statement: nodes.Box) -> None:
 
 def conditioned(context: Context, statement: nodes.If) -> None:
     """OpenQASM 2's `if`, which compares a register with a number and guards one operation."""
-    comparison, condition = statement.condition, None
-    assert isinstance(comparison, nodes.Binary)
-    if not isinstance(comparison.left, nodes.Name):
-        message = "OpenQASM 2 compares a whole register, not one of its bits"
-        raise ProblemError(comparison.left.span, Code.TYPE, message)
-    resolve = partial(
-        context.resolve, wanted=SymbolKind.BITS, fits=lambda each: each.kind is SymbolKind.BITS
-    )
-    if (symbol := context.attempt(resolve, comparison.left)) and symbol.register:
-        value = whole_number(context, comparison.right)
-        condition = Condition(f"{symbol.name}=={value}", symbol.register.members, value)
-    match statement.then:
+    test, then = statement.condition, statement.then
+    assert isinstance(test, nodes.Binary)
+    is_classical = isinstance(then, nodes.Assignment) or quantinuum.is_call(context, then)
+    is_plain = isinstance(test.left, nodes.Name) and test.operator == "=="
+    if not is_plain:
+        culprit = test.left if test.operator == "==" else test
+        quantinuum.require(context, culprit, "tests only whether a whole register equals a number")
+    compare = _equality if is_plain and not is_classical else quantinuum.comparison
+    condition = context.attempt(partial(compare, context), test)
+    match then:
+        case nodes.Assignment() | nodes.GateCall() if is_classical:
+            quantinuum.classical(context, then, condition)
         case nodes.GateCall():
-            gate_call(context, statement.then, condition)
+            gate_call(context, then, condition)
         case nodes.Measurement():
-            measurement(context, statement.then, condition)
+            measurement(context, then, condition)
         case nodes.Reset():
-            reset(context, statement.then, condition)
+            reset(context, then, condition)
+        case nodes.Barrier():
+            quantinuum.require(context, then, "has no conditioned barrier")
+            barrier(context, then, condition)
+
+
+def _equality(context: Context, test: nodes.Binary) -> Condition:
+    assert isinstance(test.left, nodes.Name)
+    symbol = context.resolve(test.left, SymbolKind.BITS, lambda each: each.kind is SymbolKind.BITS)
+    assert symbol.register is not None
+    value = whole_number(context, test.right)
+    return Condition(f"{symbol.name}=={value}", symbol.register.members, value)
 
 
 def branch(context: Context, statement: nodes.If) -> None:

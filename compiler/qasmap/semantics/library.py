@@ -5,10 +5,14 @@ from collections.abc import Mapping
 from functools import cache
 
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U, EXTENSIONS, LIBRARIES, QASM3_U
+from qasmap.circuit.vendors import BRAKET, FEEDBACK, QUANTINUUM
 from qasmap.semantics.symbols import Symbol, SymbolKind
 from qasmap.syntax import Dialect
 
 BUILT_IN = "built-in"
+
+INCLUDABLE = {**LIBRARIES, **QUANTINUUM}
+"""The include files that need not be on disk."""
 
 STANDARD_LIBRARY = {Dialect.QASM2: "qelib1.inc", Dialect.QASM3: "stdgates.inc"}
 
@@ -40,9 +44,26 @@ def built_in_symbols(dialect: Dialect) -> tuple[Symbol, ...]:
 
 
 @cache
+def braket_symbols() -> tuple[Symbol, ...]:
+    return tuple(
+        Symbol(
+            name, SymbolKind.GATE, "Braket", gate=gate, is_vendors=True, is_pinned=gate in FEEDBACK
+        )
+        for name, gate in BRAKET.items()
+    )
+
+
+@cache
 def library_symbols(library: str) -> tuple[Symbol, ...]:
     extensions = EXTENSIONS.get(library, ())
     return tuple(
-        Symbol(gate.name, SymbolKind.GATE, library, gate=gate, is_extension=gate in extensions)
-        for gate in (*LIBRARIES[library], *extensions)
+        Symbol(
+            gate.name,
+            SymbolKind.GATE,
+            library,
+            gate=gate,
+            is_extension=gate in extensions,
+            is_vendors=library in QUANTINUUM,
+        )
+        for gate in (*INCLUDABLE[library], *extensions)
     )

@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 
 from qasmap.circuit import Circuit
 from qasmap.circuit.circuit import CircuitBuilder
-from qasmap.circuit.gates import LIBRARIES
 from qasmap.limits import MAX_INCLUDE_DEPTH
 from qasmap.problems import Code, Problem, ProblemError, Span
 from qasmap.semantics.context import Context, Findings
 from qasmap.semantics.includes import IncludeReader, Request
 from qasmap.semantics.jumps import Jumps
-from qasmap.semantics.library import library_symbols
+from qasmap.semantics.library import INCLUDABLE, library_symbols
 from qasmap.semantics.plain import PlainCalls
 from qasmap.semantics.statements import StatementChecker
 from qasmap.semantics.symbols import Scope
@@ -98,7 +97,7 @@ class Lowering:
     def _include(self, context: Context, path: str, span: Span) -> None:
         if context.frames:
             raise ProblemError(span, Code.TYPE, "a file can be included only globally")
-        if path in LIBRARIES:
+        if path in INCLUDABLE:
             _include_library(context, path, span)
             return
         request = Request(path, self._open_files[-1] if self._open_files else None)
@@ -153,7 +152,9 @@ def _include_library(context: Context, library: str, span: Span) -> None:
         other = context.scope.symbols.get(symbol.name)
         if other is None:
             context.add(symbol)
-        elif other.gate is not symbol.gate and not symbol.is_extension:
+        elif other.gate is not symbol.gate and not (
+            symbol.is_extension or symbol.is_vendors or other.is_vendors
+        ):
             clashes.append(symbol.name)
     if clashes:
         message = f"'{library}' defines '{clashes[0]}', which is already defined"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
 
-from qasmap.circuit import Condition, Instruction, Statement
+from qasmap.circuit import Condition, Instruction, Kind, Statement
 from qasmap.circuit.classical import (
     BIT,
     DURATION,
@@ -105,8 +105,10 @@ def reset(context: Context, statement: nodes.Reset, condition: Condition | None 
     )
 
 
-def barrier(context: Context, statement: nodes.Barrier) -> None:
-    context.writer.add(Instruction(BARRIER), [_together(context, statement.operands)])
+def barrier(context: Context, statement: nodes.Barrier, condition: Condition | None = None) -> None:
+    context.writer.add(
+        Instruction(BARRIER, condition=condition), [_together(context, statement.operands)]
+    )
 
 
 def delay(context: Context, statement: nodes.Delay) -> None:
@@ -137,8 +139,10 @@ def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
     instruction = gate(*context.each(check, call.arguments))
     for modifier in reversed(call.modifiers):
         instruction = _modified(context, instruction, modifier, len(call.operands))
-    if call.operands and not instruction.gate.qubits:
+    if call.operands and not instruction.gate.qubits and gate.kind is not Kind.BARRIER:
         raise ProblemError(call.span, Code.TYPE, "a global phase takes no qubits")
+    if gate.kind is Kind.BARRIER:
+        return instruction
     _require_count(call, "qubit", len(instruction.gate.qubits), len(call.operands))
     if (
         call.modifiers

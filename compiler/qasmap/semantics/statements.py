@@ -5,16 +5,24 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
-from qasmap.circuit import Instruction, Statement, flow
+from qasmap.circuit import flow
 from qasmap.circuit.classical import Compute, Expression
 from qasmap.circuit.modifiers import TooLargeError
 from qasmap.circuit.parameter import UndefinedValueError
 from qasmap.problems import Code, ProblemError
-from qasmap.semantics import control, declarations, definitions, inlining, quantum, variables
+from qasmap.semantics import (
+    control,
+    declarations,
+    definitions,
+    inlining,
+    pragmas,
+    quantinuum,
+    quantum,
+    variables,
+)
 from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import value_of
 from qasmap.syntax import Dialect, nodes
-from qasmap.syntax.splitter import VERBATIM
 
 _Checks = dict[type[nodes.Statement], Callable[[Context, Any], None]]
 
@@ -96,9 +104,15 @@ def _evaluation(context: Context, statement: nodes.Evaluation) -> None:
         context.writer.mark(flow.OTHER, context.render(statement.span), value=value)
 
 
-def _pragma(context: Context, pragma: nodes.Pragma) -> None:
-    kept = Statement(pragma.text.rstrip(), is_pinned=bool(VERBATIM.match(pragma.text)))
-    context.writer.add(Instruction(flow.OTHER, statement=kept))
+def _gate_call(context: Context, call: nodes.GateCall) -> None:
+    (quantinuum.classical if quantinuum.is_call(context, call) else quantum.gate_call)(
+        context, call
+    )
+
+
+def _assignment(context: Context, statement: nodes.Assignment) -> None:
+    is_vendors = context.dialect is Dialect.QASM2
+    (quantinuum.classical if is_vendors else variables.assignment)(context, statement)
 
 
 def _calibration(context: Context, statement: nodes.Cal) -> None:
@@ -124,7 +138,7 @@ def _annotated(context: Context, annotated: nodes.Annotated) -> None:
 
 
 _CHECKS: _Checks = {
-    nodes.GateCall: quantum.gate_call,
+    nodes.GateCall: _gate_call,
     nodes.Measurement: quantum.measurement,
     nodes.Reset: quantum.reset,
     nodes.Barrier: quantum.barrier,
@@ -132,7 +146,7 @@ _CHECKS: _Checks = {
     nodes.QubitDeclaration: declarations.qubit_declaration,
     nodes.Declaration: declarations.declaration,
     nodes.Alias: declarations.alias,
-    nodes.Assignment: variables.assignment,
+    nodes.Assignment: _assignment,
     nodes.Evaluation: _evaluation,
     nodes.GateDefinition: definitions.gate_definition,
     nodes.Subroutine: definitions.subroutine,
@@ -147,7 +161,7 @@ _CHECKS: _Checks = {
     nodes.While: control.while_loop,
     nodes.Jump: _jump,
     nodes.Return: inlining.return_statement,
-    nodes.Pragma: _pragma,
+    nodes.Pragma: pragmas.pragma,
     nodes.Annotated: _annotated,
     nodes.CalibrationGrammar: lambda _context, _statement: None,
     nodes.Unfinished: lambda _context, _statement: None,

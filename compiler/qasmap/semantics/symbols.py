@@ -63,6 +63,8 @@ class Symbol:
     is_read_only: bool = False
     is_extension: bool = False
     """Only some tools predefine it, or only a calibration does, so it may be declared anew."""
+    is_vendors: bool = False
+    """A vendor's gate. The file may take its name for a gate or a variable of its own."""
     is_pinned: bool = False
     """A gate that exists only as the calibration of particular physical qubits."""
 
@@ -77,7 +79,12 @@ class Scope:
     qubit_count: int = 0
     bit_count: int = 0
 
+    def gate(self, name: str) -> Symbol | None:
+        return self.symbols.get(f"gate {name}") or self.symbols.get(name)
+
     def add(self, symbol: Symbol) -> None:
+        if (old := self.symbols.get(symbol.name)) and old.is_vendors and not symbol.gate:
+            self.symbols[f"gate {symbol.name}"] = old
         self.symbols[symbol.name] = symbol
         if symbol.register and symbol.kind is SymbolKind.QUBITS:
             self.qubit_count += symbol.register.size

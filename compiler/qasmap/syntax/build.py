@@ -53,7 +53,7 @@ def _assignment(span: Span, target: Expression, operator: str, value: Expression
     base = target
     while isinstance(base, nodes.Index):
         base = base.target
-    if not isinstance(base, Name):
+    if not isinstance(base, Name | nodes.Braces):
         raise ProblemError(target.span, Code.SYNTAX, "only a variable can be assigned to")
     if isinstance(value, nodes.Measure) and operator == "=":
         return nodes.Measurement(span, value, target)

@@ -23,7 +23,7 @@ KEYWORDS = {
 
 _CLUE = re.compile(
     r"""//[^\r\n]* | /\*.*?(?:\*/|\Z)
-    | (?P<two>   \bOPENQASM\s+2 | "(?:qelib1|hqslib1)\.inc" | \bopaque\s | \b[qc]reg\s )
+    | (?P<two>   \bOPENQASM\s+2 | "(?:qelib1|hqslib1|hqslib1_dev)\.inc" | \bopaque\s | \b[qc]reg\s )
     | (?P<three> \bOPENQASM\s+3 | "stdgates\.inc" | \b(?:qu)?bit\b | \$\d )""",
     re.VERBOSE | re.DOTALL,
 )

@@ -66,7 +66,7 @@ _TOKEN = {
         NAME=NAME,
         REAL=_real("[0-9]+"),
         INTEGER="[0-9]+",
-        SYMBOL=r"->|==|/(?!\*)|[-+*^,;(){}\[\]]",
+        SYMBOL=r"->|[=!<>]=|\*\*|<<|>>|/(?!\*)|[-+*^&|~<>=,;(){}\[\]]",
     ),
     Dialect.QASM3: _pattern(
         PRAGMA=PRAGMA,

@@ -9,6 +9,7 @@ from itertools import accumulate
 from qasmap.limits import MAX_ERRORS
 from qasmap.problems import Code, Problem, Span
 from qasmap.syntax import nodes
+from qasmap.syntax.braket import is_braket
 from qasmap.syntax.dialect import Dialect, dialect_of
 from qasmap.syntax.plain import PLAIN_CALL, PlainCall
 from qasmap.syntax.recovery import Parsed, parse_piece
@@ -63,6 +64,10 @@ class Tree:
     text: str
     dialect: Dialect
     sections: list[Section]
+
+    @cached_property
+    def is_braket(self) -> bool:
+        return self.dialect is Dialect.QASM3 and is_braket(self.text)
 
     @cached_property
     def offsets(self) -> list[int]:

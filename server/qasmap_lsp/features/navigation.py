@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from qasmap.circuit.gates import LIBRARIES
 from qasmap.problems import Span
 from qasmap.semantics import IncludeError, Symbol
+from qasmap.semantics.library import INCLUDABLE
 from qasmap.source import Source
 from qasmap.syntax import Tree, parse
 from qasmap.syntax.tokens import TokenKind
@@ -38,7 +38,7 @@ def definition_at(snapshot: Snapshot, offset: int) -> Place | None:
     if mention := mention_at(snapshot, offset):
         return _declared_at(snapshot, mention)
     found = token_at(snapshot.analysis.tree, offset)
-    if found and found[0].kind is TokenKind.STRING and found[0].text[1:-1] not in LIBRARIES:
+    if found and found[0].kind is TokenKind.STRING and found[0].text[1:-1] not in INCLUDABLE:
         try:
             return Place(snapshot.read(found[0].text[1:-1], None), Span(0, 0))
         except IncludeError:

@@ -1,0 +1,31 @@
+"""Braket's result pragmas, which speak of the final state wherever they stand."""
+
+import numpy as np
+
+from qasmap.circuit.circuit import Circuit
+from qasmap.circuit.operation import Gate, Kind
+from qasmap.problems import Code, ProblemError
+
+RESULT = Gate("result", (), (), kind=Kind.DIRECTIVE)
+"""It names its qubits, so it can follow them."""
+STATE_RESULT = Gate("result", (), (), kind=Kind.CLASSICAL)
+"""It goes through qubits in the order of their numbers, which mapping changes."""
+
+
+def first_result(circuit: Circuit) -> int | None:
+    rows = np.flatnonzero(circuit.where(lambda each: each.gate is RESULT))
+    return int(rows[0]) if len(rows) else None
+
+
+def refuse_results_that_cannot_follow(circuit: Circuit) -> None:
+    for row in np.flatnonzero(circuit.where(lambda each: each.gate is STATE_RESULT)).tolist():
+        message = (
+            "this cannot be mapped: the result lists the qubits by their numbers, which mapping "
+            "changes; ask for a probability or an observable of named qubits"
+        )
+        raise ProblemError(circuit[row].span, Code.UNSUPPORTED, message)
+    first = first_result(circuit)
+    acts = (circuit.widths > 0) & circuit.where(lambda each: each.gate is not RESULT)
+    if first is not None and acts[first:].any():
+        message = "this cannot be mapped: the result is of the final state, so put it at the end"
+        raise ProblemError(circuit[first].span, Code.UNSUPPORTED, message)

@@ -1,0 +1,39 @@
+"""Telling Amazon Braket's files, whose gates need no include, from those that only lack one."""
+
+import re
+
+from qasmap.syntax.tokens import COMMENT
+
+BRAKET_MARK = "// dialect: braket"
+
+_ONLY_BRAKETS = (
+    "i|si|ti|vi?|c?phaseshift|cphaseshift(?:00|01|10)|c?cnot|cv|xx|yy|zz|xy|[ip]swap|ecr"
+    "|prx|gpi2?|ms|measure_ff|cc_prx"
+)
+_NEVER_BRAKETS = "id|sdg|tdg|sx|c?p|c?phase|u[123]|c?cx|CX|ch|cr[xyz]|cu"
+_CALL = r"(?=\s*+(?:\([^;{}=\r\n]*\)\s*+)?(?!in\b)[\w$][^;{}=()\r\n]*+;)"
+
+_SURE_SIGN = re.compile(
+    rf"(?P<braket>{BRAKET_MARK}|pragma[ \t]+braket\b)|{COMMENT}|(?P<other>\binclude\s*[\"'])"
+)
+_TELLING_NAME = re.compile(
+    rf"{COMMENT}|\b(?:gate|defcal)\s+(?P<defined>\w+)"
+    rf"|(?<![\w.$])(?:(?P<braket>{_ONLY_BRAKETS})|(?P<other>{_NEVER_BRAKETS}))\b{_CALL}"
+)
+_EXPORTED = re.compile(
+    r"OPENQASM 3\.0;\s+(?:input float \w+;\s+)*bit\[\d+\] b;\s+(?!qubit(?!\[\d+\] q;))"
+)
+
+
+def is_braket(text: str) -> bool:
+    """By a pragma or the mark; else by its first telling gate; else by the way that it begins."""
+    for sign in _SURE_SIGN.finditer(text):
+        if sign.lastgroup:
+            return sign.lastgroup == "braket"
+    defined = set()
+    for name in _TELLING_NAME.finditer(text):
+        if name.lastgroup == "defined":
+            defined.add(name["defined"])
+        elif name.lastgroup and name[0] not in defined:
+            return name.lastgroup == "braket"
+    return _EXPORTED.search(text) is not None
