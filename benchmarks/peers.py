@@ -15,9 +15,10 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from unittest import mock
 
 from qiskit import qasm2
@@ -34,6 +35,7 @@ OURS = {
     "best": {"effort": "best"},
     "keep-order": {"effort": "normal", "keep_order": True},
 }
+SHORT_SECONDS = 0.02
 OPTIMISED = ("normal", "keep-order")
 
 
@@ -77,19 +79,26 @@ class Bench:
             "Qiskit": Result(median.swaps, seconds, *peers_tools.after_optimiser(median.circuit)),
             "tket": Result(*peers_tools.route_with_tket(circuit, device, clock)[:2]),
         }
-        # The report times placement and routing alone.
-        with mock.patch("time.perf_counter", clock):
-            mappings = {
-                label: qasmap.map_circuit(row.text, device, threads=self.threads, **options)
-                for label, options in OURS.items()
-            }
-        for label, mapped in mappings.items():
+        for label, options in OURS.items():
+            mapped, seconds = self._map(row.text, device, options, clock)
             swaps = self._judged_swaps(row.text, device, mapped)
             figures = (None, None)
             if label in OPTIMISED:
                 figures = peers_tools.after_optimiser(peers_tools.read(mapped.qasm))
-            results[label] = Result(swaps, mapped.seconds, *figures, mapped.optimal)
+            results[label] = Result(swaps, seconds, *figures, mapped.optimal)
         return Row(row.name, device.name, results)
+
+    def _map(
+        self, text: str, device: Device, options: dict[str, Any], clock: peers_tools.Clock
+    ) -> tuple[qasmap.MapResult, float]:
+        """A run so short that cold caches would decide it is timed as often as Qiskit's."""
+        # The report times placement and routing alone.
+        with mock.patch("time.perf_counter", clock):
+            run = partial(qasmap.map_circuit, text, device, threads=self.threads, **options)
+            runs = [run()]
+            while len(runs) < self.seeds and runs[0].seconds < SHORT_SECONDS:
+                runs.append(run())
+        return runs[0], statistics.median(each.seconds for each in runs)
 
     def _judged_swaps(self, text: str, device: Device, mapped: qasmap.MapResult) -> int:
         """`map_circuit` has verified the result. The judge raises if it disagrees."""

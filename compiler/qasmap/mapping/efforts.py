@@ -45,7 +45,7 @@ def budgets(effort: Effort, problem: RoutingProblem, moves: int) -> Budgets:
     if effort is Effort.FAST:
         return Budgets(
             embedding=min(1_500 * pairs, 3 * 10**6),
-            beam=6_000 * job,
+            beam=5_000 * job,
             network_width=4,
             waypoints=2_000 * stretch if qubits >= 24 else 0,
             melting=0,
@@ -56,17 +56,17 @@ def budgets(effort: Effort, problem: RoutingProblem, moves: int) -> Budgets:
     if effort is Effort.NORMAL:
         return Budgets(
             embedding=min(15_000 * pairs, 2 * 10**8),
-            beam=22_000 * job,
+            beam=15_000 * job,
             network_width=32,
-            waypoints=6_000 * stretch if qubits >= 10 else 0,
-            melting=60_000 * annealed,
+            waypoints=4_000 * stretch if qubits >= 10 else 0,
+            melting=45_000 * annealed,
             polishing=0,
             proof=10**5,
             demanded_proof=10**9,
         )
     return Budgets(
         embedding=min(200_000 * pairs, 10**9),
-        beam=500_000 * min(job, _LARGEST_JOB_AT_BEST),
+        beam=400_000 * min(job, _LARGEST_JOB_AT_BEST),
         network_width=256,
         waypoints=150_000 * stretch,
         melting=10**6 * annealed,

@@ -215,7 +215,7 @@ class _Scheduler:
     def _take(self, root: cython.int) -> None:
         """Append `root` to the order, after all that it waits for."""
         self.stack[0] = root
-        height: cython.int = not self.is_taken[root]
+        height: cython.int = 0 if self.is_taken[root] else 1
         while height:
             event: cython.int = self.stack[height - 1]
             cursor: cython.int = self.cursors[event]

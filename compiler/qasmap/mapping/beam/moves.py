@@ -84,7 +84,10 @@ class Moves:
             a: cython.int = self.window.entries[index, 0]
             slot: cython.int = self.window.entries[index, 2]
             head: cython.int = self.states.heads[state, a]
-            if slot < head or self.states.masks[state, a] >> slot - head & 1:
+            if (
+                slot < head
+                or self.states.masks[state, a] >> cython.cast(cython.int, slot - head) & 1
+            ):
                 continue
             b: cython.int = self.window.entries[index, 1]
             weight: cython.double = self.window.weights[index]

@@ -132,7 +132,7 @@ class States:
                     is_free: cython.bint = (
                         self.group_starts[mate] <= other_head
                         and mate - other_head < 64
-                        and not self.masks[state, qubit] >> slot - head & 1
+                        and not self.masks[state, qubit] >> cython.cast(cython.int, slot - head) & 1
                     )
                     if is_free:
                         self.run(state, qubit, slot)
@@ -156,7 +156,8 @@ class States:
 
     def _tick_off(self, state: cython.int, qubit: cython.int, slot: cython.int) -> None:
         head: cython.int = self.heads[state, qubit]
-        mask: cython.ulonglong = self.masks[state, qubit] | ONE << slot - head
+        mask: cython.ulonglong = self.masks[state, qubit]
+        mask |= ONE << cython.cast(cython.int, slot - head)
         if mask & 1:
             while mask & 1:
                 mask >>= 1
