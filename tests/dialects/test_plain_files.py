@@ -1,4 +1,4 @@
-"""Files from people's own hands: modifiers, and no version line."""
+"""Files from people's own hands, and PennyLane's, which is too heavy to install for a test."""
 
 import pytest
 from qiskit import qasm2, qasm3
@@ -42,3 +42,11 @@ def test_a_huge_power_is_refused_at_its_line():
     text = HEAD + "gate g a, b, c { ccx a, b, c; h a; }\npow(1e20) @ g q[0], q[1], q[2];"
     ((message, place),) = problems(text)
     assert "at most" in message and "pow" in place
+
+
+def test_what_pennylane_adds_to_openqasm_2():
+    head = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[5];\ncreg mcms[2];\n'
+    ending = "gphase(0.3) q[4];\ngphase(0.1) ;\nmeasure q[0] -> mcms[1];\nif(mcms[1]==1) x q[1];\n"
+    result = mapped(head + TRIANGLE + ending)
+    assert "gphase" not in result.qasm
+    assert f"if(mcms[1]==1) x q[{result.final_layout[1]}];" in result.qasm

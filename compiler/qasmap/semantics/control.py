@@ -34,7 +34,13 @@ from qasmap.semantics.inlining import acts_on_qubits
 from qasmap.semantics.operators import computed
 from qasmap.semantics.quantum import barrier, gate_call, measurement, reset
 from qasmap.semantics.symbols import SymbolKind
-from qasmap.semantics.variables import assigned_names, forget_assigned, new_variable, store
+from qasmap.semantics.variables import (
+    assigned_names,
+    base_name,
+    forget_assigned,
+    new_variable,
+    store,
+)
 from qasmap.syntax import nodes
 from qasmap.syntax.splitter import TRIVIA
 
@@ -71,7 +77,8 @@ def conditioned(context: Context, statement: nodes.If) -> None:
     assert isinstance(test, nodes.Binary)
     is_classical = isinstance(then, nodes.Assignment) or quantinuum.is_call(context, then)
     is_plain = isinstance(test.left, nodes.Name) and test.operator == "=="
-    if not is_plain:
+    # PennyLane tests the bits of this one register.
+    if not is_plain and base_name(test.left) != "mcms":
         culprit = test.left if test.operator == "==" else test
         quantinuum.require(context, culprit, "tests only whether a whole register equals a number")
     compare = _equality if is_plain and not is_classical else quantinuum.comparison

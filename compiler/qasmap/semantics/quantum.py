@@ -32,6 +32,12 @@ from qasmap.syntax import Dialect, nodes
 
 
 def gate_call(context: Context, call: nodes.GateCall, condition: Condition | None = None) -> None:
+    is_phase = call.name.text == GPHASE.name and not context.lookup(GPHASE.name)
+    if is_phase and context.dialect is Dialect.QASM2:
+        # PennyLane writes it. With no modifiers it can never show, so mapping leaves it out.
+        context.each(partial(parameter, context), call.arguments)
+        context.each(partial(qubits_of, context), call.operands)
+        return
     instruction = context.attempt(partial(_instruction, context), call)
     if instruction is None:
         context.each(partial(qubits_of, context), call.operands)

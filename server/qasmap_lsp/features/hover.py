@@ -91,10 +91,12 @@ def _standard_gate(symbol: Symbol, library: str, dialect: Dialect) -> Iterator[s
     if library == BUILT_IN:
         yield "Built in."
     elif symbol.is_extension:
-        yield f"Qiskit adds it to {escaped(library)}; other tools may not know it."
+        tool = "Qiskit" if dialect is Dialect.QASM2 else "Cirq"
+        yield f"{tool} adds it to {escaped(library)}; other tools may not know it."
     else:
         yield f"From {escaped(library)}."
-    gate = symbol.gate
+    # A vendor's gate is defined here by gates that its files do not have.
+    gate = None if symbol.is_vendors else symbol.gate
     # OpenQASM 3's `u3` differs from version 2's only in phase, and is defined by it.
     if gate and gate.body and gate.body[0].gate.name != gate.name:
         text = definition(gate, lambda each: each.name, Style())
