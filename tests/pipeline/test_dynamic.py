@@ -76,6 +76,18 @@ def test_an_integer_argument_is_not_divided_as_one():
     )
 
 
+def test_an_inlined_subroutine_keeps_the_types_of_its_arguments():
+    text = mapped(
+        "qubit[3] q; array[float[64], 2] w; input uint k; cz q[0], q[2];"
+        "def f(qubit a, readonly array[float[64], #dim = 1] v, uint[2] n, float x) {"
+        "  rz(v[0] + popcount(~n) + x / 2) a;"
+        "}"
+        "f(q[0], w, 1, 3); f(q[0], w, k, k);"
+    )
+    assert "rz(w[0] + popcount(~uint[2](1)) + 3.0 / 2) $" in text
+    assert "rz(w[0] + popcount(~uint[2](k)) + float(k) / 2) $" in text
+
+
 def test_physical_qubits_start_where_they_are_named():
     assert map_circuit(HEAD + "cx $0, $2;", "line:3").initial_layout == [0, 1, 2]
 

@@ -179,16 +179,12 @@ def _with_width(context: Context, node: nodes.Expression) -> Expression:
     """A name that is replaced by its value keeps its type, where the width shows."""
     value = value_of(context, node)
     symbol = context.lookup(node.text) if isinstance(node, nodes.Name) else None
-    if (
-        symbol
-        and symbol.spelling
-        and symbol.type
-        and symbol.type.size
-        and symbol.type != value.type
-    ):
-        context.spellings[node.span] = f"{symbol.type}({symbol.spelling})"
-        return conversion(value, symbol.type, node.span, is_cast=True)
-    return value
+    if symbol is None or symbol.spelling is None or (declared := symbol.type) is None:
+        return value
+    if declared.shape or not declared.size or declared == value.type:
+        return value
+    context.spellings[node.span] = f"{declared}({symbol.spelling})"
+    return conversion(value, declared, node.span, is_cast=True)
 
 
 def _operation(
