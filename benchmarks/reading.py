@@ -99,12 +99,12 @@ def main(shared: Path) -> None:
     edited = [[title, *editing(text)] for title, text in starts.items()]
     section = (
         "## Reading and editing\n\n"
-        f"`python -m benchmarks.reading SHARED`. CPU time from a file of {gates:,} gates to a checked "
-        f"circuit, beside `qiskit.qasm2.load`; the median of {RUNS} runs, taken in turn.\n\n"
+        f"`python -m benchmarks.reading SHARED`. CPU time from a file of {gates:,} gates to a "
+        f"checked circuit, beside `qiskit.qasm2.load`; the median of {RUNS} runs, taken in turn.\n\n"
         + table(["File", "qasmap (s)", "Qiskit (s)", "Ratio"], read)
         + f"\nThe first 10,000 lines of each, and the median of {EDITS} edits of one line:\n\n"
         + table(["File", "Opening (ms)", "One edit (ms)", "Ratio"], edited)
-        + f"\n`qasmap map` of hwb9_119 on ibm_tokyo, verification included, peaks at {peak:.0f} MB.\n"
+        + f"\nMapping and verifying hwb9_119 on ibm_tokyo peaks at {peak:.0f} MB.\n"
     )
     print(section)
     replace_section(PAGE, "reading", section)
