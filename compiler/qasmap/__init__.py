@@ -15,15 +15,19 @@ if TYPE_CHECKING:
         compare_devices,
         format_circuit,
         map_circuit,
+        qubo_model,
         verify_circuit,
     )
     from qasmap.comparison import Comparison
+    from qasmap.qubo import QuboModel, QuboSamples
 
 __all__ = [
     "Comparison",
     "Diagnostic",
     "InputError",
     "MapResult",
+    "QuboModel",
+    "QuboSamples",
     "Stats",
     "Verification",
     "VerificationError",
@@ -32,6 +36,7 @@ __all__ = [
     "compare_devices",
     "format_circuit",
     "map_circuit",
+    "qubo_model",
     "verify_circuit",
 ]
 
@@ -39,5 +44,6 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # The compiler loads on first use, so that `qasmap --help` does not wait for it.
     if name in __all__:
-        return getattr(import_module("qasmap.api"), name)
+        home = "qasmap.qubo" if name.startswith("Qubo") else "qasmap.api"
+        return getattr(import_module(home), name)
     raise AttributeError(f"module 'qasmap' has no attribute '{name}'")

@@ -19,10 +19,13 @@ from qasmap.emit.formatter import format_tree
 from qasmap.errors import Diagnostic, InputError, diagnose, rejection
 from qasmap.files import include_reader
 from qasmap.fit import misfits, width_problem
+from qasmap.mapping.opening import open_wide_gates
+from qasmap.mapping.qubo import allocation_of
 from qasmap.noise import noisy_gates
-from qasmap.options import MapOptions, checked_option
+from qasmap.options import MapOptions, Placement, checked_option
 from qasmap.pipeline import Compiled, compile_analysis, make_plan
 from qasmap.problems import ProblemError
+from qasmap.qubo import QuboModel
 from qasmap.report import Report
 from qasmap.semantics import Analysis, analyse
 from qasmap.settings import (
@@ -152,6 +155,22 @@ def compare_devices(
     return sorted(map(row, chips), key=rank)
 
 
+def qubo_model(
+    text: str,
+    device: DeviceLike | None = None,
+    *,
+    path: PathLike | None = None,
+    exponent: float = 3,
+) -> QuboModel:
+    """The cost of placing a circuit, which grows with distance to the power `exponent`."""
+    if not 0 <= exponent <= 10:
+        raise InputError("error: the exponent must be from 0 to 10")
+    file = CircuitFile(text, path)
+    circuit, chip = file.valid().circuit, file.needed_device(device)
+    with file.blamed():
+        return QuboModel(allocation_of(open_wide_gates(circuit), chip, exponent), chip)
+
+
 def verify_circuit(
     original: str,
     mapped: str,
@@ -225,18 +244,24 @@ class CircuitFile:
         choice = choose_device(self.source.text, self.folder, self.project())
         return load_choice(choice, self.source) if choice else None
 
-    def options(self, **given: object) -> MapOptions:
-        chosen = {key: checked_option(key, each) for key, each in given.items() if each is not None}
-        return replace(self.project().over(MapOptions()), **chosen)
-
-    def compile(self, flag: DeviceLike | None, **given: object) -> tuple[Compiled, Device]:
-        options = self.options(**given)
-        analysis, device = self.valid(), self.device(flag)
+    def needed_device(self, flag: DeviceLike | None) -> Device:
+        device = self.device(flag)
         if device is None:
             raise InputError(
                 f"{self.source.name}: error: no device is chosen; give one, such as "
                 "--device ibm_fez, or add the comment // qasmap: device=ibm_fez"
             )
+        return device
+
+    def options(self, **given: object) -> MapOptions:
+        chosen = {key: checked_option(key, each) for key, each in given.items() if each is not None}
+        if isinstance(chosen.get("layout"), Placement):
+            chosen["placement"] = chosen.pop("layout")
+        return replace(self.project().over(MapOptions()), **chosen)
+
+    def compile(self, flag: DeviceLike | None, **given: object) -> tuple[Compiled, Device]:
+        options = self.options(**given)
+        analysis, device = self.valid(), self.needed_device(flag)
         with self.blamed():
             compiled = compile_analysis(analysis, device, options, self.read, Cancellation())
         if flag is not None and compiled.text != analysis.text:

@@ -29,13 +29,20 @@ class Objective(StrEnum):
     FIDELITY = "fidelity"
 
 
+class Placement(StrEnum):
+    """A way to choose the layout before routing begins."""
+
+    QUBO = "qubo"
+
+
 @dataclass(frozen=True)
 class MapOptions:
     method: Method = Method.AUTO
     effort: Effort = Effort.NORMAL
     objective: Objective = Objective.SWAPS
     layout: tuple[int, ...] | None = None
-    """Where each logical qubit starts; None leaves it to the method."""
+    """Where each logical qubit starts; None leaves it to `placement`, or else to the method."""
+    placement: Placement | None = None
     restore_layout: bool = False
     """End with every qubit where it started."""
     keep_order: bool = False
@@ -73,12 +80,13 @@ def checked_option(name: str, value: object) -> Any:
     return bool(value)
 
 
-def _layout(value: object) -> tuple[int, ...] | None:
-    if isinstance(value, str) and value == "auto":
-        return None
+def _layout(value: object) -> tuple[int, ...] | Placement | None:
+    if isinstance(value, str) and value.lower() in ("auto", *Placement):
+        return None if value.lower() == "auto" else Placement(value.lower())
     entries = value.split(",") if isinstance(value, str) else value
     if isinstance(entries, Iterable):
         texts = [str(entry).strip() for entry in entries]
         if all(text.isdecimal() and len(text) < 10 for text in texts):
             return tuple(map(int, texts))
-    raise OptionError("the layout must be 'auto' or a list of device qubits, such as 3,1,4")
+    names = ", ".join(("auto", *Placement))
+    raise OptionError(f"the layout must be {names} or a list of device qubits, such as 3,1,4")

@@ -18,7 +18,8 @@ from qasmap.mapping import Mapping, apply_mapping, map_program
 from qasmap.mapping.directions import follow_directions
 from qasmap.mapping.fidelity import moved_to_best_region
 from qasmap.mapping.opening import open_wide_gates
-from qasmap.options import MapOptions, Objective
+from qasmap.mapping.qubo import qubo_layout
+from qasmap.options import MapOptions, Objective, Placement
 from qasmap.problems import Code, ProblemError
 from qasmap.report import FORMAT, Report, sizes
 from qasmap.semantics import Analysis, IncludeReader, analyse
@@ -27,6 +28,7 @@ from qasmap.verification import judge_mapped_text
 from qasmap.verify import Outcome
 from qasmap_devices import Device
 
+_PLACEMENTS = {Placement.QUBO: qubo_layout}
 _FIGURES = ("method", "swaps", "bridges", "partitions", "depth", "gates")
 
 
@@ -73,6 +75,10 @@ def make_plan(
         raise ProblemError(problem.span, problem.code, problem.message)
     _refuse_pinned_misfits(source.circuit, device)
     circuit = open_wide_gates(source.circuit)
+    started = time.perf_counter()
+    if options.placement:
+        layout = _PLACEMENTS[options.placement](circuit, device, options, cancellation)
+        options = replace(options, layout=layout)
     in_place = tuple(range(circuit.qubit_count))
     may_move = _seeks_best_region(source, device, options)
     already_fits = (
@@ -84,7 +90,6 @@ def make_plan(
     if not already_fits:
         refuse_results_that_cannot_follow(circuit)
 
-    started = time.perf_counter()
     mapping = map_program(circuit, device, options, cancellation)
     if may_move:
         routed = apply_mapping(circuit, mapping)

@@ -174,3 +174,26 @@ def test_help_does_not_wait_for_numpy():
     ran = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True, text=True)
     assert "Usage" in ran.stdout
     assert ran.stdout.endswith("False\n")
+
+
+def test_compare_ranks_devices_and_says_why_one_cannot_run_it(qasmap):
+    ran = qasmap("compare in.qasm -d line:2 -d ring:3 -d ibm_melbourne --effort fast")
+    rows = [line.split() for line in ran.out.splitlines()]
+    assert [row[0] for row in rows] == ["device", "ibm_melbourne", "ring:3", "line:2"]
+    assert (ran.code, rows[1][-1][-1], rows[2][1:], rows[3][-1]) == (0, "%", [*"0035-"], "2")
+    assert qasmap("compare in.qasm -d line:2").code == 1
+
+
+def test_an_imported_device_can_be_used(qasmap):
+    Path("chip.csv").write_text("a;b;error\n0;1;0,01\n1;2;0,02\n")
+    assert qasmap("devices import chip.csv -o chip.json").code == 0
+    assert json.loads(Path("chip.json").read_text())["edge_errors"] == [0.01, 0.02]
+    assert "estimated success" in qasmap("map in.qasm -d chip.json").err
+    assert qasmap("devices import chip.csv -o chip.csv").code == 2
+
+
+def test_qubo_prints_a_layout_that_map_takes(qasmap):
+    ran = qasmap("qubo in.qasm -d grid:2x3 --reads 20 --heat-maps heat.svg --bqm model.json")
+    assert qasmap(f"map in.qasm -d grid:2x3 --layout {ran.out}").code == 0
+    assert json.loads(Path("model.json").read_text())["num_variables"] == 18
+    assert Path("heat.svg").read_text().count("<circle") == 18

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from qasmap.cli import check, compare, devices, stats, verify
+from qasmap.cli import check, compare, devices, qubo, stats, verify
 from qasmap.cli import format as formatting
 from qasmap.cli import map as mapping
 from qasmap.cli.common import BAD_INPUT, FINDING, say
@@ -25,6 +25,7 @@ app.command("verify")(verify.run)
 app.command("stats")(stats.run)
 app.command("format")(formatting.run)
 app.command("compare")(compare.run)
+app.command("qubo")(qubo.run)
 app.add_typer(devices.app, name="devices")
 
 

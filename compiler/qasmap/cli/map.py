@@ -30,7 +30,9 @@ def run(
     method: Annotated[Method | None, typer.Option(show_default="auto")] = None,
     effort: Annotated[Effort | None, typer.Option(show_default="normal")] = None,
     objective: Annotated[Objective | None, typer.Option(show_default="swaps")] = None,
-    layout: Annotated[str, typer.Option(help="Where the qubits start, such as 3,1,4.")] = "auto",
+    layout: Annotated[
+        str, typer.Option(help="Where the qubits start: auto, qubo, or such as 3,1,4.")
+    ] = "auto",
     restore_layout: Annotated[
         bool, typer.Option("--restore-layout", help="End with the qubits where they started.")
     ] = False,

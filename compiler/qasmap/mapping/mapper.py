@@ -35,7 +35,7 @@ def find_mapping(
 ) -> Mapping:
     """Map a circuit whose gates have at most two qubits. Couplers count in both directions."""
     cancellation.check()
-    _check_width(circuit, device)
+    check_width(circuit, device)
     graph = _graph_of(device.qubits, device.live_edges)
     given = None if options.layout is None else _checked_layout(circuit, device, options.layout)
     if options.method in (Method.SIPF, Method.SIPF_OPTIMAL):
@@ -106,7 +106,7 @@ def _proved_under(blocks: Blocks, route: Route, options: MapOptions) -> str | No
     return moves
 
 
-def _check_width(circuit: Circuit, device: Device) -> None:
+def check_width(circuit: Circuit, device: Device) -> None:
     for register in circuit.qubit_registers:
         if register.members.stop > device.qubits:
             message = (

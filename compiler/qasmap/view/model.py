@@ -26,8 +26,8 @@ def chip_model(device: Device) -> dict[str, Any]:
         "couplers": [list(edge) for edge in device.edges],
         "deadCouplers": [index for index, edge in enumerate(device.edges) if edge not in live],
         "deadQubits": sorted(device.dead_qubits),
-        "couplerErrors": list(device.edge_errors or ()),
-        "qubitErrors": list(device.qubit_errors or ()),
+        "couplerErrors": list(device.edge_errors or ()) if device.is_calibrated else [],
+        "qubitErrors": list(device.qubit_errors or ()) if device.is_calibrated else [],
         "readoutErrors": list(device.readout_errors or ()),
     }
     return {"format": FORMAT, "chip": chip, "route": None}

@@ -50,27 +50,37 @@ def chip_svg(device: Device) -> str:
     shades, legend = _shading(device)
     height = round(bottom + _LEGEND * bool(legend))
 
-    svg = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {width} {height}")
-    svg.attrib.update(width=str(width), height=str(height), role="img")
-    _add(svg, "title", text=device.name)
-    _add(svg, "style", text=_STYLE)
-    _add(svg, "rect", "paper", width=width, height=height, rx=8)
-    _add(svg, "text", "name", device.name, x=20, y=32)
+    svg = canvas(device.name, width, height, _STYLE)
     size = f"{_counted(device.qubits, 'qubit')} · {_counted(len(shades), 'coupler')}"
-    _add(svg, "text", text=size, x=20, y=50)
-    couplers = _add(svg, "g", "dense" if len(shades) > 4 * device.qubits else "")
+    add(svg, "text", text=size, x=20, y=50)
+    couplers = add(svg, "g", "dense" if len(shades) > 4 * device.qubits else "")
     for (a, b), shade in zip(device.edges, shades, strict=True):
-        _add(couplers, "path", shade, d=_coupler(points[a], points[b], device.directed))
+        add(couplers, "path", shade, d=_coupler(points[a], points[b], device.directed))
     for qubit, point in enumerate(points):
-        group = _add(svg, "g", "qubit dead" if qubit in device.dead_qubits else "qubit")
-        _add(group, "circle", cx=point.real, cy=point.imag, r=_RADIUS)
-        _add(group, "text", text=str(qubit), x=point.real, y=point.imag + 4)
+        group = add(svg, "g", "qubit dead" if qubit in device.dead_qubits else "qubit")
+        add(group, "circle", cx=point.real, cy=point.imag, r=_RADIUS)
+        add(group, "text", text=str(qubit), x=point.real, y=point.imag + 4)
     if legend:
-        _add(svg, "text", text="Coupler error", x=20, y=bottom + 16)
+        add(svg, "text", text="Coupler error", x=20, y=bottom + 16)
     for index, (shade, meaning) in enumerate(legend.items()):
         start = complex(120 + 92 * index, bottom + 12)
-        _add(svg, "path", shade, d=_polyline([start, start + 16]))
-        _add(svg, "text", text=meaning, x=start.real + 24, y=start.imag + 4)
+        add(svg, "path", shade, d=polyline([start, start + 16]))
+        add(svg, "text", text=meaning, x=start.real + 24, y=start.imag + 4)
+    return written(svg)
+
+
+def canvas(name: str, width: int, height: int, style: str) -> Element:
+    """An empty picture under a heading."""
+    svg = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {width} {height}")
+    svg.attrib.update(width=str(width), height=str(height), role="img")
+    add(svg, "title", text=name)
+    add(svg, "style", text=style)
+    add(svg, "rect", "paper", width=width, height=height, rx=8)
+    add(svg, "text", "name", name, x=20, y=32)
+    return svg
+
+
+def written(svg: Element) -> str:
     indent(svg)
     return tostring(svg, encoding="unicode") + "\n"
 
@@ -81,7 +91,9 @@ def _shading(device: Device) -> tuple[list[str], dict[str, str]]:
     errors = dict(zip(device.edges, device.edge_errors or (), strict=False))
     ranked = sorted(error for edge, error in errors.items() if edge in live)
     quartiles = (math.ceil(len(ranked) * (n + 1) / _SHADES) - 1 for n in range(_SHADES))
-    bounds = sorted({ranked[place] for place in quartiles}) if ranked else []
+    bounds = (
+        sorted({ranked[place] for place in quartiles}) if device.is_calibrated and ranked else []
+    )
     legend = {f"shade{n}": f"≤ {100 * bound:.3g}%" for n, bound in enumerate(bounds)}
     if len(live) < len(device.edges):
         legend["dead"] = "dead"
@@ -99,19 +111,19 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _coupler(start: complex, end: complex, is_directed: bool) -> str:
-    line = _polyline([start, end])
+    line = polyline([start, end])
     if not is_directed:
         return line
     heading = cmath.rect(1, cmath.phase(end - start))
     tip = (start + end) / 2 + 3 * heading
-    return line + _polyline([tip - heading * (6 + 6j), tip, tip - heading * (6 - 6j)])
+    return line + polyline([tip - heading * (6 + 6j), tip, tip - heading * (6 - 6j)])
 
 
-def _polyline(points: Sequence[complex]) -> str:
+def polyline(points: Sequence[complex]) -> str:
     return "M" + "L".join(f"{point.real:.1f} {point.imag:.1f}" for point in points)
 
 
-def _add(
+def add(
     parent: Element, tag: str, classes: str = "", text: str | None = None, **attributes: float | str
 ) -> Element:
     element = SubElement(parent, tag, {"class": classes} if classes else {})

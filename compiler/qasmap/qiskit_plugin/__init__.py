@@ -1,0 +1,54 @@
+"""`transpile(..., layout_method="qasmap", routing_method="qasmap")`.
+
+Qiskit finds the two stages by their entry points. This is the only package that imports it.
+"""
+
+from qiskit.passmanager import ConditionalController
+from qiskit.transpiler import PassManager, PassManagerConfig
+from qiskit.transpiler.passes import SetLayout, Unroll3qOrMore
+from qiskit.transpiler.preset_passmanagers.common import generate_embed_passmanager
+from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
+
+from qasmap.options import Effort, MapOptions, Objective
+from qasmap.qiskit_plugin.passes import Place, PlaceAndRoute, Route
+from qasmap_devices import Device, load_device
+
+_MERGING_LEVEL = 2
+"""From this level on, Qiskit resynthesises runs of gates on a pair."""
+
+
+class LayoutPlugin(PassManagerStagePlugin):
+    def pass_manager(
+        self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
+    ) -> PassManager:
+        config = pass_manager_config
+        chip = config.target if config.coupling_map is None else config.coupling_map
+        manager = PassManager([SetLayout(config.initial_layout)])
+        if config.initial_layout is None:
+            settings = _settings(config, optimization_level)
+            # A layout is best chosen together with its route.
+            if config.routing_method == "qasmap":
+                return PassManager([Unroll3qOrMore(), PlaceAndRoute(*settings)])
+            manager.append([Unroll3qOrMore(), Place(*settings)])
+        return manager + generate_embed_passmanager(chip)
+
+
+class RoutingPlugin(PassManagerStagePlugin):
+    def pass_manager(
+        self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
+    ) -> PassManager:
+        route = [Unroll3qOrMore(), Route(*_settings(pass_manager_config, optimization_level))]
+        return PassManager(ConditionalController(route, lambda found: not found[Route.DONE]))
+
+
+def _settings(config: PassManagerConfig, level: int | None) -> tuple[Device, MapOptions]:
+    has_gates = config.target is not None and config.target.build_coupling_map() is not None
+    device = load_device(
+        config.target if has_gates and config.target.operation_names else config.coupling_map
+    )
+    is_thorough = level is None or level >= _MERGING_LEVEL
+    return device, MapOptions(
+        effort=Effort.NORMAL if is_thorough else Effort.FAST,
+        objective=Objective.FIDELITY if device.is_calibrated else Objective.SWAPS,
+        seed=(config.seed_transpiler or 0) % 2**31,
+    )

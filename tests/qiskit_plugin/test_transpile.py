@@ -1,0 +1,122 @@
+import random
+
+import pytest
+from qiskit import QuantumCircuit, QuantumRegister, transpile
+from qiskit.circuit import Parameter
+from qiskit.circuit.classical import expr, types
+from qiskit.circuit.random import random_circuit
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import Operator, random_unitary
+from qiskit.transpiler import CouplingMap, InstructionProperties, TranspilerError
+from qiskit_aer import AerSimulator
+
+OURS = {"layout_method": "qasmap", "routing_method": "qasmap"}
+RING = CouplingMap.from_ring(6)
+
+
+def backend(**more):
+    return GenericBackendV2(6, ["cz", "rz", "sx", "x"], coupling_map=RING, seed=1, **more)
+
+
+def pairs(circuit):
+    gates = (item for item in circuit.data if len(item.qubits) == 2 and item.name != "barrier")
+    return {tuple(sorted(circuit.find_bit(q).index for q in item.qubits)) for item in gates}
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_result_is_the_same_operator_under_its_layouts(seed):
+    rng = random.Random(seed)
+    width = rng.randint(3, 6)
+    circuit = QuantumCircuit(QuantumRegister(1, "ancilla_a"), QuantumRegister(width - 1, "b"))
+    circuit.compose(random_circuit(width, 5, max_operands=3, seed=seed), inplace=True)
+    circuit.barrier(0, 2)
+    circuit.swap(0, width - 1)
+    circuit.unitary(random_unitary(4, seed), [1, 0])
+    for _ in range(6):
+        circuit.cx(*rng.sample(range(width), 2))
+    chip = rng.choice(
+        [
+            {"backend": backend()},
+            {"coupling_map": RING},
+            {"coupling_map": CouplingMap.from_line(6, False), "basis_gates": ["cx", "u"]},
+        ]
+    )
+    methods = rng.choice(
+        [
+            OURS,
+            OURS,
+            {"layout_method": "qasmap"},
+            {"layout_method": "trivial", "routing_method": "qasmap"},
+            {**OURS, "initial_layout": rng.sample(range(6), width)},
+        ]
+    )
+    routed = transpile(circuit, optimization_level=seed % 4, seed_transpiler=1, **chip, **methods)
+    assert pairs(routed) <= set(RING.get_edges())
+    assert Operator.from_circuit(routed).equiv(
+        Operator(circuit).expand(Operator(QuantumCircuit(6 - width)))
+        if width < 6
+        else Operator(circuit)
+    )
+    starts = routed.layout.initial_index_layout(filter_ancillas=True)
+    assert starts == methods.get("initial_layout", starts)
+    assert starts == [routed.layout.initial_layout[qubit] for qubit in circuit.qubits]
+
+
+@pytest.mark.parametrize("level", range(4))
+def test_dead_couplers_are_avoided_and_measurements_follow_their_qubits(level):
+    target = backend().target
+    for arc in (0, 1), (1, 0):
+        target.update_instruction_properties("cz", arc, InstructionProperties(error=1.0))
+    circuit = QuantumCircuit(6)
+    circuit.rx(Parameter("angle"), 0)
+    for qubit in range(6):
+        circuit.cx(qubit, (qubit + 1) % 6)
+    circuit.measure_all()
+    for fixed in ({}, {"initial_layout": range(6)}):
+        routed = transpile(circuit, target=target, optimization_level=level, **OURS, **fixed)
+        assert (0, 1) not in pairs(routed)
+        bound = routed.assign_parameters([3.141592653589793])
+        assert AerSimulator().run(bound, shots=8).result().get_counts() == {"111110": 8}
+
+
+def test_control_flow_keeps_its_order():
+    circuit = QuantumCircuit(4, 4)
+    circuit.x(0)
+    circuit.cx([0, 0, 0], [1, 2, 3])
+    circuit.measure(3, 0)
+    with circuit.if_test(expr.equal(circuit.cregs[0], 1)):
+        circuit.cx(1, 2)
+    with circuit.if_test((0, 1)):
+        circuit.x([0, 1, 3])
+    circuit.cx(2, 0)
+    circuit.measure(range(4), range(4))
+    circuit.x(0)
+    routed = transpile(circuit, coupling_map=CouplingMap.from_line(5), **OURS)
+    counts = (AerSimulator().run(each, shots=4).result().get_counts() for each in (circuit, routed))
+    assert list(counts) == [{"0000": 4}] * 2
+
+
+def test_a_store_stays_between_the_measurement_and_the_branch():
+    circuit = QuantumCircuit(5, 1)
+    flag = circuit.add_input("flag", types.Bool())
+    circuit.cx([0, 0, 0], [1, 2, 3])
+    circuit.measure(3, 0)
+    circuit.store(flag, circuit.clbits[0])
+    with circuit.if_test(flag):
+        circuit.x(4)
+    routed = transpile(circuit, coupling_map=RING, optimization_level=0, **OURS)
+    names = [item.name for item in routed.data if item.name not in ("cx", "swap")]
+    assert names == ["measure", "store", "if_else"]
+
+
+def test_what_cannot_be_mapped_is_a_transpiler_error():
+    circuit = QuantumCircuit(3, 1)
+    with circuit.if_test((0, 1)):
+        circuit.cx([0, 1], [1, 2])
+    with pytest.raises(TranspilerError, match="'if_else' on 3 qubits: use routing_method"):
+        transpile(circuit, backend(control_flow=True), **OURS)
+    assert transpile(circuit, backend(control_flow=True), layout_method="qasmap").layout
+    circuit = QuantumCircuit(3)
+    circuit.cx([0, 1], [1, 2])
+    with pytest.raises(TranspilerError, match="join at most 2"):
+        transpile(circuit, coupling_map=CouplingMap([[0, 1], [2, 3]]), **OURS)
