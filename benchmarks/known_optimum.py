@@ -14,7 +14,7 @@ from statistics import geometric_mean
 
 import networkx as nx
 
-from benchmarks.peers_report import table
+from benchmarks.peers_report import replace_section, table
 from benchmarks.peers_tools import read, route_with_qiskit
 from benchmarks.planted import Pair, planted_pairs
 from qasmap import map_circuit
@@ -45,6 +45,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--page", type=Path, help="also put the table into this Markdown page")
     arguments = parser.parse_args()
     rng = random.Random(arguments.seed)
     rows = []
@@ -69,7 +70,10 @@ def main() -> None:
             ]
         rows.append(cells)
     titles = [title for mapper in MAPPERS for title in (mapper, "worst", "seconds")]
-    print(table(["chip", *titles], rows), end="")
+    section = table(["chip", *titles], rows)
+    print(section, end="")
+    if arguments.page:
+        replace_section(arguments.page, "known-optimum", section)
 
 
 if __name__ == "__main__":

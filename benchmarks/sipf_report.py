@@ -8,7 +8,7 @@ FOLDER holds the report's circuits, as `circuits/sipf/NAME.qasm`.
 import argparse
 from pathlib import Path
 
-from benchmarks.peers_report import table
+from benchmarks.peers_report import replace_section, table
 from qasmap import map_circuit
 
 DEVICES = ("grid:3x2", "rigetti_aspen4", "ibm_qx2")
@@ -32,7 +32,9 @@ PUBLISHED = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder / "circuits" / "sipf"
+    parser.add_argument("--page", type=Path, help="also put the table into this Markdown page")
+    arguments = parser.parse_args()
+    folder = arguments.folder / "circuits" / "sipf"
     rows, figures = [], []
     for name, published in PUBLISHED.items():
         text = (folder / f"{name}.qasm").read_text(encoding="utf-8")
@@ -46,9 +48,12 @@ def main() -> None:
             figures.append((*ours, *theirs))
             cells += [f"{depth}/{gates}" for depth, gates in (ours, theirs)]
         rows.append(cells)
-    print(table(["circuit", *(title for each in DEVICES for title in (each, "report"))], rows))
+    section = table(["circuit", *(title for each in DEVICES for title in (each, "report"))], rows)
     depth, gates, their_depth, their_gates = map(sum, zip(*figures, strict=True))
-    print(f"In total {depth}/{gates}, against the report's {their_depth}/{their_gates}.")
+    section += f"\nIn total {depth}/{gates}, against the report's {their_depth}/{their_gates}.\n"
+    print(section, end="")
+    if arguments.page:
+        replace_section(arguments.page, "sipf-report", section)
 
 
 if __name__ == "__main__":
