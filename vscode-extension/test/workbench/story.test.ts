@@ -131,6 +131,7 @@ test("the device view follows the cursor and the theme, and leads back to lines"
 });
 
 test("a comparison lists each device's cost, and picks one", async () => {
+  await bench.run("View: Focus First Editor Group");
   await bench.open("bare.qasm");
   await bench.shows(bench.statusItem, /Choose a device/);
   await bench.shows(bench.webview, /Choose a device/);

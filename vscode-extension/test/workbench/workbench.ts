@@ -12,7 +12,7 @@ import { type BrowserContextOptions, chromium, type Locator, type Page } from "p
 export const REPOSITORY = path.resolve(__dirname, "../../..");
 export const SERVER = path.join(REPOSITORY, ".venv/bin/qasmap-lsp");
 const VSIX = path.join(REPOSITORY, "vscode-extension/qasmap.vsix");
-const PATIENCE_MS = 120_000;
+const PATIENCE_MS = 90_000;
 
 const QUIET = {
   "telemetry.telemetryLevel": "off",
@@ -95,8 +95,12 @@ export class Workbench {
       stdio: ["ignore", "pipe", "ignore"],
     });
     const closed = once(server, "close");
+    const end = () => server.pid && server.exitCode === null && process.kill(-server.pid);
+    // It has a process group of its own, which an interrupt would not reach.
+    process.once("exit", end);
     this.#cleanUps.push(() => {
-      if (server.pid && server.exitCode === null) process.kill(-server.pid);
+      process.off("exit", end);
+      end();
       return closed;
     });
     for await (const line of createInterface(server.stdout)) {
