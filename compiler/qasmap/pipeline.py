@@ -80,7 +80,7 @@ def make_plan(
         layout = _PLACEMENTS[options.placement](circuit, device, options, cancellation)
         options = replace(options, layout=layout)
     in_place = tuple(range(circuit.qubit_count))
-    may_move = _seeks_best_region(source, device, options)
+    may_move = seeks_best_region(source, device, options)
     already_fits = (
         not may_move and options.layout in (None, in_place) and not misfits(source.circuit, device)
     )
@@ -103,7 +103,7 @@ def make_plan(
     return Plan(report, costs, circuit, mapping, None if already_fits else mapped)
 
 
-def _seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:
+def seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:
     """Not if the author chose the places, nor if qasmap already has and they still fit."""
     if options.objective is not Objective.FIDELITY or not device.is_calibrated:
         return False

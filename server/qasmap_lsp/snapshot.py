@@ -6,6 +6,8 @@ from itertools import chain
 from pathlib import Path
 
 from qasmap.fit import misfits
+from qasmap.noise import noisy_gates
+from qasmap.pipeline import seeks_best_region
 from qasmap.problems import Problem, Severity
 from qasmap.semantics import Analysis, IncludeReader
 from qasmap_devices import Device
@@ -38,6 +40,18 @@ class Snapshot:
     def misfits(self) -> list[Problem]:
         """What the device cannot run as it is written."""
         return misfits(self.analysis.circuit, self.device) if self.device else []
+
+    @cached_property
+    def noisy_gates(self) -> list[Problem]:
+        return noisy_gates(self.analysis.circuit, self.device) if self.device else []
+
+    @property
+    def can_be_rewritten(self) -> bool:
+        """It does not fit, or it might move to better qubits."""
+        return bool(self.misfits) or (
+            self.device is not None
+            and seeks_best_region(self.analysis, self.device, self.setup.options)
+        )
 
     @property
     def first_error(self) -> Problem | None:

@@ -1,5 +1,6 @@
 """The commands behind the lens, and the requests that richer clients use in their place."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -55,7 +56,7 @@ async def test_comparing_devices(editor):
     assert "only 2" in small["error"]
     assert "unknown device" in unknown["error"]
     await editor.command("qasmap.compareDevices", uri, devices=devices)
-    assert (await editor.message("cheapest")).split("\n")[1].startswith("ring:3: 0 SWAPs")
+    assert (await editor.message("best first")).split("\n")[1].startswith("ring:3: 0 SWAPs")
 
     editor.retype(uri, HEAD + "qreg q[130];")
     catalogue = await editor.request("qasmap/devices")
@@ -95,3 +96,20 @@ async def test_a_request_that_cannot_be_met_says_why(editor):
     for params in ({}, {"uri": 1}, {"uri": "a", "devices": "line:3"}):
         with pytest.raises(JsonRpcInvalidParams):
             await editor.request("qasmap/compare", **params)
+
+
+async def test_a_calibration_shows_in_diagnostics_lens_hover_and_comparison(editor):
+    chip = {"qubits": 4, "edges": [[0, 1], [1, 2], [2, 3]], "edge_errors": [0.2, 0.02, 0.01]}
+    (editor.folder / "worn.json").write_text(json.dumps(chip))
+    text = "// qasmap: device=worn.json\n" + HEAD + "qreg q[2];\ncz q[0], q[1];\n"
+    uri = await editor.mapped(text)
+    assert [each.code for each in await editor.diagnostics(uri)] == ["noisy-coupler"]
+    summary, *others = (each.title for each in await editor.lenses(uri))
+    assert ("80% success on worn" in summary, "Map" in others) == (True, False)
+    assert "Coupler 0–1: 20% error" in await editor.hover(uri, "cz")
+    (row,) = await editor.request("qasmap/compare", uri=uri, devices=["worn.json"])
+    assert row["estimatedSuccess"] == pytest.approx(0.99)
+
+    editor.configure(objective="fidelity")
+    await editor.status(uri, estimatedSuccess=pytest.approx(0.99))
+    assert "Map" in [each.title for each in await editor.lenses(uri)]

@@ -2,6 +2,7 @@
 
 import random
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -182,3 +183,14 @@ def test_a_new_model_keeps_the_line_the_zoom_and_the_selection_on_the_same_chip(
     update(chip_model(load_device("ring:9")))
     assert page.locator(".qubit").count() == 9
     assert page.locator(".held, .marks *, [aria-pressed]").count() == 0
+
+
+def test_errors_glow(show):
+    errors = {"edge_errors": (0.01, 0.1, 1, 0.02), "readout_errors": (0.02, 0.02, 0.2, 0.02, 0.02)}
+    page = show(model=chip_model(replace(load_device("line:5"), **errors)))
+    facts = "all => all.map(one => [one.parentNode.ariaLabel, one.getAttribute('opacity')])"
+    assert page.eval_on_selector_all("[role=button] > .glow", facts) == [
+        ["Coupler 1–2: error 10%", "1.00"],
+        ["Coupler 3–4: error 2%", "0.30"],
+        ["Qubit 2: readout error 20%", "1.00"],
+    ]

@@ -3,7 +3,7 @@ import path from "node:path";
 import * as vscode from "vscode";
 import { cancellable } from "./progress";
 import type { Server } from "./server";
-import { cheapestFirst, literally, priceAndDepth } from "./words";
+import { bestFirst, literally, figures } from "./words";
 
 interface Choice extends vscode.QuickPickItem {
   device?: string;
@@ -27,10 +27,10 @@ export async function compareDevices(server: Server, uri: vscode.Uri): Promise<v
   );
   const current = server.status(uri)?.device;
   if (rows.length === 0) throw new Error("no chip in the catalogue has enough qubits");
-  const choices = cheapestFirst(rows).map((row) => ({
+  const choices = bestFirst(rows).map((row) => ({
     device: row.device,
     label: `$(${row.error ? "circle-slash" : row.device === current ? "check" : "blank"}) ${literally(row.device)}`,
-    description: row.error ? literally(row.error) : priceAndDepth(row),
+    description: row.error ? literally(row.error) : figures(row),
   }));
   const choice = await vscode.window.showQuickPick(choices, {
     title: `What ${path.basename(uri.fsPath)} costs on each device`,

@@ -8,6 +8,8 @@ export interface Cost {
   swaps?: number | null;
   bridges?: number | null;
   depth?: number | null;
+  /** From 0 to 1, on a calibrated device. */
+  estimatedSuccess?: number | null;
 }
 
 /** The parameters of the notification `qasmap/status`. */

@@ -18,16 +18,24 @@ export function price({ swaps, bridges }: Cost): string {
   return parts.filter(Boolean).join(", ") || "no SWAPs";
 }
 
-export function priceAndDepth(cost: Cost): string {
-  return cost.depth == null
-    ? price(cost)
-    : `${price(cost)} · depth ${cost.depth.toLocaleString("en")}`;
+/** Such as "2 SWAPs · depth 9 · 87.2% success". */
+export function figures(cost: Cost): string {
+  const { depth, estimatedSuccess: success } = cost;
+  const parts = [
+    price(cost),
+    depth != null && `depth ${depth.toLocaleString("en")}`,
+    success != null && `${(100 * success).toFixed(1)}% success`,
+  ];
+  return parts.filter(Boolean).join(" · ");
 }
 
-/** By inserted gates, then by depth. Devices that cannot run the circuit come last. */
-export function cheapestFirst(rows: Comparison[]): Comparison[] {
+/** By estimated success, inserted gates and depth. Devices that cannot run the circuit come last. */
+export function bestFirst(rows: Comparison[]): Comparison[] {
+  const success = (row: Comparison) => row.estimatedSuccess ?? -1;
   const moves = (row: Comparison) => (row.error ? Infinity : (row.swaps ?? 0) + (row.bridges ?? 0));
-  return rows.toSorted((a, b) => moves(a) - moves(b) || (a.depth ?? 0) - (b.depth ?? 0));
+  return rows.toSorted(
+    (a, b) => success(b) - success(a) || moves(a) - moves(b) || (a.depth ?? 0) - (b.depth ?? 0),
+  );
 }
 
 /** A file names its device, so the name must not be read as an icon or a link. */
@@ -52,7 +60,7 @@ export function statusTooltip(status: Status): string {
     errors: "Not mapped: see the Problems panel.",
     mapping: "Mapping…",
     cancelled: "The mapping was cancelled.",
-    ready: priceAndDepth(status) + (optimal ? " · proved optimal" : ""),
+    ready: figures(status) + (optimal ? " · proved optimal" : ""),
   }[state];
   if (!device || !deviceOrigin) return news;
   return `${news}\n${literally(device)} is chosen by ${ORIGINS[deviceOrigin]}. Click to change it.`;

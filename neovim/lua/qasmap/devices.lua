@@ -45,6 +45,10 @@ local function moves(row)
   return type(row.error) == 'string' and math.huge or row.swaps + row.bridges
 end
 
+local function success(row)
+  return type(row.estimatedSuccess) == 'number' and row.estimatedSuccess or -1
+end
+
 function M.compare()
   local buffer = vim.api.nvim_get_current_buf()
   client.request(buffer, 'qasmap/compare', { uri = vim.uri_from_bufnr(buffer) }, function(rows)
@@ -52,6 +56,9 @@ function M.compare()
       return client.warn('no chip in the catalogue has enough qubits')
     end
     table.sort(rows, function(a, b)
+      if success(a) ~= success(b) then
+        return success(a) > success(b)
+      end
       return moves(a) < moves(b)
     end)
     vim.ui.select(rows, {
@@ -59,6 +66,9 @@ function M.compare()
       format_item = function(row)
         local cost = type(row.error) == 'string' and row.error
           or ('%s · depth %d'):format(words.price(row), row.depth)
+        if success(row) >= 0 then
+          cost = ('%s · %.1f%% success'):format(cost, 100 * success(row))
+        end
         return ('%-18s %s'):format(row.device, cost)
       end,
     }, function(row)

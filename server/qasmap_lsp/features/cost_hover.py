@@ -1,8 +1,10 @@
-"""Hovers that need the mapping: where a qubit is at this line, and what a gate costs."""
+"""Hovers that need the mapping: where a qubit is at this line, what a gate costs, and its risk."""
 
 import re
 
+from qasmap.arrays import IntTable
 from qasmap.problems import Span
+from qasmap.success import percentage
 from qasmap_lsp.features.hints import listed
 from qasmap_lsp.mapped import Findings
 from qasmap_lsp.snapshot import Snapshot
@@ -11,11 +13,9 @@ _OPERAND = re.compile(r"(\$(?=\d)|[^\W\d]\w*)(?:\s*\[\s*(\d{1,9})\s*\]|(\d{1,9})
 
 
 def place_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Span, str] | None:
-    starts = findings.places[:, 0]
-    last = int(starts.searchsorted(starts.dtype.type(offset), "right"))
-    if not last or offset >= findings.places[last - 1, 1]:
+    rows = _places_at(findings, offset)
+    if not len(rows):
         return None
-    rows = findings.places[starts.searchsorted(starts[last - 1]) : last]
     operands = _OPERAND.finditer(snapshot.text, *rows[0, :2].tolist())
     operand = next((each for each in operands if each.start() <= offset < each.end()), None)
     registers = snapshot.analysis.circuit.qubit_registers
@@ -37,3 +37,32 @@ def cost_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Spa
     start, end, number = rows[0].tolist()
     label, tooltip = findings.hints.texts[number]
     return Span(start, end), f"**{label}**: {tooltip}" if label.startswith("+") else tooltip
+
+
+def success_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Span, str] | None:
+    """The errors where a statement runs, and the whole circuit's chance."""
+    rows, device = _places_at(findings, offset), snapshot.device
+    success = findings.report.estimated_success
+    if not len(rows) or device is None or success is None:
+        return None
+    places, rates = rows[:, 3].tolist(), {}
+    if len(places) == 2:
+        rates[f"Coupler {places[0]}–{places[1]}"] = device.coupler_error(*places)
+    elif len(places) == 1:
+        for kind, errors in (("Gate", device.qubit_errors), ("Readout", device.readout_errors)):
+            rates[f"{kind} on qubit {places[0]}"] = errors[places[0]] if errors else None
+    facts = "".join(f"{what}: {percentage(rate)} error. " for what, rate in rates.items() if rate)
+    text = f"{facts}Estimated success of the circuit: **{percentage(success)}**."
+    return Span(*rows[0, :2].tolist()), text
+
+
+FINDING_HOVERS = (place_hover, cost_hover, success_hover)
+
+
+def _places_at(findings: Findings, offset: int) -> IntTable:
+    """The rows of the statement at `offset`."""
+    starts = findings.places[:, 0]
+    last = int(starts.searchsorted(starts.dtype.type(offset), "right"))
+    if not last or offset >= findings.places[last - 1, 1]:
+        return findings.places[:0]
+    return findings.places[starts.searchsorted(starts[last - 1]) : last]

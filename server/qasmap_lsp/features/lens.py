@@ -1,12 +1,14 @@
 """The totals above the file, and what can be done about them.
 
-3 SWAPs, depth 14 on line:5 (optimal) | Map | Preview | Choose a device | Compare devices
+3 SWAPs, depth 14, 92.4% success on ibm_fez | Map | Preview | Choose a device | Compare devices
 """
 
 from typing import NamedTuple
 
+from qasmap.comparison import Comparison
 from qasmap.errors import printable
 from qasmap.report import Report
+from qasmap.success import percentage
 from qasmap_lsp.snapshot import Snapshot
 
 MAP = "qasmap.map"
@@ -33,16 +35,17 @@ def lenses(snapshot: Snapshot, report: Report | None, is_mapping: bool) -> list[
         summary = f"Mapping to {device} …" if is_mapping else f"Not mapped to {device}"
     else:
         remark = " …" if is_mapping else " (optimal)" if report.optimal else ""
-        summary = f"{figures(report.swaps, report.bridges, report.depth)} on {device}{remark}"
+        summary = f"{figures(report)} on {device}{remark}"
     row = [Lens(summary, PREVIEW)]
-    if snapshot.misfits:
+    if snapshot.can_be_rewritten:
         row += [Lens("Map", MAP), Lens("Preview", PREVIEW)]
     return [*row, Lens("Choose a device", CHOOSE_DEVICE), compare]
 
 
-def figures(swaps: int, bridges: int, depth: int) -> str:
+def figures(row: Report | Comparison) -> str:
+    swaps, bridges, success = row.swaps or 0, row.bridges, row.estimated_success
     cost = _counted(swaps, "SWAP") + (f" + {_counted(bridges, 'bridge')}" if bridges else "")
-    return f"{cost}, depth {depth}"
+    return f"{cost}, depth {row.depth}" + ("" if success is None else f", {percentage(success)} success")
 
 
 def _counted(number: int, noun: str) -> str:

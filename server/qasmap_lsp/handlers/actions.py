@@ -62,7 +62,7 @@ async def rewrite(revision: Revision) -> list[lsp.TextEdit]:
 def _rewrites(
     snapshot: Snapshot, span: Span, context: lsp.CodeActionContext
 ) -> Iterator[lsp.CodeAction]:
-    if not (snapshot.device and snapshot.is_mappable and snapshot.misfits):
+    if not (snapshot.device and snapshot.is_mappable and snapshot.can_be_rewritten):
         return
     device = printable(snapshot.device.name)
     data = {"uri": snapshot.uri, "version": snapshot.version}

@@ -9,6 +9,7 @@ from typing import Any
 
 from lsprotocol import types as lsp
 
+from qasmap.comparison import rank
 from qasmap.files import FileError, write_atomically
 from qasmap.problems import ProblemError
 from qasmap.settings import device_comment_edit
@@ -88,14 +89,9 @@ async def _ask_for_device(server: Server, uri: str) -> str | None:
 async def _compare_devices(server: Server, target: Target) -> None:
     revision = server.revision(target.uri)
     rows = await comparison(server, revision, target.devices)
-    rows.sort(key=lambda row: ("error" in row, (row["swaps"] or 0) + (row["bridges"] or 0)))
-    lines = [
-        f"{row['device']}: "
-        + (row.get("error") or lens.figures(row["swaps"], row["bridges"], row["depth"]))
-        for row in rows
-    ]
+    lines = [f"{row.device}: {row.error or lens.figures(row)}" for row in sorted(rows, key=rank)]
     summary = ";\n".join(lines) or "no chip in the catalogue has enough qubits"
-    server.client.tell(f"{revision.document.name}, cheapest first:\n{summary}")
+    server.client.tell(f"{revision.document.name}, best first:\n{summary}")
 
 
 async def _verify(server: Server, target: Target) -> None:

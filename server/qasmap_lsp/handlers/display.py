@@ -12,7 +12,7 @@ from qasmap.problems import NOWHERE, Code, Severity
 from qasmap.settings import Origin
 from qasmap_lsp.client import REFRESHES
 from qasmap_lsp.document import Revision
-from qasmap_lsp.features.cost_hover import cost_hover, place_hover
+from qasmap_lsp.features.cost_hover import FINDING_HOVERS
 from qasmap_lsp.features.lens import lenses
 from qasmap_lsp.protocol import Json
 from qasmap_lsp.server import Server
@@ -76,7 +76,7 @@ def register(server: Server) -> None:
         offset = snapshot.lines.offset(params.position)
         parts = [feature(snapshot, offset) for feature in server.hovers]
         if findings := revision.findings:
-            parts += (feature(snapshot, findings, offset) for feature in (place_hover, cost_hover))
+            parts += (feature(snapshot, findings, offset) for feature in FINDING_HOVERS)
         if not (found := [part for part in parts if part]):
             return None
         text = "\n\n---\n\n".join(markdown for _, markdown in found)
@@ -130,6 +130,7 @@ def _diagnostics(revision: Revision, snapshot: Snapshot) -> list[dict[str, Any]]
         *filter(None, (snapshot.setup.problem, revision.failure)),
         *snapshot.analysis.problems,
         *(revision.findings or snapshot).misfits,
+        *snapshot.noisy_gates,
     ]
     first_line = snapshot.lines.line_span(0)
     spans = [first_line if problem.span == NOWHERE else problem.span for problem in problems]
@@ -163,4 +164,5 @@ def _status(revision: Revision, snapshot: Snapshot) -> dict[str, Any]:
     if revision.findings:
         report = revision.findings.report
         status |= {key: getattr(report, key) for key in ("swaps", "bridges", "depth", "optimal")}
+        status["estimatedSuccess"] = report.estimated_success
     return status

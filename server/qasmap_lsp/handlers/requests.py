@@ -2,9 +2,10 @@
 
 import asyncio
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
+from qasmap.comparison import Comparison, at_its_best, comparison_of
 from qasmap.fit import width_problem
 from qasmap.problems import ProblemError
 from qasmap_devices import Device, DeviceError, catalogue_names, load_device
@@ -38,9 +39,10 @@ def register(server: Server) -> None:
     async def compare(params: Any) -> Json:
         target = Target.of(params)
         try:
-            return Json(await comparison(server, server.revision(target.uri), target.devices))
+            rows = await comparison(server, server.revision(target.uri), target.devices)
         except NotMappedError as error:
             raise RequestFailedError(f"nothing was compared, because {error}") from None
+        return Json([_as_json(row) for row in rows])
 
     @server.feature("qasmap/view")
     async def view(params: Any) -> Json:
@@ -75,24 +77,24 @@ def catalogue() -> dict[str, Device]:
 
 async def comparison(
     server: Server, revision: Revision, names: Sequence[str] | None
-) -> list[dict[str, Any]]:
+) -> list[Comparison]:
     """A row per device: by default, each catalogue chip that fits. Raises `NotMappedError`."""
     snapshot = await revision.checked()
     revision.check_for(next(iter(snapshot.analysis.errors), None))
     circuit = snapshot.analysis.circuit
     names = names or [n for n, chip in catalogue().items() if not width_problem(circuit, chip)]
 
-    async def row(name: str) -> dict[str, Any]:
+    async def row(name: str) -> Comparison:
         try:
             job = revision.job(snapshot, load_device(name, revision.folder))
-            report = await server.worker.run(jobs.report_on, job)
-        except (DeviceError, ProblemError) as error:
-            cause = error.message if isinstance(error, DeviceError) else error.problem.message
-            return {"device": name, "swaps": None, "bridges": None, "depth": None, "error": cause}
-        figures = {key: getattr(report, key) for key in ("swaps", "bridges", "depth")}
-        return {"device": name, **figures}
+            job = replace(job, options=at_its_best(job.options, job.device))
+            return comparison_of(name, await server.worker.run(jobs.report_on, job))
+        except DeviceError as error:
+            return Comparison(name, error=error.message)
+        except ProblemError as error:
+            return Comparison(name, error=error.problem.message)
 
-    async def rows() -> list[dict[str, Any]]:
+    async def rows() -> list[Comparison]:
         # One at a time, which leaves a thread for the files being edited.
         return [await row(name) for name in names]
 
@@ -105,6 +107,12 @@ async def comparison(
     if work.cancelled():
         raise NotMappedError("it was cancelled")
     return work.result()
+
+
+def _as_json(row: Comparison) -> dict[str, Any]:
+    figures = {key: getattr(row, key) for key in ("device", "swaps", "bridges", "depth")}
+    figures["estimatedSuccess"] = row.estimated_success
+    return figures | ({"error": row.error} if row.error else {})
 
 
 def _described(device: Device) -> str:

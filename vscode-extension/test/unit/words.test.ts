@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { type Status, understood } from "../../src/protocol";
-import { cheapestFirst, price, statusText, statusTooltip } from "../../src/words";
+import { bestFirst, price, statusText, statusTooltip } from "../../src/words";
 
 const file = { uri: "file:///a.qasm", version: 1, device: "line:3", deviceOrigin: "toml" } as const;
 const ready: Status = { ...file, state: "ready", swaps: 2, bridges: 0, depth: 9, optimal: true };
@@ -34,15 +34,17 @@ test("a device's name is never an icon or a link", () => {
   assert.doesNotMatch(text, /\$\(bug\)|\]\(/);
 });
 
-test("a comparison is ordered by cost, with failures last", () => {
+test("a comparison is ordered by success and cost, with failures last", () => {
   const rows = [
     { device: "broken", swaps: null, error: "too small" },
     { device: "far", swaps: 1, bridges: 2, depth: 5 },
     { device: "deep", swaps: 2, bridges: 0, depth: 9 },
     { device: "best", swaps: 2, bridges: 0, depth: 8 },
+    { device: "noisy", swaps: 3, estimatedSuccess: 0 },
+    { device: "quiet", swaps: 4, estimatedSuccess: 0.9 },
   ];
   assert.deepEqual(
-    cheapestFirst(rows).map(({ device }) => device),
-    ["best", "deep", "far", "broken"],
+    bestFirst(rows).map(({ device }) => device),
+    ["quiet", "noisy", "best", "deep", "far", "broken"],
   );
 });

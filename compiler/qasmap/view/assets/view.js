@@ -334,6 +334,21 @@ var qasmapView = (() => {
     });
   }
 
+  /** The error that the best quarter of the working parts are within. @param {number[]} errors */
+  function goodError(errors) {
+    const ranked = errors.filter((error) => error > 0 && error < 1).sort((a, b) => a - b);
+    return ranked.at(Math.floor(ranked.length / 4));
+  }
+
+  /**
+   * A glow that is unseen at a good error and full at ten times that, or nothing.
+   * @param {SVGElement} shape @param {number | undefined} error @param {number | undefined} good
+   */
+  function glow(shape, error, good) {
+    if (!error || !good || error <= good) return [];
+    return [filled(shape, { opacity: Math.min(1, Math.log10(error / good)).toFixed(2) }, [])];
+  }
+
   /** @param {Chip} chip @param {Replay | null} replay */
   function legendEntries(chip, replay) {
     const [left, right] = [
@@ -373,6 +388,11 @@ var qasmapView = (() => {
     } else {
       entries.push(entry("qubit", "", circle()), entry("coupler", "", wire()));
     }
+    const good = goodError(chip.couplerErrors);
+    if (good) {
+      const meaning = errorRate("error, full at", Math.min(1, 10 * good));
+      entries.push(entry(meaning, "", segment("glow", left, right), wire()));
+    }
     if (chip.directed)
       entries.push(entry("direction", "", wire(), symbol("direction", left, right)));
     if (chip.deadCouplers.length)
@@ -389,6 +409,8 @@ var qasmapView = (() => {
       this.points = chip.points.map(([x, y]) => ({ x: UNIT * x, y: UNIT * y }));
       this.deadCouplers = new Set(chip.deadCouplers);
       this.deadQubits = new Set(chip.deadQubits);
+      this.goodCoupler = goodError(chip.couplerErrors);
+      this.goodReadout = goodError(chip.readoutErrors);
       /** @type {Int32Array} */
       this.occupants = new Int32Array(chip.points.length).fill(NONE);
       const most = Math.max(1, ...(replay?.uses.values() ?? []));
@@ -416,7 +438,9 @@ var qasmapView = (() => {
         role: "button",
       });
       const part = { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, element, qubits, coupler };
-      element.append(this.#label(part), segment("halo", a, b), segment("wire", a, b));
+      const error = isDead ? 0 : this.chip.couplerErrors[coupler];
+      element.append(this.#label(part), ...glow(segment("glow", a, b), error, this.goodCoupler));
+      element.append(segment("halo", a, b), segment("wire", a, b));
       if (isDead || this.chip.directed)
         element.append(symbol(isDead ? "cross" : "direction", a, b));
       return part;
@@ -446,8 +470,10 @@ var qasmapView = (() => {
         ? { ...this.numberPlaces[qubit], "font-size": Math.min(17, 48 / digits) }
         : { "font-size": r * Math.min(0.9, 2.6 / digits) };
       part.element.classList.toggle("held", Boolean(name));
+      const error = this.deadQubits.has(qubit) ? 0 : this.chip.readoutErrors[qubit];
       part.element.replaceChildren(
         this.#label(part),
+        ...glow(svg("circle", { class: "glow", r }), error, this.goodReadout),
         svg("circle", { class: "halo", r }),
         svg("circle", { class: "body", r }),
         svg("text", { class: "number", ...place }, `${qubit}`),
