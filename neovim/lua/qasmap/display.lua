@@ -9,13 +9,7 @@ local HAS_LIVE_LENSES = vim.lsp.codelens.enable ~= nil
 ---@param buffer integer
 local function fetch_lenses(client, buffer)
   local params = { textDocument = { uri = vim.uri_from_bufnr(buffer) } }
-  client:request('textDocument/codeLens', params, function(failure, lenses, context)
-    -- Neovim sorts a line's lenses by column, and shuffles those that tie.
-    for place, lens in ipairs(lenses or {}) do
-      lens.range.start.character = place
-    end
-    vim.lsp.codelens.on_codelens(failure, lenses, context)
-  end, buffer)
+  client:request('textDocument/codeLens', params, vim.lsp.codelens.on_codelens, buffer)
 end
 
 ---@param client vim.lsp.Client

@@ -62,11 +62,16 @@ def register(server: Server) -> None:
     async def code_lenses(params: lsp.CodeLensParams) -> list[lsp.CodeLens]:
         revision = await _settled(server, params.text_document.uri, "code_lens")
         snapshot = await revision.checked()
-        top, arguments = snapshot.lines.range(NOWHERE), [{"uri": snapshot.uri}]
+        arguments = [{"uri": snapshot.uri}]
         row = lenses(snapshot, revision.document.shown.report, revision.is_mapping)
+        # Neovim sorts a line's lenses by column, and shuffles those that tie.
+        places = (lsp.Position(0, column) for column in range(len(row)))
         return [
-            lsp.CodeLens(top, lsp.Command(title=title, command=command, arguments=arguments))
-            for title, command in row
+            lsp.CodeLens(
+                lsp.Range(place, place),
+                lsp.Command(title=title, command=command, arguments=arguments),
+            )
+            for place, (title, command) in zip(places, row, strict=True)
         ]
 
     @server.feature(lsp.TEXT_DOCUMENT_HOVER)
