@@ -21,9 +21,10 @@ from qasmap.files import include_reader
 from qasmap.fit import misfits, width_problem
 from qasmap.mapping.opening import open_wide_gates
 from qasmap.mapping.qubo import allocation_of
+from qasmap.native import basis_for
 from qasmap.noise import noisy_gates
-from qasmap.options import MapOptions, Placement, checked_option
-from qasmap.pipeline import Compiled, compile_analysis, make_plan
+from qasmap.options import NATIVE, MapOptions, Placement, checked_option
+from qasmap.pipeline import Compiled, compile_analysis, judge_files, make_plan
 from qasmap.problems import ProblemError
 from qasmap.qubo import QuboModel
 from qasmap.report import Report
@@ -39,7 +40,6 @@ from qasmap.settings import (
 )
 from qasmap.source import Source
 from qasmap.syntax import parse
-from qasmap.verification import judge_mapped_text
 from qasmap_devices import Device, catalogue_names, load_device
 
 PathLike = str | os.PathLike[str]
@@ -93,6 +93,7 @@ def map_circuit(
     layout: str | Sequence[int] | None = None,
     restore_layout: bool = False,
     keep_order: bool = False,
+    basis: str | Sequence[str] | None = None,
     seed: int | None = None,
     threads: int | None = None,
 ) -> MapResult:
@@ -105,6 +106,7 @@ def map_circuit(
         layout=layout,
         restore_layout=restore_layout,
         keep_order=keep_order,
+        basis=basis,
         seed=seed,
         threads=threads,
     )
@@ -112,15 +114,22 @@ def map_circuit(
 
 
 def check_circuit(
-    text: str, device: DeviceLike | None = None, *, path: PathLike | None = None
+    text: str,
+    device: DeviceLike | None = None,
+    *,
+    path: PathLike | None = None,
+    native: bool = False,
 ) -> list[Diagnostic]:
-    """The circuit's errors and, if a device is chosen, the gates that it cannot run."""
+    """The circuit's errors and, if a device is chosen, the gates that it cannot run.
+
+    With `native`, so are gates outside the project's basis, or else the device's.
+    """
     file = CircuitFile(text, path)
     problems, circuit = file.analysis.problems, file.analysis.circuit
-    if chip := file.device(device):
-        problems = sorted(
-            problems + misfits(circuit, chip) + noisy_gates(circuit, chip), key=lambda p: p.span
-        )
+    if chip := file.needed_device(device) if native else file.device(device):
+        basis = (file.options().basis or NATIVE) if native else None
+        found = misfits(circuit, chip, basis) + noisy_gates(circuit, chip)
+        problems = sorted(problems + found, key=lambda problem: problem.span)
     return [diagnose(file.source, problem) for problem in problems]
 
 
@@ -182,7 +191,7 @@ def verify_circuit(
     before = CircuitFile(original, original_path)
     after = CircuitFile(mapped, mapped_path, also_in=before.folder)
     with after.blamed():
-        verdict = judge_mapped_text(before.valid(), after.valid(), Cancellation())
+        verdict = judge_files(before.valid(), after.valid(), Cancellation())
     lines = (
         span and file.source.position(span.start)[0]
         for file, span in ((after, verdict.span), (before, verdict.original_span))
@@ -262,6 +271,9 @@ class CircuitFile:
     def compile(self, flag: DeviceLike | None, **given: object) -> tuple[Compiled, Device]:
         options = self.options(**given)
         analysis, device = self.valid(), self.needed_device(flag)
+        if options.basis:
+            # A bad basis is no fault of any line.
+            basis_for(device, options.basis)
         with self.blamed():
             compiled = compile_analysis(analysis, device, options, self.read, Cancellation())
         if flag is not None and compiled.text != analysis.text:

@@ -8,3 +8,4 @@ ctypedef uint64_t[::1] Words
 ctypedef uint64_t[:, ::1] WordTable
 ctypedef double[::1] Floats
 ctypedef double[:, ::1] FloatTable
+ctypedef double complex[:, ::1] ComplexTable

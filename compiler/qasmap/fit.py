@@ -11,6 +11,7 @@ from qasmap.circuit import Circuit, Instruction, Kind
 from qasmap.circuit.origins import written_spans
 from qasmap.circuit.unitary import is_swap
 from qasmap.costs import Cost
+from qasmap.native import foreign_operations, gate_names
 from qasmap.problems import Code, Problem, Severity, Span
 from qasmap_devices import Device
 
@@ -19,20 +20,28 @@ _UNLISTED = "more statements cannot run"
 _FREE = "; placement fixes this at no cost"
 
 
-def misfits(circuit: Circuit, device: Device) -> list[Problem]:
-    """One problem per statement. Past `MOST_LISTED`, one more counts the rest."""
+def misfits(circuit: Circuit, device: Device, basis: Sequence[str] | None = None) -> list[Problem]:
+    """One problem per statement. Past `MOST_LISTED`, one more counts the rest.
+
+    With a `basis`, as in `MapOptions`, gates outside it do not fit either.
+    """
     if too_wide := width_problem(circuit, device):
         return [too_wide]
-    operations = _misfit_operations(circuit, device)
+    names = gate_names(device, basis) if basis else ()
+    is_foreign = foreign_operations(circuit, names) if basis else np.zeros(len(circuit), np.bool_)
+    operations = np.flatnonzero(_is_misplaced(circuit, device) | is_foreign)
     spans = written_spans(circuit)
     operations = operations[np.unique(spans[operations, 0], return_index=True)[1]]
     listed = operations[: MOST_LISTED + 1]
-    explain = _Explainer(circuit, device)
+    explain = _Explainer(circuit, device, names)
     problems = [
         Problem(
-            Span(*span), *explain(code, tuple(circuit.qubits[start:end].tolist())), Severity.WARNING
+            Span(*span),
+            *explain(code, tuple(circuit.qubits[start:end].tolist()), foreign),
+            Severity.WARNING,
         )
-        for span, code, start, end in zip(
+        for foreign, span, code, start, end in zip(
+            is_foreign[listed].tolist(),
             spans[listed].tolist(),
             circuit.codes[listed].tolist(),
             circuit.starts[listed].tolist(),
@@ -42,7 +51,8 @@ def misfits(circuit: Circuit, device: Device) -> list[Problem]:
     ]
     if len(operations) > MOST_LISTED + 1:
         message = f"{len(operations) - MOST_LISTED} {_UNLISTED} on {device.name}, from here on"
-        problems[-1] = Problem(problems[-1].span, Code.NON_ADJACENT, message, Severity.WARNING)
+        code = Code.NOT_NATIVE if is_foreign[operations[MOST_LISTED:]].any() else Code.NON_ADJACENT
+        problems[-1] = Problem(problems[-1].span, code, message, Severity.WARNING)
     return problems
 
 
@@ -79,7 +89,7 @@ def width_problem(circuit: Circuit, device: Device) -> Problem | None:
     return Problem(span, Code.TOO_WIDE, message)
 
 
-def _misfit_operations(circuit: Circuit, device: Device) -> NDArray[np.intp]:
+def _is_misplaced(circuit: Circuit, device: Device) -> NDArray[np.bool_]:
     is_gate = circuit.where(lambda instruction: instruction.gate.kind is Kind.UNITARY)
     misfit = is_gate & (circuit.widths > 2)
     paired = np.flatnonzero(is_gate & (circuit.widths == 2))
@@ -93,7 +103,7 @@ def _misfit_operations(circuit: Circuit, device: Device) -> NDArray[np.intp]:
         on_dead = np.flatnonzero(np.isin(circuit.qubits, list(device.dead_qubits)))
         holders = np.searchsorted(circuit.starts, on_dead, "right") - 1
         misfit[holders[circuit.where(_uses_its_qubits)[holders]]] = True
-    return np.flatnonzero(misfit)
+    return misfit
 
 
 def _uses_its_qubits(instruction: Instruction) -> bool:
@@ -111,18 +121,20 @@ def _allowed(device: Device) -> NDArray[np.bool_]:
 class _Explainer:
     """Words each kind of misfit once, since a file tends to repeat a few of them."""
 
-    def __init__(self, circuit: Circuit, device: Device) -> None:
-        self._circuit, self._device = circuit, device
+    def __init__(self, circuit: Circuit, device: Device, basis: Sequence[str]) -> None:
+        self._circuit, self._device, self._basis = circuit, device, basis
         self._known: dict[tuple[object, ...], tuple[Code, str]] = {}
 
-    def __call__(self, code: int, qubits: tuple[int, ...]) -> tuple[Code, str]:
+    def __call__(self, code: int, qubits: tuple[int, ...], is_foreign: bool) -> tuple[Code, str]:
         instruction = self._circuit.instructions[code]
-        key = instruction.gate, *qubits
+        key = instruction.gate, is_foreign, *qubits
         if key not in self._known:
-            self._known[key] = self._explain(instruction, qubits)
+            self._known[key] = self._explain(instruction, qubits, is_foreign)
         return self._known[key]
 
-    def _explain(self, instruction: Instruction, qubits: tuple[int, ...]) -> tuple[Code, str]:
+    def _explain(
+        self, instruction: Instruction, qubits: tuple[int, ...], is_foreign: bool
+    ) -> tuple[Code, str]:
         device, name = self._device, self._circuit.qubit_name
         for qubit in device.dead_qubits.intersection(qubits):
             return Code.DEAD_COUPLER, f"{name(qubit)} is on a dead qubit of {device.name}"
@@ -134,6 +146,10 @@ class _Explainer:
                 return Code.DEAD_COUPLER, f"the coupler between {both} is dead on {device.name}"
             apart = f"distance {distance}" if distance else "no path joins them"
             return Code.NON_ADJACENT, f"{both} are not adjacent on {device.name} ({apart})"
+        if is_foreign:
+            gate, listed = instruction.gate.name, ", ".join(self._basis)
+            what = f"this file's '{gate}'" if gate in self._basis else f"'{gate}'"
+            return Code.NOT_NATIVE, f"{what} is not one of the gates for {device.name}: {listed}"
         if len(qubits) > 2:
             message = f"'{instruction.gate.name}' acts on {len(qubits)} qubits; mapping opens it"
             return Code.NOT_NATIVE, f"{message} into gates on one or two"

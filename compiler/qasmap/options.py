@@ -35,6 +35,9 @@ class Placement(StrEnum):
     QUBO = "qubo"
 
 
+NATIVE = ("native",)
+
+
 @dataclass(frozen=True)
 class MapOptions:
     method: Method = Method.AUTO
@@ -47,6 +50,8 @@ class MapOptions:
     """End with every qubit where it started."""
     keep_order: bool = False
     """Only insert swaps: no commuting, no bridges, and the source's swaps stay gates."""
+    basis: tuple[str, ...] | None = None
+    """The gates to write with, or `NATIVE` for the device's. None keeps the source's."""
     seed: int = 0
     threads: int | None = None
     """None uses every core. The result does not depend on it."""
@@ -77,7 +82,16 @@ def checked_option(name: str, value: object) -> Any:
         return int(value)
     if name == "layout":
         return _layout(value)
-    return bool(value)
+    return _basis(value) if name == "basis" else bool(value)
+
+
+def _basis(value: object) -> tuple[str, ...] | None:
+    entries = value.replace(",", " ").split() if isinstance(value, str) else value
+    if isinstance(entries, list | tuple) and all(isinstance(each, str) for each in entries):
+        # Only OpenQASM's two built-in gates have capitals in their names.
+        names = (each if each in ("U", "CX") else each.lower() for each in entries)
+        return tuple(dict.fromkeys(names)) or None
+    raise OptionError("the basis must be 'native' or a list of gates, such as cz,rz,sx,x")
 
 
 def _layout(value: object) -> tuple[int, ...] | Placement | None:

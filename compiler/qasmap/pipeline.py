@@ -1,6 +1,7 @@
 """From an analysed file to its verified rewrite, for the command, the library and the server."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,13 +20,14 @@ from qasmap.mapping.directions import follow_directions
 from qasmap.mapping.fidelity import moved_to_best_region
 from qasmap.mapping.opening import open_wide_gates
 from qasmap.mapping.qubo import qubo_layout
-from qasmap.options import MapOptions, Objective, Placement
-from qasmap.problems import Code, ProblemError
+from qasmap.native import Basis, basis_for, foreign_operations, gate_names, simplified, translated
+from qasmap.options import MapOptions, Objective, OptionError, Placement
+from qasmap.problems import NOWHERE, Code, ProblemError
 from qasmap.report import FORMAT, Report, sizes
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.success import estimated_success, tally_of
 from qasmap.verification import judge_mapped_text
-from qasmap.verify import Outcome
+from qasmap.verify import Outcome, Verdict
 from qasmap_devices import Device
 
 _PLACEMENTS = {Placement.QUBO: qubo_layout}
@@ -43,6 +45,8 @@ class Plan:
     mapping: Mapping
     mapped: Circuit | None
     """None if the source already fits."""
+    witness: Circuit | None
+    """With a basis, the step between the source and `mapped` by which they are compared."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +65,12 @@ def compile_analysis(
     plan, text = make_plan(source, device, options, cancellation), source.text
     if plan.mapped is not None:
         cancellation.check()
-        text = rewrite(source, plan.mapped, _header(plan.circuit, device, plan.report))
+        text = rewrite(source, plan.mapped, _header(plan.circuit, device, options, plan.report))
         cancellation.check()
-        _verify(source, analyse(text, read), cancellation)
+        result = analyse(text, read)
+        if options.basis:
+            _refuse_taken_names(source, result.circuit, gate_names(device, options.basis))
+        _verify(source, result, plan.witness, cancellation)
     return Compiled(**vars(plan), text=text)
 
 
@@ -74,7 +81,11 @@ def make_plan(
     for problem in source.errors or filter(None, [width_problem(source.circuit, device)]):
         raise ProblemError(problem.span, problem.code, problem.message)
     _refuse_pinned_misfits(source.circuit, device)
-    circuit = open_wide_gates(source.circuit)
+    basis = _basis(device, options)
+    if basis and not options.keep_order:
+        circuit = simplified(source.circuit, basis)
+    else:
+        circuit = open_wide_gates(source.circuit)
     started = time.perf_counter()
     if options.placement:
         layout = _PLACEMENTS[options.placement](circuit, device, options, cancellation)
@@ -86,6 +97,8 @@ def make_plan(
     )
     if already_fits or (circuit.is_physical and options.layout is None):
         options = replace(options, layout=in_place)
+    if basis and already_fits and not foreign_operations(source.circuit, basis.names).any():
+        basis, circuit = None, source.circuit
 
     if not already_fits:
         refuse_results_that_cannot_follow(circuit)
@@ -99,8 +112,46 @@ def make_plan(
 
     mapped = circuit if already_fits else _placed(circuit, mapping, device)
     costs = [] if already_fits else _costs(source, circuit, mapping, mapped, device)
+    witness = None
+    if basis:
+        routed = circuit if already_fits else apply_mapping(circuit, mapping)
+        witness, mapped = translated(routed, device, basis, cancellation)
+        _refuse_untranslated(mapped, device, basis)
     report = _report(mapped, mapping, costs, device, options, seconds)
-    return Plan(report, costs, circuit, mapping, None if already_fits else mapped)
+    is_unchanged = already_fits and not basis
+    return Plan(report, costs, circuit, mapping, None if is_unchanged else mapped, witness)
+
+
+def judge_files(original: Analysis, mapped: Analysis, cancellation: Cancellation) -> Verdict:
+    """For a file in a basis, the original is mapped again. Raises `ProblemError`."""
+
+    def witness(device: Device, options: MapOptions) -> Circuit | None:
+        with suppress(ProblemError):
+            return make_plan(original, device, options, cancellation).witness
+        return None
+
+    return judge_mapped_text(original, mapped, witness, cancellation)
+
+
+def _basis(device: Device, options: MapOptions) -> Basis | None:
+    try:
+        return basis_for(device, options.basis) if options.basis else None
+    except OptionError as error:
+        raise ProblemError(NOWHERE, Code.UNSUPPORTED, error.cause) from None
+
+
+def _refuse_untranslated(native: Circuit, device: Device, basis: Basis) -> None:
+    for problem in misfits(native, device, basis.names):
+        message = f"this is opaque, timed or verbatim, so it cannot be changed: {problem.message}"
+        raise ProblemError(problem.span, problem.code, message)
+
+
+def _refuse_taken_names(source: Analysis, result: Circuit, names: tuple[str, ...]) -> None:
+    for row in np.flatnonzero(foreign_operations(result, names))[:1].tolist():
+        name = result[row].gate.name.rpartition("_")[0]
+        if symbol := source.symbols.get(name):
+            message = f"the device has a gate '{name}', so this needs another name"
+            raise ProblemError(source.declared_by(symbol), Code.NOT_NATIVE, message)
 
 
 def seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:
@@ -164,19 +215,25 @@ def _report(
     )
 
 
-def _header(circuit: Circuit, device: Device, report: Report) -> Header:
+def _header(circuit: Circuit, device: Device, options: MapOptions, report: Report) -> Header:
+    basis = options.basis and gate_names(device, options.basis)
+    if options.placement:
+        options = replace(options, layout=tuple(report.initial_layout))
     names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
     return Header(
         device,
         dict(zip(names, report.initial_layout, strict=True)),
         dict(zip(names, report.final_layout, strict=True)),
         " ".join(f"{figure}={getattr(report, figure)}" for figure in _FIGURES),
+        options=replace(options, basis=basis) if basis else None,
     )
 
 
-def _verify(source: Analysis, result: Analysis, cancellation: Cancellation) -> None:
+def _verify(
+    source: Analysis, result: Analysis, witness: Circuit | None, cancellation: Cancellation
+) -> None:
     try:
-        verdict = judge_mapped_text(source, result, cancellation)
+        verdict = judge_mapped_text(source, result, lambda *_: witness, cancellation)
         if verdict.outcome is Outcome.SAME:
             return
         reason = verdict.reason

@@ -19,7 +19,7 @@ from qasmap_devices import Device, DeviceError, load_device
 
 PROJECT_FILE = "qasmap.toml"
 PROJECT_FORMAT = 1
-_PROJECT_OPTIONS = ("method", "effort", "objective", "seed")
+_PROJECT_OPTIONS = ("method", "effort", "objective", "basis", "seed")
 
 DEVICE_COMMENT = re.compile(r'//[ \t]*(?i:qasmap[ \t]*:[ \t]*device)[ \t]*=[ \t]*("[^"\r\n]*"|\S*)')
 

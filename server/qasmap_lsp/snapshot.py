@@ -39,7 +39,8 @@ class Snapshot:
     @cached_property
     def misfits(self) -> list[Problem]:
         """What the device cannot run as it is written."""
-        return misfits(self.analysis.circuit, self.device) if self.device else []
+        basis = self.setup.options.basis
+        return misfits(self.analysis.circuit, self.device, basis) if self.device else []
 
     @cached_property
     def noisy_gates(self) -> list[Problem]:

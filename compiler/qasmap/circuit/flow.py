@@ -93,14 +93,21 @@ def trip_count(opener: Instruction) -> int | None:
 
 def pinned(circuit: Circuit) -> Iterator[range]:
     """What must run on the very qubits that it names: calibrated gates and verbatim boxes."""
-    is_pinned = circuit.where(lambda each: bool(each.statement and each.statement.is_pinned))
-    all_blocks, done = blocks(circuit) if is_pinned.any() else {}, 0
-    for start in np.flatnonzero(is_pinned).tolist():
+    marked = circuit.where(lambda each: bool(each.statement and each.statement.is_pinned))
+    all_blocks, done = blocks(circuit) if marked.any() else {}, 0
+    for start in np.flatnonzero(marked).tolist():
         # A verbatim box begins with its pragma.
         opener = start + 1 if circuit[start].gate is OTHER else start
         if start >= done:
             done = all_blocks[opener].markers[-1] + 1 if opener in all_blocks else start + 1
             yield range(start, done)
+
+
+def is_pinned(circuit: Circuit) -> NDArray[np.bool_]:
+    flags = np.zeros(len(circuit), np.bool_)
+    for operations in pinned(circuit):
+        flags[operations.start : operations.stop] = True
+    return flags
 
 
 def depths(circuit: Circuit) -> NDArray[np.int64]:

@@ -48,6 +48,15 @@ def is_swap(gate: Gate) -> bool:
     return matrix is not None and equal_up_to_phase(matrix, EXCHANGE)
 
 
+def is_same_gate(first: Gate, second: Gate) -> bool:
+    """Up to a global phase, going by one arbitrary choice of their parameters."""
+    if (len(first.qubits), len(first.parameters)) != (len(second.qubits), len(second.parameters)):
+        return False
+    values = tuple(0.3 + 0.41 * place for place in range(len(first.parameters)))
+    ours, theirs = unitary(first, values), unitary(second, values)
+    return ours is not None and theirs is not None and equal_up_to_phase(ours, theirs)
+
+
 def equal_up_to_phase(first: Matrix, second: Matrix) -> bool:
     overlap = np.vdot(first, second)
     return bool(overlap) and np.allclose(first * overlap / abs(overlap), second, 0, 1e-12)

@@ -19,6 +19,9 @@ class Format(StrEnum):
 def run(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="OpenQASM files, or -.")],
     device: DeviceOption = None,
+    native: Annotated[
+        bool, typer.Option("--native", help="Also report gates that are not the device's own.")
+    ] = False,
     output_format: Annotated[Format, typer.Option("--format")] = Format.TEXT,
 ) -> None:
     """Report errors, and the gates that the device cannot run as written."""
@@ -28,7 +31,7 @@ def run(
     for file in files:
         try:
             text, path = read_input(file)
-            found += qasmap.check_circuit(text, chip, path=path)
+            found += qasmap.check_circuit(text, chip, path=path, native=native)
         except qasmap.InputError as error:
             say(str(error))
             unreadable += 1

@@ -39,6 +39,9 @@ def run(
     keep_order: Annotated[
         bool, typer.Option("--keep-order", help="Only insert swaps; commute and bridge nothing.")
     ] = False,
+    basis: Annotated[
+        str | None, typer.Option(help="Write only these gates: native, or such as cz,rz,sx,x.")
+    ] = None,
     seed: Annotated[int | None, typer.Option(show_default="0")] = None,
     threads: Annotated[int | None, typer.Option(show_default="every core")] = None,
 ) -> None:
@@ -59,6 +62,7 @@ def run(
         layout=layout,
         restore_layout=restore_layout,
         keep_order=keep_order,
+        basis=basis,
         seed=seed,
         threads=threads,
     )

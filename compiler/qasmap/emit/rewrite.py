@@ -134,9 +134,11 @@ class _Rewriter:
         if source.tree.is_braket and BRAKET_MARK not in text:
             # Mapping may remove all that told the dialect.
             yield after_line(text, self._version_end(), [BRAKET_MARK], line_break)
-        if missing := self.vocabulary.missing:
-            lines = [definition(gate, self.vocabulary.name_of, self.style) for gate in missing]
-            yield after_line(text, self._library_end(), lines, line_break)
+        missing, late = self.vocabulary.missing, self.vocabulary.late
+        for is_late, place in (False, self._library_end()), (True, self._preamble_end()):
+            if wanted := [gate for gate in missing if (gate in late) == is_late]:
+                lines = [definition(gate, self.vocabulary.name_of, self.style) for gate in wanted]
+                yield after_line(text, place, lines, line_break)
 
         replacements = dict.fromkeys((each.span for each in source.circuit.qubit_registers), "")
         replacements |= source.remnants

@@ -9,7 +9,7 @@ from qasmap.circuit import Gate, Kind
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U, CP, CU1, CX, QASM3_U, U1, U3, P
 from qasmap.circuit.modifiers import controlled
 from qasmap.circuit.parameter import PI, ZERO
-from qasmap.circuit.unitary import is_swap
+from qasmap.circuit.unitary import is_same_gate
 from qasmap.semantics import Analysis, Symbol
 from qasmap.syntax import Dialect
 
@@ -39,6 +39,8 @@ class Vocabulary:
         }
         self.missing: list[Gate] = []
         """The gates to define, each after those that it calls."""
+        self.late: set[Gate] = set()
+        """The gates that the file defines itself, and the missing ones that call those."""
         self.borrowed: list[Symbol] = []
         """The file's own definitions that stand in for standard gates."""
         for symbol in source.symbols.values():
@@ -66,8 +68,9 @@ class Vocabulary:
         is_offered = bool(symbol and symbol.gate and symbol.gate.matrix)
         if symbol and is_offered and not symbol.is_extension:
             return gate.name
-        if symbol and symbol.gate and not is_offered and is_swap(gate) and is_swap(symbol.gate):
+        if symbol and symbol.gate and not is_offered and is_same_gate(gate, symbol.gate):
             self.borrowed.append(symbol)
+            self.late.add(gate)
             return gate.name
         if gate is CX and self._source.dialect is Dialect.QASM2:
             return BUILTIN_CX.name
@@ -77,6 +80,8 @@ class Vocabulary:
             gate = _CX_FROM_U
         for operation in gate.body or ():
             self.name_of(operation.gate)
+            if operation.gate in self.late:
+                self.late.add(gate)
         if gate not in self._names:
             self.missing.append(gate)
             self._names[gate] = gate.name if is_offered else self.new_name(gate.name)

@@ -13,7 +13,7 @@ from qasmap.circuit.counts import busy_qubits
 from qasmap.mapping.blocks import Blocks, find_blocks
 from qasmap.mapping.components import device_components, interacting_groups, pack_groups
 from qasmap.mapping.fidelity import improve_route
-from qasmap.mapping.graph import UNREACHABLE, coupling_graph
+from qasmap.mapping.graph import UNREACHABLE, CouplingGraph, coupling_graph
 from qasmap.mapping.mapping import Mapping
 from qasmap.mapping.portfolio import find_free_route, find_route
 from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route
@@ -30,13 +30,17 @@ _MOVES_PER_SWAP_IF_ROUTING = 4
 _graph_of = lru_cache(maxsize=8)(coupling_graph)
 
 
+def device_graph(device: Device) -> CouplingGraph:
+    return _graph_of(device.qubits, device.live_edges)
+
+
 def find_mapping(
     circuit: Circuit, device: Device, options: MapOptions, cancellation: Cancellation
 ) -> Mapping:
     """Map a circuit whose gates have at most two qubits. Couplers count in both directions."""
     cancellation.check()
     check_width(circuit, device)
-    graph = _graph_of(device.qubits, device.live_edges)
+    graph = device_graph(device)
     given = None if options.layout is None else _checked_layout(circuit, device, options.layout)
     if options.method in (Method.SIPF, Method.SIPF_OPTIMAL):
         options = replace(options, keep_order=True)

@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.circuit.flow import boundaries
 from qasmap.circuit.parameter import UndefinedValueError
-from qasmap.limits import MAX_VERIFIED_DEFINITIONS, MAX_VERIFIED_OPERATIONS
 from qasmap.verify.flow import compare_flow
+from qasmap.verify.program import opens_too_far
 from qasmap.verify.statements import as_gates, changed_statement
 from qasmap.verify.straight import compare_straight
 from qasmap.verify.verdict import Outcome, Verdict
@@ -29,7 +27,7 @@ def compare(
             reason = f"The {name} layout does not give each qubit a device qubit of its own."
             return Verdict(Outcome.DIFFERENT, reason)
 
-    if _opens_too_far(original) or _opens_too_far(mapped):
+    if opens_too_far(original) or opens_too_far(mapped):
         return Verdict(Outcome.UNDECIDED, "The gates' definitions open into too many operations.")
     if verdict := changed_statement(original, mapped):
         return verdict
@@ -40,11 +38,3 @@ def compare(
         )
     except (UndefinedValueError, FloatingPointError):
         return Verdict(Outcome.UNDECIDED, "A parameter in a gate's definition has no finite value.")
-
-
-def _opens_too_far(circuit: Circuit) -> bool:
-    gates = [instruction.gate for instruction in circuit.instructions]
-    if sum(gate.size for gate in set(gates)) > MAX_VERIFIED_DEFINITIONS:
-        return True
-    sizes = np.array([gate.size for gate in gates], np.int64)
-    return int(sizes[circuit.codes].sum()) > MAX_VERIFIED_OPERATIONS

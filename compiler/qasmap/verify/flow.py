@@ -18,8 +18,8 @@ from qasmap.circuit.flow import (
     OPENERS,
     SCOPE,
     SWITCH,
-    blocks,
     boundaries,
+    pinned,
 )
 from qasmap.verify.pair import Indexes
 from qasmap.verify.stretches import Stretches
@@ -45,10 +45,8 @@ def compare_flow(
     rows = list(zip(boundaries(original), boundaries(mapped), strict=True))
     instructions = [original.instructions[original.codes[row]] for row, _ in rows]
     stretches = Stretches(original, mapped, rows, cancellation)
-    closers = [
-        {start: block.markers[-1] for start, block in blocks(each).items()}
-        for each in (original, mapped)
-    ]
+    pinned_stops = {each.start: each.stop for each in pinned(original)}
+    places = dict(rows)
     layout: Indexes | None = np.array(initial_layout, np.intp)
     unclosed: list[_Opener] = []
 
@@ -60,15 +58,12 @@ def compare_flow(
             if isinstance(found, Verdict):
                 return found
             layout = found
-            is_pinned = instruction.statement is not None and instruction.statement.is_pinned
-            ends = closers[0].get(ours, ours), closers[1].get(theirs, theirs)
-            if not is_pinned:
-                ends = ours, theirs
-            named, used = _operands(original, ours, ends[0]), _operands(mapped, theirs, ends[1])
+            last = pinned_stops.get(ours, ours + 1) - 1
+            named, used = _operands(original, ours, last), _operands(mapped, theirs, places[last])
             cause = None
             if due is not None and due is not layout and (due != layout).any():
                 cause = "paths meet with their qubits in different places"
-            elif layout[named].tolist() != used or (is_pinned and named != used):
+            elif layout[named].tolist() != used or (ours in pinned_stops and named != used):
                 cause = "a statement is on the wrong qubits"
             if cause:
                 return difference(cause, original, mapped, ours, theirs)

@@ -10,6 +10,7 @@ import numpy as np
 from qasmap.arrays import Floats, Ints, IntTable, Longs
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit, Gate, Instruction, Kind
+from qasmap.limits import MAX_VERIFIED_DEFINITIONS, MAX_VERIFIED_OPERATIONS
 from qasmap.verify.conditions import conditioned
 from qasmap.verify.steps import PLAIN, Label, Step, opened
 
@@ -31,6 +32,14 @@ class Program:
     strides: Ints
     """Instruction i's angle for its step s is at `first_angles[i] + s * strides[i]`."""
     labels: Sequence[Label]
+
+
+def opens_too_far(circuit: Circuit) -> bool:
+    gates = [instruction.gate for instruction in circuit.instructions]
+    if sum(gate.size for gate in set(gates)) > MAX_VERIFIED_DEFINITIONS:
+        return True
+    sizes = np.array([gate.size for gate in gates], np.int64)
+    return int(sizes[circuit.codes].sum()) > MAX_VERIFIED_OPERATIONS
 
 
 def programs(

@@ -42,7 +42,7 @@ def as_gates(circuit: Circuit) -> Circuit:
         code, width = int(codes[row]), int(circuit.widths[row])
         if (code, width) not in known:
             known[code, width] = len(instructions)
-            gate = Gate(_text(instructions[code]), (), tuple(map(str, range(width))))
+            gate = Gate(text_of(instructions[code]), (), tuple(map(str, range(width))))
             instructions.append(instructions[code]._replace(gate=gate, parameters=()))
         codes[row] = known[code, width]
     return replace(circuit, instructions=instructions, codes=codes)
@@ -60,12 +60,12 @@ def _timed(circuit: Circuit) -> list[int]:
 def _identities(circuit: Circuit, rows: list[int]) -> dict[int, Hashable]:
     def identity(each: Instruction) -> Hashable:
         test = each.condition and each.condition.text and each.condition.value
-        return each.gate.name, _text(each), each.bits, test if each.is_boundary else None
+        return each.gate.name, text_of(each), each.bits, test if each.is_boundary else None
 
     codes = circuit.codes[rows].tolist()
     known = {code: identity(circuit.instructions[code]) for code in set(codes)}
     return {row: known[code] for row, code in zip(rows, codes, strict=True)}
 
 
-def _text(instruction: Instruction) -> str:
+def text_of(instruction: Instruction) -> str:
     return "".join(instruction.statement.text.split()) if instruction.statement else ""

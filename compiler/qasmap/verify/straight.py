@@ -13,9 +13,10 @@ from qasmap.verify.remainder import Finding, Remainder
 from qasmap.verify.verdict import SAME, TOLERANCE, Outcome, Verdict, difference, doubt
 from qasmap.verify.walk import walk
 
-# How near to whole quarter turns an angle counts as Clifford. The tight figure rounds off next to
-# nothing. The loose one is for a gate, its pi cut short, that was moved as if it were exact.
-TIGHT, _LOOSE = 4e-15, 1e-10
+# How near to whole quarter turns an angle counts as Clifford. The usual figure allows for sums of
+# angles, and the tight one rounds off next to nothing. The loose one is for a gate, its pi cut
+# short, that was moved as if it were exact.
+SNAP, _TIGHT, _LOOSE = 1e-12, 4e-15, 1e-10
 _MOST_CASES = 1024
 _MOST_OPERATIONS_IN_CASES = 5_000_000
 
@@ -31,11 +32,11 @@ def compare_straight(
     branches = has_conditioned_pairs(original) or has_conditioned_pairs(mapped)
     circuits = [contracted(each) if branches else each for each in (original, mapped)]
     pair = programs(circuits, cancellation)
-    if any(_agree(pair, common, snap, cancellation) for snap in (TIGHT, _LOOSE)):
+    if any(_agree(pair, common, snap, cancellation) for snap in (SNAP, _TIGHT, _LOOSE)):
         return SAME
     if branches and _agree_as_branches(original, mapped, common, cancellation):
         return SAME
-    finding = Remainder(pair, common, TIGHT, cancellation).examine()
+    finding = Remainder(pair, common, _TIGHT, cancellation).examine()
     return _verdict(finding, original, mapped)
 
 
@@ -62,12 +63,12 @@ def _agree_as_branches(
     """Try the other spellings of conditioned gates, and then each way that the conditions go."""
     as_written, short = (original, mapped), (contracted(original), contracted(mapped))
     for circuits, whole in (as_written, True), (short, False), (as_written, False):
-        if _agree(programs(circuits, cancellation, whole), wires, TIGHT, cancellation):
+        if _agree(programs(circuits, cancellation, whole), wires, SNAP, cancellation):
             return True
     most = min(_MOST_CASES, _MOST_OPERATIONS_IN_CASES // (len(original) + len(mapped) + 1))
     every_case = cases((original, mapped), most)
     return every_case is not None and all(
-        _agree(programs(case, cancellation), wires, TIGHT, cancellation) for case in every_case
+        _agree(programs(case, cancellation), wires, SNAP, cancellation) for case in every_case
     )
 
 

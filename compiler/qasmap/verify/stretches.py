@@ -14,7 +14,7 @@ from qasmap.verify.conditions import contracted, has_conditioned_pairs
 from qasmap.verify.pair import Indexes, Wires, match, wires
 from qasmap.verify.program import Program, programs
 from qasmap.verify.steps import is_swap
-from qasmap.verify.straight import TIGHT, compare_straight
+from qasmap.verify.straight import SNAP, compare_straight
 from qasmap.verify.verdict import TOLERANCE, Outcome, Verdict
 from qasmap.verify.walk import Trace, walk
 
@@ -70,7 +70,7 @@ class Stretches:
             parts = [contracted(each) for each in parts]
         pair = programs(parts, self._cancellation)
         ours, theirs = (
-            walk(program, on, common.width, TIGHT, self._cancellation, merges=True, pauses=stops)
+            walk(program, on, common.width, SNAP, self._cancellation, merges=True, pauses=stops)
             for program, on, stops in zip(
                 pair, (common.of_original, common.at_start), pauses.tolist(), strict=True
             )

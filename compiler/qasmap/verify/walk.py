@@ -190,6 +190,7 @@ class _Events:
     angles: Floats
     operations: Ints
     steps: Ints
+    is_gone: Bytes
     repeats: Ints
     slots: Ints
     """A hash table of the events by key: one more than the event's number, or 0."""
@@ -206,6 +207,7 @@ class _Events:
         self.angles = np.empty(capacity)
         self.operations = np.empty(capacity, np.int32)
         self.steps = np.empty(capacity, np.int32)
+        self.is_gone = np.zeros(capacity, np.uint8)
         self.repeats = np.zeros(capacity, np.int32)
         self.slots = np.zeros(1 << (capacity + capacity // 2).bit_length(), np.int32)
         reads: list[int] = []
@@ -286,6 +288,39 @@ class _Events:
             self.bits[written, 0], self.bits[written, 1] = self.low, self.high
         return -1
 
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def fold(
+        self,
+        twin: cython.int,
+        angle: cython.double,
+        wire: cython.int,
+        axis: cython.int,
+        sign: cython.int,
+        snap: cython.double,
+    ) -> cython.double:
+        """Settle a plain rotation that was just added. Returns what was rounded off.
+
+        Its whole quarter turns go to the frame. If nothing is left, the event leaves the marks:
+        no later event waits for it, or it would not have been this one's twin.
+        """
+        event: cython.int = twin if twin >= 0 else self.count - 1
+        before: cython.double = self.angles[twin] if twin >= 0 else 0
+        total: cython.double = before + angle
+        quarters: cython.longlong = _nearest(total / _QUARTER)
+        rest: cython.double = total - _QUARTER * quarters
+        lost: cython.double = 0
+        if abs(rest) <= snap:
+            lost, rest = abs(rest), 0
+        elif rest < 0:
+            quarters, rest = quarters - 1, rest + _QUARTER
+        if (before == 0) != (rest == 0):
+            self.frame.mark(wire, axis, self.low, self.high)
+        self.angles[event] = rest
+        self.is_gone[event] = rest == 0
+        self.frame.turn(wire, axis, (-quarters if sign else quarters) & 3)
+        return lost
+
 
 @cython.cfunc
 @cython.inline
@@ -333,7 +368,8 @@ def walk(
     """Walk `program`, whose qubit q is wire `wires[q]`.
 
     An angle within `snap` of whole quarter turns counts as Clifford. With `merges`, rotations that
-    can be brought together are one event, and angles are left out of keys. The events flagged in
+    can be brought together are one event, of less than a quarter turn, and angles are left out
+    of keys. The events flagged in
     `skipped`, by their order in a full walk, are passed over. Keys take in their label's salt.
     No event passes one of the `pauses`, each of which is a number of operations done.
     """
@@ -361,6 +397,7 @@ def walk(
     digests: WordTable = np.empty((len(pauses), 2 * width), np.uint64)
     pause: cython.int = 0
     seen: cython.int = 0
+    sign: cython.int = 0
     drift: cython.double = 0
     position: cython.int
     offset: cython.int
@@ -413,7 +450,7 @@ def walk(
             events.low = int(action + 8 * pause)
             events.high = int(salt[label])
             for index in range(size):
-                sign: cython.int = events.absorb_axis(held[index, 0], held[index, 1])
+                sign = events.absorb_axis(held[index, 0], held[index, 1])
                 if action == _MEASURE or action == _BOX:  # noqa: SIM109
                     events.absorb(sign)
                 elif sign:
@@ -428,6 +465,9 @@ def walk(
                 events.absorb(_nearest(angle * _GRAINS_PER_RADIAN) & _WORD)
 
             twin: cython.int = events.add(label, angle, operation, step)
+            if merges and action == _ROTATE and not label:
+                drift += events.fold(twin, angle, wire, detail, sign, snap)
+                continue
             if twin >= 0:
                 angle += events.angles[twin]
                 events.angles[twin] = _reduced(angle) if action == _ROTATE else angle
@@ -436,12 +476,12 @@ def walk(
                 frame.mark(held[index, 0], held[index, 1], events.low, events.high)
                 events.absorb(index)
 
-    count = events.count
+    left = np.flatnonzero(np.asarray(events.is_gone)[: events.count] == 0)
     return Trace(
-        np.asarray(events.keys)[:count],
-        np.asarray(events.angles)[:count],
-        np.asarray(events.operations)[:count],
-        np.asarray(events.steps)[:count],
+        np.asarray(events.keys)[left],
+        np.asarray(events.angles)[left],
+        np.asarray(events.operations)[left],
+        np.asarray(events.steps)[left],
         np.asarray(strings)[:string_count],
         np.asarray(frame.rows)[: frame.hand, : frame.phase + 1],
         drift,

@@ -42,13 +42,13 @@ def draft(job: Job, cancellation: Cancellation) -> Findings:
     analysis = _analyse(job, cancellation)
     plan = make_plan(analysis, job.device, job.options, cancellation)
     cancellation.check()
-    return _findings(analysis, job.device, plan)
+    return _findings(analysis, job, plan)
 
 
 def map_file(job: Job, cancellation: Cancellation) -> Mapped:
     analysis, compiled = _compile(job, cancellation)
     cancellation.check()
-    return Mapped(**vars(_findings(analysis, job.device, compiled)), text=compiled.text)
+    return Mapped(**vars(_findings(analysis, job, compiled)), text=compiled.text)
 
 
 def report_on(job: Job, cancellation: Cancellation) -> Report:
@@ -101,10 +101,10 @@ def _compile(job: Job, cancellation: Cancellation) -> tuple[Analysis, Compiled]:
     return analysis, compiled
 
 
-def _findings(analysis: Analysis, device: Device, plan: Plan) -> Findings:
+def _findings(analysis: Analysis, job: Job, plan: Plan) -> Findings:
     return Findings(
         plan.report,
-        eased(misfits(analysis.circuit, device), plan.costs),
+        eased(misfits(analysis.circuit, job.device, job.options.basis), plan.costs),
         hints_of(plan.circuit, plan.costs, plan.report),
         operand_places(plan.circuit, plan.mapping),
     )

@@ -1,0 +1,79 @@
+"""The passes in their order, before routing and after it."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Circuit
+from qasmap.circuit.unitary import is_swap
+from qasmap.mapping.mapper import device_graph
+from qasmap.mapping.opening import open_wide_gates
+from qasmap.native.angles import spinors
+from qasmap.native.basis import Basis
+from qasmap.native.cancelling import cancelled
+from qasmap.native.opening import can_open, elementary
+from qasmap.native.pairs import Gates, left_to_pairs, with_shortest_runs
+from qasmap.native.tape import Do, Tape, is_cx
+from qasmap.native.toffolis import with_mirrored_toffolis
+from qasmap.native.windows import with_shortest_windows
+from qasmap.native.writing import written
+from qasmap.problems import ProblemError
+from qasmap_devices import Device
+
+_MOST_SWEEPS = 4
+
+
+class Translation(NamedTuple):
+    witness: Circuit
+    """Halfway: it has the source's rotations, and is the result on every pair of qubits."""
+    circuit: Circuit
+
+
+def simplified(circuit: Circuit, basis: Basis) -> Circuit:
+    """With wide gates opened, and without the CX that cancel, so that no swap is spent on them."""
+    circuit = open_wide_gates(with_mirrored_toffolis(circuit))
+    circuit = elementary(circuit, basis, _vanishing(circuit, basis))
+    tape = Tape.of(circuit)
+    shorter = cancelled(tape)
+    return shorter.circuit() if shorter.cx_count() < tape.cx_count() else circuit
+
+
+def _vanishing(circuit: Circuit, basis: Basis) -> NDArray[np.bool_]:
+    """The two-qubit gates whose CX all cancel. The mapper does better with the others closed."""
+    chosen = circuit.where(
+        lambda each: len(each.gate.qubits) == 2 and not is_cx(each.gate) and not is_swap(each.gate)
+    )
+    if chosen.any():
+        chosen &= can_open(circuit)
+        numbers = np.arange(len(circuit), dtype=np.int32)
+        # Opening hands spans down, so each part can be traced back to its operation.
+        numbered = replace(circuit, spans=np.column_stack([numbers, numbers]))
+        with suppress(ProblemError):
+            tape = cancelled(Tape.of(elementary(numbered, basis, chosen)))
+            chosen[tape.source.spans[tape.steps[tape.steps[:, 0] >= Do.CX, 3], 0]] = False
+    return chosen
+
+
+def translated(
+    routed: Circuit, device: Device, basis: Basis, cancellation: Cancellation
+) -> Translation:
+    """Every two-qubit gate of `routed` is on a coupler, either way round."""
+    distances = device_graph(device).distances
+    tape = cancelled(Tape.of(elementary(routed, basis)))
+    for _ in range(_MOST_SWEEPS):
+        cancellation.check()
+        shorter = with_shortest_windows(tape, distances, left_to_pairs(_gates(tape), tape.width))
+        if shorter.cx_count() == tape.cx_count():
+            break
+        tape = cancelled(shorter)
+    shortest = with_shortest_runs(_gates(tape), tape.width)
+    cancellation.check()
+    return Translation(tape.circuit(), written(tape, shortest, basis, device))
+
+
+def _gates(tape: Tape) -> Gates:
+    return Gates(tape.steps, spinors(tape.angles))

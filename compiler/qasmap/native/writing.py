@@ -1,0 +1,94 @@
+"""From steps to a circuit of the basis' own gates."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from qasmap.arrays import Bytes, ComplexTable, FloatTable, Ints, IntTable
+from qasmap.circuit import Circuit, Gate, Instruction, gates
+from qasmap.circuit.parameter import ZERO
+from qasmap.circuit.unitary import unitary
+from qasmap.native.angles import parameters
+from qasmap.native.basis import Basis, Entangler, Family
+from qasmap.native.pairs import Gates
+from qasmap.native.spelling import Letter, Speller
+from qasmap.native.tape import Do, Tape, assembled
+from qasmap_devices import Device
+
+# Angles nearer than this share an instruction. They differ by rounding alone.
+_GRAIN = 2.0**-49
+
+
+def written(tape: Tape, shortened: Gates, basis: Basis, device: Device) -> Circuit:
+    """`shortened` does what `tape` does."""
+    speller = Speller(
+        basis, _dressing(basis.entangler), _against(shortened.steps, device), tape.width
+    )
+    steps, angles = speller.spell(*shortened)
+    codes = tape.source.codes[steps[:, 3]]
+    added: list[Instruction] = []
+    for letter in Letter:
+        chosen = np.flatnonzero(steps[:, 0] == letter)
+        calls, numbers = _calls(letter, basis, angles[chosen])
+        codes[chosen] = len(tape.source.instructions) + len(added) + numbers
+        added += calls
+    _restore_lone_gates(tape, steps, codes, added)
+    return assembled(tape.source, steps, codes, added)
+
+
+def _calls(
+    letter: Letter, basis: Basis, angles: FloatTable
+) -> tuple[list[Instruction], Ints | int]:
+    """The distinct instructions for these angles, and which of them each row needs."""
+    if letter is Letter.ENTANGLER:
+        return [basis.entangler.call], 0
+    gate = {Letter.OUTER: basis.outer, Letter.INNER: basis.inner, Letter.X: gates.X}[letter]
+    if not gate.parameters:
+        return [gate()], 0
+    grains = np.rint(angles[:, : len(gate.parameters)] / _GRAIN)
+    if letter is Letter.INNER and basis.family is Family.U:
+        _, firsts, numbers = np.unique(grains, True, True, axis=0)
+        columns = [parameters(column) for column in angles[firsts].T]
+        return list(map(gate, *columns)), numbers.astype(np.int32)
+    _, firsts, numbers = np.unique(grains[:, 0], True, True)
+    zeros = (ZERO,) * (len(gate.parameters) - 1)
+    calls = [Instruction(gate, (*zeros, each)) for each in parameters(angles[firsts, 0])]
+    return calls, numbers.astype(np.int32)
+
+
+def _restore_lone_gates(tape: Tape, steps: IntTable, codes: Ints, added: list[Instruction]) -> None:
+    """Give each part of a lone gate its condition, and the first part its annotations."""
+    source, first = tape.source, len(tape.source.instructions)
+    is_lone = np.zeros(len(source), np.bool_)
+    kinds = tape.steps[:, 0]
+    is_lone[tape.steps[(kinds == Do.LONE_TURN) | (kinds == Do.LONE_CX), 3]] = True
+    known: dict[Instruction, int] = {}
+    last_row = None
+    for step in np.flatnonzero(is_lone[steps[:, 3]]).tolist():
+        row = steps[step, 3]
+        whole = source.instructions[source.codes[row]]
+        annotations = () if row == last_row else whole.annotations
+        part = added[codes[step] - first]._replace(
+            condition=whole.condition, annotations=annotations
+        )
+        codes[step], last_row = known.setdefault(part, first + len(added)), row
+        if codes[step] == first + len(added):
+            added.append(part)
+
+
+@lru_cache
+def _dressing(entangler: Entangler) -> ComplexTable:
+    def spinor(sequence: tuple[Gate, ...]) -> ComplexTable:
+        product = np.eye(2, dtype=np.complex128)
+        for gate in sequence:
+            product = np.asarray(unitary(gate)) @ product
+        return np.asarray(product[:, 0] / np.sqrt(np.linalg.det(product)))
+
+    return np.array([spinor(each) for each in (*entangler.before, *entangler.after)])
+
+
+def _against(steps: IntTable, device: Device) -> Bytes:
+    if not device.directed:
+        return np.zeros(len(steps), np.uint8)
+    allowed = [a * device.qubits + b for a, b in device.live_edges]
+    return np.isin(steps[:, 1] * device.qubits + steps[:, 2], allowed, invert=True).view(np.uint8)

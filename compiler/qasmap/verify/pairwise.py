@@ -1,0 +1,97 @@
+"""Proving that a circuit was changed only within runs of gates on one or two qubits."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from itertools import zip_longest
+
+import numpy as np
+
+from qasmap.arrays import Ints
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Circuit, Instruction, Kind
+from qasmap.circuit.flow import boundaries, is_pinned
+from qasmap.circuit.parameter import UndefinedValueError
+from qasmap.verify.program import Program, opens_too_far, programs
+from qasmap.verify.segments import Segments
+from qasmap.verify.statements import as_gates, text_of
+from qasmap.verify.verdict import SAME, TOLERANCE, Verdict, doubt
+
+
+def compare_pairwise(before: Circuit, after: Circuit, cancellation: Cancellation) -> Verdict:
+    """Both are on the same qubits. What is not a gate with known angles must not have changed."""
+    if opens_too_far(before) or opens_too_far(after):
+        return doubt(before, after, None, None)
+    circuits = as_gates(before), as_gates(after)
+    try:
+        pair = programs([_unconditioned(each) for each in circuits], cancellation)
+    except (UndefinedValueError, FloatingPointError):
+        return doubt(before, after, None, None)
+    fences = [_fences(*each) for each in zip(circuits, pair, strict=True)]
+    for ours, theirs in zip_longest(*(each.items() for each in fences), fillvalue=(None, None)):
+        if ours[1] != theirs[1]:
+            return doubt(before, after, ours[0], theirs[0])
+
+    width = int(max(each.qubits.max(initial=-1) for each in circuits)) + 1
+    known: dict[Hashable, int] = {}
+    first, second = (
+        Segments(program, _numbered(len(circuit), [*rows]), _guards(circuit, known), width)
+        for circuit, program, rows in zip(circuits, pair, fences, strict=True)
+    )
+    cuts = [[0, *boundaries(each), len(each)] for each in circuits]
+    for stretch in range(len(cuts[0]) - 1):
+        cancellation.check()
+        first.read(*cuts[0][stretch : stretch + 2])
+        second.read(*cuts[1][stretch : stretch + 2])
+        if parting := first.parting_from(second):
+            return doubt(before, after, *(row if row >= 0 else None for row in parting))
+    is_near = first.total_error() + second.total_error() <= TOLERANCE
+    return SAME if is_near else doubt(before, after, None, None)
+
+
+def _unconditioned(circuit: Circuit) -> Circuit:
+    plain = [
+        each._replace(condition=None) if each.condition else each for each in circuit.instructions
+    ]
+    return replace(circuit, instructions=plain)
+
+
+def _test(instruction: Instruction) -> Hashable:
+    condition = instruction.condition
+    return condition and (tuple(condition.bits), condition.value)
+
+
+def _fences(circuit: Circuit, program: Program) -> dict[int, Hashable]:
+    """All that there is to know of each operation that gates may not be merged across."""
+    labelled = np.concatenate([[0], np.cumsum(program.steps[:, 3] != 0)])
+    has_label = labelled[program.first_steps + program.lengths] > labelled[program.first_steps]
+    is_other = circuit.where(
+        lambda each: each.gate.kind is not Kind.UNITARY or bool(each.statement)
+    )
+    rows = np.flatnonzero(has_label[circuit.codes] | is_other | is_pinned(circuit)).tolist()
+
+    def identity(code: int) -> Hashable:
+        each, places = circuit.instructions[code], np.arange(program.lengths[code])
+        steps = program.steps[program.first_steps[code] + places].tobytes()
+        angles = program.angles[program.first_angles[code] + places * program.strides[code]]
+        name = "" if each.gate.kind is Kind.UNITARY else each.gate.name
+        return name, text_of(each), each.is_boundary, _test(each), steps, *angles.round(12).tolist()
+
+    known = {code: identity(code) for code in set(circuit.codes[rows].tolist())}
+    return {row: (known[circuit.codes[row]], circuit[row].qubits) for row in rows}
+
+
+def _numbered(length: int, rows: list[int]) -> Ints:
+    numbers = np.zeros(length, np.int32)
+    numbers[rows] = np.arange(1, len(rows) + 1)
+    return numbers
+
+
+def _guards(circuit: Circuit, known: dict[Hashable, int]) -> Ints:
+    """Equal numbers for conditions that are sure to turn out alike; 0 for none."""
+    guards = np.zeros(len(circuit), np.int32)
+    rows = np.flatnonzero(circuit.where(lambda each: each.condition is not None))
+    if len(rows):
+        writes = circuit.where(lambda each: bool(each.bits)).cumsum()
+        for row, code, era in zip(rows, circuit.codes[rows], writes[rows].tolist(), strict=True):
+            guards[row] = known.setdefault((_test(circuit.instructions[code]), era), len(known) + 1)
+    return guards
