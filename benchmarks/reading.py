@@ -100,7 +100,7 @@ def main(shared: Path) -> None:
     section = (
         "## Reading and editing\n\n"
         f"`python -m benchmarks.reading SHARED`. CPU time from a file of {gates:,} gates to a "
-        f"checked circuit, beside `qiskit.qasm2.load`; the median of {RUNS} runs, taken in turn.\n\n"
+        f"checked circuit, beside `qiskit.qasm2.load`; the median of {RUNS} alternating runs.\n\n"
         + table(["File", "qasmap (s)", "Qiskit (s)", "Ratio"], read)
         + f"\nThe first 10,000 lines of each, and the median of {EDITS} edits of one line:\n\n"
         + table(["File", "Opening (ms)", "One edit (ms)", "Ratio"], edited)
