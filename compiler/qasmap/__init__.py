@@ -8,6 +8,7 @@ from qasmap.errors import Diagnostic, InputError, VerificationError
 if TYPE_CHECKING:
     from qasmap.api import (
         MapResult,
+        OptimizeResult,
         Stats,
         Verification,
         check_circuit,
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
         compare_devices,
         format_circuit,
         map_circuit,
+        optimize_circuit,
         qubo_model,
         verify_circuit,
     )
@@ -26,6 +28,7 @@ __all__ = [
     "Diagnostic",
     "InputError",
     "MapResult",
+    "OptimizeResult",
     "QuboModel",
     "QuboSamples",
     "Stats",
@@ -36,6 +39,7 @@ __all__ = [
     "compare_devices",
     "format_circuit",
     "map_circuit",
+    "optimize_circuit",
     "qubo_model",
     "verify_circuit",
 ]

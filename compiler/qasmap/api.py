@@ -23,7 +23,10 @@ from qasmap.mapping.opening import open_wide_gates
 from qasmap.mapping.qubo import allocation_of
 from qasmap.native import basis_for
 from qasmap.noise import noisy_gates
-from qasmap.options import NATIVE, MapOptions, Placement, checked_option
+from qasmap.optimize import Recipe
+from qasmap.optimize.steps import opened_size
+from qasmap.optimizing import optimize_analysis
+from qasmap.options import NATIVE, MapOptions, OptionError, Pass, Placement, checked_option
 from qasmap.pipeline import Compiled, compile_analysis, judge_files, make_plan
 from qasmap.problems import ProblemError
 from qasmap.qubo import QuboModel
@@ -53,6 +56,17 @@ class MapResult(Report):
     """The mapped file's text, and the report's fields."""
 
     qasm: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class OptimizeResult:
+    """The counts are with every gate opened, down to CX and one-qubit gates."""
+
+    qasm: str = field(repr=False)
+    gates: int
+    two_qubit_gates: int
+    gates_before: int
+    two_qubit_gates_before: int
 
 
 @dataclass(frozen=True)
@@ -94,6 +108,7 @@ def map_circuit(
     restore_layout: bool = False,
     keep_order: bool = False,
     basis: str | Sequence[str] | None = None,
+    optimize: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
 ) -> MapResult:
@@ -107,10 +122,38 @@ def map_circuit(
         restore_layout=restore_layout,
         keep_order=keep_order,
         basis=basis,
+        optimize=optimize,
         seed=seed,
         threads=threads,
     )
     return MapResult(**vars(compiled.report), qasm=compiled.text)
+
+
+def optimize_circuit(
+    text: str,
+    *,
+    path: PathLike | None = None,
+    level: int | None = None,
+    passes: str | Sequence[str] | None = None,
+    keep: str | Sequence[str] = (),
+) -> OptimizeResult:
+    """Optimise at `level` 1 (the default) or 2, or run `passes`. The result has been verified."""
+    if passes is not None and level is not None:
+        raise OptionError("give either a level or a list of passes, not both")
+    chosen: list[Pass] = [checked_option("pass", name) for name in _names(passes or ())]
+    level = 0 if passes is not None else checked_option("level", 1 if level is None else level)
+    file = CircuitFile(text, path)
+    source, recipe = file.valid(), Recipe(level, chosen, _names(keep))
+    for name in recipe.keep:
+        if name not in source.symbols or not source.symbols[name].gate:
+            raise OptionError(f"there is no gate {name!r} to keep")
+    with file.blamed():
+        result = optimize_analysis(source, recipe, file.read, Cancellation())
+    return OptimizeResult(result.text, *opened_size(result.circuit), *opened_size(source.circuit))
+
+
+def _names(given: str | Sequence[str]) -> list[str]:
+    return [str(name).strip() for name in (given.split(",") if isinstance(given, str) else given)]
 
 
 def check_circuit(
@@ -264,6 +307,8 @@ class CircuitFile:
 
     def options(self, **given: object) -> MapOptions:
         chosen = {key: checked_option(key, each) for key, each in given.items() if each is not None}
+        if chosen.get("optimize") and chosen.get("keep_order"):
+            raise OptionError("gates cannot be both optimised and kept in order")
         if isinstance(chosen.get("layout"), Placement):
             chosen["placement"] = chosen.pop("layout")
         return replace(self.project().over(MapOptions()), **chosen)

@@ -1,4 +1,4 @@
-"""What a user can choose about a mapping."""
+"""What a user can choose about a mapping or an optimisation."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ class Method(StrEnum):
     SIPF_OPTIMAL = "sipf-optimal"
     BEAM = "beam"
     EXACT = "exact"
+    STEINER = "steiner"
+    SHORTEST_PATH = "shortest-path"
 
 
 class Effort(StrEnum):
@@ -33,6 +35,22 @@ class Placement(StrEnum):
     """A way to choose the layout before routing begins."""
 
     QUBO = "qubo"
+    LINEAR = "linear"
+    EAGER = "eager"
+    BEST_FIT = "best-fit"
+
+
+class Pass(StrEnum):
+    DESUGAR = "desugar"
+    """Changes only the text: a circuit already has an operation for each qubit of a register."""
+    INLINE = "inline"
+    CANCEL = "cancel"
+    FOLD = "fold"
+    TOFFOLI = "toffoli"
+    FLOAT = "float"
+    FLIPS = "flips"
+    HADAMARD = "hadamard"
+    RESYNTHESIZE = "resynthesize"
 
 
 NATIVE = ("native",)
@@ -52,6 +70,8 @@ class MapOptions:
     """Only insert swaps: no commuting, no bridges, and the source's swaps stay gates."""
     basis: tuple[str, ...] | None = None
     """The gates to write with, or `NATIVE` for the device's. None keeps the source's."""
+    optimize: int = 0
+    """The level, as in `-O2`."""
     seed: int = 0
     threads: int | None = None
     """None uses every core. The result does not depend on it."""
@@ -63,8 +83,18 @@ class OptionError(InputError):
         self.cause = cause
 
 
-_CHOICES: dict[str, type[StrEnum]] = {"method": Method, "effort": Effort, "objective": Objective}
-_RANGES = {"seed": range(2**31), "threads": range(1, 1025)}
+_CHOICES: dict[str, type[StrEnum]] = {
+    "method": Method,
+    "effort": Effort,
+    "objective": Objective,
+    "pass": Pass,
+}
+_RANGES = {
+    "seed": range(2**31),
+    "threads": range(1, 1025),
+    "level": range(1, 3),
+    "optimize": range(3),
+}
 
 
 def checked_option(name: str, value: object) -> Any:

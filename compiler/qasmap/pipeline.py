@@ -18,10 +18,14 @@ from qasmap.fit import misfits, width_problem
 from qasmap.mapping import Mapping, apply_mapping, map_program
 from qasmap.mapping.directions import follow_directions
 from qasmap.mapping.fidelity import moved_to_best_region
+from qasmap.mapping.layouts import simple_layout
+from qasmap.mapping.mapper import device_graph
 from qasmap.mapping.opening import open_wide_gates
 from qasmap.mapping.qubo import qubo_layout
 from qasmap.native import Basis, basis_for, foreign_operations, gate_names, simplified, translated
-from qasmap.options import MapOptions, Objective, OptionError, Placement
+from qasmap.optimize.routing import after_routing, before_routing, resynthesises
+from qasmap.optimize.steiner import Chip
+from qasmap.options import MapOptions, Method, Objective, OptionError, Placement
 from qasmap.problems import NOWHERE, Code, ProblemError
 from qasmap.report import FORMAT, Report, sizes
 from qasmap.semantics import Analysis, IncludeReader, analyse
@@ -30,7 +34,7 @@ from qasmap.verification import judge_mapped_text
 from qasmap.verify import Outcome, Verdict
 from qasmap_devices import Device
 
-_PLACEMENTS = {Placement.QUBO: qubo_layout}
+_PLACEMENTS = dict.fromkeys(Placement, simple_layout) | {Placement.QUBO: qubo_layout}
 _FIGURES = ("method", "swaps", "bridges", "partitions", "depth", "gates")
 
 
@@ -82,11 +86,13 @@ def make_plan(
         raise ProblemError(problem.span, problem.code, problem.message)
     _refuse_pinned_misfits(source.circuit, device)
     basis = _basis(device, options)
+    circuit = before_routing(source.circuit, options.optimize, cancellation)
     if basis and not options.keep_order:
-        circuit = simplified(source.circuit, basis)
+        circuit = simplified(circuit, basis)
     else:
-        circuit = open_wide_gates(source.circuit)
+        circuit = open_wide_gates(circuit)
     started = time.perf_counter()
+    options = _with_default_placement(source.circuit, device, options)
     if options.placement:
         layout = _PLACEMENTS[options.placement](circuit, device, options, cancellation)
         options = replace(options, layout=layout)
@@ -97,6 +103,7 @@ def make_plan(
     )
     if already_fits or (circuit.is_physical and options.layout is None):
         options = replace(options, layout=in_place)
+    already_fits = already_fits and not options.optimize
     if basis and already_fits and not foreign_operations(source.circuit, basis.names).any():
         basis, circuit = None, source.circuit
 
@@ -110,11 +117,20 @@ def make_plan(
         mapping = moved_to_best_region(mapping, routed, tally, device, options.effort)
     seconds = time.perf_counter() - started
 
-    mapped = circuit if already_fits else _placed(circuit, mapping, device)
-    costs = [] if already_fits else _costs(source, circuit, mapping, mapped, device)
+    routed, mapped, costs = circuit, circuit, []
+    if not already_fits:
+        routed = apply_mapping(circuit, mapping)
+        if resynthesises(options):
+            chip = Chip(device_graph(device).distances)
+            routed = after_routing(routed, chip, options, cancellation)
+            mapped = follow_directions(routed, device)
+            costs = statement_costs(mapped, mapped.spans)
+            mapping = replace(mapping, optimal_under=None)
+        else:
+            mapped = follow_directions(routed, device)
+            costs = _costs(source, circuit, mapping, mapped, device)
     witness = None
     if basis:
-        routed = circuit if already_fits else apply_mapping(circuit, mapping)
         witness, mapped = translated(routed, device, basis, cancellation)
         _refuse_untranslated(mapped, device, basis)
     report = _report(mapped, mapping, costs, device, options, seconds)
@@ -152,6 +168,14 @@ def _refuse_taken_names(source: Analysis, result: Circuit, names: tuple[str, ...
         if symbol := source.symbols.get(name):
             message = f"the device has a gate '{name}', so this needs another name"
             raise ProblemError(source.declared_by(symbol), Code.NOT_NATIVE, message)
+
+
+def _with_default_placement(circuit: Circuit, device: Device, options: MapOptions) -> MapOptions:
+    """Two methods cannot place qubits themselves."""
+    is_placed = options.placement or options.layout is not None or circuit.is_physical
+    if is_placed or options.method not in (Method.STEINER, Method.SHORTEST_PATH):
+        return options
+    return replace(options, placement=Placement.BEST_FIT) if misfits(circuit, device) else options
 
 
 def seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:

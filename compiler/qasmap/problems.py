@@ -28,6 +28,7 @@ class Severity(StrEnum):
     ERROR = "error"
     WARNING = "warning"
     INFORMATION = "information"
+    HINT = "hint"
 
 
 class Code(StrEnum):
@@ -42,6 +43,7 @@ class Code(StrEnum):
     DEAD_COUPLER = "dead-coupler"
     NOISY_COUPLER = "noisy-coupler"
     NOT_NATIVE = "not-native"
+    REDUNDANT = "redundant"
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,6 +12,7 @@ from qasmap_lsp.handlers import (
     language,
     lifecycle,
     navigation,
+    optimizing,
     requests,
     saving,
 )
@@ -21,7 +22,8 @@ from qasmap_lsp.worker.connection import Worker
 
 def serve(worker: Worker) -> None:
     server = Server(worker)
-    for module in (lifecycle, display, actions, saving, commands, requests, language, navigation):
+    features = display, actions, optimizing, saving, commands, requests, language, navigation
+    for module in (lifecycle, *features):
         module.register(server)
     # Analysis runs in a thread, which must soon hand the interpreter back to a request.
     sys.setswitchinterval(0.001)

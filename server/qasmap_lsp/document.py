@@ -20,6 +20,7 @@ from qasmap.semantics import Analysis, analyse
 from qasmap_devices import Device
 from qasmap_lsp.client import Client
 from qasmap_lsp.features.hints import NO_HINTS, Hints
+from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE, Redundancy
 from qasmap_lsp.inputs import Inputs
 from qasmap_lsp.mapped import Findings, Mapped
 from qasmap_lsp.positions import Lines
@@ -27,13 +28,14 @@ from qasmap_lsp.settings import Configuration, Settings
 from qasmap_lsp.setup import find_setup
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker.connection import Worker
-from qasmap_lsp.worker.jobs import Job, draft, map_file
+from qasmap_lsp.worker.jobs import File, Job, draft, map_file, review
 
 T = TypeVar("T")
 
 _PAUSE_PER_CHARACTER = 1e-7
 _LONGEST_PAUSE = 0.3
 """A long file waits for a gap in the typing, since its jobs are slow to start and to stop."""
+_PAUSE_BEFORE_REVIEW = 0.5
 
 
 class NotMappedError(Exception):
@@ -114,6 +116,7 @@ class Revision:
         self.findings: Findings | None = None
         """The best so far."""
         self.failure: Problem | None = None
+        self.redundant: list[Redundancy] = []
         self.is_superseded = False
         self.settled = asyncio.Event()
         """Set while no more is to come."""
@@ -124,6 +127,7 @@ class Revision:
         self._keepers = 0
         """How many wait for the search even if the text changes."""
         self._work = asyncio.create_task(self._follow_up())
+        self._review = asyncio.create_task(self._find_redundant())
 
     @property
     def is_mapping(self) -> bool:
@@ -133,6 +137,7 @@ class Revision:
         self.is_superseded = True
         self.settled.set()
         self._work.cancel()
+        self._review.cancel()
         if self._search and not self._keepers:
             self._search.cancel()
 
@@ -175,10 +180,12 @@ class Revision:
             return mapped
         raise NotMappedError(self.failure.message if self.failure else "")
 
-    def job(self, snapshot: Snapshot, device: Device) -> Job:
+    def file(self, snapshot: Snapshot) -> File:
         included = {source.name: source.text for source in snapshot.analysis.included}
-        options = snapshot.setup.options
-        return Job(snapshot.uri, snapshot.text, self.folder, included, device, options)
+        return File(snapshot.uri, snapshot.text, self.folder, included)
+
+    def job(self, snapshot: Snapshot, device: Device) -> Job:
+        return Job(**vars(self.file(snapshot)), device=device, options=snapshot.setup.options)
 
     def check_for(self, error: Problem | None) -> None:
         if error:
@@ -212,6 +219,21 @@ class Revision:
         if self._search is None and self._needs_draft(snapshot):
             await self._draft(snapshot, self.job(snapshot, snapshot.device))
         self._searching(snapshot)
+
+    async def _find_redundant(self) -> None:
+        """Last of all, and only once the typing has stopped."""
+        await self.settled.wait()
+        await asyncio.sleep(_PAUSE_BEFORE_REVIEW)
+        snapshot = await self.checked()
+        analysis = snapshot.analysis
+        size = await self.in_analyser(lambda: len(analysis.circuit))
+        if analysis.errors or size > MOST_OPERATIONS_TO_FADE:
+            return
+        with suppress(ProblemError):
+            self.redundant = await self._services.worker.run(review, self.file(snapshot))
+        if self.redundant:
+            self.has_news = True
+            self._services.announce(self, snapshot)
 
     def _needs_draft(self, snapshot: Snapshot) -> bool:
         """After a change to a comment or an angle, the hints on show beat any draft."""

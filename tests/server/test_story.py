@@ -85,7 +85,7 @@ async def test_the_source_action_is_listed_only_when_asked_for(editor):
     for only, kinds in [
         (None, ["refactor.rewrite.qasmap"]),
         (["refactor"], ["refactor.rewrite.qasmap"]),
-        (["source"], ["source.qasmap.map"]),
+        (["source"], ["source.qasmap.map", "source.optimize.qasmap"]),
         (["quickfix", "source.qasmap.m"], []),
     ]:
         assert [each.kind for each in await editor.actions(uri, "qreg", only=only)] == kinds

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from qasmap.cli import check, compare, devices, qubo, stats, verify
+from qasmap.cli import check, compare, devices, optimize, qubo, stats, verify
 from qasmap.cli import format as formatting
 from qasmap.cli import map as mapping
 from qasmap.cli.common import BAD_INPUT, FINDING, say
@@ -20,6 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("map")(mapping.run)
+app.command("optimize")(optimize.run)
 app.command("check")(check.run)
 app.command("verify")(verify.run)
 app.command("stats")(stats.run)

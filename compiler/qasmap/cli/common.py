@@ -28,6 +28,14 @@ DeviceOption = Annotated[
 OutputOption = Annotated[
     Path, typer.Option("--output", "-o", help="Where to write; - is standard output.")
 ]
+LevelOption = Annotated[
+    int | None,
+    typer.Option(
+        "-O",
+        metavar="1|2",
+        help="Optimise: -O1 cancels and merges gates; -O2 also opens Toffolis and resynthesises.",
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

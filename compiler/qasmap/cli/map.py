@@ -7,6 +7,7 @@ from qasmap.cli.common import (
     STANDARD_STREAM,
     DeviceOption,
     FileArgument,
+    LevelOption,
     OutputOption,
     counted,
     read_input,
@@ -31,7 +32,10 @@ def run(
     effort: Annotated[Effort | None, typer.Option(show_default="normal")] = None,
     objective: Annotated[Objective | None, typer.Option(show_default="swaps")] = None,
     layout: Annotated[
-        str, typer.Option(help="Where the qubits start: auto, qubo, or such as 3,1,4.")
+        str,
+        typer.Option(
+            help="Where the qubits start: auto, qubo, linear, eager, best-fit, or such as 3,1,4."
+        ),
     ] = "auto",
     restore_layout: Annotated[
         bool, typer.Option("--restore-layout", help="End with the qubits where they started.")
@@ -42,6 +46,7 @@ def run(
     basis: Annotated[
         str | None, typer.Option(help="Write only these gates: native, or such as cz,rz,sx,x.")
     ] = None,
+    level: LevelOption = None,
     seed: Annotated[int | None, typer.Option(show_default="0")] = None,
     threads: Annotated[int | None, typer.Option(show_default="every core")] = None,
 ) -> None:
@@ -63,6 +68,7 @@ def run(
         restore_layout=restore_layout,
         keep_order=keep_order,
         basis=basis,
+        optimize=level,
         seed=seed,
         threads=threads,
     )

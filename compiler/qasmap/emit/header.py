@@ -32,7 +32,7 @@ _KEYS = "|".join(
     ("device", "qubits", "couplers", *_ERRORS, "initial", "final", "options", "figures")
 )
 _LINE = re.compile(rf"[ \t]*//[ \t]+({_KEYS}):([^\r\n]*)")
-_VALUED = ("method", "effort", "objective", "seed")
+_VALUED = ("method", "effort", "objective", "optimize", "seed")
 _FLAGS = ("layout", "restore_layout", "keep_order")
 """`layout` says that the initial layout was given."""
 _HEADER = re.compile(rf"{_TITLE} ([0-9]{{1,9}})\b[^\r\n]*(?:[\r\n]+{_LINE.pattern})*(?:\r\n?|\n)?")
@@ -132,7 +132,7 @@ def _options(words: list[str], initial: Mapping[str, int]) -> MapOptions:
         if name in _FLAGS:
             given[name] = list(initial.values()) if name == "layout" else True
         elif name in ("basis", *_VALUED):
-            given[name] = int(value) if name == "seed" else value
+            given[name] = int(value) if name in ("optimize", "seed") else value
         else:
             raise ValueError(f"there is no option {name!r}")
     if not given.get("basis"):

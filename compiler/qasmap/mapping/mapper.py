@@ -14,7 +14,7 @@ from qasmap.mapping.blocks import Blocks, find_blocks
 from qasmap.mapping.components import device_components, interacting_groups, pack_groups
 from qasmap.mapping.fidelity import improve_route
 from qasmap.mapping.graph import UNREACHABLE, CouplingGraph, coupling_graph
-from qasmap.mapping.mapping import Mapping
+from qasmap.mapping.mapping import Mapping, staying
 from qasmap.mapping.portfolio import find_free_route, find_route
 from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route
 from qasmap.mapping.replay import final_layout
@@ -42,7 +42,7 @@ def find_mapping(
     check_width(circuit, device)
     graph = device_graph(device)
     given = None if options.layout is None else _checked_layout(circuit, device, options.layout)
-    if options.method in (Method.SIPF, Method.SIPF_OPTIMAL):
+    if options.method in (Method.SIPF, Method.SIPF_OPTIMAL, Method.SHORTEST_PATH):
         options = replace(options, keep_order=True)
 
     blocks = find_blocks(trace_wires(circuit, relabel=False), graph, options.keep_order)
@@ -59,6 +59,8 @@ def find_mapping(
     placed = _placed(blocks, given)
     if placed is None:
         raise _misfit(circuit, device, blocks, given)
+    if options.method is Method.STEINER:
+        return staying(len(circuit), tuple(as_written.tolist()))
     relabelled = None
     if not (options.keep_order or options.restore_layout):
         wiring = trace_wires(circuit, relabel=True)

@@ -39,3 +39,10 @@ class Mapping:
 
     def count(self, kind: Step) -> int:
         return int(np.count_nonzero(self.steps[:, 0] == kind))
+
+
+def staying(operation_count: int, layout: tuple[int, ...]) -> Mapping:
+    """Every operation runs where its qubits start, and resynthesis must make it fit."""
+    steps = np.full((operation_count, 4), -1, np.int32)
+    steps[:, 0], steps[:, 1] = Step.RUN, np.arange(operation_count)
+    return Mapping(layout, steps, layout, partitions=1)

@@ -55,6 +55,8 @@ def find_route(
     if options.method in (Method.SIPF, Method.SIPF_OPTIMAL):
         maximal = options.method is Method.SIPF_OPTIMAL
         return route_by_sipf(problem, options.seed, cancellation, maximal=maximal)
+    if options.method is Method.SHORTEST_PATH and problem.layout is not None:
+        return route_by_shortest_paths(problem, problem.layout)
     if route := find_free_route(problem, options, cancellation):
         return route
 

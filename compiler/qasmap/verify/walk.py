@@ -36,6 +36,7 @@ else:
 
 _CX = cython.declare(cython.int, Action.CX)
 _ROTATE = cython.declare(cython.int, Action.ROTATE)
+_ROTATE_BY_UNKNOWN = cython.declare(cython.int, Action.ROTATE_BY_UNKNOWN)
 _MEASURE = cython.declare(cython.int, Action.MEASURE)
 _BOX = cython.declare(cython.int, Action.BOX)
 _X = cython.declare(cython.int, X)
@@ -471,6 +472,13 @@ def walk(
             if twin >= 0:
                 angle += events.angles[twin]
                 events.angles[twin] = _reduced(angle) if action == _ROTATE else angle
+                if action == _ROTATE_BY_UNKNOWN and events.uses[label, 0] == events.uses[label, 1]:
+                    # Like a plain rotation, it leaves the marks while nothing is left of it.
+                    is_gone: cython.bint = abs(angle) <= snap
+                    drift += abs(angle) * is_gone
+                    if is_gone != events.is_gone[twin]:
+                        frame.mark(wire, detail, events.low, events.high)
+                    events.is_gone[twin] = is_gone
                 continue
             for index in range(size):
                 frame.mark(held[index, 0], held[index, 1], events.low, events.high)

@@ -1,5 +1,6 @@
 """Changes to the text that several features offer."""
 
+from itertools import takewhile
 from typing import NamedTuple
 
 from qasmap.problems import Span
@@ -12,6 +13,19 @@ from qasmap.syntax.splitter import TRIVIA
 class Edit(NamedTuple):
     span: Span
     text: str
+
+
+def difference(old: str, new: str) -> Edit:
+    """One edit, from the first line that changes to the last."""
+    before, after = old.splitlines(keepends=True), new.splitlines(keepends=True)
+    start = _shared_length(before, after)
+    tail = min(_shared_length(before[::-1], after[::-1]), len(old) - start, len(new) - start)
+    return Edit(Span(start, len(old) - tail), new[start : len(new) - tail])
+
+
+def _shared_length(first: list[str], second: list[str]) -> int:
+    pairs = takewhile(lambda pair: pair[0] == pair[1], zip(first, second, strict=False))
+    return sum(len(line) for line, _ in pairs)
 
 
 def include_standard_library(tree: Tree) -> Edit:

@@ -45,7 +45,9 @@ def lenses(snapshot: Snapshot, report: Report | None, is_mapping: bool) -> list[
 def figures(row: Report | Comparison) -> str:
     swaps, bridges, success = row.swaps or 0, row.bridges, row.estimated_success
     cost = _counted(swaps, "SWAP") + (f" + {_counted(bridges, 'bridge')}" if bridges else "")
-    return f"{cost}, depth {row.depth}" + ("" if success is None else f", {percentage(success)} success")
+    return f"{cost}, depth {row.depth}" + (
+        "" if success is None else f", {percentage(success)} success"
+    )
 
 
 def _counted(number: int, noun: str) -> str:

@@ -9,6 +9,12 @@ from qasmap.errors import printable
 from qasmap.problems import Span
 from qasmap_lsp.document import NotMappedError, Revision, SupersededError
 from qasmap_lsp.features.lens import MAP
+from qasmap_lsp.handlers.optimizing import (
+    KINDS,
+    complete_optimizing,
+    optimizing_actions,
+    resolve_optimizing,
+)
 from qasmap_lsp.protocol import RequestFailedError, Target
 from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
@@ -19,7 +25,7 @@ SOURCE = "source.qasmap.map"
 
 
 def register(server: Server) -> None:
-    options = lsp.CodeActionOptions([QUICK_FIX, REWRITE, SOURCE], resolve_provider=True)
+    options = lsp.CodeActionOptions([QUICK_FIX, REWRITE, SOURCE, *KINDS], resolve_provider=True)
 
     @server.feature(lsp.TEXT_DOCUMENT_CODE_ACTION, options)
     async def code_actions(params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
@@ -31,14 +37,20 @@ def register(server: Server) -> None:
             await _complete(server, revision, rewrites, params.context)
         except NotMappedError:
             rewrites = []
+        offered = optimizing_actions(revision, snapshot, span, params.context)
+        others = [action for action in offered if _is_wanted(action, only)]
+        if not _resolves_edits(server):
+            others = await complete_optimizing(server, others, params.context)
         server.require_current(snapshot)
         fixes = (action for feature in server.code_actions for action in feature(snapshot, span))
-        return [action for action in fixes if _is_wanted(action, only)] + rewrites
+        return [action for action in fixes if _is_wanted(action, only)] + rewrites + others
 
     @server.feature(lsp.CODE_ACTION_RESOLVE)
     async def resolve(action: lsp.CodeAction) -> lsp.CodeAction:
         if action.edit or not isinstance(action.data, dict):
             return action
+        if "goal" in action.data:
+            return await resolve_optimizing(server, action)
         revision = server.revision(Target.of(action.data).uri)
         if revision.version != action.data.get("version"):
             raise JsonRpcContentModified
@@ -83,6 +95,11 @@ def _is_wanted(action: lsp.CodeAction, only: Sequence[str] | None) -> bool:
     )
 
 
+def _resolves_edits(server: Server) -> bool:
+    lazy = server.client.has("text_document.code_action.resolve_support.properties") or ()
+    return "edit" in lazy
+
+
 async def _complete(
     server: Server,
     revision: Revision,
@@ -90,8 +107,7 @@ async def _complete(
     context: lsp.CodeActionContext,
 ) -> None:
     """Gives the actions their edit now, if the client cannot ask for it later."""
-    lazy = server.client.has("text_document.code_action.resolve_support.properties") or ()
-    if not actions or "edit" in lazy:
+    if not actions or _resolves_edits(server):
         return
     uri = revision.document.uri
     # A light bulb is asked for at every move of the cursor, and must not wait for a search.

@@ -18,7 +18,8 @@ from qasmap_lsp.protocol import Json
 from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
 
-_SEVERITIES = {Severity.ERROR: 1, Severity.WARNING: 2, Severity.INFORMATION: 3}
+_SEVERITIES = {Severity.ERROR: 1, Severity.WARNING: 2, Severity.INFORMATION: 3, Severity.HINT: 4}
+_UNNECESSARY = 1
 _PATIENCE_SECONDS = 1.0
 """How long a request that could do without the mapping waits for it."""
 
@@ -136,6 +137,7 @@ def _diagnostics(revision: Revision, snapshot: Snapshot) -> list[dict[str, Any]]
         *snapshot.analysis.problems,
         *(revision.findings or snapshot).misfits,
         *snapshot.noisy_gates,
+        *(problem for row in revision.redundant for problem in row.problems),
     ]
     first_line = snapshot.lines.line_span(0)
     spans = [first_line if problem.span == NOWHERE else problem.span for problem in problems]
@@ -147,6 +149,7 @@ def _diagnostics(revision: Revision, snapshot: Snapshot) -> list[dict[str, Any]]
             "code": problem.code.value,
             "source": "qasmap",
             "message": problem.message,
+            **({"tags": [_UNNECESSARY]} if problem.code is Code.REDUNDANT else {}),
         }
         for problem, start, end in zip(problems, positions[::2], positions[1::2], strict=True)
     ]

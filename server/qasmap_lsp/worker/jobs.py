@@ -9,29 +9,37 @@ from qasmap import verify_circuit
 from qasmap.cancellation import Cancellation
 from qasmap.files import read_regular_file
 from qasmap.fit import eased, misfits
+from qasmap.optimizing import optimize_analysis
 from qasmap.options import Effort, MapOptions
 from qasmap.pipeline import Compiled, Plan, compile_analysis, make_plan
+from qasmap.problems import Span
 from qasmap.report import Report
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.view import chip_model, view_model
 from qasmap_devices import Device, load_device
+from qasmap_lsp.features.edits import Edit, difference
 from qasmap_lsp.features.hints import hints_of
+from qasmap_lsp.features.optimizing import Goal, Redundancy, recipe_for, redundancies
 from qasmap_lsp.inputs import Inputs
 from qasmap_lsp.mapped import Findings, Mapped, operand_places
 
 
 @dataclass(frozen=True)
-class Job:
+class File:
     uri: str
     text: str
     folder: Path | None
     included: Mapping[str, str]
     """As the server read them, by real path."""
-    device: Device
-    options: MapOptions
 
     def reader(self) -> IncludeReader:
         return Inputs(self.folder, self.included).read
+
+
+@dataclass(frozen=True)
+class Job(File):
+    device: Device
+    options: MapOptions
 
 
 _analyses: dict[str, Analysis] = {}
@@ -64,6 +72,17 @@ def view_chip(device: Device, _cancellation: Cancellation) -> dict[str, Any]:
     return chip_model(device)
 
 
+def review(file: File, cancellation: Cancellation) -> list[Redundancy]:
+    return redundancies(_analyse(file, cancellation), cancellation)
+
+
+def optimized(file: File, goal: Goal, span: Span, cancellation: Cancellation) -> Edit | None:
+    source = _analyse(file, cancellation)
+    recipe = recipe_for(goal, source, span)
+    result = optimize_analysis(source, recipe, file.reader(), cancellation, span)
+    return None if result is source else difference(source.text, result.text)
+
+
 def verify_pair(
     original: Path, mapped: Path, buffers: Mapping[Path, str | None], _cancellation: Cancellation
 ) -> tuple[str, str, int | None]:
@@ -85,7 +104,7 @@ def warm_up() -> None:
     map_file(job, Cancellation())
 
 
-def _analyse(job: Job, cancellation: Cancellation) -> Analysis:
+def _analyse(job: File, cancellation: Cancellation) -> Analysis:
     analysis = _analyses[job.uri] = analyse(job.text, job.reader(), _analyses.get(job.uri))
     cancellation.check()
     return analysis

@@ -1,0 +1,37 @@
+from typing import Annotated
+
+import typer
+
+import qasmap
+from qasmap.cli.common import (
+    STANDARD_STREAM,
+    FileArgument,
+    LevelOption,
+    OutputOption,
+    read_input,
+    say,
+    write_outputs,
+)
+from qasmap.errors import printable
+from qasmap.options import Pass
+
+
+def run(
+    file: FileArgument,
+    level: LevelOption = None,
+    passes: Annotated[
+        str | None, typer.Option(help=f"Instead of a level, these in order: {', '.join(Pass)}.")
+    ] = None,
+    keep: Annotated[str | None, typer.Option(help="Gates not to open, such as maj,ccx.")] = None,
+    output: OutputOption = STANDARD_STREAM,
+) -> None:
+    """Remove gates, keeping the file's definitions, loops and comments. The default is -O1."""
+    text, path = read_input(file)
+    result = qasmap.optimize_circuit(text, path=path, level=level, passes=passes, keep=keep or ())
+    write_outputs((output, result.qasm))
+    figures = (
+        f"optimised and verified: {result.gates_before:,} to {result.gates:,} gates, "
+        f"{result.two_qubit_gates_before:,} to {result.two_qubit_gates:,} on two qubits"
+    )
+    is_unchanged = result.qasm == text.removeprefix("\ufeff")
+    say(printable(f"{path}: {'nothing to change' if is_unchanged else figures}"))

@@ -1,0 +1,118 @@
+"""The edits that give a run new operations, and leave all else as the author typed it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from qasmap.circuit import Gate, Instruction, Kind, Operation, gates
+from qasmap.emit.frame import Edit, removal
+from qasmap.emit.runs import Run
+from qasmap.emit.statements import Style, around_operands
+from qasmap.problems import Span
+from qasmap.semantics import Analysis
+from qasmap.syntax.tokens import COMMENT
+
+_COMMENT = re.compile(COMMENT)
+_INDEXING = re.compile(r"\[(.*)\]")
+_NAME = re.compile(r"[^\W\d]\w*")
+
+
+class _NoNameError(Exception):
+    """The file does not have this gate, or hides its name."""
+
+
+class Patcher:
+    def __init__(self, source: Analysis) -> None:
+        self._source, self._text = source, source.text
+        self._style = Style.of(source.text, source.dialect)
+
+    def edits(self, run: Run, operations: list[Operation], desugar: bool = False) -> list[Edit]:
+        """Empty if the file could not say it. With `desugar`, each statement has one operation."""
+        if run.loop and not operations:
+            return [self._replacement(run.loop, [])]
+        # A loop is unrolled only while its variable picks a qubit, and must stay so to be compared.
+        if run.is_copied and _index_names(run, operations) != _index_names(run, run.operations):
+            return []
+        old, new = _by_statement(run.operations), _by_statement(operations)
+        forms: dict[int, tuple[str, str]] = {}
+        join, name = self._style.comma.join, run.qubit_name
+
+        def line(call: Instruction, qubits: tuple[int, ...]) -> str:
+            if id(call) not in forms:
+                word, bit_name = self._name(call.gate, run), self._source.circuit.bit_name
+                forms[id(call)] = around_operands(call, word, bit_name, self._style)
+            before, after = forms[id(call)]
+            return before + join(map(name, qubits)) + after
+
+        try:
+            return [
+                self._replacement(span, [line(call, qubits) for call, qubits, _ in new[span]])
+                for span, before in old.items()
+                if not _are_alike(before, new[span]) or (desugar and _can_desugar(before))
+            ]
+        except _NoNameError:
+            return []
+
+    def _name(self, gate: Gate, run: Run) -> str:
+        if gate.modifier:
+            return f"{gate.modifier.word} @ {self._name(gate.modifier.base, run)}"
+        symbol = self._source.symbols.get(gate.name)
+        known = symbol and gate.name not in run.local_names and symbol.gate
+        if gate.kind is not Kind.UNITARY or (known and bool(known.matrix) == bool(gate.matrix)):
+            return gate.name
+        if gate is gates.CX:
+            return self._name(gates.BUILTIN_CX, run)
+        raise _NoNameError
+
+    def _replacement(self, span: Span, lines: list[str]) -> Edit:
+        text = self._text
+        comments = _COMMENT.findall(text, *span) if text.find("/", *span) >= 0 else []
+        if not lines and not comments:
+            return removal(text, span)
+        start = span.start
+        while start and text[start - 1] in " \t":
+            start -= 1
+        starts_line = text[start - 1 : start] in ("", "\n", "\r")
+        next_line = self._style.line_break + text[start : span.start]
+        kept = "".join(comment + next_line for comment in comments)
+        return Edit(span, kept + (next_line if starts_line else " ").join(lines))
+
+
+def edited(text: str, edits: Iterable[Edit]) -> str:
+    return "".join(_pieces(text, edits))
+
+
+def _pieces(text: str, edits: Iterable[Edit]) -> Iterator[str]:
+    position = 0
+    for span, replacement in sorted(edits):
+        yield text[position : span.start] + replacement
+        position = max(position, span.end)
+    yield text[position:]
+
+
+def _by_statement(operations: list[Operation]) -> defaultdict[Span, list[Operation]]:
+    """An operation stays with its statement, unless a later statement has had one before it."""
+    statements: defaultdict[Span, list[Operation]] = defaultdict(list)
+    latest = Span(0, 0)
+    for operation in operations:
+        latest = max(latest, operation.span)
+        statements[latest].append(operation)
+    return statements
+
+
+def _are_alike(old: list[Operation], new: list[Operation]) -> bool:
+    return len(old) == len(new) and all(
+        ours.qubits == theirs.qubits and ours.instruction[:4] == theirs.instruction[:4]
+        for ours, theirs in zip(old, new, strict=True)
+    )
+
+
+def _can_desugar(operations: list[Operation]) -> bool:
+    """A condition is tested once for a whole register, which matters if it is measured into."""
+    return len(operations) > 1 and not any(call.bits and call.condition for call, *_ in operations)
+
+
+def _index_names(run: Run, operations: list[Operation]) -> set[str]:
+    operands = {run.qubit_name(qubit) for _, qubits, _ in operations for qubit in qubits}
+    indexes = (index for operand in operands for index in _INDEXING.findall(operand))
+    return {name for index in indexes for name in _NAME.findall(index)}

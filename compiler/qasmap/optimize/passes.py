@@ -1,0 +1,124 @@
+"""The passes by name, the levels, and running them on a circuit."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Circuit, Gate, Instruction, Kind, Operation, flow
+from qasmap.circuit.circuit import CircuitBuilder
+from qasmap.optimize.cancel import cancel
+from qasmap.optimize.flips import push_flips
+from qasmap.optimize.floating import float_phases
+from qasmap.optimize.fold import fold
+from qasmap.optimize.hadamards import reduce_hadamards
+from qasmap.optimize.inline import inline
+from qasmap.optimize.resynthesis import resynthesise
+from qasmap.optimize.steps import Operations, cost
+from qasmap.optimize.toffolis import open_toffolis
+from qasmap.options import Pass
+
+Rewrite = Callable[[Operations], Operations]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A level, or else passes to run once each, in order."""
+
+    level: int = 0
+    passes: Sequence[Pass] = ()
+    keep: Collection[str] = ()
+    """The names of gates that are not opened."""
+
+
+_REWRITES: dict[Pass, Rewrite] = {
+    Pass.CANCEL: cancel,
+    Pass.FOLD: fold,
+    Pass.FLOAT: float_phases,
+    Pass.FLIPS: push_flips,
+    Pass.HADAMARD: reduce_hadamards,
+    Pass.RESYNTHESIZE: resynthesise,
+}
+LIGHT = (cancel, fold, float_phases)
+_FULL = (float_phases, cancel, push_flips, reduce_hadamards, fold, resynthesise)
+_MOST_ROUNDS = 6
+# Another round is not worth its time after one that saves less than this share.
+_LEAST_GAIN = 0.005
+
+
+def optimize(operations: Operations, recipe: Recipe, cancellation: Cancellation) -> Operations:
+    """For operations with no boundary among them. Each result has the span of one of them."""
+    for name in recipe.passes:
+        cancellation.check()
+        if name is Pass.INLINE:
+            operations = inline(operations, recipe.keep)
+        elif name is Pass.TOFFOLI:
+            operations = fenced(operations, lambda each: open_toffolis(each, recipe.keep))
+        elif name is not Pass.DESUGAR:
+            operations = fenced(operations, _REWRITES[name])
+    if recipe.level:
+        return fenced(operations, lambda each: _at_level(each, recipe, cancellation))
+    return operations
+
+
+def _at_level(operations: Operations, recipe: Recipe, cancellation: Cancellation) -> Operations:
+    light = in_rounds(operations, LIGHT, cancellation)
+    if recipe.level == 1:
+        return light
+    opened = open_toffolis(light, recipe.keep)
+    opened = light if opened is light else float_phases(opened)
+    return min(light, in_rounds(opened, _FULL, cancellation), key=cost)
+
+
+def in_rounds(
+    operations: Operations, rewrites: Sequence[Rewrite], cancellation: Cancellation
+) -> Operations:
+    price = cost(operations)
+    for _ in range(_MOST_ROUNDS):
+        result = operations
+        for rewrite in rewrites:
+            cancellation.check()
+            result = rewrite(result)
+        gain = price - cost(result)
+        if gain > 0:
+            operations, price = result, price - gain
+        if gain <= _LEAST_GAIN * price:
+            break
+    return operations
+
+
+def fenced(operations: Operations, rewrite: Rewrite) -> Operations:
+    """Run `rewrite` with an unknown gate in the place of all that is more than a plain gate."""
+    hidden: dict[Gate, Instruction] = {}
+
+    def fence(operation: Operation) -> Operation:
+        stand_in = Gate("", (), ())
+        hidden[stand_in] = operation.instruction
+        return operation._replace(instruction=stand_in())
+
+    result = rewrite(
+        [
+            fence(each)
+            if (call := each.instruction).condition
+            or call.statement
+            or call.annotations
+            or call.gate.kind is not Kind.UNITARY
+            else each
+            for each in operations
+        ]
+    )
+    if not hidden:
+        return result
+    return [each._replace(instruction=hidden.get(each.gate, each.instruction)) for each in result]
+
+
+def rewrite_stretches(circuit: Circuit, rewrite: Rewrite) -> Circuit:
+    """Apply `rewrite` between the boundaries, outside verbatim boxes."""
+    operations, builder = list(circuit), CircuitBuilder()
+    pinned = {number for each in flow.pinned(circuit) for number in each}
+    for stretch in flow.stretches(circuit):
+        part = operations[stretch.start : stretch.stop]
+        if part and stretch.start not in pinned:
+            part = rewrite(part)
+        for operation in part + operations[stretch.stop : stretch.stop + 1]:
+            builder.append(*operation)
+    return builder.build().with_registers_of(circuit)

@@ -1,0 +1,100 @@
+"""From an analysed file to its optimised and verified text."""
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from qasmap.cancellation import Cancellation
+from qasmap.circuit import Circuit, Parameter
+from qasmap.emit.frame import Edit
+from qasmap.emit.patches import Patcher, edited
+from qasmap.emit.runs import Run, runs_in
+from qasmap.errors import VerificationError
+from qasmap.optimize import Recipe, optimize
+from qasmap.options import Pass
+from qasmap.problems import Span
+from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.verify import Outcome, compare
+
+
+class Patch(NamedTuple):
+    """Edits that are right only together. They are not verified yet."""
+
+    run: Run
+    edits: list[Edit]
+
+
+def find_patches(
+    source: Analysis, recipe: Recipe, within: Span | None, cancellation: Cancellation
+) -> Iterator[Patch]:
+    patcher, desugar = Patcher(source), Pass.DESUGAR in recipe.passes
+    for run in runs_in(source, within or Span(0, len(source.text))):
+        if edits := patcher.edits(run, optimize(run.operations, recipe, cancellation), desugar):
+            yield Patch(run, edits)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The passes make many objects and no cycles, and looking for some took a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
+def optimize_analysis(
+    source: Analysis,
+    recipe: Recipe,
+    read: IncludeReader,
+    cancellation: Cancellation,
+    within: Span | None = None,
+) -> Analysis:
+    """The source has no errors. Raises `ProblemError`, `CancelledError` or `VerificationError`."""
+    patches = list(find_patches(source, recipe, within, cancellation))
+    try:
+        return _applied(source, patches, read, cancellation)
+    except VerificationError:
+        # Removing an inner loop can change whether an outer one is unrolled, and then the two
+        # programs cannot be compared.
+        if not any(patch.run.is_copied for patch in patches):
+            raise
+    return _applied(
+        source, [each for each in patches if not each.run.is_copied], read, cancellation
+    )
+
+
+def _applied(
+    source: Analysis, patches: Sequence[Patch], read: IncludeReader, cancellation: Cancellation
+) -> Analysis:
+    if not patches:
+        return source
+    result = analyse(edited(source.text, (edit for _, edits in patches for edit in edits)), read)
+    for problem in result.errors:
+        raise _refusal(problem.message)
+    definitions = sorted({run.definition for run, _ in patches if run.definition})
+    pairs = [(_call(source, name), _call(result, name)) for name in definitions]
+    for before, after in [*pairs, (source.circuit, result.circuit)]:
+        in_place = range(max(before.qubit_count, before.qubits.max(initial=-1) + 1))
+        verdict = compare(before, after, in_place, in_place, cancellation)
+        if verdict.outcome is not Outcome.SAME:
+            raise _refusal(verdict.reason)
+    return result
+
+
+def _call(file: Analysis, name: str) -> Circuit:
+    """One call of a gate, with its parameters left open."""
+    gate = file.symbols[name].gate
+    assert gate is not None
+    return Circuit.of([gate(*map(Parameter.named, gate.parameters)).on(*range(len(gate.qubits)))])
+
+
+def _refusal(reason: str) -> VerificationError:
+    return VerificationError(
+        f"the optimised circuit failed verification, so nothing was changed: {reason} "
+        "This is a fault in qasmap; please report it."
+    )
