@@ -16,6 +16,17 @@ demo: kernels
 test: kernels .venv/dev-installed
 	$(BIN)/pytest -q
 
+# ProjectQ builds only with an older setuptools, so the targets get an environment of their own.
+.PHONY: test-exports
+test-exports: kernels .venv/dev-installed build/targets/installed
+	QASMAP_TARGETS_PYTHON=build/targets/bin/python $(BIN)/pytest -q tests/export
+
+build/targets/installed:
+	$(PYTHON) -m venv build/targets
+	build/targets/bin/pip install --quiet "setuptools<80" "setuptools-scm<9" wheel pybind11 qdk pyquil
+	PROJECTQ_DISABLE_CEXT=1 build/targets/bin/pip install --quiet --no-build-isolation projectq
+	@touch $@
+
 lint: .venv/dev-installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check

@@ -9,11 +9,11 @@ if TYPE_CHECKING:
     from qasmap.api import (
         MapResult,
         OptimizeResult,
-        Stats,
         Verification,
         check_circuit,
         circuit_stats,
         compare_devices,
+        export_circuit,
         format_circuit,
         map_circuit,
         optimize_circuit,
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     )
     from qasmap.comparison import Comparison
     from qasmap.qubo import QuboModel, QuboSamples
+    from qasmap.stats import Stats
 
 __all__ = [
     "Comparison",
@@ -37,6 +38,7 @@ __all__ = [
     "check_circuit",
     "circuit_stats",
     "compare_devices",
+    "export_circuit",
     "format_circuit",
     "map_circuit",
     "optimize_circuit",

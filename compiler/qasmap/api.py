@@ -12,10 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from qasmap.cancellation import Cancellation
-from qasmap.circuit import Kind
-from qasmap.circuit.counts import counts_by_name, depth, durations
 from qasmap.comparison import Comparison, at_its_best, comparison_of, rank
 from qasmap.emit.formatter import format_tree
+from qasmap.emit.targets import export
 from qasmap.errors import Diagnostic, InputError, diagnose, rejection
 from qasmap.files import include_reader
 from qasmap.fit import misfits, width_problem
@@ -42,6 +41,7 @@ from qasmap.settings import (
     nearest_project,
 )
 from qasmap.source import Source
+from qasmap.stats import Stats, stats_of
 from qasmap.syntax import parse
 from qasmap_devices import Device, catalogue_names, load_device
 
@@ -82,18 +82,6 @@ class Verification:
 
     def __bool__(self) -> bool:
         return self.outcome == "same"
-
-
-@dataclass(frozen=True)
-class Stats:
-    """Gates count as they are written, whatever they would cost."""
-
-    qubits: int
-    bits: int
-    gates: int
-    two_qubit_gates: int
-    depth: int
-    operations: dict[str, int]
 
 
 def map_circuit(
@@ -243,15 +231,15 @@ def verify_circuit(
 
 
 def circuit_stats(text: str, *, path: PathLike | None = None) -> Stats:
-    circuit = CircuitFile(text, path).valid().circuit
-    return Stats(
-        qubits=circuit.qubit_count,
-        bits=circuit.bit_count,
-        gates=int(circuit.where(lambda each: each.gate.kind is Kind.UNITARY).sum()),
-        two_qubit_gates=len(circuit.two_qubit_gates()[0]),
-        depth=depth(circuit, durations(circuit)),
-        operations=counts_by_name(circuit),
-    )
+    """What the circuit comes to, in total and for each gate definition."""
+    return stats_of(CircuitFile(text, path).valid())
+
+
+def export_circuit(text: str, to: str, *, path: PathLike | None = None) -> str:
+    """The circuit as a program in `to`: qasm2, qasm3, quil, projectq, qsharp or cirq."""
+    language, file = checked_option("language", to), CircuitFile(text, path)
+    with file.blamed():
+        return export(file.valid(), language)
 
 
 def format_circuit(text: str, *, path: PathLike | None = None) -> str:

@@ -53,6 +53,17 @@ class Pass(StrEnum):
     RESYNTHESIZE = "resynthesize"
 
 
+class Language(StrEnum):
+    """What a circuit can be exported to."""
+
+    QASM2 = "qasm2"
+    QASM3 = "qasm3"
+    QUIL = "quil"
+    PROJECTQ = "projectq"
+    QSHARP = "qsharp"
+    CIRQ = "cirq"
+
+
 NATIVE = ("native",)
 
 
@@ -84,6 +95,7 @@ class OptionError(InputError):
 
 
 _CHOICES: dict[str, type[StrEnum]] = {
+    "language": Language,
     "method": Method,
     "effort": Effort,
     "objective": Objective,

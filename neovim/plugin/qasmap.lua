@@ -25,6 +25,19 @@ vim.api.nvim_create_user_command('QasmapVerify', function()
   require('qasmap.client').execute(vim.api.nvim_get_current_buf(), 'qasmap.verify')
 end, { desc = 'Check that the mapped circuit computes the same' })
 
+vim.api.nvim_create_user_command('QasmapExport', function(call)
+  local more = { to = call.args ~= '' and call.args or nil }
+  require('qasmap.client').execute(vim.api.nvim_get_current_buf(), 'qasmap.export', more)
+end, {
+  desc = 'Show this file in another language',
+  nargs = '?',
+  complete = function(start)
+    return vim.tbl_filter(function(language)
+      return vim.startswith(language, start)
+    end, { 'qasm2', 'qasm3', 'quil', 'projectq', 'qsharp', 'cirq' })
+  end,
+})
+
 vim.api.nvim_create_user_command('QasmapPreview', function()
   require('qasmap.preview').show()
 end, { desc = 'Show the mapped circuit as a diff' })

@@ -14,6 +14,8 @@ from pygls.exceptions import (
 )
 from pygls.protocol import LanguageServerProtocol
 
+from qasmap.options import Language
+
 if TYPE_CHECKING:
     from pygls.lsp.server import LanguageServer
     from pygls.protocol.json_rpc import RPCMessage
@@ -26,6 +28,7 @@ class Target:
     uri: str
     device: str | None = None
     devices: list[str] | None = None
+    to: Language | None = None
 
     @staticmethod
     def of(argument: object) -> "Target":
@@ -38,7 +41,9 @@ class Target:
             raise JsonRpcInvalidParams("`device` must be a name or a path")
         if not isinstance(devices, list | None) or any(type(d) is not str for d in devices or ()):
             raise JsonRpcInvalidParams("`devices` must be a list of names or paths")
-        return Target(uri, device, devices)
+        if (to := given.get("to")) not in (None, *Language):
+            raise JsonRpcInvalidParams(f"`to` must be one of {', '.join(Language)}")
+        return Target(uri, device, devices, Language(to) if to else None)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ pytestmark = with_editor
 async def test_the_lens_leads_to_commands_that_the_server_has(editor):
     lenses = await editor.lenses(uri := await editor.mapped(ON_A_LINE))
     commands = {each.command for each in lenses}
-    assert commands | {"qasmap.verify"} == set(
+    assert commands | {"qasmap.verify", "qasmap.export"} == set(
         editor.capabilities.execute_command_provider.commands
     )
     assert all(list(each.arguments) == [{"uri": uri}] for each in lenses)
@@ -113,3 +113,23 @@ async def test_a_calibration_shows_in_diagnostics_lens_hover_and_comparison(edit
     editor.configure(objective="fidelity")
     await editor.status(uri, estimatedSuccess=pytest.approx(0.99))
     assert "Map" in [each.title for each in await editor.lenses(uri)]
+
+
+async def test_a_lens_counts_each_definition(editor):
+    uri = editor.open(HEAD + "gate g a, b { t a; cx a, b; t b; h a; }\n")
+    title = "4 gates, depth 3 · 1 two-qubit, depth 1 · 2 T, depth 2"
+    assert (await editor.lenses(uri))[-1].title == title
+
+
+async def test_an_export_opens_in_a_temporary_file(editor):
+    editor.choice = "Quil"
+    await editor.command("qasmap.export", editor.open(TRIANGLE))
+    (shown,) = await editor.until(lambda: editor.heard[lsp.WINDOW_SHOW_DOCUMENT])
+    assert Path(to_fs_path(shown.uri)).read_text() == qasmap.export_circuit(TRIANGLE, "quil")
+    assert not list(editor.folder.iterdir())
+
+
+async def test_a_refused_export_names_the_line(editor):
+    uri = editor.open("OPENQASM 2.0;\nopaque g a;\nqreg q[1];\ng q;\n")
+    await editor.command("qasmap.export", uri, to="cirq")
+    assert "line 4" in await editor.message("nothing was exported")

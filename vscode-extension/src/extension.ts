@@ -23,6 +23,7 @@ export function activate(context: vscode.ExtensionContext): void {
     providePreviews(server),
     circuitCommand("qasmap.map", (uri) => server.execute("qasmap.map", uri)),
     circuitCommand("qasmap.verify", (uri) => server.execute("qasmap.verify", uri)),
+    circuitCommand("qasmap.export", (uri) => server.execute("qasmap.export", uri)),
     circuitCommand("qasmap.preview", (uri) => showPreview(server, uri)),
     circuitCommand("qasmap.chooseDevice", (uri) => chooseDevice(server, uri)),
     circuitCommand("qasmap.compareDevices", (uri) => compareDevices(server, uri)),

@@ -1,7 +1,5 @@
 """How big a circuit is."""
 
-from collections import Counter
-
 import cython
 import numpy as np
 
@@ -13,15 +11,6 @@ if not cython.compiled:
     from qasmap.arrays import Ints
 else:
     from cython.cimports.qasmap.arrays import Ints
-
-
-def counts_by_name(circuit: Circuit) -> dict[str, int]:
-    """The commonest first."""
-    uses = np.bincount(circuit.codes, minlength=len(circuit.instructions)).tolist()
-    counts: Counter[str] = Counter()
-    for instruction, count in zip(circuit.instructions, uses, strict=True):
-        counts[instruction.gate.name] += count
-    return {name: count for name, count in counts.most_common() if count}
 
 
 def durations(circuit: Circuit) -> Ints:

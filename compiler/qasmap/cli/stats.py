@@ -1,20 +1,44 @@
 import json
+from collections.abc import Iterator
 from dataclasses import asdict
 
 import qasmap
-from qasmap.cli.common import FileArgument, JsonOption, read_input, show
+from qasmap.cli.common import FileArgument, JsonOption, read_input, say, show
+
+_FIGURES = {
+    "qubits": "qubits",
+    "gates": "gates",
+    "two_qubit_gates": "two-qubit gates",
+    "t_count": "T count",
+    "depth": "depth",
+    "two_qubit_depth": "two-qubit depth",
+    "t_depth": "T depth",
+}
 
 
 def run(file: FileArgument, as_json: JsonOption = False) -> None:
-    """Count a circuit's qubits, gates and depth."""
+    """Count a circuit's qubits, gates and depths, in total and for each gate definition."""
     text, path = read_input(file)
-    figures = asdict(qasmap.circuit_stats(text, path=path))
+    stats = qasmap.circuit_stats(text, path=path)
     if as_json:
-        show(json.dumps(figures, indent=2) + "\n")
+        show(json.dumps(asdict(stats), indent=2) + "\n")
         return
-    operations = figures.pop("operations")
-    rows = [(name.replace("two_", "two-").replace("_", " "), n) for name, n in figures.items()]
-    rows += [(f"  {name}", count) for name, count in operations.items()]
-    lines = [f"{label:<18}{number:>10,}\n" for label, number in rows]
-    lines.insert(len(figures), "operations\n")
-    show("".join(lines))
+    totals = [(label, getattr(stats, field)) for field, label in _FIGURES.items()]
+    totals.insert(1, ("bits", stats.bits))
+    rows = [[label, f"{number:,}"] for label, number in totals] + [["operations", ""]]
+    rows += [[f"  {name}", f"{count:,}"] for name, count in stats.operations.items()]
+    show("".join(_aligned(rows)))
+    if stats.definitions:
+        rows = [["definition", *_FIGURES.values()]]
+        for name, each in stats.definitions.items():
+            rows.append([name, *(f"{getattr(each, field):,}" for field in _FIGURES)])
+        show("\n" + "".join(_aligned(rows)))
+    if not stats.exact:
+        say("note: each branch counts as taken, and a loop of unknown length counts once")
+
+
+def _aligned(rows: list[list[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for label, *numbers in rows:
+        cells = [label.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])]
+        yield "  ".join(cells).rstrip() + "\n"

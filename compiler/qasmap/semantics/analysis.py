@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from qasmap.circuit import PHYSICAL, Circuit, Kind, Register
+from qasmap.circuit import PHYSICAL, Circuit, Gate, Kind, Register
 from qasmap.circuit.circuit import join
 from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
 from qasmap.problems import Code, Problem, Severity, Span
@@ -68,6 +68,13 @@ class Analysis:
             circuit = _with_bare_barriers_filled(circuit)
         bit_registers = self._registers(SymbolKind.BITS)
         return replace(circuit, qubit_registers=qubit_registers, bit_registers=bit_registers)
+
+    @property
+    def defined_gates(self) -> list[Gate]:
+        """Those that the file and its own includes give a body, each after those that it calls."""
+        own = (each for part in self._parts.values() for each in part.lowered.findings.declared)
+        gates = (each.gate for each in own if not isinstance(each.home, str))
+        return [gate for gate in gates if gate and gate.body is not None]
 
     @property
     def included(self) -> list[Source]:

@@ -1,6 +1,7 @@
 """Code actions: the rewrite in its three kinds, beside the other features' fixes."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified
@@ -8,6 +9,7 @@ from pygls.exceptions import JsonRpcContentModified
 from qasmap.errors import printable
 from qasmap.problems import Span
 from qasmap_lsp.document import NotMappedError, Revision, SupersededError
+from qasmap_lsp.features.export import EXPORT, LANGUAGES
 from qasmap_lsp.features.lens import MAP
 from qasmap_lsp.handlers.optimizing import (
     KINDS,
@@ -22,10 +24,13 @@ from qasmap_lsp.snapshot import Snapshot
 QUICK_FIX = "quickfix"
 REWRITE = "refactor.rewrite.qasmap"
 SOURCE = "source.qasmap.map"
+EXPORTING = "source.export.qasmap"
 
 
 def register(server: Server) -> None:
-    options = lsp.CodeActionOptions([QUICK_FIX, REWRITE, SOURCE, *KINDS], resolve_provider=True)
+    options = lsp.CodeActionOptions(
+        [QUICK_FIX, REWRITE, SOURCE, EXPORTING, *KINDS], resolve_provider=True
+    )
 
     @server.feature(lsp.TEXT_DOCUMENT_CODE_ACTION, options)
     async def code_actions(params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
@@ -42,7 +47,9 @@ def register(server: Server) -> None:
         if not _resolves_edits(server):
             others = await complete_optimizing(server, others, params.context)
         server.require_current(snapshot)
+        fixes: Iterator[lsp.CodeAction]
         fixes = (action for feature in server.code_actions for action in feature(snapshot, span))
+        fixes = chain(fixes, _exports(snapshot, params.context))
         return [action for action in fixes if _is_wanted(action, only)] + rewrites + others
 
     @server.feature(lsp.CODE_ACTION_RESOLVE)
@@ -87,6 +94,15 @@ def _rewrites(
     yield lsp.CodeAction(f"Map to {device}", REWRITE, data=data)
     if context.only:
         yield lsp.CodeAction(f"Map to {device}", SOURCE, data=data)
+
+
+def _exports(snapshot: Snapshot, context: lsp.CodeActionContext) -> Iterator[lsp.CodeAction]:
+    """Only for one who asks for source actions: never in the light bulb, nor on saving."""
+    is_asked_for = context.only and context.trigger_kind != lsp.CodeActionTriggerKind.Automatic
+    for name, language in LANGUAGES.items() if is_asked_for else ():
+        title, arguments = f"Export to {name}", [{"uri": snapshot.uri, "to": language.value}]
+        command = lsp.Command(title=title, command=EXPORT, arguments=arguments)
+        yield lsp.CodeAction(title, EXPORTING, command=command)
 
 
 def _is_wanted(action: lsp.CodeAction, only: Sequence[str] | None) -> bool:

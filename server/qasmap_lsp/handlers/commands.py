@@ -1,7 +1,8 @@
 """The commands behind the lens. They use only the standard protocol, so any client can run them."""
 
+import asyncio
 import os
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
@@ -16,6 +17,7 @@ from qasmap.settings import device_comment_edit
 from qasmap_devices import DeviceError, load_device
 from qasmap_lsp.document import NotMappedError
 from qasmap_lsp.features import lens
+from qasmap_lsp.features.export import EXPORT, LANGUAGES, exported
 from qasmap_lsp.handlers.actions import rewrite
 from qasmap_lsp.handlers.requests import catalogue, comparison, latest_mapping
 from qasmap_lsp.inputs import real_path
@@ -40,6 +42,7 @@ def register(server: Server) -> None:
     add(lens.CHOOSE_DEVICE, _choose_device, "the device was not changed")
     add(lens.COMPARE_DEVICES, _compare_devices, "nothing was compared")
     add(lens.VERIFY, _verify, "nothing was verified")
+    add(EXPORT, _export, "nothing was exported")
 
 
 async def _map(server: Server, target: Target) -> None:
@@ -53,8 +56,20 @@ async def _map(server: Server, target: Target) -> None:
 async def _preview(server: Server, target: Target) -> None:
     revision, mapped = await latest_mapping(server, target.uri)
     name = sidecar_of(revision.document.path or Path("untitled")).name
+    _show(server, name, mapped.text)
+
+
+async def _export(server: Server, target: Target) -> None:
+    language = target.to or LANGUAGES.get(await _choice(server, "Export to?", LANGUAGES) or "")
+    if language:
+        snapshot = await server.snapshot(target.uri)
+        _show(server, *await asyncio.to_thread(exported, snapshot, language))
+
+
+def _show(server: Server, name: str, text: str) -> None:
+    """In a temporary file, so that nothing of the user's is overwritten."""
     path = Path(mkdtemp(dir=_preview_folder(server))) / name
-    write_atomically({path: mapped.text})
+    write_atomically({path: text})
     if server.client.has("window.show_document.support"):
         params = lsp.ShowDocumentParams(path.as_uri(), take_focus=True)
         server.client.ask(lsp.WINDOW_SHOW_DOCUMENT, params)
@@ -80,8 +95,12 @@ async def _choose_device(server: Server, target: Target) -> None:
 async def _ask_for_device(server: Server, uri: str) -> str | None:
     width = (await server.snapshot(uri)).analysis.circuit.qubit_count
     names = [name for name, chip in catalogue().items() if chip.qubits >= width]
-    choices = [lsp.MessageActionItem(name) for name in (*names, f"line:{max(width, 2)}")]
-    params = lsp.ShowMessageRequestParams(lsp.MessageType.Info, "Map to which device?", choices)
+    return await _choice(server, "Map to which device?", [*names, f"line:{max(width, 2)}"])
+
+
+async def _choice(server: Server, question: str, answers: Iterable[str]) -> str | None:
+    choices = list(map(lsp.MessageActionItem, answers))
+    params = lsp.ShowMessageRequestParams(lsp.MessageType.Info, question, choices)
     choice = await server.client.ask(lsp.WINDOW_SHOW_MESSAGE_REQUEST, params)
     return choice.title if choice else None
 

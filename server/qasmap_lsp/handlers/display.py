@@ -14,6 +14,7 @@ from qasmap_lsp.client import REFRESHES
 from qasmap_lsp.document import Revision
 from qasmap_lsp.features.cost_hover import FINDING_HOVERS
 from qasmap_lsp.features.lens import lenses
+from qasmap_lsp.features.resources import definition_lenses
 from qasmap_lsp.protocol import Json
 from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
@@ -73,6 +74,9 @@ def register(server: Server) -> None:
                 lsp.Command(title=title, command=command, arguments=arguments),
             )
             for place, (title, command) in zip(places, row, strict=True)
+        ] + [
+            lsp.CodeLens(snapshot.lines.range(span), lsp.Command(title=title, command=""))
+            for span, title in await asyncio.to_thread(definition_lenses, snapshot)
         ]
 
     @server.feature(lsp.TEXT_DOCUMENT_HOVER)

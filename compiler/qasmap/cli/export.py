@@ -1,0 +1,23 @@
+from typing import Annotated
+
+import typer
+
+import qasmap
+from qasmap.cli.common import (
+    STANDARD_STREAM,
+    FileArgument,
+    OutputOption,
+    read_input,
+    write_outputs,
+)
+from qasmap.options import Language
+
+
+def run(
+    file: FileArgument,
+    to: Annotated[Language, typer.Option(case_sensitive=False, help="The language to write.")],
+    output: OutputOption = STANDARD_STREAM,
+) -> None:
+    """Write a circuit in another language, keeping its gate definitions."""
+    text, path = read_input(file)
+    write_outputs((output, qasmap.export_circuit(text, to, path=path)))

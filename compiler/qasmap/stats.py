@@ -1,0 +1,26 @@
+"""A file's resources, in total and for each of its gate definitions."""
+
+from dataclasses import dataclass
+
+from qasmap.circuit.resources import Accountant, Resources, is_exact
+from qasmap.semantics import Analysis
+
+
+@dataclass(frozen=True)
+class Stats(Resources):
+    bits: int
+    exact: bool
+    """False if the run decides what is done: each branch, and each open-ended loop, counts once."""
+    definitions: dict[str, Resources]
+    """For one call of each."""
+
+
+def stats_of(analysis: Analysis) -> Stats:
+    accountant, circuit = Accountant(), analysis.circuit
+    definitions = {gate.name: accountant.of_gate(gate) for gate in analysis.defined_gates}
+    return Stats(
+        **vars(accountant.of_circuit(circuit)),
+        bits=circuit.bit_count,
+        exact=is_exact(circuit),
+        definitions=definitions,
+    )
