@@ -33,15 +33,14 @@ lint: .venv/dev-installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-# Recompiles the kernels whose source changed.
+# Compiles the kernels whose source changed. The first time takes a minute or two.
 kernels: .venv/installed
 	@$(BIN)/python setup.py --quiet build_ext --inplace
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "setuptools>=77" "cython>=3.1"
-	$(BIN)/python setup.py --quiet build_ext --inplace
-	$(BIN)/python -m pip install --quiet --no-build-isolation --editable .
+	QASMAP_PURE=1 $(BIN)/python -m pip install --quiet --no-build-isolation --editable .
 	@touch $@
 
 .venv/dev-installed: .venv/installed

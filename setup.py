@@ -1,4 +1,4 @@
-"""Compiles the kernels: every module that imports `cython`."""
+"""Compiles the kernels: every module that imports `cython`. QASMAP_PURE=1 leaves them as Python."""
 
 import os
 import re
@@ -11,6 +11,7 @@ from setuptools import Extension, setup
 ROOT = Path("compiler")
 SHARED_RUNTIME = "qasmap._cython_runtime"
 CHECK_BOUNDS = bool(os.environ.get("QASMAP_CHECK_BOUNDS"))
+CORES = os.cpu_count() or 1
 
 # Fused multiply-add would round scores differently from one processor to the next.
 FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
@@ -20,18 +21,18 @@ def extension(name: str, source: Path) -> Extension:
     return Extension(name, [source.as_posix()], extra_compile_args=FLAGS)
 
 
-kernels = [
-    extension(".".join(path.relative_to(ROOT).with_suffix("").parts), path)
-    for path in sorted(ROOT.rglob("*.py"))
-    if re.search(r"^import cython$", path.read_text(encoding="utf-8"), re.MULTILINE)
-]
-
-setup(
-    ext_modules=cythonize(
-        [*kernels, extension(SHARED_RUNTIME, Path("build/cython/_cython_runtime.c"))],
+def kernels() -> list[Extension]:
+    modules = [
+        extension(".".join(path.relative_to(ROOT).with_suffix("").parts), path)
+        for path in sorted(ROOT.rglob("*.py"))
+        if re.search(r"^import cython$", path.read_text(encoding="utf-8"), re.MULTILINE)
+    ]
+    return cythonize(
+        [*modules, extension(SHARED_RUNTIME, Path("build/cython/_cython_runtime.c"))],
         build_dir="build/cython",
         include_path=[str(ROOT)],
         shared_utility_qualified_name=SHARED_RUNTIME,
+        nthreads=CORES,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECK_BOUNDS,
@@ -39,6 +40,11 @@ setup(
             "wraparound": False,
             "cdivision": True,
         },
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+    )
+
+
+if __name__ == "__main__":
+    setup(
+        ext_modules=[] if os.environ.get("QASMAP_PURE") else kernels(),
+        options={"build_ext": {"parallel": CORES}},
+    )
