@@ -28,7 +28,7 @@ Results = dict[str, dict[str, Counts | None]]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--limit", type=int, default=60, help="CPU seconds for a peer on a circuit")
+    parser.add_argument("--limit", type=int, default=20, help="CPU seconds for a peer on a circuit")
     arguments = parser.parse_args()
     with (arguments.folder / "staq-paper.tsv").open(encoding="utf-8") as file:
         paper = {Path(row["circuit"]).stem: row for row in csv.DictReader(file, delimiter="\t")}

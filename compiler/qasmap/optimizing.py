@@ -1,13 +1,14 @@
 """From an analysed file to its optimised and verified text."""
 
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from qasmap.cancellation import Cancellation
-from qasmap.circuit import Circuit, Parameter
+from qasmap.circuit import Circuit, Operation, Parameter
 from qasmap.emit.frame import Edit
+from qasmap.emit.header import header_span
 from qasmap.emit.patches import Patcher, edited
 from qasmap.emit.runs import Run, runs_in
 from qasmap.errors import VerificationError
@@ -16,6 +17,9 @@ from qasmap.options import Pass
 from qasmap.problems import Span
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.verify import Outcome, compare
+
+_IN_PLACE = Recipe(passes=(Pass.CANCEL, Pass.FOLD))
+"""These join no new pair of qubits, so a circuit that fits its chip still does."""
 
 
 class Patch(NamedTuple):
@@ -29,9 +33,18 @@ def find_patches(
     source: Analysis, recipe: Recipe, within: Span | None, cancellation: Cancellation
 ) -> Iterator[Patch]:
     patcher, desugar = Patcher(source), Pass.DESUGAR in recipe.passes
+    is_placed = source.circuit.is_physical or header_span(source.text) is not None
+    couplers = _pairs(source.circuit) if is_placed and recipe.level else None
     for run in runs_in(source, within or Span(0, len(source.text))):
-        if edits := patcher.edits(run, optimize(run.operations, recipe, cancellation), desugar):
+        result = optimize(run.operations, recipe, cancellation)
+        if couplers is not None and _pairs(result) - _pairs(run.operations) - couplers:
+            result = optimize(run.operations, _IN_PLACE, cancellation)
+        if edits := patcher.edits(run, result, desugar):
             yield Patch(run, edits)
+
+
+def _pairs(operations: Iterable[Operation]) -> set[tuple[int, ...]]:
+    return {qubits for _, qubits, _ in operations if len(qubits) == 2}
 
 
 @contextmanager

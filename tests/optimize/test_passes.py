@@ -26,6 +26,7 @@ def after(text, **options):
         ("fold", "t a; h a; cx b, a; h a; t a;", "h a; cx b, a; h a; s a;"),
         ("fold", "rz(pi/3) a; h a; rx(pi/6) a;", "h a; rx(pi/2) a;"),
         ("fold", "rz(0.1) a; rz(0.2) a;", "rz(0.3) a;"),
+        ("fold", "rz(1e15) a; rz(0.1) a; rz(-1e15) a; rz(-0.1) a; h a;", "h a;"),
         ("fold", "rz(u) a; x a; rz(u) a;", "x a;"),
         ("fold", "p(v) a; t a; p(v) a;", "p(2*v+pi/4) a;"),
         ("fold", "rz(u/2) a; rz(-u) a; rz(u/2) a;", ""),
@@ -55,6 +56,8 @@ def test_a_pass_rewrites(name, before, expected):
         "x a; delay[10ns] a; x a;",
         "rz(u) a; m = 1; rz(-u) a;",
         "id a; id a;",
+        "crz(v) a, b; crz(v) a, b;",
+        "input angle[4] w; rz(w/2) a; rz(w/2) a; rz(-w) a;",
         "ccx a, b, c;",
     ],
 )

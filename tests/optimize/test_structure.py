@@ -111,3 +111,14 @@ def test_the_command_works_in_a_pipe():
     result = CliRunner().invoke(app, ["optimize", "-", "-O2"], input=QUBITS + "t q[0];\nt q[0];\n")
     assert (result.exit_code, result.stdout) == (0, QUBITS + "s q[0];\n")
     assert "2 to 1 gates" in result.stderr
+
+
+def test_a_placed_circuit_gets_no_new_pair():
+    ladder = "cx $0, $1;\ncx $1, $2;\ncx $0, $1;\ncx $1, $2;\n"
+    assert optimize_circuit(HEAD3 + ladder + "h $0;\nh $0;\n", level=2).qasm == HEAD3 + ladder
+
+
+def test_a_vendors_file_keeps_its_names():
+    head = "OPENQASM 3.0;\nqubit[2] q;\n"
+    result = optimize_circuit(head + "ti q[0];\ncnot q[0], q[1];\nti q[0];\n").qasm
+    assert result == head + "cnot q[0], q[1];\nsi q[0];\n"

@@ -86,6 +86,14 @@ def substitute(term: Term, values: Mapping[str, Term]) -> Term:
     return term
 
 
+def angle_variable(term: Term) -> Expression | None:
+    """A run-time value of type `angle` in the term. Arithmetic on one wraps round, and rounds."""
+    if isinstance(term, Apply):
+        return next(filter(None, map(angle_variable, term.operands)), None)
+    expression = term.expression if isinstance(term, Variable) else None
+    return expression if expression and expression.type.kind == "angle" else None
+
+
 @dataclass(frozen=True, slots=True)
 class Parameter:
     text: str

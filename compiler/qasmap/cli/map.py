@@ -84,10 +84,10 @@ def run(
         statement = " ".join(cost.span.of(source.text).split())
         say(printable(f"{source.place(cost.span.start)}: {statement}  {cost.label}"))
     outcome = "already fits" if compiled.text == source.text else "mapped and verified"
-    say(printable(f"{source.name}: {outcome} on {chip.name}: {_summary(compiled.report)}"))
+    say(printable(f"{source.name}: {outcome} on {chip.name}: {_summary(compiled.report, level)}"))
 
 
-def _summary(report: "Report") -> str:
+def _summary(report: "Report", level: int | None) -> str:
     from qasmap.success import percentage
 
     parts = [counted(report.swaps, "swap")]
@@ -96,6 +96,8 @@ def _summary(report: "Report") -> str:
     if report.optimal and (report.swaps or report.bridges):
         parts[-1] += f" (optimal under {report.optimal_under})"
     parts += [f"depth {report.depth:,}", counted(report.gates, "gate")]
+    if level or report.method == Method.STEINER:
+        parts[-1] += f" ({report.two_qubit_gates:,} on two qubits)"
     if report.estimated_success is not None:
         parts.append(f"estimated success {percentage(report.estimated_success)}")
     return ", ".join(parts)

@@ -25,6 +25,8 @@ class Patcher:
     def __init__(self, source: Analysis) -> None:
         self._source, self._text = source, source.text
         self._style = Style.of(source.text, source.dialect)
+        symbols = source.symbols.values()
+        self._vendors_names = {each.gate: each.name for each in symbols if each.is_vendors}
 
     def edits(self, run: Run, operations: list[Operation], desugar: bool = False) -> list[Edit]:
         """Empty if the file could not say it. With `desugar`, each statement has one operation."""
@@ -56,10 +58,11 @@ class Patcher:
     def _name(self, gate: Gate, run: Run) -> str:
         if gate.modifier:
             return f"{gate.modifier.word} @ {self._name(gate.modifier.base, run)}"
-        symbol = self._source.symbols.get(gate.name)
-        known = symbol and gate.name not in run.local_names and symbol.gate
+        name = self._vendors_names.get(gate, gate.name)
+        symbol = self._source.symbols.get(name)
+        known = symbol and name not in run.local_names and symbol.gate
         if gate.kind is not Kind.UNITARY or (known and bool(known.matrix) == bool(gate.matrix)):
-            return gate.name
+            return name
         if gate is gates.CX:
             return self._name(gates.BUILTIN_CX, run)
         raise _NoNameError

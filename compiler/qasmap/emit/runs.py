@@ -11,7 +11,7 @@ from functools import cache, cached_property
 
 from qasmap.circuit import Gate, Instruction, Operation, Parameter, flow
 from qasmap.circuit.origins import written_spans
-from qasmap.circuit.parameter import Apply, Term, Variable
+from qasmap.circuit.parameter import Apply, Term, Variable, angle_variable
 from qasmap.problems import Span
 from qasmap.semantics import Analysis
 from qasmap.semantics.context import descendants
@@ -176,6 +176,8 @@ class _Finder:
         if not isinstance(statement, nodes.GateCall) or statement.modifiers or first.statement:
             return False
         if not all(call.origin and call.origin.is_first for call, _, _ in copies):
+            return False
+        if any(angle_variable(each.value) for call, _, _ in copies for each in call.parameters):
             return False
         operands = [self._text(each) for each in statement.operands]
         columns = zip(*(each.qubits for each in copies), strict=True)

@@ -15,6 +15,7 @@ HALF = 2**32 * 315
 QUARTER, EIGHTH, TURN = HALF // 2, HALF // 4, 2 * HALF
 
 _LARGEST_NUMERATOR = 4096
+_LARGE = 100
 _ROUNDING = 1e-15
 
 
@@ -41,6 +42,9 @@ class Angle(NamedTuple):
 
     def parameter(self) -> Parameter:
         parts = [_times(each, times) for each, times in self.unknowns]
+        if parts and self.unknowns[0][1] == 1 and not self.unknowns[0][0].is_integer:
+            # The first part needs no brackets.
+            parts[0] = self.unknowns[0][0]
         if self.radians:
             # The last digits of a sum are noise: 0.1 and 0.2 should make 0.3.
             short = float(f"{self.radians:.15g}")
@@ -102,11 +106,13 @@ def _read(parameter: Parameter) -> Angle:
     value = parameter.value
     if not isinstance(value, float):
         return Angle(unknowns=((parameter, 1),))
-    if abs(value) < 100:
-        units = round(value / math.pi * HALF)
-        is_simple = abs(units) // math.gcd(units, HALF) <= _LARGEST_NUMERATOR
-        if is_simple and abs(units / HALF * math.pi - value) <= _ROUNDING * abs(value):
-            return Angle(units)
+    if abs(value) > _LARGE:
+        # Adding to it would lose digits. Every rotation repeats after two turns.
+        return Angle(radians=2 * math.atan2(math.sin(value / 2), math.cos(value / 2)))
+    units = round(value / math.pi * HALF)
+    is_simple = abs(units) // math.gcd(units, HALF) <= _LARGEST_NUMERATOR
+    if is_simple and abs(units / HALF * math.pi - value) <= _ROUNDING * abs(value):
+        return Angle(units)
     return Angle(radians=value)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit, Gate, Instruction, Kind, Operation, flow
 from qasmap.circuit.circuit import CircuitBuilder
+from qasmap.circuit.parameter import angle_variable
 from qasmap.optimize.cancel import cancel
 from qasmap.optimize.flips import push_flips
 from qasmap.optimize.floating import float_phases
@@ -102,6 +103,7 @@ def fenced(operations: Operations, rewrite: Rewrite) -> Operations:
             or call.statement
             or call.annotations
             or call.gate.kind is not Kind.UNITARY
+            or (call.parameters and _would_wrap(call))
             else each
             for each in operations
         ]
@@ -109,6 +111,12 @@ def fenced(operations: Operations, rewrite: Rewrite) -> Operations:
     if not hidden:
         return result
     return [each._replace(instruction=hidden.get(each.gate, each.instruction)) for each in result]
+
+
+def _would_wrap(call: Instruction) -> bool:
+    """An `angle` of a given size rounds, and a controlled rotation can tell 0 from a whole turn."""
+    found = filter(None, (angle_variable(each.value) for each in call.parameters))
+    return any(each.type.size is not None or len(call.gate.qubits) > 1 for each in found)
 
 
 def rewrite_stretches(circuit: Circuit, rewrite: Rewrite) -> Circuit:

@@ -10,7 +10,7 @@ from qasmap.cancellation import Cancellation
 from qasmap.files import read_regular_file
 from qasmap.fit import eased, misfits
 from qasmap.optimizing import optimize_analysis
-from qasmap.options import Effort, MapOptions
+from qasmap.options import Effort, MapOptions, Method
 from qasmap.pipeline import Compiled, Plan, compile_analysis, make_plan
 from qasmap.problems import Span
 from qasmap.report import Report
@@ -121,9 +121,11 @@ def _compile(job: Job, cancellation: Cancellation) -> tuple[Analysis, Compiled]:
 
 
 def _findings(analysis: Analysis, job: Job, plan: Plan) -> Findings:
+    found = misfits(analysis.circuit, job.device, job.options.basis)
     return Findings(
         plan.report,
-        eased(misfits(analysis.circuit, job.device, job.options.basis), plan.costs),
+        # Resynthesis pays for a distant gate in CX, so having no swap does not make it free.
+        found if job.options.method is Method.STEINER else eased(found, plan.costs),
         hints_of(plan.circuit, plan.costs, plan.report),
         operand_places(plan.circuit, plan.mapping),
     )
