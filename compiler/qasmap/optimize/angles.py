@@ -28,7 +28,7 @@ class Angle(NamedTuple):
 
     def plus(self, other: "Angle") -> "Angle":
         radians = self.radians + other.radians
-        if radians and abs(radians) < _ROUNDING * min(abs(other.radians), 10):
+        if abs(radians) < _ROUNDING:
             radians = 0.0
         unknowns = self.unknowns + other.unknowns
         return Angle(self.units + other.units, radians, unknowns and _collected(unknowns))
