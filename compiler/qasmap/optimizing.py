@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit, Operation, Parameter
+from qasmap.circuit.gates import RCCX
+from qasmap.emit.ancillas import standardising_edits
 from qasmap.emit.frame import Edit
 from qasmap.emit.header import header_span
 from qasmap.emit.patches import Patcher, edited
 from qasmap.emit.runs import Run, runs_in
 from qasmap.errors import VerificationError
 from qasmap.optimize import Recipe, optimize
+from qasmap.optimize.inline import opened
 from qasmap.options import Pass
 from qasmap.problems import Span
 from qasmap.semantics import Analysis, IncludeReader, analyse
@@ -68,6 +71,8 @@ def optimize_analysis(
     within: Span | None = None,
 ) -> Analysis:
     """The source has no errors. Raises `ProblemError`, `CancelledError` or `VerificationError`."""
+    if Pass.INLINE in recipe.passes and within is None:
+        source = _applied(source, list(_without_ancillas(source, recipe)), read, cancellation)
     patches = list(find_patches(source, recipe, within, cancellation))
     try:
         return _applied(source, patches, read, cancellation)
@@ -79,6 +84,19 @@ def optimize_analysis(
     return _applied(
         source, [each for each in patches if not each.run.is_copied], read, cancellation
     )
+
+
+def _without_ancillas(source: Analysis, recipe: Recipe) -> Iterator[Patch]:
+    """All or none of the gates with ancillas are inlined, since they share their qubits."""
+    circuit = source.circuit
+    rows = circuit.where(lambda each: each.gate.is_inlined).nonzero()[0]
+    is_kept = any(gate.is_inlined and gate.name in recipe.keep for gate in source.defined_gates)
+    if len(rows) and not is_kept:
+        run = Run(list(circuit.take(rows)), circuit.qubit_name)
+        # An oracle has RCCX, which the specified library lacks.
+        bodies = opened(run.operations, lambda gate: gate.is_inlined or gate is RCCX)
+        if edits := Patcher(source).edits(run, bodies):
+            yield Patch(run, [*edits, *standardising_edits(source, run.operations[0].span)])
 
 
 def _applied(

@@ -99,7 +99,10 @@ def make_plan(
     in_place = tuple(range(circuit.qubit_count))
     may_move = seeks_best_region(source, device, options)
     already_fits = (
-        not may_move and options.layout in (None, in_place) and not misfits(source.circuit, device)
+        not may_move
+        and options.layout in (None, in_place)
+        and not misfits(source.circuit, device)
+        and not source.circuit.where(lambda each: each.gate.is_inlined).any()
     )
     if already_fits or (circuit.is_physical and options.layout is None):
         options = replace(options, layout=in_place)

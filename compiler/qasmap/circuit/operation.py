@@ -28,6 +28,14 @@ class Kind(Enum):
     """It has no qubits: a classical statement, or a marker of control flow. See `flow.py`."""
 
 
+class Ancilla(Enum):
+    """A qubit that a gate borrows, and gives back as it found it."""
+
+    CLEAN = auto()
+    """It starts in state 0."""
+    DIRTY = auto()
+
+
 class Modifier(NamedTuple):
     """How a gate is derived from another. See `modifiers.py`."""
 
@@ -58,6 +66,10 @@ class Gate:
     phase: Parameter = ZERO
     """The global phase that `body` leaves out, which shows once the gate is controlled."""
     modifier: Modifier | None = None
+    ancillas: tuple[Ancilla, ...] = ()
+    """Its last qubits. A call in the text leaves them out; an `Operation` has them."""
+    is_inlined: bool = False
+    """Its definition is not standard OpenQASM, so a mapped file has its body at each call."""
 
     def __repr__(self) -> str:
         return f"Gate({self.name})"
@@ -67,6 +79,11 @@ class Gate:
 
     def on(self, *qubits: int) -> "Operation":
         return Instruction(self).on(*qubits)
+
+    @property
+    def operands(self) -> tuple[str, ...]:
+        """The qubits that a call names."""
+        return self.qubits[: len(self.qubits) - len(self.ancillas)]
 
     @property
     def is_opaque(self) -> bool:

@@ -52,6 +52,8 @@ class _Finder:
         for start, operation in zip(starts, circuit, strict=True):
             self._written[start].append(operation)
         fixed = [*flow.boundaries(circuit), *(row for each in flow.pinned(circuit) for row in each)]
+        # Their ancillas are not in the text.
+        fixed += circuit.where(lambda each: each.gate.is_inlined).nonzero()[0].tolist()
         for row in fixed:
             self._written.pop(starts[row], None)
 
@@ -97,7 +99,7 @@ class _Finder:
     def _definition(self, node: nodes.GateDefinition) -> Iterator[Run]:
         gate = self._source.symbols[node.name.text].gate
         statements = node.body.statements if node.body else ()
-        if not gate or not gate.body or gate in self._phase_bound:
+        if not gate or not gate.body or gate.is_inlined or gate in self._phase_bound:
             return
         if not all(isinstance(each, nodes.GateCall | nodes.Barrier) for each in statements):
             return

@@ -1,4 +1,4 @@
-"""Opening gates on three or more qubits, and only those: the rest stay as they were written."""
+"""Opening gates on three or more qubits, or with ancillas. The rest stay as they were written."""
 
 from collections.abc import Iterator
 
@@ -25,7 +25,7 @@ def open_wide_gates(circuit: Circuit) -> Circuit:
 
 
 def _is_wide(instruction: Instruction) -> bool:
-    return len(instruction.gate.qubits) > 2
+    return len(instruction.gate.qubits) > 2 or instruction.gate.is_inlined
 
 
 def _opened(call: Instruction) -> Iterator[Operation]:

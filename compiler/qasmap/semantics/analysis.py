@@ -10,6 +10,7 @@ from qasmap.circuit import PHYSICAL, Circuit, Gate, Kind, Register
 from qasmap.circuit.circuit import join
 from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
 from qasmap.problems import Code, Problem, Severity, Span
+from qasmap.semantics.ancillas import with_shared_ancillas
 from qasmap.semantics.context import Reference
 from qasmap.semantics.includes import IncludeReader, no_includes
 from qasmap.semantics.library import braket_symbols, built_in_symbols
@@ -67,7 +68,8 @@ class Analysis:
             qubit_registers = (Register(PHYSICAL, 0, size, Span(first_use.start, first_use.start)),)
             circuit = _with_bare_barriers_filled(circuit)
         bit_registers = self._registers(SymbolKind.BITS)
-        return replace(circuit, qubit_registers=qubit_registers, bit_registers=bit_registers)
+        circuit = replace(circuit, qubit_registers=qubit_registers, bit_registers=bit_registers)
+        return with_shared_ancillas(circuit, self.symbols)
 
     @property
     def defined_gates(self) -> list[Gate]:

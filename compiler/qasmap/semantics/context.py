@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 from qasmap.circuit.classical import Expression, Load, UnknownValueError, Value, evaluate
 from qasmap.circuit.operation import Origin
 from qasmap.problems import Code, Problem, ProblemError, Severity, Span
+from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import CONSTANTS, STANDARD_LIBRARY, library_symbols
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
@@ -85,6 +86,8 @@ class Context:
     """In the mapped file, by locals of the statements around this one."""
     inside: Symbol | nodes.GateDefinition | None = None
     """The subroutine or gate whose body this is."""
+    pool: Pool | None = None
+    """That gate's ancillas."""
     call_depth: int = 0
     is_dry: bool = False
     """Only checking: a subroutine's qubits and arguments are not known until it is called."""

@@ -8,6 +8,7 @@ from qasmap.circuit.classical import FLOAT, VOID, Load, Type
 from qasmap.circuit.parameter import ZERO
 from qasmap.limits import MAX_NESTING, MAX_QUBITS
 from qasmap.problems import NOWHERE, Code, ProblemError
+from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.control import run_all
 from qasmap.semantics.expressions import size, type_of
@@ -22,14 +23,16 @@ from qasmap.syntax.tokens import TokenKind
 
 def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
     writer = Writer(context.writer.room, is_expanding=True)
-    inner = context.body_of(definition, writer=writer, jumps=Jumps())
+    pool = Pool(len(definition.qubits), first=len(definition.qubits))
+    inner = context.body_of(definition, writer=writer, jumps=Jumps(), pool=pool)
+    statements = definition.body.statements if definition.body else ()
     for name in definition.parameters:
         formal = Load(name.text, FLOAT, key=FORMAL)
         inner.declare(name, SymbolKind.GATE_PARAMETER, name, value=formal, is_read_only=True)
     for number, name in enumerate(definition.qubits):
         inner.declare(name, SymbolKind.GATE_QUBIT, name, qubits=Qubits((number,), is_array=False))
     try:
-        run_all(inner, definition.body.statements if definition.body else ())
+        run_all(inner, statements)
     finally:
         context.writer.room = writer.room
 
@@ -48,10 +51,15 @@ def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
     gate = Gate(
         definition.name.text,
         tuple(name.text for name in definition.parameters),
-        tuple(name.text for name in definition.qubits),
+        (*(name.text for name in definition.qubits), *pool.names),
         tuple(body) if definition.body else None,
         phase=phase,
+        ancillas=tuple(pool.ancillas),
+        is_inlined=any(isinstance(each, nodes.Ancilla | nodes.Logic) for each in statements)
+        or any(operation.gate.is_inlined for operation in body),
     )
+    if gate.is_inlined:
+        context.writer.remnants[context.writer.hole] = ""
     if gate.nesting > MAX_NESTING:
         message = f"gate definitions nest more than {MAX_NESTING} deep"
         raise ProblemError(definition.name.span, Code.UNSUPPORTED, message)

@@ -7,11 +7,12 @@ from qasmap.circuit.circuit import CircuitBuilder
 from qasmap.limits import MAX_INCLUDE_DEPTH
 from qasmap.problems import Code, Problem, ProblemError, Span
 from qasmap.semantics.context import Context, Findings
+from qasmap.semantics.extensions import logic
 from qasmap.semantics.includes import IncludeReader, Request
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import INCLUDABLE, library_symbols
 from qasmap.semantics.plain import PlainCalls
-from qasmap.semantics.statements import StatementChecker
+from qasmap.semantics.statements import FileLevel, StatementChecker
 from qasmap.semantics.symbols import Scope
 from qasmap.semantics.writer import NoRoomError, Writer
 from qasmap.source import Source
@@ -83,9 +84,12 @@ class Lowering:
                 context.jumps = Jumps()
             self._is_first = False
 
-    def _file_level(self, context: Context, statement: nodes.Include | nodes.Version) -> None:
+    def _file_level(self, context: Context, statement: FileLevel) -> None:
         if isinstance(statement, nodes.Include):
             self._include(context, statement.path.text[1:-1], statement.path.span)
+        elif isinstance(statement, nodes.Logic):
+            verilog = self._file("read", statement.path.text[1:-1], statement.span)
+            logic(context, statement, verilog)
         elif not self._is_first:
             raise ProblemError(
                 statement.span, Code.SYNTAX, "the version must be the first statement"
@@ -94,16 +98,20 @@ class Lowering:
             message = "qasmap reads OpenQASM 2 and 3"
             raise ProblemError(statement.number.span, Code.UNSUPPORTED, message)
 
+    def _file(self, verb: str, path: str, span: Span) -> Source:
+        request = Request(path, self._open_files[-1] if self._open_files else None)
+        source = self._includes[request] = request.answer(self._read)
+        if isinstance(source, str):
+            raise ProblemError(span, Code.UNDEFINED, f"cannot {verb} '{path}': {source}")
+        return source
+
     def _include(self, context: Context, path: str, span: Span) -> None:
         if context.frames:
             raise ProblemError(span, Code.TYPE, "a file can be included only globally")
         if path in INCLUDABLE:
             _include_library(context, path, span)
             return
-        request = Request(path, self._open_files[-1] if self._open_files else None)
-        source = self._includes[request] = request.answer(self._read)
-        if isinstance(source, str):
-            raise ProblemError(span, Code.UNDEFINED, f"cannot include '{path}': {source}")
+        source = self._file("include", path, span)
         if source.name in self._open_files:
             raise ProblemError(span, Code.TYPE, f"'{path}' includes itself")
         if len(self._open_files) >= MAX_INCLUDE_DEPTH:
@@ -132,7 +140,8 @@ class Lowering:
                 self._is_first = number == 0
                 self._piece(context, piece, source.text, span)
                 is_alias = context.text.startswith("let") and outer.scope.qubit_count
-                if before != (len(writer.operations), outer.scope.qubit_count) or is_alias:
+                is_gone = is_alias or writer.hole in writer.remnants
+                if before != (len(writer.operations), outer.scope.qubit_count) or is_gone:
                     rest += [
                         source.text[position : span.start],
                         writer.remnants.pop(writer.hole, ""),

@@ -41,7 +41,7 @@ class PlainCalls(dict[PlainCall, tuple[Instruction, tuple[int, ...]] | None]):
     def _instruction(self, name: str, arguments: str | None) -> Instruction | None:
         symbol = self._symbols.get(name)
         texts = arguments.replace(" ", "").split(",") if arguments else ()
-        if symbol is None or symbol.gate is None or symbol.is_pinned:
+        if symbol is None or symbol.gate is None or symbol.is_pinned or symbol.gate.ancillas:
             return None
         if len(texts) != len(symbol.gate.parameters):
             return None

@@ -22,6 +22,7 @@ from qasmap.circuit.modifiers import GPHASE, controlled, inverted, powered
 from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.parameter import Apply, Term, Variable
 from qasmap.problems import Code, ProblemError, Span
+from qasmap.semantics.ancillas import FIRST_SHARED, Pool
 from qasmap.semantics.context import AlreadyReportedError, Context
 from qasmap.semantics.expressions import picked, size, value_as
 from qasmap.semantics.operands import broadcast, qubits_of
@@ -43,6 +44,9 @@ def gate_call(context: Context, call: nodes.GateCall, condition: Condition | Non
         context.each(partial(qubits_of, context), call.operands)
         raise AlreadyReportedError
     rows = broadcast(context, call.operands)
+    if needs := instruction.gate.ancillas:
+        pool = context.pool or Pool(context.scope.qubit_count, FIRST_SHARED)
+        rows = (pool.lend(needs, row) for row in rows)
     if not call.operands and not isinstance(context.inside, nodes.GateDefinition):
         context.writer.mark(OTHER, context.render(call.span))
         return
@@ -149,7 +153,7 @@ def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
         raise ProblemError(call.span, Code.TYPE, "a global phase takes no qubits")
     if gate.kind is Kind.BARRIER:
         return instruction
-    _require_count(call, "qubit", len(instruction.gate.qubits), len(call.operands))
+    _require_count(call, "qubit", len(instruction.gate.operands), len(call.operands))
     if (
         call.modifiers
         and instruction.gate.is_opaque

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 from qasmap.circuit import flow
 from qasmap.circuit.classical import Compute, Expression
@@ -14,6 +14,7 @@ from qasmap.semantics import (
     control,
     declarations,
     definitions,
+    extensions,
     inlining,
     pragmas,
     quantinuum,
@@ -24,6 +25,7 @@ from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import value_of
 from qasmap.syntax import Dialect, nodes
 
+FileLevel = nodes.Include | nodes.Version | nodes.Logic
 _Checks = dict[type[nodes.Statement], Callable[[Context, Any], None]]
 
 _DECLARATIONS = (
@@ -39,10 +41,8 @@ _PASSIVE = (*_DECLARATIONS, nodes.Defcal, nodes.CalibrationGrammar, nodes.Includ
 
 
 class StatementChecker:
-    def __init__(
-        self, file_level: Callable[[Context, nodes.Include | nodes.Version], None]
-    ) -> None:
-        self._checks: _Checks = {**_CHECKS, nodes.Include: file_level, nodes.Version: file_level}
+    def __init__(self, file_level: Callable[[Context, FileLevel], None]) -> None:
+        self._checks: _Checks = _CHECKS | dict.fromkeys(get_args(FileLevel), file_level)
 
     def statement(self, context: Context, statement: nodes.Statement) -> None:
         """Check it and write its operations. Its problems are noted, never raised."""
@@ -149,6 +149,7 @@ _CHECKS: _Checks = {
     nodes.Assignment: _assignment,
     nodes.Evaluation: _evaluation,
     nodes.GateDefinition: definitions.gate_definition,
+    nodes.Ancilla: extensions.ancilla,
     nodes.Subroutine: definitions.subroutine,
     nodes.Extern: definitions.extern,
     nodes.Defcal: definitions.defcal,

@@ -166,6 +166,18 @@ class GateDefinition(Statement):
     """None for `opaque`."""
 
 
+class Ancilla(Statement):
+    is_dirty: str | None
+    name: Name
+    size: Literal
+
+
+class Logic(Statement):
+    """The Verilog file that is an oracle's whole body."""
+
+    path: Literal
+
+
 class Subroutine(Statement):
     name: Name
     parameters: tuple[Declaration | QubitDeclaration, ...]

@@ -24,7 +24,7 @@ _LONGEST_CACHED = 4096
 _LINE_BREAK = re.compile(r"[\r\n]")
 _BOUNDARIES = (";", "{", "}")
 _DECLARING = re.compile(
-    "[qc]reg|gate|opaque|(qu)?bit|def|extern|let|const|input|output"
+    "[qc]reg|gate|opaque|oracle|(qu)?bit|def|extern|let|const|input|output"
     "|u?int|float|angle|complex|bool|array|duration|stretch"
 )
 _KIND_NAMES = {

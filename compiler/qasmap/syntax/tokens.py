@@ -80,22 +80,34 @@ _TOKEN = {
         SYMBOL=r"\#dim|->|\+\+|&&|\|\||(?:\*\*|<<|>>|/(?!\*)|[-+*%&|^<>=!])=?|[~@:,;(){}\[\]]",
     ),
 }
+_GAP = rf"(?:{SPACE}++|{COMMENT})++"
+_EXTENSIONS = {
+    "oracle": re.compile(rf"{_GAP}{NAME}(?:{_GAP}|{NAME}|,)*+\{{"),
+    "dirty": re.compile(rf"{_GAP}ancilla{_GAP}{NAME}"),
+    "ancilla": re.compile(rf"{_GAP}{NAME}(?:{_GAP})?\["),
+}
+"""What must follow each of staq's words, at the start of a statement, to make it a keyword."""
 _BRACE = re.compile(r"[{}]")
 
 
 def tokenise(text: str, dialect: Dialect) -> Iterator[Token]:
     """The tokens of whole statements, comments included."""
     position = 0
-    in_calibration = False
+    in_calibration, in_body, at_start = False, False, dialect is Dialect.QASM2
     while found := _TOKEN[dialect].search(text, position):
         kind, position = TokenKind(found.lastgroup or ""), found.end()
         if kind is TokenKind.NAME and found[0] in KEYWORDS[dialect]:
             kind = TokenKind.KEYWORD
             in_calibration |= found[0] in ("cal", "defcal")
+        elif at_start and found[0] in _EXTENSIONS and in_body == (found[0] != "oracle"):
+            kind = TokenKind.KEYWORD if _EXTENSIONS[found[0]].match(text, position) else kind
         elif in_calibration and found[0] in ("{", ";"):
             in_calibration = False
             if found[0] == "{":
                 kind, position = _calibration_body(text, found.start())
+        if dialect is Dialect.QASM2 and kind is not TokenKind.COMMENT:
+            in_body = found[0] == "{" or (in_body and found[0] != "}")
+            at_start = found[0] in ";{}" or (found[0] == "dirty" and kind is TokenKind.KEYWORD)
         yield Token(kind, text[found.start() : position], found.start())
 
 

@@ -142,7 +142,7 @@ def _symbol(snapshot: Snapshot, symbol: Symbol) -> Completion:
 
 
 def _call_snippet(name: str, gate: Gate) -> str:
-    stops = [f"${{{n}:{each}}}" for n, each in enumerate((*gate.parameters, *gate.qubits), 1)]
+    stops = [f"${{{n}:{each}}}" for n, each in enumerate((*gate.parameters, *gate.operands), 1)]
     count = len(gate.parameters)
     arguments = f"({', '.join(stops[:count])})" if count else ""
     return f"{name}{arguments} {', '.join(stops[count:])};"

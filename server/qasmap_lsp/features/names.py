@@ -103,7 +103,7 @@ def role_of(symbol: Symbol) -> Role:
 def gate_signature(name: str, gate: Gate) -> str:
     """`crz(theta) a, b`"""
     parameters = f"({', '.join(gate.parameters)})" if gate.parameters else ""
-    return f"{name}{parameters} {', '.join(gate.qubits)}".rstrip()
+    return f"{name}{parameters} {', '.join(gate.operands)}".rstrip()
 
 
 def heading(symbol: Symbol) -> str:

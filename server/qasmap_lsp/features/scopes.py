@@ -10,7 +10,7 @@ from qasmap.syntax.tokens import Token, TokenKind, tokenise
 
 TYPES = ("bit", "int", "uint", "float", "angle", "complex", "bool", "duration", "stretch", "array")
 
-_DECLARING = (*TYPES, "qubit", "qreg", "creg", "let")
+_DECLARING = (*TYPES, "qubit", "qreg", "creg", "let", "ancilla")
 _QUALIFIERS = ("const", "readonly", "mutable", "input", "output")
 _WHOLE_LINES = (TokenKind.PRAGMA, TokenKind.ANNOTATION, TokenKind.CALIBRATION)
 _HEADERS = ("def", "defcal", "for")
@@ -30,7 +30,7 @@ class Role(Enum):
 
 
 _ROLES = {
-    **dict.fromkeys(("qubit", "qreg"), Role.QUBITS),
+    **dict.fromkeys(("qubit", "qreg", "ancilla"), Role.QUBITS),
     **dict.fromkeys(("bit", "creg"), Role.BITS),
     "let": Role.ALIAS,
     "const": Role.CONSTANT,
@@ -138,7 +138,11 @@ class Scopes:
 
     def _declared(self, name: Token) -> Local | None:
         block, tokens = self._blocks[-1], self.statement
-        if len(tokens) > 1 and tokens[0].text in ("gate", "opaque"):
+        if (
+            len(tokens) > 1
+            and tokens[0].text in ("gate", "opaque", "oracle")
+            and tokens[0].kind is TokenKind.KEYWORD
+        ):
             role, noun = (Role.CONSTANT, "angle") if block.brackets else (Role.QUBITS, "qubit")
             local = Local(name, role, f"{noun} {name.text}", is_parameter=True)
             block.header_names[name.text] = local

@@ -102,7 +102,10 @@ def _gate(snapshot: Snapshot, cursor: Cursor) -> Signature | None:
 def _gate_label(name: str, gate: Gate, controls: int) -> tuple[str, list[Span]]:
     label, spans = name, []
     added = [f"control{number + 1 if controls > 1 else ''}" for number in range(controls)]
-    for opening, names, closing in (("(", gate.parameters, ")"), (" ", (*added, *gate.qubits), "")):
+    for opening, names, closing in (
+        ("(", gate.parameters, ")"),
+        (" ", (*added, *gate.operands), ""),
+    ):
         for number, each in enumerate(names):
             label += ", " if number else opening
             spans.append(Span(len(label), len(label) + len(each)))
