@@ -48,3 +48,12 @@ def test_answers_agree_with_the_text(grammar):
         text = text[: rng.choice([len(text), rng.randint(0, len(text))])]
         offsets = [0, len(text), *(rng.randint(0, len(text)) for _ in range(8))]
         check_features(snapshot_of(text), offsets)
+
+
+def test_ancillas_and_oracles_at_every_place():
+    text = 'OPENQASM 2.0; oracle f a, b { "f.v" } gate g a { dirty ancilla w[2]; CX a, w[0]; }'
+    text += "gate e a { ancilla v[1]; g v[0]; } qreg q[2]; e q[0];"
+    check_features(snapshot_of(text), range(len(text)))
+    assert len(rename(snapshot_of(text), text.index("w[0]"), "fresh")[0].spans) == 2
+    for end in range(14, len(text), 3):
+        check_features(snapshot_of(text[:end]), [end])

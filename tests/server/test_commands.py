@@ -17,7 +17,7 @@ pytestmark = with_editor
 async def test_the_lens_leads_to_commands_that_the_server_has(editor):
     lenses = await editor.lenses(uri := await editor.mapped(ON_A_LINE))
     commands = {each.command for each in lenses}
-    assert commands | {"qasmap.verify", "qasmap.export"} == set(
+    assert commands | {"qasmap.verify", "qasmap.export", "qasmap.optimize"} == set(
         editor.capabilities.execute_command_provider.commands
     )
     assert all(list(each.arguments) == [{"uri": uri}] for each in lenses)
@@ -133,3 +133,10 @@ async def test_a_refused_export_names_the_line(editor):
     uri = editor.open("OPENQASM 2.0;\nopaque g a;\nqreg q[1];\ng q;\n")
     await editor.command("qasmap.export", uri, to="cirq")
     assert "line 4" in await editor.message("nothing was exported")
+
+
+async def test_exports_are_source_actions(editor):
+    asked = {"only": ["source.export"], "trigger_kind": lsp.CodeActionTriggerKind.Invoked}
+    actions = await editor.actions(editor.open(TRIANGLE), "qreg", **asked)
+    assert len(actions) == 6
+    assert actions[-1].title == "Export to Cirq"

@@ -98,7 +98,7 @@ def _rewrites(
 
 def _exports(snapshot: Snapshot, context: lsp.CodeActionContext) -> Iterator[lsp.CodeAction]:
     """Only for one who asks for source actions: never in the light bulb, nor on saving."""
-    is_asked_for = context.only and context.trigger_kind != lsp.CodeActionTriggerKind.Automatic
+    is_asked_for = context.only and context.trigger_kind == lsp.CodeActionTriggerKind.Invoked
     for name, language in LANGUAGES.items() if is_asked_for else ():
         title, arguments = f"Export to {name}", [{"uri": snapshot.uri, "to": language.value}]
         command = lsp.Command(title=title, command=EXPORT, arguments=arguments)
