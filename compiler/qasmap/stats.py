@@ -10,7 +10,7 @@ from qasmap.semantics import Analysis
 class Stats(Resources):
     bits: int
     exact: bool
-    """False if the run decides what is done: each branch, and each open-ended loop, counts once."""
+    """False if the run decides what is done, or if there were too many angles to follow."""
     definitions: dict[str, Resources]
     """For one call of each."""
 
@@ -21,6 +21,6 @@ def stats_of(analysis: Analysis) -> Stats:
     return Stats(
         **vars(accountant.of_circuit(circuit)),
         bits=circuit.bit_count,
-        exact=is_exact(circuit),
+        exact=is_exact(circuit) and not accountant.has_lost_angles,
         definitions=definitions,
     )

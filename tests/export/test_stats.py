@@ -94,3 +94,12 @@ def test_what_counts_as_two_qubit_and_as_t(statement, figures):
 def test_what_the_run_decides_counts_once_and_says_so():
     stats = circuit_stats(f"{HEAD}qubit q; bit c; while (!c) {{ h q; c = measure q; }}")
     assert (stats.operations, stats.exact) == ({"h": 1, "measure": 1}, False)
+
+
+@pytest.mark.parametrize(("second", "exact"), [("x", True), ("2*x+pi", False)])
+def test_arguments_are_followed_into_large_definitions_while_they_are_few(second, exact):
+    text = HEAD + "gate g0(x) a { rz(x) a; }"
+    text += "".join(f"gate g{n + 1}(x) a {{ g{n}(x) a; g{n}({second}) a; }}" for n in range(30))
+    stats = circuit_stats(text.replace("(x) a; g", "(x+2*pi) a; g") + "qubit q; g30(pi/4) q;")
+    assert (stats.gates, stats.exact) == (2**30, exact)
+    assert stats.t_count == 2**30 or not exact

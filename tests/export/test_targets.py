@@ -61,6 +61,7 @@ def awkward_names():
 MODIFIED = f"""{THREE}gate g(a) x, y {{ rz(a) x; cx x, y; gphase(a); }}
 qubit[5] q; h q; ctrl @ g(0.4) q[0], q[1], q[2]; inv @ g(1) q[3], q[4];
 negctrl(2) @ ry(0.3) q[4], q[0], q[2]; pow(0.5) @ x q[1]; ctrl @ s q[1], q[3];
+inv @ gphase(1);
 """
 LOOPS = f"""{THREE}qubit[5] q; float a = 0.25;
 for int i in [1:3] {{ ry(a * i) q[0]; a += 1; for int k in [1:2] {{ h q[1]; cx q[1], q[0]; }} }}
@@ -78,7 +79,8 @@ STATES = {
 }
 """A source, and the same in a form that Qiskit reads."""
 
-START = "qubit[3] q; bit[3] c; h q[0]; h q[1]; c[0] = measure q[0]; c[1] = measure q[1];"
+START = 'qubit[3] q; bit[3] c = "000"; '
+START += "h q[0]; h q[1]; c[0] = measure q[0]; c[1] = measure q[1];"
 END = "c[2] = measure q[2];"
 RESULTS = {
     "register": (

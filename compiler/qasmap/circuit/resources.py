@@ -15,8 +15,9 @@ from qasmap.circuit.layers import Loop, Stretch
 from qasmap.circuit.operation import Gate, Instruction, Kind
 from qasmap.circuit.parameter import Term, UndefinedValueError, Variable, substitute
 
-# Arguments can differ in every copy of a nested definition, so they are followed only this far.
-_LARGEST_FOLLOWED = 1000
+# Arguments can differ in every copy of a nested definition, so a large one gets only so many bills.
+_LARGE = 100
+_MOST_VARIANTS = 64
 _FINEST_ANGLE = math.pi / 2**10
 _UNKNOWN = Variable("")
 _UNCERTAIN = (flow.IF, flow.CASE, flow.BREAK, flow.CONTINUE, flow.END)
@@ -54,6 +55,9 @@ class Accountant:
 
     def __init__(self) -> None:
         self._bills: dict[tuple[Gate, tuple[Term, ...]], _Bill] = {}
+        self._variants: Counter[Gate] = Counter()
+        self.has_lost_angles = False
+        """Some arguments were not followed, so T gates may have been missed."""
 
     def of_gate(self, gate: Gate) -> Resources:
         bill = self._bill(gate, [_UNKNOWN] * len(gate.parameters))
@@ -70,9 +74,11 @@ class Accountant:
         return _resources(circuit.qubit_count, _total_with_loops(circuit, bills))
 
     def _bill(self, gate: Gate, values: Iterable[Term]) -> _Bill:
-        telling = (each if _may_give_t(each) and _is_small(gate) else _UNKNOWN for each in values)
-        key = gate, tuple(telling)
+        key = gate, tuple(each if _may_give_t(each) else _UNKNOWN for each in values)
+        if key not in self._bills and self._variants[gate] > _MOST_VARIANTS and gate.size > _LARGE:
+            key, self.has_lost_angles = (gate, (_UNKNOWN,) * len(key[1])), True
         if key not in self._bills:
+            self._variants[gate] += 1
             self._bills[key] = self._new_bill(*key)
         return self._bills[key]
 
@@ -113,10 +119,6 @@ def is_exact(circuit: Circuit) -> bool:
 
 def _is_standard(gate: Gate) -> bool:
     return _is_standard(gate.modifier.base) if gate.modifier else gate.matrix is not None
-
-
-def _is_small(gate: Gate) -> bool:
-    return gate.size <= _LARGEST_FOLLOWED
 
 
 def _is_multiple(angle: float, unit: float) -> bool:

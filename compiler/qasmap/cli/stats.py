@@ -1,4 +1,5 @@
 import json
+import sys
 from collections.abc import Iterator
 from dataclasses import asdict
 
@@ -20,6 +21,8 @@ def run(file: FileArgument, as_json: JsonOption = False) -> None:
     """Count a circuit's qubits, gates and depths, in total and for each gate definition."""
     text, path = read_input(file)
     stats = qasmap.circuit_stats(text, path=path)
+    # Nested loops can multiply to more digits than Python prints by default.
+    sys.set_int_max_str_digits(0)
     if as_json:
         show(json.dumps(asdict(stats), indent=2) + "\n")
         return
@@ -34,7 +37,7 @@ def run(file: FileArgument, as_json: JsonOption = False) -> None:
             rows.append([name, *(f"{getattr(each, field):,}" for field in _FIGURES)])
         show("\n" + "".join(_aligned(rows)))
     if not stats.exact:
-        say("note: each branch counts as taken, and a loop of unknown length counts once")
+        say("note: not exact, because of a branch, an open-ended loop or too many distinct angles")
 
 
 def _aligned(rows: list[list[str]]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """An analysed file → a `Program`. Classical values are worked out here, or refused."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -39,7 +40,7 @@ from qasmap.limits import MAX_EXPORTED_NESTING, MAX_EXPORTED_TEST_BITS, MAX_EXPO
 from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics import Analysis
 
-_HARMLESS = ("gphase", "const ", "let ")
+_HARMLESS = re.compile(r"(?:[^;]*@\s*)?gphase\b|const\s|let\s")
 """Statements that the circuit has already taken into account, or that no measurement can see."""
 
 
@@ -65,6 +66,7 @@ class _Translator:
             for each in _angle_inputs(source)
             if target.has_inputs
         }
+        self._has_measured = False
         self._discarded: Register | None = None
         self._known: dict[Hashable, Value] = {}
         self._depth = 0
@@ -125,6 +127,7 @@ class _Translator:
             values = [self._angle(each.value) for each in call.parameters]
             return [self._definitions.call(call.gate, values, qubits, self._input_name)]
         if kind is Kind.MEASURE:
+            self._has_measured = True
             return [Measure(qubits[0], self._measured_bit(call), span)]
         if kind is Kind.RESET:
             return [Reset(qubits[0])]
@@ -135,7 +138,7 @@ class _Translator:
             self._store(call)
         elif call.gate is not flow.OTHER:
             raise UnsayableError(f"'{call.gate.name}'")
-        elif not (call.statement and call.statement.text.startswith(_HARMLESS)):
+        elif not (call.statement and _HARMLESS.match(call.statement.text)):
             raise UnsayableError("this statement")
         return []
 
@@ -158,9 +161,12 @@ class _Translator:
     def _store(self, call: Instruction) -> None:
         assert call.statement is not None
         _, variable, value, *_ = call.statement
-        if self._depth or not isinstance(variable, Load) or variable.bits or value is None:
+        if self._depth or not isinstance(variable, Load) or value is None:
             raise UnsayableError("this assignment")
-        self._known[variable.key] = evaluate(value, self._load)
+        if not variable.bits:
+            self._known[variable.key] = evaluate(value, self._load)
+        elif self._has_measured or evaluate(value, self._load):
+            raise UnsayableError("this assignment")
 
     def _load(self, variable: Load) -> Value:
         if variable.key not in self._known:
