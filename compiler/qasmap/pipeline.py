@@ -116,7 +116,8 @@ def make_plan(
     mapping = map_program(circuit, device, options, cancellation)
     if may_move:
         routed = apply_mapping(circuit, mapping)
-        tally = tally_of(_placed(circuit, mapping, device), device)
+        finished = translated(routed, device, basis, cancellation).circuit if basis else routed
+        tally = tally_of(finished, device, options.basis and gate_names(device, options.basis))
         mapping = moved_to_best_region(mapping, routed, tally, device, options.effort)
     seconds = time.perf_counter() - started
 

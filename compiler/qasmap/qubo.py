@@ -72,7 +72,7 @@ class QuboModel:
             [allocation.layout(sample) for sample in samples],
             allocation.energies(samples).tolist(),
             allocation.naive_swaps(samples).astype(int).tolist(),
-            allocation.layout(allocation.best(samples)),
+            allocation.layout(allocation.ranked(samples)[0]),
             self._device,
             allocation.qubits.tolist(),
         )

@@ -76,9 +76,10 @@ def losses_of(device: Device) -> Losses:
     )
 
 
-def tally_of(mapped: Circuit, device: Device) -> Tally:
+def tally_of(mapped: Circuit, device: Device, basis: tuple[str, ...] | None = None) -> Tally:
+    """`basis` overrules the device's."""
     runs = _runs(mapped)
-    entanglers, pulses = native_counts(mapped, device) * runs
+    entanglers, pulses = native_counts(mapped, basis or device.basis) * runs
     readouts = mapped.where(lambda instruction: instruction.gate.kind is Kind.MEASURE) * runs
     operations, pairs = mapped.two_qubit_gates()
     on_qubits = (
@@ -88,7 +89,7 @@ def tally_of(mapped: Circuit, device: Device) -> Tally:
     return Tally(pairs, entanglers[operations], *on_qubits)
 
 
-def native_counts(circuit: Circuit, device: Device) -> Floats:
+def native_counts(circuit: Circuit, basis: tuple[str, ...] | None) -> Floats:
     """Two rows: each operation's native two-qubit gates, and its pulses on each of its qubits."""
     known: dict[object, tuple[int, int]] = {}
 
@@ -96,7 +97,7 @@ def native_counts(circuit: Circuit, device: Device) -> Floats:
         gate = instruction.gate
         key = gate if gate.axes == "Z" or len(gate.qubits) > 1 else (gate, instruction.parameters)
         if key not in known:
-            known[key] = _native_counts(instruction, device.basis)
+            known[key] = _native_counts(instruction, basis)
         return known[key]
 
     table = np.array([counts(each) for each in circuit.instructions], np.float64).reshape(-1, 2)

@@ -6,14 +6,16 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 import pytest
+from qiskit import qasm3
 
 import qasmap
+from qasmap.mapping import apply_mapping
 from qasmap.mapping.fidelity.regions import best_places
 from qasmap.mapping.graph import coupling_graph
 from qasmap.options import Effort, Objective
 from qasmap.success import Tally, losses_of
 from qasmap_devices import Device, load_device
-from tests.mapping.oracle import assert_right, mapped, random_circuit
+from tests.mapping.oracle import assert_right, cx_circuit, mapped, random_circuit
 
 HEAD = 'OPENQASM 3;\ninclude "stdgates.inc";\n'
 PAIR = Device("pair", 2, ((0, 1),), False, ("cz", "rz", "sx"), (0.1,), (0.01, 0.02), (0.2, 0.3))
@@ -60,6 +62,7 @@ def test_any_circuit_still_computes_the_same(seed):
     circuit = random_circuit(rng, qubits, rng.choice([8, 70]))
     options = {
         "keep_order": rng.random() < 0.2,
+        "basis": rng.choice([None, ("cz", "rz", "sx")]),
         "restore_layout": rng.random() < 0.2,
         "layout": rng.choice([None, None, tuple(rng.sample(range(device.qubits), qubits))]),
     }
@@ -105,6 +108,39 @@ def test_a_file_that_fits_moves_to_the_best_qubits_once():
     assert result.initial_layout in ([1, 2], [3, 2])
     assert result.estimated_success == pytest.approx(0.99 * 0.98)
     assert qasmap.map_circuit(result.qasm, device, objective="fidelity").qasm == result.qasm
+
+
+def test_native_output_is_priced_gate_by_gate_and_verifies_from_its_header():
+    device = replace(calibrated("grid:3x3", random.Random(1)), basis=("cz", "rz", "sx", "x"))
+    text = (
+        HEAD + "qubit[4] q; bit[4] c; h q; ccx q[0], q[1], q[2]; cp(1) q[3], q[0]; c = measure q;"
+    )
+    results = [
+        qasmap.map_circuit(text, device, basis="native", objective=objective, effort="fast")
+        for objective in ("swaps", "fidelity")
+    ]
+    assert results[0].estimated_success < results[1].estimated_success
+    assert qasmap.verify_circuit(text, results[1].qasm)
+    circuit, success = qasm3.loads(results[1].qasm), 1
+    for item in circuit.data:
+        places = [circuit.find_bit(qubit).index for qubit in item.qubits]
+        if item.name == "cz":
+            success *= 1 - device.coupler_error(*places)
+        elif item.name != "rz":
+            errors = device.readout_errors if item.name == "measure" else device.qubit_errors
+            success *= 1 - errors[places[0]]
+    assert results[1].estimated_success == pytest.approx(success)
+
+
+def test_a_wide_circuit_keeps_off_the_worst_couplers():
+    rng = random.Random(1)
+    device = load_device("grid:7x7")
+    bad = set(rng.sample(device.edges, 8))
+    errors = tuple(0.3 if edge in bad else 0.001 for edge in device.edges)
+    circuit = cx_circuit(36, [(qubit, (qubit + 5) % 36) for qubit in range(36)] * 2)
+    mapping = mapped(circuit, replace(device, edge_errors=errors), objective=Objective.FIDELITY)
+    used = apply_mapping(circuit, mapping).two_qubit_gates()[1].tolist()
+    assert {tuple(sorted(pair)) for pair in used} <= set(device.edges) - bad
 
 
 def test_the_long_way_round_avoids_a_bad_coupler():

@@ -50,5 +50,6 @@ def _settings(config: PassManagerConfig, level: int | None) -> tuple[Device, Map
     return device, MapOptions(
         effort=Effort.NORMAL if is_thorough else Effort.FAST,
         objective=Objective.FIDELITY if device.is_calibrated else Objective.SWAPS,
+        basis=device.basis if is_thorough else None,
         seed=(config.seed_transpiler or 0) % 2**31,
     )

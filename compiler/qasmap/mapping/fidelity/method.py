@@ -4,6 +4,7 @@ A few good itineraries are kept. Each round takes one, searches again from one o
 qubits taken off the chip, and moves the result to the region that suits it best.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 from random import Random
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from qasmap.arrays import Ints
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit, Kind
 from qasmap.mapping.blocks import Blocks
+from qasmap.mapping.components import pack_groups
 from qasmap.mapping.fidelity.itinerary import (
     Itinerary,
     Workload,
@@ -24,8 +26,9 @@ from qasmap.mapping.fidelity.itinerary import (
 from qasmap.mapping.fidelity.regions import best_places
 from qasmap.mapping.fidelity.roads import Roads, roads_of
 from qasmap.mapping.fidelity.search import Outlook, Pass, search
-from qasmap.mapping.graph import CouplingGraph
-from qasmap.mapping.problem import Route
+from qasmap.mapping.graph import CouplingGraph, coupling_graph
+from qasmap.mapping.portfolio import find_route
+from qasmap.mapping.problem import Route, RoutingProblem
 from qasmap.mapping.token_swapping import swaps_between
 from qasmap.options import Effort, MapOptions
 from qasmap.success import MOST_ENTANGLERS, losses_of, native_counts
@@ -37,13 +40,16 @@ class _Tier(NamedTuple):
     width: int
     work: int
     """The most that rounds × width × blocks may come to."""
+    prunings: tuple[float, ...]
+    """A wide circuit is also routed without the couplers this many times worse than the median."""
 
 
 _TIERS = {
-    Effort.FAST: _Tier(4, 16, 60_000),
-    Effort.NORMAL: _Tier(40, 48, 800_000),
-    Effort.BEST: _Tier(300, 128, 20_000_000),
+    Effort.FAST: _Tier(4, 16, 60_000, ()),
+    Effort.NORMAL: _Tier(40, 48, 800_000, (3,)),
+    Effort.BEST: _Tier(300, 128, 20_000_000, (2, 3, 6)),
 }
+_WIDE = 16
 _NARROWEST = 8
 _LARGEST_CHIP = 1024
 _KEPT = 4
@@ -70,25 +76,48 @@ def improve_route(
     count = len(problem.kinds)
     if not count or problem.graph.size > _LARGEST_CHIP:
         return route
-    width = max(_NARROWEST, min(tier.width, tier.work // (tier.rounds * count)))
+    # A state of many qubits takes longer to copy, and has more ways to go on.
+    work = tier.work // (count * max(1, problem.qubits // _WIDE) ** 2)
+    width = max(_NARROWEST, min(tier.width, work // tier.rounds))
     breeder = _Breeder(_workload(circuit, blocks, device, options), device, options, cancellation)
     breeder.enter(itinerary_of(problem, route))
-    for _ in range(min(tier.rounds, tier.work // (width * count))):
+    if problem.qubits >= 2 * _WIDE and problem.layout is None:
+        for ratio in tier.prunings:
+            if pruned := _without_bad_couplers(problem, device, ratio):
+                other = find_route(pruned, blocks.active, options, cancellation)
+                breeder.enter(itinerary_of(pruned, other))
+    for _ in range(min(tier.rounds, work // width)):
         breeder.breed(width)
     return route_of(problem, breeder.kept[0][1])
+
+
+def _without_bad_couplers(
+    problem: RoutingProblem, device: Device, ratio: float
+) -> RoutingProblem | None:
+    """None if there are none, or if the circuit then no longer fits."""
+    couplers = problem.graph.couplers
+    losses = losses_of(device).couplers[couplers[:, 0], couplers[:, 1]]
+    good = couplers[losses <= ratio * np.median(losses)]
+    if len(good) == len(couplers):
+        return None
+    pruned = replace(problem, graph=coupling_graph(device.qubits, good.tolist()), homes=None)
+    if pruned.graph.is_connected:
+        return pruned
+    homes = pack_groups(pruned)
+    return None if homes is None else replace(pruned, homes=homes)
 
 
 def _workload(circuit: Circuit, blocks: Blocks, device: Device, options: MapOptions) -> Workload:
     """Gates merge only if qasmap writes the native ones."""
     problem, wiring = blocks.problem, blocks.wiring
-    gates, _ = native_counts(circuit, device)
+    gates, _ = native_counts(circuit, None if options.basis else device.basis)
     entanglers = np.bincount(blocks.block_of + 1, gates, len(problem.kinds) + 1)[1:].astype(
         np.float64
     )
     is_readout = circuit.where(lambda instruction: instruction.gate.kind is Kind.MEASURE)
     measured = wiring.wires[wiring.starts[:-1][is_readout]]
     readouts = np.bincount(measured, minlength=wiring.qubits)[blocks.active].astype(np.float64)
-    if getattr(options, "basis", None) is None:
+    if options.basis is None:
         return Workload(problem, entanglers, np.full_like(entanglers, 3), np.inf, readouts, 1.0)
     entanglers = np.minimum(entanglers, MOST_ENTANGLERS)
     merged = np.minimum(1, MOST_ENTANGLERS - entanglers)

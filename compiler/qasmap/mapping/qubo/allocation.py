@@ -55,9 +55,10 @@ class Allocation:
         """If each gate swapped its qubits together and then back."""
         return self._over_pairs(2 * (self.distances.astype(np.float64) - 1), samples)
 
-    def best(self, samples: IntTable) -> Ints:
-        """The paper's choice: the fewest naive swaps. Energy settles ties."""
-        return samples[np.lexsort([self.energies(samples), self.naive_swaps(samples)])[0]]
+    def ranked(self, samples: IntTable) -> IntTable:
+        """Each once, in the paper's order: by naive swaps. Energy settles ties."""
+        samples = np.unique(samples, axis=0)
+        return samples[np.lexsort([self.energies(samples), self.naive_swaps(samples)])]
 
     def layout(self, sample: Ints) -> tuple[int, ...]:
         """For every qubit of the circuit: those with nothing to do take what is left."""
