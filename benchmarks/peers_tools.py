@@ -27,15 +27,19 @@ def read(text: str) -> QuantumCircuit:
     return qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
 
 
+def level_3(device: Device, seed: int) -> PassManager:
+    coupling = CouplingMap(device.live_edges)
+    coupling.make_symmetric()
+    return generate_preset_pass_manager(
+        3, coupling_map=coupling, basis_gates=BASIS, seed_transpiler=seed
+    )
+
+
 def route_with_qiskit(
     circuit: QuantumCircuit, device: Device, seed: int, clock: Clock = time.process_time
 ) -> Routed:
     """The layout and routing stages of level 3."""
-    coupling = CouplingMap(device.live_edges)
-    coupling.make_symmetric()
-    manager = generate_preset_pass_manager(
-        3, coupling_map=coupling, basis_gates=BASIS, seed_transpiler=seed
-    )
+    manager = level_3(device, seed)
     manager.init = PassManager([Unroll3qOrMore()])
     for stage in ("translation", "optimization", "scheduling"):
         setattr(manager, stage, None)

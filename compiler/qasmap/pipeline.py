@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qasmap.cancellation import Cancellation
-from qasmap.circuit import Circuit, flow
+from qasmap.circuit import PHYSICAL, Circuit, Register, flow
 from qasmap.circuit.origins import written_spans
 from qasmap.circuit.results import refuse_results_that_cannot_follow
 from qasmap.costs import Cost, count_repeats, statement_costs
@@ -161,17 +161,21 @@ def _basis(device: Device, options: MapOptions) -> Basis | None:
 
 
 def _refuse_untranslated(native: Circuit, device: Device, basis: Basis) -> None:
-    for problem in misfits(native, device, basis.names):
+    physical = replace(native, qubit_registers=(Register(PHYSICAL, 0, device.qubits),))
+    for problem in misfits(physical, device, basis.names):
         message = f"this is opaque, timed or verbatim, so it cannot be changed: {problem.message}"
         raise ProblemError(problem.span, problem.code, message)
 
 
 def _refuse_taken_names(source: Analysis, result: Circuit, names: tuple[str, ...]) -> None:
     for row in np.flatnonzero(foreign_operations(result, names))[:1].tolist():
-        name = result[row].gate.name.rpartition("_")[0]
+        written = result[row].gate.name
+        name = written.rpartition("_")[0]
         if symbol := source.symbols.get(name):
             message = f"the device has a gate '{name}', so this needs another name"
             raise ProblemError(source.declared_by(symbol), Code.NOT_NATIVE, message)
+        message = f"this dialect has '{written}' in place of a gate of the basis; name that instead"
+        raise ProblemError(NOWHERE, Code.NOT_NATIVE, message)
 
 
 def _with_default_placement(circuit: Circuit, device: Device, options: MapOptions) -> MapOptions:
@@ -264,7 +268,7 @@ def _verify(
         verdict = judge_mapped_text(source, result, lambda *_: witness, cancellation)
         if verdict.outcome is Outcome.SAME:
             return
-        reason = verdict.reason
+        reason = verdict.reason.removesuffix(".")
     except ProblemError as error:
         reason = error.problem.message
     raise VerificationError(

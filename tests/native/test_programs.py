@@ -134,6 +134,11 @@ def test_the_header_is_enough_to_verify(options):
     assert verify_circuit(WIDE, result.qasm)
 
 
+def test_tiny_angles_that_add_up_are_proved():
+    text = program(2, ["rz(pi/2^42) q[0];"] * 2 + ["if(c==1) cz q[0], q[1];"])
+    assert verify_circuit(text, map_circuit(text, "line:2", basis="cx,u3").qasm)
+
+
 def test_a_placement_is_recorded_as_its_layout():
     result = map_circuit(ADDER, "grid:3x4", basis="native", layout="qubo", effort="fast")
     assert read_header(result.qasm).options.layout == tuple(result.initial_layout)
@@ -152,6 +157,8 @@ def test_verify_refuses_a_gate_outside_the_basis():
         (HEAD + "h $0;", "cz,rz,x", "rz with one of sx"),
         (HEAD + "h $0;", "cz,rz,sz", "names 'sz'"),
         (HEAD + "#pragma braket verbatim\nbox { h $0; }", "native", "4:7: .*verbatim.*'h'"),
+        (HEAD + "cx $0, $2; cx[9ns] $0, $1;", "native", "3:12: .*timed.*'cx'"),
+        ("OPENQASM 3; qubit[2] q; h q[0]; cnot q[0], q[1];", "cx,u3", "dialect has 'U'"),
         (program(1, ["opaque o a;", "o q[0];"]), "native", "6:1: .*opaque.*'o'"),
         (program(1, ["creg sx[1];", "h q[0];"]), "native", "5:.*another name"),
     ],

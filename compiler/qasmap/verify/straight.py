@@ -32,12 +32,17 @@ def compare_straight(
     branches = has_conditioned_pairs(original) or has_conditioned_pairs(mapped)
     circuits = [contracted(each) if branches else each for each in (original, mapped)]
     pair = programs(circuits, cancellation)
-    if any(_agree(pair, common, snap, cancellation) for snap in (SNAP, _TIGHT, _LOOSE)):
+    if _agree_roughly(pair, common, cancellation):
         return SAME
     if branches and _agree_as_branches(original, mapped, common, cancellation):
         return SAME
     finding = Remainder(pair, common, _TIGHT, cancellation).examine()
     return _verdict(finding, original, mapped)
+
+
+def _agree_roughly(pair: Sequence[Program], wires: Wires, cancellation: Cancellation) -> bool:
+    """Tiny angles may fall below one figure in one circuit, and add up beyond it in the other."""
+    return any(_agree(pair, wires, snap, cancellation) for snap in (SNAP, _TIGHT, _LOOSE))
 
 
 def _agree(pair: Sequence[Program], wires: Wires, snap: float, cancellation: Cancellation) -> bool:
@@ -63,12 +68,12 @@ def _agree_as_branches(
     """Try the other spellings of conditioned gates, and then each way that the conditions go."""
     as_written, short = (original, mapped), (contracted(original), contracted(mapped))
     for circuits, whole in (as_written, True), (short, False), (as_written, False):
-        if _agree(programs(circuits, cancellation, whole), wires, SNAP, cancellation):
+        if _agree_roughly(programs(circuits, cancellation, whole), wires, cancellation):
             return True
     most = min(_MOST_CASES, _MOST_OPERATIONS_IN_CASES // (len(original) + len(mapped) + 1))
     every_case = cases((original, mapped), most)
     return every_case is not None and all(
-        _agree(programs(case, cancellation), wires, SNAP, cancellation) for case in every_case
+        _agree_roughly(programs(case, cancellation), wires, cancellation) for case in every_case
     )
 
 
