@@ -17,6 +17,7 @@ from pygls.protocol import default_converter
 from pytest_lsp import LanguageClient
 
 COMMAND = str(Path(sys.executable).with_name("qasmap-lsp"))
+SETTINGS = ("device", "method", "effort", "objective", "basis", "mapOnSave")
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 TRIANGLE = HEAD + "qreg q[3];\ncx q[0], q[1];\ncx q[1], q[2];\nh q;\ncx q[0], q[2];\n"
 """No placement on a line makes all three gates adjacent."""
@@ -290,7 +291,7 @@ async def editor(shared_editor, request):
     yield editor
     for uri in list(editor.texts):
         editor.close(uri)
-    editor.configure(device=None, method=None, effort=None, objective=None, mapOnSave=None)
+    editor.configure(**dict.fromkeys(SETTINGS))
     await editor.request("qasmap/devices")
     editor.heard.clear()
     editor.folder, editor.choice = workspace, None
