@@ -106,3 +106,9 @@ def test_verify_never_calls_a_damaged_result_the_same():
         damaged = "".join(lines[:3] + lines[4:])
         is_same = operator(damaged).equiv(operator(text))
         assert verify_circuit(text, damaged).outcome == ("same" if is_same else "different")
+
+
+def test_long_sums_stay_short():
+    assert after("rz(u) a;\n" * 1500, level=1) == "rz(1500*u) a;"
+    terms = "".join(f"rz(u+{number}) a;\n" for number in range(130))
+    assert after(terms, level=1).count("rz") == 4

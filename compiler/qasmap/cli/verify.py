@@ -10,7 +10,7 @@ from qasmap.errors import printable
 
 def run(
     original: Annotated[Path, typer.Argument(help="The circuit as it was written.")],
-    mapped: Annotated[Path, typer.Argument(help="What 'qasmap map' made of it.")],
+    mapped: Annotated[Path, typer.Argument(help="What 'qasmap map' or 'optimize' made of it.")],
 ) -> None:
     """Prove that a mapped circuit fits its device and computes what the original does."""
     original_text, original = read_input(original)

@@ -12,7 +12,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from qasmap.circuit import Instruction, Operation, gates
-from qasmap.optimize.angles import NOTHING, angle_of
+from qasmap.optimize.angles import NOTHING, Angle, angle_of
 from qasmap.optimize.steps import CNOTS, Operations, axes_of, width_of
 
 _TURNED = {"X": "Z", "Z": "X", "Y": "y", "-": "="}
@@ -38,8 +38,9 @@ def cancel(operations: Operations) -> Operations:
     is_turned = [False] * width
     waiting: defaultdict[Hashable, list[int]] = defaultdict(list)
     kept: list[Operation | None] = list(operations)
+    sums: dict[int, Angle] = {}
 
-    for index, (call, qubits, span) in enumerate(operations):
+    for index, (call, qubits, _) in enumerate(operations):
         gate = call.gate
         if gate is gates.H:
             is_turned[qubits[0]] ^= True
@@ -52,11 +53,11 @@ def cancel(operations: Operations) -> Operations:
             groups.append(group)
         if fits and (twins := waiting.get(_key(call, groups, inverse=True))):
             twin = twins.pop()
-            earlier, kept[twin], kept[index] = kept[twin], None, None
-            if earlier and gate in gates.ROTATIONS:
-                total = angle_of(earlier.instruction).plus(angle_of(call))
-                if total != NOTHING:
-                    kept[index] = Operation(gate(total.parameter()), qubits, span)
+            kept[twin] = kept[index] = None
+            if gate in gates.ROTATIONS:
+                earlier = sums.pop(twin, None) or angle_of(operations[twin].instruction)
+                if (total := earlier.plus(angle_of(call))) != NOTHING:
+                    sums[index] = total
                     twins.append(index)
                     continue
             for qubit, group in zip(qubits, groups, strict=True):
@@ -71,6 +72,9 @@ def cancel(operations: Operations) -> Operations:
             group.size += 1
             tops[qubit] = group
         waiting[_key(call, groups, inverse=False)].append(index)
+    for index, total in sums.items():
+        call, qubits, span = operations[index]
+        kept[index] = Operation(call.gate(total.parameter()), qubits, span)
     return without_hadamard_pairs([each for each in kept if each])
 
 

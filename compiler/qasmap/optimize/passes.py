@@ -4,10 +4,10 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from qasmap.cancellation import Cancellation
-from qasmap.circuit import Circuit, Gate, Instruction, Kind, Operation, flow
+from qasmap.circuit import Circuit, flow
 from qasmap.circuit.circuit import CircuitBuilder
-from qasmap.circuit.parameter import angle_variable
 from qasmap.optimize.cancel import cancel
+from qasmap.optimize.fences import fenced
 from qasmap.optimize.flips import push_flips
 from qasmap.optimize.floating import float_phases
 from qasmap.optimize.fold import fold
@@ -85,38 +85,6 @@ def in_rounds(
         if gain <= _LEAST_GAIN * price:
             break
     return operations
-
-
-def fenced(operations: Operations, rewrite: Rewrite) -> Operations:
-    """Run `rewrite` with an unknown gate in the place of all that is more than a plain gate."""
-    hidden: dict[Gate, Instruction] = {}
-
-    def fence(operation: Operation) -> Operation:
-        stand_in = Gate("", (), ())
-        hidden[stand_in] = operation.instruction
-        return operation._replace(instruction=stand_in())
-
-    result = rewrite(
-        [
-            fence(each)
-            if (call := each.instruction).condition
-            or call.statement
-            or call.annotations
-            or call.gate.kind is not Kind.UNITARY
-            or (call.parameters and _would_wrap(call))
-            else each
-            for each in operations
-        ]
-    )
-    if not hidden:
-        return result
-    return [each._replace(instruction=hidden.get(each.gate, each.instruction)) for each in result]
-
-
-def _would_wrap(call: Instruction) -> bool:
-    """An `angle` of a given size rounds, and a controlled rotation can tell 0 from a whole turn."""
-    found = filter(None, (angle_variable(each.value) for each in call.parameters))
-    return any(each.type.size is not None or len(call.gate.qubits) > 1 for each in found)
 
 
 def rewrite_stretches(circuit: Circuit, rewrite: Rewrite) -> Circuit:

@@ -6,9 +6,10 @@ from functools import partial
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit, Gate, gates
 from qasmap.optimize.cancel import cancel
+from qasmap.optimize.fences import fenced
 from qasmap.optimize.fold import fold
 from qasmap.optimize.inline import opened
-from qasmap.optimize.passes import Recipe, Rewrite, fenced, in_rounds, optimize, rewrite_stretches
+from qasmap.optimize.passes import Recipe, Rewrite, in_rounds, optimize, rewrite_stretches
 from qasmap.optimize.steiner import Chip, fit_regions, shorten_regions, with_only_cx_apart
 from qasmap.optimize.steps import Operations, cost
 from qasmap.optimize.toffolis import open_toffolis
