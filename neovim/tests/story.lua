@@ -259,4 +259,10 @@ test(
   end
 )
 
+test('exporting', { ['circuit.qasm'] = ON_A_LINE }, nil, function(editor)
+  editor:sees(HINT)
+  editor:type(':QasmapExport quil<CR>')
+  editor:sees('CNOT 0 1')
+end)
+
 os.exit(failures == 0 and 0 or 1)

@@ -14,6 +14,7 @@ h q;
 cz q[0], q[2];  // the far pair
 `;
 const ON_A_LINE = `// qasmap: device=line:3\n${CIRCUIT}`;
+const H_TWICE = `${CIRCUIT}h q[0];\nh q[0];\n`;
 const HINT = /\+1 (SWAP|bridge)/;
 const HEADER = /qasmap mapping/;
 
@@ -43,7 +44,7 @@ async function setMapOnSave(mode: string): Promise<void> {
 
 before(() =>
   bench.start({
-    files: { "circuit.qasm": ON_A_LINE, "bare.qasm": CIRCUIT },
+    files: { "circuit.qasm": ON_A_LINE, "bare.qasm": CIRCUIT, "twice.qasm": H_TWICE },
     serverPath: SERVER,
   }),
 );
@@ -140,6 +141,17 @@ test("a comparison lists each device's cost, and picks one", async () => {
   await bench.pick("ibm_fez");
   await bench.shows(bench.statusItem, /ibm_fez · 1 /);
   await bench.shows(bench.webview.locator("h2"), /ibm_fez/);
+});
+
+test("gates that cancel are faded, and a quick fix removes them", async () => {
+  await bench.open("twice.qasm");
+  await bench.editor.locator(".squiggly-inline-unnecessary").first().waitFor();
+  await bench.goToLine(9);
+  await press("Control+.");
+  await bench.shows(bench.page.locator(".action-widget"), /Remove the redundant gates here/);
+  await press("Enter");
+  await bench.lacks(bench.editor, /h q\[0\];/);
+  await press("Control+s");
 });
 
 test("saving writes a sidecar", async () => {
