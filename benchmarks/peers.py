@@ -28,7 +28,7 @@ from benchmarks import peers_circuits, peers_report, peers_scaling, peers_tools
 from benchmarks.peers_report import Result, Row
 from qasmap_devices import Device, load_device
 
-SUITES = ("sipf", "queko", "revlib", "algorithms", "unseen", "scaling")
+SUITES = ("sipf", "queko", "revlib", "staq", "algorithms", "unseen", "scaling")
 OURS = {
     "fast": {"effort": "fast"},
     "normal": {"effort": "normal"},
