@@ -159,7 +159,7 @@ def check_circuit(
     problems, circuit = file.analysis.problems, file.analysis.circuit
     if chip := file.needed_device(device) if native else file.device(device):
         basis = (file.options().basis or NATIVE) if native else None
-        found = misfits(circuit, chip, basis) + noisy_gates(circuit, chip)
+        found = misfits(circuit, chip, basis) + noisy_gates(file.analysis, chip)
         problems = sorted(problems + found, key=lambda problem: problem.span)
     return [diagnose(file.source, problem) for problem in problems]
 

@@ -5,10 +5,11 @@ from statistics import median
 
 import numpy as np
 
-from qasmap.circuit import Circuit
 from qasmap.circuit.origins import written_spans
+from qasmap.emit.header import header_span
 from qasmap.fit import MOST_LISTED
 from qasmap.problems import Code, Problem, Severity, Span
+from qasmap.semantics import Analysis
 from qasmap.success import percentage
 from qasmap_devices import Device
 
@@ -16,10 +17,13 @@ NOISY = 5
 """A coupler is noisy if its error is more than this many times the chip's median."""
 
 
-def noisy_gates(circuit: Circuit, device: Device) -> list[Problem]:
-    """One problem for each of the first statements that use a noisy coupler."""
-    noisy = _noisy_couplers(device)
-    if not noisy or circuit.qubit_count > device.qubits:
+def noisy_gates(source: Analysis, device: Device) -> list[Problem]:
+    """One problem for each of the first statements that use a noisy coupler.
+
+    A mapped file gets none: its author did not choose the couplers.
+    """
+    circuit, noisy = source.circuit, _noisy_couplers(device)
+    if not noisy or circuit.qubit_count > device.qubits or header_span(source.text):
         return []
     operations, pairs = circuit.two_qubit_gates()
     keys = pairs @ np.array([device.qubits, 1])

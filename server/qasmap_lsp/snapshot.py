@@ -44,7 +44,7 @@ class Snapshot:
 
     @cached_property
     def noisy_gates(self) -> list[Problem]:
-        return noisy_gates(self.analysis.circuit, self.device) if self.device else []
+        return noisy_gates(self.analysis, self.device) if self.device else []
 
     @property
     def can_be_rewritten(self) -> bool:

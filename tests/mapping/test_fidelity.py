@@ -176,6 +176,7 @@ def test_a_noisy_coupler_is_pointed_out_but_fits():
     assert (noisy.line, noisy.code, noisy.severity) == (4, "noisy-coupler", "information")
     assert "$2 and $1 has an error of 8%, 8 times the median" in noisy.message
     assert qasmap.map_circuit(text, device).qasm == text
+    assert qasmap.check_circuit(qasmap.map_circuit(text + "cz $0, $3;", device).qasm, device) == []
 
 
 def test_devices_are_compared_best_first():

@@ -47,7 +47,7 @@ def test_qiskit_accepts_gates_couplers_and_directions(name, text):
         check(circuit)
         assert check.property_set[answer], answer
     assert result.two_qubit_gates == circuit.count_ops()[device.basis[0]]
-    assert {each.code for each in check_circuit(result.qasm, native=True)} <= {"noisy-coupler"}
+    assert check_circuit(result.qasm, native=True) == []
     assert verify_circuit(text, result.qasm)
     assert map_circuit(result.qasm, device, basis="native").qasm == result.qasm
 

@@ -36,6 +36,12 @@ async def test_redundant_gates_fade_and_have_a_fix(editor):
     assert result == "cx q[1], q[0];\ns q[1];\n"
 
 
+async def test_a_broadcast_fades_only_if_all_of_it_goes(editor):
+    uri = editor.open(TOP + "h q;\nh q[0];\ncx q[0], q[1];\ny q;\ny q;\n")
+    found = await faded(editor, uri)
+    assert [editor.text_in(uri, each.range) for each in found] == ["h q[0];", "y q;", "y q;"]
+
+
 async def test_only_the_selection_is_optimised(editor):
     uri = editor.open(WASTEFUL)
     result = await take(editor, uri, "h q[0];\nt q[1];\nh q[0];", "Optimise the selection")

@@ -4,6 +4,7 @@ h a;  t b;  h a;  t b;      →  s b;
 """
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from itertools import islice
@@ -54,10 +55,11 @@ def redundancies(analysis: Analysis, cancellation: Cancellation) -> list[Redunda
 
 def _faded(text: str, patch: Patch) -> Iterator[Problem]:
     edits = sorted(patch.edits)
-    for span in dict.fromkeys(operation.span for operation in patch.run.operations):
+    for span, gates in Counter(operation.span for operation in patch.run.operations).items():
         edit = edits[bisect_right(edits, span.start, key=lambda each: each.span.start) - 1]
-        # A statement that only gains a neighbour is not at fault.
-        if edit.span.holds(span) and span.of(text) not in edit.text:
+        # Not at fault: a statement that only gains a neighbour, or a broadcast that partly stays.
+        partly_stays = gates > 1 and ";" in edit.text
+        if edit.span.holds(span) and span.of(text) not in edit.text and not partly_stays:
             fate = "merges with another" if ";" in edit.text else "cancels, or merges into another"
             yield Problem(span, Code.REDUNDANT, f"this gate {fate}", Severity.HINT)
 
