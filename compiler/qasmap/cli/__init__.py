@@ -60,7 +60,7 @@ def main() -> None:
         say("error: out of memory")
         sys.exit(BAD_INPUT)
     except OSError as error:
-        say(f"error: cannot write the output: {error.strerror}")
+        say(f"{error.filename or 'standard output'}: error: {error.strerror}")
         # Python would try the same write again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(BAD_INPUT)
