@@ -42,7 +42,7 @@ from qasmap.semantics.variables import (
     store,
 )
 from qasmap.syntax import nodes
-from qasmap.syntax.splitter import TRIVIA
+from qasmap.syntax.splitter import after_trivia
 
 
 def run_all(context: Context, statements: Iterable[nodes.Statement]) -> None:
@@ -126,7 +126,7 @@ def branch(context: Context, statement: nodes.If) -> None:
     with context.jumps.branch():
         _body(context, then)
         if otherwise:
-            keyword = _next_token(context.text, then.span.end)
+            keyword = after_trivia(context.text, then.span.end)
             start = then.span.end - 1 if isinstance(then, nodes.Block) else keyword
             end = (
                 otherwise.span.start + 1
@@ -140,7 +140,7 @@ def branch(context: Context, statement: nodes.If) -> None:
 
 
 def switch(context: Context, statement: nodes.Switch) -> None:
-    brace = _next_token(context.text, _next_token(context.text, statement.subject.span.end) + 1)
+    brace = after_trivia(context.text, after_trivia(context.text, statement.subject.span.end) + 1)
     context.begin(Span(statement.span.start, brace + 1))
     subject = integer(context, statement.subject)
     labels: dict[int | None, nodes.Case] = {}
@@ -340,12 +340,7 @@ def _header(
     """Up to the body's brace; without one, up to `last`, or to the bracket after it in `text`."""
     if isinstance(body, nodes.Block) or last is None:
         return Span(whole.span.start, body.span.start + 1)
-    return Span(whole.span.start, _next_token(text, last.span.end) + 1 if text else last.span.end)
-
-
-def _next_token(text: str, position: int) -> int:
-    trivia = TRIVIA.match(text, position)
-    return trivia.end() if trivia else position
+    return Span(whole.span.start, after_trivia(text, last.span.end) + 1 if text else last.span.end)
 
 
 def _open(

@@ -33,6 +33,12 @@ class End(NamedTuple):
     """A block is never closed, so any later edit could change where it ends."""
 
 
+def after_trivia(text: str, position: int) -> int:
+    """Where the next token starts, past white space and comments."""
+    trivia = TRIVIA.match(text, position)
+    return trivia.end() if trivia else position
+
+
 def statement_end(text: str, start: int, dialect: Dialect) -> End:
     pragma = _PRAGMA.match(text, start) if dialect is Dialect.QASM3 else None
     if pragma and not VERBATIM.match(pragma[0]):

@@ -13,7 +13,7 @@ from qasmap.syntax.braket import is_braket
 from qasmap.syntax.dialect import Dialect, dialect_of
 from qasmap.syntax.plain import PLAIN_CALL, PlainCall
 from qasmap.syntax.recovery import Parsed, parse_piece
-from qasmap.syntax.splitter import TRIVIA, statement_end
+from qasmap.syntax.splitter import after_trivia, statement_end
 
 Piece = PlainCall | Parsed
 
@@ -167,7 +167,7 @@ class _Reader:
                 call: PlainCall = found.groups()  # type: ignore[assignment]
                 pieces.append(share(call, call))
                 start, position = found.start(1), found.end()
-            elif (start := self._skip_trivia(position)) == len(text):
+            elif (start := after_trivia(text, position)) == len(text):
                 position = start
                 break
             else:
@@ -182,10 +182,6 @@ class _Reader:
             starts.append(start - offset)
             ends.append(position - offset)
         return Section(text[offset:position], pieces, starts, ends, is_guess)
-
-    def _skip_trivia(self, position: int) -> int:
-        trivia = TRIVIA.match(self.text, position)
-        return trivia.end() if trivia else position
 
     def _piece(self, start: int) -> tuple[Parsed, int, bool]:
         if start in self.read_ahead:
