@@ -16,10 +16,10 @@ from qasmap.emit.rewrite import rewrite
 from qasmap.errors import VerificationError
 from qasmap.fit import misfits, width_problem
 from qasmap.mapping import Mapping, apply_mapping, map_program
+from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.directions import follow_directions
 from qasmap.mapping.fidelity import moved_to_best_region
 from qasmap.mapping.layouts import simple_layout
-from qasmap.mapping.mapper import device_graph
 from qasmap.mapping.opening import open_wide_gates
 from qasmap.mapping.qubo import qubo_layout
 from qasmap.native import Basis, basis_for, foreign_operations, gate_names, simplified, translated

@@ -16,7 +16,8 @@ from qasmap.circuit import Circuit, flow
 from qasmap.circuit.circuit import join
 from qasmap.circuit.gates import BARRIER
 from qasmap.circuit.results import first_result
-from qasmap.mapping.graph import UNREACHABLE, coupling_graph
+from qasmap.mapping.device_graph import device_graph
+from qasmap.mapping.graph import UNREACHABLE
 from qasmap.mapping.mapper import find_mapping
 from qasmap.mapping.mapping import Mapping, Step
 from qasmap.mapping.token_swapping import after_swaps, swaps_between
@@ -61,7 +62,7 @@ class _Planner:
         self.circuit, self.device, self.cancellation = circuit, device, cancellation
         self.options = replace(options, restore_layout=False)
         self.restores = options.restore_layout
-        self.graph = coupling_graph(device.qubits, device.live_edges)
+        self.graph = device_graph(device)
         self.boundaries = flow.boundaries(circuit)
         self.blocks = flow.blocks(circuit)
         self.pinned = {each.start: each for each in flow.pinned(circuit)}

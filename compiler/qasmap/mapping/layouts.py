@@ -9,8 +9,8 @@ from qasmap.arrays import IntTable
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.mapping.components import device_components
+from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.graph import CouplingGraph
-from qasmap.mapping.mapper import device_graph
 from qasmap.options import MapOptions, Placement
 from qasmap_devices import Device
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -12,8 +11,9 @@ from qasmap.circuit import Circuit
 from qasmap.circuit.counts import busy_qubits
 from qasmap.mapping.blocks import Blocks, find_blocks
 from qasmap.mapping.components import device_components, interacting_groups, pack_groups
+from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.fidelity import improve_route
-from qasmap.mapping.graph import UNREACHABLE, CouplingGraph, coupling_graph
+from qasmap.mapping.graph import UNREACHABLE
 from qasmap.mapping.mapping import Mapping, staying
 from qasmap.mapping.portfolio import find_free_route, find_route
 from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route
@@ -27,11 +27,6 @@ from qasmap_devices import Device
 
 _ANY_MOVES = "any moves"
 _MOVES_PER_SWAP_IF_ROUTING = 4
-_graph_of = lru_cache(maxsize=8)(coupling_graph)
-
-
-def device_graph(device: Device) -> CouplingGraph:
-    return _graph_of(device.qubits, device.live_edges)
 
 
 def find_mapping(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.circuit.unitary import is_swap
-from qasmap.mapping.mapper import device_graph
+from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.opening import open_wide_gates
 from qasmap.native.angles import spinors
 from qasmap.native.basis import Basis

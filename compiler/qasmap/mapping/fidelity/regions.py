@@ -6,8 +6,9 @@ import numpy as np
 
 from qasmap.arrays import Floats, Ints
 from qasmap.circuit import Circuit
+from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.fidelity.matching import cheapest_match
-from qasmap.mapping.graph import CouplingGraph, coupling_graph
+from qasmap.mapping.graph import CouplingGraph
 from qasmap.mapping.mapping import Mapping
 from qasmap.options import Effort
 from qasmap.success import Tally, losses_of
@@ -29,7 +30,7 @@ def moved_to_best_region(
         pairs=np.concatenate([tally.pairs, pairs]),
         entanglers=np.concatenate([tally.entanglers, np.zeros(len(pairs))]),
     )
-    graph = coupling_graph(device.qubits, device.live_edges)
+    graph = device_graph(device)
     places = best_places(tally, graph, device, _BUDGETS[effort])
     steps = mapping.steps.copy()
     steps[:, 2:] = np.where(steps[:, 2:] < 0, -1, places[steps[:, 2:]])

@@ -15,8 +15,9 @@ from qasmap.arrays import Floats, FloatTable, Ints, IntTable
 from qasmap.circuit import Circuit, Kind
 from qasmap.circuit.counts import busy_qubits
 from qasmap.mapping.components import device_components
+from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.fidelity.roads import roads_of
-from qasmap.mapping.graph import UNREACHABLE, CouplingGraph, coupling_graph
+from qasmap.mapping.graph import UNREACHABLE, CouplingGraph
 from qasmap.mapping.mapper import check_width
 from qasmap.success import losses_of
 from qasmap_devices import Device
@@ -77,7 +78,7 @@ def allocation_of(circuit: Circuit, device: Device, exponent: float = EXPONENT) 
     """`circuit` has no gate on more than two qubits."""
     check_width(circuit, device)
     qubits = busy_qubits(circuit)
-    graph = coupling_graph(device.qubits, device.live_edges)
+    graph = device_graph(device)
     sites = device_components(graph)[0]
     if len(sites) < max(2, len(qubits)):
         sites = np.setdiff1d(np.arange(device.qubits), list(device.dead_qubits)).astype(np.int32)

@@ -9,7 +9,8 @@ import numpy as np
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.mapping.blocks import find_blocks
-from qasmap.mapping.graph import UNREACHABLE, coupling_graph
+from qasmap.mapping.device_graph import device_graph
+from qasmap.mapping.graph import UNREACHABLE
 from qasmap.mapping.qubo.allocation import Allocation, allocation_of
 from qasmap.mapping.qubo.annealer import anneal
 from qasmap.mapping.shortest_path import route_by_shortest_paths
@@ -34,7 +35,7 @@ def qubo_layout(
     samples = anneal(allocation, reads, sweeps, options.seed, cancellation)
     layouts = [allocation.layout(sample) for sample in allocation.ranked(samples)]
 
-    graph = coupling_graph(device.qubits, device.live_edges)
+    graph = device_graph(device)
     blocks = find_blocks(trace_wires(circuit, relabel=False), graph, keep_order=True)
     problem = blocks.problem
 
