@@ -43,8 +43,17 @@ def kernels() -> list[Extension]:
     )
 
 
+def simulator() -> list[Extension]:
+    """Its vector code picks the processor's instructions at run time."""
+    folder = ROOT / "qasmap/simulate/c"
+    sources, headers = ([path.as_posix() for path in sorted(folder.glob(f"*.{x}"))] for x in "ch")
+    flags = [] if sys.platform == "win32" else ["-O3", "-g0"]
+    name = "qasmap.simulate._sweep"
+    return [Extension(name, sources, depends=headers, extra_compile_args=flags)] if sources else []
+
+
 if __name__ == "__main__":
     setup(
-        ext_modules=[] if os.environ.get("QASMAP_PURE") else kernels(),
+        ext_modules=[] if os.environ.get("QASMAP_PURE") else [*kernels(), *simulator()],
         options={"build_ext": {"parallel": CORES}},
     )

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from qasmap.cli import check, compare, devices, export, optimize, qubo, stats, verify
+from qasmap.cli import check, compare, devices, export, optimize, qubo, simulate, stats, verify
 from qasmap.cli import format as formatting
 from qasmap.cli import map as mapping
 from qasmap.cli.common import BAD_INPUT, FINDING, say
@@ -23,6 +23,7 @@ app.command("map")(mapping.run)
 app.command("optimize")(optimize.run)
 app.command("check")(check.run)
 app.command("verify")(verify.run)
+app.command("simulate")(simulate.run)
 app.command("stats")(stats.run)
 app.command("export")(export.run)
 app.command("format")(formatting.run)

@@ -1,0 +1,2 @@
+def run() -> None:
+    """Run a circuit on a state vector, in memory or on disk."""
