@@ -1,20 +1,27 @@
-"""Compiles the kernels: every module that imports `cython`. QASMAP_PURE=1 leaves them as Python."""
+"""Compiles the kernels: every module that imports `cython`.
+
+Without a C compiler, or with QASMAP_PURE=1, they stay Python.
+"""
 
 import os
 import re
 import sys
+import tomllib
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Distribution, Extension, setup
+from setuptools.errors import BaseError, CCompilerError
 
 ROOT = Path("compiler")
 SHARED_RUNTIME = "qasmap._cython_runtime"
 CHECK_BOUNDS = bool(os.environ.get("QASMAP_CHECK_BOUNDS"))
 CORES = os.cpu_count() or 1
 
+LEVEL = [] if re.search(r"(^|\s)-O", os.environ.get("CFLAGS", "")) else ["-O2"]
 # Fused multiply-add would round scores differently from one processor to the next.
-FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
+FLAGS = [] if sys.platform == "win32" else [*LEVEL, "-g0", "-ffp-contract=off"]
 
 
 def extension(name: str, source: Path) -> Extension:
@@ -52,8 +59,33 @@ def simulator() -> list[Extension]:
     return [Extension(name, sources, depends=headers, extra_compile_args=flags)] if sources else []
 
 
+def can_compile() -> bool:
+    """Tries an empty extension, so that a fault in a kernel is still an error."""
+    with TemporaryDirectory() as folder:
+        source = Path(folder, "probe.c")
+        source.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return 0; }\n")
+        probe = Distribution({"ext_modules": [extension("probe", source)]})
+        build = probe.get_command_obj("build_ext")
+        build.build_lib = build.build_temp = folder
+        try:
+            build.ensure_finalized()
+            build.run()
+        except (BaseError, CCompilerError, OSError) as error:
+            sys.stderr.write(f"warning: qasmap will be slow, as C cannot be compiled: {error}\n")
+            return False
+    return True
+
+
+def requirements(is_compiled: bool) -> list[str]:
+    project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))
+    cython = [each for each in project["build-system"]["requires"] if each.startswith("cython")]
+    return project["dependency-groups"]["core"] + ([] if is_compiled else cython)
+
+
 if __name__ == "__main__":
+    is_compiled = not os.environ.get("QASMAP_PURE") and can_compile()
     setup(
-        ext_modules=[] if os.environ.get("QASMAP_PURE") else [*kernels(), *simulator()],
+        install_requires=requirements(is_compiled),
+        ext_modules=[*kernels(), *simulator()] if is_compiled else [],
         options={"build_ext": {"parallel": CORES}},
     )
