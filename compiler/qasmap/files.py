@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import stat
 from collections.abc import Iterator, Mapping
@@ -9,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from qasmap.errors import InputError
+from qasmap.errors import InputError, printable
 from qasmap.limits import MAX_FILE_BYTES
 from qasmap.semantics import IncludeError, IncludeReader
 from qasmap.source import Source
@@ -20,34 +21,59 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_DESCRIPTOR = re.compile(r"/dev/std(in|out|err)|/(dev|proc/self)/fd/\d+")
 
 
 class FileError(InputError):
     def __init__(self, place: object, cause: str) -> None:
-        super().__init__(f"{place}: error: {cause}")
+        super().__init__(printable(f"{place}: error: {cause}"))
         self.cause = cause
 
 
 def read_text(path: Path) -> str:
     """Line endings stay as they are; a byte order mark goes."""
     with _naming(path), path.open("rb") as file:
+        _refuse_huge(path, os.fstat(file.fileno()).st_size)
         return read_stream(file, str(path))
 
 
 def read_regular_file(path: Path) -> str:
     """For a path that the user did not give directly: reading a pipe or a device might not end."""
     with _naming(path):
-        if not stat.S_ISREG(path.stat().st_mode):
-            raise FileError(path, "this is not a regular file")
-    return read_text(path)
+        # Merely opening a device can disturb it.
+        _regular_size(path, path.stat())
+        with open(path, "rb", opener=_open_without_waiting) as file:
+            # The path may have been given to something else since. Reading no more than the size
+            # also keeps out what only poses as a file, as in /proc.
+            data = file.read(_regular_size(path, os.fstat(file.fileno())))
+    return _decoded(data or b"", str(path))
+
+
+def _open_without_waiting(path: str, flags: int) -> int:
+    return os.open(path, flags | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_NOCTTY", 0))
+
+
+def _regular_size(path: Path, status: os.stat_result) -> int:
+    if not stat.S_ISREG(status.st_mode):
+        raise FileError(path, "this is not a regular file")
+    _refuse_huge(path, status.st_size)
+    return status.st_size
+
+
+def _refuse_huge(name: object, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise FileError(name, f"the file is larger than {MAX_FILE_BYTES // 2**20} MiB")
 
 
 def read_stream(stream: BinaryIO, name: str) -> str:
     data = bytearray()
     while block := stream.read(2**20):
         data += block
-        if len(data) > MAX_FILE_BYTES:
-            raise FileError(name, f"the file is larger than {MAX_FILE_BYTES // 2**20} MiB")
+        _refuse_huge(name, len(data))
+    return _decoded(data, name)
+
+
+def _decoded(data: bytes | bytearray, name: str) -> str:
     encoding = next((code for mark, code in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
     try:
         text = data.decode(encoding)
@@ -78,38 +104,57 @@ def include_reader(*folders: Path) -> IncludeReader:
 def write_atomically(texts: Mapping[Path, str]) -> None:
     """Each file ends up either as it was or complete, and none changes until all are ready."""
     staged: dict[Path, Path] = {}
-    streams = [path for path in texts if _is_stream(path)]
+    streams = [path for path in texts if is_stream(path)]
     try:
         for path in (each for each in texts if each not in streams):
             with _naming(path):
                 # Writing through a link keeps the link.
-                target = path.resolve()
-                if target.is_dir():
-                    raise FileError(path, "this is a folder")
+                target = Path(os.path.realpath(path))
+                _refuse_irreplaceable(path)
                 staged[target] = target.with_name(f".qasmap-{secrets.token_hex(6)}.tmp")
                 _write_like(target, staged[target], texts[path])
+        for path in streams:
+            with _naming(path), path.open("a", encoding="utf-8", newline="") as stream:
+                stream.write(texts[path])
         for target, temporary in staged.items():
             with _naming(target):
                 temporary.replace(target)
-        for path in streams:
-            with _naming(path):
-                path.write_text(texts[path], encoding="utf-8", newline="")
     finally:
         for temporary in staged.values():
             with suppress(OSError):
                 temporary.unlink()
 
 
-def _is_stream(path: Path) -> bool:
-    """Such as /dev/stdout, which must be written to and not replaced."""
+def make_folder(path: Path) -> None:
     with _naming(path):
-        return path.is_char_device() or path.is_fifo()
+        path.mkdir(parents=True, exist_ok=True)
+
+
+def is_stream(path: Path) -> bool:
+    """Such as a pipe, or /dev/stdout wherever it leads. It is written to, and not replaced."""
+    with suppress(OSError, ValueError):
+        return bool(_DESCRIPTOR.fullmatch(str(path))) or path.is_char_device() or path.is_fifo()
+    return False
+
+
+def _refuse_irreplaceable(path: Path) -> None:
+    with suppress(FileNotFoundError):
+        mode = path.stat().st_mode
+        if not stat.S_ISREG(mode):
+            kind = "a folder" if stat.S_ISDIR(mode) else "not a regular file"
+            raise FileError(path, f"this is {kind}")
+        if not os.access(path, os.W_OK):
+            raise FileError(path, "this file is read-only")
 
 
 def _write_like(target: Path, temporary: Path, text: str) -> None:
     with temporary.open("x", encoding="utf-8", newline="") as file:
         if target.exists():
-            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            old = target.stat()
+            if hasattr(os, "fchown"):
+                with suppress(OSError):
+                    os.fchown(file.fileno(), old.st_uid, old.st_gid)
+            temporary.chmod(stat.S_IMODE(old.st_mode))
         file.write(text)
         file.flush()
         os.fsync(file.fileno())

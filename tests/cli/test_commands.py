@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
-TRIANGLE = HEAD + "cz q[0],q[1];\nh q;\ncz q[1],q[2];\nh q;\ncz q[0],q[2];\n"
+from qasmap.problems import Code
+from tests.cli.samples import HEAD, TRIANGLE
 
 
 @pytest.fixture(autouse=True)
@@ -168,12 +168,40 @@ def test_devices(qasmap):
     assert "<svg" in Path("chip.svg").read_text()
 
 
-def test_help_does_not_wait_for_numpy():
-    script = "import atexit, sys; from qasmap.cli import main; "
+@pytest.mark.parametrize("arguments", ["--help", "map --help", "--version"])
+def test_help_does_not_wait_for_numpy(arguments):
+    script = "import atexit, sys; from qasmap.__main__ import main; "
     script += "atexit.register(lambda: print('numpy' in sys.modules)); main()"
-    ran = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True, text=True)
-    assert "Usage" in ran.stdout
-    assert ran.stdout.endswith("False\n")
+    ran = subprocess.run([sys.executable, "-c", script, *arguments.split()], capture_output=True)
+    assert (ran.returncode, b"qasmap " in ran.stdout, ran.stdout[-6:]) == (0, True, b"False\n")
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("ma", "map"), ("map in.qasm --effort b", "best"), ("check --device ibm_fe", "ibm_fez")],
+)
+def test_completion(qasmap, monkeypatch, typed, offered):
+    monkeypatch.setenv("_QASMAP_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"qasmap {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    assert qasmap("").out.split() == [offered]
+
+
+def test_sarif(qasmap):
+    Path("é #1.qasm").write_text(HEAD + '/* 😀 */ include "[{0}](x)";', encoding="utf-8")
+    ran = qasmap("check . gone.qasm -d line:3 --format sarif --threads 1")
+    (run,) = json.loads(ran.out)["runs"]
+    far, missing = run["results"]
+    assert (far["ruleId"], far["level"], missing["level"]) == ("non-adjacent", "warning", "error")
+    assert missing["locations"][0]["physicalLocation"] == {
+        "artifactLocation": {"uri": "%C3%A9%20%231.qasm"},
+        "region": {"startLine": 4, "startColumn": 17, "endLine": 4, "endColumn": 27},
+    }
+    assert "[{{0}}] (x)" in missing["message"]["text"]
+    assert {rule["id"] for rule in run["tool"]["driver"]["rules"]} == set(Code)
+    (invocation,) = run["invocations"]
+    assert (ran.code, invocation["executionSuccessful"]) == (2, False)
+    assert "gone.qasm" in invocation["toolExecutionNotifications"][0]["message"]["text"]
 
 
 def test_compare_ranks_devices_and_says_why_one_cannot_run_it(qasmap):

@@ -1,7 +1,9 @@
 """The `qasmap` command. Each command imports the compiler itself, so that `--help` is quick."""
 
 import os
+import signal
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,9 +11,8 @@ import typer
 from qasmap.cli import check, compare, devices, export, optimize, qubo, simulate, stats, verify
 from qasmap.cli import format as formatting
 from qasmap.cli import map as mapping
-from qasmap.cli.common import BAD_INPUT, FINDING, say
-from qasmap.errors import InputError, VerificationError
-from qasmap_devices import DeviceError
+from qasmap.cli.common import EXPECTED_ERRORS, INTERRUPTED, failure_of, say, show, silence
+from qasmap.installation import SLOW, is_compiled
 
 app = typer.Typer(
     help="See what an OpenQASM circuit costs on a quantum chip, and rewrite it to fit.",
@@ -36,32 +37,55 @@ def _print_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        typer.echo(f"qasmap {version('qasmap')}")
+        show(f"qasmap {version('qasmap')}\n")
+        _note_if_slow()
         raise typer.Exit
+
+
+def _note_if_slow() -> None:
+    if not is_compiled():
+        say(f"note: {SLOW}")
 
 
 @app.callback()
 def _global_options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
-) -> None: ...
+) -> None:
+    if context.invoked_subcommand not in ("check", "devices", "export", "format"):
+        _note_if_slow()
 
 
 def main() -> None:
+    _replace_closed_streams()
     try:
         app(prog_name="qasmap")
-    except (InputError, DeviceError) as error:
-        say(str(error))
-        sys.exit(BAD_INPUT)
-    except VerificationError as error:
-        say(f"error: {error}")
-        sys.exit(FINDING)
-    except MemoryError:
-        say("error: out of memory")
-        sys.exit(BAD_INPUT)
-    except OSError as error:
-        say(f"{error.filename or 'standard output'}: error: {error.strerror}")
-        # Python would try the same write again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(BAD_INPUT)
+    except EXPECTED_ERRORS as error:
+        failure = failure_of(error)
+        say(failure.message)
+        if isinstance(error, OSError):
+            silence(sys.stdout)
+        sys.exit(failure.code)
+    except KeyboardInterrupt:
+        _die_of_interrupt()
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:
+            _die_of_interrupt()
+        raise
+
+
+def _replace_closed_streams() -> None:
+    """As after `>&-`. The next file to be opened would otherwise take the stream's number."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
+
+
+def _die_of_interrupt() -> None:
+    """Only then does a shell stop the loop or the script that the command is part of."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if sys.platform != "win32":
+        signal.raise_signal(signal.SIGINT)
+    sys.exit(INTERRUPTED)

@@ -1,19 +1,40 @@
 """What the commands share: arguments, streams and exit codes."""
 
+import os
 import sys
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple, TextIO
 
 import typer
+
+from qasmap.errors import InputError, VerificationError, printable
+from qasmap_devices import DeviceError, catalogue_names
 
 FINDING = 1
 BAD_INPUT = 2
 UNDECIDED = 3
+INTERRUPTED = 130
+CLOSED_PIPE = 141
 
 STANDARD_STREAM = Path("-")
 
+
+def device_names(incomplete: str) -> list[str]:
+    """For the shell, which offers files if there is none."""
+    return [name for name in catalogue_names() if name.startswith(incomplete)]
+
+
 FileArgument = Annotated[
     Path, typer.Argument(metavar="FILE", help="An OpenQASM file, or - for standard input.")
+]
+FilesArgument = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE...",
+        help="OpenQASM files, folders to search for them, or - for standard input.",
+        readable=False,
+    ),
 ]
 DeviceOption = Annotated[
     str | None,
@@ -23,6 +44,7 @@ DeviceOption = Annotated[
         help="A name from 'qasmap devices', a family such as grid:3x4, or a file. "
         "Add :exclude=3,16-23 to keep off qubit 3 and coupler 16-23. "
         "By default, the file's device comment or else qasmap.toml decides.",
+        autocompletion=device_names,
     ),
 ]
 OutputOption = Annotated[
@@ -37,6 +59,32 @@ LevelOption = Annotated[
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+ThreadsOption = Annotated[
+    int | None,
+    typer.Option(min=1, max=1024, metavar="N", help="Cores to use.", show_default="all"),
+]
+
+
+class Failure(NamedTuple):
+    message: str
+    code: int
+
+
+EXPECTED_ERRORS = (InputError, DeviceError, VerificationError, MemoryError, OSError)
+
+
+def failure_of(error: Exception, path: Path | None = None) -> Failure:
+    """How one of `EXPECTED_ERRORS` reads. `path` is its place, if it has none of its own."""
+    message = str(error)
+    if isinstance(error, VerificationError):
+        message = f"error: {error}"
+    elif isinstance(error, MemoryError):
+        message = "error: out of memory"
+    elif isinstance(error, OSError):
+        path, message = error.filename or path, f"error: {str(error.strerror or error).lower()}"
+    if path and message.startswith("error: "):
+        message = f"{printable(str(path))}: {message}"
+    return Failure(message, FINDING if isinstance(error, VerificationError) else BAD_INPUT)
 
 
 def read_input(path: Path) -> tuple[str, Path]:
@@ -48,6 +96,19 @@ def read_input(path: Path) -> tuple[str, Path]:
     return read_text(path), path
 
 
+def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
+    from qasmap.files import FileError, is_stream
+
+    def on_disk(paths: Iterable[Path | None]) -> dict[str, Path]:
+        files = (path for path in paths if path and path != STANDARD_STREAM)
+        return {os.path.realpath(path): path for path in files if not is_stream(path)}
+
+    precious = on_disk(inputs)
+    for name, output in on_disk(outputs).items():
+        if name in precious:
+            raise FileError(output, "this would overwrite a file that is being read")
+
+
 def write_outputs(*outputs: tuple[Path, str]) -> None:
     """Write all the files or none."""
     from qasmap.files import FileError, write_atomically
@@ -55,7 +116,7 @@ def write_outputs(*outputs: tuple[Path, str]) -> None:
     files: dict[Path, str] = {}
     for path, text in outputs:
         if path != STANDARD_STREAM:
-            if any(path.resolve() == other.resolve() for other in files):
+            if os.path.realpath(path) in map(os.path.realpath, files):
                 raise FileError(path, "two outputs cannot go to one file")
             files[path] = text
     write_atomically(files)
@@ -66,12 +127,32 @@ def write_outputs(*outputs: tuple[Path, str]) -> None:
 
 def show(text: str) -> None:
     """Print a result as it is, whatever the terminal's encoding and line endings."""
-    sys.stdout.buffer.write(text.encode(errors="replace"))
-    sys.stdout.buffer.flush()
+    rest = memoryview(text.encode(errors="replace"))
+    try:
+        # An unbuffered stream may take only a part.
+        while rest:
+            rest = rest[sys.stdout.buffer.write(rest) :]
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        silence(sys.stdout)
+        if isinstance(error, BrokenPipeError):
+            raise typer.Exit(CLOSED_PIPE) from None
+        raise InputError(f"standard output: {failure_of(error).message}") from None
 
 
 def say(message: str) -> None:
-    typer.echo(message, err=True)
+    """The work goes on even if nobody is listening."""
+    try:
+        sys.stderr.write(f"{message}\n")
+        sys.stderr.flush()
+    except OSError:
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Python would try a failed write again as it exits."""
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def counted(number: int, noun: str) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import qasmap
-from qasmap.cli.common import FINDING, FileArgument, JsonOption, read_input, show
+from qasmap.cli.common import FINDING, FileArgument, JsonOption, device_names, read_input, show
 from qasmap.errors import printable
 from qasmap.options import Effort, Objective
 
@@ -21,11 +21,17 @@ def run(
             "-d",
             help="Give it once for each device.",
             show_default="the catalogue's chips that are large enough",
+            autocompletion=device_names,
         ),
     ] = None,
-    effort: Annotated[Effort | None, typer.Option(show_default="normal")] = None,
+    effort: Annotated[
+        Effort | None, typer.Option(help="How long to search.", show_default="normal")
+    ] = None,
     objective: Annotated[
-        Objective | None, typer.Option(show_default="fidelity, where there is a calibration")
+        Objective | None,
+        typer.Option(
+            help="What to aim for.", show_default="fidelity, where there is a calibration"
+        ),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:

@@ -8,11 +8,13 @@ from qasmap.cli.common import (
     JsonOption,
     OutputOption,
     counted,
+    device_names,
+    refuse_overwriting,
     say,
     show,
     write_outputs,
 )
-from qasmap.errors import InputError, printable
+from qasmap.errors import printable
 from qasmap_devices import Device, catalogue_names, device_file, import_device, load_device
 
 app = typer.Typer(help="List the built-in devices, show one, or import a vendor's files.")
@@ -36,7 +38,12 @@ def list_devices() -> None:
 
 @app.command("show")
 def show_device(
-    name: Annotated[str, typer.Argument(metavar="DEVICE", help="A name, a family or a file.")],
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="DEVICE", help="A name, a family or a file.", autocompletion=device_names
+        ),
+    ],
     as_json: JsonOption = False,
     svg: Annotated[Path | None, typer.Option(help="Draw the chip in this file.")] = None,
 ) -> None:
@@ -45,6 +52,7 @@ def show_device(
     if svg:
         from qasmap.view import chip_svg
 
+        refuse_overwriting([device_file(name)], [svg])
         write_outputs((svg, chip_svg(device)))
     if as_json:
         show(device.to_json())
@@ -74,8 +82,7 @@ def import_files(
     output: OutputOption = STANDARD_STREAM,
 ) -> None:
     """Write a device in qasmap's format."""
-    if any(path.resolve() == output.resolve() for path in filter(None, map(device_file, files))):
-        raise InputError(f"{output}: error: this would overwrite the file that is imported")
+    refuse_overwriting(map(device_file, files), [output])
     device = import_device(*files)
     write_outputs((output, device.to_json()))
     facts = (

@@ -8,6 +8,7 @@ from qasmap.cli.common import (
     FileArgument,
     OutputOption,
     read_input,
+    refuse_overwriting,
     write_outputs,
 )
 from qasmap.options import Language
@@ -19,5 +20,7 @@ def run(
     output: OutputOption = STANDARD_STREAM,
 ) -> None:
     """Write a circuit in another language, keeping its gate definitions."""
+    if to not in (Language.QASM2, Language.QASM3):
+        refuse_overwriting([file], [output])
     text, path = read_input(file)
     write_outputs((output, qasmap.export_circuit(text, to, path=path)))

@@ -1,30 +1,38 @@
-from pathlib import Path
+from functools import partial
 from typing import Annotated
 
 import typer
 
 import qasmap
-from qasmap.cli.common import BAD_INPUT, FINDING, STANDARD_STREAM, read_input, say, write_outputs
+from qasmap.cli.common import FINDING, STANDARD_STREAM, Failure, FilesArgument, say, write_outputs
+from qasmap.cli.inputs import Input, find_inputs
+from qasmap.errors import printable
 
 
 def run(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="OpenQASM files, or -.")],
+    files: FilesArgument,
     check: Annotated[
         bool, typer.Option("--check", help="Change nothing; exit 1 if a file would change.")
     ] = False,
 ) -> None:
     """Tidy the white space of files, in place."""
+    from qasmap.cli.workers import attempt
+
     exit_code = 0
-    for file in files:
-        try:
-            text, path = read_input(file)
-            tidy = qasmap.format_circuit(text, path=path)
-            if check and tidy != text:
-                say(f"{path}: would be formatted")
-                exit_code = max(exit_code, FINDING)
-            elif not check and (tidy != text or file == STANDARD_STREAM):
-                write_outputs((file, tidy))
-        except qasmap.InputError as error:
-            say(str(error))
-            exit_code = BAD_INPUT
+    for file in find_inputs(files):
+        if failure := attempt(partial(_format, check=check), file):
+            say(failure.message)
+            exit_code = max(exit_code, failure.code)
     raise typer.Exit(exit_code)
+
+
+def _format(file: Input, check: bool) -> Failure | None:
+    text, path = file.read()
+    tidy = qasmap.format_circuit(text, path=path)
+    if check:
+        return Failure(printable(f"{path}: would be formatted"), FINDING) if tidy != text else None
+    if not file.is_on_disk:
+        write_outputs((STANDARD_STREAM, tidy))
+    elif tidy != text:
+        write_outputs((file.path, tidy))
+    return None

@@ -1,36 +1,62 @@
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from qasmap.cli.common import (
-    STANDARD_STREAM,
     DeviceOption,
-    FileArgument,
+    Failure,
+    FilesArgument,
     LevelOption,
-    OutputOption,
+    ThreadsOption,
     counted,
-    read_input,
+    failure_of,
+    refuse_overwriting,
     say,
     write_outputs,
 )
+from qasmap.cli.destinations import Destination, destinations
+from qasmap.cli.inputs import Input
+from qasmap.cli.progress import progress
 from qasmap.errors import InputError, printable
-from qasmap.options import Effort, Method, Objective
+from qasmap.options import Effort, Method, Objective, checked_option
+from qasmap_devices import device_file, load_device
 
 if TYPE_CHECKING:
     from qasmap.report import Report
 
 
 def run(
-    file: FileArgument,
+    files: FilesArgument,
     device: DeviceOption = None,
-    output: OutputOption = STANDARD_STREAM,
-    report: Annotated[Path | None, typer.Option(help="Write the figures as JSON.")] = None,
-    html: Annotated[Path | None, typer.Option(help="Write a page that shows the chip.")] = None,
+    output: Annotated[
+        str,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="Where to write; - is standard output. For several circuits this is a folder, "
+            "as --report and --html are.",
+        ),
+    ] = "-",
+    report: Annotated[
+        str | None, typer.Option(metavar="PATH", help="Write the figures as JSON.")
+    ] = None,
+    html: Annotated[
+        str | None, typer.Option(metavar="PATH", help="Write a page that shows the chip.")
+    ] = None,
     costs: Annotated[bool, typer.Option("--costs", help="List what each line costs.")] = False,
-    method: Annotated[Method | None, typer.Option(show_default="auto")] = None,
-    effort: Annotated[Effort | None, typer.Option(show_default="normal")] = None,
-    objective: Annotated[Objective | None, typer.Option(show_default="swaps")] = None,
+    method: Annotated[
+        Method | None,
+        typer.Option(help="How to route; auto tries several ways.", show_default="auto"),
+    ] = None,
+    effort: Annotated[
+        Effort | None, typer.Option(help="How long to search.", show_default="normal")
+    ] = None,
+    objective: Annotated[
+        Objective | None, typer.Option(help="What to aim for.", show_default="swaps")
+    ] = None,
     layout: Annotated[
         str,
         typer.Option(
@@ -47,44 +73,99 @@ def run(
         str | None, typer.Option(help="Write only these gates: native, or such as cz,rz,sx,x.")
     ] = None,
     level: LevelOption = None,
-    seed: Annotated[int | None, typer.Option(show_default="0")] = None,
-    threads: Annotated[int | None, typer.Option(show_default="every core")] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="The same seed gives the same file.", show_default="0")
+    ] = None,
+    threads: ThreadsOption = None,
 ) -> None:
-    """Rewrite a circuit so that the device can run it."""
-    from qasmap.api import CircuitFile
-    from qasmap.view import html_page, view_model
+    """Rewrite circuits so that the device can run them."""
+    from qasmap.cli.workers import outcomes, usable_cores
 
-    for side_output in filter(None, (report, html)):
-        if side_output != STANDARD_STREAM and side_output.resolve() == file.resolve():
-            raise InputError(f"{side_output}: error: this would overwrite the circuit")
-    circuit = CircuitFile(*read_input(file))
-    source = circuit.source
-    compiled, chip = circuit.compile(
-        device,
-        method=method,
-        effort=effort,
-        objective=objective,
-        layout=layout,
-        restore_layout=restore_layout,
-        keep_order=keep_order,
-        basis=basis,
-        optimize=level,
-        seed=seed,
-        threads=threads,
-    )
-    outputs = [(output, compiled.text)]
-    if report:
-        outputs.append((report, compiled.report.to_json()))
-    if html:
-        model = view_model(source.text, compiled.circuit, compiled.mapping, chip)
-        outputs.append((html, html_page(file.name, source.text, model)))
-    write_outputs(*outputs)
+    options = {
+        "method": method,
+        "effort": effort,
+        "objective": objective,
+        "layout": layout,
+        "restore_layout": restore_layout,
+        "keep_order": keep_order,
+        "basis": basis,
+        "optimize": level,
+        "seed": seed,
+    }
+    # What is wrong for every file is said once, before any work.
+    for name, value in options.items():
+        if value is not None:
+            checked_option(name, value)
+    given = {"output": output, "report": report, "html": html}
+    targets = {option: target for option, target in given.items() if target is not None}
+    plan = destinations(files, targets)
+    if device is not None:
+        load_device(device)
+        written = (path for each in plan.values() for path in each.files.values())
+        refuse_overwriting([device_file(device)], written)
 
-    for cost in compiled.costs if costs else ():
-        statement = " ".join(cost.span.of(source.text).split())
-        say(printable(f"{source.place(cost.span.start)}: {statement}  {cost.label}"))
-    outcome = "already fits" if compiled.text == source.text else "mapped and verified"
-    say(printable(f"{source.name}: {outcome} on {chip.name}: {_summary(compiled.report, level)}"))
+    cores = threads or usable_cores()
+    job = _Job(device, options | {"threads": max(1, cores // len(plan))}, html is not None, costs)
+    failures: list[Failure] = []
+    with progress("Mapping", len(plan)) as advance:
+        for file, outcome in outcomes(job, [*plan], cores):
+            if not isinstance(outcome, Failure):
+                outcome = _saved(outcome, plan[file])
+            if isinstance(outcome, Failure):
+                failures.append(outcome)
+            say(outcome.message)
+            advance()
+    if len(plan) > 1:
+        say(f"{len(plan) - len(failures):,} of {len(plan):,} files mapped")
+    raise typer.Exit(max((failure.code for failure in failures), default=0))
+
+
+@dataclass(frozen=True)
+class _Mapped:
+    texts: Mapping[str, str]
+    """By the option that asks for each."""
+    message: str
+
+
+@dataclass(frozen=True)
+class _Job:
+    device: str | None
+    options: Mapping[str, Any]
+    draws_page: bool
+    lists_costs: bool
+
+    def __call__(self, file: Input) -> _Mapped:
+        from qasmap.api import CircuitFile
+        from qasmap.view import html_page, view_model
+
+        circuit = CircuitFile(*file.read())
+        source = circuit.source
+        compiled, chip = circuit.compile(self.device, **self.options)
+        texts = {"output": compiled.text, "report": compiled.report.to_json()}
+        if self.draws_page:
+            model = view_model(source.text, compiled.circuit, compiled.mapping, chip)
+            texts["html"] = html_page(file.path.name, source.text, model)
+
+        lines = []
+        for cost in compiled.costs if self.lists_costs else ():
+            statement = " ".join(cost.span.of(source.text).split())
+            lines.append(f"{source.place(cost.span.start)}: {statement}  {cost.label}")
+        outcome = "already fits" if compiled.text == source.text else "mapped and verified"
+        summary = _summary(compiled.report, self.options["optimize"])
+        lines.append(f"{source.name}: {outcome} on {chip.name}: {summary}")
+        return _Mapped(texts, "\n".join(map(printable, lines)))
+
+
+def _saved(mapped: _Mapped, destination: Destination) -> _Mapped | Failure:
+    from qasmap.files import make_folder
+
+    try:
+        for folder in destination.folders:
+            make_folder(folder)
+        write_outputs(*((path, mapped.texts[option]) for option, path in destination.files.items()))
+    except InputError as error:
+        return failure_of(error)
+    return mapped
 
 
 def _summary(report: "Report", level: int | None) -> str:

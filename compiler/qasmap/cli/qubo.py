@@ -11,23 +11,23 @@ from qasmap.cli.common import (
     FileArgument,
     counted,
     read_input,
+    refuse_overwriting,
     say,
     write_outputs,
 )
-from qasmap.errors import InputError
+from qasmap_devices import device_file
 
 
 def run(
     file: FileArgument,
     device: DeviceOption = None,
     reads: Annotated[int, typer.Option(help="How many placements to sample.")] = 1000,
-    seed: int = 0,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same samples.")] = 0,
     heat_maps: Annotated[Path | None, typer.Option(help="Draw the samples as SVG.")] = None,
     bqm: Annotated[Path | None, typer.Option(help="Write the model as dimod's JSON.")] = None,
 ) -> None:
     """Sample the QUBO placement model, and print the best layout."""
-    if file.resolve() in (path.resolve() for path in (heat_maps, bqm) if path):
-        raise InputError(f"{file}: error: this would overwrite the circuit")
+    refuse_overwriting([file, device_file(device) if device else None], [heat_maps, bqm])
     text, path = read_input(file)
     model = qasmap.qubo_model(text, device, path=path)
     outputs = [(bqm, json.dumps(model.to_bqm().to_serializable()) + "\n")] if bqm else []
