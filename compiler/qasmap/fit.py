@@ -11,13 +11,20 @@ from qasmap.circuit import Circuit, Instruction, Kind
 from qasmap.circuit.origins import written_spans
 from qasmap.circuit.unitary import is_swap
 from qasmap.costs import Cost
+from qasmap.mapping.width import width_problem
 from qasmap.native import foreign_operations, gate_names
 from qasmap.problems import Code, Problem, Severity, Span
 from qasmap_devices import Device
 
+__all__ = ["MOST_LISTED", "eased", "fits", "misfits", "width_problem"]
+
 MOST_LISTED = 300
 _UNLISTED = "more statements cannot run"
 _FREE = "; placement fixes this at no cost"
+
+
+def fits(circuit: Circuit, device: Device) -> bool:
+    return not width_problem(circuit, device) and not _is_misplaced(circuit, device).any()
 
 
 def misfits(circuit: Circuit, device: Device, basis: Sequence[str] | None = None) -> list[Problem]:
@@ -73,20 +80,6 @@ def eased(problems: Iterable[Problem], costs: Sequence[Cost]) -> list[Problem]:
         else problem
         for problem in problems
     ]
-
-
-def width_problem(circuit: Circuit, device: Device) -> Problem | None:
-    if circuit.qubit_count <= device.qubits:
-        return None
-    if circuit.is_physical:
-        slot = int(np.argmax(circuit.qubits >= device.qubits))
-        span = circuit[int(np.searchsorted(circuit.starts, slot, "right")) - 1].span
-        message = f"there is no ${circuit.qubits[slot]}: {device.name} has {device.qubits} qubits"
-    else:
-        span = next(r.span for r in circuit.qubit_registers if r.members.stop > device.qubits)
-        message = f"the circuit has {circuit.qubit_count} qubits, but {device.name} has only "
-        message += str(device.qubits)
-    return Problem(span, Code.TOO_WIDE, message)
 
 
 def _is_misplaced(circuit: Circuit, device: Device) -> NDArray[np.bool_]:

@@ -3,6 +3,7 @@
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from qasmap.costs import Cost, count_repeats, statement_costs
 from qasmap.emit.header import Header, header_span
 from qasmap.emit.rewrite import rewrite
 from qasmap.errors import VerificationError
-from qasmap.fit import misfits, width_problem
+from qasmap.fit import fits, misfits, width_problem
 from qasmap.mapping import Mapping, apply_mapping, map_program
 from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.directions import follow_directions
@@ -82,64 +83,104 @@ def make_plan(
     source: Analysis, device: Device, options: MapOptions, cancellation: Cancellation
 ) -> Plan:
     """The quicker half of `compile_analysis`, for those who want only the costs."""
-    for problem in source.errors or filter(None, [width_problem(source.circuit, device)]):
-        raise ProblemError(problem.span, problem.code, problem.message)
-    _refuse_pinned_misfits(source.circuit, device)
+    _refuse_unmappable(source, device)
     basis = _basis(device, options)
-    circuit = before_routing(source.circuit, options.optimize, cancellation)
-    if basis and not options.keep_order:
-        circuit = simplified(circuit, basis)
-    else:
-        circuit = open_wide_gates(circuit)
+    circuit = _prepared(source.circuit, basis, options, cancellation)
+
     started = time.perf_counter()
+    job = _job(source, circuit, basis, device, options, cancellation)
+    mapping = _searched(job, cancellation)
+    seconds = time.perf_counter() - started
+
+    routed, mapped, costs = _carried_out(job, mapping, source, cancellation)
+    if job.needs_routing and resynthesises(options):
+        mapping = replace(mapping, optimal_under=None)
+    witness = None
+    if job.basis:
+        witness, mapped = translated(routed, device, job.basis, cancellation)
+        _refuse_untranslated(mapped, device, job.basis)
+    report = _report(mapped, mapping, costs, device, options, seconds)
+    is_changed = job.needs_routing or job.basis
+    return Plan(report, costs, job.circuit, mapping, mapped if is_changed else None, witness)
+
+
+def _prepared(
+    circuit: Circuit, basis: Basis | None, options: MapOptions, cancellation: Cancellation
+) -> Circuit:
+    """With no gate on more than two qubits, and none that the options let go."""
+    circuit = before_routing(circuit, options.optimize, cancellation)
+    if basis and not options.keep_order:
+        return simplified(circuit, basis)
+    return open_wide_gates(circuit)
+
+
+class _Job(NamedTuple):
+    """What is left to do, given how far the source fits already."""
+
+    circuit: Circuit
+    device: Device
+    options: MapOptions
+    """With the layout, unless the search is to choose it."""
+    basis: Basis | None
+    needs_routing: bool
+    seeks_region: bool
+
+
+def _job(
+    source: Analysis,
+    circuit: Circuit,
+    basis: Basis | None,
+    device: Device,
+    options: MapOptions,
+    cancellation: Cancellation,
+) -> _Job:
     options = _with_default_placement(source.circuit, device, options)
     if options.placement:
         layout = _PLACEMENTS[options.placement](circuit, device, options, cancellation)
         options = replace(options, layout=layout)
     in_place = tuple(range(circuit.qubit_count))
-    may_move = seeks_best_region(source, device, options)
-    already_fits = (
-        not may_move
+    seeks_region = seeks_best_region(source, device, options)
+    runs_as_written = (
+        not seeks_region
         and options.layout in (None, in_place)
-        and not misfits(source.circuit, device)
+        and fits(source.circuit, device)
         and not source.circuit.where(lambda each: each.gate.is_inlined).any()
     )
-    if already_fits or (circuit.is_physical and options.layout is None):
+    if runs_as_written or (circuit.is_physical and options.layout is None):
         options = replace(options, layout=in_place)
-    already_fits = already_fits and not options.optimize
-    if basis and already_fits and not foreign_operations(source.circuit, basis.names).any():
-        basis, circuit = None, source.circuit
-
-    if not already_fits:
+    needs_routing = not runs_as_written or options.optimize > 0
+    if needs_routing:
         refuse_results_that_cannot_follow(circuit)
+    elif basis and not foreign_operations(source.circuit, basis.names).any():
+        circuit, basis = source.circuit, None
+    return _Job(circuit, device, options, basis, needs_routing, seeks_region)
 
+
+def _searched(job: _Job, cancellation: Cancellation) -> Mapping:
+    circuit, device, options, basis, *_ = job
     mapping = map_program(circuit, device, options, cancellation)
-    if may_move:
-        routed = apply_mapping(circuit, mapping)
-        finished = translated(routed, device, basis, cancellation).circuit if basis else routed
-        tally = tally_of(finished, device, options.basis and gate_names(device, options.basis))
-        mapping = moved_to_best_region(mapping, routed, tally, device, options.effort)
-    seconds = time.perf_counter() - started
+    if not job.seeks_region:
+        return mapping
+    routed = apply_mapping(circuit, mapping)
+    finished = translated(routed, device, basis, cancellation).circuit if basis else routed
+    tally = tally_of(finished, device, basis and basis.names)
+    return moved_to_best_region(mapping, routed, tally, device, options.effort)
 
-    routed, mapped, costs = circuit, circuit, []
-    if not already_fits:
-        routed = apply_mapping(circuit, mapping)
-        if resynthesises(options):
-            chip = Chip(device_graph(device).distances)
-            routed = after_routing(routed, chip, options, cancellation)
-            mapped = follow_directions(routed, device)
-            costs = statement_costs(mapped, mapped.spans)
-            mapping = replace(mapping, optimal_under=None)
-        else:
-            mapped = follow_directions(routed, device)
-            costs = _costs(source, circuit, mapping, mapped, device)
-    witness = None
-    if basis:
-        witness, mapped = translated(routed, device, basis, cancellation)
-        _refuse_untranslated(mapped, device, basis)
-    report = _report(mapped, mapping, costs, device, options, seconds)
-    is_unchanged = already_fits and not basis
-    return Plan(report, costs, circuit, mapping, None if is_unchanged else mapped, witness)
+
+def _carried_out(
+    job: _Job, mapping: Mapping, source: Analysis, cancellation: Cancellation
+) -> tuple[Circuit, Circuit, list[Cost]]:
+    """The circuit on the couplers, the same in their directions, and what that costs."""
+    circuit, device, options, *_ = job
+    if not job.needs_routing:
+        return circuit, circuit, []
+    routed = apply_mapping(circuit, mapping)
+    if not resynthesises(options):
+        mapped = follow_directions(routed, device)
+        return routed, mapped, _costs(source, circuit, mapping, mapped, device)
+    routed = after_routing(routed, Chip(device_graph(device).distances), options, cancellation)
+    mapped = follow_directions(routed, device)
+    return routed, mapped, statement_costs(mapped, mapped.spans)
 
 
 def judge_files(original: Analysis, mapped: Analysis, cancellation: Cancellation) -> Verdict:
@@ -183,7 +224,7 @@ def _with_default_placement(circuit: Circuit, device: Device, options: MapOption
     is_placed = options.placement or options.layout is not None or circuit.is_physical
     if is_placed or options.method not in (Method.STEINER, Method.SHORTEST_PATH):
         return options
-    return replace(options, placement=Placement.BEST_FIT) if misfits(circuit, device) else options
+    return options if fits(circuit, device) else replace(options, placement=Placement.BEST_FIT)
 
 
 def seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:
@@ -192,10 +233,13 @@ def seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> 
         return False
     if options.layout is not None or source.circuit.is_physical:
         return False
-    return header_span(source.text) is None or bool(misfits(source.circuit, device))
+    return header_span(source.text) is None or not fits(source.circuit, device)
 
 
-def _refuse_pinned_misfits(circuit: Circuit, device: Device) -> None:
+def _refuse_unmappable(source: Analysis, device: Device) -> None:
+    circuit = source.circuit
+    for problem in source.errors or filter(None, [width_problem(circuit, device)]):
+        raise ProblemError(problem.span, problem.code, problem.message)
     if pinned := [number for each in flow.pinned(circuit) for number in each]:
         for problem in misfits(circuit.take(np.array(pinned)), device):
             message = f"this is verbatim or calibrated, so it cannot be changed: {problem.message}"

@@ -20,6 +20,7 @@ from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route
 from qasmap.mapping.replay import final_layout
 from qasmap.mapping.schedule import schedule
 from qasmap.mapping.token_swapping import swaps_between
+from qasmap.mapping.width import check_width
 from qasmap.mapping.wires import trace_wires
 from qasmap.options import MapOptions, Method, Objective
 from qasmap.problems import NOWHERE, Code, ProblemError, Span
@@ -105,20 +106,6 @@ def _proved_under(blocks: Blocks, route: Route, options: MapOptions) -> str | No
     if not blocks.problem.lengths.all():
         moves += ", with no gate passing a barrier, a measurement or a relabelling"
     return moves
-
-
-def check_width(circuit: Circuit, device: Device) -> None:
-    for register in circuit.qubit_registers:
-        if register.members.stop > device.qubits:
-            message = (
-                f"the circuit has {circuit.qubit_count} qubits, "
-                f"but {device.name} has only {device.qubits}"
-            )
-            raise ProblemError(register.span, Code.TOO_WIDE, message)
-    working = device.qubits - len(device.dead_qubits)
-    if circuit.qubit_count > working and (busy := len(busy_qubits(circuit))) > working:
-        message = f"the circuit uses {busy} qubits, but only {working} of {device.name} work"
-        raise ProblemError(circuit.qubit_registers[-1].span, Code.TOO_WIDE, message)
 
 
 def _first_on_dead_qubit(

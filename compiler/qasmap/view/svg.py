@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from qasmap.view.geometry import positions
+from qasmap.words import counted
 from qasmap_devices import Device
 
 _UNIT = 56
@@ -51,7 +52,7 @@ def chip_svg(device: Device) -> str:
     height = round(bottom + _LEGEND * bool(legend))
 
     svg = canvas(device.name, width, height, _STYLE)
-    size = f"{_counted(device.qubits, 'qubit')} · {_counted(len(shades), 'coupler')}"
+    size = f"{counted(device.qubits, 'qubit')} · {counted(len(shades), 'coupler')}"
     add(svg, "text", text=size, x=20, y=50)
     couplers = add(svg, "g", "dense" if len(shades) > 4 * device.qubits else "")
     for (a, b), shade in zip(device.edges, shades, strict=True):
@@ -104,10 +105,6 @@ def _shading(device: Device) -> tuple[list[str], dict[str, str]]:
         return f"shade{bisect_left(bounds, errors[edge])}" if bounds else ""
 
     return [shade(edge) for edge in device.edges], legend
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _coupler(start: complex, end: complex, is_directed: bool) -> str:

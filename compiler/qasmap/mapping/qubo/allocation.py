@@ -18,7 +18,7 @@ from qasmap.mapping.components import device_components
 from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.fidelity.roads import roads_of
 from qasmap.mapping.graph import UNREACHABLE, CouplingGraph
-from qasmap.mapping.mapper import check_width
+from qasmap.mapping.width import check_width
 from qasmap.success import losses_of
 from qasmap_devices import Device
 
