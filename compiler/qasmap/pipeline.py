@@ -1,7 +1,6 @@
 """From an analysed file to its verified rewrite, for the command, the library and the server."""
 
 import time
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -33,6 +32,7 @@ from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.success import estimated_success, tally_of
 from qasmap.verification import judge_mapped_text
 from qasmap.verify import Outcome, Verdict
+from qasmap.witness import packed
 from qasmap_devices import Device
 
 _PLACEMENTS = dict.fromkeys(Placement, simple_layout) | {Placement.QUBO: qubo_layout}
@@ -70,12 +70,12 @@ def compile_analysis(
     plan, text = make_plan(source, device, options, cancellation), source.text
     if plan.mapped is not None:
         cancellation.check()
-        text = rewrite(source, plan.mapped, _header(plan.circuit, device, options, plan.report))
+        text = rewrite(source, plan.mapped, _header(source, plan, device, options))
         cancellation.check()
         result = analyse(text, read)
         if options.basis:
             _refuse_taken_names(source, result.circuit, gate_names(device, options.basis))
-        _verify(source, result, plan.witness, cancellation)
+        _verify(source, result, cancellation)
     return Compiled(**vars(plan), text=text)
 
 
@@ -163,7 +163,7 @@ def _searched(job: _Job, cancellation: Cancellation) -> Mapping:
         return mapping
     routed = apply_mapping(circuit, mapping)
     finished = translated(routed, device, basis, cancellation).circuit if basis else routed
-    tally = tally_of(finished, device, basis and basis.names)
+    tally = tally_of(finished, device, basis.names if basis else None)
     return moved_to_best_region(mapping, routed, tally, device, options.effort)
 
 
@@ -184,14 +184,7 @@ def _carried_out(
 
 
 def judge_files(original: Analysis, mapped: Analysis, cancellation: Cancellation) -> Verdict:
-    """For a file in a basis, the original is mapped again. Raises `ProblemError`."""
-
-    def witness(device: Device, options: MapOptions) -> Circuit | None:
-        with suppress(ProblemError):
-            return make_plan(original, device, options, cancellation).witness
-        return None
-
-    return judge_mapped_text(original, mapped, witness, cancellation)
+    return judge_mapped_text(original, mapped, cancellation)
 
 
 def _basis(device: Device, options: MapOptions) -> Basis | None:
@@ -291,25 +284,22 @@ def _report(
     )
 
 
-def _header(circuit: Circuit, device: Device, options: MapOptions, report: Report) -> Header:
-    basis = options.basis and gate_names(device, options.basis)
-    if options.placement:
-        options = replace(options, layout=tuple(report.initial_layout))
+def _header(source: Analysis, plan: Plan, device: Device, options: MapOptions) -> Header:
+    circuit, report = plan.circuit, plan.report
     names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
     return Header(
         device,
         dict(zip(names, report.initial_layout, strict=True)),
         dict(zip(names, report.final_layout, strict=True)),
         " ".join(f"{figure}={getattr(report, figure)}" for figure in _FIGURES),
-        options=replace(options, basis=basis) if basis else None,
+        basis=gate_names(device, options.basis) if options.basis else (),
+        witness="" if plan.witness is None else packed(plan.witness, source.circuit),
     )
 
 
-def _verify(
-    source: Analysis, result: Analysis, witness: Circuit | None, cancellation: Cancellation
-) -> None:
+def _verify(source: Analysis, result: Analysis, cancellation: Cancellation) -> None:
     try:
-        verdict = judge_mapped_text(source, result, lambda *_: witness, cancellation)
+        verdict = judge_mapped_text(source, result, cancellation)
         if verdict.outcome is Outcome.SAME:
             return
         reason = verdict.reason.removesuffix(".")

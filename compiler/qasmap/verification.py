@@ -1,6 +1,6 @@
 """Verifying a mapped file from its text alone: its header says where the qubits are."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -10,20 +10,14 @@ from qasmap.circuit import Circuit
 from qasmap.circuit.flow import boundaries
 from qasmap.emit.header import Header, header_span, read_header
 from qasmap.native import foreign_operations
-from qasmap.options import MapOptions
 from qasmap.problems import Code, ProblemError
 from qasmap.semantics import Analysis
 from qasmap.verify import Outcome, Verdict, compare, compare_pairwise, misfits
 from qasmap.verify.verdict import describe
-from qasmap_devices import Device
-
-Witness = Callable[[Device, MapOptions], Circuit | None]
-"""A circuit halfway between the original and its text in a basis. It need not be trusted."""
+from qasmap.witness import unpacked
 
 
-def judge_mapped_text(
-    original: Analysis, mapped: Analysis, witness: Witness, cancellation: Cancellation
-) -> Verdict:
+def judge_mapped_text(original: Analysis, mapped: Analysis, cancellation: Cancellation) -> Verdict:
     """Raises `ProblemError` for an error in the mapped text or a damaged header."""
     for problem in mapped.errors:
         raise ProblemError(problem.span, problem.code, problem.message)
@@ -33,8 +27,8 @@ def judge_mapped_text(
         return compare(original.circuit, mapped.circuit, in_place, in_place, cancellation)
     for problem in misfits(mapped.circuit, header.device):
         return Verdict(Outcome.DIFFERENT, problem.message, problem.span, None)
-    if header.options and header.options.basis:
-        for row in np.flatnonzero(foreign_operations(mapped.circuit, header.options.basis))[:1]:
+    if header.basis:
+        for row in np.flatnonzero(foreign_operations(mapped.circuit, header.basis))[:1]:
             reason = f"{describe(mapped.circuit, row)} is not in the header's basis"
             return Verdict(Outcome.DIFFERENT, reason, mapped.circuit[row].span, None)
 
@@ -56,19 +50,25 @@ def judge_mapped_text(
         final_layout=final,
         cancellation=cancellation,
     )
-    halfway = witness(header.device, header.options) if header.options else None
-    if halfway is None:
+    if not header.basis:
         return direct(mapped.circuit)
-    second_half = compare_pairwise(halfway, mapped.circuit, cancellation)
-    if second_half.outcome is Outcome.SAME and direct(halfway).outcome is Outcome.SAME:
-        return second_half
+    halfway = unpacked(header.witness, original.circuit, mapped.circuit, header.device.qubits)
+    span, original_span = header.span, None
+    if halfway is not None:
+        second_half = compare_pairwise(halfway, mapped.circuit, cancellation)
+        if second_half.outcome is not Outcome.SAME:
+            span = second_half.span or span
+        elif (first_half := direct(halfway)).outcome is Outcome.SAME:
+            return first_half
+        else:
+            original_span = first_half.original_span
     verdict = direct(mapped.circuit)
     # Between stretches whose swaps have been merged away, the layout is only a guess.
     is_guess = verdict.outcome is Outcome.DIFFERENT and boundaries(original.circuit)
     if verdict.outcome is Outcome.UNDECIDED or is_guess:
-        reason = "The circuits could be shown neither the same nor different: this is not what "
-        reason += "the header's options give with this version of qasmap."
-        return Verdict(Outcome.UNDECIDED, reason, second_half.span, second_half.original_span)
+        reason = "The circuits could be shown neither the same nor different: the header's witness "
+        reason += "does not lead from one to the other, so one of them has been edited."
+        return Verdict(Outcome.UNDECIDED, reason, span, original_span)
     return verdict
 
 

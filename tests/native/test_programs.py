@@ -13,7 +13,6 @@ from qiskit.transpiler import CouplingMap, Target
 from qiskit.transpiler.passes import CheckGateDirection, CheckMap, GatesInBasis
 
 from qasmap import InputError, check_circuit, map_circuit, verify_circuit
-from qasmap.emit.header import read_header
 from qasmap_devices import load_device
 from tests.native.circuits import program, random_statements, read
 from tests.pipeline.interpreter import distribution
@@ -137,11 +136,6 @@ def test_the_header_is_enough_to_verify(options):
 def test_tiny_angles_that_add_up_are_proved():
     text = program(2, ["rz(pi/2^42) q[0];"] * 2 + ["if(c==1) cz q[0], q[1];"])
     assert verify_circuit(text, map_circuit(text, "line:2", basis="cx,u3").qasm)
-
-
-def test_a_placement_is_recorded_as_its_layout():
-    result = map_circuit(ADDER, "grid:3x4", basis="native", layout="qubo", effort="fast")
-    assert read_header(result.qasm).options.layout == tuple(result.initial_layout)
 
 
 def test_verify_refuses_a_gate_outside_the_basis():

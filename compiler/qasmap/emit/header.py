@@ -7,8 +7,8 @@
 //   figures:  method=auto swaps=1 bridges=0 partitions=2 depth=7 gates=9
 
 A key repeats where its value needs more lines. A device that has no name of its own in qasmap is
-spelt out in `qubits` and `couplers`. A file in a basis has `options` too, with which its mapping
-can be made again, and for that a device that is spelt out also lists its errors.
+spelt out in `qubits` and `couplers`. A file in a basis also has `basis` and `witness`, the word
+of `witness.py`. One line of `figures` ends the header, so no comment below is taken for a part.
 """
 
 import re
@@ -17,25 +17,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 from qasmap.errors import printable
-from qasmap.options import MapOptions, OptionError, checked_option
 from qasmap.problems import NOWHERE, Code, ProblemError, Span
 from qasmap_devices import Device, DeviceError, device_file, load_device
 
 FORMAT = 1
 
 _TITLE = "// qasmap mapping, format"
-_ERRORS = {"gates2": "edge_errors", "gates1": "qubit_errors", "readout": "readout_errors"}
-_KEYS = "|".join(
-    ("device", "qubits", "couplers", *_ERRORS, "initial", "final", "options", "figures")
-)
+_KEYS = "device|qubits|couplers|initial|final|basis|witness|figures"
 _LINE = re.compile(rf"[ \t]*//[ \t]+({_KEYS}):([^\r\n]*)")
-_VALUED = ("method", "effort", "objective", "optimize", "seed")
-_FLAGS = ("layout", "restore_layout", "keep_order")
-"""`layout` says that the initial layout was given."""
-_HEADER = re.compile(rf"{_TITLE} ([0-9]{{1,9}})\b[^\r\n]*(?:[\r\n]+{_LINE.pattern})*(?:\r\n?|\n)?")
+_LAST = r"[ \t]*//[ \t]+figures:[^\r\n]*"
+_HEADER = re.compile(
+    rf"{_TITLE} ([0-9]{{1,9}})\b[^\r\n]*"
+    rf"(?:[\r\n]+(?!{_LAST}){_LINE.pattern})*(?:[\r\n]+{_LAST})?(?:\r\n?|\n)?"
+)
 _PLACE = re.compile(r"(\S+)=([0-9]{1,9})")
 _COUPLER = re.compile(r"([0-9]{1,9})([->])([0-9]{1,9})")
 
@@ -48,8 +44,9 @@ class Header:
     final_layout: Mapping[str, int]
     figures: str
     span: Span = NOWHERE
-    options: MapOptions | None = None
-    """Only for a file in a basis. It lists the gates, even if they are the device's own."""
+    basis: tuple[str, ...] = ()
+    """Empty unless the file is in a basis. It lists the gates, even the device's own."""
+    witness: str = ""
 
     def lines(self) -> Iterator[str]:
         yield f"{_TITLE} {FORMAT}: qubit i of this file is qubit i of the device."
@@ -58,22 +55,14 @@ class Header:
         if not _is_known_by_name(device):
             arrow = ">" if device.directed else "-"
             values["qubits"] = str(device.qubits)
-            edges = device.edges if self.options else device.live_edges
-            values["couplers"] = " ".join(f"{a}{arrow}{b}" for a, b in edges)
-            for key, field in _ERRORS.items() if self.options else ():
-                values[key] = " ".join(map(str, getattr(device, field) or ()))
+            values["couplers"] = " ".join(f"{a}{arrow}{b}" for a, b in device.live_edges)
         for key, layout in (("initial", self.initial_layout), ("final", self.final_layout)):
             values[key] = " ".join(f"{name}={place}" for name, place in layout.items())
-        if options := self.options:
-            words = [f"basis={','.join(options.basis or ())}"]
-            words += (f"{name}={getattr(options, name)}" for name in _VALUED)
-            values["options"] = " ".join(
-                [*words, *(each for each in _FLAGS if getattr(options, each))]
-            )
-        values["figures"] = self.figures
+        values |= {"basis": " ".join(self.basis), "witness": self.witness}
         for key, value in values.items():
             for part in textwrap.wrap(value, 85, break_long_words=False, break_on_hyphens=False):
                 yield f"//   {key + ':':<10}{part}"
+        yield f"//   figures:  {self.figures}"
 
 
 def header_span(text: str) -> Span | None:
@@ -95,10 +84,8 @@ def read_header(text: str) -> Header | None:
         words[key] += value.split()
     try:
         initial, final = (_layout(words[key]) for key in ("initial", "final"))
-        options = _options(words["options"], initial) if words["options"] else None
-        return Header(_device(words), initial, final, " ".join(words["figures"]), span, options)
-    except OptionError as error:
-        raise ProblemError(span, Code.SYNTAX, f"the header is damaged: {error.cause}") from None
+        figures, witness = " ".join(words["figures"]), "".join(words["witness"])
+        return Header(_device(words), initial, final, figures, span, tuple(words["basis"]), witness)
     except (DeviceError, ValueError) as error:
         cause = error.message if isinstance(error, DeviceError) else error
         raise ProblemError(span, Code.SYNTAX, f"the header is damaged: {cause}") from None
@@ -120,24 +107,7 @@ def _device(words: Mapping[str, list[str]]) -> Device:
         raise ValueError("expected a number of qubits")
     couplers = _matches(_COUPLER, words["couplers"], "a coupler such as 0-1")
     edges = tuple((int(a), int(b)) for a, _, b in couplers)
-    errors: dict[str, Any] = {
-        field: tuple(map(float, words[key])) for key, field in _ERRORS.items() if words[key]
-    }
-    return Device(name, int(qubits), edges, any(arrow == ">" for _, arrow, _ in couplers), **errors)
-
-
-def _options(words: list[str], initial: Mapping[str, int]) -> MapOptions:
-    given: dict[str, object] = {}
-    for name, _, value in (word.partition("=") for word in words):
-        if name in _FLAGS:
-            given[name] = list(initial.values()) if name == "layout" else True
-        elif name in ("basis", *_VALUED):
-            given[name] = int(value) if name in ("optimize", "seed") else value
-        else:
-            raise ValueError(f"there is no option {name!r}")
-    if not given.get("basis"):
-        raise ValueError("its options name no basis")
-    return MapOptions(**{name: checked_option(name, value) for name, value in given.items()})
+    return Device(name, int(qubits), edges, any(arrow == ">" for _, arrow, _ in couplers))
 
 
 def _layout(words: list[str]) -> dict[str, int]:
