@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint kernels
+.PHONY: demo test test-install lint kernels
 
 demo: kernels
 	@echo "== The gates that cannot run as written"
@@ -15,6 +15,10 @@ demo: kernels
 
 test: kernels .venv/dev-installed
 	$(BIN)/pytest -q
+
+# The wheel reuses the compiled kernels. scripts/test-install knows slower routes too.
+test-install: kernels
+	scripts/test-install wheel no-compiler
 
 # ProjectQ builds only with an older setuptools, so the targets get an environment of their own.
 .PHONY: test-exports

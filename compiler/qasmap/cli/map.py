@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -105,7 +105,7 @@ def run(
         refuse_overwriting([device_file(device)], written)
 
     cores = threads or usable_cores()
-    job = _Job(device, options | {"threads": max(1, cores // len(plan))}, html is not None, costs)
+    job = _Job(device, options | {"threads": max(1, cores // len(plan))}, targets, costs)
     failures: list[Failure] = []
     with progress("Mapping", len(plan)) as advance:
         for file, outcome in outcomes(job, [*plan], cores):
@@ -131,7 +131,8 @@ class _Mapped:
 class _Job:
     device: str | None
     options: Mapping[str, Any]
-    draws_page: bool
+    wanted: Container[str]
+    """The options that ask for an output."""
     lists_costs: bool
 
     def __call__(self, file: Input) -> _Mapped:
@@ -141,8 +142,10 @@ class _Job:
         circuit = CircuitFile(*file.read())
         source = circuit.source
         compiled, chip = circuit.compile(self.device, **self.options)
-        texts = {"output": compiled.text, "report": compiled.report.to_json()}
-        if self.draws_page:
+        texts = {"output": compiled.text}
+        if "report" in self.wanted:
+            texts["report"] = compiled.report.to_json()
+        if "html" in self.wanted:
             model = view_model(source.text, compiled.circuit, compiled.mapping, chip)
             texts["html"] = html_page(file.path.name, source.text, model)
 
