@@ -75,7 +75,7 @@ def compile_analysis(
         result = analyse(text, read)
         if options.basis:
             _refuse_taken_names(source, result.circuit, gate_names(device, options.basis))
-        _verify(source, result, cancellation)
+        _verify(source, result, device, cancellation)
     return Compiled(**vars(plan), text=text)
 
 
@@ -297,12 +297,15 @@ def _header(source: Analysis, plan: Plan, device: Device, options: MapOptions) -
     )
 
 
-def _verify(source: Analysis, result: Analysis, cancellation: Cancellation) -> None:
+def _verify(source: Analysis, result: Analysis, device: Device, cancellation: Cancellation) -> None:
     try:
         verdict = judge_mapped_text(source, result, cancellation)
-        if verdict.outcome is Outcome.SAME:
-            return
         reason = verdict.reason.removesuffix(".")
+        if verdict.outcome is Outcome.SAME:
+            # The header does not tell which qubits of a device from a file are dead.
+            if not device.dead_qubits or fits(result.circuit, device):
+                return
+            reason = misfits(result.circuit, device)[0].message
     except ProblemError as error:
         reason = error.problem.message
     raise VerificationError(

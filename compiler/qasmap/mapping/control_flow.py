@@ -18,9 +18,10 @@ from qasmap.circuit.gates import BARRIER
 from qasmap.circuit.results import first_result
 from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.graph import UNREACHABLE
-from qasmap.mapping.mapper import find_mapping
+from qasmap.mapping.mapper import checked_layout, find_mapping, kept_off_dead_qubits
 from qasmap.mapping.mapping import Mapping, Step
 from qasmap.mapping.token_swapping import after_swaps, swaps_between
+from qasmap.mapping.width import check_width
 from qasmap.options import MapOptions
 from qasmap_devices import Device
 
@@ -35,6 +36,7 @@ def map_program(
     """Like `find_mapping`, for a circuit that may have boundaries."""
     if not flow.boundaries(circuit):
         return find_mapping(circuit, device, options, cancellation)
+    check_width(circuit, device)
     return _Planner(circuit, device, options, cancellation).mapping()
 
 
@@ -68,13 +70,15 @@ class _Planner:
         self.pinned = {each.start: each for each in flow.pinned(circuit)}
         self.jumping = set(_left_by_jumps(circuit, self.boundaries))
         self.coupled = circuit.two_qubit_gates()[0].tolist()
+        self.busy = kept_off_dead_qubits(circuit, device)
         self.constrained = sorted([*self.coupled, *self.pinned])
 
     def mapping(self) -> Mapping:
         whole = range(len(self.circuit))
         items = list(self._items(whole))
         if self.pinned and self.options.layout is None:
-            start = np.arange(self.circuit.qubit_count, dtype=np.int32)
+            in_place = range(self.circuit.qubit_count)
+            start = checked_layout(self.circuit, self.device, in_place, self.busy)
         elif all(map(self._is_quiet, items)):
             start, plan = self._stretch(whole, items, self.options.layout)
             return self._finished(start, plan)
@@ -218,9 +222,7 @@ class _Planner:
         parts.append(circuit.take(np.arange(position, stretch.stop)))
         firsts.append(np.arange(position, stretch.stop + 1))
         straight = join(parts, [0] * len(parts)).with_registers_of(circuit)
-        mapping = find_mapping(
-            straight, self.device, replace(self.options, layout=layout), self.cancellation
-        )
+        mapping = self._find(straight, replace(self.options, layout=layout))
 
         steps = mapping.steps.copy()
         steps[:, 1] = np.concatenate(firsts)[steps[:, 1]]
@@ -239,10 +241,10 @@ class _Planner:
         """Where a mapping of all the region's gates, as if each ran once, would start."""
         operations = np.setdiff1d(np.array(region), self.boundaries)
         options = replace(self.options, layout=given, keep_order=True)
-        mapping = find_mapping(
-            self.circuit.take(operations), self.device, options, self.cancellation
-        )
-        return np.array(mapping.initial_layout, np.int32)
+        return np.array(self._find(self.circuit.take(operations), options).initial_layout, np.int32)
+
+    def _find(self, part: Circuit, options: MapOptions) -> Mapping:
+        return find_mapping(part, self.device, options, self.cancellation, self.busy)
 
     def _move(self, layout: Ints, target: Ints, before: int) -> _Plan:
         swaps = swaps_between(

@@ -31,13 +31,23 @@ _MOVES_PER_SWAP_IF_ROUTING = 4
 
 
 def find_mapping(
-    circuit: Circuit, device: Device, options: MapOptions, cancellation: Cancellation
+    circuit: Circuit,
+    device: Device,
+    options: MapOptions,
+    cancellation: Cancellation,
+    busy: list[int] | None = None,
 ) -> Mapping:
-    """Map a circuit whose gates have at most two qubits. Couplers count in both directions."""
+    """Map a circuit whose gates have at most two qubits. Couplers count in both directions.
+
+    For a part of a program, `busy` is what `kept_off_dead_qubits` gives for the whole.
+    """
     cancellation.check()
     check_width(circuit, device)
     graph = device_graph(device)
-    given = None if options.layout is None else _checked_layout(circuit, device, options.layout)
+    busy = kept_off_dead_qubits(circuit, device) if busy is None else busy
+    given = None
+    if options.layout is not None:
+        given = checked_layout(circuit, device, options.layout, busy)
     if options.method in (Method.SIPF, Method.SIPF_OPTIMAL, Method.SHORTEST_PATH):
         options = replace(options, keep_order=True)
 
@@ -48,8 +58,8 @@ def find_mapping(
         given is not None or not seeks_fidelity
     ):
         route = Route(as_written[blocks.active], NO_MOVES)
-        if _first_on_dead_qubit(circuit, device, as_written) is not None:
-            as_written = _with_idle_qubits(blocks, route, circuit, device)
+        if _first_on_dead_qubit(busy, device, as_written) is not None:
+            as_written = _with_idle_qubits(blocks, route, busy, device)
         return schedule(blocks, route, as_written, _ANY_MOVES)
 
     placed = _placed(blocks, given)
@@ -66,7 +76,7 @@ def find_mapping(
     if seeks_fidelity and options.method in (Method.AUTO, Method.BEAM):
         route = improve_route(circuit, blocks, route, device, options, cancellation)
 
-    layout = _with_idle_qubits(blocks, route, circuit, device) if given is None else given
+    layout = _with_idle_qubits(blocks, route, busy, device) if given is None else given
     if options.restore_layout:
         ends = final_layout(graph.size, layout, route.moves)
         back = swaps_between(graph, ends, layout, seed=options.seed, cancellation=cancellation)
@@ -108,15 +118,20 @@ def _proved_under(blocks: Blocks, route: Route, options: MapOptions) -> str | No
     return moves
 
 
-def _first_on_dead_qubit(
-    circuit: Circuit, device: Device, layout: Sequence[int] | Ints
-) -> int | None:
+def kept_off_dead_qubits(circuit: Circuit, device: Device) -> list[int]:
     """A qubit that nothing acts on may stand anywhere."""
-    busy = busy_qubits(circuit).tolist() if device.dead_qubits else ()
+    return busy_qubits(circuit).tolist() if device.dead_qubits else []
+
+
+def _first_on_dead_qubit(
+    busy: list[int], device: Device, layout: Sequence[int] | Ints
+) -> int | None:
     return next((qubit for qubit in busy if layout[qubit] in device.dead_qubits), None)
 
 
-def _checked_layout(circuit: Circuit, device: Device, layout: tuple[int, ...]) -> Ints:
+def checked_layout(
+    circuit: Circuit, device: Device, layout: Sequence[int], busy: list[int]
+) -> Ints:
     span = circuit.qubit_registers[0].span if circuit.qubit_registers else NOWHERE
     if len(layout) != circuit.qubit_count:
         fault = f"places {len(layout)} qubits, but the circuit has {circuit.qubit_count}"
@@ -124,7 +139,7 @@ def _checked_layout(circuit: Circuit, device: Device, layout: tuple[int, ...]) -
         fault = f"names qubit {outside[0]}, but {device.name} has qubits 0 to {device.qubits - 1}"
     elif len(set(layout)) < len(layout):
         fault = f"names qubit {max(layout, key=layout.count)} more than once"
-    elif (qubit := _first_on_dead_qubit(circuit, device, layout)) is not None:
+    elif (qubit := _first_on_dead_qubit(busy, device, layout)) is not None:
         name = circuit.qubit_name(qubit)
         fault = f"puts {name} on qubit {layout[qubit]}, which is dead on {device.name}"
     else:
@@ -182,7 +197,7 @@ def _listed(sizes: list[int]) -> str:
     return ", ".join(map(str, sizes[:8])) + (", ..." if len(sizes) > 8 else "")
 
 
-def _with_idle_qubits(blocks: Blocks, route: Route, circuit: Circuit, device: Device) -> Ints:
+def _with_idle_qubits(blocks: Blocks, route: Route, busy: list[int], device: Device) -> Ints:
     """Extend the route's layout to the qubits that need no coupler, away from swaps if possible."""
     if blocks.problem.qubits == blocks.wiring.qubits:
         return route.layout
@@ -194,6 +209,6 @@ def _with_idle_qubits(blocks: Blocks, route: Route, circuit: Circuit, device: De
     layout[blocks.active] = route.layout
     idle = np.flatnonzero(layout < 0)
     if device.dead_qubits:
-        idle = idle[np.isin(idle, busy_qubits(circuit), invert=True).argsort(kind="stable")]
+        idle = idle[np.isin(idle, busy, invert=True).argsort(kind="stable")]
     layout[idle] = use.argsort(kind="stable")[: len(idle)]
     return layout
