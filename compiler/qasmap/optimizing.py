@@ -12,7 +12,7 @@ from qasmap.emit.ancillas import standardising_edits
 from qasmap.emit.frame import Edit
 from qasmap.emit.header import header_span
 from qasmap.emit.patches import Patcher, edited
-from qasmap.emit.runs import Run, runs_in
+from qasmap.emit.runs import Run, gates_behind, runs_in
 from qasmap.errors import VerificationError
 from qasmap.optimize import Recipe, optimize
 from qasmap.optimize.inline import opened
@@ -77,13 +77,27 @@ def optimize_analysis(
     try:
         return _applied(source, patches, read, cancellation)
     except VerificationError:
-        # Removing an inner loop can change whether an outer one is unrolled, and then the two
-        # programs cannot be compared.
-        if not any(patch.run.is_copied for patch in patches):
+        safe = _surely_provable(source, patches)
+        if len(safe) == len(patches):
             raise
-    return _applied(
-        source, [each for each in patches if not each.run.is_copied], read, cancellation
-    )
+    return _applied(source, safe, read, cancellation)
+
+
+def _surely_provable(source: Analysis, patches: Sequence[Patch]) -> list[Patch]:
+    """Two kinds of patch can be right, and yet leave programs that cannot be compared.
+
+    Removing an inner loop can change whether an outer one is unrolled. And the turns of a gate that
+    is called under a condition are matched one by one, so its definition must keep them.
+    """
+    calls = source.circuit.instructions
+    conditioned = {
+        gate.name for gate in gates_behind(each.gate for each in calls if each.condition)
+    }
+    return [
+        patch
+        for patch in patches
+        if not patch.run.is_copied and patch.run.definition not in conditioned
+    ]
 
 
 def _without_ancillas(source: Analysis, recipe: Recipe) -> Iterator[Patch]:

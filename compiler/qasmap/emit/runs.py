@@ -40,6 +40,18 @@ def runs_in(source: Analysis, within: Span) -> Iterator[Run]:
     return _Finder(source, within).runs()
 
 
+def gates_behind(gates: Iterable[Gate]) -> set[Gate]:
+    """These, and all that their definitions and modifiers rest on."""
+    found: set[Gate] = set()
+    pending = list(gates)
+    while pending:
+        if (gate := pending.pop()) not in found:
+            found.add(gate)
+            pending += (operation.gate for operation in gate.body or ())
+            pending += [gate.modifier.base] if gate.modifier else []
+    return found
+
+
 class _Finder:
     def __init__(self, source: Analysis, within: Span) -> None:
         self._source, self._within = source, within
@@ -132,18 +144,11 @@ class _Finder:
             and any(each.keyword != "inv" for each in node.modifiers)
         }
         is_library = not source.circuit.qubit_count
-        pending = [
+        return gates_behind(
             symbol.gate
             for name, symbol in source.symbols.items()
             if symbol.gate and (is_library or name in modified)
-        ]
-        bound: set[Gate] = set()
-        while pending:
-            if (gate := pending.pop()) not in bound:
-                bound.add(gate)
-                pending += (operation.gate for operation in gate.body or ())
-                pending += [gate.modifier.base] if gate.modifier else []
-        return bound
+        )
 
     def _block(self, block: nodes.Block, loop: Span | None) -> Iterator[Run]:
         row = _Row()
