@@ -18,6 +18,8 @@ app = typer.Typer(
     help="See what an OpenQASM circuit costs on a quantum chip, and rewrite it to fit.",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
+    # Boxes and columns leave no room for the words in 80 characters.
+    rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("map")(mapping.run)

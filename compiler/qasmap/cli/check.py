@@ -41,7 +41,7 @@ def run(
     ] = Format.TEXT,
     threads: ThreadsOption = None,
 ) -> None:
-    """Report errors, and the gates that the device cannot run as written."""
+    """Report errors, and gates that the device cannot run as written."""
     from qasmap.cli.workers import outcomes, usable_cores
 
     job = partial(_check, device=None if device is None else load_device(device), native=native)

@@ -31,7 +31,7 @@ FileArgument = Annotated[
 FilesArgument = Annotated[
     list[Path],
     typer.Argument(
-        metavar="FILE...",
+        metavar="FILE",
         help="OpenQASM files, folders to search for them, or - for standard input.",
         readable=False,
     ),
@@ -41,6 +41,7 @@ DeviceOption = Annotated[
     typer.Option(
         "--device",
         "-d",
+        metavar="DEVICE",
         help="A name from 'qasmap devices', a family such as grid:3x4, or a file. "
         "Add :exclude=3,16-23 to keep off qubit 3 and coupler 16-23. "
         "By default, the file's device comment or else qasmap.toml decides.",

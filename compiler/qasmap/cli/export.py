@@ -19,7 +19,7 @@ def run(
     to: Annotated[Language, typer.Option(case_sensitive=False, help="The language to write.")],
     output: OutputOption = STANDARD_STREAM,
 ) -> None:
-    """Write a circuit in another language, keeping its gate definitions."""
+    """Write a circuit in another language, with its gate definitions."""
     if to not in (Language.QASM2, Language.QASM3):
         refuse_overwriting([file], [output])
     text, path = read_input(file)

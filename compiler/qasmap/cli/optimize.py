@@ -25,7 +25,10 @@ def run(
     keep: Annotated[str | None, typer.Option(help="Gates not to open, such as maj,ccx.")] = None,
     output: OutputOption = STANDARD_STREAM,
 ) -> None:
-    """Remove gates, keeping the file's definitions, loops and comments. The default is -O1."""
+    """Remove gates, keeping definitions, loops and comments.
+
+    The default is -O1.
+    """
     text, path = read_input(file)
     result = qasmap.optimize_circuit(text, path=path, level=level, passes=passes, keep=keep or ())
     write_outputs((output, result.qasm))

@@ -18,7 +18,7 @@ _FIGURES = {
 
 
 def run(file: FileArgument, as_json: JsonOption = False) -> None:
-    """Count a circuit's qubits, gates and depths, in total and for each gate definition."""
+    """Count qubits, gates and depths, in total and by gate definition."""
     text, path = read_input(file)
     stats = qasmap.circuit_stats(text, path=path)
     # Nested loops can multiply to more digits than Python prints by default.

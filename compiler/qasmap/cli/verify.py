@@ -9,10 +9,14 @@ from qasmap.errors import printable
 
 
 def run(
-    original: Annotated[Path, typer.Argument(help="The circuit as it was written.")],
-    mapped: Annotated[Path, typer.Argument(help="What 'qasmap map' or 'optimize' made of it.")],
+    original: Annotated[
+        Path, typer.Argument(metavar="ORIGINAL", help="The circuit as it was written.")
+    ],
+    mapped: Annotated[
+        Path, typer.Argument(metavar="MAPPED", help="What 'qasmap map' or 'optimize' made of it.")
+    ],
 ) -> None:
-    """Prove that a mapped circuit fits its device and computes what the original does."""
+    """Prove that a mapped circuit fits and computes the same."""
     original_text, original = read_input(original)
     mapped_text, mapped = read_input(mapped)
     result = qasmap.verify_circuit(
