@@ -21,6 +21,7 @@ from dataclasses import dataclass
 from qasmap.errors import printable
 from qasmap.problems import NOWHERE, Code, ProblemError, Span
 from qasmap_devices import Device, DeviceError, device_file, load_device
+from qasmap_devices.limits import MAX_COUPLERS
 
 FORMAT = 1
 
@@ -30,8 +31,10 @@ _LINE = re.compile(rf"[ \t]*//[ \t]+({_KEYS}):([^\r\n]*)")
 _LAST = r"[ \t]*//[ \t]+figures:[^\r\n]*"
 _HEADER = re.compile(
     rf"{_TITLE} ([0-9]{{1,9}})\b[^\r\n]*"
-    rf"(?:[\r\n]+(?!{_LAST}){_LINE.pattern})*(?:[\r\n]+{_LAST})?(?:\r\n?|\n)?"
+    rf"(?:[\r\n]+(?!{_LAST}){_LINE.pattern})*+(?:[\r\n]+{_LAST})?(?:\r\n?|\n)?"
 )
+_DIRECTIVE = re.compile(r"//+(?= *qasmap)", re.IGNORECASE)
+"""In a device's name, this would be read as a comment that chooses the device."""
 _PLACE = re.compile(r"(\S+)=([0-9]{1,9})")
 _COUPLER = re.compile(r"([0-9]{1,9})([->])([0-9]{1,9})")
 
@@ -51,7 +54,7 @@ class Header:
     def lines(self) -> Iterator[str]:
         yield f"{_TITLE} {FORMAT}: qubit i of this file is qubit i of the device."
         device = self.device
-        values = {"device": printable(device.name)}
+        values = {"device": _DIRECTIVE.sub("/", printable(device.name))}
         if not _is_known_by_name(device):
             arrow = ">" if device.directed else "-"
             values["qubits"] = str(device.qubits)
@@ -65,14 +68,25 @@ class Header:
         yield f"//   figures:  {self.figures}"
 
 
+def _find(text: str) -> re.Match[str] | None:
+    """A header starts its line. Anywhere else, its title is only quoted."""
+    position = 0
+    for found in _HEADER.finditer(text):
+        start = max(position, *(text.rfind(end, position, found.start()) for end in "\r\n"))
+        if not text[start : found.start()].strip("\ufeff \t\r\n"):
+            return found
+        position = found.end()
+    return None
+
+
 def header_span(text: str) -> Span | None:
-    found = _HEADER.search(text)
+    found = _find(text)
     return found and Span(*found.span())
 
 
 def read_header(text: str) -> Header | None:
     """None if the text has no header. Raises `ProblemError` if it has a damaged one."""
-    found = _HEADER.search(text)
+    found = _find(text)
     if found is None:
         return None
     span = Span(*found.span())
@@ -80,8 +94,11 @@ def read_header(text: str) -> Header | None:
         message = f"this header has format {found[1]}; upgrade qasmap to read it"
         raise ProblemError(span, Code.UNSUPPORTED, message)
     words: defaultdict[str, list[str]] = defaultdict(list)
-    for key, value in _LINE.findall(found[0]):
-        words[key] += value.split()
+    for key, value in map(re.Match.groups, _LINE.finditer(found[0])):
+        words[key] += value.split(maxsplit=MAX_COUPLERS)
+        if len(words[key]) > MAX_COUPLERS and key != "witness":
+            message = f"the header is damaged: '{key}' has more than {MAX_COUPLERS:,} entries"
+            raise ProblemError(span, Code.UNSUPPORTED, message)
     try:
         initial, final = (_layout(words[key]) for key in ("initial", "final"))
         figures, witness = " ".join(words["figures"]), "".join(words["witness"])
