@@ -6,6 +6,8 @@ from qasmap.problems import Problem
 from qasmap.source import Source
 
 _WIDEST_EXCERPT = 120
+_LONGEST_LINE = 10_000
+"""Of a longer line a diagnostic keeps the start, since a thousand of them may be on that line."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Diagnostic:
         end = self.end_column - 1 - skipped if self.end_line == self.line else len(excerpt)
         marks = "^".ljust(min(end, len(excerpt)) - (start - skipped), "~")
         head = printable(f"{self.file}:{self.line}:{self.column}: {self.severity}: {self.message}")
+        if start > len(self.source_line):
+            return head
         return f"{head}\n    {excerpt}\n    {' ' * (start - skipped)}{marks}"
 
 
@@ -42,7 +46,7 @@ def diagnose(source: Source, problem: Problem) -> Diagnostic:
         problem.severity.value,
         problem.code.value,
         problem.message,
-        source.line(line),
+        source.line_at(problem.span.start, _LONGEST_LINE),
     )
 
 

@@ -112,11 +112,12 @@ _RANGES = {
 def checked_option(name: str, value: object) -> Any:
     """The value for the field `name` of `MapOptions`, from what a user gave."""
     if name in _CHOICES:
-        try:
-            return _CHOICES[name](str(value).lower())
-        except ValueError:
-            choices = ", ".join(_CHOICES[name])
-            raise OptionError(f"there is no {name} {value!r}; choose from {choices}") from None
+        choices = ", ".join(_CHOICES[name])
+        if not isinstance(value, str):
+            raise OptionError(f"the {name} must be a name; choose from {choices}")
+        if value.lower() not in list(_CHOICES[name]):
+            raise OptionError(f"there is no {name} {value!r}; choose from {choices}")
+        return _CHOICES[name](value.lower())
     if name in _RANGES:
         allowed = _RANGES[name]
         if not isinstance(value, Integral) or isinstance(value, bool) or int(value) not in allowed:

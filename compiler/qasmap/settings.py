@@ -12,14 +12,17 @@ from typing import Any
 from qasmap.emit.header import read_header
 from qasmap.errors import InputError, rejection
 from qasmap.files import read_regular_file
+from qasmap.limits import MAX_PROJECT_CHARACTERS
 from qasmap.options import MapOptions, OptionError, checked_option
-from qasmap.problems import Code, Problem, ProblemError, Span
+from qasmap.problems import NOWHERE, Code, Problem, ProblemError, Span
 from qasmap.source import LINE_BREAK, Source
 from qasmap_devices import Device, DeviceError, load_device
 
 PROJECT_FILE = "qasmap.toml"
 PROJECT_FORMAT = 1
 _PROJECT_OPTIONS = ("method", "effort", "objective", "basis", "seed")
+_NOT_A_BREAK = re.compile(r"[^\r\n]")
+_TOML_FAULT = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
 DEVICE_COMMENT = re.compile(r'//[ \t]*(?i:qasmap[ \t]*:[ \t]*device)[ \t]*=[ \t]*("[^"\r\n]*"|\S*)')
 
@@ -116,21 +119,26 @@ def read_project(path: Path, text: str) -> Project:
     source = Source(str(path), text)
 
     def refuse(span: Span, message: str) -> InputError:
+        if Path(os.path.realpath(path)).name != PROJECT_FILE:
+            # The link may lead to any file, whose text must not show.
+            blank = Source(source.name, _NOT_A_BREAK.sub(" ", text[:MAX_PROJECT_CHARACTERS]))
+            message = f"this links to a file with another name, which is no valid {PROJECT_FILE}"
+            return rejection(blank, Problem(span, Code.SYNTAX, message))
         return rejection(source, Problem(span, Code.SYNTAX, message))
 
+    if len(text) > MAX_PROJECT_CHARACTERS:
+        raise refuse(NOWHERE, f"this file can have at most {MAX_PROJECT_CHARACTERS:,} characters")
     try:
         table = tomllib.loads(LINE_BREAK.sub("\n", text))
     except (ValueError, RecursionError) as error:
-        message, _, place = str(error).partition(" (at ")
-        line, column = map(int, re.findall(r"\d+", place) or (len(source.line_starts), 1))
-        start = source.line_starts[line - 1] + column - 1
-        raise refuse(Span(start, start), message[:1].lower() + message[1:]) from None
+        message, start = _toml_fault(error, source)
+        raise refuse(Span(start, start), message) from None
     device, options = None, {}
     for key, value in table.items():
         found = re.search(rf"(?m)^[ \t\[\"']*({re.escape(key)})", text)
         span = Span(*found.span(1)) if found else Span(0, 0)
         if key == "format":
-            if value != PROJECT_FORMAT:
+            if value != PROJECT_FORMAT or value is True:
                 raise refuse(span, f"this qasmap reads format {PROJECT_FORMAT} only")
         elif key == "device":
             if not isinstance(value, str):
@@ -145,3 +153,12 @@ def read_project(path: Path, text: str) -> Project:
             known = ", ".join(("device", *_PROJECT_OPTIONS))
             raise refuse(span, f"there is no setting '{key}'; the settings are {known}")
     return Project(path, device, options)
+
+
+def _toml_fault(error: Exception, source: Source) -> tuple[str, int]:
+    """The cause and its offset. Before Python 3.14, only the message tells the place."""
+    found = _TOML_FAULT.fullmatch(str(error))
+    if found is None:
+        return "this is nested too deeply, or a number in it is too long", 0
+    line, column = int(found[2] or len(source.line_starts)), int(found[3] or 1)
+    return found[1][:1].lower() + found[1][1:], source.line_starts[line - 1] + column - 1

@@ -2,6 +2,10 @@
 
 from pathlib import Path
 
+from qasmap_devices.limits import MAX_COUPLERS
+
+TOO_MANY_COUPLERS = f"a device can have at most {MAX_COUPLERS:,} couplers"
+
 
 class DeviceError(Exception):
     """`line` and `column` count from 1. They and `path` are None where there is no such place."""
@@ -31,6 +35,11 @@ class FieldError(DeviceError):
         super().__init__(message)
         self.field = field
         self.index = index
+
+
+def quoted(text: str) -> str:
+    shown = "".join(filter(str.isprintable, text))
+    return f"`{shown[:40]}{'...' * (len(shown) > 40)}`"
 
 
 def error_at(message: str, text: str, offset: int) -> DeviceError:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from qasmap_devices.device import Device
-from qasmap_devices.errors import DeviceError
+from qasmap_devices.errors import DeviceError, quoted
 from qasmap_devices.validation import Edge, Point, qubit_count
 
 
@@ -84,5 +84,5 @@ def family_member(family: Family, spec: str) -> Device:
     sizes = [size.strip() for size in re.split("[xX×]", spec.partition(":")[2])]
     wanted = family.example.partition(":")[2].count("x") + 1
     if len(sizes) != wanted or not all(re.fullmatch("[0-9]{1,100}", size) for size in sizes):
-        raise DeviceError(f"cannot read the size in `{spec}`: write it like {family.example}")
+        raise DeviceError(f"cannot read the size in {quoted(spec)}: write it like {family.example}")
     return family.build(*map(int, sizes))

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeGuard, TypeVar
 
-from qasmap_devices.errors import FieldError
-from qasmap_devices.limits import MAX_COORDINATE, MAX_QUBITS
+from qasmap_devices.errors import TOO_MANY_COUPLERS, FieldError
+from qasmap_devices.limits import MAX_COORDINATE, MAX_COUPLERS, MAX_QUBITS
 
 Edge = tuple[int, int]
 Point = tuple[float, float]
@@ -64,6 +64,9 @@ def _items(field: str, values: Any, check: Callable[[Any], Item]) -> tuple[Item,
         raise FieldError(f"`{field}` must be a list", field)
     items = []
     for index, value in enumerate(values):
+        if index == MAX_COUPLERS:
+            too_long = f"`{field}` has more than {MAX_COUPLERS:,} entries"
+            raise FieldError(TOO_MANY_COUPLERS if field == "edges" else too_long, field)
         try:
             items.append(check(value))
         except ValueError as error:
@@ -109,7 +112,8 @@ def checked_qubit(value: Any, qubits: int) -> int:
     if not _is_whole(value):
         raise ValueError("a qubit must be a whole number")
     if not 0 <= value < qubits:
-        raise ValueError(f"there is no qubit {int(value)}: the device has qubits 0 to {qubits - 1}")
+        which = f"qubit {int(value)}" if abs(value) <= 2 * MAX_QUBITS else "such qubit"
+        raise ValueError(f"there is no {which}: the device has qubits 0 to {qubits - 1}")
     return int(value)
 
 

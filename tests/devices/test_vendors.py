@@ -19,80 +19,21 @@ from qasmap_devices import (
     load_device,
 )
 from qasmap_devices.limits import MAX_QUBITS
-
-CURRENT = """\
-"Qubit","T1 (us)","Readout assignment error","√x (sx) error","CZ error","Gate length (ns)","Operational"
-"0","140.5","0.01","0.0002","1:0.004","1:68","Yes"
-"1","90.1","0.02","0.0003","0:0.004;2:0.007","0:68;2:68","Yes"
-"2","70.9","0.03","0.0004","1:0.007","1:68;3:68","Yes"
-"3","11.0","0.4","","","2:68","Yes"
-"""  # noqa: E501
-SPREADSHEET = """\
-\ufeffToday's calibration;;;;;;
-;;;;;;
-QUBIT;T1 (US);Readout Assignment Error ;?x (sx) error;cz error;Gate length (ns);Operational
-1;90,1;2%;3,00E-04;"0:0,004;2:0,007";"0:68;2:68";YES
-0;140,5;0,01;0,0002;01:00,0;0,088888889;yes
-
-2;70,9;0,03;0,0004;1:0,007;"1:68;3:68";Yes
-3;11;0,4;N/A;;2:68;Yes
-"""
-OLD = """\
-Qubit,Readout error,Single-qubit U2 error rate,CNOT error rate
-Q0,1e-2,2e-4,cx0_1: 4.000e-3
-Q1,2e-2,3e-4,"cx1_0: 4.000e-3, cx1_2: 7.000e-3"
-Q2,3e-2,4e-4,cx2_1: 7.000e-3
-"""
-EAGLE = """\
-Qubit,Readout assignment error ,√x (sx) error ,ECR error ,Operational
-,0.01,0.0002,,true
-1,0.02,0.0003,1_0:0.004; 1_2:0.007,true
-2,0.03,0.0004,,false
-"""
-RATES = {
-    "edges": ((0, 1), (1, 2)),
-    "edge_errors": (0.004, 0.007),
-    "qubit_errors": (0.0002, 0.0003, 0.0004),
-    "readout_errors": (0.01, 0.02, 0.03),
-}
+from tests.devices.samples import (
+    CONFIGURATION,
+    CURRENT,
+    EAGLE,
+    OLD,
+    RATES,
+    SPREADSHEET,
+    STAQ,
+    braket,
+    properties,
+)
 
 
 def rates(device):
     return {key: getattr(device, key) for key in RATES}
-
-
-def properties(gate="cz", name="ibm_trio"):
-    def figure(name, value):
-        return [{"name": "length", "unit": "ns", "value": 50}, {"name": name, "value": value}]
-
-    errors = [("rz", [q], 0) for q in range(3)] + [("reset", [0], None)]
-    errors += [("sx", [q], error) for q, error in enumerate(RATES["qubit_errors"])]
-    errors += [(gate, [1, 0], 0.004), (gate, [1, 2], 0.007)]
-    return {
-        "backend_name": name,
-        "last_update_date": "2026-01-02T03:04:05Z",
-        "qubits": [figure("readout_error", error) for error in RATES["readout_errors"]],
-        "gates": [
-            {"gate": gate, "qubits": qubits, "parameters": figure("gate_error", error)}
-            for gate, qubits, error in errors
-        ],
-    }
-
-
-CONFIGURATION = {
-    "backend_name": "ibm_trio",
-    "n_qubits": 3,
-    "basis_gates": ["cz", "id", "rz", "sx", "x", "reset"],
-    "coupling_map": [[0, 1], [1, 0], [1, 2], [2, 1], [0, 2], [2, 0]],
-    "coords": [[1, 1], [2, 1], [2, 2]],
-}
-
-
-def braket(**more):
-    graph = {"1": ["2"], "2": ["1", "4"], "4": ["2"]}
-    connectivity = {"fullyConnected": False, "connectivityGraph": graph}
-    paradigm = {"qubitCount": 3, "nativeGateSet": ["cz", "prx"], "connectivity": connectivity}
-    return {"paradigm": paradigm, **more}
 
 
 def test_ibms_current_csv_and_what_a_spreadsheet_makes_of_it(load):
@@ -168,9 +109,7 @@ def test_configuration_and_properties_combine_in_either_order(load):
 
 
 def test_staq(load):
-    couplings = [{"control": 0, "target": 1, "fidelity": 0.99}, {"control": 2, "target": 1}]
-    qubits = [{"id": 2, "fidelity": 0.999}, {"id": 0}, {"id": 1}]
-    device = load({"name": "Trio", "qubits": qubits, "couplings": couplings})
+    device = load(STAQ)
     assert device == Device("Trio", 3, ((0, 1), (2, 1)), True, None, (0.01, 0), (0, 0, 0.001))
 
 

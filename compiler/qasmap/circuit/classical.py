@@ -10,11 +10,18 @@ import math
 import operator
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
+
+from qasmap.limits import MAX_EXPRESSION_PARTS, MAX_NESTING, MAX_NUMBER_BITS
 
 Value = Any
 
-_WIDEST_RESULT = 4096
+TOO_LARGE = f"this number is too large: qasmap takes {MAX_NUMBER_BITS:,} bits"
+TOO_LONG = (
+    f"an expression has more than {MAX_EXPRESSION_PARTS:,} parts, "
+    f"or nests more than {MAX_NESTING} deep"
+)
 
 
 class Type(NamedTuple):
@@ -68,6 +75,16 @@ class Compute:
     operands: tuple["Expression", ...]
     type: Type
 
+    @cached_property
+    def parts(self) -> int:
+        """An operand that is shared counts at each use."""
+        return 1 + sum(each.parts if isinstance(each, Compute) else 1 for each in self.operands)
+
+    @cached_property
+    def depth(self) -> int:
+        inner = (each.depth for each in self.operands if isinstance(each, Compute))
+        return 1 + max(inner, default=0)
+
 
 Expression = Constant | Load | Compute
 
@@ -103,9 +120,9 @@ def evaluate(expression: Expression, load: Callable[[Load], Value]) -> Value:
     if isinstance(result, float | complex) and not cmath.isfinite(result):
         raise FaultError("this has no finite value")
     if isinstance(result, int) and result.bit_length() > max(
-        _WIDEST_RESULT, expression.type.size or 0
+        MAX_NUMBER_BITS, expression.type.size or 0
     ):
-        raise FaultError("this number is too large")
+        raise FaultError(TOO_LARGE)
     return converted(result, FLOAT, expression.type) if expression.type.kind == "angle" else result
 
 
@@ -135,6 +152,13 @@ def zero(of: Type) -> Value:
 
 
 def converted(value: Value, source: Type, target: Type) -> Value:
+    try:
+        return _converted(value, source, target)
+    except OverflowError:
+        raise FaultError("this has no finite value") from None
+
+
+def _converted(value: Value, source: Type, target: Type) -> Value:
     if target.shape:
         inner = source._replace(shape=source.shape[1:]), target._replace(shape=target.shape[1:])
         return tuple(converted(each, *inner) for each in value)
@@ -162,10 +186,15 @@ def positions(index: Value, length: int) -> Sequence[int]:
         step = 1 if index.step is None else index.step
         ends = (0, length - 1) if step > 0 else (length - 1, 0)
         start, stop = (
-            end if given is None else range(length)[given]
+            end if given is None else given + length * (given < 0)
             for given, end in zip((index.start, index.stop), ends, strict=True)
         )
-        return range(start, stop + (1 if step > 0 else -1), step)
+        places = range(start, stop + (1 if step > 0 else -1), step)
+        # A stop that the steps never reach may lie outside.
+        outermost = (places[0], places[-1]) if places else (start, stop)
+        if not all(0 <= each < length for each in outermost):
+            raise IndexError
+        return places
     return [range(length)[each] for each in index]
 
 
@@ -198,6 +227,8 @@ def replaced(whole: Value, of: Type, indexes: Sequence[Value], part: Value) -> V
 def _picked(whole: Value, of: Type, indexes: Sequence[Value]) -> Value:
     if not indexes:
         return whole
+    if of.kind == "bit" and of.size and not of.shape and isinstance(indexes[0], int):
+        return whole >> range(of.size)[indexes[0]] & 1
     items = whole if of.shape else _bits_of(whole, of)
     inner = of._replace(shape=of.shape[1:])
     if isinstance(indexes[0], int):
@@ -241,10 +272,25 @@ def _rotated(width: int, bits: int, distance: int) -> int:
 
 
 def _divided(expression: Compute, left: Value, right: Value) -> Value:
+    dividend, divisor = (each.type for each in expression.operands)
+    if dividend.kind == "angle" and dividend.size and divisor.kind != "float":
+        return _angle_divided(left, dividend.size, right, divisor)
     if expression.type.kind not in ("int", "uint"):
         return left / right
     quotient = int(abs(left) // abs(right))
     return quotient if (left < 0) == (right < 0) else -quotient
+
+
+def _angle_divided(angle: float, size: int, divisor: Value, of: Type) -> Value:
+    """As its pattern of bits would be, read as a whole number."""
+
+    def steps(value: float) -> int:
+        return int(converted(value, Type("angle", size), Type("bit", size)))
+
+    if of.kind == "angle":
+        size = max(size, of.size or 64)
+        return steps(angle) // steps(divisor)
+    return math.copysign(steps(angle) // abs(divisor), divisor) / 2**size * math.tau
 
 
 def _remainder(expression: Compute, left: Value, right: Value) -> Value:
@@ -261,7 +307,7 @@ def _power(expression: Compute, base: Value, exponent: Value) -> Value:
         return complex(base) ** exponent
     if expression.type.kind == "float":
         return math.pow(base, exponent)
-    if abs(base) > 1 and exponent > _WIDEST_RESULT:
+    if (base.bit_length() - 1) * exponent > MAX_NUMBER_BITS and base:
         raise OverflowError
     return int(base**exponent)
 
@@ -302,7 +348,7 @@ OPERATORS: Mapping[str, Callable[..., Value]] = {
     "|": _on_bits(lambda _, left, right: left | right),
     "^": _on_bits(lambda _, left, right: left ^ right),
     "~": _on_bits(lambda _, bits: ~bits),
-    "<<": _on_bits(lambda width, bits, distance: bits << min(distance, width + _WIDEST_RESULT)),
+    "<<": _on_bits(lambda width, bits, distance: bits << min(distance, width + MAX_NUMBER_BITS)),
     ">>": _on_bits(lambda _, bits, distance: bits >> distance),
     "rotl": _on_bits(_rotated),
     "rotr": _on_bits(lambda width, bits, distance: _rotated(width, bits, -distance)),

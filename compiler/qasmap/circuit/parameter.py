@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from qasmap.circuit.classical import Expression
+from qasmap.circuit.classical import TOO_LONG, Expression
+from qasmap.limits import MAX_EXPRESSION_PARTS, MAX_NESTING
 
 
 class Variable(NamedTuple):
@@ -60,7 +61,7 @@ _PRODUCT = re.compile(r"[\w.]+(?:[*/][\w.]+)*")
 
 
 class UndefinedValueError(ValueError):
-    """An expression has no finite real value."""
+    """An expression has no finite real value, or has grown too long to work with."""
 
 
 def apply(function: str, *operands: Term) -> Term:
@@ -120,9 +121,7 @@ class Parameter:
             lambda name: arguments[name[0]]._operand(_ATOM) if name[0] in arguments else name[0],
             self.text,
         )
-        if len(text) > _LONGEST_TEXT and isinstance(value, float):
-            return Parameter.number(value)
-        return Parameter(text, value, self.is_integer)
+        return Parameter(text, value, self.is_integer)._bounded()
 
     def __neg__(self) -> "Parameter":
         return Parameter(f"-{self._operand(_PRODUCT)}", apply("negate", self.value))
@@ -137,7 +136,7 @@ class Parameter:
 
     def plus(self, other: "Parameter") -> "Parameter":
         """The sum, with no zero written out."""
-        return other if self.value == 0 else self if other.value == 0 else self + other
+        return other if self.value == 0 else self if other.value == 0 else (self + other)._bounded()
 
     def __mul__(self, other: "Parameter") -> "Parameter":
         text = f"{self._operand(_PRODUCT)}*{other._operand(_ATOM)}"
@@ -147,6 +146,22 @@ class Parameter:
         written = divisor if divisor < 2**31 else Parameter.number(float(divisor)).text
         text = f"{self._operand(_PRODUCT)}/{written}"
         return Parameter(text, apply("/", self.value, float(divisor)))
+
+    def _bounded(self) -> "Parameter":
+        if len(self.text) <= _LONGEST_TEXT:
+            return self
+        if isinstance(self.value, float):
+            return Parameter.number(self.value)
+        level: list[Term] = [self.value]
+        parts = 1
+        for _ in range(MAX_NESTING + 1):
+            level = [part for each in level if isinstance(each, Apply) for part in each.operands]
+            parts += len(level)
+            if parts > MAX_EXPRESSION_PARTS:
+                break
+            if not level:
+                return self
+        raise UndefinedValueError(f"with its arguments written out, {TOO_LONG}")
 
     def _operand(self, safe: re.Pattern[str]) -> str:
         """The text as a real operand, in brackets unless it has the `safe` form."""

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from qasmap.circuit import PHYSICAL, Circuit, Gate, Kind, Register
 from qasmap.circuit.circuit import join
-from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
+from qasmap.limits import MAX_ERRORS
 from qasmap.problems import Code, Problem, Severity, Span
 from qasmap.semantics.ancillas import with_shared_ancillas
+from qasmap.semantics.budget import Budget
 from qasmap.semantics.context import Reference
 from qasmap.semantics.includes import IncludeReader, no_includes
 from qasmap.semantics.library import braket_symbols, built_in_symbols
@@ -60,7 +61,7 @@ class Analysis:
 
     @cached_property
     def circuit(self) -> Circuit:
-        parts = [part for part in self._parts.values() if part.lowered.size]
+        parts = [part for part in self._parts.values() if part.lowered.cost.operations]
         circuit = join([part.lowered.circuit for part in parts], [part.offset for part in parts])
         qubit_registers = self._registers(SymbolKind.QUBITS)
         if (first_use := _first_physical_use(self._parts)) and len(circuit.qubits):
@@ -152,22 +153,22 @@ def analyse(
     plain_calls = PlainCalls(scope, tree.dialect)
     parts: dict[Section, _Part] = {}
     problems: list[Problem] = []
-    after, room = None, MAX_OPERATIONS
+    after, budget = None, Budget()
     for section, offset in zip(tree.sections, tree.offsets, strict=True):
-        if (part := known.get(section)) and _still_holds(part, offset, after, read):
+        part = known.get(section)
+        if part and _still_holds(part, offset, after, read) and budget.take(part.lowered.cost):
             lowered = part.lowered
             for symbol in lowered.findings.declared:
                 scope.add(symbol)
             scope.known.update(lowered.findings.learnt)
         else:
-            lowering = Lowering(section, scope, tree.dialect, read, room)
+            lowering = Lowering(section, scope, tree.dialect, read, budget)
             lowered = lowering.run(plain_calls, is_first=offset == 0)
-        room -= lowered.size
-        if room < 0 or len(problems) > MAX_ERRORS:
-            too_long = f"the circuit grows past {MAX_OPERATIONS:,} operations from here on"
-            start = offset + (section.starts or [0])[0]
-            message = too_long if room < 0 else TOO_MANY_ERRORS
-            problems.append(Problem(Span(start, start + 1), Code.UNSUPPORTED, message))
+        if lowered.excess or len(problems) > MAX_ERRORS:
+            start = (section.starts or [0])[0]
+            too_many = Problem(Span(start, start + 1), Code.UNSUPPORTED, TOO_MANY_ERRORS)
+            last = [*lowered.findings.problems, lowered.excess] if lowered.excess else [too_many]
+            problems += (each.shifted(offset) for each in last)
             for symbol in lowered.findings.declared:
                 scope.symbols.pop(symbol.name, None)
             break

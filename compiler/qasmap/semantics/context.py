@@ -1,6 +1,7 @@
 """What every part of the checker shares while it reads a statement."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -10,20 +11,26 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 from qasmap.circuit.classical import Expression, Load, UnknownValueError, Value, evaluate
 from qasmap.circuit.operation import Origin
+from qasmap.limits import MAX_ERRORS
 from qasmap.problems import Code, Problem, ProblemError, Severity, Span
 from qasmap.semantics.ancillas import Pool
+from qasmap.semantics.budget import NoRoomError
 from qasmap.semantics.jumps import Jumps
-from qasmap.semantics.library import CONSTANTS, STANDARD_LIBRARY, library_symbols
+from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN, STANDARD_LIBRARY, library_symbols
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
 from qasmap.semantics.writer import Writer
 from qasmap.source import Source
 from qasmap.syntax import Dialect, Section, nodes
 from qasmap.syntax.tokens import COMMENT
+from qasmap.syntax.tree import TOO_MANY_ERRORS
 
 _Node = TypeVar("_Node", bound=nodes.Node)
 _Result = TypeVar("_Result")
 
-_COMMENTS_AND_BREAKS = re.compile(rf"[ \t]*+(?:(?:{COMMENT}|[\r\n])\s*+)++")
+_COMMENTS_AND_BREAKS = re.compile(rf"(?<![ \t])[ \t]*+(?:(?:{COMMENT}|[\r\n])\s*+)++")
+_MOST_COMPARED = 200
+_NEIGHBOURS = 10
+_LONGEST_COMPARED = 100
 _SEEN_IN_DEFINITIONS = (
     SymbolKind.GATE,
     SymbolKind.CONSTANT,
@@ -89,6 +96,8 @@ class Context:
     pool: Pool | None = None
     """That gate's ancillas."""
     call_depth: int = 0
+    is_copy: bool = False
+    """This text is checked more than once, which counts against a limit."""
     is_dry: bool = False
     """Only checking: a subroutine's qubits and arguments are not known until it is called."""
 
@@ -99,7 +108,12 @@ class Context:
         try:
             return check(node)
         except ProblemError as error:
-            self.findings.problems.append(error.problem.shifted(self.base))
+            problems = self.findings.problems
+            problems.append(error.problem.shifted(self.base))
+            # Warnings do not count, since unrolling the loop around them may take them back.
+            errors = (each.severity is Severity.ERROR for each in problems)
+            if len(problems) > MAX_ERRORS and sum(errors) > MAX_ERRORS:
+                raise NoRoomError(TOO_MANY_ERRORS) from None
         except AlreadyReportedError:
             pass
         return None
@@ -139,7 +153,7 @@ class Context:
     def declare(
         self, name: nodes.Name, kind: SymbolKind, whole: nodes.Node, **fields: Any
     ) -> Symbol:
-        if name.text in CONSTANTS[self.dialect]:
+        if name.text in CONSTANTS[self.dialect] and (name.text in NEVER_HIDDEN or not self.frames):
             raise ProblemError(name.span, Code.TYPE, f"'{name.text}' is a built-in constant")
         other = (self.frames[-1] if self.frames else self.scope.symbols).get(name.text)
         if (
@@ -271,11 +285,17 @@ def a(noun: object) -> str:
 def near_names(name: str, candidates: Iterable[str]) -> list[str]:
     """What `name` may be a misspelling of, likeliest first."""
     by_lower_case = {candidate.lower(): candidate for candidate in candidates}
-    return [by_lower_case[near] for near in get_close_matches(name.lower(), by_lower_case)]
+    word, words = name.lower()[:_LONGEST_COMPARED], sorted(by_lower_case)
+    if len(words) > _MOST_COMPARED:
+        # Comparing is slow, so among many names only those next to it in the alphabet are tried.
+        place = bisect_left(words, word)
+        words = words[max(0, place - _NEIGHBOURS) : place + _NEIGHBOURS]
+    return [by_lower_case[near] for near in get_close_matches(word, words)]
 
 
-def descendants(node: nodes.Node) -> Iterator[nodes.Node]:
-    pending = [node]
-    while pending:
-        yield (each := pending.pop())
-        pending += each.children()
+def descendants(node: nodes.Node) -> list[nodes.Node]:
+    """The node and all below it, level by level."""
+    found = [node]
+    for each in found:
+        found += each.children()
+    return found

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 from qasmap.circuit import Condition, Gate, Instruction, Statement, flow
 from qasmap.circuit.classical import (
+    BIT,
     BOOL,
     INT,
     Constant,
@@ -17,12 +20,13 @@ from qasmap.circuit.classical import (
     converted,
     loop_values,
 )
-from qasmap.limits import MAX_UNROLLED
+from qasmap.limits import MAX_COPIES
 from qasmap.problems import Code, ProblemError, Severity, Span
 from qasmap.semantics import quantinuum
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.expressions import (
     integer,
+    length_of_time,
     selection,
     spelling_of,
     type_of,
@@ -31,7 +35,7 @@ from qasmap.semantics.expressions import (
     whole_number,
 )
 from qasmap.semantics.inlining import acts_on_qubits
-from qasmap.semantics.operators import computed
+from qasmap.semantics.operators import computed, conversion
 from qasmap.semantics.quantum import barrier, gate_call, measurement, reset
 from qasmap.semantics.symbols import SymbolKind
 from qasmap.semantics.variables import (
@@ -59,7 +63,7 @@ def block(context: Context, statement: nodes.Block) -> None:
 def box(context: Context, statement: nodes.Box) -> None:
     writer, length = context.writer, ""
     if statement.duration:
-        value_as(context, Type("duration"), statement.duration)
+        length_of_time(context, statement.duration)
         length = f"[{context.render(statement.duration.span)}]"
     before = writer.operations[-1].instruction if writer.operations else None
     is_verbatim = bool(
@@ -102,6 +106,7 @@ def _equality(context: Context, test: nodes.Binary) -> Condition:
     symbol = context.resolve(test.left, SymbolKind.BITS, lambda each: each.kind is SymbolKind.BITS)
     assert symbol.register is not None
     value = whole_number(context, test.right)
+    context.writer.budget.spend(members=symbol.register.size)
     return Condition(f"{symbol.name}=={value}", symbol.register.members, value)
 
 
@@ -111,8 +116,9 @@ def branch(context: Context, statement: nodes.If) -> None:
         assert isinstance(then, nodes.GateCall)
         test = _test(context, statement.condition)
         if not _is_decided(context, test):
-            text = context.render(statement.condition.span)
-            gate_call(context, then, Condition(text, bits_read(test), test))
+            text, bits = context.render(statement.condition.span), bits_read(test)
+            context.writer.budget.spend(members=len(bits))
+            gate_call(context, then, Condition(text, bits, test))
         elif context.known(test):
             gate_call(context, then)
         return
@@ -143,12 +149,15 @@ def switch(context: Context, statement: nodes.Switch) -> None:
     brace = after_trivia(context.text, after_trivia(context.text, statement.subject.span.end) + 1)
     context.begin(Span(statement.span.start, brace + 1))
     subject = integer(context, statement.subject)
+    if not statement.cases:
+        raise ProblemError(statement.span, Code.TYPE, "a switch needs a case")
     labels: dict[int | None, nodes.Case] = {}
     for case in statement.cases:
         for node in case.values or [None]:
             label = None if node is None else whole_number(context, node)
-            if labels.setdefault(label, case) is not case:
+            if label in labels:
                 raise ProblemError((node or case).span, Code.TYPE, "this case is given twice")
+            labels[label] = case
     if _is_decided(context, subject):
         if taken := labels.get(context.known(subject), labels.get(None)):
             _in_line(context, taken.body)
@@ -156,8 +165,9 @@ def switch(context: Context, statement: nodes.Switch) -> None:
     context.writer.mark(
         flow.SWITCH, f"switch ({context.render(statement.subject.span)}) {{", value=subject
     )
+    in_order = iter(labels)
     for case in statement.cases:
-        values = tuple(label for label, each in labels.items() if each is case)
+        values = tuple(islice(in_order, len(case.values)))
         text = ", ".join(context.render(node.span) for node in case.values)
         value = Constant(values, Type("int", shape=(len(values),))) if text else None
         _open(
@@ -200,7 +210,8 @@ def for_loop(context: Context, loop: nodes.For) -> None:
     is_range = isinstance(loop.values, nodes.Range)
     header = _header(loop, loop.body, loop.values, context.text if is_range else "")
     context.begin(header)
-    of, values = type_of(context, loop.type), _iterable(context, loop.values)
+    of = type_of(context, loop.type)
+    values = _iterable(context, loop.values, of)
     known = context.known(values)
     in_gate = isinstance(context.inside, nodes.GateDefinition)
 
@@ -254,25 +265,29 @@ def _unroll(
     context: Context, loop: nodes.For, of: Type, values: Sequence[Value], source: Type
 ) -> None:
     writer, problems = context.writer, context.findings.problems
-    element = source._replace(shape=()) if source.shape else Type("bit")
+    element = _element_of(source)
     is_assigned = loop.name.text in assigned_names(context, loop.body)
-    known_problems, known_references, room = len(problems), None, writer.room
-    too_long = f"unrolled, this loop has more than {MAX_UNROLLED:,} statements"
-    if values[MAX_UNROLLED:]:
-        raise context.obstacle(loop.values, too_long)
-    with writer.expanding(), _left_by(context, loop, "break"):
+    known_problems, known_references = len(problems), None
+    if values[MAX_COPIES:]:
+        raise context.obstacle(loop.values, f"unrolled, it has more than {MAX_COPIES:,} statements")
+    jumps = {node.keyword for node in descendants(loop.body) if isinstance(node, nodes.Jump)}
+    context = replace(context, is_copy=True)
+
+    def left_by(keyword: str) -> AbstractContextManager[None]:
+        once = context.jumps.once
+        return once(keyword, writer, context.new_name) if keyword in jumps else nullcontext()
+
+    with writer.expanding(), left_by("break"):
         for value in values:
+            writer.budget.spend(copies=0 if _statements_of(loop.body) else 1)
             with context.frame(), writer.scope():
                 _bind(context, loop, Constant(converted(value, element, of), of), is_assigned)
-                with _left_by(context, loop, "continue"):
+                with left_by("continue"):
                     _in_line(context, loop.body)
             if known_references is None:
                 known_references = len(context.findings.references)
             del context.findings.references[known_references:]
             if len(problems) > known_problems or context.jumps.leaving:
-                break
-            if room - writer.room > 2 * MAX_UNROLLED:
-                context.obstacle(loop.values, too_long)
                 break
 
 
@@ -291,27 +306,26 @@ def _bind(context: Context, loop: nodes.For, value: Constant, is_assigned: bool)
     )
 
 
-def _left_by(context: Context, loop: nodes.For, keyword: str) -> AbstractContextManager[None]:
-    if any(
-        isinstance(node, nodes.Jump) and node.keyword == keyword for node in descendants(loop.body)
-    ):
-        return context.jumps.once(keyword, context.writer, context.new_name)
-    return nullcontext()
-
-
-def _iterable(context: Context, node: nodes.Expression) -> Expression:
-    if isinstance(node, nodes.Range):
-        if node.start is None or node.stop is None:
-            raise ProblemError(node.span, Code.TYPE, "a loop's range needs a start and an end")
-        return selection(context, node)
+def _iterable(context: Context, node: nodes.Expression, of: Type) -> Expression:
+    """`of` is the type of the loop's variable."""
     if isinstance(node, nodes.Braces):
-        elements = [value_of(context, each) for each in node.elements]
-        of = elements[0].type._replace(shape=(len(elements),))
-        return computed("tuple", elements, of, node.span)
-    values = value_of(context, node)
-    if len(values.type.shape) != 1 and not (values.type.kind == "bit" and values.type.size):
+        elements = [value_as(context, of, each) for each in node.elements]
+        return computed("tuple", elements, of._replace(shape=(len(elements),)), node.span)
+    if isinstance(node, nodes.Range) and (node.start is None or node.stop is None):
+        raise ProblemError(node.span, Code.TYPE, "a loop's range needs a start and an end")
+    values = (selection if isinstance(node, nodes.Range) else value_of)(context, node)
+    if len(values.type.shape) != 1 and not _is_register(values.type):
         raise ProblemError(node.span, Code.TYPE, f"cannot loop over {values.type}")
+    conversion(Load("", _element_of(values.type)), of, node.span)
     return values
+
+
+def _is_register(of: Type) -> bool:
+    return of.kind == "bit" and bool(of.size) and not of.shape
+
+
+def _element_of(values: Type) -> Type:
+    return values._replace(shape=()) if values.shape else BIT
 
 
 def _test(context: Context, condition: nodes.Expression) -> Expression:

@@ -9,7 +9,7 @@ from qasmap.circuit.flow import OTHER, STORE
 from qasmap.limits import MAX_BITS, MAX_QUBITS
 from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics.context import Context
-from qasmap.semantics.expressions import size, type_of, value_as, value_of
+from qasmap.semantics.expressions import require_small, size, type_of, value_as, value_of
 from qasmap.semantics.inlining import acts_on_qubits
 from qasmap.semantics.operands import names_qubits, qubits_of
 from qasmap.semantics.operators import computed
@@ -20,9 +20,7 @@ from qasmap.syntax import nodes
 
 
 def qubit_declaration(context: Context, statement: nodes.QubitDeclaration) -> None:
-    if context.frames:
-        raise ProblemError(statement.span, Code.TYPE, "qubits can be declared only globally")
-    count = size(context, statement.size) if statement.size else None
+    count = size(context, statement.size, least=0) if statement.size else None
     register = _register(context, statement, count, context.scope.qubit_count, MAX_QUBITS, "qubits")
     qubits = Qubits(register.members, register.is_array)
     context.declare(statement.name, SymbolKind.QUBITS, statement, register=register, qubits=qubits)
@@ -49,6 +47,7 @@ def declaration(context: Context, statement: nodes.Declaration) -> None:
 def alias(context: Context, statement: nodes.Alias) -> None:
     if names_qubits(context, statement.parts[0]):
         parts = context.each(partial(qubits_of, context), statement.parts)
+        context.writer.budget.spend(members=sum(len(part.members) for part in parts))
         members = tuple(chain.from_iterable(part.members for part in parts))
         if len(set(members)) < len(members):
             raise ProblemError(statement.span, Code.TYPE, "an alias cannot hold a qubit twice")
@@ -62,7 +61,11 @@ def alias(context: Context, statement: nodes.Alias) -> None:
     spelling = _local_spelling(context, statement.name)
     bits = [circuit_bits(each, statement) for each in values]
     if all(bits):
-        value = Load(spelling or statement.name.text, value.type, tuple(chain(*filter(None, bits))))
+        context.writer.budget.spend(members=value.type.size or 1)
+        members = tuple(chain(*filter(None, bits)))
+        if len(set(members)) < len(members):
+            raise ProblemError(statement.span, Code.TYPE, "an alias cannot hold a bit twice")
+        value = Load(spelling or statement.name.text, value.type, members)
     fields = {"value": value, "type": value.type, "spelling": spelling}
     context.declare(statement.name, SymbolKind.VARIABLE, statement, **fields)
     if context.frames:
@@ -146,7 +149,7 @@ def _joined(values: list[Expression], statement: nodes.Alias) -> Expression:
     if len(values) == 1:
         return values[0]
     if all(each.kind == "bit" and not each.shape for each in types):
-        joined = Type("bit", sum(each.size or 1 for each in types))
+        joined = Type("bit", sum(1 if each.size is None else each.size for each in types))
     elif (
         all(each.shape for each in types)
         and len({(*each[:2], each.shape[1:]) for each in types}) == 1
@@ -157,4 +160,5 @@ def _joined(values: list[Expression], statement: nodes.Alias) -> Expression:
     else:
         message = f"cannot join {' and '.join(map(str, types))}"
         raise ProblemError(statement.span, Code.TYPE, message)
+    require_small(joined, statement)
     return computed("++", values, joined, statement.span)

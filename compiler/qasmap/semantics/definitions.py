@@ -22,7 +22,7 @@ from qasmap.syntax.tokens import TokenKind
 
 
 def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
-    writer = Writer(context.writer.room, is_expanding=True)
+    writer = Writer(context.writer.budget, is_expanding=True)
     pool = Pool(len(definition.qubits), first=len(definition.qubits))
     inner = context.body_of(definition, writer=writer, jumps=Jumps(), pool=pool)
     statements = definition.body.statements if definition.body else ()
@@ -31,10 +31,7 @@ def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
         inner.declare(name, SymbolKind.GATE_PARAMETER, name, value=formal, is_read_only=True)
     for number, name in enumerate(definition.qubits):
         inner.declare(name, SymbolKind.GATE_QUBIT, name, qubits=Qubits((number,), is_array=False))
-    try:
-        run_all(inner, statements)
-    finally:
-        context.writer.room = writer.room
+    run_all(inner, statements)
 
     body, phase = [], ZERO
     for operation in writer.operations:
@@ -73,7 +70,8 @@ def subroutine(context: Context, definition: nodes.Subroutine) -> None:
     def formal(parameter: nodes.Declaration | nodes.QubitDeclaration) -> Type | Qubits:
         if isinstance(parameter, nodes.Declaration):
             return type_of(context, parameter.type)
-        members = size(context, parameter.size) if parameter.size else 1
+        members = size(context, parameter.size, least=0) if parameter.size else 1
+        context.writer.budget.spend(members=members)
         return Qubits([next(stand_ins) for _ in range(members)], parameter.size is not None)
 
     formals = tuple(context.each(formal, definition.parameters))
@@ -84,7 +82,7 @@ def subroutine(context: Context, definition: nodes.Subroutine) -> None:
     routine = Routine(formals, result, definition, context.text, context.base, is_quantum)
     symbol = context.declare(definition.name, SymbolKind.SUBROUTINE, definition, routine=routine)
 
-    writer = Writer(context.writer.room, hole=NOWHERE, is_expanding=True)
+    writer = Writer(context.writer.budget, hole=NOWHERE, is_expanding=True)
     inner = context.body_of(symbol, writer=writer, jumps=Jumps(), is_dry=True)
     for parameter, each in zip(definition.parameters, formals, strict=True):
         if isinstance(each, Qubits):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 from qasmap.circuit.classical import (
     BIT,
@@ -10,6 +11,7 @@ from qasmap.circuit.classical import (
     DURATION,
     FLOAT,
     INT,
+    TOO_LARGE,
     UINT,
     VOID,
     Compute,
@@ -19,16 +21,17 @@ from qasmap.circuit.classical import (
     Type,
     positions,
 )
-from qasmap.limits import MAX_BITS
+from qasmap.limits import MAX_BITS, MAX_NUMBER_BITS
 from qasmap.problems import Code, ProblemError
 from qasmap.semantics.context import Context
-from qasmap.semantics.library import CONSTANTS, FUNCTIONS
+from qasmap.semantics.library import CONSTANTS, FUNCTIONS, NEVER_HIDDEN
 from qasmap.semantics.operators import WHOLE, applied, computed, conversion
 from qasmap.syntax import Dialect, nodes
 from qasmap.syntax.tokens import TokenKind
 
 _LONGEST_INTEGER = 1200
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}
+_MOST_DIMENSIONS = 7
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _NUMBER_AND_UNIT = re.compile(r"(.*?)\s*([^\W\d_]+)")
 _BIT_STRING = re.compile(r"[01](?:_?[01])*")
 _NEEDING_WIDTH = ("~", "<<", ">>", "rotl", "rotr", "popcount")
@@ -39,8 +42,6 @@ def value_of(context: Context, node: nodes.Expression) -> Expression:
     match node:
         case nodes.Literal():
             return _literal(context, node)
-        case nodes.Name() if node.text in CONSTANTS[context.dialect]:
-            return Constant(CONSTANTS[context.dialect][node.text], FLOAT)
         case nodes.Name():
             return _named(context, node)
         case nodes.Group(inner=inner) | nodes.Unary(operator="+", operand=inner):
@@ -84,6 +85,8 @@ def integer(context: Context, node: nodes.Expression) -> Expression:
     value = value_of(context, node)
     if value.type.kind not in WHOLE or value.type.shape:
         raise ProblemError(node.span, Code.TYPE, f"expected a whole number, not {value.type}")
+    if isinstance(value, Constant) and value.value.bit_length() > MAX_NUMBER_BITS:
+        raise ProblemError(node.span, Code.UNSUPPORTED, TOO_LARGE)
     return value
 
 
@@ -94,13 +97,25 @@ def whole_number(context: Context, node: nodes.Expression) -> int:
     return int(value.value)
 
 
-def size(context: Context, node: nodes.Expression) -> int:
+def size(context: Context, node: nodes.Expression, least: int = 1, most: int = MAX_BITS) -> int:
     count = whole_number(context, node)
-    if count < (context.dialect is Dialect.QASM3):
-        raise ProblemError(node.span, Code.INDEX, "a size must be positive")
-    if count > MAX_BITS:
-        raise ProblemError(node.span, Code.TOO_WIDE, f"qasmap takes sizes up to {MAX_BITS:,}")
+    if count < least:
+        raise ProblemError(node.span, Code.INDEX, f"this must be at least {least}")
+    if count > most:
+        raise ProblemError(node.span, Code.TOO_WIDE, f"qasmap takes sizes up to {most:,} here")
     return count
+
+
+def require_small(of: Type, node: nodes.Node) -> None:
+    if max(of.size or 0, math.prod(filter(None, of.shape))) > MAX_BITS:
+        raise ProblemError(node.span, Code.TOO_WIDE, f"qasmap takes sizes up to {MAX_BITS:,}")
+
+
+def length_of_time(context: Context, node: nodes.Expression) -> Expression:
+    length = value_as(context, DURATION, node)
+    if isinstance(length, Constant) and length.value < 0:
+        raise ProblemError(node.span, Code.TYPE, "this duration is negative")
+    return length
 
 
 def selection(context: Context, node: nodes.Expression) -> Expression:
@@ -119,12 +134,12 @@ def selection(context: Context, node: nodes.Expression) -> Expression:
     return computed("range", parts, Type("int", shape=(None,)), node.span)
 
 
-def picked(index: int | Interval | tuple[int, ...], length: int, node: nodes.Node) -> list[int]:
+def picked(index: int | Interval | tuple[int, ...], length: int, node: nodes.Node) -> Sequence[int]:
     """The positions that a known selection names among `length` things."""
     try:
-        return list(positions((index,) if isinstance(index, int) else index, length))
+        return positions((index,) if isinstance(index, int) else index, length)
     except IndexError:
-        what = f"index {index}" if isinstance(index, int) else "this"
+        what = f"index {index}" if isinstance(index, int) and abs(index) < 2**64 else "this"
         message = f"{what} is out of range: the size is {length}"
         raise ProblemError(node.span, Code.INDEX, message) from None
 
@@ -133,20 +148,27 @@ def type_of(context: Context, node: nodes.Type) -> Type:
     match node:
         case nodes.ScalarType(keyword="stretch"):
             return DURATION
-        case nodes.ScalarType():
-            return Type(node.keyword, size(context, node.size) if node.size else None)
+        case nodes.ScalarType(keyword="bit", size=nodes.Expression() as width):
+            return Type("bit", size(context, width, least=0))
+        case nodes.ScalarType(size=width):
+            return Type(node.keyword, size(context, width, most=MAX_NUMBER_BITS) if width else None)
         case nodes.ComplexType(part=part):
             if part and type_of(context, part).kind != "float":
                 raise ProblemError(part.span, Code.TYPE, "a complex number is made of floats")
             return COMPLEX
         case nodes.ReferenceType(dimensions=nodes.Rank(value=rank)):
-            return type_of(context, node.element)._replace(shape=(None,) * size(context, rank))
+            return type_of(context, node.element)._replace(
+                shape=(None,) * size(context, rank, most=_MOST_DIMENSIONS)
+            )
     assert isinstance(node, nodes.ArrayType | nodes.ReferenceType)
     assert isinstance(node.dimensions, tuple)
-    shape = tuple(size(context, dimension) for dimension in node.dimensions)
-    if math.prod(shape) > MAX_BITS:
-        raise ProblemError(node.span, Code.TOO_WIDE, f"qasmap takes sizes up to {MAX_BITS:,}")
-    return type_of(context, node.element)._replace(shape=shape)
+    if len(node.dimensions) > _MOST_DIMENSIONS:
+        message = f"an array can have at most {_MOST_DIMENSIONS} dimensions"
+        raise ProblemError(node.span, Code.TYPE, message)
+    shape = tuple(size(context, dimension, least=0) for dimension in node.dimensions)
+    array = type_of(context, node.element)._replace(shape=shape)
+    require_small(array, node)
+    return array
 
 
 def spelling_of(constant: Constant) -> str:
@@ -166,13 +188,19 @@ def spelling_of(constant: Constant) -> str:
 
 
 def _named(context: Context, name: nodes.Name) -> Expression:
-    symbol = context.resolve(name, "value", lambda each: each.value)
-    assert symbol.value is not None
+    built_in = CONSTANTS[context.dialect].get(name.text)
+    value: Expression | None
+    if built_in and not any(name.text in frame for frame in context.frames):
+        value, may_be_hidden = Constant(built_in, FLOAT), name.text not in NEVER_HIDDEN
+    else:
+        symbol = context.resolve(name, "value", lambda each: each.value)
+        value, may_be_hidden = symbol.value, not symbol.spelling
+    assert value is not None
     # An inlined subroutine may land where a local of its caller hides a global constant.
-    is_hidden = context.call_depth and not symbol.spelling and name.text in context.taken_names
-    if is_hidden and isinstance(symbol.value, Constant) and not symbol.value.type.shape:
-        context.spellings[name.span] = spelling_of(symbol.value)
-    return symbol.value
+    is_hidden = may_be_hidden and context.call_depth and name.text in context.taken_names
+    if is_hidden and isinstance(value, Constant) and not value.type.shape:
+        context.spellings[name.span] = spelling_of(value)
+    return value
 
 
 def _with_width(context: Context, node: nodes.Expression) -> Expression:
@@ -208,8 +236,10 @@ def _indexed(context: Context, node: nodes.Index) -> Expression:
         ):
             raise ProblemError(position.span, Code.TYPE, f"{of} cannot be indexed")
         length = of.shape[0] if of.shape else of.size
-        known = index.value if isinstance(index, Constant) and length else None
+        known = index.value if isinstance(index, Constant) else None
         count = None if known is None or length is None else len(picked(known, length, position))
+        if count and count > 1:
+            context.writer.budget.spend(members=count)
         if of.shape:
             kept += [count] if index.type.shape else []
             of = of._replace(shape=of.shape[1:])
@@ -268,7 +298,7 @@ def _literal(context: Context, literal: nodes.Literal) -> Expression:
 
 def _integer(literal: nodes.Literal) -> int:
     if len(literal.text) > _LONGEST_INTEGER:
-        raise ProblemError(literal.span, Code.UNSUPPORTED, "this number is too large")
+        raise ProblemError(literal.span, Code.UNSUPPORTED, TOO_LARGE)
     return int(literal.text, 0 if literal.text[1:2].isalpha() else 10)
 
 

@@ -20,6 +20,7 @@ def ancilla(context: Context, statement: nodes.Ancilla) -> None:
     if pool.members.stop + count > MAX_QUBITS:
         message = f"qasmap takes at most {MAX_QUBITS:,} qubits"
         raise ProblemError(statement.span, Code.TOO_WIDE, message)
+    context.writer.budget.spend(members=count)
     kind = Ancilla.DIRTY if statement.is_dirty else Ancilla.CLEAN
     members = [pool.add(f"{name.text}_{place}", kind) for place in range(count)]
     context.declare(name, SymbolKind.GATE_QUBIT, statement, qubits=Qubits(members, is_array=True))

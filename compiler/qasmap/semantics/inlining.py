@@ -35,6 +35,8 @@ from qasmap.syntax import Section, nodes
 _RESULT = "return"
 """The name, which no variable can have, of the place where a subroutine leaves its result."""
 _ATOM = re.compile(r"[\w.]+")
+_LONGEST_REPEATED = 200
+"""An argument's text stands at each use, so it could multiply at each level of calls."""
 
 
 def acts_on_qubits(context: Context, expression: nodes.Expression) -> bool:
@@ -58,7 +60,7 @@ def measured_value(context: Context, measure: nodes.Measure) -> Expression:
 
 
 def duration_of(context: Context, node: nodes.DurationOf) -> Expression:
-    writer = Writer(context.writer.room, is_expanding=True)
+    writer = Writer(context.writer.budget, is_expanding=True)
     context.checker.statement(replace(context, writer=writer, is_dry=True), node.block)
     if not writer.physical and any(operation.qubits for operation in writer.operations):
         context.obstacle(node, "the duration depends on where the qubits are; name them with '$'")
@@ -76,6 +78,7 @@ def call(context: Context, node: nodes.Call) -> Expression:
     formals = dict(zip(node.arguments, routine.parameters, strict=True))
     arguments = context.each(lambda each: _argument(context, each, formals[each]), node.arguments)
     given = [qubit for each in arguments if isinstance(each, Qubits) for qubit in each.members]
+    context.writer.budget.spend(len(given) // 2)
     if len(set(given)) < len(given):
         raise ProblemError(node.span, Code.TYPE, "a qubit is given twice")
     if routine.is_quantum and not context.is_dry:
@@ -150,6 +153,7 @@ def _inline(
         base=routine.base,
         findings=findings,
         call_depth=caller.call_depth + 1,
+        is_copy=True,
     )
     result: Expression = Constant(None, VOID)
     if routine.result != VOID:
@@ -157,6 +161,8 @@ def _inline(
         caller.spellings[node.span] = result.name
         callee.add(Symbol(_RESULT, SymbolKind.VARIABLE, symbol.home, value=result))
 
+    # The body is searched on each call, even if it returns at once.
+    writer.budget.spend(copies=len(routine.text) // 200)
     names = set(caller.taken_names)
     assigned = assigned_names(callee, definition.body)
     with writer.expanding(), writer.scope():
@@ -196,13 +202,14 @@ def _bound(
         isinstance(part, Compute) and part.operator.startswith("call") for part in walk(value)
     )
     reads_array = any(part.type.shape for part in walk(value))
-    if is_assigned or calls or reads_array:
+    is_long = len(text) > _LONGEST_REPEATED
+    if is_assigned or calls or reads_array or (is_long and not isinstance(converted, Constant)):
         copy = new_variable(caller, caller.new_name(name.text), formal)
         store(caller, copy, converted)
         caller.writer.has_locals = True
         caller.writer.mark(STORE, f"{formal} {copy.name} = {text};", copy, converted)
         return copy, copy.name
-    if value.type == formal or value.type.kind == formal.kind == "float":
+    if not is_long and (value.type == formal or value.type.kind == formal.kind == "float"):
         return value, text if _ATOM.fullmatch(text) else f"({text})"
     if isinstance(converted, Constant):
         is_whole = formal.kind in ("int", "uint")

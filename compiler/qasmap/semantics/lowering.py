@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 from qasmap.circuit import Circuit
 from qasmap.circuit.circuit import CircuitBuilder
-from qasmap.limits import MAX_INCLUDE_DEPTH
+from qasmap.limits import MAX_INCLUDE_DEPTH, MAX_OPERATIONS
 from qasmap.problems import Code, Problem, ProblemError, Span
+from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget, NoRoomError
 from qasmap.semantics.context import Context, Findings
 from qasmap.semantics.extensions import logic
 from qasmap.semantics.includes import IncludeReader, Request
@@ -14,10 +15,14 @@ from qasmap.semantics.library import INCLUDABLE, library_symbols
 from qasmap.semantics.plain import PlainCalls
 from qasmap.semantics.statements import FileLevel, StatementChecker
 from qasmap.semantics.symbols import Scope
-from qasmap.semantics.writer import NoRoomError, Writer
+from qasmap.semantics.writer import Writer
 from qasmap.source import Source
 from qasmap.syntax import Dialect, Parsed, Section, nodes, parse, parse_piece
 from qasmap.syntax.tree import Piece
+
+_COPIES_PER_INCLUDE = 10
+_OPENQASM_SUFFIXES = (".inc", ".qasm", ".qasm2", ".qasm3")
+_UNQUOTED = "this is not valid OpenQASM; name the file .inc or .qasm to see why"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,45 +34,50 @@ class Lowered:
     includes: dict[Request, Source | str]
     remnants: dict[Span, str]
     physical: Span | None
-    size: int
-    """How much of the limit on operations it uses."""
+    cost: Budget
+    excess: Problem | None
+    """Where it went past a limit, and was given up."""
 
 
 class Lowering:
     def __init__(
-        self, section: Section, scope: Scope, dialect: Dialect, read: IncludeReader, room: int
+        self, section: Section, scope: Scope, dialect: Dialect, read: IncludeReader, budget: Budget
     ) -> None:
-        self._section, self._read, self._room = section, read, room
-        self._writer = Writer(room)
+        self._section, self._read = section, read
+        self._writer = Writer(budget)
         checker = StatementChecker(self._file_level)
         self._context = Context(dialect, scope, section, checker, self._writer, Findings())
         self._includes: dict[Request, Source | str] = {}
         self._open_files: list[str] = []
+        self._seen_files: set[str] = set()
         self._is_first = False
 
     def run(self, plain_calls: PlainCalls, is_first: bool) -> Lowered:
         section, writer, builder = self._section, self._writer, CircuitBuilder()
-        append, plain_count = builder.append, 0
+        append, budget, excess = builder.append, writer.budget, None
+        before = replace(budget)
         for piece, start, end in zip(section.pieces, section.starts, section.ends, strict=True):
             if isinstance(piece, tuple) and (resolved := plain_calls[piece]):
                 append(resolved[0], resolved[1], (start, end))
-                plain_count += 1
+                budget.operations += 1
                 if "$" in piece[2]:
                     writer.physical = writer.physical or Span(start, end)
                 continue
             self._is_first = is_first and start == section.starts[0]
             try:
                 self._piece(self._context, piece, section.text, Span(start, end))
-            except NoRoomError:
-                writer.room = -1
+            except NoRoomError as error:
+                excess = Problem(Span(start, start + 1), Code.UNSUPPORTED, str(error))
                 break
             for operation in writer.operations:
                 append(*operation)
             writer.operations.clear()
-        size = self._room - writer.room + plain_count
-        findings = self._context.findings
+        cost = budget.since(before)
+        if not excess and budget.operations > MAX_OPERATIONS:
+            excess = Problem(Span(start, start + 1), Code.UNSUPPORTED, TOO_MANY_OPERATIONS)
+        findings, includes = self._context.findings, self._includes
         return Lowered(
-            builder.build(), findings, self._includes, writer.remnants, writer.physical, size
+            builder.build(), findings, includes, writer.remnants, writer.physical, cost, excess
         )
 
     def _piece(self, context: Context, piece: Piece, text: str, span: Span) -> None:
@@ -106,8 +116,6 @@ class Lowering:
         return source
 
     def _include(self, context: Context, path: str, span: Span) -> None:
-        if context.frames:
-            raise ProblemError(span, Code.TYPE, "a file can be included only globally")
         if path in INCLUDABLE:
             _include_library(context, path, span)
             return
@@ -117,12 +125,15 @@ class Lowering:
         if len(self._open_files) >= MAX_INCLUDE_DEPTH:
             message = f"includes nest more than {MAX_INCLUDE_DEPTH} deep"
             raise ProblemError(span, Code.UNSUPPORTED, message)
-        context.writer.spend(len(source.text) // 8 + 1000)
-        if problems := self._include_file(context, source):
+        is_copy = context.is_copy or source.name in self._seen_files
+        self._seen_files.add(source.name)
+        context.writer.budget.spend(copies=_COPIES_PER_INCLUDE + len(source.text) // 1000)
+        if problems := self._include_file(replace(context, is_copy=is_copy), source):
             first = min(problems, key=lambda problem: problem.span)
-            raise ProblemError(
-                span, first.code, f"{source.place(first.span.start)}: {first.message}"
-            )
+            # By its real name, so that no message can quote another kind of file through a link.
+            is_openqasm = source.name.lower().endswith(_OPENQASM_SUFFIXES)
+            cause = first.message if is_openqasm else _UNQUOTED
+            raise ProblemError(span, first.code, f"{source.place(first.span.start)}: {cause}")
 
     def _include_file(self, outer: Context, source: Source) -> list[Problem]:
         """If it has qubits or operations, the mapped file gets the rest of its text instead."""

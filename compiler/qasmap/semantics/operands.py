@@ -52,6 +52,7 @@ def broadcast(context: Context, operands: Sequence[nodes.Expression]) -> Iterato
         if each.is_array and len(each.members) != size:
             message = f"this register has size {len(each.members)}, but the first has {size}"
             raise ProblemError(node.span, Code.TYPE, message)
+    context.writer.budget.spend(members=size * len(named) if size > 1 else 0)
     columns = (each.members if each.is_array else repeat(each.members[0], size) for each in named)
     rows = list(zip(*columns, strict=True)) if named else [()]
     for row in rows:
@@ -72,7 +73,10 @@ def _indexed(context: Context, whole: Qubits, node: nodes.Index) -> Qubits:
         cause = next((f"'{name}'" for name in names), "the index")
         why = f"which qubit is meant depends on {cause}, which is known only at run time"
         raise context.obstacle(position, why)
-    members = tuple(whole.members[each] for each in picked(value, len(whole.members), position))
-    if not members:
+    places = picked(value, len(whole.members), position)
+    if not places:
         raise ProblemError(position.span, Code.INDEX, "this range is empty")
+    if len(places) > 1:
+        context.writer.budget.spend(members=len(places))
+    members = tuple(whole.members[each] for each in places)
     return Qubits(members, is_array=bool(index.type.shape))

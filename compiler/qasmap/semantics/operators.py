@@ -8,6 +8,7 @@ from qasmap.circuit.classical import (
     DURATION,
     FLOAT,
     INT,
+    TOO_LONG,
     UINT,
     Compute,
     Constant,
@@ -16,6 +17,7 @@ from qasmap.circuit.classical import (
     Type,
     evaluate,
 )
+from qasmap.limits import MAX_EXPRESSION_PARTS, MAX_NESTING
 from qasmap.problems import Code, ProblemError, Span
 
 WHOLE = ("bool", "bit", "int", "uint")
@@ -43,6 +45,8 @@ def computed(operator: str, operands: Sequence[Expression], result: Type, span: 
     """A constant, if all the operands are."""
     expression = Compute(operator, tuple(operands), result)
     if not all(isinstance(operand, Constant) for operand in operands):
+        if expression.parts > MAX_EXPRESSION_PARTS or expression.depth > MAX_NESTING:
+            raise ProblemError(span, Code.UNSUPPORTED, f"with its names written out, {TOO_LONG}")
         return expression
     try:
         return Constant(evaluate(expression, lambda _: None), result)
@@ -58,7 +62,7 @@ def applied(operator: str, spelt: str, operands: Sequence[Expression], span: Spa
     if result is None:
         message = f"'{spelt}' cannot take {' and '.join(map(str, types))}"
         raise ProblemError(span, Code.TYPE, message)
-    if operator in _COMPARISONS and (angle := next((t for t in types if t.kind == "angle"), None)):
+    if operator in _COMPARISONS and (angle := _widest(types, "angle")):
         operands = [conversion(operand, angle, span) for operand in operands]
     return computed(operator, operands, result, span)
 
@@ -70,9 +74,10 @@ def conversion(value: Expression, target: Type, span: Span, *, is_cast: bool = F
     kinds_fit = source.kind in _IMPLICIT.get(target.kind, ()) or (
         is_cast and (source.kind, target.kind) in _ONLY_BY_CAST
     )
-    sizes_fit = (
-        is_cast or not source.kind == target.kind == "bit" or _width(source) == _width(target)
+    is_bit_for_bit = (source.kind, target.kind) in _ONLY_BY_CAST or (
+        source.kind == target.kind == "bit" and not is_cast
     )
+    sizes_fit = not is_bit_for_bit or _width(source) == _width(target)
     shapes_fit = len(source.shape) == len(target.shape) and all(
         a == b or None in (a, b) for a, b in zip(source.shape, target.shape, strict=False)
     )
@@ -98,6 +103,8 @@ def _result(operator: str, types: list[Type], last: Expression) -> Type | None:
         )
         if mismatched or not all_in(_PATTERNS):
             return None
+        if operator in ("&", "|", "^") and all(each.size for each in types):
+            return _widest(types, kinds[0])
         return UINT if operator == "popcount" else types[0]
     if operator in ("+", "-", "*", "/", "negate") and not all_in(_NUMBERS):
         return _with_units(operator, types)
@@ -115,7 +122,7 @@ def _result(operator: str, types: list[Type], last: Expression) -> Type | None:
 def _with_units(operator: str, types: list[Type]) -> Type | None:
     """Arithmetic on angles and durations."""
     left, right = types[0], types[-1]
-    unit = left if left.kind not in _NUMBERS else right
+    unit = _widest(types, "angle") or (left if left.kind not in _NUMBERS else right)
     plain = [each for each in types if each.kind != unit.kind]
     if unit.kind not in ("angle", "duration") or any(
         t.kind not in (*WHOLE, "float") for t in plain
@@ -128,5 +135,9 @@ def _with_units(operator: str, types: list[Type]) -> Type | None:
     return unit if operator == "*" or unit is left else None
 
 
+def _widest(types: list[Type], kind: str) -> Type | None:
+    return max((each for each in types if each.kind == kind), key=_width, default=None)
+
+
 def _width(of: Type) -> int:
-    return of.size or 1
+    return of.size or (64 if of.kind == "angle" else 1)

@@ -44,4 +44,9 @@ def _term(value: Expression, node: nodes.Node) -> Term:
 def _signature(value: Expression) -> str:
     if isinstance(value, Compute):
         return f"{value.operator}:{value.type}({', '.join(map(_signature, value.operands))})"
-    return value.name if isinstance(value, Load) else repr(value.value)
+    if isinstance(value, Load):
+        return value.name
+    # A register's value can have more decimal digits than Python will write.
+    return (
+        hex(value.value) if value.type.kind == "bit" and not value.type.shape else repr(value.value)
+    )

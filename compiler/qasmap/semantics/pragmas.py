@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 from qasmap.circuit import Gate, Instruction, Kind, Statement, flow
 from qasmap.circuit.operation import OPERAND
@@ -33,9 +35,12 @@ def pragma(context: Context, node: nodes.Pragma) -> None:
         end = text.rfind(")", 0, end) + 1
     named = dict(_operands(context, node, Span(head.end(), end)))
     qubits = tuple(qubit for each in named.values() for qubit in each.members)
-    form = text
-    for span, each in reversed(named.items()):
-        form = form[: span.start] + ", ".join(OPERAND * len(each.members)) + form[span.end :]
+    pieces: list[str] = []
+    position = 0
+    for span, each in named.items():
+        pieces += text[position : span.start], ", ".join(OPERAND * len(each.members))
+        position = span.end
+    form = "".join(pieces) + text[position:]
     if len(_OPERANDS.findall(form)) == 1:
         form = _OPERANDS.sub(OPERAND, form)
     if head[1]:
@@ -79,9 +84,12 @@ def _broadcasts(text: str, named: dict[Span, Qubits]) -> bool:
 
 def _operands(context: Context, node: nodes.Pragma, part: Span) -> Iterator[tuple[Span, Qubits]]:
     for found in _OPERAND.finditer(node.text, *part):
-        # Padded, so that the spans of its nodes are those of the pragma's statement.
-        start = node.span.start + found.start()
-        parsed = parse_piece(f"{'reset':<{start}}{found[0]};", context.dialect)
+        span, text = Span(*found.span()), f"reset {found[0]};"
+        parsed = parse_piece(text, context.dialect)
         if parsed.problems or not isinstance(statement := parsed.statements[0], nodes.Reset):
-            raise ProblemError(Span(start, start + len(found[0])), Code.SYNTAX, "expected a qubit")
-        yield Span(*found.span()), qubits_of(context, statement.operand)
+            raise ProblemError(span.shifted(node.span.start), Code.SYNTAX, "expected a qubit")
+        base = context.base + node.span.start + span.start - statement.operand.span.start
+        inner = replace(context, text=text, base=base, spellings={})
+        (qubits,) = inner.each(partial(qubits_of, inner), [statement.operand])
+        context.writer.budget.spend(members=len(qubits.members))
+        yield span, qubits

@@ -34,7 +34,9 @@ def require(context: Context, node: nodes.Node, what: str) -> None:
 def comparison(context: Context, test: nodes.Binary) -> Condition:
     """Of a register or one of its bits, by any operator."""
     value = applied(test.operator, test.operator, _words(context, test.left, test.right), test.span)
-    return Condition("".join(context.render(test.span).split()), bits_read(value), value)
+    bits = bits_read(value)
+    context.writer.budget.spend(members=len(bits))
+    return Condition("".join(context.render(test.span).split()), bits, value)
 
 
 def is_call(context: Context, statement: nodes.Statement) -> bool:

@@ -7,7 +7,6 @@ from itertools import chain
 from qasmap.circuit import Condition, Instruction, Kind, Statement
 from qasmap.circuit.classical import (
     BIT,
-    DURATION,
     INT,
     Compute,
     Constant,
@@ -24,7 +23,7 @@ from qasmap.circuit.parameter import Apply, Term, Variable
 from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics.ancillas import FIRST_SHARED, Pool
 from qasmap.semantics.context import AlreadyReportedError, Context
-from qasmap.semantics.expressions import picked, size, value_as
+from qasmap.semantics.expressions import length_of_time, picked, size
 from qasmap.semantics.operands import broadcast, qubits_of
 from qasmap.semantics.parameters import parameter
 from qasmap.semantics.symbols import SymbolKind
@@ -52,6 +51,7 @@ def gate_call(context: Context, call: nodes.GateCall, condition: Condition | Non
         return
     reads = {bit for each in instruction.parameters for bit in _bits_in(each.value)}
     if reads:
+        context.writer.budget.spend(members=len(reads))
         condition = condition or Condition("", (), Constant(1, BIT))
         condition = condition._replace(bits=tuple(sorted(reads.union(condition.bits))))
     context.writer.add(instruction._replace(condition=condition), rows)
@@ -68,6 +68,7 @@ def measurement(
         text = context.render(statement.target.span)
         measure_into(context, qubits.members, target, text, statement, condition)
     else:
+        context.writer.budget.spend(members=len(qubits.members))
         context.writer.add(Instruction(MEASURE), ((qubit,) for qubit in qubits.members))
 
 
@@ -87,6 +88,7 @@ def measure_into(
     if width != len(qubits):
         message = f"cannot measure {len(qubits)} qubits into {width} bits"
         raise ProblemError(node.span, Code.TYPE, message)
+    context.writer.budget.spend(members=2 * width if width > 1 else 0)
     store(context, target, None)
     if (bits := circuit_bits(target, node)) is not None:
         for qubit, bit in zip(qubits, bits, strict=True):
@@ -122,7 +124,7 @@ def barrier(context: Context, statement: nodes.Barrier, condition: Condition | N
 
 
 def delay(context: Context, statement: nodes.Delay) -> None:
-    length = value_as(context, DURATION, statement.duration)
+    length = length_of_time(context, statement.duration)
     text = f"delay[{context.render(statement.duration.span)}] {OPERAND};"
     varies = any(isinstance(part, Load) for part in walk(length))
     kept = Statement(text, value=length, is_boundary=varies)
@@ -162,7 +164,7 @@ def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
     ):
         raise context.obstacle(call, "it acts on more than two qubits, and cannot be opened")
     if call.duration:
-        value_as(context, DURATION, call.duration)
+        length_of_time(context, call.duration)
     if call.operands and (call.duration or is_pinned):
         head = context.render(Span(call.span.start, call.operands[0].span.start)).rstrip()
         kept = Statement(f"{head} {OPERAND};", is_boundary=is_pinned, is_pinned=is_pinned)

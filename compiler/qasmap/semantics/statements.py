@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, get_args
 
 from qasmap.circuit import flow
-from qasmap.circuit.classical import Compute, Expression
+from qasmap.circuit.classical import Compute, Expression, FaultError
 from qasmap.circuit.modifiers import TooLargeError
 from qasmap.circuit.parameter import UndefinedValueError
 from qasmap.problems import Code, ProblemError
@@ -28,6 +28,7 @@ from qasmap.syntax import Dialect, nodes
 FileLevel = nodes.Include | nodes.Version | nodes.Logic
 _Checks = dict[type[nodes.Statement], Callable[[Context, Any], None]]
 
+_CHARACTERS_PER_COPY = 50
 _DECLARATIONS = (
     nodes.QubitDeclaration,
     nodes.Declaration,
@@ -49,7 +50,9 @@ class StatementChecker:
         if context.jumps.leaving:
             return
         writer, start = context.writer, len(context.writer.operations)
-        writer.spend(writer.is_expanding)
+        if context.is_copy:
+            length = statement.span.end - statement.span.start
+            writer.budget.spend(copies=1 + length // _CHARACTERS_PER_COPY)
         context.begin(statement.span)
         # Values that a statement hoists out of its expressions live in a scope round it.
         declares = isinstance(statement, (*_DECLARATIONS, nodes.Annotated))
@@ -72,7 +75,7 @@ class StatementChecker:
     def _check(self, context: Context, statement: nodes.Statement) -> None:
         try:
             self._checks[type(statement)](context, statement)
-        except UndefinedValueError as error:
+        except (FaultError, UndefinedValueError) as error:
             raise ProblemError(statement.span, Code.TYPE, str(error)) from None
         except TooLargeError as error:
             raise ProblemError(statement.span, Code.UNSUPPORTED, str(error)) from None

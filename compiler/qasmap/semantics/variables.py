@@ -29,10 +29,8 @@ def assignment(context: Context, statement: nodes.Assignment) -> None:
     else:
         spelt, operand = statement.operator, value_of(context, statement.value)
         operator = "pow" if spelt == "**=" else spelt[:-1]
-        operands = [operand] if operator == "~" else [target, operand]
-        value = conversion(
-            applied(operator, spelt, operands, statement.span), target.type, statement.span
-        )
+        result = applied(operator, spelt, [target, operand], statement.span)
+        value = conversion(result, target.type, statement.span)
     store(context, target, value)
     context.writer.mark(STORE, context.render(statement.span), target, value)
 

@@ -9,15 +9,12 @@ from qasmap.circuit.classical import Expression
 from qasmap.circuit.flow import CLOSE, SCOPE
 from qasmap.circuit.operation import Origin
 from qasmap.problems import NOWHERE, Span
-
-
-class NoRoomError(Exception):
-    """The circuit has grown past its limit. The analysis reports that, and reads no further."""
+from qasmap.semantics.budget import Budget
 
 
 @dataclass
 class Writer:
-    room: int
+    budget: Budget
     operations: list[Operation] = field(default_factory=list)
     hole: Span = NOWHERE
     """The text of the main file that new operations take the place of."""
@@ -31,14 +28,9 @@ class Writer:
     has_locals: bool = False
     """The innermost `scope` has declared something."""
 
-    def spend(self, amount: int) -> None:
-        self.room -= amount
-        if self.room < 0:
-            raise NoRoomError
-
     def add(self, instruction: Instruction, rows: Iterable[tuple[int, ...]] = ((),)) -> None:
         for qubits in rows:
-            self.spend(max(1, len(qubits) // 2))
+            self.budget.spend(len(qubits) // 2 or 1)
             if self.origin and (self.origin.is_first or instruction.origin != self.origin):
                 instruction = instruction._replace(origin=self.origin)
                 self.origin = self.origin._replace(is_first=False)

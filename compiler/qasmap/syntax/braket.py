@@ -2,7 +2,8 @@
 
 import re
 
-from qasmap.syntax.tokens import COMMENT
+from qasmap.syntax.dialect import SEARCHED
+from qasmap.syntax.tokens import COMMENT, UNCLOSED_COMMENT
 
 BRAKET_MARK = "// dialect: braket"
 
@@ -11,13 +12,14 @@ _ONLY_BRAKETS = (
     "|prx|gpi2?|ms|measure_ff|cc_prx"
 )
 _NEVER_BRAKETS = "id|sdg|tdg|sx|c?p|c?phase|u[123]|c?cx|CX|ch|cr[xyz]|cu"
-_CALL = r"(?=\s*+(?:\([^;{}=\r\n]*\)\s*+)?(?!in\b)[\w$][^;{}=()\r\n]*+;)"
+_CALL = r"(?=\s*+(?:\([^;{}=\r\n]{0,200}\)\s*+)?(?!in\b)[\w$][^;{}=()\r\n]{0,200}+;)"
+_COMMENT = f"{COMMENT}|{UNCLOSED_COMMENT}"
 
 _SURE_SIGN = re.compile(
-    rf"(?P<braket>{BRAKET_MARK}|pragma[ \t]+braket\b)|{COMMENT}|(?P<other>\binclude\s*[\"'])"
+    rf"(?P<braket>{BRAKET_MARK}|pragma[ \t]+braket\b)|{_COMMENT}|(?P<other>\binclude\s*[\"'])"
 )
 _TELLING_NAME = re.compile(
-    rf"{COMMENT}|\b(?:gate|defcal)\s+(?P<defined>\w+)"
+    rf"{_COMMENT}|\b(?:gate|defcal)\s+(?P<defined>\w+)"
     rf"|(?<![\w.$])(?:(?P<braket>{_ONLY_BRAKETS})|(?P<other>{_NEVER_BRAKETS}))\b{_CALL}"
 )
 _EXPORTED = re.compile(
@@ -27,13 +29,13 @@ _EXPORTED = re.compile(
 
 def is_braket(text: str) -> bool:
     """By a pragma or the mark; else by its first telling gate; else by the way that it begins."""
-    for sign in _SURE_SIGN.finditer(text):
+    for sign in _SURE_SIGN.finditer(text, 0, len(text) if "braket" in text else SEARCHED):
         if sign.lastgroup:
             return sign.lastgroup == "braket"
     defined = set()
-    for name in _TELLING_NAME.finditer(text):
+    for name in _TELLING_NAME.finditer(text, 0, SEARCHED):
         if name.lastgroup == "defined":
             defined.add(name["defined"])
         elif name.lastgroup and name[0] not in defined:
             return name.lastgroup == "braket"
-    return _EXPORTED.search(text) is not None
+    return _EXPORTED.search(text, 0, SEARCHED) is not None

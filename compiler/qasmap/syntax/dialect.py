@@ -21,6 +21,9 @@ KEYWORDS = {
     ),
 }
 
+SEARCHED = 2**20
+"""How many characters are searched for a clue to the dialect."""
+
 _CLUE = re.compile(
     r"""//[^\r\n]* | /\*.*?(?:\*/|\Z)
     | (?P<two>   \bOPENQASM\s+2 | "(?:qelib1|hqslib1|hqslib1_dev)\.inc" | \bopaque\s | \b[qc]reg\s )
@@ -31,7 +34,9 @@ _CLUE = re.compile(
 
 def dialect_of(text: str) -> Dialect:
     """By the version line or, without one, the first thing that only one version would say."""
-    for clue in _CLUE.finditer(text):
+    position = 0
+    while clue := _CLUE.search(text, position, position + SEARCHED):
         if clue.lastgroup:
             return Dialect.QASM2 if clue.lastgroup == "two" else Dialect.QASM3
+        position = clue.end()
     return Dialect.QASM3

@@ -1,7 +1,7 @@
 """The syntax tree of both versions. Spans count from the start of the top-level statement."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import dataclass_transform
 
 from qasmap.problems import Span
@@ -18,8 +18,7 @@ class Node(_Frozen):
     span: Span
 
     def children(self) -> Iterator["Node"]:
-        for field in fields(self):
-            value = getattr(self, field.name)
+        for value in vars(self).values():
             for item in value if type(value) is tuple else (value,):
                 if isinstance(item, Node):
                     yield item

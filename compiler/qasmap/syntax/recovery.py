@@ -6,7 +6,9 @@ No message quotes the text, since it may come from a file that was included by m
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
+from qasmap.limits import MAX_STATEMENT_TOKENS
 from qasmap.problems import Code, Problem, ProblemError, Span
 from qasmap.syntax import nodes
 from qasmap.syntax.dialect import Dialect
@@ -49,7 +51,11 @@ def parse_piece(text: str, dialect: Dialect) -> Parsed:
 
 
 def _parse(text: str, dialect: Dialect) -> Parsed:
-    repair = _Repair(text, dialect)
+    code = (each for each in tokenise(text, dialect) if each.kind is not TokenKind.COMMENT)
+    repair = _Repair(text, list(islice(code, MAX_STATEMENT_TOKENS + 1)))
+    if len(repair.tokens) > MAX_STATEMENT_TOKENS:
+        message = f"this statement has more than {MAX_STATEMENT_TOKENS:,} words and symbols"
+        repair.reject(Problem(repair.tokens[0].span, Code.UNSUPPORTED, message))
     statements: tuple[nodes.Statement, ...] = ()
     for _ in range(min(_MOST_REPAIRS, 1 + _MOST_TOKENS_REPARSED // (len(repair.tokens) + 1))):
         try:
@@ -71,9 +77,9 @@ _parse_cached = lru_cache(maxsize=8192)(_parse)
 
 
 class _Repair:
-    def __init__(self, text: str, dialect: Dialect) -> None:
+    def __init__(self, text: str, tokens: list[Token]) -> None:
         self.text = text
-        self.tokens = [each for each in tokenise(text, dialect) if each.kind != TokenKind.COMMENT]
+        self.tokens = tokens
         self.problems: list[Problem] = []
         self.unfinished: list[nodes.Unfinished] = []
 

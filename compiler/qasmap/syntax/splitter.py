@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from qasmap.limits import MAX_NESTING
 from qasmap.syntax.dialect import Dialect
-from qasmap.syntax.tokens import ANNOTATION, COMMENT, PRAGMA, SPACE, STRING
+from qasmap.syntax.tokens import ANNOTATION, COMMENT, PRAGMA, SPACE, STRING, UNCLOSED_COMMENT
 
 TRIVIA = re.compile(rf"(?:{SPACE}++|{COMMENT})*+")
 VERBATIM = re.compile(r"#?pragma\s+braket\s+verbatim\b")
 """This pragma belongs with the box after it."""
 
-_TEXT = rf"{COMMENT}|/\*(?s:.*)|{STRING}"
+_TEXT = rf"{COMMENT}|{UNCLOSED_COMMENT}|{STRING}"
 _LINE = {Dialect.QASM2: "(?!)", Dialect.QASM3: rf"(?<!\w){PRAGMA}|{ANNOTATION}"}
 _OUTSIDE = {
     dialect: re.compile(

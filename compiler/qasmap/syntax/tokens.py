@@ -43,6 +43,8 @@ class Token(NamedTuple):
 
 SPACE = r"[\s\ufeff]"
 COMMENT = r"//[^\r\n]*+|/\*(?s:.*?)\*/"
+UNCLOSED_COMMENT = r"/\*(?s:.*)"
+"""A search for comments that lacked this would read to the end of the text from each `/*`."""
 NAME = r"[^\W\d]\w*+"
 STRING = r""""[^"\r\n]*"|'[^'\r\n]*'"""
 PRAGMA = r"\#?pragma\b[^\r\n]*"
@@ -55,8 +57,9 @@ def _real(digits: str) -> str:
 
 
 def _pattern(**kinds: str) -> re.Pattern[str]:
-    kinds = {"COMMENT": COMMENT, "STRING": STRING, **kinds, "STRAY": r"/\*(?s:.*)|[^\s\ufeff]"}
-    return re.compile("|".join(f"(?P<{kind}>{form})" for kind, form in kinds.items()))
+    kinds = {"COMMENT": COMMENT, "STRING": STRING, **kinds, "STRAY": f"{UNCLOSED_COMMENT}|."}
+    forms = "|".join(f"(?P<{kind}>{form})" for kind, form in kinds.items())
+    return re.compile(f"{SPACE}*+(?:{forms})")
 
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
@@ -74,9 +77,9 @@ _TOKEN = {
         NAME=NAME,
         PHYSICAL=r"\$[0-9]+",
         IMAGINARY=rf"{_NUMBER}[ \t]*im\b",
-        TIME=rf"{_NUMBER}[ \t]*(?:dt|ns|us|µs|ms|s)\b",
+        TIME=rf"{_NUMBER}[ \t]*(?:dt|ns|us|[µμ]s|ms|s)\b",
         REAL=_real(_DIGITS),
-        INTEGER=rf"0[bB][01](?:_?[01])*|0o[0-7](?:_?[0-7])*|0[xX][\da-fA-F](?:_?[\da-fA-F])*|{_DIGITS}",
+        INTEGER=rf"0[bB][01](?:_?[01])*|0o[0-7](?:_?[0-7])*|0[xX][0-9a-fA-F](?:_?[0-9a-fA-F])*|{_DIGITS}",
         SYMBOL=r"\#dim|->|\+\+|&&|\|\||(?:\*\*|<<|>>|/(?!\*)|[-+*%&|^<>=!])=?|[~@:,;(){}\[\]]",
     ),
 }
@@ -87,6 +90,7 @@ _EXTENSIONS = {
     "ancilla": re.compile(rf"{_GAP}{NAME}(?:{_GAP})?\["),
 }
 """What must follow each of staq's words, at the start of a statement, to make it a keyword."""
+_KINDS = dict(TokenKind.__members__)
 _BRACE = re.compile(r"[{}]")
 
 
@@ -94,21 +98,24 @@ def tokenise(text: str, dialect: Dialect) -> Iterator[Token]:
     """The tokens of whole statements, comments included."""
     position = 0
     in_calibration, in_body, at_start = False, False, dialect is Dialect.QASM2
-    while found := _TOKEN[dialect].search(text, position):
-        kind, position = TokenKind(found.lastgroup or ""), found.end()
-        if kind is TokenKind.NAME and found[0] in KEYWORDS[dialect]:
+    match, keywords = _TOKEN[dialect].match, KEYWORDS[dialect]
+    while found := match(text, position):
+        group = found.lastgroup or ""
+        kind, word, (start, position) = _KINDS[group], found[group], found.span(group)
+        if kind is TokenKind.NAME and word in keywords:
             kind = TokenKind.KEYWORD
-            in_calibration |= found[0] in ("cal", "defcal")
-        elif at_start and found[0] in _EXTENSIONS and in_body == (found[0] != "oracle"):
-            kind = TokenKind.KEYWORD if _EXTENSIONS[found[0]].match(text, position) else kind
-        elif in_calibration and found[0] in ("{", ";"):
+            in_calibration |= word in ("cal", "defcal")
+        elif at_start and word in _EXTENSIONS and in_body == (word != "oracle"):
+            kind = TokenKind.KEYWORD if _EXTENSIONS[word].match(text, position) else kind
+        elif in_calibration and word in ("{", ";"):
             in_calibration = False
-            if found[0] == "{":
-                kind, position = _calibration_body(text, found.start())
+            if word == "{":
+                kind, position = _calibration_body(text, start)
+                word = text[start:position]
         if dialect is Dialect.QASM2 and kind is not TokenKind.COMMENT:
-            in_body = found[0] == "{" or (in_body and found[0] != "}")
-            at_start = found[0] in ";{}" or (found[0] == "dirty" and kind is TokenKind.KEYWORD)
-        yield Token(kind, text[found.start() : position], found.start())
+            in_body = word == "{" or (in_body and word != "}")
+            at_start = word in ";{}" or (word == "dirty" and kind is TokenKind.KEYWORD)
+        yield Token(kind, word, start)
 
 
 def _calibration_body(text: str, start: int) -> tuple[TokenKind, int]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
-from qasmap.limits import MAX_ERRORS
+from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
 from qasmap.problems import Code, Problem, Span
 from qasmap.syntax import nodes
 from qasmap.syntax.braket import is_braket
@@ -19,6 +19,7 @@ Piece = PlainCall | Parsed
 
 TOO_MANY_ERRORS = f"more than {MAX_ERRORS} errors: the file is not checked from here on"
 
+_TOO_MANY_STATEMENTS = f"the file has more than {MAX_OPERATIONS:,} statements"
 _PIECES_PER_SECTION = 128
 _DECLARATIONS = (
     nodes.Version,
@@ -99,6 +100,9 @@ class Tree:
 def parse(text: str, previous: Tree | None = None, dialect: Dialect | None = None) -> Tree:
     """Never fails. Sections of `previous` that an edit left alone are shared with the result."""
     dialect = dialect or dialect_of(text)
+    if len(text) > MAX_OPERATIONS and text.count(";") > MAX_OPERATIONS:
+        refusal = _giving_up(Code.UNSUPPORTED, _TOO_MANY_STATEMENTS)
+        return Tree(text, dialect, [Section(text, [refusal], [0], [len(text)], is_guess=True)])
     old = previous.sections if previous and previous.dialect is dialect else []
     kept, position = _unchanged_start(old, text)
     resume_at = _unchanged_end(old, kept, text, position)
@@ -116,6 +120,10 @@ def parse(text: str, previous: Tree | None = None, dialect: Dialect | None = Non
         sections.append(twin if twin and is_twin else section)
         position += len(section.text)
     return Tree(text, dialect, sections + old[resume_at.get(position, len(old)) :])
+
+
+def _giving_up(code: Code, message: str) -> Parsed:
+    return Parsed((), (Problem(Span(0, 1), code, message),))
 
 
 def _unchanged_start(old: list[Section], text: str) -> tuple[int, int]:
@@ -137,8 +145,13 @@ def _unchanged_start(old: list[Section], text: str) -> tuple[int, int]:
 
 def _unchanged_end(old: list[Section], kept: int, text: str, limit: int) -> dict[int, int]:
     """The sections that still stand at the end of `text`: their numbers, by their new offsets."""
-    numbers = {}
+    numbers: dict[int, int] = {}
     position = len(text)
+    if old and any(
+        each.message in (TOO_MANY_ERRORS, _TOO_MANY_STATEMENTS) for each in old[-1].problems
+    ):
+        # Whether the end is read at all depends on what stands before it.
+        return numbers
     for number in reversed(range(kept, len(old))):
         position -= len(old[number].text)
         if position < limit or not text.startswith(old[number].text, position):
@@ -187,8 +200,7 @@ class _Reader:
         if start in self.read_ahead:
             return self.read_ahead.pop(start)
         if self.errors > MAX_ERRORS:
-            giving_up = Problem(Span(0, 1), Code.SYNTAX, TOO_MANY_ERRORS)
-            return Parsed((), (giving_up,)), len(self.text), True
+            return _giving_up(Code.SYNTAX, TOO_MANY_ERRORS), len(self.text), True
         end, is_guess = statement_end(self.text, start, self.dialect)
         piece = parse_piece(self.text[start:end], self.dialect)
         self.errors += len(piece.problems)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from qasmap_devices.device import Device
 from qasmap_devices.errors import DeviceError, FieldError
-from qasmap_devices.limits import MAX_FILE_BYTES
+from qasmap_devices.limits import MAX_FILE_BYTES, MAX_LINES
 from qasmap_devices.readers import (
     braket_json,
     coupling_text,
@@ -23,7 +23,7 @@ from qasmap_devices.readers.json_nodes import parse_json
 
 _JSON_FORMATS = (ibm_configuration, ibm_properties, staq_json, braket_json, edge_json)
 _TEXT_FORMATS = (ibm_csv, coupling_text, edge_list)
-_JSON = re.compile(r'^[ \t]*(?:\{|\[\s*\[)|\A\s*\[\s*[\]{]|"qubits"\s*:', re.MULTILINE)
+_JSON = re.compile(r'^[ \t]*+(?:\{|\[\s*+\[)|\A\s*\[\s*[\]{]|"qubits"\s*:', re.MULTILINE)
 
 
 def read_device_file(path: Path) -> Device:
@@ -50,6 +50,8 @@ def _read_json(text: str, name: str) -> Device:
 
 
 def _read_text(text: str, name: str) -> Device:
+    if text.count("\n") > MAX_LINES:
+        raise DeviceError(f"a table or a list of couplers can have at most {MAX_LINES:,} lines")
     for reader in _TEXT_FORMATS:
         if reader.recognises(text):
             device: Device = reader.read(text, name)

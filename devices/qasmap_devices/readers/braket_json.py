@@ -6,8 +6,8 @@ Qubits keep Braket's numbers, which need not start at 0 or be consecutive: the g
 import re
 
 from qasmap_devices.device import Device
-from qasmap_devices.errors import DeviceError
-from qasmap_devices.limits import MAX_QUBITS
+from qasmap_devices.errors import TOO_MANY_COUPLERS, DeviceError
+from qasmap_devices.limits import MAX_COUPLERS, MAX_QUBITS
 from qasmap_devices.readers.json_nodes import Node, parse_json
 from qasmap_devices.survey import SYMMETRIC_GATES, Survey, all_pairs, infidelity
 from qasmap_devices.validation import Edge, qubit_count
@@ -23,6 +23,10 @@ def recognises(root: Node) -> bool:
 def read(root: Node, name: str) -> Device:
     if "deviceCapabilities" in root:
         return _read_reply(root, root["deviceName"].string() or name)
+    return _read_capabilities(root, name)
+
+
+def _read_capabilities(root: Node, name: str) -> Device:
     survey = _chip(root["paradigm"], name)
     date = root["service"]["updatedAt"].string()[:10]
     survey.source = f"Amazon Braket calibration of {date}" if date else "Amazon Braket"
@@ -36,9 +40,9 @@ def _read_reply(root: Node, name: str) -> Device:
     """The reply holds the capabilities as a string of JSON."""
     inner = root["deviceCapabilities"]
     if not isinstance(inner.value, str):
-        return read(inner, name)
+        return _read_capabilities(inner, name)
     try:
-        return read(parse_json(inner.value), name)
+        return _read_capabilities(parse_json(inner.value), name)
     except DeviceError as error:
         raise inner.fault(error.message) from None
 
@@ -57,6 +61,8 @@ def _chip(paradigm: Node, name: str) -> Survey:
     for label, neighbours in connectivity["connectivityGraph"].members():
         present.add(qubit := _qubit(label, neighbours))
         arcs += [n.edge(MAX_QUBITS, (qubit, _qubit(str(n.value), n))) for n in neighbours.items()]
+        if len(arcs) > MAX_COUPLERS:
+            raise connectivity.fault(TOO_MANY_COUPLERS)
     present.update(neighbour for _, neighbour in arcs)
     if not present:
         raise connectivity.fault("`connectivityGraph` lists no qubits")

@@ -11,7 +11,7 @@ from itertools import islice
 from qasmap_devices.device import Device
 from qasmap_devices.errors import DeviceError
 from qasmap_devices.limits import MAX_QUBITS
-from qasmap_devices.readers.table import Row, Table, find_table, quoted
+from qasmap_devices.readers.table import Row, Table, find_table
 from qasmap_devices.survey import Survey, infidelity, survey_of_couplers
 from qasmap_devices.validation import Edge, checked_edge
 
@@ -24,6 +24,8 @@ _DAMAGED = re.compile(r"[0-9].*|[^,;\t]*[,;\t] *[0-9]+|(?i:nan|n/a) [0-9]+")
 """A first line that is a broken coupler, rather than a title."""
 _FIRST = r"source|src|from|control|u|a|i|(?:q|qubit|node) ?[0-9ai]"
 _SECOND = r"target|dst|to|v|b|j|(?:q|qubit|node) ?[0-9bj]"
+_COMMENT = re.compile("#(?![A-Z/0]+[!?,;])|//")
+"""But not a spreadsheet's `#REF!`."""
 _TITLE_ROWS = 3
 
 Coupler = tuple[Row, Edge, float | None]
@@ -105,7 +107,7 @@ def _listed(text: str) -> tuple[list[Coupler], bool]:
         if not line and not couplers and not _DAMAGED.fullmatch(row.cells[0]):
             continue
         if not line:
-            raise row.fault(f"a coupler must be two qubit numbers, not {quoted(row.cells[0])}")
+            raise row.fault("a coupler must be two qubit numbers")
         if line[4]:
             raise row.fault(
                 "a line must hold just two qubits, unless a header such as `source,target,error` "
@@ -121,5 +123,5 @@ def _listed(text: str) -> tuple[list[Coupler], bool]:
 
 def _lines(text: str) -> Iterator[Row]:
     for number, line in enumerate(text.split("\n"), 1):
-        if content := re.split("#(?![A-Z/0]+[!?,;])|//", line)[0].strip(" \t\xa0,;|[]\"'"):
+        if content := _COMMENT.split(line, 1)[0].strip(" \t\xa0,;|[]\"'"):
             yield Row(number, [content])

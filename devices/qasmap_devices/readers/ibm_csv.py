@@ -8,8 +8,9 @@ import re
 from contextlib import suppress
 
 from qasmap_devices.device import Device
+from qasmap_devices.errors import quoted
 from qasmap_devices.limits import MAX_QUBITS
-from qasmap_devices.readers.table import NUMBER, Row, Table, find_table, quoted
+from qasmap_devices.readers.table import NUMBER, Row, Table, find_table
 from qasmap_devices.survey import SYMMETRIC_GATES, Survey
 from qasmap_devices.validation import Edge
 
@@ -50,6 +51,7 @@ def _is_header(names: list[str]) -> bool:
 
 def _rows_by_qubit(table: Table) -> dict[int, Row]:
     column = table.column("qubit")
+    last_error = max(i for i, name in enumerate(table.header.cells) if "error" in name)
     rows: dict[int, Row] = {}
     for row in table.body:
         if not any(map(str.isdigit, "".join(row.cells))):
@@ -63,7 +65,7 @@ def _rows_by_qubit(table: Table) -> dict[int, Row]:
             raise row.fault(f"a qubit must be a number below {MAX_QUBITS:,}, not {quoted(label)}")
         if qubit in rows and rows[qubit].cells != row.cells:
             raise row.fault(f"qubit {qubit} has another row, on line {rows[qubit].line}")
-        if len(row.cells) < max(i for i, name in enumerate(table.header.cells) if "error" in name):
+        if len(row.cells) < last_error:
             raise row.fault(f"the row of qubit {qubit} is cut short")
         rows[qubit] = row
     if not rows:

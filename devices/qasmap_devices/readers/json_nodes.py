@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from qasmap_devices.errors import DeviceError, error_at
+from qasmap_devices.errors import DeviceError, error_at, quoted
+from qasmap_devices.limits import MAX_COUPLERS
 from qasmap_devices.validation import Edge, checked_edge, checked_qubit, is_rate
 
 _PUNCTUATION = re.compile(r"[\s,:]*")
@@ -86,11 +87,14 @@ class Node:
 
     @property
     def _name(self) -> str:
-        return f"`{self.path[-1]}`" if self.path and isinstance(self.path[-1], str) else "this"
+        key = self.path[-1] if self.path else None
+        return quoted(key) if isinstance(key, str) else "this"
 
     def _of(self, kind: type, wanted: str) -> Any:
         if self and not isinstance(self.value, kind):
             raise self.fault(f"{self._name} must be {wanted}")
+        if kind is not str and len(self.value or ()) > MAX_COUPLERS:
+            raise self.fault(f"{self._name} has more than {MAX_COUPLERS:,} entries")
         return self.value or kind()
 
 

@@ -8,11 +8,14 @@ from qasmap_devices.errors import DeviceError, error_at
 from qasmap_devices.readers.json_nodes import Node, member_offsets
 
 _FIELDS = [field.name for field in fields(Device)]
+_MOST_KEYS = 1000
 
 
 def read(root: Node, name: str) -> Device:
     if not isinstance(root.value, dict):
         raise DeviceError("a device file must hold one JSON object, or a list of couplers")
+    if len(root.value) > _MOST_KEYS:
+        raise root.fault(f"this is not a device: it has more than {_MOST_KEYS:,} fields")
     _check_keys(root.text)
     version = root.value.get("format", FORMAT)
     if version != FORMAT or version is True:

@@ -1,4 +1,7 @@
-"""Tables as spreadsheets save them: any separator, decimal commas, titles and empty rows."""
+"""Tables as spreadsheets save them: any separator, decimal commas, titles and empty rows.
+
+No message quotes a cell, since the file may have been named by mistake.
+"""
 
 import csv
 import io
@@ -14,6 +17,9 @@ NUMBER = r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?(?: ?%)?
 _MISSING = frozenset({"", "-", "--", "n/a", "#n/a", "na", "nan", "none", "null", "undefined"})
 _SEPARATORS = ",;\t|"
 _TITLE_ROWS = 10
+_LONGEST_NAME = 200
+_MOST_COLUMNS = 2**14
+"""As many as a spreadsheet has."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,7 @@ class Row:
             rate = float(f"{float(digits) / 100:.15g}") if "%" in text else float(digits)
             if 0 <= rate <= 1:
                 return rate
-        raise self.fault(f"{what} must be a number from 0 to 1, not {quoted(text)}")
+        raise self.fault(f"{what} must be a number from 0 to 1")
 
 
 @dataclass(frozen=True)
@@ -49,9 +55,8 @@ class Table:
         for pattern in patterns:
             found = [i for i, name in enumerate(self.header.cells) if re.fullmatch(pattern, name)]
             if len(found) > 1:
-                raise self.header.fault(
-                    f"two columns are named {quoted(self.header.cells[found[0]])}"
-                )
+                places = f"number {found[0] + 1} and number {found[1] + 1}"
+                raise self.header.fault(f"two columns hold the same figure: {places}")
             if found:
                 return found[0]
         return None
@@ -63,17 +68,13 @@ def find_table(text: str, is_header: Callable[[list[str]], bool]) -> Table | Non
         rows = _rows(text, separator)
         try:
             for row in islice(rows, _TITLE_ROWS + 1):
-                names = [" ".join(cell.lower().replace("_", " ").split()) for cell in row.cells]
+                cells = (cell[:_LONGEST_NAME].lower() for cell in row.cells)
+                names = [" ".join(cell.replace("_", " ").split()) for cell in cells]
                 if is_header(names):
                     return Table(Row(row.line, names), _under(row, rows))
         except DeviceError:
             continue
     return None
-
-
-def quoted(text: str) -> str:
-    shown = "".join(filter(str.isprintable, text))
-    return f"`{shown[:40]}{'...' * (len(shown) > 40)}`"
 
 
 def _under(header: Row, rows: Iterator[Row]) -> Iterator[Row]:
@@ -92,6 +93,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     line = 1
     try:
         for raw in reader:
+            if len(raw) > _MOST_COLUMNS:
+                raise DeviceError(f"this row has more than {_MOST_COLUMNS:,} cells", line=line)
             cells = [unicodedata.normalize("NFKC", cell).strip().strip("'\ufeff") for cell in raw]
             if any(cells) and not cells[0].startswith(("# ", "//")):
                 yield Row(line, cells)
