@@ -17,11 +17,15 @@ if TYPE_CHECKING:
         format_circuit,
         map_circuit,
         optimize_circuit,
+        plan_simulation,
         qubo_model,
+        simulate_circuit,
         verify_circuit,
     )
     from qasmap.comparison import Comparison
     from qasmap.qubo import QuboModel, QuboSamples
+    from qasmap.simulate.planning import SimulationPlan
+    from qasmap.simulation import Simulation
     from qasmap.stats import Stats
 
 __all__ = [
@@ -32,6 +36,8 @@ __all__ = [
     "OptimizeResult",
     "QuboModel",
     "QuboSamples",
+    "Simulation",
+    "SimulationPlan",
     "Stats",
     "Verification",
     "VerificationError",
@@ -42,14 +48,22 @@ __all__ = [
     "format_circuit",
     "map_circuit",
     "optimize_circuit",
+    "plan_simulation",
     "qubo_model",
+    "simulate_circuit",
     "verify_circuit",
 ]
+
+_HOMES = {
+    "QuboModel": "qubo",
+    "QuboSamples": "qubo",
+    "Simulation": "simulation",
+    "SimulationPlan": "simulate.planning",
+}
 
 
 def __getattr__(name: str) -> Any:
     # The compiler loads on first use, so that `qasmap --help` does not wait for it.
     if name in __all__:
-        home = "qasmap.qubo" if name.startswith("Qubo") else "qasmap.api"
-        return getattr(import_module(home), name)
+        return getattr(import_module(f"qasmap.{_HOMES.get(name, 'api')}"), name)
     raise AttributeError(f"module 'qasmap' has no attribute '{name}'")

@@ -5,11 +5,11 @@ looked up beside it, and the nearest `qasmap.toml` applies. Bad input raises `In
 """
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qasmap.cancellation import Cancellation
 from qasmap.comparison import Comparison, at_its_best, comparison_of, rank
@@ -44,6 +44,10 @@ from qasmap.source import Source
 from qasmap.stats import Stats, stats_of
 from qasmap.syntax import parse
 from qasmap_devices import Device, catalogue_names, load_device
+
+if TYPE_CHECKING:
+    from qasmap.simulate.planning import SimulationPlan
+    from qasmap.simulation import Simulation
 
 PathLike = str | os.PathLike[str]
 _UNNAMED = "<circuit>"
@@ -228,6 +232,60 @@ def verify_circuit(
         for file, span in ((after, verdict.span), (before, verdict.original_span))
     )
     return Verification(verdict.outcome.value, verdict.reason, *lines)
+
+
+def simulate_circuit(
+    text: str,
+    *,
+    path: PathLike | None = None,
+    shots: int | None = None,
+    amplitudes: str | Sequence[str] = (),
+    top: int | None = None,
+    state: bool | PathLike = False,
+    parameters: Mapping[str, object] | None = None,
+    logical: bool = False,
+    precision: str | None = None,
+    memory: int | str | None = None,
+    scratch: PathLike | None = None,
+    cluster: str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> "Simulation":
+    """Run a circuit on a state vector. `state` is True for an array, or a file to write."""
+    from qasmap.simulation import Request, simulate_analysis
+
+    wishes = shots, amplitudes, top, state, parameters or {}, logical
+    request = Request(*wishes, precision, memory, scratch, cluster, seed, threads)
+    file, tell = CircuitFile(text, path), progress or (lambda _: None)
+    with file.blamed():
+        return simulate_analysis(file.valid(), request, Cancellation(), tell)
+
+
+def plan_simulation(
+    text: str,
+    machine: PathLike | None = None,
+    *,
+    path: PathLike | None = None,
+    parameters: Mapping[str, object] | None = None,
+    precision: str | None = None,
+    memory: int | str | None = None,
+    scratch: PathLike | None = None,
+    threads: int | None = None,
+) -> "SimulationPlan":
+    """What a simulation would take here, on `summit`, or on a machine that a file describes."""
+    from qasmap.simulation import Request, plan_analysis
+
+    request = Request(
+        parameters=parameters or {},
+        precision=precision,
+        memory=memory,
+        scratch=scratch,
+        threads=threads,
+    )
+    file = CircuitFile(text, path)
+    with file.blamed():
+        return plan_analysis(file.valid(), request, machine)
 
 
 def circuit_stats(text: str, *, path: PathLike | None = None) -> Stats:

@@ -1,2 +1,186 @@
-def run() -> None:
-    """Run a circuit on a state vector, in memory or on disk."""
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from qasmap.cli.common import (
+    STANDARD_STREAM,
+    FileArgument,
+    JsonOption,
+    ThreadsOption,
+    read_input,
+    refuse_overwriting,
+    say,
+    show,
+)
+from qasmap.errors import InputError, printable
+from qasmap.words import counted
+
+if TYPE_CHECKING:
+    from qasmap.simulation import Simulation
+
+# A log gets a line of progress this often.
+_SECONDS_BETWEEN_LINES = 10
+
+
+class Precision(StrEnum):
+    SINGLE = "single"
+    DOUBLE = "double"
+
+
+def run(
+    file: FileArgument,
+    shots: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Count the outcomes of N runs.", show_default="1024"),
+    ] = None,
+    amplitudes: Annotated[
+        str | None,
+        typer.Option(metavar="0101,1100", help="Amplitudes to print; qubit 0 is rightmost."),
+    ] = None,
+    top: Annotated[
+        int | None, typer.Option(metavar="N", help="List the N likeliest outcomes, exactly.")
+    ] = None,
+    state: Annotated[
+        Path | None, typer.Option(metavar="OUT.npy", help="Write the whole state, for numpy.")
+    ] = None,
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option("--parameter", "-p", metavar="NAME=VALUE", help="Give an input its value."),
+    ] = None,
+    logical: Annotated[
+        bool, typer.Option("--logical", help="Show a mapped file's qubits as its source has them.")
+    ] = False,
+    as_json: JsonOption = False,
+    precision: Annotated[
+        Precision | None, typer.Option(show_default="double, if that fits in memory")
+    ] = None,
+    memory: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SIZE",
+            help="Such as 2GiB. A larger state goes to disk.",
+            show_default="3/4 of what is available",
+        ),
+    ] = None,
+    scratch: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where it goes.", show_default="your cache folder"),
+    ] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    plan: Annotated[
+        bool, typer.Option("--plan", help="Print the stages and the predicted time; do not run.")
+    ] = False,
+    machine: Annotated[
+        str | None, typer.Option(metavar="summit|FILE", help="Plan for another machine.")
+    ] = None,
+    seed: int = 0,
+    threads: ThreadsOption = None,
+) -> None:
+    """Run a circuit on a state vector: in memory, on disk or on a cluster."""
+    from qasmap.api import CircuitFile
+    from qasmap.cancellation import Cancellation
+    from qasmap.cli.plan import plan_text
+    from qasmap.simulation import Request, plan_analysis, simulate_analysis
+
+    if machine and not plan:
+        raise InputError("error: another machine can only be planned for; add --plan")
+    if state == STANDARD_STREAM:
+        raise InputError("error: --state needs a file")
+    refuse_overwriting([file], [state])
+    request = Request(
+        shots=shots,
+        amplitudes=() if amplitudes is None else amplitudes,
+        top=top,
+        state=state or False,
+        parameters=dict(map(_assignment, parameter or ())),
+        logical=logical,
+        precision=precision,
+        memory=memory,
+        scratch=scratch,
+        cluster=cluster,
+        seed=seed,
+        threads=threads,
+    )
+    circuit = CircuitFile(*read_input(file))
+    if plan:
+        with circuit.blamed():
+            planned = plan_analysis(circuit.valid(), request, machine)
+        show(json.dumps(asdict(planned), indent=2) + "\n" if as_json else plan_text(planned))
+        return
+    with circuit.blamed(), _progress() as tell:
+        result = simulate_analysis(circuit.valid(), request, Cancellation(), tell, _note)
+    show(_json(result) if as_json else _text(result))
+    summary = f"{counted(result.qubits, 'entangled qubit')} in {result.precision} precision"
+    if result.counts or result.probabilities:
+        summary += f"; outcomes read {result.legend}"
+    say(printable(f"{circuit.source.name}: simulated {summary}"))
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(printable(f"error: expected a parameter as NAME=VALUE, not {text!r}"))
+    return name.strip(), value
+
+
+def _note(message: str) -> None:
+    say(printable(f"note: {message}"))
+
+
+def _json(result: "Simulation") -> str:
+    amplitudes = {name: [each.real, each.imag] for name, each in result.amplitudes.items()}
+    parts = {
+        "counts": result.counts,
+        "probabilities": result.probabilities,
+        "amplitudes": amplitudes,
+    }
+    return json.dumps({name: part for name, part in parts.items() if part}) + "\n"
+
+
+def _text(result: "Simulation") -> str:
+    from qasmap.simulation import text_histogram
+
+    digits = 15 if result.precision == Precision.DOUBLE else 7
+    parts = (
+        text_histogram(result.counts),
+        text_histogram(result.probabilities, most=len(result.probabilities)),
+        "".join(
+            f"{name}  {each.real: .{digits}g} {each.imag:+.{digits}g}i\n"
+            for name, each in result.amplitudes.items()
+        ),
+    )
+    return "\n".join(filter(None, parts))
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal, and elsewhere a line now and then."""
+    if not sys.stderr.isatty():
+        last = monotonic()
+
+        def log(share: float) -> None:
+            nonlocal last
+            if monotonic() - last >= _SECONDS_BETWEEN_LINES:
+                last = monotonic()
+                say(f"simulating: {share:.0%}")
+
+        yield log
+        return
+
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True, soft_wrap=True, highlight=False)
+    with Progress(console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("simulating", total=1)
+        yield lambda share: bar.update(task, completed=share)

@@ -1,0 +1,7 @@
+#include "sweep.h"
+
+typedef double Real;
+#include "portable.h"
+
+#define ROUTINES portable_double
+#include "routines.h"

@@ -1,0 +1,80 @@
+"""A simulation's own folder in the scratch space, which outlives it unless it finishes.
+
+    qasmap-JOB/lock
+    qasmap-JOB/ANSWER.json
+    qasmap-JOB/STAGE/         see `storage.py`
+
+Each name is a digest of all that its contents depend on, so what is found there is right to use.
+"""
+
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+from xxhash import xxh3_128
+
+from qasmap.errors import InputError, printable
+from qasmap.simulate.kernel import Kernel
+
+FORMAT = 1
+
+
+def digest(*parts: object) -> str:
+    """Of numbers, texts and kernels, in any nesting of tuples and lists."""
+    hasher, pending = xxh3_128(), [(FORMAT, *parts)]
+    while pending:
+        for part in pending.pop():
+            if isinstance(part, Kernel):
+                hasher.update(f"{part.targets}{part.selectors}".encode())
+                hasher.update(np.ascontiguousarray(part.matrices).data)
+            elif isinstance(part, tuple | list):
+                hasher.update(f"[{len(part)}]".encode())
+                pending.append(tuple(part))
+            else:
+                hasher.update(f"{part!r},".encode())
+    return hasher.hexdigest()
+
+
+def job_folder(scratch: Path, *identity: object) -> Path:
+    return scratch.absolute() / f"qasmap-{digest(*identity)}"
+
+
+def bytes_held(folder: Path) -> int:
+    with suppress(FileNotFoundError):
+        return sum(path.stat().st_size for path in folder.glob("*/*"))
+    return 0
+
+
+def remove_stages(folder: Path, keep: Iterable[Path] = ()) -> None:
+    for stage in {path for path in folder.iterdir() if path.is_dir()}.difference(keep):
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Make the folder, keep other runs out of it, and remove it if all goes well."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "lock").open("w") as lock:
+        try:
+            _lock(lock.fileno())
+        except (BlockingIOError, PermissionError):
+            message = f"{folder}: error: the same simulation is running already"
+            raise InputError(printable(message)) from None
+        yield
+        remove_stages(folder)
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _lock(descriptor: int) -> None:
+    """The system lets go of it when the process ends, in whatever way."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -1,0 +1,88 @@
+"""The schedule that Pednault et al. (2019) give for Sycamore's 53 and 54 qubits on Summit.
+
+Only the paper's choices of qubits are here (its section 4). Which gates each lets run, and how
+many kernels those make, is worked out from the circuit at hand.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import NamedTuple
+
+from qasmap.simulate.backlog import Backlog
+from qasmap.simulate.fusion import fused
+from qasmap.simulate.kernel import Kernel, mask_of, members
+from qasmap.simulate.opening import by_layer, split
+from qasmap.simulate.stages import Shape, Stage
+from qasmap.simulate.sweeps import Sweep
+from qasmap.simulate.tuning import Tuning
+
+_LOCAL = 45
+_FIRST_HALF = 27
+_BROKEN_QUBIT = 27
+
+
+class _Slicing(NamedTuple):
+    """The qubits that number a stage's slices, and those that number the nodes in each phase."""
+
+    on_disk: int
+    across_nodes: tuple[int, ...]
+
+
+def _qubits(*spans: tuple[int, int]) -> int:
+    return mask_of(qubit for first, last in spans for qubit in range(first, last + 1))
+
+
+def _slicings(width: int) -> Iterator[_Slicing]:
+    more = width - 53
+    ends, middle = _qubits((0, 3 + more), (49 + more, 52 + more)), _qubits((23, 30 + more))
+    top, bottom = _qubits((4 + more, 16 + more)), _qubits((36 + more, 48 + more))
+    yield _Slicing(ends, (_qubits((4 + more, 10), (43, 48 + more)), top, bottom))
+    yield from cycle(
+        [
+            _Slicing(middle, (_qubits((40 + more, 52 + more)), _qubits((0, 12)))),
+            _Slicing(ends, (bottom, top)),
+        ]
+    )
+
+
+def couplers(width: int) -> set[int]:
+    """As masks. Twelve rows have five and four qubits in turn; the 53-qubit chip lacks one."""
+    pairs = [
+        (9 * row + 5 + column, 9 * (row + below) + column + right)
+        for row in range(6)
+        for column in range(4)
+        for below in (0, 1)
+        for right in (0, 1)
+        if row + below < 6
+    ]
+    if width == 54:
+        return set(map(mask_of, pairs))
+    working = (pair for pair in pairs if _BROKEN_QUBIT not in pair)
+    return {mask_of(qubit - (qubit > _BROKEN_QUBIT) for qubit in pair) for pair in working}
+
+
+def paper_stages(kernels: Sequence[Kernel], shape: Shape, tuning: Tuning) -> list[Stage] | None:
+    """None unless the circuit has the paper's couplers, in its numbering, and its size of slice."""
+    if shape.width not in (53, 54) or shape.local != _LOCAL:
+        return None
+    if {each.mask for each in kernels if len(each.qubits) > 1} != couplers(shape.width):
+        return None
+    first_half = (1 << _FIRST_HALF) - 1
+    # It defers each gate between the halves in the first four cycles, at two index qubits each.
+    crossing = sum(bool(each & first_half and each & ~first_half) for each in couplers(shape.width))
+    start = split(by_layer(kernels), shape.width, first_half, 2 * crossing)
+    backlog, stages = Backlog(start.rest), list[Stage]()
+    for on_disk, across_nodes in _slicings(shape.width):
+        opening, gates, sweeps = None, len(backlog), []
+        if not stages:
+            opening, _ = start.planned(_LOCAL, tuple(members(on_disk)), tuning)
+            gates += len(start.taken)
+        for phase, sliced in enumerate(cycle(across_nodes)):
+            group = backlog.take_on(~on_disk & ~sliced)
+            if not group and phase >= len(across_nodes):
+                break
+            sweeps.append(Sweep((), (), (), tuple(fused(group, tuning))))
+        stages.append(Stage(opening, (), sweeps, (), gates - len(backlog)))
+        if not backlog or not stages[-1].gates:
+            break
+    return None if backlog else stages

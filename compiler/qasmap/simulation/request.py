@@ -1,0 +1,71 @@
+"""What a user asks of the simulator, checked."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from pathlib import Path
+
+from qasmap.options import OptionError
+from qasmap.simulate.limits import MAX_LISTED, MAX_SHOTS
+from qasmap.simulate.sizes import parse_size
+
+DEFAULT_SHOTS = 1024
+_RANGES = {
+    "shots": (1, MAX_SHOTS),
+    "top": (1, MAX_LISTED),
+    "seed": (0, 2**63),
+    "threads": (1, 1024),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    shots: int | None = None
+    """`DEFAULT_SHOTS` if nothing else is asked for."""
+    amplitudes: str | Sequence[str] = ()
+    top: int | None = None
+    state: bool | str | os.PathLike[str] = False
+    """True for an array, or else the file to write."""
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    logical: bool = False
+    precision: str | None = None
+    memory: int | str | None = None
+    scratch: str | os.PathLike[str] | None = None
+    cluster: str | None = None
+    seed: int = 0
+    threads: int | None = None
+    may_use_disk: bool = True
+
+    def __post_init__(self) -> None:
+        for name, (least, most) in _RANGES.items():
+            value = getattr(self, name)
+            if value is not None and not (
+                isinstance(value, Integral) and least <= int(value) <= most
+            ):
+                raise OptionError(f"{name} must be a whole number from {least} to {most:,}")
+        if self.precision not in (None, "single", "double"):
+            raise OptionError(f"the precision is single or double, not {self.precision!r}")
+        if self.cluster and not self.scratch:
+            raise OptionError("a cluster needs a scratch folder that all its workers can reach")
+
+    @property
+    def memory_bytes(self) -> int | None:
+        try:
+            return None if self.memory is None else parse_size(str(self.memory))
+        except ValueError as error:
+            raise OptionError(f"memory: {error}") from None
+
+    @property
+    def state_path(self) -> Path | None:
+        return None if isinstance(self.state, bool) or not self.state else Path(self.state)
+
+    @property
+    def basis_states(self) -> list[str]:
+        given = self.amplitudes.split(",") if isinstance(self.amplitudes, str) else self.amplitudes
+        return list(dict.fromkeys(str(each).strip() for each in given))
+
+    @property
+    def wanted_shots(self) -> int:
+        has_other_wishes = self.amplitudes or self.top or self.state
+        return int(self.shots or (0 if has_other_wishes else DEFAULT_SHOTS))
