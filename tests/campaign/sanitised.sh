@@ -11,8 +11,9 @@ shift
 cd "$(dirname "$0")/../.."
 python=$PWD/.venv/bin/python
 
-git ls-files -z compiler devices server setup.py pyproject.toml README.md |
-    xargs -0 cp --parents --preserve=timestamps --target-directory="$copy"
+git ls-files -z --cached --others --exclude-standard compiler devices server setup.py \
+    pyproject.toml README.md | tar --create --null --ignore-failed-read --files-from=- |
+    tar --extract --directory="$copy"
 
 # The last flag wins, so these go after those of setup.py. Python's own -fwrapv would hide overflow.
 cat >"$copy/cc" <<'END'
