@@ -24,7 +24,10 @@ _PROJECT_OPTIONS = ("method", "effort", "objective", "basis", "seed")
 _NOT_A_BREAK = re.compile(r"[^\r\n]")
 _TOML_FAULT = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
-DEVICE_COMMENT = re.compile(r'//[ \t]*(?i:qasmap[ \t]*:[ \t]*device)[ \t]*=[ \t]*("[^"\r\n]*"|\S*)')
+_GAP = r"[^\S\r\n]*+"
+DEVICE_COMMENT = re.compile(
+    rf'//{_GAP}(?i:qasmap{_GAP}:{_GAP}device){_GAP}={_GAP}("[^"\r\n]*"|\S*)'
+)
 
 
 class Origin(StrEnum):
@@ -139,7 +142,10 @@ def read_project(path: Path, text: str) -> Project:
         span = Span(*found.span(1)) if found else Span(0, 0)
         if key == "format":
             if value != PROJECT_FORMAT or value is True:
-                raise refuse(span, f"this qasmap reads format {PROJECT_FORMAT} only")
+                message = (
+                    f"this qasmap reads format {PROJECT_FORMAT} only: format = {PROJECT_FORMAT}"
+                )
+                raise refuse(span, message)
         elif key == "device":
             if not isinstance(value, str):
                 raise refuse(span, "the device must be a name or a path, in quotes")
@@ -161,4 +167,7 @@ def _toml_fault(error: Exception, source: Source) -> tuple[str, int]:
     if found is None:
         return "this is nested too deeply, or a number in it is too long", 0
     line, column = int(found[2] or len(source.line_starts)), int(found[3] or 1)
-    return found[1][:1].lower() + found[1][1:], source.line_starts[line - 1] + column - 1
+    start = source.line_starts[line - 1] + column - 1
+    if source.text.startswith("\xa0", start):
+        return "this is a no-break space; type a plain one", start
+    return found[1][:1].lower() + found[1][1:], start

@@ -85,6 +85,7 @@ def test_ibms_properties(load):
     device = load(properties())
     assert (rates(device), device.basis, device.directed) == (RATES, ("cz", "rz", "sx"), False)
     assert (device.name, device.source) == ("ibm_trio", "IBM Quantum calibration of 2026-01-02")
+    assert load(properties() | {"last_update_date": "2026-01-01T22:04:05-05:00"}) == device
     assert load(properties("ecr")).live_edges == ((1, 0), (1, 2))
     faulty = properties()
     faulty["qubits"][0].append({"name": "operational", "value": 0})

@@ -125,3 +125,28 @@ def test_constants(declaration, value):
     constant = analyse(f"OPENQASM 3; const {declaration};").symbols["n"].value
     assert isinstance(constant, Constant)
     assert constant.value == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("expression", "value"),
+    [
+        ("angle[4](7 * pi / 8) / 2", 3 * math.pi / 8),
+        ("angle[4](11 * pi / 8) / angle[4](pi / 8)", 11),
+        ("angle[2](pi) + angle[4](pi / 8)", 9 * math.pi / 8),
+        ("angle[2](pi) == angle[4](9 * pi / 8)", 0),
+        ("uint[2](1) | uint[4](8)", 9),
+        ('uint[3]("10011"[0:2:5])', 0b101),
+    ],
+)
+def test_values_are_as_the_specification_defines_them(expression, value):
+    (turn,) = analyse(HEADS[Dialect.QASM3] + f"rz({expression}) r;").circuit
+    assert turn.instruction.parameters[0].value == pytest.approx(value)
+
+
+def test_a_local_name_hides_a_built_in_constant_only_where_it_is_in_scope():
+    text = "def f(qubit a) { rz(tau) a; } { float tau = 1; rx(tau) r; f(r); }"
+    turns = [
+        each.instruction for each in analyse(HEADS[Dialect.QASM3] + text).circuit if each.qubits
+    ]
+    assert [each.parameters[0].text for each in turns] == ["tau", repr(math.tau)]
+    assert turns[0].parameters[0].value.name == "tau"

@@ -82,6 +82,12 @@ def test_openqasm_2(case):
         "for int i in «type:1.5» { } switch (1) { case 1 { } case «type:1» { } }",
         "«type:let a = q ++ q[0];» let b = q[1:-1:0]; cx b[0], q[0];",
         "float f; «type:f = measure q[0];» extern e(int) -> bit; c[e(1)] = measure q[0];",
+        "switch (1) { case 2, «type:2» { } } «type:switch (1) { }»",
+        "qubit[0] none; bit[0] d; d = measure none; h none; x none[«index:0»]; int[«index:0»] n;",
+        "array[int, 0] a; a[«index:0»] = 1; «type:array[int, 1, 1, 1, 1, 1, 1, 1, 1]» b;",
+        "delay[1μs] q; delay[«type:-1ns»] q; box[«type:1ns - 1us»] { }",
+        "«type:let d = c ++ c[0:0];» angle[4] a; bit[8] b = «type:bit[8](a)»;",
+        "gate g(tau) a { rz(tau) a; } gate k(«type:pi») a { } float «type:tau»;",
         "int k = 1; h q[k]; k -= 1; h q[k]; gate g a { for int i in [1:2] rz(i) a; }",
     ],
 )

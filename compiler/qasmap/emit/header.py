@@ -70,7 +70,8 @@ class Header:
 
 def _find(text: str) -> re.Match[str] | None:
     """A header starts its line. Anywhere else, its title is only quoted."""
-    position = 0
+    # Text that is copied from a web page may have no-break spaces.
+    text, position = text.replace("\xa0", " "), 0
     for found in _HEADER.finditer(text):
         start = max(position, *(text.rfind(end, position, found.start()) for end in "\r\n"))
         if not text[start : found.start()].strip("\ufeff \t\r\n"):

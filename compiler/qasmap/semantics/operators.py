@@ -98,14 +98,7 @@ def _result(operator: str, types: list[Type], last: Expression) -> Type | None:
         is_equality = operator in ("==", "!=") and all_in(_NUMBERS)
         return BOOL if is_equality or all_in(REAL) or all_in(("duration",)) else None
     if operator in _BITWISE:
-        mismatched = (
-            kinds == ["bit", "bit"] and operator in "&|^" and len({*map(_width, types)}) > 1
-        )
-        if mismatched or not all_in(_PATTERNS):
-            return None
-        if operator in ("&", "|", "^") and all(each.size for each in types):
-            return _widest(types, kinds[0])
-        return UINT if operator == "popcount" else types[0]
+        return _on_bits(operator, types) if all_in(_PATTERNS) else None
     if operator in ("+", "-", "*", "/", "negate") and not all_in(_NUMBERS):
         return _with_units(operator, types)
     if operator in ("real", "imag"):
@@ -117,6 +110,16 @@ def _result(operator: str, types: list[Type], last: Expression) -> Type | None:
         sized = [each for each in types if each.size and each.kind in ("int", "uint")]
         return FLOAT if is_reciprocal else max(sized, key=_width, default=INT)
     return FLOAT if all_in(REAL) else None
+
+
+def _on_bits(operator: str, types: list[Type]) -> Type | None:
+    kinds = [each.kind for each in types]
+    if operator not in ("&", "|", "^"):
+        return None if "angle" in kinds[1:] else UINT if operator == "popcount" else types[0]
+    is_uneven = _width(types[0]) != _width(types[1])
+    if kinds.count("angle") == 1 or (is_uneven and kinds in (["bit"] * 2, ["angle"] * 2)):
+        return None
+    return _widest(types, kinds[0]) if all(each.size for each in types) else types[0]
 
 
 def _with_units(operator: str, types: list[Type]) -> Type | None:

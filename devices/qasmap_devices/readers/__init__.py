@@ -24,6 +24,8 @@ from qasmap_devices.readers.json_nodes import parse_json
 _JSON_FORMATS = (ibm_configuration, ibm_properties, staq_json, braket_json, edge_json)
 _TEXT_FORMATS = (ibm_csv, coupling_text, edge_list)
 _JSON = re.compile(r'^[ \t]*+(?:\{|\[\s*+\[)|\A\s*\[\s*[\]{]|"qubits"\s*:', re.MULTILINE)
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+"""It comes along when a device is copied from Markdown."""
 
 
 def read_device_file(path: Path) -> Device:
@@ -86,4 +88,4 @@ def _decode(content: bytes) -> str:
         raise DeviceError("this is a binary file, not a device file: save it as UTF-8 text")
     if not text.strip():
         raise DeviceError("the device file is empty")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return _FENCE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))

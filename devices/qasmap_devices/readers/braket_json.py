@@ -28,7 +28,7 @@ def read(root: Node, name: str) -> Device:
 
 def _read_capabilities(root: Node, name: str) -> Device:
     survey = _chip(root["paradigm"], name)
-    date = root["service"]["updatedAt"].string()[:10]
+    date = root["service"]["updatedAt"].date()
     survey.source = f"Amazon Braket calibration of {date}" if date else "Amazon Braket"
     # Braket's own figures overrule the provider's, and a qubit's overrule the whole chip's.
     _take_provider_figures(survey, root["provider"])

@@ -15,7 +15,7 @@ def recognises(root: Node) -> bool:
 def read(root: Node, name: str) -> Device:
     qubits = qubit_count(len(root["qubits"].items()))
     survey = Survey(root["backend_name"].string() or name, qubits)
-    date = root["last_update_date"].string()[:10]
+    date = root["last_update_date"].date()
     survey.source = f"IBM Quantum calibration of {date}" if date else "IBM Quantum calibration"
     for qubit, figures in enumerate(root["qubits"].items()):
         if (error := _error(figures, "readout_error")) is not None:

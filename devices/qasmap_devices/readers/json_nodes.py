@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from itertools import islice
 from typing import Any
 
@@ -12,17 +13,26 @@ from qasmap_devices.limits import MAX_COUPLERS
 from qasmap_devices.validation import Edge, checked_edge, checked_qubit, is_rate
 
 _PUNCTUATION = re.compile(r"[\s,:]*")
+_QUOTED_NUMBER = re.compile(r'"[0-9][-+.0-9eE]*"')
 
 
 def parse_json(text: str) -> "Node":
     try:
         return Node(json.loads(text), text)
     except json.JSONDecodeError as error:
-        cause = error.msg.removesuffix(" at").removesuffix(" starting")
-        message = f"this is not valid JSON: {cause[0].lower()}{cause[1:]}"
-        raise error_at(message, text, error.pos) from None
+        raise error_at(f"this is not valid JSON: {_cause(error)}", text, error.pos) from None
     except (RecursionError, ValueError):
         raise DeviceError("this JSON is nested too deeply, or a number in it is too long") from None
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if after.startswith(("//", "/*", "#")):
+        return "it cannot have comments"
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "no comma may follow the last entry"
+    cause = error.msg.removesuffix(" at").removesuffix(" starting")
+    return cause[0].lower() + cause[1:]
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,14 @@ class Node:
         """Empty if absent."""
         return "".join(filter(str.isprintable, self._of(str, "text"))).strip()
 
+    def date(self) -> str:
+        """The day, in UTC, of a time in ISO 8601. Empty for anything else."""
+        try:
+            time = datetime.fromisoformat(self.string())
+            return str((time.astimezone(UTC) if time.tzinfo else time).date())
+        except (ValueError, OverflowError):
+            return ""
+
     def rate(self) -> float:
         if not is_rate(self.value):
             raise self.fault(f"{self._name} must be a number from 0 to 1")
@@ -83,6 +101,8 @@ class Node:
                 if step not in places:
                     break
                 offset = places[step]
+        if _QUOTED_NUMBER.match(self.text, offset) and "number" in message:
+            message += " (write it without quotes)"
         return error_at(message, self.text, offset)
 
     @property

@@ -1,0 +1,163 @@
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+import qasmap
+from benchmarks.limits import EXCESSES, QASM2, QASM3, run, write_excess
+from qasmap import InputError, files, fit, limits
+from qasmap.semantics import analyse, budget
+from qasmap.source import Source
+from qasmap.syntax import parse, recovery, tree
+from qasmap_devices import limits as device_limits
+from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE
+
+PAGE = Path(__file__).parent.parent / "docs" / "limits.md"
+CONSTANTS = (
+    {name: value for name, value in vars(limits).items() if name.isupper()}
+    | {f"device {name}": value for name, value in vars(device_limits).items() if name.isupper()}
+    | {"MOST_LISTED": fit.MOST_LISTED, "MOST_OPERATIONS_TO_FADE": MOST_OPERATIONS_TO_FADE}
+)
+ROWS = {
+    "A file": ["MAX_FILE_BYTES"],
+    "Qubits": ["MAX_QUBITS"],
+    "Classical bits": ["MAX_BITS"],
+    "Width": ["MAX_NUMBER_BITS"],
+    "Statements, counted": ["MAX_OPERATIONS"],
+    "Words": ["MAX_STATEMENT_TOKENS"],
+    "Statements that are copied": ["MAX_COPIES"],
+    "Qubits and bits": ["MAX_MEMBERS"],
+    "Depth of a statement": ["MAX_NESTING"],
+    "Parts": ["MAX_EXPRESSION_PARTS"],
+    "Depth of gate": ["MAX_MODIFIED_NESTING"],
+    "Controls": ["MAX_CONTROLS"],
+    "Depth of calls": ["MAX_CALL_DEPTH"],
+    "Depth of includes": ["MAX_INCLUDE_DEPTH"],
+    "In an oracle": ["MAX_ORACLE_CELLS", "MAX_ORACLE_OPERATIONS", "MAX_ORACLE_SECONDS"],
+    "A device's qubits": ["device MAX_QUBITS"],
+    "Its couplers": ["device MAX_COUPLERS"],
+    "The qubits of one": ["device MAX_FULLY_CONNECTED_QUBITS"],
+    "A device file": ["device MAX_FILE_BYTES", "device MAX_LINES"],
+    "A coordinate": ["device MAX_COORDINATE"],
+    "Characters": ["MAX_PROJECT_CHARACTERS"],
+    "Errors": ["MAX_ERRORS"],
+    "Gates listed": ["MOST_LISTED"],
+    "Operations in a file": ["MOST_OPERATIONS_TO_FADE"],
+    "Steps": ["MAX_VERIFIED_DEFINITIONS", "MAX_VERIFIED_OPERATIONS"],
+    "In an export": ["MAX_EXPORTED_UNROLLED", "MAX_EXPORTED_NESTING", "MAX_EXPORTED_TEST_BITS"],
+    "Terms": ["MAX_QUBO_TERMS", "MAX_QUBO_READS"],
+}
+FUNCTIONS = {
+    "map": qasmap.map_circuit,
+    "stats": qasmap.circuit_stats,
+    "optimize": qasmap.optimize_circuit,
+    "export": lambda text, path: qasmap.export_circuit(text, "qasm3", path=path),
+    "format": qasmap.format_circuit,
+}
+
+
+def test_the_page_states_every_limit_as_the_code_has_it():
+    tables = PAGE.read_text("utf-8").partition("## Time and memory")[0]
+    rows = re.findall(r"(?m)^\| (?!What)(.*) \| (.*) \|$", tables)
+    for (what, cell), (start, names) in zip(rows, ROWS.items(), strict=True):
+        stated = re.findall(r"([\d,]+)( MiB)?", cell)
+        values = [int(n.replace(",", "")) * (2**20 if unit else 1) for n, unit in stated]
+        assert what.startswith(start) and values == [CONSTANTS[name] for name in names]
+    assert {name for names in ROWS.values() for name in names} == CONSTANTS.keys()
+
+
+@pytest.fixture
+def small_limits(monkeypatch):
+    """Reaching the real ones takes seconds each; `benchmarks/limits.py` does that."""
+    for name, value, *users in (
+        ("MAX_FILE_BYTES", 2**20, files),
+        ("MAX_OPERATIONS", 20_000, tree),
+        ("MAX_STATEMENT_TOKENS", 20_000, recovery),
+        ("MAX_COPIES", 500, budget),
+        ("MAX_MEMBERS", 10_000, budget),
+    ):
+        for module in (limits, *users):
+            monkeypatch.setattr(module, name, value)
+
+
+@pytest.mark.parametrize("name", EXCESSES)
+def test_each_command_refuses_what_is_past_a_limit(name, small_limits, tmp_path):
+    path, excess = write_excess(name, tmp_path), EXCESSES[name]
+    for command in set(excess.refused_by) - {"check"}:
+        with pytest.raises(InputError, match=excess.cause):
+            FUNCTIONS[command](files.read_text(path), path=path)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+def test_the_command_refuses_within_a_gigabyte(tmp_path):
+    result = run("check", write_excess("many statements", tmp_path))
+    assert result.exit_code == 1 and "10,000,000 statements" in result.output
+
+
+def chain(link, length=40):
+    return "".join(link.format(this=number + 1, last=number) for number in range(length))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (QASM3 + "gate g a { for int i in [0:99] for int j in [0:99] { } }", "copy"),
+        (QASM3 + "input int n;" + chain("for int i{this} in [0:0] ") + "h q[n];", "copy"),
+        (QASM3 + "for int i in [0:99] h q[i % 2];" * 10, "copy"),
+        (QASM3 + "qubit[900] r;" + chain("let a{this} = r[1:800];"), "slices"),
+        (QASM3 + chain("def f{this}(qubit[900] a) {{ }}"), "slices"),
+        (QASM3 + "bit[900] d;" + "if (d == 1) x q[0];" * 20, "slices"),
+        (QASM2 + "creg d[900];" + "if (d == 1) x q[0];" * 20, "slices"),
+        (QASM2 + chain("gate g{this} a {{ ancilla w[900]; }}"), "slices"),
+        (QASM3 + "array[int, 2] a0;" + chain("let a{this} = a{last} ++ a{last};"), "parts"),
+        (QASM3 + "array[int, 999999] a; let b = a ++ a;", "1,000,000"),
+        (QASM3 + "const uint[100000] n = -1;", "4,096"),
+        (QASM3 + "const bit[20000] n = -1; h q[n];", "too large"),
+        (QASM3 + "const bit[999999] n = -1; int k = n ** 4000;", "finite"),
+        (QASM2 + "gate g a {" + "nope a;" * 1100 + "}", "not checked from here on"),
+    ],
+    ids=range(14),
+)
+def test_a_short_text_cannot_grow_without_bound(text, cause, small_limits):
+    assert any(cause in problem.message for problem in analyse(text).errors)
+
+
+def test_includes_that_double_are_refused(small_limits):
+    def read(path, _including):
+        return Source(path, f'include "{int(path[:-4]) + 1}.inc";' * 2 * (path != "30.inc"))
+
+    (problem,) = analyse(QASM2 + 'include "0.inc";', read).problems
+    assert "copy" in problem.message
+
+
+def test_an_argument_that_doubles_is_refused_in_gates_and_kept_in_a_variable_in_subroutines():
+    gates = chain("gate g{this}(t) a, b, e {{ g{last}(t + t) a, b, e; }}")
+    text = QASM3 + "input float v; gate g0(t) a, b, e { rz(t) a; }" + gates
+    with pytest.raises(InputError, match="parts"):
+        qasmap.map_circuit(text + "g40(v) q[0], q[1], q[2];", "ibm_tokyo", layout="linear")
+    calls = chain("def f{this}(qubit a, float t) {{ f{last}(a, t + t + t + t); }}", 15)
+    text = QASM3 + "input float v; def f0(qubit a, float t) { rz(t) a; }" + calls
+    assert not analyse(text + "f15(q[0], v);").problems
+    (turn,) = analyse(text + "f15(q[0], 1.0);").circuit
+    assert turn.instruction.parameters[0].value == 4**15
+
+
+def test_blocks_can_nest_sixty_deep():
+    assert not analyse(QASM3 + "if (c[0]) {" * 60 + "h q;" + "}" * 60).problems
+
+
+def test_an_edit_counts_what_the_unchanged_statements_use(small_limits):
+    loop = "for int i in [0:199] h q[i % 2];"
+    text = QASM3 + "h q[0];" * 300 + loop * 2
+    before = analyse(text)
+    after = analyse(text.replace("h q[0];", loop, 1), previous=before)
+    assert (before.problems, len(after.problems)) == ([], 1)
+
+
+def test_mending_errors_brings_back_the_end_of_the_file():
+    head, broken, end = "qreg q[1];", "?;" * 600, "qreg r[1];" * 3
+    before = parse(head + broken + broken + end)
+    assert before.problems[-1].message == tree.TOO_MANY_ERRORS
+    after = parse(head + broken + end, before)
+    assert after.problems == parse(head + broken + end).problems
