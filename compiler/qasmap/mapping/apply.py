@@ -8,8 +8,10 @@ from qasmap.mapping.mapping import Mapping, Step
 
 if not cython.compiled:
     from qasmap.arrays import Ints, IntTable
+    from qasmap.mapping.places import exchange
 else:
     from cython.cimports.qasmap.arrays import Ints, IntTable
+    from cython.cimports.qasmap.mapping.places import exchange
 
 RUN = cython.declare(cython.int, Step.RUN)
 SWAP = cython.declare(cython.int, Step.SWAP)
@@ -79,23 +81,16 @@ class _Writer:
                 self._run(operation)
             elif steps[step, 0] == SWAP:
                 self._write_pair(swap_code, operation, steps[step, 2], steps[step, 3])
-                self._exchange(steps[step, 2], steps[step, 3])
+                exchange(self.places, self.occupants, steps[step, 2], steps[step, 3])
             elif steps[step, 0] == BRIDGE:
                 self._bridge(operation, steps[step, 2])
             else:
-                self._exchange(self._place(operation, 0), self._place(operation, 1))
+                a: cython.int = self._place(operation, 0)
+                exchange(self.places, self.occupants, a, self._place(operation, 1))
 
     @cython.cfunc
     def _place(self, operation: cython.int, operand: cython.int) -> cython.int:
         return self.places[self.source_qubits[self.source_starts[operation] + operand]]
-
-    @cython.cfunc
-    def _exchange(self, a: cython.int, b: cython.int) -> None:
-        self.occupants[a], self.occupants[b] = self.occupants[b], self.occupants[a]
-        if self.occupants[a] >= 0:
-            self.places[self.occupants[a]] = a
-        if self.occupants[b] >= 0:
-            self.places[self.occupants[b]] = b
 
     @cython.cfunc
     def _run(self, operation: cython.int) -> None:

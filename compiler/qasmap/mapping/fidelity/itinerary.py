@@ -14,8 +14,10 @@ from qasmap.success import Tally
 
 if not cython.compiled:
     from qasmap.arrays import Floats, Ints, IntTable
+    from qasmap.mapping.places import exchange
 else:
     from cython.cimports.qasmap.arrays import Floats, Ints, IntTable
+    from cython.cimports.qasmap.mapping.places import exchange
 
 RUN = BRIDGE
 """To all that plays moves, a row `(block, RUN)` is like a bridge: it moves no qubit."""
@@ -146,11 +148,7 @@ class _Counter:
     @cython.cfunc
     def _swap(self, a: cython.int, b: cython.int) -> None:
         self._add(a, b, 3, 0)
-        self.occupants[a], self.occupants[b] = self.occupants[b], self.occupants[a]
-        if self.occupants[a] >= 0:
-            self.places[self.occupants[a]] = a
-        if self.occupants[b] >= 0:
-            self.places[self.occupants[b]] = b
+        exchange(self.places, self.occupants, a, b)
 
     @cython.cfunc
     def _bridge(self, a: cython.int, b: cython.int) -> None:

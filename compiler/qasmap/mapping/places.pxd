@@ -1,0 +1,3 @@
+from qasmap.arrays cimport Ints
+
+cdef void exchange(Ints places, Ints occupants, int a, int b) noexcept
