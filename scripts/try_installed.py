@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from contextlib import chdir
 from importlib import import_module
 from importlib.metadata import requires, version
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Timer
@@ -37,8 +38,8 @@ def main() -> None:
     parser.add_argument("--uncompiled", action="store_true", help="expect Python kernels")
     parser.add_argument("--bin", type=Path, default=sysconfig.get_path("scripts"))
     arguments = parser.parse_args()
-    os.environ["PATH"] = str(arguments.bin)
     with TemporaryDirectory() as folder, chdir(folder):
+        os.environ |= {"PATH": str(arguments.bin), "XDG_CACHE_HOME": folder}
         try_library(not arguments.uncompiled)
         try_command(str(arguments.bin / "qasmap"), not arguments.uncompiled)
         try_server(str(arguments.bin / "qasmap-lsp"))
@@ -56,6 +57,7 @@ def try_library(is_compiled: bool) -> None:
                 module = import_module(found.name)
                 if "cython" in vars(module):
                     uncompiled.append(found.name)
+    assert bool(find_spec("qasmap.simulate._sweep")) == is_compiled
     needs_cython = any(each.startswith("cython") for each in requires("qasmap") or ())
     assert bool(uncompiled) == needs_cython != is_compiled, (uncompiled, needs_cython)
 
@@ -75,6 +77,7 @@ def try_command(command: str, is_compiled: bool) -> None:
     assert ("it is slow" in run("map in --device ibm_fez -o out --html out")) != is_compiled
     assert "<script" in Path("out/a.qasm.html").read_text("utf-8")
     assert ": same: " in run("verify in/b.qasm out/b.qasm")
+    assert '"counts": {"111": 5}' in run("simulate in/a.qasm --shots 5 --json")
     assert "install" in run("qubo in/a.qasm --device line:3 --bqm model.json", code=2)
 
 

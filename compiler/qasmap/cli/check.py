@@ -13,7 +13,6 @@ from qasmap.cli.common import (
     Failure,
     FilesArgument,
     ThreadsOption,
-    counted,
     say,
     show,
 )
@@ -21,6 +20,7 @@ from qasmap.cli.inputs import Input, find_inputs
 from qasmap.cli.progress import progress
 from qasmap.cli.sarif import sarif_log
 from qasmap.errors import Diagnostic
+from qasmap.words import counted
 from qasmap_devices import Device, load_device
 
 

@@ -7,7 +7,6 @@ from qasmap.cli.common import (
     STANDARD_STREAM,
     JsonOption,
     OutputOption,
-    counted,
     device_names,
     refuse_overwriting,
     say,
@@ -15,6 +14,7 @@ from qasmap.cli.common import (
     write_outputs,
 )
 from qasmap.errors import printable
+from qasmap.words import counted
 from qasmap_devices import Device, catalogue_names, device_file, import_device, load_device
 
 app = typer.Typer(help="List the built-in devices, show one, or import a vendor's files.")

@@ -10,7 +10,6 @@ from qasmap.cli.common import (
     FilesArgument,
     LevelOption,
     ThreadsOption,
-    counted,
     failure_of,
     refuse_overwriting,
     say,
@@ -21,6 +20,7 @@ from qasmap.cli.inputs import Input
 from qasmap.cli.progress import progress
 from qasmap.errors import InputError, printable
 from qasmap.options import Effort, Method, Objective, checked_option
+from qasmap.words import counted
 from qasmap_devices import device_file, load_device
 
 if TYPE_CHECKING:

@@ -9,12 +9,12 @@ from qasmap.cli.common import (
     STANDARD_STREAM,
     DeviceOption,
     FileArgument,
-    counted,
     read_input,
     refuse_overwriting,
     say,
     write_outputs,
 )
+from qasmap.words import counted
 from qasmap_devices import device_file
 
 
