@@ -115,9 +115,10 @@ def chain(link, length=40):
         (QASM3 + "const uint[100000] n = -1;", "4,096"),
         (QASM3 + "const bit[20000] n = -1; h q[n];", "too large"),
         (QASM3 + "const bit[999999] n = -1; int k = n ** 4000;", "finite"),
+        ("".join(f"U(0, 0, 0) ${n};" for n in range(5000)) + "barrier;" * 5000, "operations"),
         (QASM2 + "gate g a {" + "nope a;" * 1100 + "}", "not checked from here on"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_short_text_cannot_grow_without_bound(text, cause, small_limits):
     assert any(cause in problem.message for problem in analyse(text).errors)

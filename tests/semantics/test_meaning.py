@@ -150,3 +150,10 @@ def test_a_local_name_hides_a_built_in_constant_only_where_it_is_in_scope():
     ]
     assert [each.parameters[0].text for each in turns] == ["tau", repr(math.tau)]
     assert turns[0].parameters[0].value.name == "tau"
+
+
+def test_each_copy_in_a_long_loop_gets_a_name_of_its_own():
+    text = "def f(qubit a) -> bit { return measure a; } for int i in [1:150] c = f(q[i % 2]);"
+    kept = (each.instruction.statement for each in analyse(HEADS[Dialect.QASM3] + text).circuit)
+    declarations = [each.text for each in kept if each and each.text.startswith("bit ")]
+    assert len(set(declarations)) == len(declarations) == 150

@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from qasmap.circuit import PHYSICAL, Circuit, Gate, Kind, Register
 from qasmap.circuit.circuit import join
-from qasmap.limits import MAX_ERRORS
+from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
 from qasmap.problems import Code, Problem, Severity, Span
 from qasmap.semantics.ancillas import with_shared_ancillas
-from qasmap.semantics.budget import Budget
+from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget
 from qasmap.semantics.context import Reference
 from qasmap.semantics.includes import IncludeReader, no_includes
 from qasmap.semantics.library import braket_symbols, built_in_symbols
@@ -181,23 +184,39 @@ def analyse(
             problems.append(problem.shifted(parts[home].offset))
         if lowered.findings.declared or lowered.findings.learnt:
             after, plain_calls = lowered, PlainCalls(scope, tree.dialect)
-    if scope.qubit_count and (first_use := _first_physical_use(parts)):
+    analysis = Analysis(tree, scope.symbols, problems, parts)
+    if first_use := _first_physical_use(parts):
+        problems += _physical_problems(analysis, first_use, scope)
+    problems[:] = sorted(dict.fromkeys(problems), key=lambda each: each.span)
+    return analysis
+
+
+def _physical_problems(analysis: Analysis, first_use: Span, scope: Scope) -> Iterator[Problem]:
+    if scope.qubit_count:
         message = "this cannot be mapped: the file both declares qubits and names them with '$'"
-        problems.append(Problem(first_use, Code.UNSUPPORTED, message, Severity.WARNING))
-    return Analysis(
-        tree, scope.symbols, sorted(dict.fromkeys(problems), key=lambda each: each.span), parts
-    )
+        yield Problem(first_use, Code.UNSUPPORTED, message, Severity.WARNING)
+    if (circuit := analysis.circuit).qubits.size and (bare := _bare_barriers(circuit)).size:
+        yield Problem(circuit[bare[-1]].span, Code.UNSUPPORTED, TOO_MANY_OPERATIONS)
+
+
+def _bare_barriers(circuit: Circuit) -> NDArray[np.intp]:
+    rows = np.flatnonzero(circuit.widths == 0)
+    calls = (circuit.instructions[code] for code in circuit.codes[rows].tolist())
+    return rows[np.fromiter((call.gate.kind is not Kind.CLASSICAL for call in calls), np.bool_)]
 
 
 def _with_bare_barriers_filled(circuit: Circuit) -> Circuit:
-    """`barrier;` covers every qubit. With `$` qubits, only the whole file says which those are."""
-    bare = circuit.where(lambda each: each.gate.kind is not Kind.CLASSICAL) & (circuit.widths == 0)
-    if not bare.any():
+    """`barrier;` covers every qubit. With `$` qubits, only the whole file says which those are.
+
+    If that would make the circuit too large, they stay bare.
+    """
+    bare = set(_bare_barriers(circuit).tolist())
+    used = tuple(np.unique(circuit.qubits).tolist()) if bare else ()
+    if not bare or len(bare) * len(used) // 2 > MAX_OPERATIONS:
         return circuit
-    used = tuple(sorted(set(circuit.qubits.tolist())))
     return Circuit.of(
-        operation._replace(qubits=used) if is_bare else operation
-        for operation, is_bare in zip(circuit, bare, strict=True)
+        operation._replace(qubits=used) if row in bare else operation
+        for row, operation in enumerate(circuit)
     )
 
 

@@ -1,12 +1,11 @@
 """What every part of the checker shares while it reads a statement."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from itertools import chain, count
+from itertools import chain
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from qasmap.circuit.classical import Expression, Load, UnknownValueError, Value, evaluate
@@ -17,17 +16,16 @@ from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.budget import NoRoomError
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN, STANDARD_LIBRARY, library_symbols
+from qasmap.semantics.spelling import Spellings, TakenNames
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
 from qasmap.semantics.writer import Writer
 from qasmap.source import Source
 from qasmap.syntax import Dialect, Section, nodes
-from qasmap.syntax.tokens import COMMENT
 from qasmap.syntax.tree import TOO_MANY_ERRORS
 
 _Node = TypeVar("_Node", bound=nodes.Node)
 _Result = TypeVar("_Result")
 
-_COMMENTS_AND_BREAKS = re.compile(rf"(?<![ \t])[ \t]*+(?:(?:{COMMENT}|[\r\n])\s*+)++")
 _MOST_COMPARED = 200
 _NEIGHBOURS = 10
 _LONGEST_COMPARED = 100
@@ -87,10 +85,8 @@ class Context:
     frames: list[dict[str, Symbol]] = field(default_factory=list)
     """The local scopes, innermost last."""
     jumps: Jumps = field(default_factory=Jumps)
-    spellings: dict[Span, str] = field(default_factory=dict)
-    """The parts of `text` that read differently in the mapped file."""
-    taken_names: set[str] = field(default_factory=set)
-    """In the mapped file, by locals of the statements around this one."""
+    spellings: Spellings = field(default_factory=Spellings)
+    taken_names: TakenNames = field(default_factory=TakenNames)
     inside: Symbol | nodes.GateDefinition | None = None
     """The subroutine or gate whose body this is."""
     pool: Pool | None = None
@@ -148,7 +144,7 @@ class Context:
 
     def body_of(self, definition: Symbol | nodes.GateDefinition, **changes: Any) -> "Context":
         """The context for a definition's body, which sees none of the locals here."""
-        return replace(self, inside=definition, frames=[{}], spellings={}, **changes)
+        return replace(self, inside=definition, frames=[{}], spellings=Spellings(), **changes)
 
     def declare(
         self, name: nodes.Name, kind: SymbolKind, whole: nodes.Node, **fields: Any
@@ -208,7 +204,7 @@ class Context:
 
     def _refer(self, name: nodes.Name, symbol: Symbol) -> None:
         self.findings.references.append(Reference(name.span.shifted(self.base), symbol))
-        self.spellings.pop(name.span, None)
+        self.spellings.forget(name.span)
         if symbol.spelling and symbol.spelling != name.text:
             self.spellings[name.span] = symbol.spelling
 
@@ -249,23 +245,10 @@ class Context:
 
     def render(self, span: Span) -> str:
         """This part of the statement as the mapped file has it, on one line."""
-        pieces, position = [], span.start
-        inside = (each for each in self.spellings if span.holds(each))
-        for part in sorted(inside, key=lambda each: (each.start, -each.end)):
-            if part.start >= position:
-                pieces += [self.text[position : part.start], self.spellings[part]]
-                position = part.end
-        return _COMMENTS_AND_BREAKS.sub(" ", "".join(pieces) + self.text[position : span.end])
+        return self.spellings.render(self.text, span)
 
     def new_name(self, wish: str) -> str:
-        candidates = chain([wish], (f"{wish}_{number}" for number in count(2)))
-        name = next(
-            each
-            for each in candidates
-            if each not in self.taken_names and each not in self.scope.symbols
-        )
-        self.taken_names.add(name)
-        return name
+        return self.taken_names.new(wish, self.scope.symbols)
 
     def begin(self, span: Span) -> None:
         """The next operations stand for this part of the statement."""

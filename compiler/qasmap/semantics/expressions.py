@@ -33,7 +33,6 @@ _LONGEST_INTEGER = 1200
 _MOST_DIMENSIONS = 7
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _NUMBER_AND_UNIT = re.compile(r"(.*?)\s*([^\W\d_]+)")
-_BIT_STRING = re.compile(r"[01](?:_?[01])*")
 _NEEDING_WIDTH = ("~", "<<", ">>", "rotl", "rotr", "popcount")
 _TWO_ARGUMENTS = ("%", "rotl", "rotr")
 
@@ -287,13 +286,12 @@ def _literal(context: Context, literal: nodes.Literal) -> Expression:
             if found[2] == "dt":
                 return Compute(f"unknown {text}", (), DURATION)
             return Constant(_real(found[1], literal) * _SECONDS[found[2]], DURATION)
-        case TokenKind.STRING if _BIT_STRING.fullmatch(text[1:-1]):
+        case TokenKind.STRING:
             digits = text[1:-1].replace("_", "")
             return Constant(int(digits, 2), Type("bit", len(digits)))
         case TokenKind.KEYWORD:
             return Constant(int(text == "true"), BOOL)
-    found_instead = "a qubit" if literal.kind is TokenKind.PHYSICAL else "a string"
-    raise ProblemError(literal.span, Code.TYPE, f"expected a value, not {found_instead}")
+    raise ProblemError(literal.span, Code.TYPE, "expected a value, not a qubit")
 
 
 def _integer(literal: nodes.Literal) -> int:

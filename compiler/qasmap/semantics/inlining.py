@@ -142,7 +142,7 @@ def _inline(
             node, f"subroutines on qubits call each other more than {MAX_CALL_DEPTH} deep"
         )
     if not caller.call_depth:
-        caller.taken_names.update(re.findall(r"\w+", caller.text))
+        caller.taken_names.take_words_of(caller.text)
     findings = Findings(
         learnt=caller.findings.learnt, remote_problems=caller.findings.remote_problems
     )
@@ -163,9 +163,8 @@ def _inline(
 
     # The body is searched on each call, even if it returns at once.
     writer.budget.spend(copies=len(routine.text) // 200)
-    names = set(caller.taken_names)
     assigned = assigned_names(callee, definition.body)
-    with writer.expanding(), writer.scope():
+    with caller.taken_names.scope(), writer.expanding(), writer.scope():
         for parameter, formal, given, value in zip(
             definition.parameters, routine.parameters, node.arguments, arguments, strict=True
         ):
@@ -180,7 +179,6 @@ def _inline(
         with callee.jumps.once("return", writer, callee.new_name):
             for statement in definition.body.statements:
                 callee.checker.statement(callee, statement)
-    caller.taken_names &= names
     _blame_call(caller, symbol, node, findings)
     return result
 
@@ -218,7 +216,7 @@ def _bound(
 
 
 def _temporary(context: Context, wish: str, of: Type) -> Load:
-    context.taken_names.update(re.findall(r"\w+", context.text))
+    context.taken_names.take_words_of(context.text)
     variable = new_variable(context, context.new_name(wish), of)
     context.writer.has_locals = True
     context.writer.mark(STORE, f"{of} {variable.name};", variable, Constant(zero(of), of))

@@ -13,6 +13,7 @@ from qasmap.semantics.includes import IncludeReader, Request
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import INCLUDABLE, library_symbols
 from qasmap.semantics.plain import PlainCalls
+from qasmap.semantics.spelling import Spellings, TakenNames
 from qasmap.semantics.statements import FileLevel, StatementChecker
 from qasmap.semantics.symbols import Scope
 from qasmap.semantics.writer import Writer
@@ -82,7 +83,7 @@ class Lowering:
 
     def _piece(self, context: Context, piece: Piece, text: str, span: Span) -> None:
         context.text, context.base = span.of(text), span.start
-        context.spellings, context.taken_names = {}, set()
+        context.spellings, context.taken_names = Spellings(), TakenNames()
         parsed = piece if isinstance(piece, Parsed) else parse_piece(context.text, context.dialect)
         for statement in parsed.statements:
             try:

@@ -11,6 +11,7 @@ from qasmap.circuit.results import RESULT, STATE_RESULT
 from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics.context import Context
 from qasmap.semantics.operands import qubits_of
+from qasmap.semantics.spelling import Spellings
 from qasmap.semantics.symbols import Qubits
 from qasmap.syntax import nodes, parse_piece
 from qasmap.syntax.splitter import VERBATIM
@@ -89,7 +90,7 @@ def _operands(context: Context, node: nodes.Pragma, part: Span) -> Iterator[tupl
         if parsed.problems or not isinstance(statement := parsed.statements[0], nodes.Reset):
             raise ProblemError(span.shifted(node.span.start), Code.SYNTAX, "expected a qubit")
         base = context.base + node.span.start + span.start - statement.operand.span.start
-        inner = replace(context, text=text, base=base, spellings={})
+        inner = replace(context, text=text, base=base, spellings=Spellings())
         (qubits,) = inner.each(partial(qubits_of, inner), [statement.operand])
         context.writer.budget.spend(members=len(qubits.members))
         yield span, qubits

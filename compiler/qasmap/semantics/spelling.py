@@ -1,0 +1,68 @@
+"""How a statement reads in the mapped file, where it is unrolled or inlined."""
+
+import re
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
+from itertools import chain, count
+
+from qasmap.problems import Span
+from qasmap.syntax.tokens import COMMENT
+
+_COMMENTS_AND_BREAKS = re.compile(rf"(?<![ \t])[ \t]*+(?:(?:{COMMENT}|[\r\n])\s*+)++")
+_SUFFIXES_IN_ORDER = 100
+
+
+class Spellings:
+    """The parts of one statement's text that read differently."""
+
+    def __init__(self) -> None:
+        self._by_start: dict[int, dict[int, str]] = {}
+
+    def __setitem__(self, span: Span, text: str) -> None:
+        self._by_start.setdefault(span.start, {})[span.end] = text
+
+    def forget(self, span: Span) -> None:
+        self._by_start.get(span.start, {}).pop(span.end, None)
+
+    def render(self, text: str, span: Span) -> str:
+        """On one line. Of two parts, the one that holds the other counts."""
+        pieces, position = [], span.start
+        for start in filter(self._by_start.get, range(*span)) if self._by_start else ():
+            ends = [end for end in self._by_start[start] if end <= span.end]
+            if ends and start >= position:
+                pieces += [text[position:start], self._by_start[start][max(ends)]]
+                position = max(ends)
+        return _COMMENTS_AND_BREAKS.sub(" ", "".join(pieces) + text[position : span.end])
+
+
+class TakenNames:
+    """Those that locals have, or may have, in the statements around this point."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, None] = {}
+        self._texts: dict[str, None] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._names
+
+    def take_words_of(self, text: str) -> None:
+        if text not in self._texts:
+            self._texts[text] = None
+            self._names |= dict.fromkeys(re.findall(r"\w+", text))
+
+    def new(self, wish: str, global_names: Container[str]) -> str:
+        # In a long loop, counting up from 2 each time would take quadratic time.
+        suffixes = chain(range(2, _SUFFIXES_IN_ORDER), count(_SUFFIXES_IN_ORDER + len(self._names)))
+        candidates = chain([wish], (f"{wish}_{number}" for number in suffixes))
+        name = next(each for each in candidates if each not in self and each not in global_names)
+        self._names[name] = None
+        return name
+
+    @contextmanager
+    def scope(self) -> Iterator[None]:
+        """What is taken inside is free again afterwards."""
+        sizes = len(self._names), len(self._texts)
+        yield
+        for taken, size in zip((self._names, self._texts), sizes, strict=True):
+            while len(taken) > size:
+                taken.popitem()
