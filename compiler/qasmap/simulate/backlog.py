@@ -78,6 +78,15 @@ class Backlog:
         # The search may have lost every kernel, which the first fit never does.
         return sorted(dict.fromkeys([*filter(worth, found), first_fit]), key=worth, reverse=True)
 
+    def finishing(self, qubits: int, size: int, old: int, kept: int, beam: int) -> list[int]:
+        """Like `choices`, but the sets that leave the most qubits with nothing more to undergo."""
+        if not beam or len(self) > WINDOW:
+            return []
+        last = {qubit: cone for kernel, cone in self.cones(64) for qubit in kernel.targets}
+        weights = Counter(cone for cone in last.values() if cone.bit_count() <= size)
+        *_, found = narrowed(weights, qubits, size, old, kept, beam)
+        return [each for each in found if any(not cone & ~each for cone in weights)]
+
     def _first_fit(self, qubits: int, size: int, old: int, kept: int, window: int) -> int:
         chosen = 0
         for _, cone in self.cones(size, window):

@@ -22,6 +22,7 @@ from qasmap.simulate.limits import MAX_BRANCHES, MAX_LISTED, MAX_WIDTH
 from qasmap.simulate.program import Pause, Run
 from qasmap.simulate.stages import Ending
 from qasmap.simulate.state import State
+from qasmap.simulate.wires import Wires
 
 # An outcome this unlikely is rounding, even in single precision.
 _IMPOSSIBLE = 1e-10
@@ -266,7 +267,7 @@ class Explorer:
         question, wires, shown = self._question, run.wires, self._question.shown(run)
         for number in question.basis_states:
             ones = {wire for place, wire in enumerate(shown) if number >> place & 1}
-            self._answers.amplitudes.append(readout.amplitude(state, wires, ones))
+            self._answers.amplitudes.append(_amplitude(state, wires, ones))
         if question.take_state:
             order = readout.leading(wires, shown, state.shape.width)
             if state.layout != order:
@@ -277,6 +278,13 @@ class Explorer:
         part = min(1, kernels_done / max(1, self._rehearsal.kernels))
         self._work_told = max(self._work_told, min(1, self._work_done + share.of_work * part))
         self._tell(self._work_told)
+
+
+def _amplitude(state: State, wires: Wires, ones: set[int]) -> complex:
+    index, factor = readout.locate(state, wires, ones)
+    number, place = divmod(index, 1 << state.shape.page)
+    text = state.remembered(f"amplitude {index}", lambda: str(complex(state.page(number)[place])))
+    return complex(text) * factor
 
 
 def _chance_of_one(state: State, slot: int) -> float:

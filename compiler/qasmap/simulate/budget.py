@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from qasmap.simulate.executors import SLICES_IN_MEMORY
-from qasmap.simulate.limits import MAX_FILES, MAX_WIDTH
+from qasmap.simulate.limits import MAX_SLICES, MAX_WIDTH
 from qasmap.simulate.sizes import size_text
 from qasmap.simulate.stages import Shape
 from qasmap.simulate.storage import STORED
@@ -39,7 +39,7 @@ class Budget:
         widths = range(width - max(1, least_global), _LEAST_LOCAL - 1, -1)
         smallest = Shape(width, width, is_double)
         for shape in (Shape(width, local, is_double) for local in widths):
-            if shape.slices << shape.exchanged > MAX_FILES and not is_only_a_plan:
+            if shape.slices > MAX_SLICES and not is_only_a_plan:
                 break
             if bytes_in_memory(smallest := shape) <= self.memory:
                 return shape

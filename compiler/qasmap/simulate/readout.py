@@ -71,13 +71,12 @@ def likeliest(state: State, wires: Wires, masks: Masks, most: int) -> list[tuple
     return list(zip(outcomes.tolist(), chances.tolist(), strict=True))
 
 
-def amplitude(state: State, wires: Wires, ones: set[int]) -> complex:
-    """Of the basis state in which just the wires `ones` are 1."""
+def locate(state: State, wires: Wires, ones: set[int]) -> tuple[int, complex]:
+    """The amplitude in which just the wires `ones` are 1: its index, and what to multiply it by."""
     loose = ones.union(wires.loose_wires()).difference(wires.slots)
     factor = math.prod(wires.vector(wire)[int(wire in ones), 0] for wire in loose)
     index = sum(1 << state.layout.index(wires.slots[wire]) for wire in ones - loose)
-    number, place = divmod(index, 1 << state.shape.page)
-    return complex(state.page(number)[place]) * complex(wires.phase * factor)
+    return index, complex(wires.phase * factor)
 
 
 def leading(wires: Wires, shown: Sequence[int], width: int) -> Layout:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from qasmap.simulate.backlog import Backlog
+from qasmap.simulate.backlog import WINDOW, Backlog
 from qasmap.simulate.kernel import Kernel, mask_of, members
 from qasmap.simulate.opening import Opening, Split, split, splits
 from qasmap.simulate.sweeps import Layout, Sweep, plan_sweeps
@@ -121,17 +121,25 @@ def _cut(kernels: Sequence[Kernel], first: int | None, shape: Shape, tuning: Tun
     def steps(cut: _Cut, backlog: Backlog) -> Iterator[tuple[_Cut, Backlog]]:
         old, kept = (cut[-1][0], shape.local - shape.exchanged) if cut else (0, 0)
         if cut or first is None:
-            choices = backlog.choices(everything, shape.local, old, kept, beam)[: 2 * _PATHS]
+            terms = everything, shape.local, old, kept, beam
+            choices = backlog.choices(*terms)[:_PATHS] + backlog.finishing(*terms)[:_PATHS]
         else:
             choices = [first]
-        for local in choices:
+        for local in dict.fromkeys(choices):
             rest = Backlog(backlog.kernels)
             yield [*cut, (local, rest.take_on(local))], rest
+
+    def outlook(backlog: Backlog) -> tuple[bool, int]:
+        """Whether it is sure to need more than one stage, and how much is left."""
+        if len(backlog) > WINDOW:
+            return True, len(backlog)
+        busy = mask_of(qubit for kernel in backlog.kernels for qubit in kernel.targets)
+        return busy.bit_count() > shape.local, len(backlog)
 
     paths: list[tuple[_Cut, Backlog]] = [([], Backlog(kernels))]
     while not paths[0][0] or paths[0][1]:
         longer = (each for path in paths for each in steps(*path))
-        paths = sorted(longer, key=lambda path: len(path[1]))[:_PATHS]
+        paths = sorted(longer, key=lambda path: outlook(path[1]))[:_PATHS]
     return paths[0][0]
 
 

@@ -5,8 +5,11 @@
 
 #include "sweep.h"
 
-#if defined(HAS_AVX2_PATH) && defined(_MSC_VER)
+#ifdef HAS_AVX2_PATH
+#include <xmmintrin.h>
+#ifdef _MSC_VER
 #include <intrin.h>
+#endif
 #endif
 
 static int has_avx2(void) {
@@ -29,6 +32,18 @@ static const Routines *routines_for(int is_double, int is_portable) {
     if (!is_portable && has_avx2()) return is_double ? &avx2_double : &avx2_single;
 #endif
     return is_double ? &portable_double : &portable_single;
+}
+
+/* What rounding leaves of a zero can shrink to a subnormal, which some x86 processors crawl on. */
+static void run_sweep(const Routines *routines, const Sweep *job, uint64_t first, uint64_t end) {
+#ifdef HAS_AVX2_PATH
+    const unsigned before = _mm_getcsr();
+    _mm_setcsr(before | _MM_FLUSH_ZERO_ON);
+    routines->sweep(job, first, end);
+    _mm_setcsr(before);
+#else
+    routines->sweep(job, first, end);
+#endif
 }
 
 static int require(int holds, const char *message) {
@@ -106,7 +121,7 @@ static PyObject *sweep(PyObject *module, PyObject *arguments) {
         is_ready = read_kernel(PyTuple_GET_ITEM(tuples, i), &job, real_size, &kernels[i]);
     if (is_ready) {
         Py_BEGIN_ALLOW_THREADS
-        routines_for(is_double, is_portable)->sweep(&job, first, end);
+        run_sweep(routines_for(is_double, is_portable), &job, first, end);
         Py_END_ALLOW_THREADS
     }
     PyMem_Free(kernels);

@@ -1,0 +1,24 @@
+from functools import partial
+
+import pytest
+
+from qasmap.simulate.driver import Means
+from qasmap.simulate.tuning import Tuning
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    """Where a simulation goes by default."""
+    monkeypatch.setattr("qasmap.simulation.running.default_scratch", lambda: tmp_path / "scratch")
+    return tmp_path / "scratch"
+
+
+@pytest.fixture
+def shrink(monkeypatch):
+    """Treat a small state as a large one: with an opening, fusion, and many blocks and sweeps."""
+
+    def use(**changes):
+        tuning = Tuning(**{"active": 5, "least_swept": 7, "least_planned": 6, **changes})
+        monkeypatch.setattr("qasmap.simulation.running.Means", partial(Means, tuning=tuning))
+
+    return use
