@@ -1,4 +1,5 @@
 import io
+import shlex
 import sys
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ def qasmap(tmp_path, monkeypatch, capfdbinary):
     monkeypatch.chdir(tmp_path)
 
     def run(arguments, stdin=b""):
-        monkeypatch.setattr(sys, "argv", ["qasmap", *arguments.split()])
+        monkeypatch.setattr(sys, "argv", ["qasmap", *shlex.split(arguments)])
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
         with pytest.raises(SystemExit) as exit:
             main()

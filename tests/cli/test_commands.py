@@ -32,6 +32,7 @@ def test_map_then_verify_then_check(qasmap):
 def test_standard_input_and_output(qasmap):
     from_file = qasmap("map in.qasm -d line:3").out
     assert qasmap("map - -d line:3", TRIANGLE.encode()).out == from_file != TRIANGLE
+    assert qasmap("verify - -", TRIANGLE.encode()).code == 2
 
 
 def test_check_names_both_qubits_and_their_distance(qasmap):

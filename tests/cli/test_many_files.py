@@ -78,6 +78,11 @@ def test_format_takes_folders(qasmap):
     assert contents("in") == {"bad.qasm": "h q", "sub/a.qasm": "h q;\n"}
 
 
+def test_an_empty_name_is_not_the_working_folder(qasmap):
+    create(files := {"a.qasm": "h  q;"})
+    assert (qasmap("format ''").code, contents()) == (2, files)
+
+
 def troubled(file):
     if file.path.name == "dies":
         os.kill(os.getpid(), signal.SIGKILL)

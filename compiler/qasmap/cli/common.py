@@ -25,6 +25,13 @@ def device_names(incomplete: str) -> list[str]:
     return [name for name in catalogue_names() if name.startswith(incomplete)]
 
 
+def named_path(text: str) -> Path:
+    """An unset shell variable must not stand for the working folder."""
+    if not text:
+        raise typer.BadParameter("a name is empty")
+    return Path(text)
+
+
 FileArgument = Annotated[
     Path, typer.Argument(metavar="FILE", help="An OpenQASM file, or - for standard input.")
 ]
@@ -33,7 +40,7 @@ FilesArgument = Annotated[
     typer.Argument(
         metavar="FILE",
         help="OpenQASM files, folders to search for them, or - for standard input.",
-        readable=False,
+        parser=named_path,
     ),
 ]
 DeviceOption = Annotated[

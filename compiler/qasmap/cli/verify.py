@@ -4,8 +4,8 @@ from typing import Annotated
 import typer
 
 import qasmap
-from qasmap.cli.common import FINDING, UNDECIDED, read_input, show
-from qasmap.errors import printable
+from qasmap.cli.common import FINDING, STANDARD_STREAM, UNDECIDED, read_input, show
+from qasmap.errors import InputError, printable
 
 
 def run(
@@ -17,6 +17,8 @@ def run(
     ],
 ) -> None:
     """Prove that a mapped circuit fits and computes the same."""
+    if original == mapped == STANDARD_STREAM:
+        raise InputError("error: only one of the circuits can come from standard input")
     original_text, original = read_input(original)
     mapped_text, mapped = read_input(mapped)
     result = qasmap.verify_circuit(
