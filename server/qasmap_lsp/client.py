@@ -1,30 +1,35 @@
 """The editor: what it can do, and what we ask of it."""
 
 import asyncio
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
-from uuid import uuid4
 
 from lsprotocol import types as lsp
-from pygls.exceptions import JsonRpcMethodNotFound
+from pygls.exceptions import JsonRpcException, JsonRpcMethodNotFound
 from pygls.lsp.server import LanguageServer
 
 from qasmap.errors import printable
+from qasmap.files import write_atomically
+from qasmap_lsp.refusal import RefusalError
+from qasmap_lsp.rpc import Json
 
 REFRESHES = {
     "inlay_hint": lsp.WORKSPACE_INLAY_HINT_REFRESH,
     "code_lens": lsp.WORKSPACE_CODE_LENS_REFRESH,
     "diagnostics": lsp.WORKSPACE_DIAGNOSTIC_REFRESH,
 }
-_QUIET_SECONDS = 0.5
-"""Work that ends sooner shows no progress."""
 _REST_SECONDS = 0.05
 
 
 class Client:
     def __init__(self, server: LanguageServer) -> None:
         self._server = server
+        self.progress_bars = server.work_done_progress
+        self.cleanup = ExitStack()
+        """Removes the temporary files."""
         self._warned: set[str] = set()
         self._refused: set[str] = set()
         self._resting: dict[str, bool] = {}
@@ -38,7 +43,7 @@ class Client:
         return found
 
     def tell(self, message: str, level: lsp.MessageType = lsp.MessageType.Info) -> None:
-        self._server.window_show_message(lsp.ShowMessageParams(level, _inert(f"qasmap: {message}")))
+        self._server.window_show_message(lsp.ShowMessageParams(level, inert(f"qasmap: {message}")))
 
     def warn(self, message: str) -> None:
         self.tell(message, lsp.MessageType.Warning)
@@ -48,11 +53,23 @@ class Client:
             self._warned.add(message)
             self.warn(message)
 
+    def publish(self, uri: str, diagnostics: list[Any], version: int | None = None) -> None:
+        params = {"uri": uri, "diagnostics": diagnostics}
+        numbered = params if version is None else params | {"version": version}
+        self._server.protocol.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, Json(numbered))
+
     def ask(self, method: str, params: object = None) -> asyncio.Future[Any]:
         """The answer need not be awaited."""
         answer = asyncio.wrap_future(self._server.protocol.send_request(method, params))
         answer.add_done_callback(lambda done: done.cancelled() or done.exception())
         return answer
+
+    async def answer_to(self, method: str, params: object) -> Any:
+        """None if the client turns the request down."""
+        try:
+            return await self.ask(method, params)
+        except JsonRpcException:
+            return None
 
     def can_refresh(self, feature: str) -> bool:
         """Some clients announce it, and then turn the request down."""
@@ -77,31 +94,40 @@ class Client:
         self._resting[feature] = False
         asyncio.get_running_loop().call_later(_REST_SECONDS, wake)
 
-    @contextmanager
-    def progress(self, title: str, cancel: Callable[[], object]) -> Iterator[None]:
-        showing = asyncio.create_task(self._show_progress(title, cancel))
+    async def apply(self, label: str, edit: lsp.WorkspaceEdit) -> None:
+        """Raises `RefusalError`."""
+        params = lsp.ApplyWorkspaceEditParams(edit, label)
+        answer = await self.answer_to(lsp.WORKSPACE_APPLY_EDIT, params)
+        if not (answer and answer.applied):
+            raise RefusalError((answer and answer.failure_reason) or "the editor refused the edit")
+
+    async def choice(self, question: str, answers: Iterable[str]) -> str | None:
+        choices = list(map(lsp.MessageActionItem, answers))
+        params = lsp.ShowMessageRequestParams(lsp.MessageType.Info, question, choices)
         try:
-            yield
-        finally:
-            showing.cancel()
+            choice = await self.ask(lsp.WINDOW_SHOW_MESSAGE_REQUEST, params)
+        except JsonRpcException:
+            raise RefusalError("this editor cannot ask you for a choice") from None
+        return choice.title if choice else None
 
-    async def _show_progress(self, title: str, cancel: Callable[[], object]) -> None:
-        if not self.has("window.work_done_progress"):
-            return
-        await asyncio.sleep(_QUIET_SECONDS)
-        token, progress = str(uuid4()), self._server.work_done_progress
-        params = lsp.WorkDoneProgressCreateParams(token)
-        await asyncio.wait([created := self.ask(lsp.WINDOW_WORK_DONE_PROGRESS_CREATE, params)])
-        if created.exception():
-            return
-        progress.begin(token, lsp.WorkDoneProgressBegin(_inert(title), cancellable=True))
-        try:
-            progress.tokens[token].add_done_callback(lambda _: cancel())
-            await asyncio.Event().wait()
-        finally:
-            progress.end(token, lsp.WorkDoneProgressEnd())
+    async def show(self, name: str, text: str) -> None:
+        """In a temporary file, so that nothing of the user's is overwritten."""
+        path = Path(self.cleanup.enter_context(_temporary_folder())) / name
+        await asyncio.to_thread(write_atomically, {path: text})
+        params = lsp.ShowDocumentParams(path.as_uri(), take_focus=True)
+        can_show = self.has("window.show_document.support")
+        answer = can_show and await self.answer_to(lsp.WINDOW_SHOW_DOCUMENT, params)
+        if not (answer and answer.success):
+            self.tell(f"the result is in {path}")
 
 
-def _inert(message: str) -> str:
+def _temporary_folder() -> TemporaryDirectory[str]:
+    try:
+        return TemporaryDirectory(prefix="qasmap-", ignore_cleanup_errors=True)
+    except OSError as error:
+        raise RefusalError(f"no temporary folder could be made ({error.strerror})") from None
+
+
+def inert(message: str) -> str:
     """Messages quote names from files, and some editors make links of `[text](target)`."""
     return "\n".join(map(printable, message.split("\n"))).replace("](", "] (")

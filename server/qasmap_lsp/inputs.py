@@ -6,6 +6,8 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
+from pygls.uris import to_fs_path
+
 from qasmap.files import include_reader
 from qasmap.semantics import IncludeError
 from qasmap.semantics.includes import Request
@@ -72,3 +74,8 @@ def _stamp(path: Path) -> object:
         status = path.stat()
         return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
     return None
+
+
+def path_of(uri: str | None) -> Path | None:
+    path = to_fs_path(uri) if uri and uri.startswith("file:") else None
+    return Path(path) if path else None

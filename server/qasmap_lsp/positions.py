@@ -97,20 +97,6 @@ class Lines:
         return len(part.encode(codec, "surrogatepass")) // bytes_per_unit
 
 
-def difference(old: str, new: str) -> tuple[Span, str]:
-    """The one smallest replacement that turns `old` into `new`."""
-    before, after = (
-        np.frombuffer(t.encode("utf-32-le", "surrogatepass"), "<u4") for t in (old, new)
-    )
-    head = _common_length(before, after)
-    tail = _common_length(before[head:][::-1], after[head:][::-1])
-    return Span(head, len(old) - tail), new[head : len(new) - tail]
-
-
-def _common_length(a: NDArray[np.uint32], b: NDArray[np.uint32]) -> int:
-    return int(np.append(a[: len(b)] != b[: len(a)], True).argmax())
-
-
 def _after_breaks(text: str) -> NDArray[np.int64]:
     # Anything beyond ASCII becomes one `?`, so that a byte's index is its character's.
     codes = np.frombuffer(text.encode("ascii", "replace"), np.uint8)

@@ -3,43 +3,47 @@
 import asyncio
 import logging
 import os
-import sys
-from collections.abc import Callable, Coroutine, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
-from threading import Event
 from typing import Any, NoReturn
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified, JsonRpcException
-from pygls.io_ import StdinAsyncReader, StdoutWriter, run_async
 from pygls.lsp.server import LanguageServer
 
-from qasmap.problems import Span
+from qasmap.problems import Code
 from qasmap_lsp.client import Client
-from qasmap_lsp.document import Document, Revision, Services, path_of
-from qasmap_lsp.inputs import real_path
+from qasmap_lsp.document import Document, Services
+from qasmap_lsp.inputs import path_of, real_path
+from qasmap_lsp.mapped import Mapped
 from qasmap_lsp.positions import Lines
-from qasmap_lsp.protocol import Protocol, RequestFailedError
+from qasmap_lsp.protocol import Command, Target
+from qasmap_lsp.refusal import REFUSALS, SupersededError, cause_of
+from qasmap_lsp.revision import Revision
+from qasmap_lsp.rpc import Json, RequestFailedError, Rpc
 from qasmap_lsp.settings import Configuration
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker import jobs
 from qasmap_lsp.worker.connection import Worker
 
+Handler = Callable[[Target], Awaitable[object]]
+
 _LAST_SECONDS = 5.0
 
 
 class Server(LanguageServer):
+    protocol: Rpc
+
     def __init__(self, worker: Worker) -> None:
-        super().__init__("qasmap", version("qasmap"), protocol_cls=Protocol)
-        self.hovers: list[Callable[[Snapshot, int], tuple[Span, str] | None]] = []
-        """Each can add some Markdown to the hover at an offset."""
-        self.code_actions: list[Callable[[Snapshot, Span], Sequence[lsp.CodeAction]]] = []
+        super().__init__("qasmap", version("qasmap"), protocol_cls=Rpc)
         self.listeners: list[Callable[[Revision, Snapshot], None]] = []
         """Each is told when more is known of a file."""
         self.documents: dict[str, Document] = {}
+        self._lost: dict[str, str] = {}
+        """The open files whose text we do not have, each with the reason."""
         self.client = Client(self)
         self.worker = worker
         self.configuration = Configuration(self.client, self.revise_all)
@@ -47,7 +51,6 @@ class Server(LanguageServer):
         """The text of each open file, by its real path."""
         self.sidecars: dict[str, asyncio.Task[object]] = {}
         """Those being made, by their source's URI."""
-        self.cleanup = ExitStack()
         self._tasks: set[asyncio.Task[object]] = set()
         analyser = ThreadPoolExecutor(1)
         self._services = Services(
@@ -60,10 +63,36 @@ class Server(LanguageServer):
             self._announce,
         )
 
+    def own_command(self, name: Command, failure: str) -> Callable[[Handler], None]:
+        """Registers a command. If it is refused, the user reads "`failure`, because …"."""
+
+        def register(handler: Handler) -> None:
+            @self.command(name.value)
+            async def run(argument: Any) -> None:
+                try:
+                    await handler(Target.of(argument))
+                except REFUSALS as error:
+                    self.client.warn(f"{failure}, because {cause_of(error)}")
+
+        return register
+
+    def own_request(self, method: str, failure: str) -> Callable[[Handler], None]:
+        """Registers a request about a file, whose handler returns plain data."""
+
+        def register(handler: Handler) -> None:
+            @self.feature(method)
+            async def answer(params: Any) -> Json:
+                try:
+                    return Json(await handler(Target.of(params)))
+                except REFUSALS as error:
+                    raise RequestFailedError(f"{failure}, because {cause_of(error)}") from None
+
+        return register
+
     def revision(self, uri: str) -> Revision:
         """The latest, with the disk as it is now."""
         if (document := self.documents.get(uri)) is None:
-            raise RequestFailedError(f"{uri} is not open")
+            raise RequestFailedError(self._lost.get(uri, f"{uri} is not open"))
         if document.revision.inputs.changed():
             document.revise()
         return document.revision
@@ -74,6 +103,13 @@ class Server(LanguageServer):
     async def snapshot_at(self, uri: str, position: lsp.Position) -> tuple[Snapshot, int]:
         snapshot = await self.snapshot(uri)
         return snapshot, snapshot.lines.offset(position)
+
+    async def latest_mapping(self, uri: str) -> tuple[Revision, Mapped]:
+        """Follows edits until one version has been mapped. Raises `RefusalError`."""
+        while True:
+            revision = self.revision(uri)
+            with suppress(SupersededError):
+                return revision, await revision.final()
 
     def require_current(self, *snapshots: Snapshot) -> None:
         """Fails the request, so that no edit is made for older text."""
@@ -106,12 +142,22 @@ class Server(LanguageServer):
         self.share_text(self.documents[item.uri])
 
     def close(self, uri: str) -> None:
+        self._lost.pop(uri, None)
         if document := self.documents.pop(uri, None):
             document.revision.supersede()
             self.spawn(self.worker.run(jobs.forget, uri, quick=True))
             if document.path:
                 self.buffers.pop(real_path(document.path), None)
                 self._revise_includers()
+
+    def lose(self, uri: str, cause: str) -> None:
+        """Our copy is no longer the editor's, and an edit made for it would do harm."""
+        self.close(uri)
+        message = self._lost[uri] = f"qasmap has left this file until it is opened again: {cause}"
+        start = {"line": 0, "character": 0}
+        diagnostic: dict[str, Any] = {"range": {"start": start, "end": start}, "message": message}
+        diagnostic |= {"severity": 1, "code": Code.UNSUPPORTED.value, "source": "qasmap"}
+        self.client.publish(uri, [diagnostic])
 
     def share_text(self, document: Document) -> None:
         """With the files that include it."""
@@ -139,13 +185,6 @@ class Server(LanguageServer):
         if not isinstance(error, JsonRpcException) or error.data:
             logging.getLogger(__name__).error("%s", getattr(error, "data", error))
 
-    async def serve(self) -> NoReturn:
-        reader = StdinAsyncReader(sys.stdin.buffer, self.thread_pool)
-        self.protocol.set_writer(StdoutWriter(sys.stdout.buffer))
-        sys.stdout = sys.stderr
-        await run_async(Event(), reader, self.protocol)
-        await self.exit()
-
     def stop_work(self) -> None:
         while self.documents:
             self.documents.popitem()[1].revision.supersede()
@@ -155,7 +194,7 @@ class Server(LanguageServer):
         self.stop_work()
         if self.sidecars:
             await asyncio.wait(self.sidecars.values(), timeout=_LAST_SECONDS)
-        self.cleanup.close()
+        self.client.cleanup.close()
         self.worker.stop()
         # An ordinary exit would wait for the thread that reads the client's messages.
         os._exit(0 if self.protocol._shutdown else 1)

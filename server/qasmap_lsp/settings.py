@@ -12,7 +12,7 @@ from qasmap.options import MapOptions, OptionError, checked_option
 from qasmap_lsp.client import Client
 
 SECTION = "qasmap"
-_OPTIONS = ("method", "effort", "objective", "basis")
+NAMES = ("device", "mapOnSave", "method", "effort", "objective", "basis")
 _PATIENCE_SECONDS = 1.0
 """How long files wait for the client's answer. A later one still counts."""
 
@@ -40,7 +40,7 @@ class Settings:
             if not modes:
                 raise OptionError(f"there is no {value!r}; choose from {', '.join(MapOnSave)}")
             return replace(self, map_on_save=modes[0])
-        if name in _OPTIONS:
+        if name in NAMES:
             options = replace(self.options, **{name: checked_option(name, value)})
             return replace(self, options=options)
         return self

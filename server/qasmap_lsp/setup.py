@@ -17,6 +17,7 @@ from qasmap.settings import (
 )
 from qasmap_devices import Device, DeviceError, device_file, load_device
 from qasmap_lsp.inputs import Inputs
+from qasmap_lsp.refusal import cause_of
 from qasmap_lsp.settings import Settings
 
 
@@ -41,7 +42,7 @@ def find_setup(
         try:
             project = nearest_project(folder)
         except InputError as error:
-            return Setup(problem=Problem(NOWHERE, Code.SYNTAX, _without_label(error)))
+            return Setup(problem=Problem(NOWHERE, Code.SYNTAX, cause_of(error)))
     options = project.over(settings.options)
     setting = DeviceChoice(settings.device, Origin.SETTING, root) if settings.device else None
     choice = choose_device(text, folder, project, setting)
@@ -51,7 +52,7 @@ def find_setup(
         return Setup(_load(choice, inputs), choice.origin, options)
     except DeviceError as error:
         chooser = {Origin.TOML: f"{project.path}: ", Origin.SETTING: "the setting qasmap.device: "}
-        message = chooser.get(choice.origin, "") + _without_label(error)
+        message = chooser.get(choice.origin, "") + cause_of(error)
         problem = Problem(choice.span or NOWHERE, Code.UNDEFINED, message)
         return Setup(None, choice.origin, options, problem)
 
@@ -67,7 +68,3 @@ def _load(choice: DeviceChoice, inputs: Inputs) -> Device:
 def _device(name: str, folder: Path | None, _stamp: object) -> Device:
     """A device keeps the distances that it has worked out, so it is worth keeping."""
     return load_device(name, folder)
-
-
-def _without_label(error: Exception) -> str:
-    return str(error).partition("\n")[0].replace("error: ", "", 1)

@@ -23,7 +23,7 @@ def test_outline():
         ("n", "Constant", "const int = 2"),
         ("r", "Variable", "let = q"),
         ("e", "Method", "()"),
-        ("x", "Event", "$0"),
+        ("x", "Interface", "$0"),
     ]
     assert [each.name_span.of(text) for each in entries[3].children] == ["k", "b"]
 

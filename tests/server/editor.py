@@ -16,12 +16,17 @@ from lsprotocol import types as lsp
 from pygls.protocol import default_converter
 from pytest_lsp import LanguageClient
 
+from qasmap_lsp.settings import NAMES
+
 COMMAND = str(Path(sys.executable).with_name("qasmap-lsp"))
-SETTINGS = ("device", "method", "effort", "objective", "basis", "mapOnSave")
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 TRIANGLE = HEAD + "qreg q[3];\ncx q[0], q[1];\ncx q[1], q[2];\nh q;\ncx q[0], q[2];\n"
 """No placement on a line makes all three gates adjacent."""
 ON_A_LINE = "// qasmap: device=line:3\n" + TRIANGLE
+LONG_TO_SIMULATE = (
+    'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[24] q;\nfor int layer in [1:100] {\n'
+    "  rx(0.3) q;\n  for int i in [0:23] { cx q[i], q[(i + 1 + layer % 20) % 24]; }\n}\n"
+)
 
 PLAIN = {"experimental": {"qasmapStatus": True}}
 RICH = PLAIN | {
@@ -37,6 +42,7 @@ RICH = PLAIN | {
     "textDocument": {
         "synchronization": {"willSaveWaitUntil": True, "didSave": True},
         "codeAction": {"dataSupport": True, "resolveSupport": {"properties": ["edit"]}},
+        "codeLens": {},
         "diagnostic": {},
     },
     "window": {"workDoneProgress": True, "showDocument": {"support": True}},
@@ -110,8 +116,11 @@ class Editor:
 
     @property
     def worker(self):
-        (worker,) = psutil.Process(self.client._server.pid).children()
+        (worker,) = (each for each in self.children() if "apart" not in each.cmdline())
         return worker
+
+    def children(self):
+        return psutil.Process(self.client._server.pid).children()
 
     @contextmanager
     def stalled(self):
@@ -291,7 +300,7 @@ async def editor(shared_editor, request):
     yield editor
     for uri in list(editor.texts):
         editor.close(uri)
-    editor.configure(**dict.fromkeys(SETTINGS))
+    editor.configure(**dict.fromkeys(NAMES))
     await editor.request("qasmap/devices")
     editor.heard.clear()
     editor.folder, editor.choice = workspace, None

@@ -9,7 +9,7 @@ from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 from pygls.uris import to_fs_path
 
 import qasmap
-from tests.server.editor import HEAD, ON_A_LINE, TRIANGLE, with_editor
+from tests.server.editor import HEAD, ON_A_LINE, PLAIN, TRIANGLE, running, with_editor
 
 pytestmark = with_editor
 
@@ -31,7 +31,7 @@ async def test_a_preview_changes_nothing(editor):
         qasmap.map_circuit(ON_A_LINE, "line:3"),
     )
     assert Path(to_fs_path(shown.uri)).read_text() == result.text == expected.qasm
-    assert (result.version, result.report.depth) == (editor.versions[uri], expected.depth)
+    assert result.version == editor.versions[uri]
     assert editor.texts[uri] == ON_A_LINE
     assert not list(editor.folder.iterdir())
 
@@ -49,19 +49,22 @@ async def test_choosing_a_device_edits_the_comment(editor):
     assert editor.texts[uri] == ON_A_LINE
 
 
-async def test_comparing_devices(editor):
-    uri, devices = editor.open(TRIANGLE), ["line:3", "ring:3", "line:2", "nonsense"]
-    line, ring, small, unknown = await editor.request("qasmap/compare", uri=uri, devices=devices)
-    assert (line["swaps"] + line["bridges"], ring["swaps"] + ring["bridges"]) == (1, 0)
-    assert "only 2" in small["error"]
-    assert "unknown device" in unknown["error"]
-    await editor.command("qasmap.compareDevices", uri, devices=devices)
-    assert (await editor.message("best first")).split("\n")[1].startswith("ring:3: 0 SWAPs")
+async def test_comparing_the_devices_that_are_large_enough(editor):
+    text = TRIANGLE.replace("q[3]", "q[130]").replace("h q;", "h q[1];")
+    rows = await editor.request("qasmap/compare", uri=(uri := editor.open(text)))
+    chips = await editor.request("qasmap/devices")
+    large = [chip["name"] for chip in chips if int(chip["description"].split()[0]) >= 130]
+    assert sorted(row["name"] for row in rows) == sorted(large) != []
+    assert [row["name"] for row in rows] == [
+        row.device for row in qasmap.compare_devices(text, large)
+    ]
+    await editor.command("qasmap.compareDevices", uri)
+    best = (await editor.message("best first")).split("\n")[1]
+    assert best.startswith("{name}: {description}".format(**rows[0]))
 
-    editor.retype(uri, HEAD + "qreg q[130];")
-    catalogue = await editor.request("qasmap/devices")
-    rows = await editor.request("qasmap/compare", uri=uri)
-    assert [r["device"] for r in rows] == [c["name"] for c in catalogue if c["qubits"] >= 130] != []
+    editor.retype(uri, HEAD + "qreg q[5000];")
+    with pytest.raises(JsonRpcException, match="no chip in the catalogue has enough qubits"):
+        await editor.request("qasmap/compare", uri=uri)
 
 
 async def test_the_view_is_the_route_or_the_bare_chip_or_nothing(editor):
@@ -93,12 +96,12 @@ async def test_a_request_that_cannot_be_met_says_why(editor):
         await editor.request("qasmap/mapped", uri=editor.open(TRIANGLE))
     with pytest.raises(JsonRpcException, match="is not open"):
         await editor.command("qasmap.map", "untitled:nothing")
-    for params in ({}, {"uri": 1}, {"uri": "a", "devices": "line:3"}):
+    for params in ({}, {"uri": 1}, {"uri": "a", "workDoneToken": []}):
         with pytest.raises(JsonRpcInvalidParams):
             await editor.request("qasmap/compare", **params)
 
 
-async def test_a_calibration_shows_in_diagnostics_lens_hover_and_comparison(editor):
+async def test_a_calibration_shows_in_diagnostics_lens_and_hover(editor):
     chip = {"qubits": 4, "edges": [[0, 1], [1, 2], [2, 3]], "edge_errors": [0.2, 0.02, 0.01]}
     (editor.folder / "worn.json").write_text(json.dumps(chip))
     text = "// qasmap: device=worn.json\n" + HEAD + "qreg q[2];\ncz q[0], q[1];\n"
@@ -107,8 +110,6 @@ async def test_a_calibration_shows_in_diagnostics_lens_hover_and_comparison(edit
     summary, *others = (each.title for each in await editor.lenses(uri))
     assert ("80% success on worn" in summary, "Map" in others) == (True, False)
     assert "Coupler 0–1: 20% error" in await editor.hover(uri, "cz")
-    (row,) = await editor.request("qasmap/compare", uri=uri, devices=["worn.json"])
-    assert row["estimatedSuccess"] == pytest.approx(0.99)
 
     editor.configure(objective="fidelity")
     await editor.status(uri, estimatedSuccess=pytest.approx(0.99))
@@ -140,3 +141,17 @@ async def test_exports_are_source_actions(editor):
     actions = await editor.actions(editor.open(TRIANGLE), "qreg", **asked)
     assert len(actions) == 6
     assert actions[-1].title == "Export to Cirq"
+
+
+async def test_a_client_without_lenses_gets_their_commands_as_actions(tmp_path):
+    async with running(tmp_path, PLAIN) as editor:
+        uri = editor.open(TRIANGLE)
+        assert await editor.actions(uri, trigger_kind=lsp.CodeActionTriggerKind.Automatic) == []
+        offered = await editor.actions(uri, trigger_kind=lsp.CodeActionTriggerKind.Invoked)
+        assert [each.title for each in offered][:2] == ["Simulate", "Export to OpenQASM 2"]
+
+        # It cannot open a file either.
+        await editor.command("qasmap.export", uri, to="cirq")
+        path = Path((await editor.message("the result is in")).partition(" is in ")[2])
+        assert path.read_text() == qasmap.export_circuit(TRIANGLE, "cirq")
+    assert not path.parent.exists()

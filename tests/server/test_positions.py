@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from lsprotocol.types import Position, PositionEncodingKind
 
 from qasmap.problems import Span
-from qasmap_lsp.positions import Lines, difference
+from qasmap_lsp.features.edits import difference
+from qasmap_lsp.positions import Lines
 
 texts = st.text("a\r\nπ😀\x0c\u2028\x85", max_size=12)
 UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
@@ -46,3 +47,4 @@ def test_the_difference_turns_one_text_into_the_other(old, new):
     span, inserted = difference(f"<{old}>", f"<{new}>")
     assert Lines.of(f"<{old}>").replaced(span, inserted).text == f"<{new}>"
     assert len(inserted) <= len(new)
+    assert not any(f"<{old}>".startswith("\r\n", end - 1) for end in span)

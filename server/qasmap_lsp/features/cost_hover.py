@@ -7,6 +7,7 @@ from qasmap.problems import Span
 from qasmap.success import percentage
 from qasmap_lsp.features.hints import listed
 from qasmap_lsp.mapped import Findings
+from qasmap_lsp.markdown import escaped
 from qasmap_lsp.snapshot import Snapshot
 
 _OPERAND = re.compile(r"(\$(?=\d)|[^\W\d]\w*)(?:\s*\[\s*(\d{1,9})\s*\]|(\d{1,9}))?")
@@ -36,6 +37,7 @@ def cost_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Spa
         return None
     start, end, number = rows[0].tolist()
     label, tooltip = findings.hints.texts[number]
+    tooltip = escaped(tooltip)
     return Span(start, end), f"**{label}**: {tooltip}" if label.startswith("+") else tooltip
 
 

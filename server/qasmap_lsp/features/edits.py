@@ -1,7 +1,9 @@
 """Changes to the text that several features offer."""
 
-from itertools import takewhile
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from qasmap.problems import Span
 from qasmap.semantics.library import STANDARD_LIBRARY
@@ -16,16 +18,20 @@ class Edit(NamedTuple):
 
 
 def difference(old: str, new: str) -> Edit:
-    """One edit, from the first line that changes to the last."""
-    before, after = old.splitlines(keepends=True), new.splitlines(keepends=True)
-    start = _shared_length(before, after)
-    tail = min(_shared_length(before[::-1], after[::-1]), len(old) - start, len(new) - start)
-    return Edit(Span(start, len(old) - tail), new[start : len(new) - tail])
+    """The one smallest replacement that turns `old` into `new`."""
+    before, after = (
+        np.frombuffer(t.encode("utf-32-le", "surrogatepass"), "<u4") for t in (old, new)
+    )
+    head = _common_length(before, after)
+    tail = _common_length(before[head:][::-1], after[head:][::-1])
+    # No position lies between a CR and its LF.
+    head -= old.endswith("\r", 0, head)
+    tail -= tail < len(old) and old.startswith("\r\n", len(old) - tail - 1)
+    return Edit(Span(head, len(old) - tail), new[head : len(new) - tail])
 
 
-def _shared_length(first: list[str], second: list[str]) -> int:
-    pairs = takewhile(lambda pair: pair[0] == pair[1], zip(first, second, strict=False))
-    return sum(len(line) for line, _ in pairs)
+def _common_length(a: NDArray[np.uint32], b: NDArray[np.uint32]) -> int:
+    return int(np.append(a[: len(b)] != b[: len(a)], True).argmax())
 
 
 def include_standard_library(tree: Tree) -> Edit:

@@ -16,6 +16,7 @@ from qasmap.optimizing import Patch, find_patches
 from qasmap.options import Pass
 from qasmap.problems import Code, Problem, Severity, Span
 from qasmap.semantics import Analysis, Symbol
+from qasmap_lsp.protocol import ActionKind
 from qasmap_lsp.snapshot import Snapshot
 
 MOST_OPERATIONS_TO_FADE = 50_000
@@ -37,7 +38,7 @@ class Redundancy(NamedTuple):
 
 class Offer(NamedTuple):
     title: str
-    kind: str
+    kind: ActionKind
     goal: Goal
     span: Span
 
@@ -72,16 +73,18 @@ def offers(snapshot: Snapshot, redundant: Sequence[Redundancy], span: Span) -> I
         if any(
             each.span.start <= span.end and span.start <= each.span.end for each in row.problems
         ):
-            yield Offer("Remove the redundant gates here", "quickfix", Goal.TIDY, row.span)
+            yield Offer(
+                "Remove the redundant gates here", ActionKind.QUICK_FIX, Goal.TIDY, row.span
+            )
     if call := _call_at(analysis, span.start):
-        yield Offer(f"Inline '{call[1].name}'", "refactor.inline.qasmap", Goal.INLINE, call[0])
+        yield Offer(f"Inline '{call[1].name}'", ActionKind.INLINE, Goal.INLINE, call[0])
     if snapshot.text.count(";", *span) > 1:
         # A statement that only touches the selection is not in it.
         inside = Span(span.start + 1, span.end - 1)
-        yield Offer("Optimise the selection", "refactor.rewrite.optimize", Goal.OPTIMIZE, inside)
+        yield Offer("Optimise the selection", ActionKind.OPTIMIZE, Goal.OPTIMIZE, inside)
     if redundant:
-        yield Offer("Optimise the file", "refactor.rewrite.optimize", Goal.OPTIMIZE, whole)
-    yield Offer("Optimise the file", "source.optimize.qasmap", Goal.OPTIMIZE, whole)
+        yield Offer("Optimise the file", ActionKind.OPTIMIZE, Goal.OPTIMIZE, whole)
+    yield Offer("Optimise the file", ActionKind.OPTIMIZE_FILE, Goal.OPTIMIZE, whole)
 
 
 def recipe_for(goal: Goal, analysis: Analysis, span: Span) -> Recipe:

@@ -62,7 +62,7 @@ def _kind(node: nodes.Node) -> Kind | None:
         case nodes.Subroutine() | nodes.Extern():
             return Kind.Method
         case nodes.Defcal():
-            return Kind.Event
+            return Kind.Interface
         case nodes.Declaration(qualifier="const"):
             return Kind.Constant
         case nodes.Declaration(type=nodes.ScalarType(keyword="bit")):

@@ -1,36 +1,29 @@
 """Code actions: the rewrite in its three kinds, beside the other features' fixes."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified
 
+from qasmap.emit.targets import TARGETS
 from qasmap.errors import printable
 from qasmap.problems import Span
-from qasmap_lsp.document import NotMappedError, Revision, SupersededError
-from qasmap_lsp.features.export import EXPORT, LANGUAGES
-from qasmap_lsp.features.lens import MAP
+from qasmap_lsp.features.quick_fixes import quick_fixes
 from qasmap_lsp.handlers.optimizing import (
-    KINDS,
     complete_optimizing,
     optimizing_actions,
     resolve_optimizing,
 )
-from qasmap_lsp.protocol import RequestFailedError, Target
+from qasmap_lsp.protocol import ActionKind, Command, Target
+from qasmap_lsp.refusal import RefusalError, SupersededError
+from qasmap_lsp.revision import Revision
+from qasmap_lsp.rpc import RequestFailedError
 from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
 
-QUICK_FIX = "quickfix"
-REWRITE = "refactor.rewrite.qasmap"
-SOURCE = "source.qasmap.map"
-EXPORTING = "source.export.qasmap"
-
 
 def register(server: Server) -> None:
-    options = lsp.CodeActionOptions(
-        [QUICK_FIX, REWRITE, SOURCE, EXPORTING, *KINDS], resolve_provider=True
-    )
+    options = lsp.CodeActionOptions([kind.value for kind in ActionKind], resolve_provider=True)
 
     @server.feature(lsp.TEXT_DOCUMENT_CODE_ACTION, options)
     async def code_actions(params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
@@ -40,17 +33,18 @@ def register(server: Server) -> None:
         rewrites = [a for a in _rewrites(snapshot, span, params.context) if _is_wanted(a, only)]
         try:
             await _complete(server, revision, rewrites, params.context)
-        except NotMappedError:
+        except RefusalError:
             rewrites = []
         offered = optimizing_actions(revision, snapshot, span, params.context)
         others = [action for action in offered if _is_wanted(action, only)]
         if not _resolves_edits(server):
             others = await complete_optimizing(server, others, params.context)
         server.require_current(snapshot)
-        fixes: Iterator[lsp.CodeAction]
-        fixes = (action for feature in server.code_actions for action in feature(snapshot, span))
-        fixes = chain(fixes, _exports(snapshot, params.context))
-        return [action for action in fixes if _is_wanted(action, only)] + rewrites + others
+        fixes, commands = (
+            _fixes(server, snapshot, span),
+            _commands(server, snapshot, params.context),
+        )
+        return [each for each in (*fixes, *rewrites, *others, *commands) if _is_wanted(each, only)]
 
     @server.feature(lsp.CODE_ACTION_RESOLVE)
     async def resolve(action: lsp.CodeAction) -> lsp.CodeAction:
@@ -65,13 +59,13 @@ def register(server: Server) -> None:
             action.edit = server.workspace_edit({revision.document.uri: await rewrite(revision)})
         except SupersededError:
             raise JsonRpcContentModified from None
-        except NotMappedError as error:
+        except RefusalError as error:
             raise RequestFailedError(f"nothing was changed, because {error}") from None
         return action
 
 
 async def rewrite(revision: Revision) -> list[lsp.TextEdit]:
-    """One edit, and so one undo step; none if the file fits. Raises `NotMappedError`."""
+    """One edit, and so one undo step; none if the file fits. Raises `RefusalError`."""
     mapped, lines = await revision.final(), revision.lines
     if mapped.text == lines.text:
         return []
@@ -90,19 +84,51 @@ def _rewrites(
     fixed = [each for each in context.diagnostics if each.code in codes]
     if here or fixed:
         title = f"Fix by mapping the file to {device}"
-        yield lsp.CodeAction(title, QUICK_FIX, diagnostics=fixed or None, data=data)
-    yield lsp.CodeAction(f"Map to {device}", REWRITE, data=data)
+        yield lsp.CodeAction(title, ActionKind.QUICK_FIX, diagnostics=fixed or None, data=data)
+    yield lsp.CodeAction(f"Map to {device}", ActionKind.REWRITE, data=data)
     if context.only:
-        yield lsp.CodeAction(f"Map to {device}", SOURCE, data=data)
+        yield lsp.CodeAction(f"Map to {device}", ActionKind.MAP_FILE, data=data)
 
 
-def _exports(snapshot: Snapshot, context: lsp.CodeActionContext) -> Iterator[lsp.CodeAction]:
-    """Only for one who asks for source actions: never in the light bulb, nor on saving."""
-    is_asked_for = context.only and context.trigger_kind == lsp.CodeActionTriggerKind.Invoked
-    for name, language in LANGUAGES.items() if is_asked_for else ():
-        title, arguments = f"Export to {name}", [{"uri": snapshot.uri, "to": language.value}]
-        command = lsp.Command(title=title, command=EXPORT, arguments=arguments)
-        yield lsp.CodeAction(title, EXPORTING, command=command)
+def _fixes(server: Server, snapshot: Snapshot, span: Span) -> list[lsp.CodeAction]:
+    lines = snapshot.lines
+    return [
+        lsp.CodeAction(
+            printable(title),
+            ActionKind.QUICK_FIX,
+            diagnostics=[
+                lsp.Diagnostic(
+                    lines.range(problem.span),
+                    problem.message,
+                    lsp.DiagnosticSeverity.Error,
+                    problem.code.value,
+                    source="qasmap",
+                )
+            ],
+            is_preferred=is_preferred,
+            edit=server.workspace_edit({snapshot.uri: [lines.edit(*edit)]}),
+        )
+        for title, problem, edit, is_preferred in quick_fixes(snapshot, span)
+    ]
+
+
+def _commands(
+    server: Server, snapshot: Snapshot, context: lsp.CodeActionContext
+) -> Iterator[lsp.CodeAction]:
+    """For one who asks for source actions, or has no lens. Never in the light bulb or on saving."""
+    if context.trigger_kind != lsp.CodeActionTriggerKind.Invoked:
+        return
+    if not context.only and server.client.has("text_document.code_lens"):
+        return
+
+    def action(title: str, kind: ActionKind, name: Command, **more: str) -> lsp.CodeAction:
+        command = lsp.Command(title=title, command=name, arguments=[{"uri": snapshot.uri, **more}])
+        return lsp.CodeAction(title, kind, command=command)
+
+    if snapshot.analysis.circuit.qubit_count:
+        yield action("Simulate", ActionKind.SIMULATE, Command.SIMULATE)
+    for language, target in TARGETS.items():
+        yield action(f"Export to {target.title}", ActionKind.EXPORT, Command.EXPORT, to=language)
 
 
 def _is_wanted(action: lsp.CodeAction, only: Sequence[str] | None) -> bool:
@@ -129,7 +155,9 @@ async def _complete(
     # A light bulb is asked for at every move of the cursor, and must not wait for a search.
     if revision.is_mapping and context.trigger_kind == lsp.CodeActionTriggerKind.Automatic:
         for action in actions:
-            action.command = lsp.Command(title=action.title, command=MAP, arguments=[{"uri": uri}])
+            action.command = lsp.Command(
+                title=action.title, command=Command.MAP, arguments=[{"uri": uri}]
+            )
             action.data = None
         return
     edit = server.workspace_edit({uri: await rewrite(revision)})

@@ -1,32 +1,27 @@
-"""Help with writing: completion, signatures, hovers, fixes, formatting, colours and folds."""
+"""Help with writing: completion, signatures, formatting, colours and folds."""
 
 import asyncio
 
 from lsprotocol import types as lsp
 
-from qasmap.errors import printable
 from qasmap.problems import Span
 from qasmap_lsp.features import semantic_tokens as colours
 from qasmap_lsp.features.completion import completions
 from qasmap_lsp.features.folding import folds
 from qasmap_lsp.features.formatting import formatting_edits
-from qasmap_lsp.features.hover import meaning_at
-from qasmap_lsp.features.quick_fixes import quick_fixes
 from qasmap_lsp.features.signature import signature_at
-from qasmap_lsp.handlers.actions import QUICK_FIX
-from qasmap_lsp.protocol import Json
+from qasmap_lsp.rpc import Json
 from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
 
+_LAST_BASIC_KIND = lsp.CompletionItemKind.Reference
+"""A client that lists no kinds knows no later one."""
 _MOST_FOLDS = 5000
 _LONGEST_COLOURED_WHOLE = 2**20
 """Past this many characters, sending every name's colour after each edit would hold up typing."""
 
 
 def register(server: Server) -> None:
-    server.hovers.append(meaning_at)
-    server.code_actions.append(lambda snapshot, span: _fixes(server, snapshot, span))
-
     @server.feature(lsp.TEXT_DOCUMENT_COMPLETION, lsp.CompletionOptions(['"', "/", "="]))
     async def complete(params: lsp.CompletionParams) -> list[lsp.CompletionItem]:
         snapshot, offset = await server.snapshot_at(params.text_document.uri, params.position)
@@ -35,11 +30,12 @@ def register(server: Server) -> None:
             # In code these characters are operators, and a list would only be in the way.
             items = items if is_path else []
         has_snippets = server.client.has("text_document.completion.completion_item.snippet_support")
+        has_kinds = server.client.has("text_document.completion.completion_item_kind.value_set")
         lines = snapshot.lines
         return [
             lsp.CompletionItem(
                 item.label,
-                kind=item.kind,
+                kind=item.kind if has_kinds or item.kind <= _LAST_BASIC_KIND else None,
                 detail=item.detail or None,
                 documentation=item.documentation or None,
                 sort_text=f"{number:05}",
@@ -111,25 +107,3 @@ async def _formatted(server: Server, uri: str, where: lsp.Range | None) -> list[
     edits = await asyncio.to_thread(formatting_edits, snapshot, within)
     server.require_current(snapshot)
     return [snapshot.lines.edit(*edit) for edit in edits]
-
-
-def _fixes(server: Server, snapshot: Snapshot, span: Span) -> list[lsp.CodeAction]:
-    lines = snapshot.lines
-    return [
-        lsp.CodeAction(
-            printable(title),
-            QUICK_FIX,
-            diagnostics=[
-                lsp.Diagnostic(
-                    lines.range(problem.span),
-                    problem.message,
-                    lsp.DiagnosticSeverity.Error,
-                    problem.code.value,
-                    source="qasmap",
-                )
-            ],
-            is_preferred=is_preferred,
-            edit=server.workspace_edit({snapshot.uri: [lines.edit(*edit)]}),
-        )
-        for title, problem, edit, is_preferred in quick_fixes(snapshot, span)
-    ]

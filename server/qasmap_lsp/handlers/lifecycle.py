@@ -5,7 +5,7 @@ import os
 
 from lsprotocol import types as lsp
 
-from qasmap_lsp.positions import difference
+from qasmap_lsp.features.edits import difference
 from qasmap_lsp.server import Server
 from qasmap_lsp.settings import SECTION
 
@@ -57,8 +57,7 @@ def register(server: Server) -> None:
     @server.feature(lsp.TEXT_DOCUMENT_DID_CLOSE)
     def did_close(params: lsp.DidCloseTextDocumentParams) -> None:
         server.close(params.text_document.uri)
-        cleared = {"uri": params.text_document.uri, "diagnostics": []}
-        server.protocol.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, cleared)
+        server.client.publish(params.text_document.uri, [])
 
     @server.feature(lsp.WORKSPACE_DID_CHANGE_CONFIGURATION)
     def did_change_configuration(params: lsp.DidChangeConfigurationParams) -> None:
@@ -88,6 +87,6 @@ def _is_running(process: int | None) -> bool:
         return False
     try:
         os.kill(process, 0)
-    except OSError as error:
+    except (OSError, OverflowError) as error:
         return isinstance(error, PermissionError)
     return True

@@ -14,7 +14,7 @@ from qasmap_lsp.features.navigation import definition_at, highlights, references
 from qasmap_lsp.features.outline import Entry, outline
 from qasmap_lsp.features.rename import RenameError, rename, renameable
 from qasmap_lsp.positions import Lines
-from qasmap_lsp.protocol import Json, RequestFailedError
+from qasmap_lsp.rpc import Json, RequestFailedError
 from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
 

@@ -5,26 +5,29 @@ from contextlib import suppress
 from typing import Any
 
 from lsprotocol import types as lsp
-from pygls.exceptions import JsonRpcContentModified
+from pygls.exceptions import JsonRpcContentModified, JsonRpcInvalidParams
 
-from qasmap.problems import ProblemError, Span
-from qasmap_lsp.document import NotMappedError, Revision
+from qasmap.problems import Span
 from qasmap_lsp.features.optimizing import Goal, offers
-from qasmap_lsp.protocol import RequestFailedError, Target
+from qasmap_lsp.protocol import Command, Target
+from qasmap_lsp.refusal import REFUSALS, RefusalError, cause_of
+from qasmap_lsp.revision import Revision
+from qasmap_lsp.rpc import RequestFailedError
 from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker import jobs
 
-OPTIMIZE = "qasmap.optimize"
-KINDS = ["refactor.inline.qasmap", "refactor.rewrite.optimize", "source.optimize.qasmap"]
 _NO_CHANGE = "there is nothing here that can be changed"
 
 
 def register(server: Server) -> None:
-    @server.command(OPTIMIZE)
-    async def optimize(*arguments: Any) -> None:
-        if edit := await _edit(server, arguments[0] if arguments else None):
-            await server.workspace_apply_edit_async(lsp.ApplyWorkspaceEditParams(edit, "Optimise"))
+    @server.command(Command.OPTIMIZE.value)
+    async def optimize(argument: Any) -> None:
+        if edit := await _edit(server, argument):
+            try:
+                await server.client.apply("Optimise", edit)
+            except RefusalError as error:
+                server.client.warn(f"nothing was changed, because {error}")
         else:
             server.client.tell(_NO_CHANGE)
 
@@ -46,7 +49,9 @@ async def complete_optimizing(
     for action in actions:
         data, action.data = action.data, None
         if context.trigger_kind == lsp.CodeActionTriggerKind.Automatic:
-            action.command = lsp.Command(title=action.title, command=OPTIMIZE, arguments=[data])
+            action.command = lsp.Command(
+                title=action.title, command=Command.OPTIMIZE, arguments=[data]
+            )
         else:
             with suppress(RequestFailedError):
                 action.edit = await _edit(server, data)
@@ -65,15 +70,15 @@ async def _edit(server: Server, data: Any) -> lsp.WorkspaceEdit | None:
     revision = server.revision(Target.of(data).uri)
     if data.get("version", revision.version) != revision.version:
         raise JsonRpcContentModified
-    snapshot = await revision.snapshot()
-    text = snapshot.text
     try:
         goal = Goal(data.get("goal", Goal.OPTIMIZE))
-        span = Span(int(data.get("start", 0)), int(data.get("end", len(text))))
-        revision.check_for(next(iter(snapshot.analysis.errors), None))
+        span = Span(int(data.get("start", 0)), int(data.get("end", len(revision.lines.text))))
+    except (TypeError, ValueError, OverflowError):
+        raise JsonRpcInvalidParams("this is not the data of one of our actions") from None
+    try:
+        snapshot = await revision.without_errors()
         result = await server.worker.run(jobs.optimized, revision.file(snapshot), goal, span)
-    except (NotMappedError, ProblemError, TypeError, ValueError) as error:
-        cause = error.problem.message if isinstance(error, ProblemError) else error
-        raise RequestFailedError(f"nothing was changed, because {cause}") from None
+    except REFUSALS as error:
+        raise RequestFailedError(f"nothing was changed, because {cause_of(error)}") from None
     server.require_current(snapshot)
     return result and server.workspace_edit({snapshot.uri: [snapshot.lines.edit(*result)]})

@@ -5,9 +5,10 @@ import asyncio
 from lsprotocol import types as lsp
 
 from qasmap.files import FileError
-from qasmap_lsp.document import NotMappedError, Revision
 from qasmap_lsp.handlers.actions import rewrite
 from qasmap_lsp.inputs import real_path
+from qasmap_lsp.refusal import RefusalError
+from qasmap_lsp.revision import Revision
 from qasmap_lsp.server import Server
 from qasmap_lsp.settings import MapOnSave
 from qasmap_lsp.sidecar import sidecar_of, source_of, write_sidecar
@@ -29,7 +30,7 @@ def register(server: Server) -> None:
                 if mode is MapOnSave.IN_PLACE and await _is_circuit(revision):
                     return await rewrite(revision)
                 return []
-        except NotMappedError as error:
+        except RefusalError as error:
             reason = str(error)
         except TimeoutError:
             pass
@@ -64,7 +65,7 @@ async def _after_save(server: Server, revision: Revision) -> None:
             # One thread writes, so a later save's sidecar cannot be overtaken.
             buffer = server.buffers.get(real_path(path))
             await revision.in_analyser(lambda: write_sidecar(path, mapped.text, buffer))
-    except NotMappedError as error:
+    except RefusalError as error:
         server.client.warn(f"{path.name} was not written, because {error}")
     except FileError as error:
         server.client.warn(f"{path.name} was not written: {error.cause}")

@@ -1,1 +1,1 @@
-"""Mapping runs in a process of its own, so that a crash or a long search never stops typing."""
+"""Long work runs in other processes, so that a crash or a long search never stops typing."""

@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import traceback
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from threading import Lock
 from typing import BinaryIO
@@ -12,10 +13,12 @@ from qasmap.cancellation import Cancellation, CancelledError
 from qasmap.errors import InputError, VerificationError
 from qasmap.problems import NOWHERE, Code, ProblemError
 from qasmap_lsp.collector import calm_the_collector
-from qasmap_lsp.worker import jobs
-from qasmap_lsp.worker.messages import Cancel, Run, framed, received
+from qasmap_lsp.worker.messages import APART, Cancel, Reached, Run, framed, received
 
 _NICENESS = 5
+_NICENESS_APART = 15
+"""A simulation must yield to the mapping, as that does to the typing."""
+_LEAST_STEP = 0.01
 
 
 class _Jobs:
@@ -34,9 +37,10 @@ class _Jobs:
 
     def _run(self, job: Run) -> None:
         cancellation = self._running[job.number]
+        reporter = [self._reporter(job.number)] if job.reports_progress else []
         try:
             cancellation.check()
-            result = job.function(*job.arguments, cancellation)
+            result = job.function(*job.arguments, cancellation, *reporter)
             cancellation.check()
         except CancelledError:
             return
@@ -44,7 +48,20 @@ class _Jobs:
             result = _explained(error)
         finally:
             del self._running[job.number]
-        reply = framed((job.number, result))
+        self._send(job.number, result)
+
+    def _reporter(self, number: int) -> Callable[[float], None]:
+        reported = 0.0
+
+        def report(fraction: float) -> None:
+            nonlocal reported
+            if fraction >= reported + _LEAST_STEP:
+                self._send(number, Reached(reported := fraction))
+
+        return report
+
+    def _send(self, number: int, result: object) -> None:
+        reply = framed((number, result))
         with self._writing:
             self._replies.write(reply)
             self._replies.flush()
@@ -55,18 +72,24 @@ def _explained(error: Exception) -> ProblemError:
         return error
     if isinstance(error, InputError | VerificationError):
         return ProblemError(NOWHERE, Code.UNSUPPORTED, str(error).removeprefix("error: "))
+    if isinstance(error, MemoryError):
+        return ProblemError(NOWHERE, Code.UNSUPPORTED, "there is not enough memory")
     traceback.print_exception(error)
-    return ProblemError(NOWHERE, Code.UNSUPPORTED, f"mapping failed ({error!r}); please report it")
+    return ProblemError(NOWHERE, Code.UNSUPPORTED, f"qasmap failed ({error!r}); please report it")
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     requests, running = sys.stdin.buffer, _Jobs(sys.stdout.buffer)
     sys.stdout = sys.stderr
-    jobs.warm_up()
+    is_apart = APART in sys.argv
+    if not is_apart:
+        from qasmap_lsp.worker.jobs import warm_up
+
+        warm_up()
     calm_the_collector()
     if hasattr(os, "nice"):
-        os.nice(_NICENESS)
+        os.nice(_NICENESS_APART if is_apart else _NICENESS)
     try:
         for message in received(requests):
             running.take(message)

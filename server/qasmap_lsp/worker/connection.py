@@ -12,7 +12,7 @@ from threading import Thread
 from typing import Any, TypeVar
 
 from qasmap.problems import NOWHERE, Code, ProblemError
-from qasmap_lsp.worker.messages import Cancel, Run, framed, received
+from qasmap_lsp.worker.messages import APART, Cancel, Reached, Run, framed, received
 
 T = TypeVar("T")
 
@@ -24,9 +24,11 @@ class Worker:
     def __init__(self) -> None:
         self._numbers = count()
         self._process = _Process()
+        self._apart: set[_Process] = set()
 
     def stop(self) -> None:
-        self._process.stop()
+        for process in (self._process, *self._apart):
+            process.stop()
 
     async def run(self, function: Callable[..., T], *arguments: object, quick: bool = False) -> T:
         """Raises `ProblemError`. Cancelling the caller cancels the job."""
@@ -40,22 +42,45 @@ class Worker:
         message = "the mapping process keeps stopping; it may be out of memory"
         raise ProblemError(NOWHERE, Code.UNSUPPORTED, message)
 
+    async def run_apart(
+        self, function: Callable[..., T], argument: object, on_progress: Callable[[float], None]
+    ) -> T:
+        """In a process that ends with the job, so that it stops at once and frees its memory.
+
+        Raises `ProblemError`. `on_progress` is called in another thread.
+        """
+        self._apart.add(process := _Process(APART, on_progress=on_progress))
+        try:
+            result: T = await process.run(Run(0, function, (argument,), reports_progress=True))
+        except ConnectionError:
+            message = "its process was stopped; it may have run out of memory"
+            raise ProblemError(NOWHERE, Code.UNSUPPORTED, message) from None
+        finally:
+            self._apart.remove(process)
+            process.kill()
+        return result
+
 
 class _Process:
     """Threads do the sending and receiving, so that a long text never holds up a request."""
 
-    def __init__(self) -> None:
+    def __init__(self, *arguments: str, on_progress: Callable[[float], None] | None = None) -> None:
         self.has_ended = False
+        self._on_progress = on_progress
         self._outbox: SimpleQueue[Run | Cancel | None] = SimpleQueue()
         self._awaited: dict[int, Future[Any]] = {}
         # -P keeps the working directory off the import path: an opened folder runs no code.
-        command = sys.executable, "-P", "-m", "qasmap_lsp.worker"
+        command = sys.executable, "-P", "-m", "qasmap_lsp.worker", *arguments
         self._child = Popen(command, stdin=PIPE, stdout=PIPE)
         for work in (self._send, self._receive):
             Thread(target=work, daemon=True).start()
 
-    def stop(self) -> None:
+    def kill(self) -> None:
+        """Does not wait: giving back gigabytes takes a while."""
         self._child.kill()
+
+    def stop(self) -> None:
+        self.kill()
         self._child.wait()
 
     async def run(self, job: Run) -> Any:
@@ -85,7 +110,10 @@ class _Process:
         assert self._child.stdout
         try:
             for number, result in received(self._child.stdout):
-                self._answer(number, result)
+                if not isinstance(result, Reached):
+                    self._answer(number, result)
+                elif self._on_progress:
+                    self._on_progress(result.fraction)
         finally:
             self.has_ended = True
             self._outbox.put(None)

@@ -7,33 +7,22 @@ from typing import Any
 
 from qasmap import verify_circuit
 from qasmap.cancellation import Cancellation
+from qasmap.emit.targets import export
 from qasmap.files import read_regular_file
 from qasmap.fit import eased, misfits
 from qasmap.optimizing import optimize_analysis
-from qasmap.options import Effort, MapOptions, Method
+from qasmap.options import Effort, Language, MapOptions, Method
 from qasmap.pipeline import Compiled, Plan, compile_analysis, make_plan
 from qasmap.problems import Span
 from qasmap.report import Report
-from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.semantics import Analysis, analyse
 from qasmap.view import chip_model, view_model
 from qasmap_devices import Device, load_device
 from qasmap_lsp.features.edits import Edit, difference
 from qasmap_lsp.features.hints import hints_of
 from qasmap_lsp.features.optimizing import Goal, Redundancy, recipe_for, redundancies
-from qasmap_lsp.inputs import Inputs
 from qasmap_lsp.mapped import Findings, Mapped, operand_places
-
-
-@dataclass(frozen=True)
-class File:
-    uri: str
-    text: str
-    folder: Path | None
-    included: Mapping[str, str]
-    """As the server read them, by real path."""
-
-    def reader(self) -> IncludeReader:
-        return Inputs(self.folder, self.included).read
+from qasmap_lsp.worker.file import File
 
 
 @dataclass(frozen=True)
@@ -81,6 +70,10 @@ def optimized(file: File, goal: Goal, span: Span, cancellation: Cancellation) ->
     recipe = recipe_for(goal, source, span)
     result = optimize_analysis(source, recipe, file.reader(), cancellation, span)
     return None if result is source else difference(source.text, result.text)
+
+
+def exported(file: File, language: Language, cancellation: Cancellation) -> str:
+    return export(_analyse(file, cancellation), language)
 
 
 def verify_pair(

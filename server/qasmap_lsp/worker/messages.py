@@ -4,6 +4,8 @@ import pickle
 from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
+APART = "apart"
+"""The argument of a process that is started for one job."""
 _LENGTH_BYTES = 8
 
 
@@ -14,7 +16,15 @@ class Run(NamedTuple):
     function: Callable[..., Any]
     """Gets a `Cancellation` after its arguments."""
     arguments: tuple[Any, ...]
-    is_quick: bool
+    is_quick: bool = False
+    reports_progress: bool = False
+    """Then it gets one more argument, to call with the fraction done."""
+
+
+class Reached(NamedTuple):
+    """Sent like a result, any number of times before it."""
+
+    fraction: float
 
 
 class Cancel(NamedTuple):

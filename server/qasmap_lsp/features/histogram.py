@@ -1,0 +1,35 @@
+"""What a simulation measured.
+
+1,024 shots of c[1:0] gave 2 outcomes
+11  530   51.8%  ████████████████████
+00  494   48.2%  ██████████████████▋
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+from qasmap.errors import printable
+from qasmap.words import counted
+
+SHOTS = 1024
+_MOST_BITS = 2**20
+"""In all the outcomes that are sent: a register can have a million."""
+
+
+@dataclass(frozen=True)
+class Histogram:
+    caption: str
+    shots: int
+    counts: list[tuple[str, int]]
+    """The most frequent first. As an object's keys, JavaScript would reorder them."""
+    text: str
+    """The caption, and bars."""
+
+
+def histogram_of(counts: Mapping[str, int], legend: str, bars: str) -> Histogram:
+    shots, width = sum(counts.values()), max(map(len, counts))
+    outcomes = counted(len(counts), "outcome")
+    caption = f"{counted(shots, 'shot')} of {printable(legend)} gave {outcomes}"
+    sent = islice(counts.items(), max(1, _MOST_BITS // max(1, width)))
+    return Histogram(caption, shots, list(sent), f"{caption}\n{bars}".rstrip())

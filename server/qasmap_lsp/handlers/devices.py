@@ -1,0 +1,81 @@
+"""Choosing a file's device, and comparing the catalogue's."""
+
+from dataclasses import replace
+
+from qasmap.comparison import Comparison, at_its_best, comparison_of, rank
+from qasmap.mapping.width import width_problem
+from qasmap.problems import ProblemError
+from qasmap.settings import device_comment_edit
+from qasmap_devices import Device, load_device
+from qasmap_lsp.catalogue import catalogue
+from qasmap_lsp.features.lens import figures
+from qasmap_lsp.progress import Progress
+from qasmap_lsp.protocol import Command, Target
+from qasmap_lsp.refusal import RefusalError
+from qasmap_lsp.server import Server
+from qasmap_lsp.snapshot import Snapshot
+from qasmap_lsp.worker import jobs
+
+_NOT_COMPARED = "nothing was compared"
+
+
+def register(server: Server) -> None:
+    @server.own_command(Command.CHOOSE_DEVICE, "the device was not changed")
+    async def choose(target: Target) -> None:
+        if name := target.device or await _ask_for_device(server, target.uri):
+            revision = server.revision(target.uri)
+            load_device(name, revision.folder)
+            edit = revision.lines.edit(*device_comment_edit(revision.lines.text, name))
+            await server.client.apply(
+                "Choose a device", server.workspace_edit({target.uri: [edit]})
+            )
+
+    @server.own_command(Command.COMPARE_DEVICES, _NOT_COMPARED)
+    async def show_comparison(target: Target) -> None:
+        name, rows = server.revision(target.uri).document.name, await _comparison(server, target)
+        summary = ";\n".join(f"{row.device}: {_outcome(row)}" for row in rows)
+        server.client.tell(f"{name}, best first:\n{summary}")
+
+    @server.own_request("qasmap/compare", _NOT_COMPARED)
+    async def compare(target: Target) -> object:
+        rows = await _comparison(server, target)
+        return [{"name": row.device, "description": _outcome(row)} for row in rows]
+
+
+async def _ask_for_device(server: Server, uri: str) -> str | None:
+    snapshot = await server.revision(uri).checked()
+    line = f"line:{max(snapshot.analysis.circuit.qubit_count, 2)}"
+    return await server.client.choice("Map to which device?", [*_large_enough(snapshot), line])
+
+
+async def _comparison(server: Server, target: Target) -> list[Comparison]:
+    revision = server.revision(target.uri)
+    snapshot = await revision.without_errors()
+    if not (chips := _large_enough(snapshot)):
+        raise RefusalError("no chip in the catalogue has enough qubits")
+    title = f"Comparing devices for {revision.document.name}"
+    progress = Progress(server.client, title, target.work_done_token)
+
+    async def compare() -> list[Comparison]:
+        rows: list[Comparison] = []
+        # One at a time, which leaves a thread for the files being edited.
+        for name, chip in chips.items():
+            job = revision.job(snapshot, chip)
+            job = replace(job, options=at_its_best(job.options, chip))
+            try:
+                rows.append(comparison_of(name, await server.worker.run(jobs.report_on, job)))
+            except ProblemError as error:
+                rows.append(Comparison(name, error=error.problem.message))
+            progress.reach(len(rows) / len(chips))
+        return sorted(rows, key=rank)
+
+    return await progress.run(compare())
+
+
+def _large_enough(snapshot: Snapshot) -> dict[str, Device]:
+    circuit = snapshot.analysis.circuit
+    return {name: chip for name, chip in catalogue().items() if not width_problem(circuit, chip)}
+
+
+def _outcome(row: Comparison) -> str:
+    return row.error or figures(row)

@@ -1,0 +1,269 @@
+"""One version of an open file, and the background work on it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Coroutine, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from qasmap.arrays import Ints
+from qasmap.options import Effort
+from qasmap.problems import NOWHERE, Problem, ProblemError
+from qasmap.report import Report
+from qasmap.semantics import analyse
+from qasmap_devices import Device
+from qasmap_lsp.features.hints import NO_HINTS, Hints
+from qasmap_lsp.features.histogram import Histogram
+from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE, Redundancy
+from qasmap_lsp.inputs import Inputs, path_of
+from qasmap_lsp.mapped import Findings, Mapped
+from qasmap_lsp.progress import Progress
+from qasmap_lsp.refusal import RefusalError, SupersededError, result_or
+from qasmap_lsp.settings import Settings
+from qasmap_lsp.setup import find_setup
+from qasmap_lsp.snapshot import Snapshot
+from qasmap_lsp.worker.file import File
+from qasmap_lsp.worker.jobs import Job, draft, map_file, review
+
+if TYPE_CHECKING:
+    from qasmap_lsp.document import Document
+
+T = TypeVar("T")
+
+_PAUSE_PER_CHARACTER = 1e-7
+_LONGEST_PAUSE = 0.3
+"""A long file waits for a gap in the typing, since its jobs are slow to start and to stop."""
+_PAUSE_BEFORE_REVIEW = 0.5
+_PATIENCE_SECONDS = 1.0
+"""How long a request that could do without the mapping waits for it."""
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What stays on screen from the last mapping, moving with the text, until the next one."""
+
+    hints: Hints = NO_HINTS
+    report: Report | None = None
+    device: Device | None = None
+    operands: Ints = field(default_factory=lambda: np.empty(0, np.int32))
+    """Of the circuit that was mapped."""
+
+    @staticmethod
+    def of(findings: Findings, snapshot: Snapshot) -> "Shown":
+        return Shown(
+            findings.hints, findings.report, snapshot.device, snapshot.analysis.circuit.qubits
+        )
+
+
+class Revision:
+    """One text under one set of inputs. It owns its work, so a stale result has nowhere to go."""
+
+    def __init__(self, document: "Document", version: int, is_typed: bool) -> None:
+        self.document, self.version, self.lines = document, version, document.lines
+        self.has_news = not is_typed
+        """The client cannot know that it should ask again, as it does after its own edit."""
+        self._root = document.services.workspace_folder(document.path)
+        self.folder = document.path.parent if document.path else path_of(self._root)
+        """Where relative paths start."""
+        self.inputs = Inputs(self.folder, document.services.buffers)
+        self.findings: Findings | None = None
+        """The best so far."""
+        self.failure: Problem | None = None
+        self.redundant: list[Redundancy] = []
+        self.histogram: Histogram | None = None
+        self.is_superseded = False
+        self.settled = asyncio.Event()
+        """Set while no more is to come."""
+        self._services = document.services
+        self._snapshot: Snapshot | None = None
+        self._search: asyncio.Task[Mapped | None] | None = None
+        self._is_checked = False
+        self._keepers = 0
+        """How many wait for the search even if the text changes."""
+        self._work = asyncio.create_task(self._follow_up())
+        self._owned: set[asyncio.Task[Any]] = {self._work, asyncio.create_task(self._review())}
+
+    @property
+    def is_mapping(self) -> bool:
+        return not self.settled.is_set()
+
+    def supersede(self) -> None:
+        self.is_superseded = True
+        self.settled.set()
+        for task in self._owned:
+            task.cancel()
+        if self._search and not self._keepers:
+            self._search.cancel()
+
+    async def while_current(self, work: Coroutine[Any, Any, T]) -> T:
+        """An edit stops the work, with `SupersededError`."""
+        self._owned.add(task := asyncio.create_task(work))
+        task.add_done_callback(self._owned.discard)
+        if self.is_superseded:
+            task.cancel()
+        return await result_or(SupersededError(), task)
+
+    async def wait_briefly(self) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                await self.settled.wait()
+
+    async def settings(self) -> Settings:
+        return await self._services.configuration.of(self._root)
+
+    async def snapshot(self) -> Snapshot:
+        if self._snapshot is None:
+            settings = await self.settings()
+            return await self.in_analyser(lambda: self._take_snapshot(settings))
+        return self._snapshot
+
+    async def checked(self) -> Snapshot:
+        """The snapshot, with its circuit and its misfits worked out."""
+        snapshot = await self.snapshot()
+        if not self._is_checked:
+            await self.in_analyser(lambda: (snapshot.analysis.circuit, snapshot.misfits))
+            self._is_checked = True
+        return snapshot
+
+    async def without_errors(self) -> Snapshot:
+        """For work that needs no device. Raises `RefusalError`."""
+        snapshot = await self.checked()
+        self._check_for(next(iter(snapshot.analysis.errors), None))
+        return snapshot
+
+    async def final(self, despite_edits: bool = False) -> Mapped:
+        """The mapping at the configured effort. Raises `RefusalError`."""
+        self._keepers += despite_edits
+        try:
+            snapshot = await self.checked()
+            self._check_for(snapshot.first_error)
+            if snapshot.device is None:
+                raise RefusalError("no device is chosen")
+            if despite_edits or not self.is_superseded:
+                await asyncio.wait([self._searching(snapshot)])
+        finally:
+            self._keepers -= despite_edits
+            if self.is_superseded:
+                self.supersede()
+        if self.is_superseded and not despite_edits:
+            raise SupersededError
+        if self._search is None or self._search.cancelled():
+            raise RefusalError("mapping was cancelled")
+        if mapped := self._search.result():
+            return mapped
+        raise RefusalError(self.failure.message if self.failure else "")
+
+    def file(self, snapshot: Snapshot) -> File:
+        included = {source.name: source.text for source in snapshot.analysis.included}
+        return File(snapshot.uri, snapshot.text, self.folder, included)
+
+    def job(self, snapshot: Snapshot, device: Device) -> Job:
+        return Job(**vars(self.file(snapshot)), device=device, options=snapshot.setup.options)
+
+    @contextmanager
+    def naming_lines(self) -> Iterator[None]:
+        """Turns a problem at a place in the text into a `RefusalError` that says where."""
+        try:
+            yield
+        except ProblemError as error:
+            if error.problem.span == NOWHERE:
+                raise
+            line = self.lines.line_at(error.problem.span.start) + 1
+            raise RefusalError(f"of line {line}: {error.problem.message}") from None
+
+    def in_analyser(self, function: Callable[[], T]) -> Awaitable[T]:
+        return asyncio.get_running_loop().run_in_executor(self._services.analyser, function)
+
+    def _check_for(self, error: Problem | None) -> None:
+        if error:
+            line = self.lines.line_at(error.span.start) + 1
+            raise RefusalError(f"line {line} has an error: {error.message}")
+
+    def _take_snapshot(self, settings: Settings) -> Snapshot:
+        if self._snapshot is None:
+            document, lines, read = self.document, self.lines, self.inputs.read
+            root = path_of(self._root) or self.folder
+            setup = find_setup(lines.text, self.folder, root, settings, self.inputs)
+            analysis = document.analysis = analyse(lines.text, read, document.analysis)
+            self._snapshot = Snapshot(
+                document.uri, self.version, document.path, lines, analysis, read, setup
+            )
+        return self._snapshot
+
+    async def _follow_up(self) -> None:
+        snapshot = await self.checked()
+        if snapshot.device != self.document.shown.device:
+            self.document.shown = Shown()
+        if not snapshot.is_mappable:
+            self.settled.set()
+        self._services.announce(self, snapshot)
+        if snapshot.device is None or not self.is_mapping:
+            return
+        await asyncio.sleep(min(_LONGEST_PAUSE, len(snapshot.text) * _PAUSE_PER_CHARACTER))
+        if self._search is None and self._needs_draft(snapshot):
+            await self._draft(snapshot, self.job(snapshot, snapshot.device))
+        self._searching(snapshot)
+
+    async def _review(self) -> None:
+        """Last of all, and only once the typing has stopped."""
+        await self.settled.wait()
+        await asyncio.sleep(_PAUSE_BEFORE_REVIEW)
+        snapshot = await self.checked()
+        analysis = snapshot.analysis
+        if analysis.errors or len(analysis.circuit) > MOST_OPERATIONS_TO_FADE:
+            return
+        with suppress(ProblemError):
+            self.redundant = await self._services.worker.run(review, self.file(snapshot))
+        if self.redundant:
+            self.has_news = True
+            self._services.announce(self, snapshot)
+
+    def _needs_draft(self, snapshot: Snapshot) -> bool:
+        """After a change to a comment or an angle, the hints on show beat any draft."""
+        is_shown = np.array_equal(self.document.shown.operands, snapshot.analysis.circuit.qubits)
+        return snapshot.setup.options.effort is not Effort.FAST and not is_shown
+
+    async def _draft(self, snapshot: Snapshot, job: Job) -> None:
+        job = replace(job, options=replace(job.options, effort=Effort.FAST))
+        with suppress(ProblemError), self._progress(snapshot):
+            self._learn(snapshot, await self._services.worker.run(draft, job, quick=True))
+
+    def _searching(self, snapshot: Snapshot) -> asyncio.Task[Mapped | None]:
+        if self._search is None or self._search.cancelled():
+            self.settled.clear()
+            self._search = asyncio.create_task(self._run_search(snapshot))
+        return self._search
+
+    async def _run_search(self, snapshot: Snapshot) -> Mapped | None:
+        assert snapshot.device
+        job, mapped = self.job(snapshot, snapshot.device), None
+        try:
+            with self._progress(snapshot):
+                is_quick = job.options.effort is Effort.FAST
+                mapped = await self._services.worker.run(map_file, job, quick=is_quick)
+        except ProblemError as error:
+            self.failure = error.problem
+        # A draft may still be running, if somebody asked for this result early.
+        self._work.cancel()
+        self.settled.set()
+        self._learn(snapshot, mapped)
+        return mapped
+
+    def _progress(self, snapshot: Snapshot) -> AbstractContextManager[None]:
+        def give_up() -> None:
+            self._work.cancel()
+            if self._search:
+                self._search.cancel()
+            self.settled.set()
+            # A draft's hints would not add up to what the action inserts.
+            self._learn(snapshot, None)
+
+        return Progress(self._services.client, f"Mapping {self.document.name}").showing(give_up)
+
+    def _learn(self, snapshot: Snapshot, findings: Findings | None) -> None:
+        self.findings, self.has_news = findings, True
+        if not self.is_superseded:
+            self.document.shown = Shown.of(findings, snapshot) if findings else Shown()
+            self._services.announce(self, snapshot)
