@@ -18,7 +18,7 @@ return {
     ['qasmap/status'] = display.on_status,
     ['workspace/codeLens/refresh'] = display.on_lens_refresh,
   },
-  -- Lenses lead to the plugin's picker and diff, in place of the server's plain ones.
+  -- Lenses lead to the plugin's pickers and windows, in place of the server's plain ones.
   commands = {
     ['qasmap.chooseDevice'] = function()
       require('qasmap.devices').choose()
@@ -28,6 +28,9 @@ return {
     end,
     ['qasmap.preview'] = function()
       require('qasmap.preview').show()
+    end,
+    ['qasmap.simulate'] = function()
+      require('qasmap.histogram').simulate()
     end,
   },
 }

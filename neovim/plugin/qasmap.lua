@@ -42,6 +42,10 @@ vim.api.nvim_create_user_command('QasmapPreview', function()
   require('qasmap.preview').show()
 end, { desc = 'Show the mapped circuit as a diff' })
 
+vim.api.nvim_create_user_command('QasmapSimulate', function()
+  require('qasmap.histogram').simulate()
+end, { desc = 'Simulate this file, and show a histogram' })
+
 vim.api.nvim_create_autocmd('LspAttach', {
   group = vim.api.nvim_create_augroup('qasmap', {}),
   desc = 'Show the hints and the lenses of qasmap',

@@ -13,6 +13,22 @@ cz q[0], q[2];  // the far pair
 ]]
 local ON_A_LINE = '// qasmap: device=line:3\n' .. CIRCUIT
 local ON_A_RING = '// qasmap: device=ring:3\n' .. CIRCUIT
+local LOPSIDED = [[
+OPENQASM 3.0;
+include "stdgates.inc";
+qubit[2] q;
+ry(2*pi/3) q[0];
+cx q[0], q[1];
+]]
+local LONG = [[
+OPENQASM 3.0;
+include "stdgates.inc";
+qubit[24] q;
+for int layer in [1:100] {
+  rx(0.3) q;
+  for int i in [0:23] { cx q[i], q[(i + 1 + layer % 20) % 24]; }
+}
+]]
 local HINT = '%+1 %a+'
 local HEADER = '// qasmap mapping'
 
@@ -171,7 +187,7 @@ test('lenses choose and compare devices', { ['circuit.qasm'] = CIRCUIT }, nil, f
   editor:is_told('qasmap: .*device')
   editor:type(':QasmapDevice line:3<CR>')
   editor:sees('depth %d+.*[Cc]ompare')
-  will_pick(editor, '[Cc]ompare', '^ibm_fez +1 %a+ · depth %d+')
+  will_pick(editor, '[Cc]ompare', '^ibm_fez +%d SWAP.*, depth %d+')
   run_lens(editor)
   has_status(editor, '^ibm_fez')
 end)
@@ -263,6 +279,36 @@ test('exporting', { ['circuit.qasm'] = ON_A_LINE }, nil, function(editor)
   editor:sees(HINT)
   editor:type(':QasmapExport quil<CR>')
   editor:sees('CNOT 0 1')
+end)
+
+test('the lens shows a histogram', { ['circuit.qasm'] = LOPSIDED }, nil, function(editor)
+  editor:sees('Simulate')
+  will_pick(editor, '^Simulate')
+  run_lens(editor)
+  editor:sees('1,024 shots of q%[1:0%].*\n11 [^\n]*█.*\n00 [^\n]*█')
+  assert(editor:get('vim.fn.winheight(0) == 3 and not vim.bo.modifiable'))
+  editor:type('<C-w>kGoh nowhere;<Esc>:QasmapSimulate<CR>')
+  editor:sees('nothing was simulated, because line 6')
+  editor:type('q')
+  editor:has_text(LOPSIDED .. 'h nowhere;\n')
+  assert(editor:get('#vim.api.nvim_list_bufs() == 1'))
+end)
+
+test('a long simulation stops on q or an edit', { ['circuit.qasm'] = LONG }, nil, function(editor)
+  local function processes()
+    local server = editor:get('vim.api.nvim_get_proc_children(vim.fn.getpid())[1]')
+    return #vim.api.nvim_get_proc_children(server)
+  end
+  editor:sees('Simulate')
+  editor:type(':QasmapSimulate<CR>')
+  editor:sees('Simulating… [1-9]%d*%%')
+  assert(processes() == 2)
+  editor:type('q')
+  editor:await('its process to end', function()
+    return processes() == 1
+  end)
+  editor:type(':QasmapSimulate<CR><C-w>kA <Esc>')
+  editor:sees('nothing was simulated, because the file changed')
 end)
 
 os.exit(failures == 0 and 0 or 1)

@@ -2,6 +2,7 @@
 local M = {}
 
 M.HOW_TO_INSTALL = 'Run `pipx install .` in a clone of qasmap, or see :help qasmap-server.'
+M.NO_SERVER = 'no server is attached to this buffer. See :checkhealth qasmap.'
 
 --- The server on PATH, or else the one that `make` builds in the clone that holds this plugin.
 --- The project being edited is never searched: opening a file must not run what lies beside it.
@@ -53,19 +54,26 @@ end
 ---@param params table
 ---@param on_result fun(result: any)
 ---@param on_refusal? fun(message: string)
+---@return fun() cancel
 function M.request(buffer, method, params, on_result, on_refusal)
   on_refusal = on_refusal or M.warn
   local client = M.of(buffer)
   if not client then
-    return on_refusal('no server is attached to this buffer. See :checkhealth qasmap.')
+    on_refusal(M.NO_SERVER)
+    return function() end
   end
-  client:request(method, params, function(refusal, result)
+  local _, id = client:request(method, params, function(refusal, result)
     if refusal then
       on_refusal(refusal.message)
     elseif vim.api.nvim_buf_is_loaded(buffer) then
       on_result(result)
     end
   end, buffer)
+  return function()
+    if id and client.requests[id] then
+      client:cancel_request(id)
+    end
+  end
 end
 
 --- Runs one of the server's commands.

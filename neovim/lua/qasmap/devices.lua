@@ -1,6 +1,5 @@
 --- Picks a file's device, from the catalogue or from a comparison.
 local client = require('qasmap.client')
-local words = require('qasmap.words')
 
 local M = {}
 
@@ -16,6 +15,26 @@ local function use(buffer, device)
   end
 end
 
+---@param buffer integer
+---@param prompt string
+---@param devices { name: string, description: string }[]
+local function pick(buffer, prompt, devices)
+  vim.ui.select(devices, {
+    prompt = prompt,
+    format_item = function(item)
+      return ('%-18s %s'):format(item.name, item.description)
+    end,
+  }, function(item)
+    if item and item.name == OTHER.name then
+      vim.ui.input({ prompt = 'Device: ' }, function(typed)
+        use(buffer, typed)
+      end)
+    elseif item then
+      use(buffer, item.name)
+    end
+  end)
+end
+
 ---@param device string? Asked for if absent.
 function M.choose(device)
   local buffer = vim.api.nvim_get_current_buf()
@@ -23,57 +42,14 @@ function M.choose(device)
     return use(buffer, device)
   end
   client.request(buffer, 'qasmap/devices', vim.empty_dict(), function(devices)
-    table.insert(devices, OTHER)
-    vim.ui.select(devices, {
-      prompt = 'Device',
-      format_item = function(item)
-        return ('%-18s %s'):format(item.name, item.description)
-      end,
-    }, function(item)
-      if item and item.name == OTHER.name then
-        vim.ui.input({ prompt = 'Device: ' }, function(typed)
-          use(buffer, typed)
-        end)
-      elseif item then
-        use(buffer, item.name)
-      end
-    end)
+    pick(buffer, 'Device', vim.list_extend(devices, { OTHER }))
   end)
-end
-
-local function moves(row)
-  return type(row.error) == 'string' and math.huge or row.swaps + row.bridges
-end
-
-local function success(row)
-  return type(row.estimatedSuccess) == 'number' and row.estimatedSuccess or -1
 end
 
 function M.compare()
   local buffer = vim.api.nvim_get_current_buf()
   client.request(buffer, 'qasmap/compare', { uri = vim.uri_from_bufnr(buffer) }, function(rows)
-    if #rows == 0 then
-      return client.warn('no chip in the catalogue has enough qubits')
-    end
-    table.sort(rows, function(a, b)
-      if success(a) ~= success(b) then
-        return success(a) > success(b)
-      end
-      return moves(a) < moves(b)
-    end)
-    vim.ui.select(rows, {
-      prompt = 'Pick a device to use it',
-      format_item = function(row)
-        local cost = type(row.error) == 'string' and row.error
-          or ('%s · depth %d'):format(words.price(row), row.depth)
-        if success(row) >= 0 then
-          cost = ('%s · %.1f%% success'):format(cost, 100 * success(row))
-        end
-        return ('%-18s %s'):format(row.device, cost)
-      end,
-    }, function(row)
-      use(buffer, row and row.device)
-    end)
+    pick(buffer, 'Pick a device to use it', rows)
   end)
 end
 

@@ -47,7 +47,7 @@ function M.on_status(_, status, context)
       vim.b[buffer].qasmap_status = require('qasmap.words').status(status)
       vim.cmd.redrawstatus({ bang = true })
       -- While a statement is half typed, the last mapping stays.
-      if status.state == 'ready' and status.swaps then
+      if status.state == 'ready' then
         require('qasmap.preview').refresh(buffer)
       end
     end

@@ -1,5 +1,6 @@
 --- The mapped circuit beside its source, as a diff that follows the typing.
 local client = require('qasmap.client')
+local scratch = require('qasmap.scratch')
 
 local M = {}
 
@@ -7,24 +8,12 @@ local M = {}
 ---@type table<integer, integer>
 local previews = {}
 
----@param preview integer
----@param text string
-local function fill(preview, text)
-  local lines = vim.split(text:gsub('\r?\n$', ''), '\r?\n')
-  vim.bo[preview].modifiable = true
-  vim.api.nvim_buf_set_lines(preview, 0, -1, false, lines)
-  vim.bo[preview].modifiable = false
-end
-
 ---@param source integer
 ---@param window integer The one that shows the source.
 local function open(source, window)
-  local preview = vim.api.nvim_create_buf(false, true)
+  local preview = scratch.create('preview', source)
   previews[source] = preview
-  vim.api.nvim_buf_set_name(preview, 'qasmap-preview://' .. vim.api.nvim_buf_get_name(source))
-  vim.bo[preview].bufhidden = 'wipe'
   vim.bo[preview].filetype = 'openqasm'
-  vim.keymap.set('n', 'q', '<Cmd>quit<CR>', { buffer = preview, desc = 'Close the preview' })
   vim.api.nvim_create_autocmd('BufWipeout', {
     buffer = preview,
     callback = function()
@@ -47,7 +36,7 @@ function M.show()
     if not previews[source] then
       open(source, window)
     end
-    fill(previews[source], mapped.text)
+    scratch.fill(previews[source], mapped.text)
   end)
 end
 
@@ -59,7 +48,7 @@ function M.refresh(source)
   end
   client.request(source, 'qasmap/mapped', { uri = vim.uri_from_bufnr(source) }, function(mapped)
     if previews[source] then
-      fill(previews[source], mapped.text)
+      scratch.fill(previews[source], mapped.text)
     end
   end, function() end)
 end

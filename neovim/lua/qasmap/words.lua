@@ -9,7 +9,7 @@ end
 
 --- Such as "2 SWAPs, 1 bridge".
 ---@param cost { swaps: integer?, bridges: integer? }
-function M.price(cost)
+local function price(cost)
   local parts = {}
   if (cost.swaps or 0) > 0 then
     table.insert(parts, counted(cost.swaps, 'SWAP'))
@@ -25,9 +25,8 @@ function M.status(status)
   if not status.device then
     return 'no device'
   end
-  -- Errors, or a mapping that was cancelled, leave no figures.
   local news = status.state == 'mapping' and '…'
-    or status.swaps and M.price(status)
+    or status.state == 'ready' and price(status)
     or 'not mapped'
   return ('%s · %s'):format(status.device, news)
 end
