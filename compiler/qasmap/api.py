@@ -26,7 +26,7 @@ from qasmap.optimize import Recipe
 from qasmap.optimize.steps import opened_size
 from qasmap.optimizing import optimize_analysis
 from qasmap.options import NATIVE, MapOptions, OptionError, Pass, Placement, checked_option
-from qasmap.pipeline import Compiled, compile_analysis, judge_files, make_plan
+from qasmap.pipeline import Compiled, compile_analysis, make_plan
 from qasmap.problems import ProblemError
 from qasmap.qubo import QuboModel
 from qasmap.report import Report
@@ -43,6 +43,7 @@ from qasmap.settings import (
 from qasmap.source import Source
 from qasmap.stats import Stats, stats_of
 from qasmap.syntax import parse
+from qasmap.verification import judge_mapped_text
 from qasmap_devices import Device, catalogue_names, load_device
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ class OptimizeResult:
 
 @dataclass(frozen=True)
 class Verification:
-    """True only if the circuits are proved the same."""
+    """True only if the circuits are shown to be the same."""
 
     outcome: str
     """`same`, `different` or `undecided`."""
@@ -226,7 +227,9 @@ def verify_circuit(
     before = CircuitFile(original, original_path)
     after = CircuitFile(mapped, mapped_path, also_in=before.folder)
     with after.blamed():
-        verdict = judge_files(before.valid(), after.valid(), Cancellation())
+        verdict = judge_mapped_text(
+            before.valid(), after.valid(), Cancellation(), may_simulate=True
+        )
     lines = (
         span and file.source.position(span.start)[0]
         for file, span in ((after, verdict.span), (before, verdict.original_span))

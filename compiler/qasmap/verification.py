@@ -17,14 +17,18 @@ from qasmap.verify.verdict import describe
 from qasmap.witness import unpacked
 
 
-def judge_mapped_text(original: Analysis, mapped: Analysis, cancellation: Cancellation) -> Verdict:
+def judge_mapped_text(
+    original: Analysis, mapped: Analysis, cancellation: Cancellation, *, may_simulate: bool = False
+) -> Verdict:
     """Raises `ProblemError` for an error in the mapped text or a damaged header."""
     for problem in mapped.errors:
         raise ProblemError(problem.span, problem.code, problem.message)
     in_place = range(original.circuit.qubit_count)
     header = read_header(mapped.text)
     if header is None:
-        return compare(original.circuit, mapped.circuit, in_place, in_place, cancellation)
+        return compare(
+            original.circuit, mapped.circuit, in_place, in_place, cancellation, may_simulate
+        )
     for problem in misfits(mapped.circuit, header.device):
         return Verdict(Outcome.DIFFERENT, problem.message, problem.span, None)
     if header.basis:
@@ -51,7 +55,7 @@ def judge_mapped_text(original: Analysis, mapped: Analysis, cancellation: Cancel
         cancellation=cancellation,
     )
     if not header.basis:
-        return direct(mapped.circuit)
+        return direct(mapped.circuit, may_simulate=may_simulate)
     halfway = unpacked(header.witness, original.circuit, mapped.circuit, header.device.qubits)
     span, original_span = header.span, None
     if halfway is not None:
@@ -62,7 +66,7 @@ def judge_mapped_text(original: Analysis, mapped: Analysis, cancellation: Cancel
             return first_half
         else:
             original_span = first_half.original_span
-    verdict = direct(mapped.circuit)
+    verdict = direct(mapped.circuit, may_simulate=may_simulate)
     # Between stretches whose swaps have been merged away, the layout is only a guess.
     is_guess = verdict.outcome is Outcome.DIFFERENT and boundaries(original.circuit)
     if verdict.outcome is Outcome.UNDECIDED or is_guess:

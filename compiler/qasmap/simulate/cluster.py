@@ -7,7 +7,7 @@ import os
 import pickle
 import secrets
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -47,7 +47,7 @@ class ClusterExecutor(ExitStack):
         workers = self._client.nthreads().values()
         return sum(min(SLICES_IN_MEMORY, threads) for threads in workers) or SLICES_IN_MEMORY
 
-    def run(self, task: Task, numbers: Sequence[int]) -> Iterator[None]:
+    def run(self, task: Task, numbers: Sequence[int]) -> Generator[None, None, None]:
         from distributed import KilledWorker, as_completed
 
         client, folder, key = self._client, task.target.folder, secrets.token_hex(8)

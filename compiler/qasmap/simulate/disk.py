@@ -6,7 +6,7 @@ So an interrupted simulation resumes by simply starting again: what it finds don
 
 import json
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 
@@ -112,8 +112,8 @@ class DiskState:
             else:
                 waiting.append(number)
         tell(1 - len(waiting) / count)
-        if waiting:
-            for done, _ in enumerate(self._executor.run(task, waiting), count - len(waiting) + 1):
+        with closing(self._executor.run(task, waiting)) as finished:
+            for done, _ in enumerate(finished if waiting else (), count - len(waiting) + 1):
                 tell(done / count)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from qasmap.cancellation import Cancellation
 from qasmap.errors import InputError, printable
+from qasmap.problems import ProblemError
 from qasmap.simulate.branches import Answers, Explorer, OutgrownError, Question, Rehearsal
 from qasmap.simulate.budget import (
     Budget,
@@ -86,7 +87,7 @@ def _attempt(rehearsal: Rehearsal, question: Question, means: Means, shape: Shap
         folder = job_folder(means.scratch, rehearsal.start.wires.queue)
         _check_space(folder, shape, executor, means)
         try:
-            with claimed(folder):
+            with claimed(folder, hopeless=(DamageError, ProblemError, TooLargeError)):
                 return explore(
                     partial(DiskState, shape, folder, executor, means.tuning, means.note), 0
                 )

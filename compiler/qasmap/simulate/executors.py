@@ -1,7 +1,7 @@
 """Taking each slice through a stage, in this process. `cluster.py` does it in others."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from queue import LifoQueue
@@ -43,8 +43,8 @@ class Executor(Protocol):
     @property
     def slices_at_once(self) -> int: ...
 
-    def run(self, task: Task, numbers: Sequence[int]) -> Iterator[None]:
-        """Yields as each slice is finished."""
+    def run(self, task: Task, numbers: Sequence[int]) -> Generator[None, None, None]:
+        """Yields as each slice is finished. Closing it stops the work."""
 
 
 class Workbench:
@@ -97,13 +97,13 @@ class LocalExecutor:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
-    def run(self, task: Task, numbers: Sequence[int]) -> Iterator[None]:
+    def run(self, task: Task, numbers: Sequence[int]) -> Generator[None, None, None]:
         bench = Workbench(task.target.shape, self._engine)
         pool = ThreadPoolExecutor(SLICES_IN_MEMORY, "qasmap-slice")
         try:
             for future in as_completed([pool.submit(bench.work, task, each) for each in numbers]):
                 yield future.result()
-        except (KeyboardInterrupt, SystemExit):
+        except (KeyboardInterrupt, SystemExit, GeneratorExit):
             self._engine.cancellation.cancel()
             raise
         finally:

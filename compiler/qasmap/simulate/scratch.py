@@ -54,8 +54,8 @@ def remove_stages(folder: Path, keep: Iterable[Path] = ()) -> None:
 
 
 @contextmanager
-def claimed(folder: Path) -> Iterator[None]:
-    """Make the folder, keep other runs out of it, and remove it if all goes well."""
+def claimed(folder: Path, hopeless: tuple[type[Exception], ...]) -> Iterator[None]:
+    """Make the folder and keep other runs out. It stays only if the run could be resumed."""
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "lock").open("w") as lock:
         try:
@@ -63,7 +63,11 @@ def claimed(folder: Path) -> Iterator[None]:
         except (BlockingIOError, PermissionError):
             message = f"{folder}: error: the same simulation is running already"
             raise InputError(printable(message)) from None
-        yield
+        try:
+            yield
+        except hopeless:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
         remove_stages(folder)
     shutil.rmtree(folder, ignore_errors=True)
 

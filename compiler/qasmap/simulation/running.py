@@ -21,6 +21,7 @@ from qasmap.simulate.driver import Means, answer
 from qasmap.simulate.engine import Engine, Progress, ignore
 from qasmap.simulate.host import core_count, default_memory, default_scratch
 from qasmap.simulate.kernel import Amplitudes
+from qasmap.simulate.limits import MAX_OUTCOME_BITS, MAX_REPORTED_BITS
 from qasmap.simulate.machine import SUMMIT, read_machine
 from qasmap.simulate.planning import SimulationPlan, plan
 from qasmap.simulate.probe import this_machine
@@ -131,6 +132,11 @@ class _Job:
         if not measures_all:
             self.legend = _legend(circuit.bit_registers)
         self._width = len(qubits) if measures_all else circuit.bit_count
+        if rows := max(request.wanted_shots, request.top or 0):
+            most = min(MAX_OUTCOME_BITS, MAX_REPORTED_BITS // rows)
+            if self._width > most:
+                asked = f"{counted(rows, 'outcome')} of {self._width:,} bits"
+                raise OptionError(f"{asked} are too much to report; the most is {most:,} bits each")
         self.sink = StateSink(len(qubits), request.state_path)
         self.question = Question(
             qubits,

@@ -1,6 +1,7 @@
 """Whether a mapped circuit computes what the original does."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
@@ -19,8 +20,12 @@ def compare(
     initial_layout: Sequence[int],
     final_layout: Sequence[int],
     cancellation: Cancellation,
+    may_simulate: bool = False,
 ) -> Verdict:
-    """Compare up to a global phase. A layout lists the device qubit of each original qubit."""
+    """Compare up to a global phase. A layout lists the device qubit of each original qubit.
+
+    A simulation can settle what no proof does, but it is only evidence, and may take minutes.
+    """
     count = max(original.qubit_count, int(original.qubits.max(initial=-1)) + 1, len(initial_layout))
     for name, layout in ("initial", initial_layout), ("final", final_layout):
         if not len(layout) == len(set(layout)) == count or min(layout, default=0) < 0:
@@ -33,8 +38,17 @@ def compare(
         return verdict
     method = compare_flow if boundaries(original) else compare_straight
     try:
-        return method(
+        verdict = method(
             as_gates(original), as_gates(mapped), initial_layout, final_layout, cancellation
         )
     except (UndefinedValueError, FloatingPointError):
         return Verdict(Outcome.UNDECIDED, "A parameter in a gate's definition has no finite value.")
+    if may_simulate and verdict.outcome is Outcome.UNDECIDED:
+        # Every mapping is verified, and none should wait for the simulator to load.
+        from qasmap.verify.simulation import compare_by_simulation
+
+        found = compare_by_simulation(original, mapped, initial_layout, final_layout, cancellation)
+        if found and found.outcome is Outcome.DIFFERENT:
+            return replace(verdict, outcome=found.outcome, reason=found.reason)
+        return found or verdict
+    return verdict

@@ -1,0 +1,137 @@
+"""A state far larger than its memory: `python -m benchmarks.simulation_disk SCRATCH`.
+
+Runs a Sycamore-pattern circuit in a process of its own, and sets its
+time beside the plan's, the same arithmetic with no disk, and the same bytes with no arithmetic.
+Then runs the circuit followed by its inverse, which must end where it began. Leaves no files.
+"""
+
+import argparse
+import os
+import re
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import qasmap
+from examples.sycamore import sycamore
+from qasmap.cancellation import Cancellation
+from qasmap.semantics import analyse
+from qasmap.simulate.branches import Question, rehearse
+from qasmap.simulate.budget import Budget
+from qasmap.simulate.engine import Engine, aligned, blank
+from qasmap.simulate.host import core_count
+from qasmap.simulate.program import Run
+from qasmap.simulate.sizes import parse_size, size_text
+from qasmap.simulate.stages import Ending, plan_stages
+from qasmap.simulate.storage import open_piece
+from qasmap.simulate.tuning import Tuning
+
+FILE_BYTES = 32 << 20
+SLICES_TIMED = 4
+
+
+def mirrored(text: str) -> str:
+    """A Sycamore circuit and then its inverse."""
+    head, register, body = re.split(r"(qreg .*\n)", text)
+    undo = {"sqrt_x": "rx(-pi/2)", "sqrt_y": "ry(-pi/2)", "sqrt_w": "u3(-pi/2, -pi/4, pi/4)"}
+    inverse = "".join(reversed(body.splitlines(keepends=True)))
+    inverse = re.sub(r"fsim\((.*), (.*)\)", r"fsim(-\1, -\2)", inverse)
+    return head + register + body + re.sub("sqrt_.", lambda name: undo[name[0]], inverse)
+
+
+def run(text: str, **options: object) -> tuple[qasmap.Simulation, float, int]:
+    """With its seconds, and the most memory that its process held."""
+    start = time.perf_counter()
+    result = qasmap.simulate_circuit(text, **options)
+    return result, time.perf_counter() - start, resource.getrusage(0).ru_maxrss * 1024
+
+
+def run_apart(text: str, **options: object) -> tuple[qasmap.Simulation, float, int]:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(run, text, **options).result()
+
+
+def arithmetic_seconds(text: str, memory: int) -> float:
+    """Every stage on a few slices that stay in memory, scaled to all the slices."""
+    rehearsal = rehearse(Run(analyse(text).circuit, {}), Question([], True), Cancellation())
+    shape = Budget(memory, is_double=False).shape(rehearsal.width)
+    stages = plan_stages(rehearsal.legs[0][0], None, Ending(), shape, Tuning())
+    state, opening = blank(shape.local, False), stages[0].opening
+    assert opening
+    state[:], count = 0, min(SLICES_TIMED, shape.slices)
+    with Engine(core_count(), Cancellation()) as engine:
+        halves, start = engine.halves(opening, False), time.perf_counter()
+        for number in range(count):
+            engine.contract(opening, halves, state, number)
+            for stage in stages:
+                engine.run(stage.sweeps, state, number)
+    return (time.perf_counter() - start) * shape.slices / count
+
+
+def disk_rates(scratch: Path, size: int) -> tuple[float, float]:
+    """Of reading and of writing that many bytes, unbuffered, and nothing else."""
+    noise, seconds = aligned(FILE_BYTES // 8, np.float64), {}
+    np.random.default_rng(0).random(out=noise)
+    with TemporaryDirectory(dir=scratch) as folder:
+        for mode in "wr":
+            start = time.perf_counter()
+            for number in range(size // FILE_BYTES):
+                with open_piece(Path(folder, str(number)), mode, is_unbuffered=True) as file:
+                    if mode == "r":
+                        file.readinto(noise.data)
+                    else:
+                        file.write(noise.data)
+                        os.fsync(file.fileno())
+            seconds[mode] = time.perf_counter() - start
+    return size / seconds["r"], size / seconds["w"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scratch", type=Path)
+    parser.add_argument("--qubits", type=int, default=32)
+    parser.add_argument("--cycles", type=int, default=20)
+    parser.add_argument("--memory", default="2GiB")
+    parser.add_argument("--no-mirror", action="store_true")
+    given = parser.parse_args()
+    text, memory = sycamore(given.qubits, given.cycles), parse_size(given.memory)
+
+    with TemporaryDirectory(dir=given.scratch) as scratch:
+        options = {"memory": memory, "scratch": scratch}
+        plan = qasmap.plan_simulation(text, **options)
+        (schedule,) = plan.schedules
+        print(f"plan: {schedule}", flush=True)
+        result, seconds, held = run_apart(text, shots=1000, **options)
+        print(f"run: {seconds:.0f} s, {seconds / schedule.seconds:.2f}x the plan's", end="; ")
+        print(
+            f"{size_text(held)}, {held / memory:.2f}x the budget; norm {result.norm:.8f}",
+            flush=True,
+        )
+
+        arithmetic = arithmetic_seconds(text, memory)
+        read_rate, write_rate = disk_rates(Path(scratch), plan.state_bytes)
+        streaming = sum(
+            each.bytes_read / read_rate + each.bytes_written / write_rate
+            for each in schedule.stages
+        )
+        print(f"disk: reads {size_text(read_rate)}/s, writes {size_text(write_rate)}/s")
+        print(f"arithmetic alone {arithmetic:.0f} s, streaming alone {streaming:.0f} s", end="; ")
+        print(f"the run took {seconds / max(arithmetic, streaming):.2f}x the larger", flush=True)
+        if given.no_mirror:
+            return
+
+        zeros = "0" * given.qubits
+        result, seconds, held = run_apart(mirrored(text), amplitudes=[zeros], top=2, **options)
+        print(f"mirrored: {seconds:.0f} s, {size_text(held)}, norm {result.norm:.8f}", end=", ")
+        print(f"amplitude of all zeros {result.amplitudes[zeros]:.8f}, {result.probabilities}")
+        assert result.qubits == given.qubits
+        assert abs(result.amplitudes[zeros] - 1) < 1e-4
+
+
+if __name__ == "__main__":
+    main()
