@@ -14,7 +14,10 @@ buildSync({
   external: ["vscode"],
 });
 buildSync({
-  entryPoints: ["src/webview/panel.ts", "src/webview/panel.css"],
+  entryPoints: ["device", "histogram"].flatMap((page) => [
+    `src/webview/${page}.ts`,
+    `src/webview/${page}.css`,
+  ]),
   outdir: "dist",
   bundle: true,
 });
@@ -23,3 +26,4 @@ for (const name of ["view.js", "view.css"]) {
 }
 copyFileSync("../devices/qasmap_devices/device.schema.json", "dist/device.schema.json");
 copyFileSync("../examples/adder.qasm", "dist/example.qasm");
+copyFileSync("../LICENSE", "LICENSE");

@@ -1,11 +1,17 @@
 /** The chip beside the editor. It shows the circuit that last had the cursor. */
 import * as vscode from "vscode";
 import { activeCircuit, isCircuit } from "./documents";
-import { devicePage } from "./page";
+import { loadPage } from "./page";
 import type { Server } from "./server";
-import type { FromPage, ToPage } from "./webview/messages";
+import type { FromPage, ToDevice } from "./webview/messages";
 
 const VIEW_TYPE = "qasmap.device";
+
+const PAGE = {
+  title: "Device",
+  parts: ["view", "device"],
+  body: '<p id="notice" role="status" hidden></p><main id="view" hidden></main>',
+};
 
 const NOTICES = {
   "no-device": "Choose a device in the status bar to see the circuit on it.",
@@ -51,7 +57,7 @@ export class DeviceView implements vscode.Disposable {
   show(): void {
     if (this.#panel) return this.#panel.reveal(undefined, true);
     const place = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
-    this.#adopt(vscode.window.createWebviewPanel(VIEW_TYPE, "Device", place));
+    this.#adopt(vscode.window.createWebviewPanel(VIEW_TYPE, PAGE.title, place));
   }
 
   dispose(): void {
@@ -62,15 +68,8 @@ export class DeviceView implements vscode.Disposable {
     this.#panel?.dispose();
     this.#panel = panel;
     panel.onDidDispose(() => (this.#panel = undefined));
-    panel.iconPath = vscode.Uri.joinPath(this.assets, "../icon.png");
-    const { webview } = panel;
-    webview.options = {
-      enableScripts: true,
-      enableForms: false,
-      localResourceRoots: [this.assets],
-    };
-    webview.html = devicePage(webview.asWebviewUri(this.assets).toString(), webview.cspSource);
-    webview.onDidReceiveMessage((message: FromPage) => {
+    loadPage(panel, this.assets, PAGE);
+    panel.webview.onDidReceiveMessage((message: FromPage) => {
       if ("reveal" in message) return this.#reveal(message.reveal);
       // The page loads afresh each time that it comes into sight.
       this.#shown = undefined;
@@ -120,7 +119,7 @@ export class DeviceView implements vscode.Disposable {
     if (this.#editor) this.#post({ line: this.#editor.selection.active.line });
   }
 
-  #post(message: ToPage): void {
+  #post(message: ToDevice): void {
     if (this.#panel?.visible) void this.#panel.webview.postMessage(message);
   }
 

@@ -1,9 +1,8 @@
 /** Picks a file's device, from the catalogue or from a comparison. */
 import path from "node:path";
 import * as vscode from "vscode";
-import { cancellable } from "./progress";
 import type { Server } from "./server";
-import { bestFirst, literally, figures } from "./words";
+import { literally } from "./words";
 
 interface Choice extends vscode.QuickPickItem {
   device?: string;
@@ -22,15 +21,12 @@ export async function chooseDevice(server: Server, uri: vscode.Uri): Promise<voi
 }
 
 export async function compareDevices(server: Server, uri: vscode.Uri): Promise<void> {
-  const rows = await cancellable("Comparing devices", (token) =>
-    server.request("qasmap/compare", { uri: uri.toString() }, token),
-  );
+  const rows = await server.longRequest("Comparing devices", "qasmap/compare", uri);
   const current = server.status(uri)?.device;
-  if (rows.length === 0) throw new Error("no chip in the catalogue has enough qubits");
-  const choices = bestFirst(rows).map((row) => ({
-    device: row.device,
-    label: `$(${row.error ? "circle-slash" : row.device === current ? "check" : "blank"}) ${literally(row.device)}`,
-    description: row.error ? literally(row.error) : figures(row),
+  const choices = rows.map(({ name, description }) => ({
+    device: name,
+    label: `$(${name === current ? "check" : "blank"}) ${name}`,
+    description: literally(description),
   }));
   const choice = await vscode.window.showQuickPick(choices, {
     title: `What ${path.basename(uri.fsPath)} costs on each device`,
@@ -41,7 +37,7 @@ export async function compareDevices(server: Server, uri: vscode.Uri): Promise<v
 
 /** The server writes the choice in the file's comment, which outranks every other choice. */
 async function use(server: Server, uri: vscode.Uri, device: string | undefined): Promise<void> {
-  if (device) await server.execute("qasmap.chooseDevice", uri, { device });
+  if (device) await server.execute("qasmap.chooseDevice", { uri: uri.toString(), device });
 }
 
 /** Offers the choices and, since a family has any size, whatever is typed with a colon in it. */

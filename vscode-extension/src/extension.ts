@@ -5,6 +5,8 @@ import { LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
 import { chooseDevice, compareDevices } from "./devices";
 import { DeviceView } from "./deviceView";
 import { LANGUAGE } from "./documents";
+import { exportCircuit } from "./exporting";
+import { HistogramView } from "./histogramView";
 import { providePreviews, showPreview, sourceOf } from "./preview";
 import type { Target } from "./protocol";
 import { Server } from "./server";
@@ -17,16 +19,20 @@ export function activate(context: vscode.ExtensionContext): void {
   const server = (running = new Server(context));
   const assets = vscode.Uri.joinPath(context.extensionUri, "dist");
   const deviceView = new DeviceView(server, assets);
+  const histogramView = new HistogramView(server, assets);
   context.subscriptions.push(
     deviceView,
+    histogramView,
     showStatusBar(server),
     providePreviews(server),
-    circuitCommand("qasmap.map", (uri) => server.execute("qasmap.map", uri)),
-    circuitCommand("qasmap.verify", (uri) => server.execute("qasmap.verify", uri)),
-    circuitCommand("qasmap.export", (uri) => server.execute("qasmap.export", uri)),
+    ...["qasmap.map", "qasmap.optimize", "qasmap.verify"].map((name) =>
+      circuitCommand(name, (_, target) => server.execute(name, target)),
+    ),
+    circuitCommand("qasmap.export", (_, target) => exportCircuit(server, target)),
     circuitCommand("qasmap.preview", (uri) => showPreview(server, uri)),
     circuitCommand("qasmap.chooseDevice", (uri) => chooseDevice(server, uri)),
     circuitCommand("qasmap.compareDevices", (uri) => compareDevices(server, uri)),
+    circuitCommand("qasmap.simulate", (uri) => histogramView.simulate(uri)),
     vscode.commands.registerCommand("qasmap.showDevice", () => deviceView.show()),
     vscode.commands.registerCommand("qasmap.newExample", () => openExample(assets)),
     vscode.commands.registerCommand("qasmap.restart", () => server.restart()),
@@ -38,14 +44,19 @@ export async function deactivate(): Promise<void> {
   await running?.stop();
 }
 
-/** A lens passes `{uri}`, a title bar passes a `Uri`, and the palette passes nothing. */
-function circuitCommand(name: string, run: (uri: vscode.Uri) => Promise<void>): vscode.Disposable {
+/** A lens or an action passes a `Target`, a title bar passes a `Uri`, and the palette passes nothing. */
+function circuitCommand(
+  name: string,
+  run: (uri: vscode.Uri, target: Target) => Promise<void>,
+): vscode.Disposable {
   return vscode.commands.registerCommand(name, async (given?: vscode.Uri | Target) => {
     const named = given instanceof vscode.Uri ? given : given?.uri && vscode.Uri.parse(given.uri);
     const uri = named || vscode.window.activeTextEditor?.document.uri;
     try {
       if (!uri) throw new Error("open an OpenQASM file first");
-      await run(sourceOf(uri));
+      const source = sourceOf(uri);
+      const more = given instanceof vscode.Uri ? {} : given;
+      await run(source, { ...more, uri: source.toString() });
     } catch (error) {
       if (isCancellation(error)) return;
       void vscode.window.showWarningMessage(`qasmap: ${literally((error as Error).message)}`);

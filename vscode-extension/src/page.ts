@@ -1,29 +1,40 @@
-/** The device view's page. Nothing of the user's is in it: the model comes later, as a message. */
+/** The views' pages. Nothing of the user's is in them: the data comes later, as a message. */
 import { randomUUID } from "node:crypto";
+import * as vscode from "vscode";
 
-export function devicePage(assets: string, cspSource: string): string {
+interface Page {
+  title: string;
+  body: string;
+  /** The names of its script and its style sheet in `assets`, without their endings. */
+  parts: string[];
+}
+
+export function loadPage(panel: vscode.WebviewPanel, assets: vscode.Uri, page: Page): void {
+  const { webview } = panel;
+  const folder = webview.asWebviewUri(assets).toString();
   const nonce = randomUUID().replaceAll("-", "");
   const policy = [
     "default-src 'none'",
     "base-uri 'none'",
     "form-action 'none'",
-    `style-src ${cspSource}`,
+    `style-src ${webview.cspSource}`,
     `script-src 'nonce-${nonce}'`,
   ];
-  return `<!doctype html>
+  const links = page.parts.map(
+    (part) =>
+      `<link rel="stylesheet" href="${folder}/${part}.css">` +
+      `<script defer nonce="${nonce}" src="${folder}/${part}.js"></script>`,
+  );
+  panel.iconPath = vscode.Uri.joinPath(assets, "../icon.png");
+  webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
+  webview.html = `<!doctype html>
 <html lang="en">
   <head>
     <meta charset="utf-8">
     <meta http-equiv="Content-Security-Policy" content="${policy.join("; ")}">
-    <title>Device</title>
-    <link rel="stylesheet" href="${assets}/view.css">
-    <link rel="stylesheet" href="${assets}/panel.css">
+    <title>${page.title}</title>
+    ${links.join("\n")}
   </head>
-  <body>
-    <p id="notice" role="status" hidden></p>
-    <main id="view" hidden></main>
-    <script nonce="${nonce}" src="${assets}/view.js"></script>
-    <script nonce="${nonce}" src="${assets}/panel.js"></script>
-  </body>
+  <body>${page.body}</body>
 </html>`;
 }

@@ -2,7 +2,6 @@
 import path from "node:path";
 import * as vscode from "vscode";
 import { LANGUAGE } from "./documents";
-import { cancellable } from "./progress";
 import type { Server } from "./server";
 
 const SCHEME = "qasmap-preview";
@@ -35,9 +34,7 @@ export function providePreviews(server: Server): vscode.Disposable {
 
 export async function showPreview(server: Server, source: vscode.Uri): Promise<void> {
   // Asking first turns a refusal into a message, and lets a long wait be cancelled.
-  await cancellable("Mapping", (token) =>
-    server.request("qasmap/mapped", { uri: source.toString() }, token),
-  );
+  await server.longRequest("Mapping", "qasmap/mapped", source);
   const preview = await vscode.workspace.openTextDocument(previewOf(source));
   await vscode.languages.setTextDocumentLanguage(preview, LANGUAGE);
   const title = `${path.basename(source.fsPath)} ↔ mapped`;

@@ -2,18 +2,21 @@
 
 export interface Target {
   uri: string;
+  device?: string;
+  to?: string;
 }
 
 export interface Cost {
-  swaps?: number | null;
-  bridges?: number | null;
-  depth?: number | null;
+  swaps?: number;
+  bridges?: number;
+  depth?: number;
   /** From 0 to 1, on a calibrated device. */
   estimatedSuccess?: number | null;
 }
 
 /** The parameters of the notification `qasmap/status`. */
-export interface Status extends Target, Cost {
+export interface Status extends Cost {
+  uri: string;
   version: number;
   device: string | null;
   deviceOrigin: "comment" | "toml" | "setting" | "header" | null;
@@ -21,32 +24,23 @@ export interface Status extends Target, Cost {
   optimal?: boolean;
 }
 
-/** The server calls a cancelled mapping "ready", and gives no figures. */
-export function understood(status: Status): Status {
-  return status.state === "ready" && status.swaps == null
-    ? { ...status, state: "cancelled" }
-    : status;
-}
-
 export interface Device {
   name: string;
-  qubits: number;
   description: string;
 }
 
-export interface Comparison extends Cost {
-  device: string;
-  error?: string;
+export interface Histogram {
+  caption: string;
+  shots: number;
+  counts: [bits: string, count: number][];
 }
 
 /** Each request's parameters and result. */
 export interface Requests {
   "qasmap/mapped": [Target, { version: number; text: string }];
   "qasmap/devices": [object, Device[]];
-  "qasmap/compare": [Target, Comparison[]];
+  "qasmap/compare": [Target, Device[]];
   "qasmap/view": [Target, { version: number; model: unknown } | null];
-  "workspace/executeCommand": [
-    { command: string; arguments: [Target & { device?: string }] },
-    unknown,
-  ];
+  "qasmap/simulate": [Target, Histogram];
+  "workspace/executeCommand": [{ command: string; arguments: [Target] }, unknown];
 }

@@ -1,4 +1,5 @@
 /** The language server's life, and the way to talk to it. */
+import { randomUUID } from "node:crypto";
 import { homedir } from "node:os";
 import * as vscode from "vscode";
 import {
@@ -9,10 +10,12 @@ import {
   RevealOutputChannelOn,
   State,
   type StaticFeature,
+  WorkDoneProgress,
 } from "vscode-languageclient/node";
 import { CIRCUITS } from "./documents";
 import { locateServer } from "./locate";
-import { type Requests, type Status, understood } from "./protocol";
+import { cancellable } from "./progress";
+import type { Requests, Status, Target } from "./protocol";
 import { selectedInterpreters } from "./python";
 import { literally } from "./words";
 
@@ -60,17 +63,32 @@ export class Server {
     params: Requests[Method][0],
     token: vscode.CancellationToken = new vscode.CancellationTokenSource().token,
   ): Promise<Requests[Method][1]> {
-    const client = await this.#client;
-    if (!client || this.problem) throw new Error(this.problem);
-    return client.sendRequest(method, params, token);
+    return (await this.#running()).sendRequest(method, params, token);
+  }
+
+  /** Shows its progress, and lets the user cancel it. */
+  longRequest<Method extends "qasmap/mapped" | "qasmap/compare" | "qasmap/simulate">(
+    title: string,
+    method: Method,
+    uri: vscode.Uri,
+  ): Promise<Requests[Method][1]> {
+    return cancellable(title, async (token, reach) => {
+      const client = await this.#running();
+      const workDoneToken = randomUUID();
+      const listener = client.onProgress(WorkDoneProgress.type, workDoneToken, (step) => {
+        if (step.kind !== "end") reach(step.percentage ?? 0);
+      });
+      try {
+        return await client.sendRequest(method, { uri: uri.toString(), workDoneToken }, token);
+      } finally {
+        listener.dispose();
+      }
+    });
   }
 
   /** Runs one of the server's commands. */
-  async execute(command: string, uri: vscode.Uri, more: { device?: string } = {}): Promise<void> {
-    await this.request("workspace/executeCommand", {
-      command,
-      arguments: [{ uri: uri.toString(), ...more }],
-    });
+  async execute(command: string, target: Target): Promise<void> {
+    await this.request("workspace/executeCommand", { command, arguments: [target] });
   }
 
   /** Each restart waits for the one before, so that only one server ever runs. */
@@ -81,6 +99,12 @@ export class Server {
   async stop(): Promise<void> {
     const client = await this.#client;
     await client?.dispose().catch((error: Error) => this.#log.warn(error.message));
+  }
+
+  async #running(): Promise<Client> {
+    const client = await this.#client;
+    if (!client || this.problem) throw new Error(this.problem);
+    return client;
   }
 
   async #start(): Promise<Client | undefined> {
@@ -106,12 +130,20 @@ export class Server {
         documentSelector: CIRCUITS,
         initializationOptions: () => vscode.workspace.getConfiguration().get<object>("qasmap"),
         synchronize: { configurationSection: "qasmap" },
+        middleware: {
+          async provideCodeLenses(document, token, next) {
+            const lenses = await next(document, token);
+            for (const { command } of lenses ?? []) {
+              if (command) command.title = literally(command.title);
+            }
+            return lenses;
+          },
+        },
         outputChannel: this.#log,
         revealOutputChannelOn: RevealOutputChannelOn.Never,
       },
     );
-    client.onNotification("qasmap/status", (sent: Status) => {
-      const status = understood(sent);
+    client.onNotification("qasmap/status", (status: Status) => {
       this.#statuses.set(status.uri, status);
       this.#changed.fire(status);
     });

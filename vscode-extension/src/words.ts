@@ -1,5 +1,5 @@
 /** The server's figures as the user reads them. */
-import type { Comparison, Cost, Status } from "./protocol";
+import type { Cost, Status } from "./protocol";
 
 const ORIGINS = {
   comment: "this file's comment",
@@ -19,7 +19,7 @@ export function price({ swaps, bridges }: Cost): string {
 }
 
 /** Such as "2 SWAPs · depth 9 · 87.2% success". */
-export function figures(cost: Cost): string {
+function figures(cost: Cost): string {
   const { depth, estimatedSuccess: success } = cost;
   const parts = [
     price(cost),
@@ -27,15 +27,6 @@ export function figures(cost: Cost): string {
     success != null && `${(100 * success).toFixed(1)}% success`,
   ];
   return parts.filter(Boolean).join(" · ");
-}
-
-/** By estimated success, inserted gates and depth. Devices that cannot run the circuit come last. */
-export function bestFirst(rows: Comparison[]): Comparison[] {
-  const success = (row: Comparison) => row.estimatedSuccess ?? -1;
-  const moves = (row: Comparison) => (row.error ? Infinity : (row.swaps ?? 0) + (row.bridges ?? 0));
-  return rows.toSorted(
-    (a, b) => success(b) - success(a) || moves(a) - moves(b) || (a.depth ?? 0) - (b.depth ?? 0),
-  );
 }
 
 /** A file names its device, so the name must not be read as an icon or a link. */

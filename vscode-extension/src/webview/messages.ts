@@ -1,6 +1,13 @@
-/** What the extension and the device view's page tell each other. */
+/** What the extension and its pages tell each other. */
+import type { Histogram } from "../protocol";
 
 /** A null model clears the view, and an empty notice goes away. */
-export type ToPage = { model: unknown } | { line: number } | { notice: string };
+export type ToDevice = { model: unknown } | { line: number } | { notice: string };
+
+export interface ToHistogram {
+  name: string;
+  histogram: Histogram;
+  isStale: boolean;
+}
 
 export type FromPage = { isLoaded: true } | { reveal: number };

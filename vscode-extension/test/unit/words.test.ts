@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { type Status, understood } from "../../src/protocol";
-import { bestFirst, price, statusText, statusTooltip } from "../../src/words";
+import type { Status } from "../../src/protocol";
+import { price, statusText, statusTooltip } from "../../src/words";
 
 const file = { uri: "file:///a.qasm", version: 1, device: "line:3", deviceOrigin: "toml" } as const;
 const ready: Status = { ...file, state: "ready", swaps: 2, bridges: 0, depth: 9, optimal: true };
@@ -21,8 +21,8 @@ test("the last price stays during a mapping, unless the device has changed", () 
 });
 
 test("a cancelled mapping is not taken for a free one", () => {
-  assert.equal(statusText(understood({ ...file, state: "ready" })), "$(warning) line:3");
-  assert.match(statusText(understood({ ...ready, swaps: 0 })), /no SWAPs/);
+  assert.equal(statusText({ ...file, state: "cancelled" }), "$(warning) line:3");
+  assert.match(statusText({ ...ready, swaps: 0 }), /no SWAPs/);
 });
 
 test("the tooltip says who chose the device", () => {
@@ -32,19 +32,4 @@ test("the tooltip says who chose the device", () => {
 test("a device's name is never an icon or a link", () => {
   const text = statusText({ ...ready, device: "$(bug)[go](command:x)" });
   assert.doesNotMatch(text, /\$\(bug\)|\]\(/);
-});
-
-test("a comparison is ordered by success and cost, with failures last", () => {
-  const rows = [
-    { device: "broken", swaps: null, error: "too small" },
-    { device: "far", swaps: 1, bridges: 2, depth: 5 },
-    { device: "deep", swaps: 2, bridges: 0, depth: 9 },
-    { device: "best", swaps: 2, bridges: 0, depth: 8 },
-    { device: "noisy", swaps: 3, estimatedSuccess: 0 },
-    { device: "quiet", swaps: 4, estimatedSuccess: 0.9 },
-  ];
-  assert.deepEqual(
-    bestFirst(rows).map(({ device }) => device),
-    ["quiet", "noisy", "best", "deep", "far", "broken"],
-  );
 });

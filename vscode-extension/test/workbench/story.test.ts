@@ -15,6 +15,7 @@ cz q[0], q[2];  // the far pair
 `;
 const ON_A_LINE = `// qasmap: device=line:3\n${CIRCUIT}`;
 const H_TWICE = `${CIRCUIT}h q[0];\nh q[0];\n`;
+const ODD_CHIP = '{"format": 1, "name": "$(bug)", "qubits": 3, "edges": [[0, 1], [1, 2]]}';
 const HINT = /\+1 (SWAP|bridge)/;
 const HEADER = /qasmap mapping/;
 
@@ -44,7 +45,14 @@ async function setMapOnSave(mode: string): Promise<void> {
 
 before(() =>
   bench.start({
-    files: { "circuit.qasm": ON_A_LINE, "bare.qasm": CIRCUIT, "twice.qasm": H_TWICE },
+    files: {
+      "circuit.qasm": ON_A_LINE,
+      "bare.qasm": CIRCUIT,
+      "twice.qasm": H_TWICE,
+      "named.qasm": `// qasmap: device=odd.device.json\n${CIRCUIT}`,
+      "odd.device.json": ODD_CHIP,
+      "wrong.device.json": ODD_CHIP.replace("3", '"three"'),
+    },
     serverPath: SERVER,
   }),
 );
@@ -152,6 +160,24 @@ test("gates that cancel are faded, and a quick fix removes them", async () => {
   await press("Enter");
   await bench.lacks(bench.editor, /h q\[0\];/);
   await press("Control+s");
+});
+
+test("an export opens in a file of its own", async () => {
+  await bench.run("qasmap: Export");
+  await bench.pick("Quil");
+  await bench.shows(bench.editor, /CNOT 0 1/);
+  await bench.shows(bench.page.locator(".tab.active").first(), /twice_quil/);
+  await bench.run("View: Close Editor");
+});
+
+test("a device's name is no icon in the lens, and the schema checks device files", async () => {
+  await bench.open("named.qasm");
+  await bench.shows(bench.editor.locator(".codelens-decoration"), /on \$.\(bug\)/);
+  await bench.open("wrong.device.json");
+  await underlines().waitFor();
+  await press("F8");
+  await bench.shows(bench.editor.locator(".marker-widget"), /Expected "integer"/);
+  await bench.run("View: Close Editor");
 });
 
 test("saving writes a sidecar", async () => {

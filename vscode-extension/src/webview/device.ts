@@ -1,14 +1,12 @@
 /** Runs in the device view's page, and joins view.js to the editor. */
-import type { FromPage, ToPage } from "./messages";
+import { editor } from "./editor";
+import type { ToDevice } from "./messages";
 
-declare function acquireVsCodeApi(): { postMessage(message: FromPage): void };
-
-const editor = acquireVsCodeApi();
 const notice = document.getElementById("notice")!;
 const element = document.getElementById("view")!;
 const view = qasmapView.mount(element, { onReveal: (reveal) => editor.postMessage({ reveal }) });
 
-window.addEventListener("message", ({ data }: MessageEvent<ToPage>) => {
+window.addEventListener("message", ({ data }: MessageEvent<ToDevice>) => {
   if ("model" in data) {
     element.hidden = !data.model;
     if (data.model) view.show(data.model as Model);
