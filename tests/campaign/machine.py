@@ -92,7 +92,7 @@ class Machine:
             self.knots[qubit] = Knot([qubit], own)
 
     def measure(self, qubit):
-        self.log.add(("measure", (qubit,)))
+        self.log.add(("measure", (qubit,), False))
         knot = self.knot(qubit)
         rows = knot.rows([qubit])
         sizes = np.linalg.norm(rows, axis=1)
@@ -126,7 +126,7 @@ class Fingerprint(NamedTuple):
     overlaps: dict
     """By the bits that end as 1."""
     log: set
-    """The name and the qubits of each operation that was run."""
+    """Of each operation that was run: its name, its qubits, and whether it is a swap."""
 
     def matches(self, other):
         scale = sum(self.overlaps.values())

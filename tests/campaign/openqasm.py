@@ -83,6 +83,10 @@ def power(matrix, exponent):
     return vectors * np.exp(1j * exponent * angles) @ vectors.conj().T
 
 
+def is_swap(matrix):
+    return len(matrix) == 4 and bool(abs(np.vdot(matrix, standard("swap"))) > 4 - 1e-9)
+
+
 class Run:
     def __init__(self, machine, inputs):
         self.machine, self.inputs = machine, inputs
@@ -136,7 +140,7 @@ class Run:
         elif word not in ("include", "barrier") and not text.startswith("delay["):
             name, matrix, operands = self.gate(text, scope)
             for qubits in self.broadcast(operands, scope) if operands else ():
-                self.machine.log.add((name, qubits))
+                self.machine.log.add((name, qubits, is_swap(matrix)))
                 self.machine.apply(matrix, qubits)
 
     def declare(self, word, text):

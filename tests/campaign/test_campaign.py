@@ -127,6 +127,13 @@ def test_a_planted_fault_in_a_mapping_is_caught(fault, monkeypatch):
         Trial(PLANTED, 0).run()
 
 
+def test_a_defined_gate_against_its_coupler_is_caught(monkeypatch):
+    case = PLANTED._replace(chip=PLANTED.chip | {"directed": True})
+    plant(monkeypatch, "map_circuit", r"\Z", "gate back a, b { } back q[1], q[0];")
+    with pytest.raises(WrongResultError, match="back cannot run"):
+        Trial(case, 0).run()
+
+
 @pytest.mark.parametrize(
     ("function", "language"),
     [("optimize_circuit", "qasm2"), *(("export_circuit", each) for each in cases.LANGUAGES)],

@@ -74,9 +74,9 @@ class Trial:
         if basis == "native":
             basis = ",".join(chip.get("basis", ["cz,rz,sx,x"]))
         dead, couplers = dead_qubits(chip), live_couplers(chip)
-        for name, qubits in self.judged(read, text, layouts):
+        for name, qubits, is_swap in self.judged(read, text, layouts):
             fits = len(qubits) == 1 or qubits in couplers
-            fits |= qubits[::-1] in couplers and (not chip["directed"] or is_swap(name, text))
+            fits |= qubits[::-1] in couplers and (not chip["directed"] or is_swap)
             fits &= dead.isdisjoint(qubits) and max(qubits) < chip["qubits"]
             require(fits, f"{name} cannot run on {qubits}", text)
             if basis and name != "measure":
@@ -97,11 +97,6 @@ class Trial:
         found = self.experiment.run(reader(text, INPUTS), *layouts)
         require(self.expected.matches(found), "this computes something else", text)
         return found.log
-
-
-def is_swap(name, text):
-    """A swap may go against its coupler, also under another name."""
-    return name.endswith("swap") or f"gate {name.rpartition('@')[2]}" in text
 
 
 def dead_qubits(chip):
