@@ -115,7 +115,7 @@ EXCESSES = {
         "copy", lambda: QASM3 + "for int i in [0:9999] for int j in [0:9999] h q[(i + j) % 20];"
     ),
     "a subroutine that calls itself": Excess(
-        "copy", lambda: QASM3 + "def f(qubit a) { f(a); f(a); f(a); f(a); } f(q[0]);"
+        "deep", lambda: QASM3 + "def f(qubit a) { f(a); f(a); f(a); f(a); } f(q[0]);"
     ),
     "definitions that double": Excess(
         "operations",

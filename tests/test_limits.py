@@ -105,6 +105,13 @@ def chain(link, length=40):
         (QASM3 + "gate g a { for int i in [0:99] for int j in [0:99] { } }", "copy"),
         (QASM3 + "input int n;" + chain("for int i{this} in [0:0] ") + "h q[n];", "copy"),
         (QASM3 + "for int i in [0:99] h q[i % 2];" * 10, "copy"),
+        (
+            QASM3
+            + "def f0(qubit a) { h a; }"
+            + chain("def f{this}(qubit a) {{ f{last}(a); f{last}(a); }}", 15)
+            + "f15(q[0]);",
+            "copy",
+        ),
         (QASM3 + "qubit[900] r;" + chain("let a{this} = r[1:800];"), "slices"),
         (QASM3 + chain("def f{this}(qubit[900] a) {{ }}"), "slices"),
         (QASM3 + "bit[900] d;" + "if (d == 1) x q[0];" * 20, "slices"),
@@ -118,7 +125,7 @@ def chain(link, length=40):
         ("".join(f"U(0, 0, 0) ${n};" for n in range(5000)) + "barrier;" * 5000, "operations"),
         (QASM2 + "gate g a {" + "nope a;" * 1100 + "}", "not checked from here on"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_short_text_cannot_grow_without_bound(text, cause, small_limits):
     assert any(cause in problem.message for problem in analyse(text).errors)

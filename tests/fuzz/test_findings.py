@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qasmap import InputError, check_circuit, source
+from qasmap import InputError, check_circuit, map_circuit, source
 from qasmap.emit.header import read_header
 from qasmap.problems import ProblemError
 from qasmap.semantics import analyse
@@ -70,6 +70,11 @@ def test_devices(text, cause, tmp_path):
 def test_projects(text, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         read_project(tmp_path / "qasmap.toml", text)
+
+
+def test_an_annotation_on_a_statement_that_gets_a_block_of_its_own():
+    text = PRELUDE3 + "@note\nrz(f(r, 0)) q[0]; cx q[0], r;"
+    assert map_circuit(text, "line:4").qasm.count("@note") == 1
 
 
 def test_a_header_with_endless_couplers():

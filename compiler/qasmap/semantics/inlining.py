@@ -178,7 +178,9 @@ def _inline(
                 callee.declare(parameter.name, SymbolKind.VARIABLE, parameter, **fields)
         with callee.jumps.once("return", writer, callee.new_name):
             for statement in definition.body.statements:
-                callee.checker.statement(callee, statement)
+                # Only the first problem is shown, and more calls could multiply it.
+                if not findings.problems:
+                    callee.checker.statement(callee, statement)
     _blame_call(caller, symbol, node, findings)
     return result
 

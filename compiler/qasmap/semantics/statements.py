@@ -130,6 +130,9 @@ def _annotated(context: Context, annotated: nodes.Annotated) -> None:
     texts = tuple(annotation.text.rstrip() for annotation in annotated.annotations)
     stays = isinstance(statement, _PASSIVE) and not isinstance(statement, nodes.QubitDeclaration)
     if len(writer.operations) > start:
+        # The grammar has no annotation on a bare block.
+        while writer.operations[start].gate is flow.SCOPE:
+            start += 1
         first = writer.operations[start]
         writer.operations[start] = first._replace(
             instruction=first.instruction._replace(annotations=texts)
