@@ -78,11 +78,11 @@ def operations(text: str) -> float:
     return total
 
 
-def peak(precision: str, threads: int) -> float:
+def peak(precision: str, threads: int, clock: Callable[[], float]) -> float:
     """Operations a second in a large product of real matrices, which comes close to the peak."""
     matrix = np.ones((4096, 4096), np.float32 if precision == "single" else np.float64)
     with threadpool_limits(threads):
-        return 2 * len(matrix) ** 3 / timed(lambda: matrix @ matrix, 3, time.perf_counter)[0]
+        return 2 * len(matrix) ** 3 / timed(lambda: matrix @ matrix, 3, clock)[0]
 
 
 def main() -> None:
@@ -96,7 +96,7 @@ def main() -> None:
     given = parser.parse_args()
     clock = time.process_time if given.cpu_time else time.perf_counter
 
-    peaks = {each: peak(each, given.threads) for each in given.precisions}
+    peaks = {each: peak(each, given.threads, clock) for each in given.precisions}
     print(", ".join(f"peak {rate / 1e9:.0f} GFLOP/s in {each}" for each, rate in peaks.items()))
     print("| Circuit | Qubits | Precision | qasmap | Aer | × Aer | qsim | × qsim | Share of peak |")
     print("|---|--:|---|--:|--:|--:|--:|--:|--:|")

@@ -20,11 +20,11 @@ import numpy as np
 import qasmap
 from examples.sycamore import sycamore
 from qasmap.cancellation import Cancellation
+from qasmap.cores import core_count
 from qasmap.semantics import analyse
 from qasmap.simulate.branches import Question, rehearse
 from qasmap.simulate.budget import Budget
 from qasmap.simulate.engine import Engine, aligned, blank
-from qasmap.simulate.host import core_count
 from qasmap.simulate.program import Run
 from qasmap.simulate.sizes import parse_size, size_text
 from qasmap.simulate.stages import Ending, plan_stages

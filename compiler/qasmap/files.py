@@ -6,7 +6,8 @@ import re
 import secrets
 import stat
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import filterfalse
 from pathlib import Path
 from typing import BinaryIO
 
@@ -103,26 +104,40 @@ def include_reader(*folders: Path) -> IncludeReader:
 
 def write_atomically(texts: Mapping[Path, str]) -> None:
     """Each file ends up either as it was or complete, and none changes until all are ready."""
-    staged: dict[Path, Path] = {}
-    streams = [path for path in texts if is_stream(path)]
-    try:
-        for path in (each for each in texts if each not in streams):
+    with ExitStack() as stack:
+        # The stack unwinds backwards. A stream cannot be taken back, so those are last.
+        for path in *filterfalse(is_stream, reversed(list(texts))), *filter(is_stream, texts):
+            file = stack.enter_context(replacing(path))
             with _naming(path):
-                # Writing through a link keeps the link.
-                target = Path(os.path.realpath(path))
-                _refuse_irreplaceable(path)
-                staged[target] = target.with_name(f".qasmap-{secrets.token_hex(6)}.tmp")
-                _write_like(target, staged[target], texts[path])
-        for path in streams:
-            with _naming(path), path.open("a", encoding="utf-8", newline="") as stream:
-                stream.write(texts[path])
-        for target, temporary in staged.items():
-            with _naming(target):
-                temporary.replace(target)
-    finally:
-        for temporary in staged.values():
-            with suppress(OSError):
-                temporary.unlink()
+                file.write(texts[path].encode())
+                _settle(file)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is complete."""
+    if is_stream(path):
+        with _naming(path), path.open("ab") as stream:
+            yield stream
+        return
+    with _naming(path), _beside(path) as (temporary, target):
+        with temporary.open("xb") as file:
+            if target.exists():
+                old = target.stat()
+                if hasattr(os, "fchown"):
+                    with suppress(OSError):
+                        os.fchown(file.fileno(), old.st_uid, old.st_gid)
+                temporary.chmod(stat.S_IMODE(old.st_mode))
+            yield file
+            _settle(file)
+        temporary.replace(target)
+
+
+def check_writable(path: Path) -> None:
+    """So that long work is not done in vain."""
+    if not is_stream(path):
+        with _naming(path), _beside(path) as (temporary, _):
+            temporary.touch()
 
 
 def make_folder(path: Path) -> None:
@@ -147,16 +162,23 @@ def _refuse_irreplaceable(path: Path) -> None:
             raise FileError(path, "this file is read-only")
 
 
-def _write_like(target: Path, temporary: Path, text: str) -> None:
-    with temporary.open("x", encoding="utf-8", newline="") as file:
-        if target.exists():
-            old = target.stat()
-            if hasattr(os, "fchown"):
-                with suppress(OSError):
-                    os.fchown(file.fileno(), old.st_uid, old.st_gid)
-            temporary.chmod(stat.S_IMODE(old.st_mode))
-        file.write(text)
-        file.flush()
+@contextmanager
+def _beside(path: Path) -> Iterator[tuple[Path, Path]]:
+    """A name for a temporary file, and the file that it is to replace."""
+    # Writing through a link keeps the link.
+    target = Path(os.path.realpath(path))
+    _refuse_irreplaceable(path)
+    temporary = target.with_name(f".qasmap-{secrets.token_hex(6)}.tmp")
+    try:
+        yield temporary, target
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _settle(file: BinaryIO) -> None:
+    file.flush()
+    if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
         os.fsync(file.fileno())
 
 

@@ -9,10 +9,8 @@ HEAD3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 
 # Each with its numbers of parameters and of qubits.
 _DENSE = {"u3": (3, 1), "h": (0, 1), "sx": (0, 1), "rxx": (1, 2), "cu3": (3, 2), "pair": (2, 2)}
-_SPARSE = {
-    **{"x": (0, 1), "cx": (0, 2), "swap": (0, 2), "ccx": (0, 3), "cswap": (0, 3)},
-    **{"rccx": (0, 3), "c3x": (0, 4), "c4x": (0, 5), "triple": (1, 3), "exchange": (0, 2)},
-}
+_SPARSE = {"x": (0, 1), "cx": (0, 2), "swap": (0, 2), "ccx": (0, 3), "cswap": (0, 3)}
+_SPARSE |= {"rccx": (0, 3), "c3x": (0, 4), "c4x": (0, 5), "triple": (1, 3), "exchange": (0, 2)}
 _DIAGONAL = {"rz": (1, 1), "t": (0, 1), "cp": (1, 2), "cz": (0, 2), "rzz": (1, 2), "crz": (1, 2)}
 _DEFINITIONS = """\
 gate pair(s, t) a, b { rxx(s) a, b; ry(t) a; cx b, a; rz(s - t) b; cry(t / 2) a, b; }

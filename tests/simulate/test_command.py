@@ -68,7 +68,7 @@ def test_a_plan_gives_both_schedules(simulate):
         ("--shots 0", "shots must be a whole number from 1 to 10,000,000"),
         ("--seed -1", "seed must be a whole number"),
         ("--memory lots", "expected a size such as 2GiB"),
-        ("--memory 1", "2 entangled qubits needs 32 bytes of memory; 1 bytes is available"),
+        ("--memory 1", "2 entangled qubits needs 32 bytes of memory; 1 byte is available"),
         ("-p a", "NAME=VALUE"),
         ("-p a=1", "no input 'a'; it has none"),
         ("--machine summit", "add --plan"),

@@ -25,7 +25,8 @@ import itertools, os, sys
 from qasmap.cli import main
 from qasmap.simulate import storage
 
-signal, nth, write, numbers = int(sys.argv.pop()), int(sys.argv.pop()), storage.write_sealed, itertools.count(1)
+signal, nth = int(sys.argv.pop()), int(sys.argv.pop())
+write, numbers = storage.write_sealed, itertools.count(1)
 def doomed(*arguments):
     if next(numbers) == nth:
         os.kill(os.getpid(), signal)

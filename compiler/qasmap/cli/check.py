@@ -42,13 +42,14 @@ def run(
     threads: ThreadsOption = None,
 ) -> None:
     """Report errors, and gates that the device cannot run as written."""
-    from qasmap.cli.workers import outcomes, usable_cores
+    from qasmap.cli.workers import outcomes
+    from qasmap.cores import core_count
 
     job = partial(_check, device=None if device is None else load_device(device), native=native)
     inputs = find_inputs(files)
     finished = {}
     with progress("Checking", len(inputs)) as advance:
-        for file, outcome in outcomes(job, inputs, threads or usable_cores()):
+        for file, outcome in outcomes(job, inputs, threads or core_count()):
             finished[file] = outcome
             advance()
 

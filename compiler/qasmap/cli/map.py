@@ -79,7 +79,8 @@ def run(
     threads: ThreadsOption = None,
 ) -> None:
     """Rewrite circuits so that the device can run them."""
-    from qasmap.cli.workers import outcomes, usable_cores
+    from qasmap.cli.workers import outcomes
+    from qasmap.cores import core_count
 
     options = {
         "method": method,
@@ -104,7 +105,7 @@ def run(
         written = (path for each in plan.values() for path in each.files.values())
         refuse_overwriting([device_file(device)], written)
 
-    cores = threads or usable_cores()
+    cores = threads or core_count()
     job = _Job(device, options | {"threads": max(1, cores // len(plan))}, targets, costs)
     failures: list[Failure] = []
     with progress("Mapping", len(plan)) as advance:

@@ -1,10 +1,10 @@
 import json
 import sys
-from collections.abc import Iterator
 from dataclasses import asdict
 
 import qasmap
 from qasmap.cli.common import FileArgument, JsonOption, read_input, say, show
+from qasmap.cli.tables import aligned
 
 _FIGURES = {
     "qubits": "qubits",
@@ -30,18 +30,11 @@ def run(file: FileArgument, as_json: JsonOption = False) -> None:
     totals.insert(1, ("bits", stats.bits))
     rows = [[label, f"{number:,}"] for label, number in totals] + [["operations", ""]]
     rows += [[f"  {name}", f"{count:,}"] for name, count in stats.operations.items()]
-    show("".join(_aligned(rows)))
+    show("".join(aligned(rows)))
     if stats.definitions:
         rows = [["definition", *_FIGURES.values()]]
         for name, each in stats.definitions.items():
             rows.append([name, *(f"{getattr(each, field):,}" for field in _FIGURES)])
-        show("\n" + "".join(_aligned(rows)))
+        show("\n" + "".join(aligned(rows)))
     if not stats.exact:
         say("note: not exact, because of a branch, an open-ended loop or too many distinct angles")
-
-
-def _aligned(rows: list[list[str]]) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for label, *numbers in rows:
-        cells = [label.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])]
-        yield "  ".join(cells).rstrip() + "\n"

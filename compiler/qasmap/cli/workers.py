@@ -18,12 +18,6 @@ _Result = TypeVar("_Result")
 _SPAWN = multiprocessing.get_context("spawn")
 
 
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def outcomes(
     job: Callable[[Input], _Result], inputs: Sequence[Input], processes: int
 ) -> Iterator[tuple[Input, _Result | Failure]]:

@@ -13,11 +13,11 @@ from contextlib import ExitStack, suppress
 from functools import partial
 
 from qasmap.cancellation import Cancellation
+from qasmap.cores import core_count
 from qasmap.errors import InputError, printable
 from qasmap.installation import install_command
 from qasmap.simulate.engine import Engine
 from qasmap.simulate.executors import SLICES_IN_MEMORY, Task, Workbench
-from qasmap.simulate.host import core_count
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60

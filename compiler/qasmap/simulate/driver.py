@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from qasmap.cancellation import Cancellation
+from qasmap.cores import core_count
 from qasmap.errors import InputError, printable
 from qasmap.problems import ProblemError
 from qasmap.simulate.branches import Answers, Explorer, OutgrownError, Question, Rehearsal
@@ -23,7 +24,7 @@ from qasmap.simulate.cluster import ClusterExecutor
 from qasmap.simulate.disk import DiskState
 from qasmap.simulate.engine import Engine, Progress, ignore
 from qasmap.simulate.executors import Executor, LocalExecutor
-from qasmap.simulate.host import available_memory, core_count, free_space
+from qasmap.simulate.host import available_memory, free_space
 from qasmap.simulate.scratch import bytes_held, claimed, job_folder
 from qasmap.simulate.sizes import size_text
 from qasmap.simulate.stages import Shape

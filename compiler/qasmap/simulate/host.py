@@ -12,12 +12,6 @@ _SHARE_OF_MEMORY = 0.75
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
 
 
-def core_count() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def available_memory() -> int:
     amounts = [psutil.virtual_memory().available]
     for path in _CONTAINER_LIMITS:

@@ -2,6 +2,8 @@
 
 import re
 
+from qasmap.words import counted
+
 _PREFIXES = "KMGTPE"
 _SIZE = re.compile(rf"\s*(\d+\.?\d*|\.\d+)\s*(?:([{_PREFIXES}])(i?)(B?)|B)?\s*", re.IGNORECASE)
 
@@ -20,7 +22,11 @@ def size_text(size: float) -> str:
     power = max(0, int(size).bit_length() - 1) // 10
     if power > len(_PREFIXES):
         return f"2^{int(size).bit_length() - 1} bytes"
-    return f"{size / 1024**power:.4g} {_PREFIXES[power - 1]}iB" if power else f"{size:.0f} bytes"
+    return (
+        f"{size / 1024**power:.4g} {_PREFIXES[power - 1]}iB"
+        if power
+        else counted(int(size), "byte")
+    )
 
 
 def time_text(seconds: float) -> str:

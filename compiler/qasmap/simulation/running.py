@@ -10,8 +10,9 @@ from typing import TypeVar
 
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import PHYSICAL, Circuit, Kind, Register
+from qasmap.cores import core_count
 from qasmap.emit.header import read_header
-from qasmap.files import read_text
+from qasmap.files import check_writable, read_text
 from qasmap.options import OptionError
 from qasmap.problems import NOWHERE, Code, ProblemError
 from qasmap.semantics import Analysis
@@ -19,7 +20,7 @@ from qasmap.simulate.branches import Question, Rehearsal, rehearse
 from qasmap.simulate.budget import Budget, TooLargeError
 from qasmap.simulate.driver import Means, answer
 from qasmap.simulate.engine import Engine, Progress, ignore
-from qasmap.simulate.host import core_count, default_memory, default_scratch
+from qasmap.simulate.host import default_memory, default_scratch
 from qasmap.simulate.kernel import Amplitudes
 from qasmap.simulate.limits import MAX_OUTCOME_BITS, MAX_REPORTED_BITS
 from qasmap.simulate.machine import SUMMIT, read_machine
@@ -60,6 +61,8 @@ def simulate_analysis(
 ) -> Simulation:
     means = replace(_means(request, cancellation), tell=progress, note=note)
     job = _Job(analysis, request)
+    if request.state_path:
+        check_writable(request.state_path)
     with job.blamed():
         if request.state:
             job.sink.check_room(None, means.scratch, job.hint)

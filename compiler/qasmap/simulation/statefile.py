@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.format import dtype_to_descr, write_array_header_1_0
 
-from qasmap.files import is_stream
+from qasmap.files import is_stream, replacing
 from qasmap.simulate.budget import TooLargeError, bytes_in_memory, bytes_on_disk
 from qasmap.simulate.host import available_memory, free_space, nearest_folder
 from qasmap.simulate.kernel import Amplitudes
@@ -54,12 +54,10 @@ class StateSink:
             return
         shape = (1 << self._qubits,)
         header = {"descr": dtype_to_descr(first.dtype), "fortran_order": False, "shape": shape}
-        temporary = self._path.with_name(f".{self._path.name}.tmp")
-        with temporary.open("wb") as file:
+        with replacing(self._path) as file:
             write_array_header_1_0(file, header)
             for part in chain([first], parts):
                 file.write(part.data)
-        temporary.replace(self._path)
 
 
 def _held(scratch: Path) -> int:

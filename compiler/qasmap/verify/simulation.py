@@ -13,11 +13,12 @@ from qasmap.circuit import Circuit, Kind
 from qasmap.circuit.gates import SWAP
 from qasmap.circuit.matrices import euler
 from qasmap.circuit.parameter import UndefinedValueError
+from qasmap.cores import core_count
 from qasmap.simulate import readout
 from qasmap.simulate.budget import bytes_in_memory
 from qasmap.simulate.engine import Engine, ignore
 from qasmap.simulate.gates import OpaqueError, steps_of
-from qasmap.simulate.host import core_count, default_memory
+from qasmap.simulate.host import default_memory
 from qasmap.simulate.kernel import Amplitudes
 from qasmap.simulate.merging import Step
 from qasmap.simulate.stages import Ending, Shape
