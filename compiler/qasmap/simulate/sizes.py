@@ -22,11 +22,9 @@ def size_text(size: float) -> str:
     power = max(0, int(size).bit_length() - 1) // 10
     if power > len(_PREFIXES):
         return f"2^{int(size).bit_length() - 1} bytes"
-    return (
-        f"{size / 1024**power:.4g} {_PREFIXES[power - 1]}iB"
-        if power
-        else counted(int(size), "byte")
-    )
+    if not power:
+        return counted(int(size), "byte")
+    return f"{size / 1024**power:.4g} {_PREFIXES[power - 1]}iB"
 
 
 def time_text(seconds: float) -> str:
