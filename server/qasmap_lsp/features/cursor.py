@@ -8,7 +8,14 @@ from qasmap.problems import Span
 from qasmap.source import LINE_BREAK
 from qasmap.syntax import Dialect, Parsed, Tree
 from qasmap.syntax.tokens import Token, TokenKind, tokenise
-from qasmap_lsp.features.scopes import Local, Scopes, past_controls, past_modifiers, type_start
+from qasmap_lsp.features.scopes import (
+    LONGEST_STATEMENT,
+    Local,
+    Scopes,
+    past_controls,
+    past_modifiers,
+    type_start,
+)
 
 _WORD_END = re.compile(r"\w*")
 _TO_LINE_END = (TokenKind.PRAGMA, TokenKind.ANNOTATION)
@@ -49,6 +56,8 @@ class Cursor:
 def cursor_at(tree: Tree, offset: int) -> Cursor | None:
     """None in a comment, a string and other text that is not code."""
     start = _statement_start(tree, offset)
+    if offset - start > LONGEST_STATEMENT:
+        return None
     typed = tree.text[start:offset]
     tokens = list(tokenise(typed, tree.dialect))
     if _is_in_text(typed, tokens):

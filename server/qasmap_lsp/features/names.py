@@ -11,7 +11,7 @@ from qasmap.semantics import Symbol, SymbolKind
 from qasmap.source import LINE_BREAK, Source
 from qasmap.syntax import Tree
 from qasmap.syntax.tokens import Token, TokenKind, tokenise
-from qasmap_lsp.features.scopes import Local, Role, bound_names
+from qasmap_lsp.features.scopes import LONGEST_STATEMENT, Local, Role, bound_names
 from qasmap_lsp.inputs import real_path
 from qasmap_lsp.snapshot import Snapshot
 
@@ -51,10 +51,15 @@ def own_source(snapshot: Snapshot) -> Source:
     return Source(real_path(snapshot.path) if snapshot.path else snapshot.uri, snapshot.text)
 
 
+def _statements_at(tree: Tree, offset: int) -> list[Span]:
+    touched = tree.pieces_in(Span(offset, offset))
+    return [span for span, _ in touched if span.end - span.start <= LONGEST_STATEMENT]
+
+
 def token_at(tree: Tree, offset: int) -> tuple[Token, Span] | None:
     """The token at `offset`, or else a word that ends there, with its top-level statement."""
     found = None
-    for statement, _ in tree.pieces_in(Span(offset, offset)):
+    for statement in _statements_at(tree, offset):
         for token in tokenise(statement.of(tree.text), tree.dialect):
             token = token._replace(start=token.start + statement.start)
             if token.start > offset:
@@ -67,7 +72,7 @@ def token_at(tree: Tree, offset: int) -> tuple[Token, Span] | None:
 def mention_at(snapshot: Snapshot, offset: int) -> Mention | None:
     """Unlike the analysis, it also knows the names in a statement that has an error."""
     tree = snapshot.analysis.tree
-    for statement, _ in tree.pieces_in(Span(offset, offset)):
+    for statement in _statements_at(tree, offset):
         for token, local in bound_names(statement.of(tree.text), tree.dialect):
             if token.start <= offset - statement.start <= token.end:
                 meaning = local or snapshot.analysis.symbols.get(token.text)

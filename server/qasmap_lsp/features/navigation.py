@@ -15,7 +15,7 @@ from qasmap.source import Source
 from qasmap.syntax import Tree, parse
 from qasmap.syntax.tokens import TokenKind
 from qasmap_lsp.features.names import Mention, declaration_of, mention_at, own_source, token_at
-from qasmap_lsp.features.scopes import Local, bound_names
+from qasmap_lsp.features.scopes import LONGEST_STATEMENT, Local, bound_names
 from qasmap_lsp.snapshot import Snapshot
 
 
@@ -48,8 +48,8 @@ def definition_at(snapshot: Snapshot, offset: int) -> Place | None:
 
 def highlights(snapshot: Snapshot, offset: int, within: Span) -> Uses | None:
     """The uses in this file alone."""
-    mention = mention_at(snapshot, offset)
-    if mention is None:
+    mention, near = mention_at(snapshot, offset), snapshot.analysis.tree.pieces_in(within)
+    if mention is None or any(end - start > LONGEST_STATEMENT for (start, end), _ in near):
         return None
     return _uses(snapshot, mention, own_source(snapshot), snapshot.analysis.tree, within)
 

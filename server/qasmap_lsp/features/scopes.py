@@ -15,6 +15,9 @@ _QUALIFIERS = ("const", "readonly", "mutable", "input", "output")
 _WHOLE_LINES = (TokenKind.PRAGMA, TokenKind.ANNOTATION, TokenKind.CALIBRATION)
 _HEADERS = ("def", "defcal", "for")
 
+LONGEST_STATEMENT = 2**19
+"""A longer one is not read again at each move of the cursor. Text past a limit counts as one."""
+
 
 class Role(Enum):
     """What a name is good for."""

@@ -16,7 +16,7 @@ from qasmap.semantics.library import CONSTANTS
 from qasmap.syntax import Dialect, Section
 from qasmap_lsp.features.glossary import BUILT_IN_FUNCTIONS
 from qasmap_lsp.features.names import role_of
-from qasmap_lsp.features.scopes import Local, Role, bound_names
+from qasmap_lsp.features.scopes import LONGEST_STATEMENT, Local, Role, bound_names
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.snapshot import Snapshot
 
@@ -83,6 +83,8 @@ def _names(section: Section, dialect: Dialect) -> _Names:
             for found in _NAME_IN_PLAIN_CALL.finditer(section.text, start, end):
                 name = found[0]
                 rows += found.start(), len(name), numbers.setdefault(name, len(numbers))
+            continue
+        if end - start > LONGEST_STATEMENT:
             continue
         for token, local in bound_names(section.text[start:end], dialect):
             meaning = _local_colour(local, token == local.token) if local else token.text
