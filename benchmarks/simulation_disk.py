@@ -6,7 +6,6 @@ Then runs the circuit followed by its inverse, which must end where it began. Le
 """
 
 import argparse
-import os
 import re
 import resource
 import time
@@ -15,8 +14,6 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
-
 import qasmap
 from examples.sycamore import sycamore
 from qasmap.cancellation import Cancellation
@@ -24,14 +21,13 @@ from qasmap.cores import core_count
 from qasmap.semantics import analyse
 from qasmap.simulate.branches import Question, rehearse
 from qasmap.simulate.budget import Budget
-from qasmap.simulate.engine import Engine, aligned, blank
+from qasmap.simulate.engine import Engine, blank
+from qasmap.simulate.probe import disk_rates
 from qasmap.simulate.program import Run
 from qasmap.simulate.sizes import parse_size, size_text
 from qasmap.simulate.stages import Ending, plan_stages
-from qasmap.simulate.storage import open_piece
 from qasmap.simulate.tuning import Tuning
 
-FILE_BYTES = 32 << 20
 SLICES_TIMED = 4
 
 
@@ -71,24 +67,6 @@ def arithmetic_seconds(text: str, memory: int) -> float:
             for stage in stages:
                 engine.run(stage.sweeps, state, number)
     return (time.perf_counter() - start) * shape.slices / count
-
-
-def disk_rates(scratch: Path, size: int) -> tuple[float, float]:
-    """Of reading and of writing that many bytes, unbuffered, and nothing else."""
-    noise, seconds = aligned(FILE_BYTES // 8, np.float64), {}
-    np.random.default_rng(0).random(out=noise)
-    with TemporaryDirectory(dir=scratch) as folder:
-        for mode in "wr":
-            start = time.perf_counter()
-            for number in range(size // FILE_BYTES):
-                with open_piece(Path(folder, str(number)), mode, is_unbuffered=True) as file:
-                    if mode == "r":
-                        file.readinto(noise.data)
-                    else:
-                        file.write(noise.data)
-                        os.fsync(file.fileno())
-            seconds[mode] = time.perf_counter() - start
-    return size / seconds["r"], size / seconds["w"]
 
 
 def main() -> None:

@@ -22,7 +22,7 @@ from qasmap.simulate.tuning import UNIT_FLOPS, Tuning
 _WIDEST = 24 if IS_COMPILED else 20
 _KERNELS = 12
 _INDEX_QUBITS = 4
-_FILES, _FILE_BYTES = 16, 32 << 20
+_TRIAL_BYTES, _FILE_BYTES = 512 << 20, 32 << 20
 
 
 def this_machine(shape: Shape, memory: int, scratch: Path, engine: Engine) -> Machine:
@@ -48,8 +48,10 @@ def this_machine(shape: Shape, memory: int, scratch: Path, engine: Engine) -> Ma
     joining = _seconds(lambda: engine.contract(Opening(low, high, _INDEX_QUBITS, 0), halves, state))
 
     free = free_space(scratch)
-    has_room = free > 2 * _FILES * _FILE_BYTES
-    rates = _disk_rates(scratch) if shape.slices > 1 and has_room else (math.inf, math.inf)
+    has_room = free > 2 * _TRIAL_BYTES
+    rates = (
+        disk_rates(scratch, _TRIAL_BYTES) if shape.slices > 1 and has_room else (math.inf, math.inf)
+    )
     return Machine(
         "this machine",
         memory,
@@ -61,14 +63,14 @@ def this_machine(shape: Shape, memory: int, scratch: Path, engine: Engine) -> Ma
     )
 
 
-def _disk_rates(scratch: Path) -> tuple[float, float]:
+def disk_rates(scratch: Path, size: int) -> tuple[float, float]:
     """Of reading and of writing, as slices are read and written."""
     noise = aligned(_FILE_BYTES // 8, np.float64)
     np.random.default_rng(0).random(out=noise)
     with TemporaryDirectory(prefix="qasmap-", dir=nearest_folder(scratch)) as folder:
 
         def transfer(mode: str) -> None:
-            for number in range(_FILES):
+            for number in range(size // _FILE_BYTES):
                 with open_piece(Path(folder, str(number)), mode, is_unbuffered=True) as file:
                     if mode == "r":
                         file.readinto(noise.data)
@@ -77,7 +79,7 @@ def _disk_rates(scratch: Path) -> tuple[float, float]:
                         os.fsync(file.fileno())
 
         writing, reading = _seconds(lambda: transfer("w"), 1), _seconds(lambda: transfer("r"), 1)
-    return _FILES * _FILE_BYTES / reading, _FILES * _FILE_BYTES / writing
+    return size / reading, size / writing
 
 
 def _seconds(work: Callable[[], object], tries: int = 3) -> float:
