@@ -124,6 +124,12 @@ def test_an_endless_loop_is_stopped(monkeypatch):
         chances("qubit q; while (true) { x q; }")
 
 
+def test_a_definition_that_doubles_at_each_level_is_refused_at_once():
+    levels = "".join(f"gate g{n + 1} a {{ g{n} a; g{n} a; }}" for n in range(60))
+    with pytest.raises(InputError, match="at most 50,000,000 gates"):
+        chances(f"qubit q; gate g0 a {{ t a; }} {levels} g60 q;")
+
+
 def test_too_many_branches_to_list_can_still_be_sampled(monkeypatch):
     monkeypatch.setattr("qasmap.simulate.branches.MAX_BRANCHES", 16)
     body = "qubit q; bit[6] c; for int i in [0:5] { h q; c[i] = measure q; }"

@@ -126,10 +126,10 @@ class Run:
             for wire in self._measured.intersection(wires):
                 raise _UndecidedError(wire)
             values = tuple(self._number(each.value) for each in instruction.parameters)
+            self._steps += operation.gate.size
+            if self._steps > MAX_STEPS:
+                raise FaultError(f"one shot can have at most {MAX_STEPS:,} gates, once opened")
             for step in steps_of(operation.gate, values, wires):
-                self._steps += 1
-                if self._steps > MAX_STEPS:
-                    raise FaultError(f"one shot can have at most {MAX_STEPS:,} gates")
                 cancellation.check()
                 self.wires.apply(*step)
         return self._next + 1
