@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 import qasmap
 from examples.sycamore import sycamore
 from qasmap.cancellation import Cancellation
+from qasmap.cli.plan import plan_text
 from qasmap.cores import core_count
 from qasmap.semantics import analyse
 from qasmap.simulate.branches import Question, rehearse
@@ -69,46 +70,48 @@ def arithmetic_seconds(text: str, memory: int) -> float:
     return (time.perf_counter() - start) * shape.slices / count
 
 
+def time_it(text: str, memory: int, scratch: Path) -> None:
+    plan = qasmap.plan_simulation(text, memory=memory, scratch=scratch)
+    (schedule,) = plan.schedules
+    print(plan_text(plan), flush=True)
+    result, seconds, held = run_apart(text, shots=1000, memory=memory, scratch=scratch)
+    print(f"run: {seconds:.0f} s, {seconds / schedule.seconds:.2f}x the plan's", end="; ")
+    print(f"{size_text(held)}, {held / memory:.2f}x the budget; norm {result.norm:.8f}", flush=True)
+
+    arithmetic = arithmetic_seconds(text, memory)
+    read_rate, write_rate = disk_rates(scratch, plan.state_bytes)
+    streaming = sum(
+        each.bytes_read / read_rate + each.bytes_written / write_rate for each in schedule.stages
+    )
+    print(f"disk: reads {size_text(read_rate)}/s, writes {size_text(write_rate)}/s")
+    print(f"arithmetic alone {arithmetic:.0f} s, streaming alone {streaming:.0f} s", end="; ")
+    print(f"the run took {seconds / max(arithmetic, streaming):.2f}x the larger", flush=True)
+
+
+def mirror_it(text: str, qubits: int, memory: int, scratch: Path) -> None:
+    zeros, options = "0" * qubits, {"memory": memory, "scratch": scratch}
+    (schedule,) = qasmap.plan_simulation(mirrored(text), **options).schedules
+    result, _, held = run_apart(mirrored(text), amplitudes=[zeros], **options)
+    print(f"mirrored: {len(schedule.stages)} stages, {size_text(held)}", end=", ")
+    print(f"norm {result.norm:.8f}, amplitude of all zeros {result.amplitudes[zeros]:.8f}")
+    assert result.qubits == qubits
+    assert abs(result.amplitudes[zeros] - 1) < 1e-4
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scratch", type=Path)
     parser.add_argument("--qubits", type=int, default=32)
     parser.add_argument("--cycles", type=int, default=20)
-    parser.add_argument("--memory", default="2GiB")
-    parser.add_argument("--no-mirror", action="store_true")
+    parser.add_argument("--memory", type=parse_size, default="2GiB")
+    parser.add_argument("--only", choices=["time", "mirror"])
     given = parser.parse_args()
-    text, memory = sycamore(given.qubits, given.cycles), parse_size(given.memory)
-
+    text = sycamore(given.qubits, given.cycles)
     with TemporaryDirectory(dir=given.scratch) as scratch:
-        options = {"memory": memory, "scratch": scratch}
-        plan = qasmap.plan_simulation(text, **options)
-        (schedule,) = plan.schedules
-        print(f"plan: {schedule}", flush=True)
-        result, seconds, held = run_apart(text, shots=1000, **options)
-        print(f"run: {seconds:.0f} s, {seconds / schedule.seconds:.2f}x the plan's", end="; ")
-        print(
-            f"{size_text(held)}, {held / memory:.2f}x the budget; norm {result.norm:.8f}",
-            flush=True,
-        )
-
-        arithmetic = arithmetic_seconds(text, memory)
-        read_rate, write_rate = disk_rates(Path(scratch), plan.state_bytes)
-        streaming = sum(
-            each.bytes_read / read_rate + each.bytes_written / write_rate
-            for each in schedule.stages
-        )
-        print(f"disk: reads {size_text(read_rate)}/s, writes {size_text(write_rate)}/s")
-        print(f"arithmetic alone {arithmetic:.0f} s, streaming alone {streaming:.0f} s", end="; ")
-        print(f"the run took {seconds / max(arithmetic, streaming):.2f}x the larger", flush=True)
-        if given.no_mirror:
-            return
-
-        zeros = "0" * given.qubits
-        result, seconds, held = run_apart(mirrored(text), amplitudes=[zeros], top=2, **options)
-        print(f"mirrored: {seconds:.0f} s, {size_text(held)}, norm {result.norm:.8f}", end=", ")
-        print(f"amplitude of all zeros {result.amplitudes[zeros]:.8f}, {result.probabilities}")
-        assert result.qubits == given.qubits
-        assert abs(result.amplitudes[zeros] - 1) < 1e-4
+        if given.only != "mirror":
+            time_it(text, given.memory, Path(scratch))
+        if given.only != "time":
+            mirror_it(text, given.qubits, given.memory, Path(scratch))
 
 
 if __name__ == "__main__":
