@@ -95,6 +95,29 @@ def test_classical_code(body, outcome):
     assert chances(f"qubit[3] q; bit[3] c; {body}") == pytest.approx({outcome: 1})
 
 
+def test_subroutines_without_qubits_are_run():
+    body = """def odd(bit[2] b) -> bit { if (b[0] == b[1]) return 0; return 1; }
+        def half(float a) -> float { return a / 2; }
+        def bump(mutable array[int, 1] a) { a[0] += 3; }
+        qubit[3] q; bit[2] c; bit d; array[int, 1] n = {0};
+        h q[0:1]; c = measure q[0:1]; bump(n);
+        if (odd(c) && n[0] == 3) rx(half(2 * pi)) q[2]; d = measure q[2];"""
+    assert chances(body) == pytest.approx(dict.fromkeys(["000", "101", "110", "011"], 0.25))
+
+
+@pytest.mark.parametrize("declared, qubit", [("qubit q;", "q"), ("", "$0")])
+def test_global_phases_show_in_amplitudes(declared, qubit):
+    body = f"{declared} x {qubit}; gphase(0.25); for int i in [1:2] {{ gphase(i); }}"
+    assert simulate_circuit(HEAD3 + body, state=True).state == pytest.approx([0, np.exp(3.25j)])
+
+
+def test_an_input_and_a_subroutine_may_come_from_an_include(tmp_path):
+    (tmp_path / "more.inc").write_text("input int n; def twice(int a) -> int { return 2 * a; }")
+    body = 'include "more.inc"; qubit q; rx(pi / twice(n)) q;'
+    given = {"path": tmp_path / "main.qasm", "parameters": {"n": 1}}
+    assert chances(body, **given) == pytest.approx({"0": 0.5, "1": 0.5})
+
+
 def test_inputs_of_each_type():
     body = """input float a; input angle[8] b; input bit[2] m; input bool f;
         input array[float, 2] v; qubit[2] q; ry(a + v[1]) q[0]; if (f && m == 2) rx(b) q[1];"""

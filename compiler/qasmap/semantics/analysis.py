@@ -1,6 +1,7 @@
 """A whole file's meaning, put together from its sections' and reused across edits."""
 
 import re
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,12 +12,13 @@ from numpy.typing import NDArray
 
 from qasmap.circuit import PHYSICAL, Circuit, Gate, Kind, Register
 from qasmap.circuit.circuit import join
+from qasmap.circuit.flow import OTHER
 from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
 from qasmap.problems import Code, Problem, Severity, Span
 from qasmap.semantics.ancillas import with_shared_ancillas
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget
 from qasmap.semantics.context import Reference
-from qasmap.semantics.includes import IncludeReader, no_includes
+from qasmap.semantics.includes import IncludeReader, Request, no_includes
 from qasmap.semantics.library import braket_symbols, built_in_symbols
 from qasmap.semantics.lowering import Lowered, Lowering
 from qasmap.semantics.plain import PlainCalls
@@ -97,6 +99,19 @@ class Analysis:
             for span, text in part.lowered.remnants.items()
         }
 
+    def for_running(self) -> "Analysis":
+        """The same file, without the calls and global phases that mapping keeps as mere text."""
+        has_routines = any(each.routine for each in self.symbols.values())
+        if not has_routines and not self.circuit.where(lambda each: each.gate is OTHER).any():
+            return self
+        answers = ChainMap(*(part.lowered.includes for part in self._parts.values()))
+
+        def read(path: str, including: str | None) -> Source:
+            answer = answers.get(Request(path, including))
+            return answer if isinstance(answer, Source) else no_includes(path, including)
+
+        return analyse(self.text, read, is_for_running=True)
+
     def offset_of(self, symbol: Symbol) -> int | None:
         """What to add to the symbol's spans; None if it is not declared in this file."""
         return self._parts[symbol.home].offset if isinstance(symbol.home, Section) else None
@@ -146,13 +161,17 @@ class Analysis:
 
 
 def analyse(
-    text: str, read: IncludeReader = no_includes, previous: Analysis | None = None
+    text: str,
+    read: IncludeReader = no_includes,
+    previous: Analysis | None = None,
+    *,
+    is_for_running: bool = False,
 ) -> Analysis:
     """Never fails. With the analysis of an earlier text, only what the edit changed is redone."""
     tree = parse(text, previous.tree if previous else None)
     known = previous._parts if previous and previous.tree.is_braket == tree.is_braket else {}
     built_in = braket_symbols() if tree.is_braket else built_in_symbols(tree.dialect)
-    scope = Scope({symbol.name: symbol for symbol in built_in})
+    scope = Scope({symbol.name: symbol for symbol in built_in}, is_for_running=is_for_running)
     plain_calls = PlainCalls(scope, tree.dialect)
     parts: dict[Section, _Part] = {}
     problems: list[Problem] = []
@@ -202,7 +221,8 @@ def _physical_problems(analysis: Analysis, first_use: Span, scope: Scope) -> Ite
 def _bare_barriers(circuit: Circuit) -> NDArray[np.intp]:
     rows = np.flatnonzero(circuit.widths == 0)
     calls = (circuit.instructions[code] for code in circuit.codes[rows].tolist())
-    return rows[np.fromiter((call.gate.kind is not Kind.CLASSICAL for call in calls), np.bool_)]
+    kinds = Kind.BARRIER, Kind.DIRECTIVE
+    return rows[np.fromiter((call.gate.kind in kinds for call in calls), np.bool_)]
 
 
 def _with_bare_barriers_filled(circuit: Circuit) -> Circuit:

@@ -118,9 +118,8 @@ def _variable(context: Context, statement: nodes.Declaration, of: Type) -> Load:
         context, spelling or name.text, of, register.members if register else range(0)
     )
     kind = SymbolKind.BITS if register else SymbolKind.VARIABLE
-    context.declare(
-        name, kind, statement, register=register, value=variable, type=of, spelling=spelling
-    )
+    fields = {"register": register, "value": variable, "type": of, "spelling": spelling}
+    context.declare(name, kind, statement, is_input=statement.qualifier == "input", **fields)
     return variable
 
 

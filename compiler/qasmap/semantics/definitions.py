@@ -79,7 +79,8 @@ def subroutine(context: Context, definition: nodes.Subroutine) -> None:
     is_quantum = any(isinstance(each, Qubits) for each in formals) or any(
         _reaches_physical_qubits(context, node) for node in descendants(definition.body)
     )
-    routine = Routine(formals, result, definition, context.text, context.base, is_quantum)
+    is_inlined = is_quantum or context.scope.is_for_running
+    routine = Routine(formals, result, definition, context.text, context.base, is_inlined)
     symbol = context.declare(definition.name, SymbolKind.SUBROUTINE, definition, routine=routine)
 
     writer = Writer(context.writer.budget, hole=NOWHERE, is_expanding=True)
@@ -101,7 +102,7 @@ def subroutine(context: Context, definition: nodes.Subroutine) -> None:
     run_all(inner, definition.body.statements)
     if len(context.findings.problems) > known_problems:
         # Inlining it would only repeat its errors at every call.
-        context.add(replace(symbol, routine=routine._replace(is_quantum=False)))
+        context.add(replace(symbol, routine=routine._replace(is_inlined=False)))
 
 
 def extern(context: Context, definition: nodes.Extern) -> None:
@@ -130,5 +131,5 @@ def defcal(context: Context, definition: nodes.Defcal) -> None:
 
 def _reaches_physical_qubits(context: Context, node: nodes.Node) -> bool:
     if isinstance(node, nodes.Call) and (symbol := context.lookup(node.name.text)):
-        return bool(symbol.routine and symbol.routine.is_quantum)
+        return bool(symbol.routine and symbol.routine.is_inlined)
     return isinstance(node, nodes.Literal) and node.kind is TokenKind.PHYSICAL

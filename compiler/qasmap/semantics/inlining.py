@@ -43,7 +43,7 @@ def acts_on_qubits(context: Context, expression: nodes.Expression) -> bool:
     def acts(node: nodes.Node) -> bool:
         symbol = context.lookup(node.name.text) if isinstance(node, nodes.Call) else None
         return isinstance(node, nodes.Measure) or bool(
-            symbol and symbol.routine and symbol.routine.is_quantum
+            symbol and symbol.routine and symbol.routine.is_inlined
         )
 
     return any(map(acts, descendants(expression)))
@@ -81,7 +81,7 @@ def call(context: Context, node: nodes.Call) -> Expression:
     context.writer.budget.spend(len(given) // 2)
     if len(set(given)) < len(given):
         raise ProblemError(node.span, Code.TYPE, "a qubit is given twice")
-    if routine.is_quantum and not context.is_dry:
+    if routine.is_inlined and not context.is_dry:
         return _inline(context, symbol, routine, node, arguments)
     values = tuple(each for each in arguments if not isinstance(each, Qubits))
     return Compute(f"call {symbol.name}", values, routine.result)

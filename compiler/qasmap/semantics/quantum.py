@@ -46,7 +46,8 @@ def gate_call(context: Context, call: nodes.GateCall, condition: Condition | Non
     if needs := instruction.gate.ancillas:
         pool = context.pool or Pool(context.scope.qubit_count, FIRST_SHARED)
         rows = (pool.lend(needs, row) for row in rows)
-    if not call.operands and not isinstance(context.inside, nodes.GateDefinition):
+    is_applied = context.scope.is_for_running or isinstance(context.inside, nodes.GateDefinition)
+    if not call.operands and not is_applied:
         context.writer.mark(OTHER, context.render(call.span))
         return
     reads = {bit for each in instruction.parameters for bit in _bits_in(each.value)}

@@ -39,7 +39,7 @@ class Routine(NamedTuple):
     definition: nodes.Subroutine | None = None
     text: str = ""
     base: int = 0
-    is_quantum: bool = False
+    is_inlined: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +61,7 @@ class Symbol:
     spelling: str | None = None
     """What the mapped file says in its place, once it is unrolled or inlined."""
     is_read_only: bool = False
+    is_input: bool = False
     is_extension: bool = False
     """Only some tools predefine it, or only a calibration does, so it may be declared anew."""
     is_vendors: bool = False
@@ -78,6 +79,8 @@ class Scope:
     """By their keys, the values that variables are sure to have here; None if not sure."""
     qubit_count: int = 0
     bit_count: int = 0
+    is_for_running: bool = False
+    """Every subroutine is written out and every global phase applied, as a simulator needs."""
 
     def gate(self, name: str) -> Symbol | None:
         return self.symbols.get(f"gate {name}") or self.symbols.get(name)

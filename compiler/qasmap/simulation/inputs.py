@@ -8,12 +8,11 @@ from qasmap.circuit.classical import Constant, Load, Type, Value
 from qasmap.options import OptionError
 from qasmap.problems import Code, ProblemError
 from qasmap.semantics import Analysis, analyse
-from qasmap.semantics.symbols import Symbol
 
 
 def input_values(analysis: Analysis, given: Mapping[str, object]) -> dict[Hashable, Value]:
     """By the variables' keys. A text is read as OpenQASM, so it may be such as `pi/4`."""
-    inputs = {name: each for name, each in analysis.symbols.items() if _is_input(analysis, each)}
+    inputs = {name: each for name, each in analysis.symbols.items() if each.is_input}
     for name in (each for each in given if each not in inputs):
         known = f"its inputs are {', '.join(inputs)}" if inputs else "it has none"
         raise OptionError(f"the circuit has no input {name!r}; {known}")
@@ -25,13 +24,6 @@ def input_values(analysis: Analysis, given: Mapping[str, object]) -> dict[Hashab
             raise ProblemError(analysis.declared_by(symbol), Code.UNDEFINED, message)
         values[symbol.value.key] = _value(name, given[name], symbol.value.type)
     return values
-
-
-def _is_input(analysis: Analysis, symbol: Symbol) -> bool:
-    offset = analysis.offset_of(symbol) if isinstance(symbol.value, Load) else None
-    return offset is not None and bool(
-        re.match(r"input\b", symbol.span.shifted(offset).of(analysis.text))
-    )
 
 
 def _value(name: str, given: object, of: Type) -> Value:

@@ -119,7 +119,7 @@ class _Job:
     """A request in the circuit's own numbers."""
 
     def __init__(self, analysis: Analysis, request: Request) -> None:
-        self._analysis = analysis
+        self._analysis = analysis.for_running()
         for problem in self._analysis.errors:
             raise ProblemError(problem.span, problem.code, problem.message)
         self._inputs = input_values(self._analysis, request.parameters)
