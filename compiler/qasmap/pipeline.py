@@ -31,7 +31,7 @@ from qasmap.report import FORMAT, Report, sizes
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.success import estimated_success, tally_of
 from qasmap.verification import judge_mapped_text
-from qasmap.verify import Outcome, Verdict
+from qasmap.verify import Outcome
 from qasmap.witness import packed
 from qasmap_devices import Device
 
@@ -181,10 +181,6 @@ def _carried_out(
     routed = after_routing(routed, Chip(device_graph(device).distances), options, cancellation)
     mapped = follow_directions(routed, device)
     return routed, mapped, statement_costs(mapped, mapped.spans)
-
-
-def judge_files(original: Analysis, mapped: Analysis, cancellation: Cancellation) -> Verdict:
-    return judge_mapped_text(original, mapped, cancellation)
 
 
 def _basis(device: Device, options: MapOptions) -> Basis | None:
