@@ -42,7 +42,7 @@ def main() -> None:
         os.environ |= {"PATH": str(arguments.bin), "XDG_CACHE_HOME": folder}
         try_library(not arguments.uncompiled)
         try_command(str(arguments.bin / "qasmap"), not arguments.uncompiled)
-        try_server(str(arguments.bin / "qasmap-lsp"))
+        try_server(str(arguments.bin / "qasmap-lsp"), not arguments.uncompiled)
     print(f"qasmap {version('qasmap')} works in {sys.prefix}")
 
 
@@ -74,14 +74,15 @@ def try_command(command: str, is_compiled: bool) -> None:
     assert version("qasmap") in run("--version")
     assert "ibm_fez" in run("devices")
     assert "not adjacent" in run("check in --device ibm_fez", code=1)
-    assert ("it is slow" in run("map in --device ibm_fez -o out --html out")) != is_compiled
+    said = run("map in --device ibm_fez -o out --html out --report out")
+    assert ("it is slow" in said) != is_compiled
     assert "<script" in Path("out/a.qasm.html").read_text("utf-8")
     assert ": same: " in run("verify in/b.qasm out/b.qasm")
     assert '"counts": {"111": 5}' in run("simulate in/a.qasm --shots 5 --json")
     assert "install" in run("qubo in/a.qasm --device line:3 --bqm model.json", code=2)
 
 
-def try_server(command: str) -> None:
+def try_server(command: str, is_compiled: bool) -> None:
     """The worker process maps the file, so the edit shows that both processes run."""
     document = {"uri": Path("in/a.qasm").resolve().as_uri()}
     opened = document | {"languageId": "openqasm", "version": 1, "text": TRIANGLE}
@@ -104,6 +105,7 @@ def try_server(command: str) -> None:
 
         ask("initialize", {"capabilities": {}, "initializationOptions": {"device": "ibm_fez"}})
         tell("initialized", {})
+        assert is_compiled or any("it is slow" in json.dumps(each) for each in replies)
         tell("textDocument/didOpen", {"textDocument": opened})
         assert any("non-adjacent" in json.dumps(each) for each in replies)
         context = {"diagnostics": [], "only": ["source.qasmap.map"]}

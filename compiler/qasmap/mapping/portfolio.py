@@ -3,13 +3,13 @@
 A method that suits one kind of circuit is a line in `_enter_specialists`.
 """
 
-import os
 from dataclasses import replace
 from functools import cache, partial
 from itertools import cycle
 
 from qasmap.arrays import Ints
 from qasmap.cancellation import Cancellation
+from qasmap.cores import core_count
 from qasmap.mapping.annealing import anneal_route, commutes_freely
 from qasmap.mapping.beam.contest import Contest, Cost, Entrant, is_long
 from qasmap.mapping.beam.style import CHAINS, DENSE, GROUPS, LATTICES, LAYERS, PAIRS, SPARSE
@@ -62,7 +62,7 @@ def find_route(
 
     entrants = _entrants(problem, options.objective)
     cost = partial(_cost, problem, options, cancellation)
-    threads = options.threads or os.cpu_count() or 1
+    threads = options.threads or core_count()
     contest = Contest(problem, entrants, cost, options.seed, threads, cancellation)
     if problem.qubits > _TINY_QUBITS:
         _enter_as_written(contest, as_written)

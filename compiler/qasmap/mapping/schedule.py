@@ -285,4 +285,4 @@ class _Scheduler:
                 steps[row, 2] = self.middles[event]
             else:
                 steps[row, 0] = RELABEL_STEP if self.traits[event] & IS_SWAP else RUN_STEP
-        return result, stretches
+        return result, int(stretches)

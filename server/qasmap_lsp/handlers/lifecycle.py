@@ -5,6 +5,7 @@ import os
 
 from lsprotocol import types as lsp
 
+from qasmap.installation import SLOW, is_compiled
 from qasmap_lsp.features.edits import difference
 from qasmap_lsp.server import Server
 from qasmap_lsp.settings import SECTION
@@ -23,6 +24,8 @@ def register(server: Server) -> None:
 
     @server.feature(lsp.INITIALIZED)
     def initialized(_params: lsp.InitializedParams) -> None:
+        if not is_compiled():
+            server.client.warn(SLOW)
         if server.client.has("workspace.did_change_configuration.dynamic_registration"):
             method = lsp.WORKSPACE_DID_CHANGE_CONFIGURATION
             registration = lsp.Registration("settings", method, {"section": SECTION})

@@ -9,6 +9,7 @@ import numpy as np
 
 from qasmap.arrays import IntTable
 from qasmap.errors import InputError
+from qasmap.installation import install_command
 from qasmap.limits import MAX_QUBO_TERMS
 from qasmap.mapping.qubo.allocation import Allocation
 
@@ -24,7 +25,7 @@ def binary_model(allocation: Allocation, penalty: float) -> Any:
     try:
         import dimod
     except ImportError:
-        raise InputError("error: this needs dimod: pip install 'qasmap[dimod]'") from None
+        raise InputError(f"error: this needs dimod: {install_command('dimod')}") from None
     qubits, sites = len(allocation.qubits), len(allocation.sites)
     terms = (len(allocation.pairs) + qubits / 2) * sites**2 + sites * qubits**2 / 2
     if terms > MAX_QUBO_TERMS:
