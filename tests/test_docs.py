@@ -25,6 +25,7 @@ def test_the_readme_lists_every_page():
     assert all(f"(docs/{page.name})" in PAGES[0].read_text("utf-8") for page in PAGES[1:])
 
 
-def test_the_python_examples_run():
-    failed, tried = doctest.testfile(str(ROOT / "docs" / "python.md"), module_relative=False)
+@pytest.mark.parametrize("name", ["python.md", "simulation.md"])
+def test_the_python_examples_run(name):
+    failed, tried = doctest.testfile(str(ROOT / "docs" / name), module_relative=False)
     assert (failed, bool(tried)) == (0, True)
