@@ -14,7 +14,7 @@ demo: kernels
 	@$(BIN)/qasmap verify examples/adder.qasm build/adder.mapped.qasm
 
 test: kernels .venv/dev-installed
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # The wheel reuses the compiled kernels. scripts/test-install knows slower routes too.
 test-install: kernels
