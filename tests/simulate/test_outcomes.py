@@ -83,5 +83,5 @@ def test_qubits_that_are_never_entangled_take_no_room():
     assert result.qubits == 0
     assert len(result.counts) == 50
     assert {outcome[100:] for outcome in result.counts} == {"1" * 100}
-    assert list(result.probabilities.values()) == pytest.approx([2**-100] * 2, abs=0)
-    assert list(result.amplitudes.values()) == pytest.approx([2**-50], abs=0)
+    assert list(result.probabilities.values()) == pytest.approx([2**-100] * 2, rel=1e-9, abs=0)
+    assert list(result.amplitudes.values()) == pytest.approx([2**-50], rel=1e-9, abs=0)

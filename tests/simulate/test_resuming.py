@@ -5,6 +5,7 @@ import json
 import signal
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -48,13 +49,14 @@ def written(monkeypatch):
     class Written(list):
         room = None
 
-    slices, write = Written(), storage.write_sealed
+    slices, write, lock = Written(), storage.write_sealed, threading.Lock()
 
     def counting(path, *rest):
-        if slices.room is not None and len(slices) >= slices.room:
-            raise OSError(errno.ENOSPC, "No space left on device")
-        write(path, *rest)
-        slices.append(path)
+        with lock:
+            if slices.room is not None and len(slices) >= slices.room:
+                raise OSError(errno.ENOSPC, "No space left on device")
+            write(path, *rest)
+            slices.append(path)
 
     monkeypatch.setattr(storage, "write_sealed", counting)
     return slices
@@ -87,7 +89,7 @@ def test_after_a_signal(number, written, scratch):
     stopped = subprocess.run(
         [sys.executable, "-c", DOOMED, *command], input=TEXT, capture_output=True, text=True
     )
-    assert (stopped.returncode, stopped.stdout) == (-number, "")
+    assert (stopped.returncode, stopped.stdout) == (-number, ""), stopped.stderr
     assert "Traceback" not in stopped.stderr
     written.clear()
     assert json.dumps(answers(), default=str) == json.dumps(expected, default=str)
