@@ -1,11 +1,7 @@
 import json
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from time import monotonic
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -20,14 +16,12 @@ from qasmap.cli.common import (
     say,
     show,
 )
+from qasmap.cli.progress import share_done
 from qasmap.errors import InputError, printable
 from qasmap.words import counted
 
 if TYPE_CHECKING:
     from qasmap.simulation import Simulation
-
-# A log gets a line of progress this often.
-_SECONDS_BETWEEN_LINES = 10
 
 
 class Precision(StrEnum):
@@ -117,7 +111,7 @@ def run(
             planned = plan_analysis(circuit.valid(), request, machine)
         show(json.dumps(asdict(planned), indent=2) + "\n" if as_json else plan_text(planned))
         return
-    with circuit.blamed(), _progress() as tell:
+    with circuit.blamed(), share_done("simulating") as tell:
         result = simulate_analysis(circuit.valid(), request, Cancellation(), tell, _note)
     show(_json(result) if as_json else _text(result))
     summary = f"{counted(result.qubits, 'entangled qubit')} in {result.precision} precision"
@@ -160,27 +154,3 @@ def _text(result: "Simulation") -> str:
         ),
     )
     return "\n".join(filter(None, parts))
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[float], None]]:
-    """A bar on a terminal, and elsewhere a line now and then."""
-    if not sys.stderr.isatty():
-        last = monotonic()
-
-        def log(share: float) -> None:
-            nonlocal last
-            if monotonic() - last >= _SECONDS_BETWEEN_LINES:
-                last = monotonic()
-                say(f"simulating: {share:.0%}")
-
-        yield log
-        return
-
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console = Console(stderr=True, soft_wrap=True, highlight=False)
-    with Progress(console=console, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("simulating", total=1)
-        yield lambda share: bar.update(task, completed=share)

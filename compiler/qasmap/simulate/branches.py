@@ -16,7 +16,7 @@ from qasmap.cancellation import Cancellation
 from qasmap.problems import ProblemError
 from qasmap.simulate import readout
 from qasmap.simulate.budget import TooLargeError
-from qasmap.simulate.engine import Progress
+from qasmap.simulate.engine import Progress, ignore
 from qasmap.simulate.kernel import Amplitudes, Kernel
 from qasmap.simulate.limits import MAX_BRANCHES, MAX_LISTED, MAX_WIDTH
 from qasmap.simulate.program import Pause, Run
@@ -271,7 +271,7 @@ class Explorer:
         if question.take_state:
             order = readout.leading(wires, shown, state.shape.width)
             if state.layout != order:
-                state.evolve([], Ending(order), lambda _: None)
+                state.evolve([], Ending(order), ignore)
             question.take_state(readout.whole_state(state, wires, len(shown)))
 
     def _report(self, share: _Share, kernels_done: float) -> None:

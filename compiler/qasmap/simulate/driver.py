@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qasmap.cancellation import Cancellation
 from qasmap.cores import core_count
-from qasmap.errors import InputError, printable
+from qasmap.files import FileError
 from qasmap.problems import ProblemError
 from qasmap.simulate.branches import Answers, Explorer, OutgrownError, Question, Rehearsal
 from qasmap.simulate.budget import (
@@ -94,12 +94,12 @@ def _attempt(rehearsal: Rehearsal, question: Question, means: Means, shape: Shap
                 )
         except DamageError as damage:
             cause = "this too is damaged, so the disk is not to be trusted"
-            raise InputError(printable(f"{damage}: error: {cause}")) from None
+            raise FileError(damage, cause) from None
         except OSError as error:
             cause = str(error.strerror or error).lower()
             if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
                 cause += "; make room, then run the same command again to resume"
-            raise InputError(printable(f"{means.scratch}: error: {cause}")) from None
+            raise FileError(means.scratch, cause) from None
 
 
 def _check_space(folder: Path, shape: Shape, executor: Executor, means: Means) -> None:

@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 from qasmap.arrays import FloatTable
 from qasmap.cancellation import Cancellation
 from qasmap.circuit.matrices import EXCHANGE
-from qasmap.simulate.kernel import Amplitudes, Kernel
+from qasmap.simulate.kernel import Amplitudes, Kernel, rearranged
 from qasmap.simulate.opening import Half, Opening
 from qasmap.simulate.sweeps import Sweep
 
@@ -172,8 +172,7 @@ def _encoded(
     by_lane = len(selectors) < len(kernel.selectors)
     if by_lane:
         numbers = np.arange(1 << len(lanes) + len(selectors))
-        places = map([*lanes, *selectors].index, kernel.selectors)
-        matrices = matrices[sum((numbers >> at & 1) << bit for bit, at in enumerate(places))]
+        matrices = matrices[rearranged(numbers, [*lanes, *selectors], kernel.selectors)]
     matrices = matrices.reshape(1 << len(selectors), -1, size, size)
     is_identity = (matrices == np.eye(size)).all(axis=(1, 2, 3))
     parts = matrices[..., None].view(matrices.real.dtype).transpose(0, 3, 2, 4, 1)
@@ -190,7 +189,7 @@ def _exchanges(sweep: Sweep) -> Iterator[Kernel]:
 
 
 def _row(half: Half, number: int) -> int:
-    return sum((number >> place & 1) << bit for bit, place in enumerate(half.global_positions))
+    return rearranged(number, range(64), half.global_positions)
 
 
 @cache

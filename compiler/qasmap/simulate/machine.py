@@ -5,7 +5,7 @@ import re
 import tomllib
 from dataclasses import dataclass, replace
 
-from qasmap.errors import InputError, printable
+from qasmap.files import FileError
 from qasmap.simulate.sizes import parse_size
 from qasmap.simulate.stages import Shape
 from qasmap.simulate.storage import STORED
@@ -69,16 +69,16 @@ _KEYS = "format", *_REQUIRED, "contraction_gigaflops", "nodes"
 
 
 def read_machine(text: str, name: str) -> Machine:
-    def refusal(key: str, cause: str) -> InputError:
+    def refusal(key: str, cause: str) -> FileError:
         found = re.search(rf"(?im)^[ \t]*{re.escape(key)}[ \t]*=", text)
         line = f":{text.count(chr(10), 0, found.start()) + 1}" if found else ""
-        return InputError(printable(f"{name}{line}: error: {cause}"))
+        return FileError(name + line, cause)
 
     text = "\n".join(text.splitlines())
     try:
         given = {key.lower(): value for key, value in tomllib.loads(text).items()}
     except (ValueError, RecursionError) as error:
-        raise InputError(printable(f"{name}: error: this is not TOML: {error}")) from None
+        raise FileError(name, f"this is not TOML: {error}") from None
     if given.pop("format", FORMAT) != FORMAT:
         raise refusal("format", f"this qasmap reads only format {FORMAT} of a machine")
     for key, value in given.items():

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from xxhash import xxh3_128
 
-from qasmap.errors import InputError, printable
+from qasmap.files import FileError
 from qasmap.simulate.kernel import Kernel
 
 FORMAT = 1
@@ -61,8 +61,7 @@ def claimed(folder: Path, hopeless: tuple[type[Exception], ...]) -> Iterator[Non
         try:
             _lock(lock.fileno())
         except (BlockingIOError, PermissionError):
-            message = f"{folder}: error: the same simulation is running already"
-            raise InputError(printable(message)) from None
+            raise FileError(folder, "the same simulation is running already") from None
         try:
             yield
         except hopeless:
