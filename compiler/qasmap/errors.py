@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from qasmap.problems import Problem
 from qasmap.source import Source
 
+PLEASE_REPORT = "This is a fault in qasmap; please report it."
 _WIDEST_EXCERPT = 120
 _LONGEST_LINE = 10_000
 """Of a longer line a diagnostic keeps the start, since a thousand of them may be on that line."""

@@ -17,9 +17,10 @@ from qasmap.errors import VerificationError
 from qasmap.optimize import Recipe, optimize
 from qasmap.optimize.inline import opened
 from qasmap.options import Pass
-from qasmap.problems import Span
+from qasmap.problems import ProblemError, Span
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.verify import Outcome, compare
+from qasmap.withholding import refuse_unreadable, withheld
 
 _IN_PLACE = Recipe(passes=(Pass.CANCEL, Pass.FOLD))
 """These join no new pair of qubits, so a circuit that fits its chip still does."""
@@ -76,7 +77,7 @@ def optimize_analysis(
     patches = list(find_patches(source, recipe, within, cancellation))
     try:
         return _applied(source, patches, read, cancellation)
-    except VerificationError:
+    except (ProblemError, VerificationError):
         safe = _surely_provable(source, patches)
         if len(safe) == len(patches):
             raise
@@ -119,15 +120,14 @@ def _applied(
     if not patches:
         return source
     result = analyse(edited(source.text, (edit for _, edits in patches for edit in edits)), read)
-    for problem in result.errors:
-        raise _refusal(problem.message)
+    refuse_unreadable("optimised", result)
     definitions = sorted({run.definition for run, _ in patches if run.definition})
     pairs = [(_call(source, name), _call(result, name)) for name in definitions]
     for before, after in [*pairs, (source.circuit, result.circuit)]:
         in_place = range(max(before.qubit_count, before.qubits.max(initial=-1) + 1))
         verdict = compare(before, after, in_place, in_place, cancellation)
         if verdict.outcome is not Outcome.SAME:
-            raise _refusal(verdict.reason)
+            raise withheld("optimised", verdict.reason, before, after)
     return result
 
 
@@ -136,10 +136,3 @@ def _call(file: Analysis, name: str) -> Circuit:
     gate = file.symbols[name].gate
     assert gate is not None
     return Circuit.of([gate(*map(Parameter.named, gate.parameters)).on(*range(len(gate.qubits)))])
-
-
-def _refusal(reason: str) -> VerificationError:
-    return VerificationError(
-        f"the optimised circuit failed verification, so nothing was changed: {reason} "
-        "This is a fault in qasmap; please report it."
-    )

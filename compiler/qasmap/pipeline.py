@@ -13,7 +13,6 @@ from qasmap.circuit.results import refuse_results_that_cannot_follow
 from qasmap.costs import Cost, count_repeats, statement_costs
 from qasmap.emit.header import Header, header_span
 from qasmap.emit.rewrite import rewrite
-from qasmap.errors import VerificationError
 from qasmap.fit import fits, misfits, width_problem
 from qasmap.mapping import Mapping, apply_mapping, map_program
 from qasmap.mapping.device_graph import device_graph
@@ -32,6 +31,7 @@ from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.success import estimated_success, tally_of
 from qasmap.verification import judge_mapped_text
 from qasmap.verify import Outcome
+from qasmap.withholding import refuse_unreadable, withheld
 from qasmap.witness import packed
 from qasmap_devices import Device
 
@@ -75,7 +75,8 @@ def compile_analysis(
         result = analyse(text, read)
         if options.basis:
             _refuse_taken_names(source, result.circuit, gate_names(device, options.basis))
-        _verify(source, result, device, cancellation)
+        refuse_unreadable("mapped", result)
+        _verify(source, result, cancellation)
     return Compiled(**vars(plan), text=text)
 
 
@@ -293,18 +294,10 @@ def _header(source: Analysis, plan: Plan, device: Device, options: MapOptions) -
     )
 
 
-def _verify(source: Analysis, result: Analysis, device: Device, cancellation: Cancellation) -> None:
+def _verify(source: Analysis, result: Analysis, cancellation: Cancellation) -> None:
     try:
         verdict = judge_mapped_text(source, result, cancellation)
-        reason = verdict.reason.removesuffix(".")
-        if verdict.outcome is Outcome.SAME:
-            # The header does not tell which qubits of a device from a file are dead.
-            if not device.dead_qubits or fits(result.circuit, device):
-                return
-            reason = misfits(result.circuit, device)[0].message
     except ProblemError as error:
-        reason = error.problem.message
-    raise VerificationError(
-        f"the mapped circuit failed verification, so nothing was changed: {reason}. "
-        "This is a fault in qasmap; please report it."
-    )
+        raise withheld("mapped", error.problem.message) from None
+    if verdict.outcome is not Outcome.SAME:
+        raise withheld("mapped", verdict.reason, source.circuit, result.circuit)

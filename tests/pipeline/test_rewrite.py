@@ -155,6 +155,19 @@ def test_the_header_spells_out_a_device_that_has_no_name_of_its_own():
     assert verify_circuit(text, result.qasm.replace("0>2", "1>2")).outcome == "different"
 
 
+def test_the_header_keeps_the_dead_qubits_of_such_a_device():
+    text = HEAD + "qreg q[3];\nqreg lone[1];\nh lone;\n" + TRIANGLE
+    device = Device("mine", 5, ((1, 2), (2, 3), (3, 4)), readout_errors=(1, 0, 0, 0, 0))
+    mapped = map_circuit(text, device).qasm
+    assert "//   dead:     0\n" in mapped and verify_circuit(text, mapped)
+    (problem,) = check_circuit(mapped + "h q[0];\n")
+    assert problem.code == "dead-coupler"
+    assert "dead qubit" in verify_circuit(text, mapped.replace("dead:     0", "dead: 1")).reason
+    for damage in "dead: 5", "dead: none":
+        with pytest.raises(qasmap.InputError, match="the header is damaged"):
+            verify_circuit(text, mapped.replace("dead:     0", damage))
+
+
 def test_a_wrong_rewrite_never_leaves(monkeypatch):
     rewrite = pipeline.rewrite
     monkeypatch.setattr(

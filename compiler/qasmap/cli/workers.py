@@ -12,7 +12,7 @@ from typing import Generic, TypeVar
 
 from qasmap.cli.common import BAD_INPUT, EXPECTED_ERRORS, Failure, failure_of
 from qasmap.cli.inputs import Input
-from qasmap.errors import printable
+from qasmap.errors import PLEASE_REPORT, printable
 
 _Result = TypeVar("_Result")
 _SPAWN = multiprocessing.get_context("spawn")
@@ -97,7 +97,7 @@ def _serve(job: Callable[[Input], object], connection: Connection) -> None:
             try:
                 outcome = attempt(job, file)
             except Exception as error:
-                outcome = _fault(file, f"{error!r}. This is a fault in qasmap; please report it.")
+                outcome = _fault(file, f"{error!r}. {PLEASE_REPORT}")
             connection.send(outcome)
 
 

@@ -7,8 +7,8 @@
 //   figures:  method=auto swaps=1 bridges=0 partitions=2 depth=7 gates=9
 
 A key repeats where its value needs more lines. A device that has no name of its own in qasmap is
-spelt out in `qubits` and `couplers`. A file in a basis also has `basis` and `witness`, the word
-of `witness.py`. One line of `figures` ends the header, so no comment below is taken for a part.
+spelt out in `qubits`, `couplers` and `dead`. A file in a basis also has `basis` and `witness`, the
+word of `witness.py`. One line of `figures` ends the header, so later comments are no part of it.
 """
 
 import re
@@ -16,17 +16,18 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qasmap.errors import printable
 from qasmap.problems import NOWHERE, Code, ProblemError, Span
 from qasmap_devices import Device, DeviceError, device_file, load_device
+from qasmap_devices.device import DEAD
 from qasmap_devices.limits import MAX_COUPLERS
 
 FORMAT = 1
 
 _TITLE = "// qasmap mapping, format"
-_KEYS = "device|qubits|couplers|initial|final|basis|witness|figures"
+_KEYS = "device|qubits|couplers|dead|initial|final|basis|witness|figures"
 _LINE = re.compile(rf"[ \t]*//[ \t]+({_KEYS}):([^\r\n]*)")
 _LAST = r"[ \t]*//[ \t]+figures:[^\r\n]*"
 _HEADER = re.compile(
@@ -35,6 +36,7 @@ _HEADER = re.compile(
 )
 _DIRECTIVE = re.compile(r"//+(?= *qasmap)", re.IGNORECASE)
 """In a device's name, this would be read as a comment that chooses the device."""
+_NUMBER = re.compile(r"([0-9]{1,9})")
 _PLACE = re.compile(r"(\S+)=([0-9]{1,9})")
 _COUPLER = re.compile(r"([0-9]{1,9})([->])([0-9]{1,9})")
 
@@ -59,6 +61,7 @@ class Header:
             arrow = ">" if device.directed else "-"
             values["qubits"] = str(device.qubits)
             values["couplers"] = " ".join(f"{a}{arrow}{b}" for a, b in device.live_edges)
+            values["dead"] = " ".join(map(str, sorted(device.dead_qubits)))
         for key, layout in (("initial", self.initial_layout), ("final", self.final_layout)):
             values[key] = " ".join(f"{name}={place}" for name, place in layout.items())
         values |= {"basis": " ".join(self.basis), "witness": self.witness}
@@ -121,11 +124,17 @@ def _device(words: Mapping[str, list[str]]) -> Device:
         if device_file(name):
             raise ValueError("it names a device file, but lists no couplers")
         return load_device(name)
-    if not re.fullmatch("[0-9]{1,9}", qubits := " ".join(words["qubits"])):
+    if not _NUMBER.fullmatch(qubits := " ".join(words["qubits"])):
         raise ValueError("expected a number of qubits")
     couplers = _matches(_COUPLER, words["couplers"], "a coupler such as 0-1")
     edges = tuple((int(a), int(b)) for a, _, b in couplers)
-    return Device(name, int(qubits), edges, any(arrow == ">" for _, arrow, _ in couplers))
+    device = Device(name, int(qubits), edges, any(arrow == ">" for _, arrow, _ in couplers))
+    dead = {int(qubit) for (qubit,) in _matches(_NUMBER, words["dead"], "a dead qubit's number")}
+    if not dead:
+        return device
+    if max(dead) >= device.qubits:
+        raise ValueError(f"there is no qubit {max(dead)} to be dead")
+    return replace(device, qubit_errors=tuple(DEAD * (q in dead) for q in range(device.qubits)))
 
 
 def _layout(words: list[str]) -> dict[str, int]:
