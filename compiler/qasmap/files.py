@@ -1,6 +1,5 @@
 """Reading text as people save it, and writing it so that nothing is ever half written."""
 
-import codecs
 import os
 import re
 import secrets
@@ -15,13 +14,8 @@ from qasmap.errors import InputError, printable
 from qasmap.limits import MAX_FILE_BYTES
 from qasmap.semantics import IncludeError, IncludeReader
 from qasmap.source import Source
+from qasmap_devices.decoding import decoded
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _DESCRIPTOR = re.compile(r"/dev/std(in|out|err)|/(dev|proc/self)/fd/\d+")
 
 
@@ -47,7 +41,7 @@ def read_regular_file(path: Path) -> str:
             # The path may have been given to something else since. Reading no more than the size
             # also keeps out what only poses as a file, as in /proc.
             data = file.read(_regular_size(path, os.fstat(file.fileno())))
-    return _decoded(data or b"", str(path))
+    return _text_of(data or b"", str(path))
 
 
 def _open_without_waiting(path: str, flags: int) -> int:
@@ -71,16 +65,11 @@ def read_stream(stream: BinaryIO, name: str) -> str:
     while block := stream.read(2**20):
         data += block
         _refuse_huge(name, len(data))
-    return _decoded(data, name)
+    return _text_of(data, name)
 
 
-def _decoded(data: bytes | bytearray, name: str) -> str:
-    encoding = next((code for mark, code in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        # Older Windows editors save comments this way.
-        text = data.decode("cp1252", errors="replace")
+def _text_of(data: bytes | bytearray, name: str) -> str:
+    text = decoded(data)
     if (zero := text.find("\0")) >= 0:
         raise FileError(Source(name, text[:zero]).place(zero), "this is a binary file, not text")
     return text

@@ -86,7 +86,7 @@ def test_which_file_a_spec_names(tmp_path):
 
 @pytest.mark.parametrize("text", [JSON, TEXT])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", " \n\n"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
 def test_files_as_people_save_them(load, text, ending, encoding):
     assert load(text.replace("\n", ending).encode(encoding)) == TRIO
 

@@ -1,10 +1,10 @@
 """Device files. A format is a module with `recognises(content)` and `read(content, name)`."""
 
-import codecs
 import re
 import stat
 from pathlib import Path
 
+from qasmap_devices.decoding import decoded
 from qasmap_devices.device import Device
 from qasmap_devices.errors import DeviceError, FieldError
 from qasmap_devices.limits import MAX_FILE_BYTES, MAX_LINES
@@ -31,7 +31,7 @@ _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 def read_device_file(path: Path) -> Device:
     """The content, not the suffix, tells the format."""
     try:
-        text = _decode(_read_bytes(path))
+        text = _text_of(_read_bytes(path))
         name = "".join(filter(str.isprintable, path.stem)).strip() or "device"
         return _read_json(text, name) if _JSON.search(text) else _read_text(text, name)
     except DeviceError as error:
@@ -77,13 +77,9 @@ def _read_bytes(path: Path) -> bytes:
     return content
 
 
-def _decode(content: bytes) -> str:
-    """The text, with `\\n` ending every line."""
-    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+def _text_of(content: bytes) -> str:
+    """With `\\n` ending every line."""
+    text = decoded(content)
     if "\0" in text:
         raise DeviceError("this is a binary file, not a device file: save it as UTF-8 text")
     if not text.strip():
