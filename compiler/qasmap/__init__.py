@@ -55,10 +55,12 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Comparison": "comparison",
     "QuboModel": "qubo",
     "QuboSamples": "qubo",
     "Simulation": "simulation",
     "SimulationPlan": "simulate.planning",
+    "Stats": "stats",
 }
 
 
@@ -67,3 +69,7 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         return getattr(import_module(f"qasmap.{_HOMES.get(name, 'api')}"), name)
     raise AttributeError(f"module 'qasmap' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

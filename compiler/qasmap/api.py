@@ -4,43 +4,28 @@ Each takes a circuit's text. `path` says where that text lives: messages name it
 looked up beside it, and the nearest `qasmap.toml` applies. Bad input raises `InputError`.
 """
 
-import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from qasmap.cancellation import Cancellation
+from qasmap.circuit_file import CircuitFile, DeviceLike, PathLike, source_of
 from qasmap.comparison import Comparison, at_its_best, comparison_of, rank
 from qasmap.emit.formatter import format_tree
 from qasmap.emit.targets import export
-from qasmap.errors import Diagnostic, InputError, diagnose, rejection
-from qasmap.files import include_reader
+from qasmap.errors import Diagnostic, diagnose, rejection
 from qasmap.fit import misfits, width_problem
 from qasmap.mapping.opening import open_wide_gates
 from qasmap.mapping.qubo import allocation_of
-from qasmap.native import basis_for
 from qasmap.noise import noisy_gates
 from qasmap.optimize import Recipe
 from qasmap.optimize.steps import opened_size
 from qasmap.optimizing import optimize_analysis
-from qasmap.options import NATIVE, MapOptions, OptionError, Pass, Placement, checked_option
-from qasmap.pipeline import Compiled, compile_analysis, make_plan
+from qasmap.options import NATIVE, OptionError, Pass, checked_option
+from qasmap.pipeline import make_plan
 from qasmap.problems import ProblemError
 from qasmap.qubo import QuboModel
 from qasmap.report import Report
-from qasmap.semantics import Analysis, analyse
-from qasmap.settings import (
-    DeviceChoice,
-    Origin,
-    Project,
-    choose_device,
-    device_comment_edit,
-    load_choice,
-    nearest_project,
-)
-from qasmap.source import Source
 from qasmap.stats import Stats, stats_of
 from qasmap.syntax import parse
 from qasmap.verification import judge_mapped_text
@@ -49,11 +34,6 @@ from qasmap_devices import Device, catalogue_names, load_device
 if TYPE_CHECKING:
     from qasmap.simulate.planning import SimulationPlan
     from qasmap.simulation import Simulation
-
-PathLike = str | os.PathLike[str]
-_UNNAMED = "<circuit>"
-DeviceLike = Any
-"""Whatever `load_device` takes: a name, a path, a `Device`, or another library's device."""
 
 
 @dataclass(frozen=True)
@@ -182,7 +162,7 @@ def compare_devices(
         raise TypeError("expected a list of devices, not one name")
     file = CircuitFile(text, path)
     analysis, options = file.valid(), file.options(effort=effort, objective=objective)
-    chips = [load_choice(DeviceChoice(each, Origin.FLAG), file.source) for each in devices or ()]
+    chips = [file.given_device(each) for each in devices or ()]
     if devices is None:
         catalogue = list(map(load_device, catalogue_names()))
         chips = [each for each in catalogue if not width_problem(analysis.circuit, each)]
@@ -209,7 +189,7 @@ def qubo_model(
 ) -> QuboModel:
     """The cost of placing a circuit, which grows with distance to the power `exponent`."""
     if not 0 <= exponent <= 10:
-        raise InputError("error: the exponent must be from 0 to 10")
+        raise OptionError("the exponent must be from 0 to 10")
     file = CircuitFile(text, path)
     circuit, chip = file.valid().circuit, file.needed_device(device)
     with file.blamed():
@@ -258,8 +238,20 @@ def simulate_circuit(
     """Run a circuit on a state vector. `state` is True for an array, or a file to write."""
     from qasmap.simulation import Request, simulate_analysis
 
-    wishes = shots, amplitudes, top, state, parameters or {}, logical
-    request = Request(*wishes, precision, memory, scratch, cluster, seed, threads)
+    request = Request(
+        shots=shots,
+        amplitudes=amplitudes,
+        top=top,
+        state=state,
+        parameters=parameters or {},
+        logical=logical,
+        precision=precision,
+        memory=memory,
+        scratch=scratch,
+        cluster=cluster,
+        seed=seed,
+        threads=threads,
+    )
     file, tell = CircuitFile(text, path), progress or (lambda _: None)
     with file.blamed():
         return simulate_analysis(file.valid(), request, Cancellation(), tell)
@@ -305,80 +297,8 @@ def export_circuit(text: str, to: str, *, path: PathLike | None = None) -> str:
 
 def format_circuit(text: str, *, path: PathLike | None = None) -> str:
     """The text with its white space tidied. It must be free of syntax errors."""
-    tree = parse(text)
+    source = source_of(text, path)
+    tree = parse(source.text)
     if tree.problems:
-        raise rejection(Source(str(path or _UNNAMED), text), *tree.problems)
+        raise rejection(source, *tree.problems)
     return format_tree(tree)
-
-
-class CircuitFile:
-    """A text in its surroundings: its includes, its project and its device."""
-
-    def __init__(self, text: str, path: PathLike | None, also_in: Path | None = None) -> None:
-        if not isinstance(text, str):
-            raise TypeError(f"expected a circuit's text, not {type(text).__name__}")
-        self.path = None if path is None else Path(path)
-        self.source = Source(str(self.path or _UNNAMED), text.removeprefix("\ufeff"))
-        self.folder = self.path.parent if self.path else Path()
-        self.read = include_reader(self.folder, *filter(None, [also_in]))
-        self.analysis = analyse(self.source.text, self.read)
-
-    def valid(self) -> Analysis:
-        if self.analysis.errors:
-            raise rejection(self.source, *self.analysis.errors)
-        return self.analysis
-
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Give problems that passes raise this file's name and lines."""
-        try:
-            yield
-        except ProblemError as error:
-            raise rejection(self.source, error.problem) from None
-
-    def project(self) -> Project:
-        return nearest_project(self.folder) if self.path else Project()
-
-    def device(self, flag: DeviceLike | None) -> Device | None:
-        if flag is not None:
-            return load_choice(DeviceChoice(flag, Origin.FLAG), self.source)
-        choice = choose_device(self.source.text, self.folder, self.project())
-        return load_choice(choice, self.source) if choice else None
-
-    def needed_device(self, flag: DeviceLike | None) -> Device:
-        device = self.device(flag)
-        if device is None:
-            raise InputError(
-                f"{self.source.name}: error: no device is chosen; give one, such as "
-                "--device ibm_fez, or add the comment // qasmap: device=ibm_fez"
-            )
-        return device
-
-    def options(self, **given: object) -> MapOptions:
-        chosen = {key: checked_option(key, each) for key, each in given.items() if each is not None}
-        if chosen.get("optimize") and chosen.get("keep_order"):
-            raise OptionError("gates cannot be both optimised and kept in order")
-        if isinstance(chosen.get("layout"), Placement):
-            chosen["placement"] = chosen.pop("layout")
-        return replace(self.project().over(MapOptions()), **chosen)
-
-    def compile(self, flag: DeviceLike | None, **given: object) -> tuple[Compiled, Device]:
-        options = self.options(**given)
-        analysis, device = self.valid(), self.needed_device(flag)
-        if options.basis:
-            # A bad basis is no fault of any line.
-            basis_for(device, options.basis)
-        with self.blamed():
-            compiled = compile_analysis(analysis, device, options, self.read, Cancellation())
-        if flag is not None and compiled.text != analysis.text:
-            compiled = replace(compiled, text=self._naming(device, flag, compiled.text))
-        return compiled, device
-
-    def _naming(self, device: Device, flag: DeviceLike, text: str) -> str:
-        """A device comment that the flag overruled must not speak for the mapped file."""
-        choice = choose_device(text, self.folder, Project())
-        if choice is None or choice.origin is not Origin.COMMENT:
-            return text
-        name = os.fspath(flag) if isinstance(flag, str | os.PathLike) else device.name
-        span, value = device_comment_edit(text, name)
-        return text[: span.start] + value + text[span.end :]

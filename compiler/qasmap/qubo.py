@@ -5,12 +5,11 @@ from typing import Any
 
 from qasmap.arrays import IntTable
 from qasmap.cancellation import Cancellation
-from qasmap.errors import InputError
 from qasmap.limits import MAX_QUBO_READS
 from qasmap.mapping.qubo import Allocation, anneal
 from qasmap.mapping.qubo.binary import binary_model, sample_with
 from qasmap.mapping.qubo.method import usual_sweeps
-from qasmap.options import checked_option
+from qasmap.options import OptionError, checked_option
 from qasmap.view.heat import heat_maps_svg
 from qasmap_devices import Device
 
@@ -57,7 +56,7 @@ class QuboModel:
         """Sample with qasmap's own annealer."""
         sweeps = usual_sweeps(self._allocation) if sweeps is None else sweeps
         if not (1 <= reads <= MAX_QUBO_READS and 1 <= sweeps <= MAX_QUBO_READS):
-            raise InputError(f"error: reads and sweeps must be from 1 to {MAX_QUBO_READS:,}")
+            raise OptionError(f"reads and sweeps must be from 1 to {MAX_QUBO_READS:,}")
         seed = checked_option("seed", seed)
         return self._sorted(anneal(self._allocation, reads, sweeps, seed, Cancellation()))
 

@@ -19,6 +19,10 @@ class Source:
     def line_starts(self) -> list[int]:
         return [0, *(found.end() for found in LINE_BREAK.finditer(self.text))]
 
+    def without_mark(self) -> "Source":
+        """Python's `read_text` leaves a byte order mark in."""
+        return Source(self.name, self.text.removeprefix("\ufeff"))
+
     def position(self, offset: int) -> tuple[int, int]:
         """The line and the column, both from 1."""
         block = min(offset, len(self.text)) // _BLOCK

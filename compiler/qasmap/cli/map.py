@@ -137,7 +137,7 @@ class _Job:
     lists_costs: bool
 
     def __call__(self, file: Input) -> _Mapped:
-        from qasmap.api import CircuitFile
+        from qasmap.circuit_file import CircuitFile
         from qasmap.view import html_page, view_model
 
         circuit = CircuitFile(*file.read())

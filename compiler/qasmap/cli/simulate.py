@@ -54,7 +54,8 @@ def run(
     ] = False,
     as_json: JsonOption = False,
     precision: Annotated[
-        Precision | None, typer.Option(show_default="double, if that fits in memory")
+        Precision | None,
+        typer.Option(help="Of the amplitudes.", show_default="double, if that fits in memory"),
     ] = None,
     memory: Annotated[
         str | None,
@@ -77,12 +78,12 @@ def run(
     machine: Annotated[
         str | None, typer.Option(metavar="summit|FILE", help="Plan for another machine.")
     ] = None,
-    seed: int = 0,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same shots.")] = 0,
     threads: ThreadsOption = None,
 ) -> None:
-    """Run a circuit on a state vector: in memory, on disk or on a cluster."""
-    from qasmap.api import CircuitFile
+    """Run a circuit: in memory, on disk or on a cluster."""
     from qasmap.cancellation import Cancellation
+    from qasmap.circuit_file import CircuitFile
     from qasmap.cli.plan import plan_text
     from qasmap.simulation import Request, plan_analysis, simulate_analysis
 
