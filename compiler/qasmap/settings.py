@@ -20,7 +20,7 @@ from qasmap_devices import Device, DeviceError, load_device
 
 PROJECT_FILE = "qasmap.toml"
 PROJECT_FORMAT = 1
-_PROJECT_OPTIONS = ("method", "effort", "objective", "basis", "seed")
+PROJECT_OPTIONS = ("method", "effort", "objective", "basis", "seed")
 _NOT_A_BREAK = re.compile(r"[^\r\n]")
 _TOML_FAULT = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
@@ -150,13 +150,13 @@ def read_project(path: Path, text: str) -> Project:
             if not isinstance(value, str):
                 raise refuse(span, "the device must be a name or a path, in quotes")
             device = DeviceChoice(value, Origin.TOML, path.parent)
-        elif key in _PROJECT_OPTIONS:
+        elif key in PROJECT_OPTIONS:
             try:
                 options[key] = checked_option(key, value)
             except OptionError as error:
                 raise refuse(span, error.cause) from None
         else:
-            known = ", ".join(("device", *_PROJECT_OPTIONS))
+            known = ", ".join(("device", *PROJECT_OPTIONS))
             raise refuse(span, f"there is no setting '{key}'; the settings are {known}")
     return Project(path, device, options)
 

@@ -1,0 +1,10 @@
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg a[2];
+qreg b[1];
+h a;
+cx a[0], a[1];
+h a[1];
+cx a[1], b[0];
+t b;
+cx b[0], a[0];
