@@ -21,9 +21,6 @@ buildSync({
   outdir: "dist",
   bundle: true,
 });
-for (const name of ["view.js", "view.css"]) {
-  copyFileSync(`../compiler/qasmap/view/assets/${name}`, `dist/${name}`);
-}
 copyFileSync("../devices/qasmap_devices/device.schema.json", "dist/device.schema.json");
 copyFileSync("../examples/adder.qasm", "dist/example.qasm");
 copyFileSync("../LICENSE", "LICENSE");

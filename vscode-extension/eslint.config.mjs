@@ -29,13 +29,6 @@ export default defineConfig(
   },
   {
     files: ["compiler/qasmap/view/assets/*.js"],
-    languageOptions: {
-      sourceType: "script",
-      globals: { ...globals.browser, qasmapView: "writable" },
-    },
-    rules: {
-      "no-redeclare": ["error", { builtinGlobals: false }],
-      "no-unused-vars": ["error", { varsIgnorePattern: "^qasmapView$" }],
-    },
+    languageOptions: { globals: globals.browser },
   },
 );

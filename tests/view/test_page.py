@@ -11,6 +11,7 @@ from qasmap.mapping import Step, apply_mapping, find_mapping
 from qasmap.options import Effort, MapOptions
 from qasmap.semantics import analyse
 from qasmap.view import chip_model, html_page, view_model
+from qasmap.view.page import linked
 from qasmap_devices import load_device
 from tests.view.samples import TEXT, sample_model
 
@@ -123,6 +124,30 @@ def test_a_coupler_leads_to_its_lines_by_keyboard(show):
     assert labels(page, ":focus") == ["Coupler 0–1: 2 gates"]
 
 
+def test_a_busy_couplers_lines_come_some_at_a_time(show):
+    text = 'include "qelib1.inc"; qreg q[2];\n' + "cx q[0], q[1];\n" * 70
+    page = show(text, mapped(text, "line:2")[2])
+    page.locator(".coupler").dispatch_event("click")
+    page.get_by_label("10 more lines").click()
+    assert labels(page, ".details li button") == [f"Go to line {n}" for n in range(2, 72)]
+    assert labels(page, ":focus") == ["Go to line 62"]
+
+
+def test_keys_turn_through_the_parts_and_zoom(show):
+    page = show()
+
+    def width_after(key):
+        page.keyboard.press(key)
+        return float(page.get_attribute(".chip", "viewBox").split()[2])
+
+    framed = width_after("Tab")
+    assert width_after("-") > framed == width_after("0") > width_after("+")
+    page.keyboard.press("PageUp")
+    assert labels(page, ":focus") == ["Coupler 3–4: unused"]
+    page.keyboard.press("PageDown")
+    assert labels(page, ":focus") == ["Qubit 0: holds a[0]"]
+
+
 def test_a_small_circuit_on_a_big_chip_can_be_read(show):
     text = 'include "qelib1.inc"; qreg q[3]; cx q[0], q[1]; cx q[1], q[2]; cx q[0], q[2];'
     page = show(text, mapped(text, "heavy-hex:21")[2])
@@ -158,7 +183,8 @@ def test_users_text_stays_text(show):
 
 def test_a_new_model_keeps_the_line_the_zoom_and_the_selection_on_the_same_chip(show):
     page = show()
-    view = page.evaluate_handle("qasmapView.mount(document.getElementById('view'))")
+    mounting = "return new View(document.getElementById('view'), () => {});"
+    view = page.evaluate_handle("() => {" + linked("view.js") + mounting + "}")
 
     def update(model):
         view.evaluate("(view, model) => view.show(model)", model)

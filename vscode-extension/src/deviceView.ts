@@ -9,7 +9,7 @@ const VIEW_TYPE = "qasmap.device";
 
 const PAGE = {
   title: "Device",
-  parts: ["view", "device"],
+  name: "device",
   body: '<p id="notice" role="status" hidden></p><main id="view" hidden></main>',
 };
 

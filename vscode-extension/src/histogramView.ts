@@ -7,7 +7,7 @@ import type { ToHistogram } from "./webview/messages";
 
 const PAGE = {
   title: "Simulation",
-  parts: ["histogram"],
+  name: "histogram",
   body: `
     <h1 id="name"></h1>
     <p id="caption" role="status"></p>

@@ -5,8 +5,8 @@ import * as vscode from "vscode";
 interface Page {
   title: string;
   body: string;
-  /** The names of its script and its style sheet in `assets`, without their endings. */
-  parts: string[];
+  /** Of its script and its style sheet in `assets`, without their endings. */
+  name: string;
 }
 
 export function loadPage(panel: vscode.WebviewPanel, assets: vscode.Uri, page: Page): void {
@@ -20,11 +20,6 @@ export function loadPage(panel: vscode.WebviewPanel, assets: vscode.Uri, page: P
     `style-src ${webview.cspSource}`,
     `script-src 'nonce-${nonce}'`,
   ];
-  const links = page.parts.map(
-    (part) =>
-      `<link rel="stylesheet" href="${folder}/${part}.css">` +
-      `<script defer nonce="${nonce}" src="${folder}/${part}.js"></script>`,
-  );
   panel.iconPath = vscode.Uri.joinPath(assets, "../icon.png");
   webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
   webview.html = `<!doctype html>
@@ -33,7 +28,8 @@ export function loadPage(panel: vscode.WebviewPanel, assets: vscode.Uri, page: P
     <meta charset="utf-8">
     <meta http-equiv="Content-Security-Policy" content="${policy.join("; ")}">
     <title>${page.title}</title>
-    ${links.join("\n")}
+    <link rel="stylesheet" href="${folder}/${page.name}.css">
+    <script defer nonce="${nonce}" src="${folder}/${page.name}.js"></script>
   </head>
   <body>${page.body}</body>
 </html>`;

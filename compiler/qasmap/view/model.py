@@ -1,4 +1,4 @@
-"""What `assets/view.js` draws, as JSON-ready data. Its `Model` type describes every field."""
+"""What the device view draws, as JSON-ready data. `assets/model.js` describes every field."""
 
 from typing import Any
 

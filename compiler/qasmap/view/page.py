@@ -1,6 +1,7 @@
 """One offline page: the source beside the chip."""
 
 import json
+import re
 from base64 import b64encode
 from hashlib import sha256
 from html import escape
@@ -8,11 +9,14 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
+_IMPORT = re.compile(r'^import \{[^}]*\} from "\./(.+)";\n', re.MULTILINE)
+_EXPORT = re.compile(r"^export ", re.MULTILINE)
+
 
 def html_page(name: str, text: str, model: dict[str, Any]) -> str:
     """The page for the file called `name`. It loads nothing, and runs only its own script."""
     style = _asset("view.css") + _asset("page.css")
-    script = _asset("view.js") + _asset("page.js")
+    script = linked("page.js")
     # With no `<` in it, the data can neither close its element nor open a comment.
     data = json.dumps({"text": text, "model": model}, separators=(",", ":")).replace("<", "\\u003c")
     return Template(_asset("page.html")).substitute(
@@ -24,6 +28,24 @@ def html_page(name: str, text: str, model: dict[str, Any]) -> str:
         script_hash=_hash(script),
         data=data,
     )
+
+
+def linked(entry: str) -> str:
+    """A module after all that it imports, as one script.
+
+    They come to share one scope, so no two may have the same name at their top level.
+    """
+    modules: dict[str, str] = {}
+
+    def add(name: str) -> None:
+        if name not in modules:
+            source = _asset(name)
+            for imported in _IMPORT.findall(source):
+                add(imported)
+            modules[name] = _EXPORT.sub("", _IMPORT.sub("", source))
+
+    add(entry)
+    return "\n".join(modules.values())
 
 
 def _asset(name: str) -> str:

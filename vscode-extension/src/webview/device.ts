@@ -1,10 +1,12 @@
 /** Runs in the device view's page, and joins view.js to the editor. */
+import type { Model } from "../../../compiler/qasmap/view/assets/model.js";
+import { View } from "../../../compiler/qasmap/view/assets/view.js";
 import { editor } from "./editor";
 import type { ToDevice } from "./messages";
 
 const notice = document.getElementById("notice")!;
 const element = document.getElementById("view")!;
-const view = qasmapView.mount(element, { onReveal: (reveal) => editor.postMessage({ reveal }) });
+const view = new View(element, (reveal) => editor.postMessage({ reveal }));
 
 window.addEventListener("message", ({ data }: MessageEvent<ToDevice>) => {
   if ("model" in data) {

@@ -1,111 +1,104 @@
-// @ts-check
-/* The offline page: the source, a line at a time, beside the view of view.js. */
+/* The offline page: the source, a line at a time, beside the device view. */
+import { html } from "./elements.js";
+import { View } from "./view.js";
+/** @import { Model } from "./model.js" */
 
-(() => {
-  "use strict";
+/** A block is plain text until it nears the window. page.css gives it this many lines. */
+const BLOCK = 200;
 
-  /** A block is plain text until it nears the window. page.css gives it this many lines. */
-  const BLOCK = 200;
+/** @param {string} id */
+const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
-  /** @param {string} id */
-  const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+/** @type {{text: string, model: Model}} */
+const { text, model } = JSON.parse(byId("data").textContent ?? "");
+const lines = text.split(/\r\n?|\n/);
+const source = byId("source");
+const view = new View(byId("view"), (line) => select(line, "center"));
+view.show(model);
+const costs = view.costs();
+const costlyLines = [...costs.keys()].sort((a, b) => a - b);
+let current = 0;
 
-  /** @type {{text: string, model: Model}} */
-  const { text, model } = JSON.parse(byId("data").textContent ?? "");
-  const lines = text.split(/\r\n?|\n/);
-  const source = byId("source");
-  const view = qasmapView.mount(byId("view"), { onReveal: (line) => select(line, "center") });
-  view.show(model);
-  const costs = view.costs();
-  const costlyLines = [...costs.keys()].sort((a, b) => a - b);
-  let current = 0;
-
-  /** @param {string} className @param {string} content */
-  function span(className, content) {
-    return Object.assign(document.createElement("span"), { className, textContent: content });
-  }
-
-  /** @param {number} line */
-  function row(line) {
-    const element = document.createElement("div");
-    element.id = `line-${line}`;
-    element.role = "option";
-    element.dataset.line = String(line);
-    element.dataset.number = String(line + 1);
-    const [, code, comment] = /^(.*?)(\/\/.*)?$/s.exec(lines[line]) ?? [];
-    element.append(code, span("comment", comment ?? ""));
-    const cost = costs.get(line);
-    if (cost) element.append(span("cost", cost));
-    return element;
-  }
-
-  /** @param {Element} block */
-  function fill(block) {
-    if (block.firstElementChild) return;
-    const first = blocks.indexOf(block) * BLOCK;
-    block.replaceChildren(...lines.slice(first, first + BLOCK).map((_, n) => row(first + n)));
-    nearby.unobserve(block);
-  }
-
-  /** @param {number} line @param {ScrollLogicalPosition} scroll */
-  function select(line, scroll = "nearest") {
-    source.querySelector("[aria-selected]")?.removeAttribute("aria-selected");
-    current = Math.max(0, Math.min(line, lines.length - 1));
-    fill(blocks[Math.floor(current / BLOCK)]);
-    const element = byId(`line-${current}`);
-    element.ariaSelected = "true";
-    element.scrollIntoView({ block: scroll });
-    source.setAttribute("aria-activedescendant", element.id);
-    view.setLine(current);
-  }
-
-  const nextCost = () => costlyLines.find((line) => line > current) ?? costlyLines[0];
-  const previousCost = () => costlyLines.findLast((line) => line < current) ?? costlyLines.at(-1);
-  const pageLines = () => Math.floor(source.clientHeight / byId(`line-${current}`).offsetHeight);
-
-  /** Where each key leads. @type {Record<string, () => number | undefined>} */
-  const KEYS = {
-    ArrowDown: () => current + 1,
-    ArrowUp: () => current - 1,
-    PageDown: () => current + pageLines(),
-    PageUp: () => current - pageLines(),
-    Home: () => 0,
-    End: () => lines.length - 1,
-    n: nextCost,
-    N: nextCost,
-    p: previousCost,
-    P: previousCost,
+/** @param {number} line */
+function row(line) {
+  const attributes = {
+    id: `line-${line}`,
+    role: "option",
+    "data-line": line,
+    "data-number": line + 1,
   };
+  const [, code, comment] = /^(.*?)(\/\/.*)?$/s.exec(lines[line]) ?? [];
+  const element = html("div", attributes, code, html("span", { class: "comment" }, comment ?? ""));
+  const cost = costs.get(line);
+  if (cost) element.append(html("span", { class: "cost" }, cost));
+  return element;
+}
 
-  const nearby = new IntersectionObserver(
-    (entries) => entries.forEach((entry) => entry.isIntersecting && fill(entry.target)),
-    { root: source, rootMargin: "100% 0px" },
-  );
-  /** @type {Element[]} */
-  const blocks = [];
-  for (let first = 0; first < lines.length; first += BLOCK) {
-    const block = source.appendChild(document.createElement("div"));
-    block.role = "presentation";
-    block.textContent = lines.slice(first, first + BLOCK).join("\n");
-    blocks.push(block);
-    nearby.observe(block);
-  }
-  fill(blocks[blocks.length - 1]);
+/** @param {Element} block */
+function fill(block) {
+  if (block.firstElementChild) return;
+  const first = blocks.indexOf(block) * BLOCK;
+  block.replaceChildren(...lines.slice(first, first + BLOCK).map((_, n) => row(first + n)));
+  nearby.unobserve(block);
+}
 
-  source.addEventListener("click", ({ target }) => {
-    const clicked = /** @type {Element} */ (target).closest("[data-line]");
-    if (clicked instanceof HTMLElement) select(Number(clicked.dataset.line));
-  });
-  source.addEventListener("keydown", (event) => {
-    const line = KEYS[event.key]?.();
-    if (line === undefined || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    select(line);
-  });
-  for (const [id, find] of Object.entries({ previous: previousCost, next: nextCost })) {
-    byId(id).hidden = costlyLines.length === 0;
-    byId(id).addEventListener("click", () => select(find() ?? current, "center"));
-  }
-  select(costlyLines[0] ?? 0);
-  source.focus();
-})();
+/** @param {number} line @param {ScrollLogicalPosition} scroll */
+function select(line, scroll = "nearest") {
+  source.querySelector("[aria-selected]")?.removeAttribute("aria-selected");
+  current = Math.max(0, Math.min(line, lines.length - 1));
+  fill(blocks[Math.floor(current / BLOCK)]);
+  const element = byId(`line-${current}`);
+  element.ariaSelected = "true";
+  element.scrollIntoView({ block: scroll });
+  source.setAttribute("aria-activedescendant", element.id);
+  view.setLine(current);
+}
+
+const nextCost = () => costlyLines.find((line) => line > current) ?? costlyLines[0];
+const previousCost = () => costlyLines.findLast((line) => line < current) ?? costlyLines.at(-1);
+const pageLines = () => Math.floor(source.clientHeight / byId(`line-${current}`).offsetHeight);
+
+/** Where each key leads. @type {Record<string, () => number | undefined>} */
+const KEYS = {
+  ArrowDown: () => current + 1,
+  ArrowUp: () => current - 1,
+  PageDown: () => current + pageLines(),
+  PageUp: () => current - pageLines(),
+  Home: () => 0,
+  End: () => lines.length - 1,
+  n: nextCost,
+  N: nextCost,
+  p: previousCost,
+  P: previousCost,
+};
+
+const nearby = new IntersectionObserver(
+  (entries) => entries.forEach((entry) => entry.isIntersecting && fill(entry.target)),
+  { root: source, rootMargin: "100% 0px" },
+);
+/** @type {Element[]} */
+const blocks = [];
+for (let first = 0; first < lines.length; first += BLOCK) {
+  const block = html("div", { role: "presentation" }, lines.slice(first, first + BLOCK).join("\n"));
+  source.append(block);
+  blocks.push(block);
+  nearby.observe(block);
+}
+fill(blocks[blocks.length - 1]);
+
+source.addEventListener("click", ({ target }) => {
+  const clicked = /** @type {Element} */ (target).closest("[data-line]");
+  if (clicked instanceof HTMLElement) select(Number(clicked.dataset.line));
+});
+source.addEventListener("keydown", (event) => {
+  const line = KEYS[event.key]?.();
+  if (line === undefined || event.ctrlKey || event.metaKey || event.altKey) return;
+  event.preventDefault();
+  select(line);
+});
+for (const [id, find] of Object.entries({ previous: previousCost, next: nextCost })) {
+  byId(id).hidden = costlyLines.length === 0;
+  byId(id).addEventListener("click", () => select(find() ?? current, "center"));
+}
+select(costlyLines[0] ?? 0);
+source.focus();
