@@ -22,6 +22,7 @@ HEAD = QASM3 + (
         ("negctrl(2) @ x q[0], ‸", "x control1, «control2», a"),
         ("rz(mod(1, ‸", "mod(x, «divisor»)"),
         ("c[0] = f(q[0:1], ‸", "f(qubit[2] a, «readonly array[int, 2, 2] k») -> bit"),
+        ("def floor(int storey) { } floor(‸", "floor(«int storey»)"),
         ("e(‸", "e(«int», float[32])"),
         ("cx q[0], q[1];‸", None),
         ("unknown(‸", None),

@@ -96,6 +96,10 @@ def coloured(text, start=0):
                 "i variable",
             ],
         ),
+        (
+            "{ float tau = tau; tau = 1; }",
+            ["tau variable declaration", "tau variable readonly defaultLibrary", "tau variable"],
+        ),
         ("// nothing", []),
     ],
 )

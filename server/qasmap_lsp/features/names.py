@@ -8,8 +8,10 @@ from typing import NamedTuple
 from qasmap.circuit import Gate
 from qasmap.problems import Span
 from qasmap.semantics import Symbol, SymbolKind
+from qasmap.semantics.library import FUNCTIONS
 from qasmap.source import LINE_BREAK, Source
 from qasmap.syntax import Tree
+from qasmap.syntax.splitter import after_trivia
 from qasmap.syntax.tokens import Token, TokenKind, tokenise
 from qasmap_lsp.features.scopes import LONGEST_STATEMENT, Local, Role, bound_names
 from qasmap_lsp.inputs import real_path
@@ -77,8 +79,20 @@ def mention_at(snapshot: Snapshot, offset: int) -> Mention | None:
             if token.start <= offset - statement.start <= token.end:
                 meaning = local or snapshot.analysis.symbols.get(token.text)
                 span = token.span.shifted(statement.start)
-                return Mention(span, statement, meaning) if meaning else None
+                if meaning is None or calls_built_in(tree, span, meaning):
+                    return None
+                return Mention(span, statement, meaning)
     return None
+
+
+def calls_built_in(tree: Tree, name: Span, namesake: Local | Symbol) -> bool:
+    """A variable may be called `log`, and `log(2)` still call the function."""
+    role = namesake.role if isinstance(namesake, Local) else role_of(namesake)
+    return (
+        role not in (Role.GATE, Role.SUBROUTINE)
+        and name.of(tree.text) in FUNCTIONS[tree.dialect]
+        and tree.text.startswith("(", after_trivia(tree.text, name.end))
+    )
 
 
 def declaration_of(snapshot: Snapshot, symbol: Symbol) -> Declaration | None:

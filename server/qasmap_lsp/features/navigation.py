@@ -14,7 +14,14 @@ from qasmap.semantics.library import INCLUDABLE
 from qasmap.source import Source
 from qasmap.syntax import Tree, parse
 from qasmap.syntax.tokens import TokenKind
-from qasmap_lsp.features.names import Mention, declaration_of, mention_at, own_source, token_at
+from qasmap_lsp.features.names import (
+    Mention,
+    calls_built_in,
+    declaration_of,
+    mention_at,
+    own_source,
+    token_at,
+)
 from qasmap_lsp.features.scopes import LONGEST_STATEMENT, Local, bound_names
 from qasmap_lsp.snapshot import Snapshot
 
@@ -105,6 +112,7 @@ def _uses(snapshot: Snapshot, mention: Mention, source: Source, tree: Tree, with
         first = declaration.start if declaration else 0
         found = _global_uses(tree, mention.meaning.name, within)
         spans = [span for span in found if span.start >= first]
+    spans = [span for span in spans if not calls_built_in(tree, span, mention.meaning)]
     return Uses(source, tree, spans, declaration)
 
 

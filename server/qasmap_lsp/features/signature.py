@@ -44,14 +44,14 @@ def signature_at(snapshot: Snapshot, offset: int) -> Signature | None:
 
 def _function(snapshot: Snapshot, name: str, number: int) -> Signature | None:
     dialect, symbol = snapshot.analysis.dialect, snapshot.analysis.symbols.get(name)
-    if word := BUILT_IN_FUNCTIONS[dialect].get(name):
-        label, meaning = word.form, word.meaning
-    elif symbol and role_of(symbol) is Role.SUBROUTINE:
+    if symbol and role_of(symbol) is Role.SUBROUTINE:
         declaration = declaration_of(snapshot, symbol)
         assert declaration is not None
         header = Span(declaration.name_span.start, declaration.span.end)
         label = _one_line(header.of(declaration.source.text), dialect)
         meaning = documentation(snapshot, symbol)
+    elif word := BUILT_IN_FUNCTIONS[dialect].get(name):
+        label, meaning = word.form, word.meaning
     else:
         return None
     parameters = _parameters(label)
