@@ -42,6 +42,12 @@ class Client:
             found = found.get(name) if isinstance(found, dict) else getattr(found, name, None)
         return found
 
+    @property
+    def takes_action_literals(self) -> bool:
+        """If not, a code action must be a bare command. Only literals can be resolved."""
+        features = self.has("text_document.code_action")
+        return bool(features and (features.code_action_literal_support or features.resolve_support))
+
     def tell(self, message: str, level: lsp.MessageType = lsp.MessageType.Info) -> None:
         self._server.window_show_message(lsp.ShowMessageParams(level, inert(f"qasmap: {message}")))
 

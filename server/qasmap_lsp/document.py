@@ -29,6 +29,8 @@ class Services:
     workspace_folder: Callable[[Path | None], str | None]
     announce: Callable[[Revision, Snapshot], None]
     """Called when more is known of the latest revision."""
+    lose: Callable[[str, str], None]
+    """Gives up a file, by its URI and with the cause."""
 
 
 class Document:

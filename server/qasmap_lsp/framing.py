@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 from qasmap.limits import MAX_FILE_BYTES
+from qasmap_lsp.refusal import NO_MEMORY
 
 # Not anchored, so that after a wrong length the next header is still found.
 _LENGTH = re.compile(rb"content-length:\s*(\d{1,18})\s*$", re.IGNORECASE)
@@ -34,12 +35,21 @@ def read_message(stream: BinaryIO) -> Message | Unreadable | None:
     if length > MAX_FILE_BYTES:
         cause = f"it is larger than {MAX_FILE_BYTES // 2**20} MiB"
         return Unreadable(cause, _file_in(_skip(stream, length)))
-    body = stream.read(length)
     try:
-        return Message(json.loads(body))
+        body = stream.read(length)
+    except MemoryError:
+        return Unreadable(NO_MEMORY, _file_in(_skip(stream, length)))
+    ends = body[:_BLOCK] + body[-_BLOCK:]
+    try:
+        text = body.decode("utf-8-sig", "surrogatepass")
+        # Or a large file would be held three times over.
+        del body
+        return Message(json.loads(text))
+    except MemoryError:
+        return Unreadable(NO_MEMORY, _file_in(ends))
     except (ValueError, RecursionError) as error:
         expected = "UTF-8" if isinstance(error, UnicodeDecodeError) else "JSON"
-        return Unreadable(f"it is not valid {expected}", _file_in(body[:_BLOCK] + body[-_BLOCK:]))
+        return Unreadable(f"it is not valid {expected}", _file_in(ends))
 
 
 def _read_header(stream: BinaryIO) -> int | None:
@@ -54,7 +64,7 @@ def _read_header(stream: BinaryIO) -> int | None:
 
 def _skip(stream: BinaryIO, length: int) -> bytes:
     """Keeps only the two ends."""
-    head = tail = stream.read(_BLOCK)
+    head = tail = stream.read(min(length, _BLOCK))
     length -= len(head)
     while block := stream.read(min(length, _BLOCK)):
         length -= len(block)

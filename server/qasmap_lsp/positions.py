@@ -10,6 +10,7 @@ from qasmap.problems import Span
 from qasmap.source import LINE_BREAK
 
 _CODECS = {PositionEncodingKind.Utf8: ("utf-8", 1), PositionEncodingKind.Utf16: ("utf-16-le", 2)}
+_BLOCK = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +99,12 @@ class Lines:
 
 
 def _after_breaks(text: str) -> NDArray[np.int64]:
-    # Anything beyond ASCII becomes one `?`, so that a byte's index is its character's.
-    codes = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
-    is_feed, is_return = codes == ord("\n"), codes == ord("\r")
-    is_return[:-1] &= ~is_feed[1:]
-    return np.flatnonzero(is_feed | is_return).astype(np.int64) + 1
+    """A block at a time, since the search takes four times the memory of what it searches."""
+    found = [np.empty(0, np.int64)]
+    for start in range(0, len(text), _BLOCK):
+        # Anything beyond ASCII becomes one `?`, so that a byte's index is its character's.
+        codes = np.frombuffer(text[start : start + _BLOCK + 1].encode("ascii", "replace"), np.uint8)
+        is_feed, is_return = codes == ord("\n"), codes == ord("\r")
+        is_return[:-1] &= ~is_feed[1:]
+        found.append(np.flatnonzero((is_feed | is_return)[:_BLOCK]) + (start + 1))
+    return np.concatenate(found)

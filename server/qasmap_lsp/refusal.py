@@ -9,6 +9,8 @@ from qasmap_devices import DeviceError
 
 T = TypeVar("T")
 
+NO_MEMORY = "there is not enough memory"
+
 
 class RefusalError(Exception):
     """The message says why, in words that can follow "because"."""

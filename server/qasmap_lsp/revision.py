@@ -20,7 +20,7 @@ from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE, Redundancy
 from qasmap_lsp.inputs import Inputs, path_of
 from qasmap_lsp.mapped import Findings, Mapped
 from qasmap_lsp.progress import Progress
-from qasmap_lsp.refusal import RefusalError, SupersededError, result_or
+from qasmap_lsp.refusal import NO_MEMORY, RefusalError, SupersededError, result_or
 from qasmap_lsp.settings import Settings
 from qasmap_lsp.setup import find_setup
 from qasmap_lsp.snapshot import Snapshot
@@ -193,7 +193,11 @@ class Revision:
         return self._snapshot
 
     async def _follow_up(self) -> None:
-        snapshot = await self.checked()
+        try:
+            snapshot = await self.checked()
+        except MemoryError:
+            self._services.lose(self.document.uri, NO_MEMORY)
+            return
         if snapshot.device != self.document.shown.device:
             self.document.shown = Shown()
         if not snapshot.is_mappable:

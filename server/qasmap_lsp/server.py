@@ -61,6 +61,7 @@ class Server(LanguageServer):
             self.configuration,
             self._workspace_folder,
             self._announce,
+            self.lose,
         )
 
     def own_command(self, name: Command, failure: str) -> Callable[[Handler], None]:

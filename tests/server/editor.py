@@ -29,6 +29,7 @@ LONG_TO_SIMULATE = (
 )
 
 PLAIN = {"experimental": {"qasmapStatus": True}}
+LITERALS = {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}}
 RICH = PLAIN | {
     "workspace": {
         "applyEdit": True,
@@ -41,7 +42,7 @@ RICH = PLAIN | {
     },
     "textDocument": {
         "synchronization": {"willSaveWaitUntil": True, "didSave": True},
-        "codeAction": {"dataSupport": True, "resolveSupport": {"properties": ["edit"]}},
+        "codeAction": LITERALS | {"dataSupport": True, "resolveSupport": {"properties": ["edit"]}},
         "codeLens": {},
         "diagnostic": {},
     },

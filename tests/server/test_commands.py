@@ -90,6 +90,11 @@ async def test_verify_compares_a_source_with_its_sidecar(editor):
     await editor.command("qasmap.verify", changed)
     await editor.message("circuit.mapped.qasm differs from circuit.qasm")
 
+    editor.heard.clear()
+    editor.retype(changed, "")
+    await editor.command("qasmap.verify", changed)
+    assert "verified: " not in await editor.message("")
+
 
 async def test_a_request_that_cannot_be_met_says_why(editor):
     with pytest.raises(JsonRpcException, match="no device is chosen"):
@@ -141,6 +146,24 @@ async def test_exports_are_source_actions(editor):
     actions = await editor.actions(editor.open(TRIANGLE), "qreg", **asked)
     assert len(actions) == 6
     assert actions[-1].title == "Export to Cirq"
+
+
+async def test_a_client_that_knows_no_action_literals_gets_commands(tmp_path):
+    async def take(title):
+        offered = await editor.actions(uri, "x q[1];\nx q[1];")
+        assert {type(each) for each in offered} == {lsp.Command}
+        (command,) = (each for each in offered if each.title == title)
+        await editor.command(command.command, **command.arguments[0])
+
+    async with running(tmp_path, PLAIN) as editor:
+        assert editor.capabilities.code_action_provider is True
+        uri = editor.open(ON_A_LINE + "x q[1];\nx q[1];\n")
+        await take("Optimise the selection")
+        assert editor.texts[uri] == ON_A_LINE
+        editor.type(uri, "", "x q[1];\nx q[1];\n")
+        expected = qasmap.map_circuit(editor.texts[uri], "line:3").qasm
+        await take("Map to line:3")
+        assert editor.texts[uri] == expected
 
 
 async def test_a_client_without_lenses_gets_their_commands_as_actions(tmp_path):

@@ -1,5 +1,6 @@
 """Past a limit of `docs/limits.md`, the editor gets a refusal, and the server stays small."""
 
+import json
 import re
 from pathlib import Path
 
@@ -7,7 +8,8 @@ import psutil
 import pytest
 
 from qasmap import limits
-from tests.server.editor import HEAD
+from qasmap_devices import limits as device_limits
+from tests.server.editor import HEAD, ON_A_LINE
 from tests.server.wire import wired
 
 HEAD3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\n'
@@ -41,8 +43,23 @@ PAST = {
         + "f40(q[0]);",
         limits.MAX_CALL_DEPTH,
     ),
+    "recursion": (HEAD3 + "def f(qubit a) { f(a); f(a); } f(q[0]);", limits.MAX_CALL_DEPTH),
+    "constants": (
+        HEAD3 + chain("const duration d0 = 1dt;", "const duration d{0} = d{1} + d{1};", 60),
+        limits.MAX_EXPRESSION_PARTS,
+    ),
     "includes": (HEAD + 'include "0.inc";', limits.MAX_INCLUDE_DEPTH),
     "errors": (HEAD + "h nowhere;\n" * 20_000, limits.MAX_ERRORS),
+}
+FULLY_CONNECTED = {"paradigm": {"qubitCount": 600, "connectivity": {"fullyConnected": True}}}
+FAR_OUT = {"qubits": 1, "edges": [], "coordinates": [[1e10, 0]]}
+FILES_PAST = {
+    "qubits": ("chip", '{"qubits": 5000, "edges": []}', f"{device_limits.MAX_QUBITS:,}"),
+    "all pairs": ("chip", json.dumps(FULLY_CONNECTED), "at most 512"),
+    "size": ("chip", " " * (device_limits.MAX_FILE_BYTES + 1), "16 MiB"),
+    "lines": ("chip", "0 1\n" * (device_limits.MAX_LINES + 1), f"{device_limits.MAX_LINES:,}"),
+    "coordinates": ("chip", json.dumps(FAR_OUT), "coordinates must be"),
+    "settings": ("qasmap.toml", "#\n" * 6000, f"{limits.MAX_PROJECT_CHARACTERS:,}"),
 }
 
 
@@ -115,6 +132,31 @@ def test_a_device_that_is_too_large(wire, uri):
     wire.open(uri, "// qasmap: device=grid:90000x90000\n" + HEAD)
     (diagnostic,) = wire.diagnostics(uri)
     assert "at most" in diagnostic["message"]
+
+
+@pytest.mark.parametrize("what", FILES_PAST)
+def test_a_device_file_or_the_settings_name_their_limit(wire, tmp_path, what):
+    name, content, limit = FILES_PAST[what]
+    (tmp_path / name).write_text(content)
+    wire.open(uri := (tmp_path / "a.qasm").as_uri(), "// qasmap: device=./chip\n" + HEAD)
+    (diagnostic,) = wire.diagnostics(uri)
+    assert limit in diagnostic["message"]
+
+
+@pytest.mark.skipif(not psutil.LINUX, reason="only Linux enforces the cap")
+def test_a_file_that_memory_cannot_hold_is_left_and_the_others_are_served(tmp_path):
+    with wired(tmp_path) as wire:
+        wire.start()
+        server = psutil.Process(wire.process.pid)
+        # Unlike the address space, this leaves out what the allocator has only reserved.
+        server.rlimit(psutil.RLIMIT_DATA, (server.memory_info().data + 40 * 2**20,) * 2)
+        # Too much to read, to decode, and to find the lines of.
+        for text in (" " * 2**26, " " * 2**25, "\n" * 2**22):
+            wire.open(uri := f"untitled:{len(text)}", text)
+            (diagnostic,) = wire.diagnostics(uri)
+            assert "not enough memory" in diagnostic["message"]
+        wire.open("untitled:small", ON_A_LINE)
+        assert "result" in wire.ask("qasmap/mapped", params={"uri": "untitled:small"})
 
 
 def test_a_file_that_is_too_large_is_never_held(wire, uri):

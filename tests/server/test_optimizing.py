@@ -4,7 +4,7 @@ import pytest
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 
-from tests.server.editor import HEAD, PLAIN, running, with_editor
+from tests.server.editor import HEAD, LITERALS, PLAIN, running, with_editor
 
 pytestmark = with_editor
 
@@ -64,8 +64,12 @@ async def test_an_action_for_older_text_is_refused(editor):
 
 
 async def test_a_client_that_cannot_resolve_gets_the_edit_at_once(tmp_path):
-    async with running(tmp_path, PLAIN) as editor:
+    async with running(tmp_path, PLAIN | {"textDocument": {"codeAction": LITERALS}}) as editor:
         uri = editor.open(WASTEFUL.replace("\n", "\r\n"))
+        automatic = lsp.CodeActionTriggerKind.Automatic
+        (bulb,) = await editor.actions(uri, only=["source.optimize"], trigger_kind=automatic)
+        # lsprotocol reads any action that has a command as a bare one.
+        assert "qasmap.optimize" in str(bulb.command)
         (action,) = await editor.actions(uri, only=["source.optimize"])
         assert editor.apply(action.edit)
         assert editor.texts[uri] == (TOP + "cx q[1], q[0];\ns q[1];\n").replace("\n", "\r\n")
@@ -75,3 +79,6 @@ async def test_the_command_optimises_the_file(editor):
     uri = editor.open(WASTEFUL)
     await editor.command("qasmap.optimize", uri)
     assert editor.texts[uri] == TOP + "cx q[1], q[0];\ns q[1];\n"
+    editor.type(uri, "", "h nowhere;")
+    await editor.command("qasmap.optimize", uri)
+    await editor.message("nothing was changed, because line 8 has an error")

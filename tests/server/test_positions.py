@@ -1,4 +1,5 @@
 import re
+from unittest.mock import patch
 
 import numpy as np
 from hypothesis import given
@@ -6,6 +7,7 @@ from hypothesis import strategies as st
 from lsprotocol.types import Position, PositionEncodingKind
 
 from qasmap.problems import Span
+from qasmap_lsp import positions
 from qasmap_lsp.features.edits import difference
 from qasmap_lsp.positions import Lines
 
@@ -20,6 +22,13 @@ def test_an_edit_finds_the_same_lines_as_a_fresh_start(before, removed, inserted
     assert edited.text == before + inserted + after
     breaks = re.finditer(r"\r\n|\r|\n", edited.text)
     assert edited.starts.tolist() == [0, *(found.end() for found in breaks)]
+
+
+@given(texts, st.integers(1, 4))
+def test_a_text_has_the_same_lines_in_blocks_of_any_size(text, size):
+    whole = Lines.of(text).starts.tolist()
+    with patch.object(positions, "_BLOCK", size):
+        assert Lines.of(text).starts.tolist() == whole
 
 
 @given(texts, texts, st.sampled_from(PositionEncodingKind))

@@ -8,7 +8,16 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 
 import qasmap
-from tests.server.editor import HEAD, ON_A_LINE, PLAIN, random_circuit, running, total, with_editor
+from tests.server.editor import (
+    HEAD,
+    LITERALS,
+    ON_A_LINE,
+    PLAIN,
+    random_circuit,
+    running,
+    total,
+    with_editor,
+)
 
 pytestmark = with_editor
 
@@ -149,7 +158,10 @@ async def test_a_hover_follows_a_qubit_through_its_swaps(editor):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-32"])
 async def test_a_plain_client_in_each_encoding(tmp_path, encoding):
-    capabilities = PLAIN | {"general": {"positionEncodings": [encoding]}}
+    capabilities = PLAIN | {
+        "general": {"positionEncodings": [encoding]},
+        "textDocument": {"codeAction": LITERALS},
+    }
     async with running(tmp_path, capabilities, {"device": "line:3"}) as editor:
         assert editor.capabilities.position_encoding == encoding
         text = HEAD + "// \u2028\x0c\x85\nqreg q[3];\rcx q[0], q[1];\r\ncx q[1], q[2];\nh q;\n"

@@ -1,6 +1,8 @@
 """Code actions: the rewrite in its three kinds, beside the other features' fixes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified
@@ -9,13 +11,9 @@ from qasmap.emit.targets import TARGETS
 from qasmap.errors import printable
 from qasmap.problems import Span
 from qasmap_lsp.features.quick_fixes import quick_fixes
-from qasmap_lsp.handlers.optimizing import (
-    complete_optimizing,
-    optimizing_actions,
-    resolve_optimizing,
-)
+from qasmap_lsp.handlers.optimizing import NO_CHANGE, optimizing_actions, optimizing_edit
 from qasmap_lsp.protocol import ActionKind, Command, Target
-from qasmap_lsp.refusal import RefusalError, SupersededError
+from qasmap_lsp.refusal import REFUSALS, RefusalError, SupersededError, cause_of
 from qasmap_lsp.revision import Revision
 from qasmap_lsp.rpc import RequestFailedError
 from qasmap_lsp.server import Server
@@ -26,41 +24,34 @@ def register(server: Server) -> None:
     options = lsp.CodeActionOptions([kind.value for kind in ActionKind], resolve_provider=True)
 
     @server.feature(lsp.TEXT_DOCUMENT_CODE_ACTION, options)
-    async def code_actions(params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
+    async def code_actions(params: lsp.CodeActionParams) -> Sequence[lsp.CodeAction | lsp.Command]:
         revision = server.revision(params.text_document.uri)
         snapshot = await revision.checked()
-        span, only = snapshot.lines.span(params.range), params.context.only
-        rewrites = [a for a in _rewrites(snapshot, span, params.context) if _is_wanted(a, only)]
-        try:
-            await _complete(server, revision, rewrites, params.context)
-        except RefusalError:
-            rewrites = []
-        offered = optimizing_actions(revision, snapshot, span, params.context)
-        others = [action for action in offered if _is_wanted(action, only)]
+        span, context = snapshot.lines.span(params.range), params.context
+        rewrites = _wanted(_rewrites(snapshot, span, context), context)
+        others = _wanted(optimizing_actions(revision, snapshot, span, context), context)
+        commands = _wanted(_commands(server, snapshot, context), context)
+        # Only literals have kinds, so a client that asks by kind would drop anything else.
+        if not (server.client.takes_action_literals or context.only):
+            return [_command_of(each) for each in (*rewrites, *others, *commands)]
         if not _resolves_edits(server):
-            others = await complete_optimizing(server, others, params.context)
+            rewrites = await _complete_rewrites(server, revision, rewrites, context)
+            others = await _complete_optimizing(server, others, context)
         server.require_current(snapshot)
-        fixes, commands = (
-            _fixes(server, snapshot, span),
-            _commands(server, snapshot, params.context),
-        )
-        return [each for each in (*fixes, *rewrites, *others, *commands) if _is_wanted(each, only)]
+        return [*_wanted(_fixes(server, snapshot, span), context), *rewrites, *others, *commands]
 
     @server.feature(lsp.CODE_ACTION_RESOLVE)
     async def resolve(action: lsp.CodeAction) -> lsp.CodeAction:
         if action.edit or not isinstance(action.data, dict):
             return action
-        if "goal" in action.data:
-            return await resolve_optimizing(server, action)
-        revision = server.revision(Target.of(action.data).uri)
-        if revision.version != action.data.get("version"):
-            raise JsonRpcContentModified
         try:
-            action.edit = server.workspace_edit({revision.document.uri: await rewrite(revision)})
+            action.edit = await _edit_for(server, action.data)
         except SupersededError:
             raise JsonRpcContentModified from None
-        except RefusalError as error:
-            raise RequestFailedError(f"nothing was changed, because {error}") from None
+        except REFUSALS as error:
+            raise RequestFailedError(f"nothing was changed, because {cause_of(error)}") from None
+        if action.edit is None:
+            server.client.tell(NO_CHANGE)
         return action
 
 
@@ -131,10 +122,11 @@ def _commands(
         yield action(f"Export to {target.title}", ActionKind.EXPORT, Command.EXPORT, to=language)
 
 
-def _is_wanted(action: lsp.CodeAction, only: Sequence[str] | None) -> bool:
-    return not only or any(
-        f"{action.kind}.".startswith(f"{kind}." if kind else "") for kind in only
-    )
+def _wanted(
+    actions: Iterable[lsp.CodeAction], context: lsp.CodeActionContext
+) -> list[lsp.CodeAction]:
+    prefixes = tuple(f"{kind}." if kind else "" for kind in context.only or [""])
+    return [action for action in actions if f"{action.kind}.".startswith(prefixes)]
 
 
 def _resolves_edits(server: Server) -> bool:
@@ -142,24 +134,55 @@ def _resolves_edits(server: Server) -> bool:
     return "edit" in lazy
 
 
-async def _complete(
+async def _edit_for(server: Server, data: dict[str, Any]) -> lsp.WorkspaceEdit | None:
+    if "goal" in data:
+        return await optimizing_edit(server, data)
+    revision = server.revision(Target.of(data).uri)
+    if revision.version != data.get("version"):
+        raise JsonRpcContentModified
+    return server.workspace_edit({revision.document.uri: await rewrite(revision)})
+
+
+def _command_of(action: lsp.CodeAction) -> lsp.Command:
+    """One that does what the action does."""
+    if action.command:
+        return action.command
+    name = Command.OPTIMIZE if "goal" in (action.data or ()) else Command.MAP
+    return lsp.Command(title=action.title, command=name, arguments=[action.data])
+
+
+def _deferred(actions: list[lsp.CodeAction]) -> list[lsp.CodeAction]:
+    """A light bulb is asked for at every move of the cursor, and must not wait for the worker."""
+    for action in actions:
+        action.command, action.data = _command_of(action), None
+    return actions
+
+
+async def _complete_rewrites(
     server: Server,
     revision: Revision,
-    actions: Sequence[lsp.CodeAction],
+    actions: list[lsp.CodeAction],
     context: lsp.CodeActionContext,
-) -> None:
-    """Gives the actions their edit now, if the client cannot ask for it later."""
-    if not actions or _resolves_edits(server):
-        return
-    uri = revision.document.uri
-    # A light bulb is asked for at every move of the cursor, and must not wait for a search.
-    if revision.is_mapping and context.trigger_kind == lsp.CodeActionTriggerKind.Automatic:
-        for action in actions:
-            action.command = lsp.Command(
-                title=action.title, command=Command.MAP, arguments=[{"uri": uri}]
-            )
-            action.data = None
-        return
-    edit = server.workspace_edit({uri: await rewrite(revision)})
+) -> list[lsp.CodeAction]:
+    """For a client that cannot ask for their edit later."""
+    is_light_bulb = context.trigger_kind == lsp.CodeActionTriggerKind.Automatic
+    if not actions or (is_light_bulb and revision.is_mapping):
+        return _deferred(actions)
+    try:
+        edit = server.workspace_edit({revision.document.uri: await rewrite(revision)})
+    except RefusalError:
+        return []
     for action in actions:
         action.edit = edit
+    return actions
+
+
+async def _complete_optimizing(
+    server: Server, actions: list[lsp.CodeAction], context: lsp.CodeActionContext
+) -> list[lsp.CodeAction]:
+    if context.trigger_kind == lsp.CodeActionTriggerKind.Automatic:
+        return _deferred(actions)
+    for action in actions:
+        with suppress(*REFUSALS):
+            action.edit, action.data = await optimizing_edit(server, action.data), None
+    return [action for action in actions if action.edit]

@@ -1,17 +1,18 @@
 """Choosing a file's device, and comparing the catalogue's."""
 
 from dataclasses import replace
+from typing import Any
 
 from qasmap.comparison import Comparison, at_its_best, comparison_of, rank
 from qasmap.mapping.width import width_problem
 from qasmap.problems import ProblemError
 from qasmap.settings import device_comment_edit
-from qasmap_devices import Device, load_device
-from qasmap_lsp.catalogue import catalogue
+from qasmap_devices import Device, catalogue_names, load_device
 from qasmap_lsp.features.lens import figures
 from qasmap_lsp.progress import Progress
 from qasmap_lsp.protocol import Command, Target
 from qasmap_lsp.refusal import RefusalError
+from qasmap_lsp.rpc import Json
 from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker import jobs
@@ -35,6 +36,11 @@ def register(server: Server) -> None:
         name, rows = server.revision(target.uri).document.name, await _comparison(server, target)
         summary = ";\n".join(f"{row.device}: {_outcome(row)}" for row in rows)
         server.client.tell(f"{name}, best first:\n{summary}")
+
+    @server.feature("qasmap/devices")
+    def devices(_params: Any) -> Json:
+        chips = _catalogue().items()
+        return Json([{"name": name, "description": _described(chip)} for name, chip in chips])
 
     @server.own_request("qasmap/compare", _NOT_COMPARED)
     async def compare(target: Target) -> object:
@@ -72,9 +78,18 @@ async def _comparison(server: Server, target: Target) -> list[Comparison]:
     return await progress.run(compare())
 
 
+def _catalogue() -> dict[str, Device]:
+    return {name: load_device(name) for name in catalogue_names()}
+
+
+def _described(device: Device) -> str:
+    couplers = f"{len(device.live_edges)} {'directed ' if device.directed else ''}couplers"
+    return f"{device.qubits} qubits, {couplers}{', calibrated' if device.is_calibrated else ''}"
+
+
 def _large_enough(snapshot: Snapshot) -> dict[str, Device]:
     circuit = snapshot.analysis.circuit
-    return {name: chip for name, chip in catalogue().items() if not width_problem(circuit, chip)}
+    return {name: chip for name, chip in _catalogue().items() if not width_problem(circuit, chip)}
 
 
 def _outcome(row: Comparison) -> str:

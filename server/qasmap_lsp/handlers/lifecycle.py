@@ -7,6 +7,7 @@ from lsprotocol import types as lsp
 
 from qasmap.installation import SLOW, is_compiled
 from qasmap_lsp.features.edits import difference
+from qasmap_lsp.refusal import NO_MEMORY
 from qasmap_lsp.server import Server
 from qasmap_lsp.settings import SECTION
 
@@ -17,9 +18,12 @@ def register(server: Server) -> None:
     @server.feature(lsp.INITIALIZE)
     def initialize(params: lsp.InitializeParams) -> None:
         server.configuration.start_with(params.initialization_options)
+        offered = server.protocol.fm.feature_options
         if not server.client.has("text_document.diagnostic"):
             # Neovim pulls whenever it is offered, and would then show each diagnostic twice.
-            server.protocol.fm.feature_options[lsp.TEXT_DOCUMENT_DIAGNOSTIC] = None
+            offered[lsp.TEXT_DOCUMENT_DIAGNOSTIC] = None
+        if not server.client.takes_action_literals:
+            offered[lsp.TEXT_DOCUMENT_CODE_ACTION] = True
         server.spawn(_watch(server, params.process_id))
 
     @server.feature(lsp.INITIALIZED)
@@ -43,17 +47,24 @@ def register(server: Server) -> None:
 
     @server.feature(lsp.TEXT_DOCUMENT_DID_OPEN)
     def did_open(params: lsp.DidOpenTextDocumentParams) -> None:
-        server.open(params.text_document)
+        try:
+            server.open(params.text_document)
+        except MemoryError:
+            server.lose(params.text_document.uri, NO_MEMORY)
 
     @server.feature(lsp.TEXT_DOCUMENT_DID_CHANGE)
     def did_change(params: lsp.DidChangeTextDocumentParams) -> None:
         if (document := server.documents.get(params.text_document.uri)) is None:
             return
-        for change in params.content_changes:
-            if isinstance(change, lsp.TextDocumentContentChangePartial):
-                document.edit(document.lines.span(change.range), change.text)
-            else:
-                document.edit(*difference(document.lines.text, change.text))
+        try:
+            for change in params.content_changes:
+                if isinstance(change, lsp.TextDocumentContentChangePartial):
+                    document.edit(document.lines.span(change.range), change.text)
+                else:
+                    document.edit(*difference(document.lines.text, change.text))
+        except MemoryError:
+            server.lose(document.uri, NO_MEMORY)
+            return
         document.revise(params.text_document.version)
         server.share_text(document)
 

@@ -1,21 +1,12 @@
-"""Requests for clients that draw the results themselves."""
+"""The mapping, for clients that show it themselves."""
 
-from typing import Any
-
-from qasmap_lsp.catalogue import catalogue, described
 from qasmap_lsp.protocol import Target
 from qasmap_lsp.refusal import REFUSALS
-from qasmap_lsp.rpc import Json
 from qasmap_lsp.server import Server
 from qasmap_lsp.worker import jobs
 
 
 def register(server: Server) -> None:
-    @server.feature("qasmap/devices")
-    def devices(_params: Any) -> Json:
-        chips = catalogue().items()
-        return Json([{"name": name, "description": described(chip)} for name, chip in chips])
-
     @server.own_request("qasmap/mapped", "there is no mapping")
     async def mapped(target: Target) -> object:
         revision, result = await server.latest_mapping(target.uri)

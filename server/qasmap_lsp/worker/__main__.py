@@ -13,6 +13,7 @@ from qasmap.cancellation import Cancellation, CancelledError
 from qasmap.errors import InputError, VerificationError
 from qasmap.problems import NOWHERE, Code, ProblemError
 from qasmap_lsp.collector import calm_the_collector
+from qasmap_lsp.refusal import NO_MEMORY
 from qasmap_lsp.worker.messages import APART, Cancel, Reached, Run, framed, received
 
 _NICENESS = 5
@@ -73,7 +74,7 @@ def _explained(error: Exception) -> ProblemError:
     if isinstance(error, InputError | VerificationError):
         return ProblemError(NOWHERE, Code.UNSUPPORTED, str(error).removeprefix("error: "))
     if isinstance(error, MemoryError):
-        return ProblemError(NOWHERE, Code.UNSUPPORTED, "there is not enough memory")
+        return ProblemError(NOWHERE, Code.UNSUPPORTED, NO_MEMORY)
     traceback.print_exception(error)
     return ProblemError(NOWHERE, Code.UNSUPPORTED, f"qasmap failed ({error!r}); please report it")
 

@@ -80,7 +80,10 @@ def verify_pair(
     original: Path, mapped: Path, buffers: Mapping[Path, str | None], _cancellation: Cancellation
 ) -> tuple[str, str, int | None]:
     """The outcome, its reason, and the line of the mapped file to look at."""
-    before, after = (buffers.get(path) or read_regular_file(path) for path in (original, mapped))
+    before, after = (
+        read_regular_file(path) if (text := buffers[path]) is None else text
+        for path in (original, mapped)
+    )
     verdict = verify_circuit(before, after, original_path=original, mapped_path=mapped)
     return verdict.outcome, verdict.reason, verdict.line
 
