@@ -63,6 +63,8 @@ static int to_positions(PyObject *bytes, Positions *list) {
     return 1;
 }
 
+static int is_aligned(const void *start, size_t size) { return (uintptr_t)start % size == 0; }
+
 static uint64_t mask_of(Positions list) {
     uint64_t mask = 0;
     for (int i = 0; i < list.count; i++) mask |= (uint64_t)1 << list.at[i];
@@ -79,6 +81,7 @@ static int read_kernel(PyObject *tuple, const Sweep *sweep, size_t real_size, Ke
     size_t entry_bytes = 2 * (kernel->by_lane ? VECTOR_BYTES : real_size);
     return require(kernel->targets.count <= MOST_TARGETS &&
                        kernel->selectors.count <= MOST_SELECTORS &&
+                       is_aligned(kernel->matrices, real_size) &&
                        !(mask_of(kernel->targets) & ~mask_of(sweep->active)) &&
                        count == (Py_ssize_t)1 << kernel->selectors.count &&
                        (size_t)matrix_bytes == (count * entry_bytes) << 2 * kernel->targets.count,
@@ -93,7 +96,7 @@ static int is_sound(const Sweep *sweep, int lane_bits, size_t scratch_bytes, uin
            !(active & lanes) && !((active | lanes) >> sweep->width) &&
            end_block <= (uint64_t)1 << (sweep->width - sweep->active.count - lane_bits) &&
            scratch_bytes >= (size_t)2 * VECTOR_BYTES << sweep->active.count &&
-           (uintptr_t)sweep->scratch % VECTOR_BYTES == 0;
+           is_aligned(sweep->scratch, VECTOR_BYTES);
 }
 
 static PyObject *sweep(PyObject *module, PyObject *arguments) {
@@ -115,6 +118,7 @@ static PyObject *sweep(PyObject *module, PyObject *arguments) {
     job.kernels = kernels;
     if (!kernels) PyErr_NoMemory();
     int is_ready = kernels && require((size_t)state.len == 2 * real_size << job.width &&
+                                          is_aligned(state.buf, real_size) &&
                                           is_sound(&job, is_double ? 2 : 3, scratch.len, end),
                                       "the sweep does not fit its state");
     for (size_t i = 0; is_ready && i < job.kernel_count; i++)
@@ -135,9 +139,13 @@ static PyObject *survey(PyObject *module, PyObject *arguments) {
     int is_double, is_portable;
     if (!PyArg_ParseTuple(arguments, "y*w*pp", &state, &figures, &is_double, &is_portable))
         return NULL;
+    size_t real_size = is_double ? sizeof(double) : sizeof(float);
     size_t pages = figures.len / (2 * sizeof(double));
-    size_t page_size = pages ? state.len / (2 * (is_double ? sizeof(double) : sizeof(float))) / pages : 0;
-    int is_ready = require(page_size && !(page_size & (page_size - 1)), "bad size of a page");
+    size_t page_size = pages ? state.len / (2 * real_size) / pages : 0;
+    int is_ready = require(page_size && !(page_size & (page_size - 1)) &&
+                               is_aligned(state.buf, real_size) &&
+                               is_aligned(figures.buf, sizeof(double)),
+                           "the survey does not fit its state");
     if (is_ready) {
         Py_BEGIN_ALLOW_THREADS
         routines_for(is_double, is_portable)->survey(state.buf, pages, page_size, figures.buf);
