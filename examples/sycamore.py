@@ -1,33 +1,21 @@
-"""Prints a random circuit in the pattern of Google's Sycamore: `sycamore.py QUBITS CYCLES [SEED]`.
+"""Prints a random circuit in the pattern of Google's Sycamore.
 
 The qubits and the order of couplers, ABCDCDAB, are those of Pednault et al. (2019). Fewer than 53
 qubits are the first ones in their numbering: the top rows of the chip.
 """
 
+import argparse
 import math
 import random
 import sys
+
+from qasmap.simulate.sycamore import couplers
 
 DEFINITIONS = """\
 gate sqrt_x a { rx(pi/2) a; }
 gate sqrt_y a { ry(pi/2) a; }
 gate sqrt_w a { u3(pi/2, -pi/4, pi/4) a; }
 gate fsim(theta, phi) a, b { cx a, b; crx(2*theta) b, a; cx a, b; cu1(-phi) a, b; }"""
-# From a qubit in a row of four: whether its partner is in the row below, and to the right.
-DIRECTIONS = {"A": (0, 1), "B": (1, 0), "C": (0, 0), "D": (1, 1)}
-BROKEN = 27
-
-
-def couplers(qubits: int, layer: str) -> list[tuple[int, int]]:
-    below, right = DIRECTIONS[layer]
-    pairs = [
-        (9 * row + 5 + column, 9 * (row + below) + column + right)
-        for row in range(6 - below)
-        for column in range(4)
-    ]
-    if qubits == 53:
-        pairs = [(a - (a > BROKEN), b - (b > BROKEN)) for a, b in pairs if BROKEN not in (a, b)]
-    return [pair for pair in pairs if max(pair) < qubits]
 
 
 def sycamore(qubits: int, cycles: int, seed: int = 0) -> str:
@@ -45,4 +33,8 @@ def sycamore(qubits: int, cycles: int, seed: int = 0) -> str:
 
 
 if __name__ == "__main__":
-    sys.stdout.write(sycamore(*map(int, sys.argv[1:])))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("qubits", type=int)
+    parser.add_argument("cycles", type=int)
+    parser.add_argument("seed", type=int, nargs="?", default=0)
+    sys.stdout.write(sycamore(**vars(parser.parse_args())))

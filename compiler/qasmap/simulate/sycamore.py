@@ -18,7 +18,9 @@ from qasmap.simulate.tuning import Tuning
 
 _LOCAL = 45
 _FIRST_HALF = 27
-_BROKEN_QUBIT = 27
+_BROKEN = 27
+# By layer: whether the partner of a qubit in a row of four is in the row below, and to the right.
+_DIRECTIONS = {"A": (0, 1), "B": (1, 0), "C": (0, 0), "D": (1, 1)}
 
 
 class _Slicing(NamedTuple):
@@ -45,31 +47,32 @@ def _slicings(width: int) -> Iterator[_Slicing]:
     )
 
 
-def couplers(width: int) -> set[int]:
-    """As masks. Twelve rows have five and four qubits in turn; the 53-qubit chip lacks one."""
+def couplers(width: int, layers: str = "ABCD") -> list[tuple[int, int]]:
+    """Twelve rows have five and four qubits in turn, and the 53-qubit chip lacks one.
+
+    A narrower chip is the first of the 54 qubits.
+    """
     pairs = [
         (9 * row + 5 + column, 9 * (row + below) + column + right)
-        for row in range(6)
+        for below, right in (_DIRECTIONS[layer] for layer in layers)
+        for row in range(6 - below)
         for column in range(4)
-        for below in (0, 1)
-        for right in (0, 1)
-        if row + below < 6
     ]
-    if width == 54:
-        return set(map(mask_of, pairs))
-    working = (pair for pair in pairs if _BROKEN_QUBIT not in pair)
-    return {mask_of(qubit - (qubit > _BROKEN_QUBIT) for qubit in pair) for pair in working}
+    if width == 53:
+        pairs = [(a - (a > _BROKEN), b - (b > _BROKEN)) for a, b in pairs if _BROKEN not in (a, b)]
+    return [pair for pair in pairs if max(pair) < width]
 
 
 def paper_stages(kernels: Sequence[Kernel], shape: Shape, tuning: Tuning) -> list[Stage] | None:
     """None unless the circuit has the paper's couplers, in its numbering, and its size of slice."""
     if shape.width not in (53, 54) or shape.local != _LOCAL:
         return None
-    if {each.mask for each in kernels if len(each.qubits) > 1} != couplers(shape.width):
+    lattice = set(map(mask_of, couplers(shape.width)))
+    if {each.mask for each in kernels if len(each.qubits) > 1} != lattice:
         return None
     first_half = (1 << _FIRST_HALF) - 1
     # It defers each gate between the halves in the first four cycles, at two index qubits each.
-    crossing = sum(bool(each & first_half and each & ~first_half) for each in couplers(shape.width))
+    crossing = sum(bool(each & first_half and each & ~first_half) for each in lattice)
     start = split(by_layer(kernels), shape.width, first_half, 2 * crossing)
     backlog, stages = Backlog(start.rest), list[Stage]()
     for on_disk, across_nodes in _slicings(shape.width):
