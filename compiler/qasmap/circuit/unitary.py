@@ -1,11 +1,12 @@
 """The matrix of a small gate, standard or not."""
 
 import cmath
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
 
+from qasmap.arrays import Longs
 from qasmap.circuit.matrices import EXCHANGE
 from qasmap.circuit.operation import Gate, Kind, Matrix
 from qasmap.circuit.parameter import Term, UndefinedValueError, substitute
@@ -62,10 +63,16 @@ def equal_up_to_phase(first: Matrix, second: Matrix) -> bool:
     return bool(overlap) and np.allclose(first * overlap / abs(overlap), second, 0, 1e-12)
 
 
-def _applied(factor: Matrix, qubits: Sequence[int], matrix: Matrix) -> Matrix:
-    width = len(matrix).bit_length() - 1
+def _applied(factor: Matrix, qubits: tuple[int, ...], matrix: Matrix) -> Matrix:
+    there, back = _row_orders(qubits, len(matrix).bit_length() - 1)
+    product = factor @ matrix.take(there, axis=0).reshape(len(factor), -1)
+    return product.reshape(matrix.shape).take(back, axis=0)
+
+
+@lru_cache(maxsize=1024)
+def _row_orders(qubits: tuple[int, ...], width: int) -> tuple[Longs, Longs]:
+    """The order of rows in which `qubits` are the highest bits, and the one that undoes it."""
     axes = [width - 1 - qubit for qubit in reversed(qubits)]
-    front = list(range(len(axes)))
-    rows = np.moveaxis(matrix.reshape([2] * width + [-1]), axes, front)
-    rows = (factor @ rows.reshape(len(factor), -1)).reshape(rows.shape)
-    return np.moveaxis(rows, front, axes).reshape(matrix.shape)
+    rows = np.arange(2**width).reshape([2] * width)
+    there = np.moveaxis(rows, axes, range(len(axes))).ravel()
+    return there, np.argsort(there)
