@@ -112,7 +112,23 @@ EXCESSES = {
         lambda: QASM2 + "qreg r[4000]; creg d[4000];" + "measure r -> d;" * 10_000,
     ),
     "nested loops": Excess(
-        "copy", lambda: QASM3 + "for int i in [0:9999] for int j in [0:9999] h q[(i + j) % 20];"
+        "by here", lambda: QASM3 + "for int i in [0:9999] for int j in [0:9999] h q[(i + j) % 20];"
+    ),
+    "loops that grow": Excess(
+        "loops, registers",
+        lambda: QASM3 + "for int i in [0:9999] for int j in [0:i] cx q[j % 10], q[10 + i % 10];",
+    ),
+    "loops that grow, with changing angles": Excess(
+        "copy", lambda: QASM3 + "for int i in [0:9999] for int j in [0:i] rz(j) q[(i + j) % 20];"
+    ),
+    "subroutines that double": Excess(
+        "copy",
+        lambda: (
+            QASM3
+            + "def f0(qubit a) { h a; h a; }"
+            + _chain("", "def f{this}(qubit a) {{ f{last}(a); f{last}(a); }}", 15)
+            + "f15(q[0]);"
+        ),
     ),
     "a subroutine that calls itself": Excess(
         "deep", lambda: QASM3 + "def f(qubit a) { f(a); f(a); f(a); f(a); } f(q[0]);"

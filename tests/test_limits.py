@@ -7,7 +7,7 @@ import pytest
 import qasmap
 from benchmarks.limits import EXCESSES, QASM2, QASM3, run, write_excess
 from qasmap import InputError, files, fit, limits
-from qasmap.semantics import analyse, budget
+from qasmap.semantics import analyse, budget, statements
 from qasmap.source import Source
 from qasmap.syntax import parse, recovery, tree
 from qasmap_devices import limits as device_limits
@@ -104,7 +104,8 @@ def chain(link, length=40):
     [
         (QASM3 + "gate g a { for int i in [0:99] for int j in [0:99] { } }", "copy"),
         (QASM3 + "input int n;" + chain("for int i{this} in [0:0] ") + "h q[n];", "copy"),
-        (QASM3 + "for int i in [0:99] h q[i % 2];" * 10, "copy"),
+        (QASM3 + "for int i in [0:99] rz(i) q[i % 2];" * 10, "copy"),
+        (QASM3 + "for int i in [0:999] h q[i % 2];" * 11, "slices"),
         (
             QASM3
             + "def f0(qubit a) { h a; }"
@@ -125,10 +126,62 @@ def chain(link, length=40):
         ("".join(f"U(0, 0, 0) ${n};" for n in range(5000)) + "barrier;" * 5000, "operations"),
         (QASM2 + "gate g a {" + "nope a;" * 1100 + "}", "not checked from here on"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_short_text_cannot_grow_without_bound(text, cause, small_limits):
     assert any(cause in problem.message for problem in analyse(text).errors)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "for int i in [0:9999] for int j in [0:9999] h q[(i + j) % 20];",
+        "for int i in [0:999] for int j in [0:199] if (c[0]) rz(j) q[(i + j) % 20];",
+        "def f(qubit a) { h a; h a; } for int i in [0:99999] f(q[i % 2]);",
+        "def f0(qubit a) { h a; h a; }"
+        + chain("def f{this}(qubit a) {{ f{last}(a); f{last}(a); }}", 15)
+        + "f15(q[0]);",
+    ],
+    ids=range(4),
+)
+def test_what_is_sure_to_pass_a_limit_is_refused_before_the_work_is_done(text, monkeypatch):
+    copied = []
+    monkeypatch.setattr(statements, "copies_in", lambda each: copied.append(each) or 1)
+    (problem,) = analyse(QASM3 + text).problems
+    assert "by here" in problem.message and len(copied) < 1000
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "for int i in [0:39] { h q[i % 2]; if (i == 0) for int j in [0:19] rz(j) q[j]; }",
+        "for int i in [1:40] { h q[i % 2]; for int j in [1:19 / i] rz(j) q[j]; }",
+        "int n = 19; for int i in [0:39] { h q[i % 2]; for int j in [1:n] rz(j) q[j]; n = 1; }",
+        "for int i in [0:999] { h q[i]; if (i == 2) break; }",
+        "def f(qubit[20] a, int n) { for int j in [1:19 / n] rz(j) a[j]; }"
+        "for int i in [1:40] { h q[i % 2]; f(q, i); }",
+        "def f0(qubit a) { h a; }"
+        + chain("def f{this}(qubit a) {{ f{last}(a); if (true) return; f{last}(a); }}", 15)
+        + "f15(q[0]);",
+    ],
+    ids=range(6),
+)
+def test_a_costly_start_is_not_taken_for_the_whole(text, small_limits):
+    assert not analyse(QASM3 + text).problems
+
+
+def test_a_thousand_steps_on_a_hundred_qubits_are_within_the_limits():
+    step = "for int i in [step % 2:2:98] { cx r[i], r[i + 1]; rz(w) r[i + 1]; cx r[i], r[i + 1]; }"
+    text = f"input float w; qubit[100] r; for int step in [1:1000] {{ {step} }}"
+    analysis = analyse(QASM3 + text)
+    assert (analysis.problems, len(analysis.circuit)) == ([], 3 * 500 * (49 + 50))
+
+
+def test_comments_and_pulses_do_not_make_a_statement_long(small_limits):
+    many = limits.MAX_STATEMENT_TOKENS + 1
+    assert not analyse(f"{QASM3}h {'/**/' * many} q; cal {{ {'1, ' * many} }}").problems
+    (problem,) = analyse(f"{QASM3}gate g a {{ {'h a;' * (many // 2)} }} g q[0];").problems
+    assert "words and symbols" in problem.message
 
 
 def test_includes_that_double_are_refused(small_limits):
@@ -156,7 +209,7 @@ def test_blocks_can_nest_sixty_deep():
 
 
 def test_an_edit_counts_what_the_unchanged_statements_use(small_limits):
-    loop = "for int i in [0:199] h q[i % 2];"
+    loop = "for int i in [0:199] rz(i) q[i % 2];"
     text = QASM3 + "h q[0];" * 300 + loop * 2
     before = analyse(text)
     after = analyse(text.replace("h q[0];", loop, 1), previous=before)

@@ -12,7 +12,8 @@ from scipy.linalg import schur
 
 from qasmap.circuit import Gate, Parameter, gates
 from qasmap.circuit.expansion import body_of, phase_of
-from qasmap.circuit.modifiers import GPHASE, TooLargeError, controlled, inverted, powered
+from qasmap.circuit.gates import GPHASE
+from qasmap.circuit.modifiers import TooLargeError, controlled, inverted, powered
 from qasmap.circuit.parameter import PI
 from qasmap.limits import MAX_CONTROLS, MAX_OPERATIONS
 

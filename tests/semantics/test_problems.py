@@ -88,6 +88,9 @@ def test_openqasm_2(case):
         "delay[1μs] q; delay[«type:-1ns»] q; box[«type:1ns - 1us»] { }",
         "«type:let d = c ++ c[0:0];» angle[4] a; bit[8] b = «type:bit[8](a)»;",
         "gate g(tau) a { rz(tau) a; } gate k(«type:pi») a { } float «type:tau»;",
+        "x[5ns] q; gate g a { x[«unsupported:5ns»] a; }",
+        "defcal g $0 { } gate g a { } { defcal «syntax:k» $0 { } } defcal «type:c» $0 { }",
+        "for int i in [0:1] { cal { shift_phase(f, i); } h q[0]; }",
         "int k = 1; h q[k]; k -= 1; h q[k]; gate g a { for int i in [1:2] rz(i) a; }",
     ],
 )
@@ -107,6 +110,8 @@ def test_openqasm_3(case):
         "def f(qubit[2] a, int i) { h a[«unsupported:i»]; } «unsupported:f(q, int(c))»;",
         "def f(qubit a) -> bit { return measure a; } bool b = c[0] && «unsupported:f(q[0])»;",
         "«unsupported:h $0;»",
+        "for int i in [0:1] { «unsupported:cal { shift_phase(f, i); }» h q[i]; }",
+        "def f(qubit a, int n) { «unsupported:cal { wait(n); }» } «unsupported:f(q[0], 2)»;",
     ],
 )
 def test_what_cannot_be_mapped_is_a_warning_that_stops_mapping(case):
@@ -140,6 +145,24 @@ def test_messages_say_what_to_do():
         "'dta' is not defined; did you mean 'data'?",
         "'PI' is not defined; did you mean 'pi'?",
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (QASM2 + "qreg r[4000000000];", "qasmap takes at most 100,000 qubits"),
+        (QASM3 + "qubit[4000000000] r;", "qasmap takes at most 100,000 qubits"),
+        (QASM3 + "def f(qubit a) { } f(q);", "expected 1 qubit, not 2"),
+        (QASM3 + "c = measure q[0];", "cannot measure 1 qubit into 2 bits"),
+        (
+            QASM3 + "def f(qubit[2] a, int i) { h a[i]; } def g(qubit[2] a) { f(a, 2); } g(q);",
+            "index 2 is out of range: the size is 2 (in 'f')",
+        ),
+    ],
+    ids=range(5),
+)
+def test_messages_name_the_cause(text, message):
+    assert [problem.message for problem in analyse(text).problems] == [message]
 
 
 def test_an_included_files_error_names_its_line_but_never_quotes_foreign_text():

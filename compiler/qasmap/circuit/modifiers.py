@@ -21,8 +21,6 @@ from qasmap.circuit.spectra import diagonalised
 from qasmap.circuit.unitary import unitary
 from qasmap.limits import MAX_CONTROLS, MAX_MODIFIED_NESTING, MAX_OPERATIONS
 
-__all__ = ["GPHASE", "TooLargeError", "controlled", "inverted", "powered"]
-
 # A power is taken from the gate's matrix only within these.
 _WIDEST_MATRIX = 4
 _LONGEST_MATRIX = 20_000

@@ -1,10 +1,11 @@
 """What a file has used of the limits that hold for the whole of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from qasmap.limits import MAX_COPIES, MAX_MEMBERS, MAX_OPERATIONS
+from qasmap.limits import MAX_COPIES, MAX_MEMBERS, MAX_OPERATIONS, MAX_QUBITS
 
 TOO_MANY_OPERATIONS = f"the circuit grows past {MAX_OPERATIONS:,} operations by here"
+TOO_MANY_QUBITS = f"qasmap takes at most {MAX_QUBITS:,} qubits"
 
 
 class NoRoomError(Exception):
@@ -31,19 +32,29 @@ class Budget:
             )
         if self.members > MAX_MEMBERS:
             raise NoRoomError(
-                f"registers and slices stand for more than {MAX_MEMBERS:,} qubits and bits by here"
+                f"loops, registers and slices stand for more than {MAX_MEMBERS:,} qubits and bits "
+                "by here"
             )
 
-    def take(self, cost: "Budget") -> bool:
-        """Spend `cost` if there is room for all of it."""
-        fits = (
+    def has_room_for(self, cost: "Budget") -> bool:
+        return (
             self.operations + cost.operations <= MAX_OPERATIONS
             and self.copies + cost.copies <= MAX_COPIES
             and self.members + cost.members <= MAX_MEMBERS
         )
-        if fits:
+
+    def take(self, cost: "Budget") -> bool:
+        """Spend `cost` if there is room for all of it."""
+        if fits := self.has_room_for(cost):
             self.spend(cost.operations, cost.copies, cost.members)
         return fits
+
+    def expect(self, cost: "Budget") -> None:
+        """Refuse now, if there is no room for work that is sure to come."""
+        replace(self).spend(cost.operations, cost.copies, cost.members)
+
+    def times(self, count: int) -> "Budget":
+        return Budget(self.operations * count, self.copies * count, self.members * count)
 
     def since(self, earlier: "Budget") -> "Budget":
         return Budget(

@@ -1,5 +1,6 @@
 """Declarations of qubits, variables, constants and aliases."""
 
+import math
 from functools import partial
 from itertools import chain
 
@@ -20,7 +21,7 @@ from qasmap.syntax import nodes
 
 
 def qubit_declaration(context: Context, statement: nodes.QubitDeclaration) -> None:
-    count = size(context, statement.size, least=0) if statement.size else None
+    count = size(context, statement.size, least=0, most=math.inf) if statement.size else None
     register = _register(context, statement, count, context.scope.qubit_count, MAX_QUBITS, "qubits")
     qubits = Qubits(register.members, register.is_array)
     context.declare(statement.name, SymbolKind.QUBITS, statement, register=register, qubits=qubits)

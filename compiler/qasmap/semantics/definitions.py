@@ -11,6 +11,7 @@ from qasmap.problems import NOWHERE, Code, ProblemError
 from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.control import run_all
+from qasmap.semantics.copies import least_copies
 from qasmap.semantics.expressions import size, type_of
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.parameters import FORMAL
@@ -60,7 +61,8 @@ def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
     if gate.nesting > MAX_NESTING:
         message = f"gate definitions nest more than {MAX_NESTING} deep"
         raise ProblemError(definition.name.span, Code.UNSUPPORTED, message)
-    context.declare(definition.name, SymbolKind.GATE, definition, gate=gate)
+    is_pinned = any(call.statement and call.statement.is_pinned for call, _, _ in body)
+    context.declare(definition.name, SymbolKind.GATE, definition, gate=gate, is_pinned=is_pinned)
 
 
 def subroutine(context: Context, definition: nodes.Subroutine) -> None:
@@ -70,7 +72,7 @@ def subroutine(context: Context, definition: nodes.Subroutine) -> None:
     def formal(parameter: nodes.Declaration | nodes.QubitDeclaration) -> Type | Qubits:
         if isinstance(parameter, nodes.Declaration):
             return type_of(context, parameter.type)
-        members = size(context, parameter.size, least=0) if parameter.size else 1
+        members = size(context, parameter.size, least=0, most=MAX_QUBITS) if parameter.size else 1
         context.writer.budget.spend(members=members)
         return Qubits([next(stand_ins) for _ in range(members)], parameter.size is not None)
 
@@ -80,7 +82,8 @@ def subroutine(context: Context, definition: nodes.Subroutine) -> None:
         _reaches_physical_qubits(context, node) for node in descendants(definition.body)
     )
     is_inlined = is_quantum or context.scope.is_for_running
-    routine = Routine(formals, result, definition, context.text, context.base, is_inlined)
+    copies = least_copies(context, definition)
+    routine = Routine(formals, result, definition, context.text, context.base, is_inlined, copies)
     symbol = context.declare(definition.name, SymbolKind.SUBROUTINE, definition, routine=routine)
 
     writer = Writer(context.writer.budget, hole=NOWHERE, is_expanding=True)
@@ -116,6 +119,8 @@ def extern(context: Context, definition: nodes.Extern) -> None:
 def defcal(context: Context, definition: nodes.Defcal) -> None:
     """A calibration of a gate that has no definition declares it, as an opaque gate."""
     name = definition.name
+    if context.frames:
+        raise ProblemError(name.span, Code.SYNTAX, "a 'defcal' can stand only at the top level")
     known = context.scope.symbols.get(name.text)
     is_pinned = all(isinstance(qubit, nodes.Literal) for qubit in definition.qubits)
     if known and known.is_pinned and not is_pinned:

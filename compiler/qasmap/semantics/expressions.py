@@ -28,6 +28,7 @@ from qasmap.semantics.library import CONSTANTS, FUNCTIONS, NEVER_HIDDEN
 from qasmap.semantics.operators import WHOLE, applied, computed, conversion
 from qasmap.syntax import Dialect, nodes
 from qasmap.syntax.tokens import TokenKind
+from qasmap.words import counted
 
 _LONGEST_INTEGER = 1200
 _MOST_DIMENSIONS = 7
@@ -70,7 +71,7 @@ def value_as(context: Context, target: Type, node: nodes.Expression) -> Expressi
     """The value, converted as an assignment would. It may be an array in braces."""
     if isinstance(node, nodes.Braces) and target.shape:
         if len(node.elements) != target.shape[0]:
-            message = f"expected {target.shape[0]} values, not {len(node.elements)}"
+            message = f"expected {counted(target.shape[0] or 0, 'value')}, not {len(node.elements)}"
             raise ProblemError(node.span, Code.TYPE, message)
         inner = target._replace(shape=target.shape[1:])
         elements = [value_as(context, inner, element) for element in node.elements]
@@ -96,7 +97,7 @@ def whole_number(context: Context, node: nodes.Expression) -> int:
     return int(value.value)
 
 
-def size(context: Context, node: nodes.Expression, least: int = 1, most: int = MAX_BITS) -> int:
+def size(context: Context, node: nodes.Expression, least: int = 1, most: float = MAX_BITS) -> int:
     count = whole_number(context, node)
     if count < least:
         raise ProblemError(node.span, Code.INDEX, f"this must be at least {least}")
@@ -268,8 +269,7 @@ def _built_in(context: Context, call: nodes.Call) -> Expression:
         return Compute("unknown sizeof", (), UINT) if length is None else Constant(length, UINT)
     wanted = 2 if function in _TWO_ARGUMENTS else 1
     if len(arguments) != wanted:
-        count = "two arguments" if wanted == 2 else "one argument"
-        raise ProblemError(call.span, Code.TYPE, f"'{spelt}' takes {count}")
+        raise ProblemError(call.span, Code.TYPE, f"'{spelt}' takes {counted(wanted, 'argument')}")
     return _operation(context, function, spelt, call, *arguments)
 
 

@@ -4,11 +4,13 @@ from qasmap.circuit.operation import Ancilla
 from qasmap.limits import MAX_QUBITS
 from qasmap.oracles import OracleError, synthesised
 from qasmap.problems import Code, ProblemError
+from qasmap.semantics.budget import TOO_MANY_QUBITS
 from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import whole_number
 from qasmap.semantics.symbols import Qubits, SymbolKind
 from qasmap.source import Source
 from qasmap.syntax import nodes
+from qasmap.words import counted
 
 _SUFFIXES = (".v", ".sv")
 
@@ -18,8 +20,7 @@ def ancilla(context: Context, statement: nodes.Ancilla) -> None:
     assert pool is not None
     count = whole_number(context, statement.size)
     if pool.members.stop + count > MAX_QUBITS:
-        message = f"qasmap takes at most {MAX_QUBITS:,} qubits"
-        raise ProblemError(statement.span, Code.TOO_WIDE, message)
+        raise ProblemError(statement.span, Code.TOO_WIDE, TOO_MANY_QUBITS)
     context.writer.budget.spend(members=count)
     kind = Ancilla.DIRTY if statement.is_dirty else Ancilla.CLEAN
     members = [pool.add(f"{name.text}_{place}", kind) for place in range(count)]
@@ -37,9 +38,9 @@ def logic(context: Context, statement: nodes.Logic, verilog: Source) -> None:
     if isinstance(oracle, OracleError):
         place = f"{path}:{oracle.line}" if oracle.line else path
         raise ProblemError(span, Code.TYPE, f"{place}: {oracle}")
-    if (given := pool.members.start) != oracle.inputs + oracle.outputs:
-        needed = f"{oracle.inputs} for its inputs, then {oracle.outputs} for its outputs"
-        message = f"{path} needs {oracle.inputs + oracle.outputs} qubits ({needed}), not {given}"
+    if (given := pool.members.start) != (needed := oracle.inputs + oracle.outputs):
+        roles = f"{oracle.inputs} for its inputs, then {oracle.outputs} for its outputs"
+        message = f"{path} needs {counted(needed, 'qubit')} ({roles}), not {given}"
         raise ProblemError(span, Code.TYPE, message)
     for number in range(oracle.ancillas):
         pool.add(f"ancilla_{number}", Ancilla.CLEAN)

@@ -22,6 +22,7 @@ from qasmap.circuit.classical import (
 from qasmap.circuit.flow import STORE
 from qasmap.limits import MAX_CALL_DEPTH
 from qasmap.problems import Code, ProblemError, Severity
+from qasmap.semantics.budget import Budget
 from qasmap.semantics.context import AlreadyReportedError, Context, Findings, descendants
 from qasmap.semantics.expressions import spelling_of, value_as, value_of
 from qasmap.semantics.operands import qubits_of
@@ -31,10 +32,12 @@ from qasmap.semantics.symbols import Qubits, Routine, Symbol, SymbolKind
 from qasmap.semantics.variables import assigned_names, new_variable, store
 from qasmap.semantics.writer import Writer
 from qasmap.syntax import Section, nodes
+from qasmap.words import counted
 
 _RESULT = "return"
 """The name, which no variable can have, of the place where a subroutine leaves its result."""
 _ATOM = re.compile(r"[\w.]+")
+_INNERMOST = re.compile(r" \(in '\w+'\)$")
 _LONGEST_REPEATED = 200
 """An argument's text stands at each use, so it could multiply at each level of calls."""
 
@@ -72,8 +75,8 @@ def call(context: Context, node: nodes.Call) -> Expression:
     routine = symbol.routine
     assert routine is not None
     if len(node.arguments) != len(routine.parameters):
-        count = f"{len(routine.parameters)} argument{'' if len(routine.parameters) == 1 else 's'}"
-        message = f"'{symbol.name}' takes {count}, not {len(node.arguments)}"
+        wanted = counted(len(routine.parameters), "argument")
+        message = f"'{symbol.name}' takes {wanted}, not {len(node.arguments)}"
         raise ProblemError(node.span, Code.TYPE, message)
     formals = dict(zip(node.arguments, routine.parameters, strict=True))
     arguments = context.each(lambda each: _argument(context, each, formals[each]), node.arguments)
@@ -118,7 +121,7 @@ def _argument(
     if isinstance(formal, Qubits):
         qubits = qubits_of(context, node)
         if len(qubits.members) != len(formal.members):
-            message = f"expected {len(formal.members)} qubits, not {len(qubits.members)}"
+            message = f"expected {counted(len(formal.members), 'qubit')}, not {len(qubits.members)}"
             raise ProblemError(node.span, Code.TYPE, message)
         return qubits._replace(is_array=formal.is_array)
     value = value_of(context, node)
@@ -141,6 +144,7 @@ def _inline(
         raise caller.obstacle(
             node, f"subroutines on qubits call each other more than {MAX_CALL_DEPTH} deep"
         )
+    writer.budget.expect(Budget(copies=routine.least_copies))
     if not caller.call_depth:
         caller.taken_names.take_words_of(caller.text)
     findings = Findings(
@@ -231,8 +235,8 @@ def _blame_call(caller: Context, symbol: Symbol, node: nodes.Call, findings: Fin
         if problem.severity is not Severity.ERROR and isinstance(symbol.home, Section):
             caller.findings.remote_problems.append((symbol.home, problem))
         message = problem.message
-        if not message.endswith(where := f" (in '{symbol.name}')"):
-            message += where
+        if not _INNERMOST.search(message):
+            message += f" (in '{symbol.name}')"
         span = node.span.shifted(caller.base)
         caller.findings.problems.append(replace(problem, span=span, message=message))
         raise AlreadyReportedError

@@ -7,6 +7,7 @@ from itertools import repeat
 from qasmap.circuit.classical import Load, walk
 from qasmap.limits import MAX_QUBITS
 from qasmap.problems import Code, ProblemError
+from qasmap.semantics.budget import TOO_MANY_QUBITS
 from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import picked, selection
 from qasmap.semantics.symbols import Qubits, SymbolKind
@@ -20,8 +21,7 @@ def qubits_of(context: Context, node: nodes.Expression) -> Qubits:
             if isinstance(context.inside, nodes.GateDefinition):
                 raise ProblemError(node.span, Code.TYPE, "a gate can act only on its own qubits")
             if len(text) > 10 or int(text[1:]) >= MAX_QUBITS:
-                message = f"qasmap takes at most {MAX_QUBITS:,} qubits"
-                raise ProblemError(node.span, Code.TOO_WIDE, message)
+                raise ProblemError(node.span, Code.TOO_WIDE, TOO_MANY_QUBITS)
             context.writer.physical = context.writer.physical or context.writer.hole
             return Qubits((int(text[1:]),), is_array=False)
         case nodes.Name():

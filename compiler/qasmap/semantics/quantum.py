@@ -1,7 +1,7 @@
 """Gate calls, measurements, resets, barriers and delays → operations."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain
 
 from qasmap.circuit import Condition, Instruction, Kind, Statement
@@ -16,8 +16,8 @@ from qasmap.circuit.classical import (
     walk,
 )
 from qasmap.circuit.flow import OTHER
-from qasmap.circuit.gates import BARRIER, DELAY, MEASURE, RESET
-from qasmap.circuit.modifiers import GPHASE, controlled, inverted, powered
+from qasmap.circuit.gates import BARRIER, DELAY, GPHASE, MEASURE, RESET
+from qasmap.circuit.modifiers import controlled, inverted, powered
 from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.parameter import Apply, Term, Variable
 from qasmap.problems import Code, ProblemError, Span
@@ -29,6 +29,7 @@ from qasmap.semantics.parameters import parameter
 from qasmap.semantics.symbols import SymbolKind
 from qasmap.semantics.variables import assignable, store
 from qasmap.syntax import Dialect, nodes
+from qasmap.words import counted
 
 
 def gate_call(context: Context, call: nodes.GateCall, condition: Condition | None = None) -> None:
@@ -87,19 +88,25 @@ def measure_into(
         raise ProblemError(node.span, Code.TYPE, f"a measurement gives bits, not {of}")
     width = 1 if of.size is None else of.size
     if width != len(qubits):
-        message = f"cannot measure {len(qubits)} qubits into {width} bits"
+        message = f"cannot measure {counted(len(qubits), 'qubit')} into {counted(width, 'bit')}"
         raise ProblemError(node.span, Code.TYPE, message)
     context.writer.budget.spend(members=2 * width if width > 1 else 0)
     store(context, target, None)
     if (bits := circuit_bits(target, node)) is not None:
-        for qubit, bit in zip(qubits, bits, strict=True):
-            context.writer.add(Instruction(MEASURE, (), (bit,), condition), [(qubit,)])
+        calls = map(_measure_into_bit, bits)
+        conditioned = (call._replace(condition=condition) for call in calls)
+        context.writer.add_each(conditioned if condition else calls, zip(qubits, strict=True))
         return
     for number, qubit in enumerate(qubits):
         place = Compute("index", (target, Constant(number, INT)), BIT) if of.size else target
         spelt = f"{text}[{number}]" if of.size else text
         statement = Statement(f"{spelt} = measure {OPERAND};", place)
         context.writer.add(Instruction(MEASURE, statement=statement), [(qubit,)])
+
+
+@lru_cache(maxsize=2**14)
+def _measure_into_bit(bit: int) -> Instruction:
+    return Instruction(MEASURE, bits=(bit,))
 
 
 def circuit_bits(value: Expression, node: nodes.Node) -> Sequence[int] | None:
@@ -164,6 +171,9 @@ def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
         and not context.inside
     ):
         raise context.obstacle(call, "it acts on more than two qubits, and cannot be opened")
+    if call.duration and isinstance(context.inside, nodes.GateDefinition):
+        message = "a gate's body cannot hold a duration; a subroutine can"
+        raise ProblemError(call.duration.span, Code.UNSUPPORTED, message)
     if call.duration:
         length_of_time(context, call.duration)
     if call.operands and (call.duration or is_pinned):
@@ -183,13 +193,14 @@ def _modified(
         return powered(call, parameter(context, modifier.argument))
     count = size(context, modifier.argument) if modifier.argument else 1
     if count > width:
-        raise ProblemError(modifier.span, Code.TYPE, f"{count} controls, but only {width} qubits")
+        message = f"{counted(count, 'control')}, but only {counted(width, 'qubit')}"
+        raise ProblemError(modifier.span, Code.TYPE, message)
     return controlled(call, count, negated=modifier.keyword == "negctrl")
 
 
 def _require_count(call: nodes.GateCall, noun: str, wanted: int, given: int) -> None:
     if wanted != given:
-        takes = f"takes {wanted} {noun}{'' if wanted == 1 else 's'}"
+        takes = f"takes {counted(wanted, noun)}"
         here = " with these modifiers" if call.modifiers and noun == "qubit" else ""
         raise ProblemError(call.span, Code.TYPE, f"'{call.name.text}' {takes}{here}, not {given}")
 

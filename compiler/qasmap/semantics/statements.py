@@ -1,5 +1,6 @@
 """Which check each kind of statement gets."""
 
+import re
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
@@ -16,19 +17,21 @@ from qasmap.semantics import (
     definitions,
     extensions,
     inlining,
+    loops,
     pragmas,
     quantinuum,
     quantum,
     variables,
 )
 from qasmap.semantics.context import Context
+from qasmap.semantics.copies import copies_in
 from qasmap.semantics.expressions import value_of
 from qasmap.syntax import Dialect, nodes
+from qasmap.syntax.tokens import NAME
 
 FileLevel = nodes.Include | nodes.Version | nodes.Logic
 _Checks = dict[type[nodes.Statement], Callable[[Context, Any], None]]
 
-_CHARACTERS_PER_COPY = 50
 _DECLARATIONS = (
     nodes.QubitDeclaration,
     nodes.Declaration,
@@ -51,8 +54,7 @@ class StatementChecker:
             return
         writer, start = context.writer, len(context.writer.operations)
         if context.is_copy:
-            length = statement.span.end - statement.span.start
-            writer.budget.spend(copies=1 + length // _CHARACTERS_PER_COPY)
+            writer.budget.spend(copies=copies_in(statement))
         context.begin(statement.span)
         # Values that a statement hoists out of its expressions live in a scope round it.
         declares = isinstance(statement, (*_DECLARATIONS, nodes.Annotated))
@@ -119,6 +121,10 @@ def _assignment(context: Context, statement: nodes.Assignment) -> None:
 
 
 def _calibration(context: Context, statement: nodes.Cal) -> None:
+    """Its text stays as it is, so the names that it may capture must stay too."""
+    for word in re.findall(NAME, statement.body) if context.is_copy else ():
+        if (symbol := context.lookup(word)) and symbol.spelling not in (None, word):
+            raise context.obstacle(statement, f"it names '{word}', which a copy of it would lack")
     context.writer.mark(flow.OTHER, statement.span.of(context.text))
 
 
@@ -164,8 +170,8 @@ _CHECKS: _Checks = {
     nodes.Box: control.box,
     nodes.If: _if,
     nodes.Switch: control.switch,
-    nodes.For: control.for_loop,
-    nodes.While: control.while_loop,
+    nodes.For: loops.for_loop,
+    nodes.While: loops.while_loop,
     nodes.Jump: _jump,
     nodes.Return: inlining.return_statement,
     nodes.Pragma: pragmas.pragma,

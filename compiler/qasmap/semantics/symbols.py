@@ -40,6 +40,8 @@ class Routine(NamedTuple):
     text: str = ""
     base: int = 0
     is_inlined: bool = False
+    least_copies: int = 0
+    """What any call of it counts for, against the limit on copied statements."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,7 @@ class Symbol:
     is_vendors: bool = False
     """A vendor's gate. The file may take its name for a gate or a variable of its own."""
     is_pinned: bool = False
-    """A gate that exists only as the calibration of particular physical qubits."""
+    """A gate that exists only as the calibration of particular physical qubits, or calls one."""
 
 
 @dataclass

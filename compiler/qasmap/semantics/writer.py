@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import repeat
 
 from qasmap.circuit import Gate, Instruction, Operation, Statement
 from qasmap.circuit.classical import Expression
@@ -35,6 +36,16 @@ class Writer:
                 instruction = instruction._replace(origin=self.origin)
                 self.origin = self.origin._replace(is_first=False)
             self.operations.append(Operation(instruction, qubits, self.hole))
+
+    def add_each(self, calls: Iterable[Instruction], rows: Iterable[tuple[int]]) -> None:
+        """An instruction of its own for each qubit."""
+        if self.origin:
+            for call, row in zip(calls, rows, strict=True):
+                self.add(call, [row])
+            return
+        start = len(self.operations)
+        self.operations += map(Operation, calls, rows, repeat(self.hole))
+        self.budget.spend(len(self.operations) - start)
 
     def mark(
         self,

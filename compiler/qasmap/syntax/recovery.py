@@ -14,7 +14,7 @@ from qasmap.syntax import nodes
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.grammar import UnexpectedTokenError, parse_tokens
 from qasmap.syntax.placement import well_placed
-from qasmap.syntax.tokens import Token, TokenKind, tokenise
+from qasmap.syntax.tokens import Token, TokenKind, is_sure_to_exceed, tokenise
 
 MISSING_SEMICOLON = "expected ';' at the end of this statement"
 
@@ -22,6 +22,8 @@ MISSING_SEMICOLON = "expected ';' at the end of this statement"
 _MOST_REPAIRS = 100
 _MOST_TOKENS_REPARSED = 500_000
 _LONGEST_CACHED = 4096
+_HEAD = 100
+"""Tokens enough to hold the name that a statement declares."""
 
 _LINE_BREAK = re.compile(r"[\r\n]")
 _BOUNDARIES = (";", "{", "}")
@@ -52,8 +54,9 @@ def parse_piece(text: str, dialect: Dialect) -> Parsed:
 
 def _parse(text: str, dialect: Dialect) -> Parsed:
     code = (each for each in tokenise(text, dialect) if each.kind is not TokenKind.COMMENT)
-    repair = _Repair(text, list(islice(code, MAX_STATEMENT_TOKENS + 1)))
-    if len(repair.tokens) > MAX_STATEMENT_TOKENS:
+    is_huge = is_sure_to_exceed(text, dialect, MAX_STATEMENT_TOKENS)
+    repair = _Repair(text, list(islice(code, _HEAD if is_huge else MAX_STATEMENT_TOKENS + 1)))
+    if is_huge or len(repair.tokens) > MAX_STATEMENT_TOKENS:
         message = f"this statement has more than {MAX_STATEMENT_TOKENS:,} words and symbols"
         repair.reject(Problem(repair.tokens[0].span, Code.UNSUPPORTED, message))
     statements: tuple[nodes.Statement, ...] = ()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from enum import StrEnum
+from itertools import islice
 from typing import NamedTuple
 
 from qasmap.problems import Span
@@ -92,6 +93,7 @@ _EXTENSIONS = {
 """What must follow each of staq's words, at the start of a statement, to make it a keyword."""
 _KINDS = dict(TokenKind.__members__)
 _BRACE = re.compile(r"[{}]")
+_CALIBRATION = re.compile(r"\b(?:def)?cal\b")
 
 
 def tokenise(text: str, dialect: Dialect) -> Iterator[Token]:
@@ -116,6 +118,18 @@ def tokenise(text: str, dialect: Dialect) -> Iterator[Token]:
             in_body = word == "{" or (in_body and word != "}")
             at_start = word in ";{}" or (word == "dirty" and kind is TokenKind.KEYWORD)
         yield Token(kind, word, start)
+
+
+def is_sure_to_exceed(text: str, dialect: Dialect, most: int) -> bool:
+    """It has more than `most` tokens besides comments. Counting is much quicker than making."""
+    if len(text) <= most:
+        return False
+    # The body of a calibration is one token, so the count stops at the first.
+    end = found.start() if "cal" in text and (found := _CALIBRATION.search(text)) else len(text)
+    tokens = re.compile(f"{_TOKEN[dialect].pattern}|{SPACE}++").finditer(text, 0, end)
+    return any(
+        islice((kind for each in tokens if (kind := each.lastgroup) != "COMMENT"), most, None)
+    )
 
 
 def _calibration_body(text: str, start: int) -> tuple[TokenKind, int]:
