@@ -113,3 +113,10 @@ def test_a_network_keeps_to_its_graph_and_passes_every_parity():
         assert set(gates) <= edges and values_after(gates, width) == values_after(model, width)
         held = {v for end in range(len(gates) + 1) for v in values_after(gates[:end], width)}
         assert parities <= held
+
+
+def test_steiner_reaches_across_a_thousand_qubits():
+    gates = "cx q[0], q[1049];\nt q[1049];\ncx q[1048], q[1049];\nt q[1049];\n"
+    text = HEAD + "qreg q[1050];\n" + gates
+    result = map_circuit(text, "line:1050", method="steiner", layout="linear")
+    assert result.two_qubit_gates == 4 * 1049 - 4 + 1

@@ -51,7 +51,7 @@ class Angle(NamedTuple):
             is_noise = abs(short - self.radians) < _ROUNDING
             parts.append(Parameter.number(short if is_noise else self.radians))
         if self.units:
-            parts.append(_fraction_of_pi(Fraction(self.units, HALF)))
+            parts.append(fraction_of_pi(self.units, HALF))
         total = parts[0] if parts else ZERO
         for part in parts[1:]:
             sign = "" if part.text.startswith("-") else "+"
@@ -116,7 +116,11 @@ def _read(parameter: Parameter) -> Angle:
     return Angle(radians=value)
 
 
-def _fraction_of_pi(share: Fraction) -> Parameter:
+@lru_cache(maxsize=1024)
+def fraction_of_pi(numerator: int, denominator: int) -> Parameter:
+    if not numerator:
+        return ZERO
+    share = Fraction(numerator, denominator)
     above = {1: "pi", -1: "-pi"}.get(share.numerator, f"{share.numerator}*pi")
     below = f"/{share.denominator}" if share.denominator > 1 else ""
     return Parameter(above + below, share.numerator * math.pi / share.denominator)

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from qasmap.circuit import Gate, Instruction, Kind, Operation
+from qasmap.circuit import Gate, Instruction, Operation
 from qasmap.circuit.parameter import Term, angle_variable
-from qasmap.optimize.steps import Operations
+from qasmap.optimize.steps import Operations, is_plain
 
 # Without a fence now and then, a sum of different unknowns could grow as long as the circuit.
 _MOST_UNKNOWNS = 64
@@ -18,14 +18,14 @@ def fenced(operations: Operations, rewrite: Callable[[Operations], Operations]) 
 
     def shown(operation: Operation) -> Operation:
         call, qubits, span = operation
-        is_plain = not (call.condition or call.statement or call.annotations)
+        is_shown = is_plain(call)
         if call.parameters and not isinstance(value := call.parameters[0].value, float):
             unknowns[qubits].add(value)
             if len(unknowns[qubits]) > _MOST_UNKNOWNS:
                 unknowns[qubits].clear()
-                is_plain = False
-            is_plain = is_plain and not _would_wrap(value, len(qubits))
-        if is_plain and call.gate.kind is Kind.UNITARY:
+                is_shown = False
+            is_shown = is_shown and not _would_wrap(value, len(qubits))
+        if is_shown:
             return operation
         stand_in = Gate("", (), ())
         hidden[stand_in] = call

@@ -39,7 +39,7 @@ _REWRITES: dict[Pass, Rewrite] = {
     Pass.HADAMARD: reduce_hadamards,
     Pass.RESYNTHESIZE: resynthesise,
 }
-LIGHT = (cancel, fold, float_phases)
+_LIGHT = (cancel, fold, float_phases)
 _FULL = (float_phases, cancel, push_flips, reduce_hadamards, fold, resynthesise)
 _MOST_ROUNDS = 6
 # Another round is not worth its time after one that saves less than this share.
@@ -62,7 +62,7 @@ def optimize(operations: Operations, recipe: Recipe, cancellation: Cancellation)
 
 
 def _at_level(operations: Operations, recipe: Recipe, cancellation: Cancellation) -> Operations:
-    light = in_rounds(operations, LIGHT, cancellation)
+    light = in_rounds(operations, _LIGHT, cancellation)
     if recipe.level == 1:
         return light
     opened = open_toffolis(light, recipe.keep)

@@ -18,7 +18,6 @@ from qasmap.options import MapOptions, Method
 
 def before_routing(circuit: Circuit, level: int, cancellation: Cancellation) -> Circuit:
     """Wide gates would be opened anyway, so they are opened here, where their parts can cancel."""
-
     if not level:
         return circuit
 

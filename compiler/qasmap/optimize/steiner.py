@@ -14,10 +14,12 @@ from qasmap.circuit import Instruction, Kind, Operation, gates
 from qasmap.optimize.inline import opened
 from qasmap.optimize.networks import Graph
 from qasmap.optimize.regions import Polynomial, qubits_of, rewrite_regions
-from qasmap.optimize.steps import CNOTS, CX, Operations, cost
+from qasmap.optimize.steps import CNOTS, CX, Operations, cost, is_plain
 
 _SWAP = Instruction(gates.SWAP, note="swap")
 _WIDEST_TO_FIT = 10
+# Synthesis recurses once per wire, and takes time by the cube of their number.
+_MOST_WIRES = 200
 _WIDTHS_TO_SHORTEN = (2, 3, 4, 6)
 
 
@@ -62,8 +64,7 @@ def _within_reach(operation: Operation, chip: Chip) -> Iterator[Operation]:
         parts = opened(parts, lambda gate: len(gate.qubits) == 2 and gate not in CNOTS)
     for part in parts:
         call, qubits, span = part
-        is_plain = not (call.condition or call.statement or call.annotations)
-        if not chip.is_apart(part) or (call.gate in CNOTS and is_plain):
+        if not chip.is_apart(part) or (call.gate in CNOTS and is_plain(call)):
             yield part
             continue
         *way, goal = chip.path(*qubits)
@@ -88,7 +89,12 @@ def _fitted(chip: Chip, cancellation: Cancellation, region: Operations) -> Opera
     if not any(map(chip.is_apart, region)):
         return None
     piecemeal = [part for each in region for part in _ladder(chip, each)]
-    return min(_synthesised(chip, region), piecemeal, key=cost)
+    paths = (chip.path(qubits[0], qubits[-1]) for _, qubits, _ in region)
+    wires = list(dict.fromkeys(qubit for path in paths for qubit in path))
+    if len(wires) > _MOST_WIRES:
+        return piecemeal
+    polynomial = Polynomial(region, wires)
+    return min(polynomial.written(polynomial.network(chip.among(wires))), piecemeal, key=cost)
 
 
 def _ladder(chip: Chip, operation: Operation) -> Operations:
@@ -97,13 +103,6 @@ def _ladder(chip: Chip, operation: Operation) -> Operations:
         return [operation]
     rungs = [Operation(CX, pair, operation.span) for pair in pairwise(chip.path(*operation.qubits))]
     return [*rungs, *rungs[-2::-1], *rungs[1:], *rungs[-2:0:-1]]
-
-
-def _synthesised(chip: Chip, region: Operations) -> Operations:
-    paths = (chip.path(qubits[0], qubits[-1]) for _, qubits, _ in region)
-    qubits = list(dict.fromkeys(qubit for path in paths for qubit in path))
-    polynomial = Polynomial(region, qubits)
-    return polynomial.written(polynomial.network(chip.among(qubits)))
 
 
 def _shorter(chip: Chip, region: Operations) -> Operations | None:

@@ -1,13 +1,13 @@
 """What the passes share: the list of operations that they work on, and its price."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
 from random import Random
 
 import numpy as np
 
-from qasmap.circuit import Circuit, Gate, Kind, Operation, gates
+from qasmap.circuit import Circuit, Gate, Instruction, Kind, Operation, gates
 
 Operations = list[Operation]
 """Straight-line code. A gate that a pass does not know stays, and nothing passes it."""
@@ -18,6 +18,13 @@ CX, H, X = gates.CX(), gates.H(), gates.X()
 
 def width_of(operations: Operations) -> int:
     return 1 + max({qubit for _, qubits, _ in operations for qubit in qubits}, default=-1)
+
+
+def is_plain(call: Instruction) -> bool:
+    """It is a gate and nothing more."""
+    return call.gate.kind is Kind.UNITARY and not (
+        call.condition or call.statement or call.annotations
+    )
 
 
 def tokens() -> Iterator[int]:
@@ -36,10 +43,6 @@ def cost(operations: Operations) -> int:
     return _total(operations, lambda gate: gate.size + _cx_count(gate))
 
 
-def cx_count(operations: Operations) -> int:
-    return _total(operations, _cx_count)
-
-
 def opened_size(circuit: Circuit) -> tuple[int, int]:
     """Gates and CX, with all opened. Measurements and the like do not count."""
     uses = np.bincount(circuit.codes, minlength=len(circuit.instructions)).tolist()
@@ -51,11 +54,11 @@ def opened_size(circuit: Circuit) -> tuple[int, int]:
     return sum(n * gate.size for gate, n in used), sum(n * _cx_count(gate) for gate, n in used)
 
 
-def _total(operations: Operations, price: Callable[[Gate], int]) -> int:
+def _total(operations: Iterable[Operation], price: Callable[[Gate], int]) -> int:
     uses = Counter([call.gate for call, _, _ in operations])
     return sum(price(gate) * count for gate, count in uses.items())
 
 
 @lru_cache(maxsize=1024)
 def _cx_count(gate: Gate) -> int:
-    return int(len(gate.qubits) > 1) if gate.body is None else cx_count(list(gate.body))
+    return int(len(gate.qubits) > 1) if gate.body is None else _total(gate.body, _cx_count)
