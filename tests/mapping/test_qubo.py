@@ -92,3 +92,8 @@ def test_heat_maps_show_the_share_of_each_qubit():
     )
     titles = [circle[0].text for circle in svg.iterfind("{*}circle")]
     assert titles == ["Qubit 0: 100%", "Qubit 1: 100%", "Qubit 2: 100%", "Qubit 3: 0%"] * 3
+
+
+def test_a_sampler_is_not_needed_for_a_circuit_with_no_gates():
+    samples = qasmap.qubo_model(HEAD + "qubit[2] q;", "line:3").sample(SimulatedAnnealingSampler())
+    assert (samples.best, samples.energies) == ((0, 1), [0])

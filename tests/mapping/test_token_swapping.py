@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from qasmap.cancellation import Cancellation, CancelledError
-from qasmap.mapping.token_swapping import after_swaps, swaps_between
+from qasmap.mapping.token_swapping import swaps_between
 from tests.mapping.chips import graph_of, heavy_hex, random_chip
 from tests.mapping.problems import swapped
 
@@ -35,7 +35,6 @@ def check(chip, current, target, swaps):
         assert chip.has_edge(a, b)
         layout = swapped(layout, a, b)
     assert arrived(layout, target)
-    assert tuple(after_swaps(current, swaps)) == layout
 
 
 def test_small_cases_take_the_fewest_swaps():

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qasmap.arrays import Ints, IntTable
 from qasmap.cancellation import Cancellation
@@ -18,11 +19,14 @@ from qasmap.circuit.gates import BARRIER
 from qasmap.circuit.results import first_result
 from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.graph import UNREACHABLE
-from qasmap.mapping.mapper import checked_layout, find_mapping, kept_off_dead_qubits
-from qasmap.mapping.mapping import Mapping, Step
-from qasmap.mapping.token_swapping import after_swaps, swaps_between
+from qasmap.mapping.mapper import find_mapping
+from qasmap.mapping.mapping import ANY_MOVES, Mapping, Step, run_steps
+from qasmap.mapping.refusals import checked_layout, kept_off_dead_qubits
+from qasmap.mapping.replay import final_layout
+from qasmap.mapping.token_swapping import swaps_between
 from qasmap.mapping.width import check_width
 from qasmap.options import MapOptions
+from qasmap.problems import Code, ProblemError
 from qasmap_devices import Device
 
 _GUESSED_TRIPS = 10
@@ -54,7 +58,7 @@ class _Plan:
         self.cost += repeats * other.cost
 
     def run(self, operations: range) -> None:
-        self.steps.append(_runs(operations))
+        self.steps.append(run_steps(operations))
 
 
 class _Planner:
@@ -76,12 +80,14 @@ class _Planner:
     def mapping(self) -> Mapping:
         whole = range(len(self.circuit))
         items = list(self._items(whole))
+        if all(map(self._is_quiet, items)):
+            start, plan = self._stretch(whole, items, self.options.layout)
+            # No swap brings back a qubit that a relabelling took to another part of the chip.
+            if not self.restores or self._are_joined(plan.layout, start).all():
+                return self._finished(start, plan)
         if self.pinned and self.options.layout is None:
             in_place = range(self.circuit.qubit_count)
             start = checked_layout(self.circuit, self.device, in_place, self.busy)
-        elif all(map(self._is_quiet, items)):
-            start, plan = self._stretch(whole, items, self.options.layout)
-            return self._finished(start, plan)
         else:
             start = self._best_layout_for(whole, self.options.layout)
         plan = self._region(whole, start, start, 0)
@@ -96,7 +102,7 @@ class _Planner:
         is_swap = steps[:, 0] == Step.SWAP
         has_begun = np.logical_or.accumulate(~is_swap & np.isin(steps[:, 1], first_needs))
         plan.steps = [steps[has_begun | ~is_swap]]
-        return after_swaps(start, steps[is_swap & ~has_begun, 2:])
+        return final_layout(self.graph.size, start, steps[is_swap & ~has_begun, 2:].copy())
 
     def _finished(self, start: Ints, plan: _Plan) -> Mapping:
         steps = np.concatenate(plan.steps)
@@ -111,7 +117,7 @@ class _Planner:
         partitions = 1 + int(np.count_nonzero(is_swap[:-1] & ~is_swap[1:]))
         is_free = not np.isin(steps[:, 0], (Step.SWAP, Step.BRIDGE)).any()
         ends = tuple(start.tolist()), tuple(plan.layout.tolist())
-        return Mapping(ends[0], steps, ends[1], partitions, "any moves" if is_free else None)
+        return Mapping(ends[0], steps, ends[1], partitions, ANY_MOVES if is_free else None)
 
     def _items(self, region: range) -> Iterator[range]:
         """The region's outermost blocks and boundaries."""
@@ -150,12 +156,7 @@ class _Planner:
 
     def _item(self, item: range, layout: Ints, loop_layout: Ints, depth: int) -> _Plan:
         if item.start in self.pinned:
-            named = self.circuit.qubits[
-                self.circuit.starts[item.start] : self.circuit.starts[item.stop]
-            ]
-            places = np.full(len(layout), -1, np.int32)
-            places[named] = named
-            plan = self._move(layout, places, item.start)
+            plan = self._move(layout, self._named_places(item, layout), item.start)
             plan.run(item)
         elif item.start in self.jumping:
             plan = self._move(layout, loop_layout, item.start)
@@ -167,6 +168,27 @@ class _Planner:
             plan = self._cheapest_block(item, layout, loop_layout, depth)
         return plan
 
+    def _named_places(self, item: range, layout: Ints) -> Ints:
+        """A pinned item needs each of its qubits on the physical qubit with the same number."""
+        named = self._qubits_in(item)
+        if stranded := named[~self._are_joined(layout[named], named)].tolist():
+            qubit = stranded[0]
+            message = (
+                f"this is verbatim or calibrated, so {self.circuit.qubit_name(qubit)} must be on "
+                f"qubit {qubit}, but the layout puts it in another part of {self.device.name}"
+            )
+            raise ProblemError(self.circuit[item.start].span, Code.TOO_WIDE, message)
+        places = np.full(len(layout), -1, np.int32)
+        places[named] = named
+        return places
+
+    def _are_joined(self, places: Ints, others: Ints) -> NDArray[np.bool_]:
+        return self.graph.distances[places, others] < UNREACHABLE
+
+    def _qubits_in(self, operations: range) -> Ints:
+        starts = self.circuit.starts
+        return np.unique(self.circuit.qubits[starts[operations.start] : starts[operations.stop]])
+
     def _cheapest_block(self, item: range, layout: Ints, loop_layout: Ints, depth: int) -> _Plan:
         """Swaps before a block are made once, and need no undoing."""
         best, wanted = self._block(item.start, layout, loop_layout, depth)
@@ -174,8 +196,8 @@ class _Planner:
         if not best.cost or depth >= _DEEPEST_RETRY or opener is flow.CASE:
             return best
         candidates = [wanted]
-        if opener in flow.LOOPS and (self.graph.distances < UNREACHABLE).all():
-            used = np.unique(self.circuit.take(np.array(item)).qubits)
+        if opener in flow.LOOPS and self.graph.is_connected:
+            used = self._qubits_in(item)
             candidates.append(np.full(len(layout), -1, np.int32))
             candidates[-1][used] = self._best_layout_for(item, None)[used]
         for candidate in candidates:
@@ -210,10 +232,7 @@ class _Planner:
     ) -> tuple[Ints, _Plan]:
         """Route it in one go, with a barrier standing in for each quiet item."""
         circuit = self.circuit
-        used = np.unique(
-            circuit.qubits[circuit.starts[stretch.start] : circuit.starts[stretch.stop]]
-        )
-        fence = Circuit.of([BARRIER.on(*used.tolist())])
+        fence = Circuit.of([BARRIER.on(*self._qubits_in(stretch).tolist())])
         parts, firsts, position = [], [], stretch.start
         for item in quiet:
             parts += [circuit.take(np.arange(position, item.start)), fence]
@@ -252,13 +271,7 @@ class _Planner:
         )
         steps = np.empty((len(swaps), 4), np.int32)
         steps[:, :2], steps[:, 2:] = (Step.SWAP, before), swaps
-        return _Plan(after_swaps(layout, swaps), [steps], len(swaps))
-
-
-def _runs(operations: range) -> IntTable:
-    steps = np.full((len(operations), 4), -1, np.int32)
-    steps[:, 0], steps[:, 1] = Step.RUN, np.arange(operations.start, operations.stop)
-    return steps
+        return _Plan(final_layout(self.graph.size, layout, swaps), [steps], len(swaps))
 
 
 def _any_within(numbers: list[int], span: range) -> bool:

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
+from qasmap.arrays import IntTable
 from qasmap.circuit import Circuit, Instruction, Operation
 from qasmap.circuit.expansion import body_of, expand
 from qasmap.circuit.gates import BUILTIN_CX, CX, SWAP, H
@@ -15,10 +17,15 @@ def follow_directions(circuit: Circuit, device: Device) -> Circuit:
     if not device.directed:
         return circuit
     operations, pairs = circuit.two_qubit_gates()
-    keys = pairs @ np.array([device.qubits, 1])
     backwards = np.zeros(len(circuit), np.bool_)
-    backwards[operations] = ~np.isin(keys, [a * device.qubits + b for a, b in device.live_edges])
+    backwards[operations] = are_backwards(pairs, device)
     return expand(circuit, backwards, _turned)
+
+
+def are_backwards(pairs: IntTable, device: Device) -> NDArray[np.bool_]:
+    """For each pair of qubits, that no coupler of a directed device leads from first to second."""
+    keys = pairs @ np.array([device.qubits, 1])
+    return np.isin(keys, [a * device.qubits + b for a, b in device.live_edges], invert=True)
 
 
 def _turned(call: Instruction) -> Iterator[Operation]:

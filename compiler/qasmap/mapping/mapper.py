@@ -1,6 +1,5 @@
 """The way from a circuit and a device to a Mapping."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,25 +7,28 @@ import numpy as np
 from qasmap.arrays import Ints
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
-from qasmap.circuit.counts import busy_qubits
 from qasmap.mapping.blocks import Blocks, find_blocks
-from qasmap.mapping.components import device_components, interacting_groups, pack_groups
+from qasmap.mapping.components import pack_groups
 from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.fidelity import improve_route
 from qasmap.mapping.graph import UNREACHABLE
-from qasmap.mapping.mapping import Mapping, staying
+from qasmap.mapping.mapping import ANY_MOVES, Mapping, run_steps
 from qasmap.mapping.portfolio import find_free_route, find_route
 from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route
+from qasmap.mapping.refusals import (
+    checked_layout,
+    first_on_dead_qubit,
+    kept_off_dead_qubits,
+    misfit,
+)
 from qasmap.mapping.replay import final_layout
 from qasmap.mapping.schedule import schedule
 from qasmap.mapping.token_swapping import swaps_between
 from qasmap.mapping.width import check_width
 from qasmap.mapping.wires import trace_wires
 from qasmap.options import MapOptions, Method, Objective
-from qasmap.problems import NOWHERE, Code, ProblemError, Span
 from qasmap_devices import Device
 
-_ANY_MOVES = "any moves"
 _MOVES_PER_SWAP_IF_ROUTING = 4
 
 
@@ -58,15 +60,17 @@ def find_mapping(
         given is not None or not seeks_fidelity
     ):
         route = Route(as_written[blocks.active], NO_MOVES)
-        if _first_on_dead_qubit(busy, device, as_written) is not None:
+        if first_on_dead_qubit(busy, device, as_written) is not None:
             as_written = _with_idle_qubits(blocks, route, busy, device)
-        return schedule(blocks, route, as_written, _ANY_MOVES)
+        return schedule(blocks, route, as_written, ANY_MOVES)
 
     placed = _placed(blocks, given)
     if placed is None:
-        raise _misfit(circuit, device, blocks, given)
+        raise misfit(circuit, device, blocks, given)
     if options.method is Method.STEINER:
-        return staying(len(circuit), tuple(as_written.tolist()))
+        # No qubit moves, and resynthesis makes the gates fit afterwards.
+        places = tuple(as_written.tolist())
+        return Mapping(places, run_steps(range(len(circuit))), places, partitions=1)
     relabelled = None
     if not (options.keep_order or options.restore_layout):
         wiring = trace_wires(circuit, relabel=True)
@@ -107,7 +111,7 @@ def _better_route(
 
 def _proved_under(blocks: Blocks, route: Route, options: MapOptions) -> str | None:
     if not len(route.moves):
-        return _ANY_MOVES
+        return ANY_MOVES
     if not route.optimal or options.objective is not Objective.SWAPS:
         return None
     moves = "swaps" if options.keep_order else "swaps, bridges and commutation"
@@ -116,35 +120,6 @@ def _proved_under(blocks: Blocks, route: Route, options: MapOptions) -> str | No
     if not blocks.problem.lengths.all():
         moves += ", with no gate passing a barrier, a measurement or a relabelling"
     return moves
-
-
-def kept_off_dead_qubits(circuit: Circuit, device: Device) -> list[int]:
-    """A qubit that nothing acts on may stand anywhere."""
-    return busy_qubits(circuit).tolist() if device.dead_qubits else []
-
-
-def _first_on_dead_qubit(
-    busy: list[int], device: Device, layout: Sequence[int] | Ints
-) -> int | None:
-    return next((qubit for qubit in busy if layout[qubit] in device.dead_qubits), None)
-
-
-def checked_layout(
-    circuit: Circuit, device: Device, layout: Sequence[int], busy: list[int]
-) -> Ints:
-    span = circuit.qubit_registers[0].span if circuit.qubit_registers else NOWHERE
-    if len(layout) != circuit.qubit_count:
-        fault = f"places {len(layout)} qubits, but the circuit has {circuit.qubit_count}"
-    elif outside := [place for place in layout if not 0 <= place < device.qubits]:
-        fault = f"names qubit {outside[0]}, but {device.name} has qubits 0 to {device.qubits - 1}"
-    elif len(set(layout)) < len(layout):
-        fault = f"names qubit {max(layout, key=layout.count)} more than once"
-    elif (qubit := _first_on_dead_qubit(busy, device, layout)) is not None:
-        name = circuit.qubit_name(qubit)
-        fault = f"puts {name} on qubit {layout[qubit]}, which is dead on {device.name}"
-    else:
-        return np.array(layout, np.int32)
-    raise ProblemError(span, Code.INDEX, f"the layout {fault}")
 
 
 def _placed(blocks: Blocks, given: Ints | None) -> Blocks | None:
@@ -159,42 +134,6 @@ def _placed(blocks: Blocks, given: Ints | None) -> Blocks | None:
     if homes is None or (problem.gate_distances(homes) == UNREACHABLE).any():
         return None
     return replace(blocks, problem=replace(problem, layout=layout, homes=homes))
-
-
-def _misfit(circuit: Circuit, device: Device, blocks: Blocks, layout: Ints | None) -> ProblemError:
-    if layout is None:
-        return _too_wide_for_components(circuit, device, blocks)
-    operations, pairs = circuit.two_qubit_gates()
-    a, b = layout[pairs].T
-    index = blocks.problem.graph.distances[a, b].argmax()
-    first, second = map(circuit.qubit_name, pairs[index].tolist())
-    message = (
-        f"the layout puts {first} and {second} on qubits {a[index]} and {b[index]}, "
-        f"which no working couplers of {device.name} join"
-    )
-    return ProblemError(circuit[int(operations[index])].span, Code.TOO_WIDE, message)
-
-
-def _too_wide_for_components(circuit: Circuit, device: Device, blocks: Blocks) -> ProblemError:
-    """Points at the gate that completes the largest group."""
-    groups = interacting_groups(blocks.problem)
-    operations, pairs = circuit.two_qubit_gates()
-    firsts = np.unique(pairs.ravel(), return_index=True)[1] // 2
-    span = Span(*circuit.spans[operations[firsts[groups[0]].max()]].tolist())
-    sizes = [len(group) for group in groups]
-    rooms = [len(component) for component in device_components(blocks.problem.graph)]
-    if sizes[0] > rooms[0]:
-        cause = f"{sizes[0]} qubits, but working couplers join at most {rooms[0]} on {device.name}"
-    else:
-        cause = (
-            f"groups of {_listed(sizes)} qubits, which do not fit the separate parts of "
-            f"{device.name}, of {_listed(rooms)} qubits"
-        )
-    return ProblemError(span, Code.TOO_WIDE, f"gates join {cause}")
-
-
-def _listed(sizes: list[int]) -> str:
-    return ", ".join(map(str, sizes[:8])) + (", ..." if len(sizes) > 8 else "")
 
 
 def _with_idle_qubits(blocks: Blocks, route: Route, busy: list[int], device: Device) -> Ints:

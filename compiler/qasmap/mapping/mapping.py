@@ -7,6 +7,9 @@ import numpy as np
 
 from qasmap.arrays import IntTable
 
+ANY_MOVES = "any moves"
+"""What a mapping with no swaps and no bridges is optimal under."""
+
 
 class Step(IntEnum):
     """A step is a row `(kind, operation, a, b)`; columns that a kind does not use hold -1."""
@@ -41,8 +44,8 @@ class Mapping:
         return int(np.count_nonzero(self.steps[:, 0] == kind))
 
 
-def staying(operation_count: int, layout: tuple[int, ...]) -> Mapping:
-    """Every operation runs where its qubits start, and resynthesis must make it fit."""
-    steps = np.full((operation_count, 4), -1, np.int32)
-    steps[:, 0], steps[:, 1] = Step.RUN, np.arange(operation_count)
-    return Mapping(layout, steps, layout, partitions=1)
+def run_steps(operations: range) -> IntTable:
+    """The steps that run these operations where their qubits are."""
+    steps = np.full((len(operations), 4), -1, np.int32)
+    steps[:, 0], steps[:, 1] = Step.RUN, np.arange(operations.start, operations.stop)
+    return steps

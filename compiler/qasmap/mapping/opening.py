@@ -11,7 +11,7 @@ from qasmap.problems import Code, ProblemError
 
 
 def open_wide_gates(circuit: Circuit) -> Circuit:
-    _refuse_if_too_long(circuit)
+    refuse_if_too_long(circuit)
     opened = expand(circuit, circuit.where(_is_wide), _opened)
     still_wide = np.flatnonzero(opened.where(_is_wide))
     if len(still_wide):
@@ -40,7 +40,7 @@ def _opened(call: Instruction) -> Iterator[Operation]:
             yield operation
 
 
-def _refuse_if_too_long(circuit: Circuit) -> None:
+def refuse_if_too_long(circuit: Circuit) -> None:
     sizes = [min(each.gate.size, MAX_OPERATIONS + 1) for each in circuit.instructions]
     totals = np.cumsum(np.array(sizes, np.int64)[circuit.codes])
     if len(totals) and totals[-1] > MAX_OPERATIONS:

@@ -53,18 +53,6 @@ def swaps_between(
     return np.asarray(swaps)
 
 
-def after_swaps(layout: ArrayLike, swaps: ArrayLike) -> NDArray[np.int32]:
-    """Where the qubits of `layout` are once `swaps` have run. A place of -1 stays."""
-    places = np.array(layout, np.int32)
-    occupants = {place: qubit for qubit, place in enumerate(places.tolist())}
-    for a, b in np.asarray(swaps).tolist():
-        occupants[a], occupants[b] = occupants.get(b, FREE), occupants.get(a, FREE)
-    for place, qubit in occupants.items():
-        if qubit != FREE:
-            places[qubit] = place
-    return places
-
-
 @cython.final
 @cython.cclass
 class _Tokens:

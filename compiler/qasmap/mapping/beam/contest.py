@@ -8,7 +8,7 @@ fixed before they run and judged in order, so the number of threads changes noth
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from random import Random
 from typing import NamedTuple, TypeVar
@@ -216,6 +216,9 @@ class Contest:
             is_used = np.zeros(problem.qubits, np.bool_)
             is_used[problem.pairs[has_run & (problem.lengths > 0)]] = True
             layout[~is_used] = -1
+        if problem.homes is not None:
+            # Another method may have put a group in another part of the chip.
+            problem = replace(problem, homes=route.layout)
 
         def router(rest: RoutingProblem, start: Ints) -> Route:
             return self._search(rest, start, style, width, seed).route

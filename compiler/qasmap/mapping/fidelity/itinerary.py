@@ -36,8 +36,6 @@ class Workload:
     """The most entanglers that gates in a row on one coupler come to."""
     readouts: FloatArray
     """Per qubit. They are priced where it ends."""
-    pulses: float
-    """On each qubit, for each entangler."""
 
 
 class Itinerary(NamedTuple):
@@ -84,7 +82,8 @@ def tally_of_itinerary(workload: Workload, itinerary: Itinerary) -> Tally:
     counter = _Counter(workload, itinerary)
     counter.play(itinerary.events)
     pairs, entanglers = counter.runs()
-    pulses = np.bincount(pairs.ravel(), entanglers.repeat(2), size) * workload.pulses
+    # Each entangler takes a pulse on both of its qubits.
+    pulses = np.bincount(pairs.ravel(), entanglers.repeat(2), size)
     readouts = np.bincount(itinerary.end(size), workload.readouts, size)
     return Tally(pairs, entanglers, pulses.astype(np.float64), readouts.astype(np.float64))
 
@@ -95,7 +94,7 @@ class _Counter:
     """A run is gates in a row on one coupler. It costs `plain`, or `swapped` with one more swap."""
 
     workload: Workload
-    steps: IntTable
+    distances: IntTable
     arc_starts: Ints
     neighbours: Ints
     most: cython.double
@@ -110,11 +109,8 @@ class _Counter:
     def __init__(self, workload: Workload, itinerary: Itinerary) -> None:
         graph = workload.problem.graph
         self.workload, self.most = workload, workload.most_in_a_run
-        self.steps, self.arc_starts, self.neighbours = (
-            graph.distances,
-            graph.starts,
-            graph.neighbours,
-        )
+        self.arc_starts, self.neighbours = graph.starts, graph.neighbours
+        self.distances = graph.distances
         occupants = np.full(graph.size, -1, np.int32)
         occupants[itinerary.layout] = np.arange(len(itinerary.layout))
         self.places, self.occupants = itinerary.layout.copy(), occupants
@@ -140,7 +136,7 @@ class _Counter:
             b: cython.int = self.places[pairs[block, 1]]
             if kinds[block] == LINK:
                 self.latest[a] = self.latest[b] = -1
-            elif self.steps[a, b] == 1:
+            elif self.distances[a, b] == 1:
                 self._add(a, b, entanglers[block], entanglers[block] + merged[block])
             else:
                 self._bridge(a, b)
@@ -153,7 +149,7 @@ class _Counter:
     @cython.cfunc
     def _bridge(self, a: cython.int, b: cython.int) -> None:
         arc: cython.int = self.arc_starts[a]
-        while self.steps[b, self.neighbours[arc]] != 1:
+        while self.distances[b, self.neighbours[arc]] != 1:
             arc += 1
         for _ in range(2):
             self._add(a, self.neighbours[arc], 1, min(self.most - 1, 4))

@@ -118,16 +118,16 @@ def _workload(circuit: Circuit, blocks: Blocks, device: Device, options: MapOpti
     measured = wiring.wires[wiring.starts[:-1][is_readout]]
     readouts = np.bincount(measured, minlength=wiring.qubits)[blocks.active].astype(np.float64)
     if options.basis is None:
-        return Workload(problem, entanglers, np.full_like(entanglers, 3), np.inf, readouts, 1.0)
+        return Workload(problem, entanglers, np.full_like(entanglers, 3), np.inf, readouts)
     entanglers = np.minimum(entanglers, MOST_ENTANGLERS)
     merged = np.minimum(1, MOST_ENTANGLERS - entanglers)
-    return Workload(problem, entanglers, merged, MOST_ENTANGLERS, readouts, 1.0)
+    return Workload(problem, entanglers, merged, MOST_ENTANGLERS, readouts)
 
 
 @lru_cache(maxsize=4)
-def _roads(device: Device, graph: CouplingGraph, pulses: float) -> Roads:
+def _roads(device: Device, graph: CouplingGraph) -> Roads:
     losses = losses_of(device)
-    tolls = losses.couplers + pulses * np.add.outer(losses.pulses, losses.pulses) + _LEAST_TOLL
+    tolls = losses.couplers + np.add.outer(losses.pulses, losses.pulses) + _LEAST_TOLL
     return roads_of(graph, tolls)
 
 
@@ -138,7 +138,7 @@ class _Breeder:
         self.workload, self.device, self.options = workload, device, options
         self.cancellation, self.random = cancellation, Random(options.seed)
         self.graph, self.losses = workload.problem.graph, losses_of(device)
-        self.roads = _roads(device, self.graph, workload.pulses)
+        self.roads = _roads(device, self.graph)
         self.is_free = workload.problem.layout is None
         self.kept: list[tuple[float, Itinerary]] = []
 

@@ -13,7 +13,7 @@ from qasmap.installation import install_command
 from qasmap.limits import MAX_QUBO_TERMS
 from qasmap.mapping.qubo.allocation import Allocation
 
-MOST_TRIES = 10
+_MOST_TRIES = 10
 
 
 def binary_model(allocation: Allocation, penalty: float) -> Any:
@@ -54,9 +54,11 @@ def binary_model(allocation: Allocation, penalty: float) -> Any:
 
 def sample_with(sampler: Any, allocation: Allocation, **arguments: Any) -> IntTable:
     """As in the paper: while any sample breaks a constraint, try again with a larger penalty."""
+    if not len(allocation.qubits):
+        return np.empty((1, 0), np.int32)
     shape = -1, len(allocation.qubits), len(allocation.sites)
     found = []
-    for penalty in range(1, MOST_TRIES + 1):
+    for penalty in range(1, _MOST_TRIES + 1):
         result = sampler.sample(binary_model(allocation, penalty), **arguments)
         columns = [result.variables.index(label) for label in _labels(allocation)]
         states = result.record.sample[:, columns].repeat(result.record.num_occurrences, axis=0)

@@ -4,15 +4,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from qasmap.arrays import Ints
+from qasmap.arrays import Ints, IntTable
 from qasmap.cancellation import Cancellation
 from qasmap.mapping.graph import UNREACHABLE
 from qasmap.mapping.problem import NO_MOVES, Route, RoutingProblem
+from qasmap.mapping.replay import final_layout
 from qasmap.mapping.sipf.bounds import Bounds
 from qasmap.mapping.sipf.embedding import embed_near
 from qasmap.mapping.sipf.interactions import first_meetings
 from qasmap.mapping.sipf.partitions import Partitioner
-from qasmap.mapping.token_swapping import after_swaps, swaps_between
+from qasmap.mapping.token_swapping import swaps_between
 
 _WHOLE_CIRCUIT_BUDGET = 100_000_000
 _PARTITION_BUDGET = 200_000
@@ -85,13 +86,17 @@ class Journey:
         swaps = swaps_between(
             graph, self.layout, embedding, _SWAPPING_BUDGET, self._seed, self._cancellation
         )
-        self.layout = after_swaps(self.layout, swaps)
+        self.layout = self._layout_after(swaps)
         self._moves.append(swaps)
         return len(swaps)
 
     def route(self) -> Route:
         moves = np.concatenate(self._moves)
-        return Route(after_swaps(self.layout, moves[::-1]), moves)
+        return Route(self._layout_after(moves[::-1].copy()), moves)
+
+    def _layout_after(self, swaps: IntTable) -> Ints:
+        moved = final_layout(self._problem.graph.size, self.layout, swaps)
+        return np.where(self.layout < 0, self.layout, moved)
 
     def _admit(self, embedding: Ints) -> None:
         newcomers = np.flatnonzero((self.layout < 0) & (embedding >= 0))
