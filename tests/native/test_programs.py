@@ -169,3 +169,10 @@ def test_check_flags_what_the_device_would_reject(tmp_path):
     assert [(each.line, each.code) for each in found] == [(6, "not-native"), (8, "not-native")]
     (tmp_path / "qasmap.toml").write_text('basis = ["cx", "rz", "sx", "x"]', encoding="utf-8")
     assert len(check_circuit(text, "line:2", path=tmp_path / "a.qasm", native=True)) == 1
+
+
+def test_too_many_toffolis_are_refused_before_they_are_opened():
+    levels = [f"gate g{n + 1} a, b, c {{ g{n} a, b, c; g{n} c, a, b; }}" for n in range(40)]
+    text = program(3, ["gate g0 a, b, c { ccx a, b, c; }", *levels, "g40 q[0], q[1], q[2];"])
+    with pytest.raises(InputError, match="more than 10,000,000 operations"):
+        map_circuit(text, "line:3", basis="native")

@@ -8,9 +8,10 @@ from typing import cast
 import numpy as np
 
 from qasmap.arrays import ComplexTable, Floats, FloatTable
-from qasmap.circuit import Gate, Instruction, Parameter, gates
+from qasmap.circuit import Gate, Instruction, Matrix, Parameter, gates
 from qasmap.circuit.parameter import Term, UndefinedValueError, substitute
 from qasmap.circuit.unitary import unitary
+from qasmap.optimize.angles import fraction_of_pi
 
 Euler = tuple[float, float, float]
 """The angles of U."""
@@ -63,7 +64,7 @@ def _by_definition(gate: Gate, values: tuple[Term, ...]) -> Euler | None:
     matrix = unitary(gate, values)
     if matrix is None:
         return None
-    alpha, beta = matrix[:, 0] / np.sqrt(np.linalg.det(matrix))
+    alpha, beta = spinor_of(matrix)
     first, second = float(np.angle(alpha)), float(np.angle(beta))
     return 2 * math.atan2(abs(beta), abs(alpha)), second - first, -first - second
 
@@ -72,8 +73,13 @@ def _reduced(angle: float) -> float:
     return math.atan2(math.sin(angle), math.cos(angle)) if abs(angle) > _LARGE else angle
 
 
+def spinor_of(matrix: Matrix) -> Matrix:
+    """The first column of a one-qubit gate, once its determinant is 1. That fixes the other."""
+    return np.asarray(matrix[:, 0] / np.sqrt(np.linalg.det(matrix)))
+
+
 def spinors(angles: FloatTable) -> ComplexTable:
-    """For each row of Euler angles, the first column of the gate's matrix with determinant 1."""
+    """The spinor of each row of Euler angles."""
     theta, phi, lam = angles.T / 2
     columns = np.cos(theta) * np.exp(-1j * (phi + lam)), np.sin(theta) * np.exp(1j * (phi - lam))
     return np.stack(columns, axis=1)
@@ -87,17 +93,6 @@ def parameters(angles: Floats) -> Iterator[Parameter]:
         denominators[np.abs(angles - np.rint(angles / unit) * unit) < ROUNDING] = denominator
     for angle, denominator in zip(angles.tolist(), denominators.tolist(), strict=True):
         if denominator:
-            yield _share_of_pi(round(angle / math.pi * denominator), denominator)
+            yield fraction_of_pi(round(angle / math.pi * denominator), denominator)
         else:
             yield Parameter.number(angle)
-
-
-@lru_cache(maxsize=1024)
-def _share_of_pi(numerator: int, denominator: int) -> Parameter:
-    if not numerator:
-        return Parameter("0", 0.0, is_integer=True)
-    common = math.gcd(numerator, denominator)
-    numerator, denominator = numerator // common, denominator // common
-    factor = {1: "", -1: "-"}.get(numerator, f"{numerator}*")
-    text = f"{factor}pi" + (f"/{denominator}" if denominator > 1 else "")
-    return Parameter(text, numerator * math.pi / denominator)

@@ -12,7 +12,7 @@ from qasmap.circuit.expansion import body_of, expand
 from qasmap.circuit.parameter import PI, ZERO
 from qasmap.native.angles import euler_angles
 from qasmap.native.basis import Basis
-from qasmap.native.tape import is_cx
+from qasmap.optimize.steps import CNOTS
 
 _QUARTER = math.pi / 2
 
@@ -29,7 +29,7 @@ def can_open(circuit: Circuit) -> NDArray[np.bool_]:
 
 def _can_open(call: Instruction) -> bool:
     gate = call.gate
-    if gate.kind is not Kind.UNITARY or call.statement or gate.is_opaque or is_cx(gate):
+    if gate.kind is not Kind.UNITARY or call.statement or gate.is_opaque or gate in CNOTS:
         return False
     if len(gate.qubits) != 1:
         return bool(gate.qubits)

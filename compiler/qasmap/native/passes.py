@@ -11,16 +11,17 @@ from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.circuit.unitary import is_swap
 from qasmap.mapping.device_graph import device_graph
-from qasmap.mapping.opening import open_wide_gates
+from qasmap.mapping.opening import open_wide_gates, refuse_if_too_long
 from qasmap.native.angles import spinors
 from qasmap.native.basis import Basis
 from qasmap.native.cancelling import cancelled
 from qasmap.native.opening import can_open, elementary
 from qasmap.native.pairs import Gates, left_to_pairs, with_shortest_runs
-from qasmap.native.tape import Do, Tape, is_cx
+from qasmap.native.tape import Do, Tape
 from qasmap.native.toffolis import with_mirrored_toffolis
 from qasmap.native.windows import with_shortest_windows
 from qasmap.native.writing import written
+from qasmap.optimize.steps import CNOTS
 from qasmap.problems import ProblemError
 from qasmap_devices import Device
 
@@ -35,6 +36,7 @@ class Translation(NamedTuple):
 
 def simplified(circuit: Circuit, basis: Basis) -> Circuit:
     """With wide gates opened, and without the CX that cancel, so that no swap is spent on them."""
+    refuse_if_too_long(circuit)
     circuit = open_wide_gates(with_mirrored_toffolis(circuit))
     circuit = elementary(circuit, basis, _vanishing(circuit, basis))
     tape = Tape.of(circuit)
@@ -45,7 +47,9 @@ def simplified(circuit: Circuit, basis: Basis) -> Circuit:
 def _vanishing(circuit: Circuit, basis: Basis) -> NDArray[np.bool_]:
     """The two-qubit gates whose CX all cancel. The mapper does better with the others closed."""
     chosen = circuit.where(
-        lambda each: len(each.gate.qubits) == 2 and not is_cx(each.gate) and not is_swap(each.gate)
+        lambda each: (
+            len(each.gate.qubits) == 2 and each.gate not in CNOTS and not is_swap(each.gate)
+        )
     )
     if chosen.any():
         chosen &= can_open(circuit)

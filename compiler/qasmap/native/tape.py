@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from qasmap.arrays import FloatTable, Ints, IntTable
 from qasmap.circuit import Circuit, Gate, Instruction, Kind, flow, gates
 from qasmap.native.angles import Euler, euler_angles, parameters
+from qasmap.optimize.steps import CNOTS
 
 
 class Do(IntEnum):
@@ -117,20 +118,12 @@ def assembled(
     )
 
 
-def is_cx(gate: Gate) -> bool:
-    return gate is gates.CX or gate is gates.BUILTIN_CX
-
-
-def is_conditioned(instruction: Instruction) -> bool:
-    return instruction.condition is not None and bool(instruction.condition.text)
-
-
 def _meaning(instruction: Instruction) -> tuple[float, float, float, float]:
     gate = instruction.gate
     if instruction.statement or gate.kind is not Kind.UNITARY:
         return Do.BOUNDARY if instruction.is_boundary else Do.KEPT, *_NO_ANGLES
-    is_lone = instruction.annotations or is_conditioned(instruction)
-    if is_cx(gate):
+    is_lone = instruction.annotations or (instruction.condition and instruction.condition.text)
+    if gate in CNOTS:
         return Do.LONE_CX if is_lone else Do.CX, *_NO_ANGLES
     angles = euler_angles(instruction) if len(gate.qubits) == 1 else None
     if angles is None:

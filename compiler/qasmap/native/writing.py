@@ -8,7 +8,8 @@ from qasmap.arrays import Bytes, ComplexTable, FloatTable, Ints, IntTable
 from qasmap.circuit import Circuit, Gate, Instruction, gates
 from qasmap.circuit.parameter import ZERO
 from qasmap.circuit.unitary import unitary
-from qasmap.native.angles import parameters
+from qasmap.mapping.directions import are_backwards
+from qasmap.native.angles import parameters, spinor_of
 from qasmap.native.basis import Basis, Entangler, Family
 from qasmap.native.pairs import Gates
 from qasmap.native.spelling import Letter, Speller
@@ -78,17 +79,16 @@ def _restore_lone_gates(tape: Tape, steps: IntTable, codes: Ints, added: list[In
 
 @lru_cache
 def _dressing(entangler: Entangler) -> ComplexTable:
-    def spinor(sequence: tuple[Gate, ...]) -> ComplexTable:
+    def of_all(sequence: tuple[Gate, ...]) -> ComplexTable:
         product = np.eye(2, dtype=np.complex128)
         for gate in sequence:
             product = np.asarray(unitary(gate)) @ product
-        return np.asarray(product[:, 0] / np.sqrt(np.linalg.det(product)))
+        return spinor_of(product)
 
-    return np.array([spinor(each) for each in (*entangler.before, *entangler.after)])
+    return np.array([of_all(each) for each in (*entangler.before, *entangler.after)])
 
 
 def _against(steps: IntTable, device: Device) -> Bytes:
     if not device.directed:
         return np.zeros(len(steps), np.uint8)
-    allowed = [a * device.qubits + b for a, b in device.live_edges]
-    return np.isin(steps[:, 1] * device.qubits + steps[:, 2], allowed, invert=True).view(np.uint8)
+    return are_backwards(steps[:, 1:3], device).view(np.uint8)
