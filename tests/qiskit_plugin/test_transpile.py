@@ -120,3 +120,22 @@ def test_what_cannot_be_mapped_is_a_transpiler_error():
     circuit.cx([0, 1], [1, 2])
     with pytest.raises(TranspilerError, match="join at most 2"):
         transpile(circuit, coupling_map=CouplingMap([[0, 1], [2, 3]]), **OURS)
+
+
+def test_there_is_nothing_to_route_without_couplers():
+    circuit = QuantumCircuit(3)
+    circuit.cx(0, 2)
+    assert pairs(transpile(circuit, initial_layout=[2, 0, 1], **OURS)) == {(1, 2)}
+
+
+def test_a_qubit_that_only_control_flow_uses_is_not_placed_on_a_dead_one():
+    target = backend(control_flow=True).target
+    for gate in "sx", "x":
+        target.update_instruction_properties(gate, (0,), InstructionProperties(error=1.0))
+    circuit = QuantumCircuit(6, 1)
+    circuit.cx([2, 3, 4], [3, 4, 2])
+    circuit.measure(5, 0)
+    with circuit.if_test((0, 1)):
+        circuit.x(1)
+    routed = transpile(circuit, target=target, layout_method="qasmap", optimization_level=0)
+    assert routed.layout.initial_index_layout()[0] == 0

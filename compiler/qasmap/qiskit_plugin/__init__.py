@@ -4,7 +4,7 @@ Qiskit finds the two stages by their entry points. This is the only package that
 """
 
 from qiskit.passmanager import ConditionalController
-from qiskit.transpiler import PassManager, PassManagerConfig
+from qiskit.transpiler import CouplingMap, PassManager, PassManagerConfig, Target
 from qiskit.transpiler.passes import SetLayout, Unroll3qOrMore
 from qiskit.transpiler.preset_passmanagers.common import generate_embed_passmanager
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
@@ -37,15 +37,22 @@ class RoutingPlugin(PassManagerStagePlugin):
     def pass_manager(
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
+        if _chip(pass_manager_config) is None:
+            return PassManager()
         route = [Unroll3qOrMore(), Route(*_settings(pass_manager_config, optimization_level))]
         return PassManager(ConditionalController(route, lambda found: not found[Route.DONE]))
 
 
+def _chip(config: PassManagerConfig) -> Target | CouplingMap | None:
+    """None if any two qubits can meet. Only a target with gates has error rates."""
+    target = config.target
+    if target is not None and target.operation_names and target.build_coupling_map() is not None:
+        return target
+    return config.coupling_map
+
+
 def _settings(config: PassManagerConfig, level: int | None) -> tuple[Device, MapOptions]:
-    has_gates = config.target is not None and config.target.build_coupling_map() is not None
-    device = load_device(
-        config.target if has_gates and config.target.operation_names else config.coupling_map
-    )
+    device = load_device(_chip(config))
     is_thorough = level is None or level >= _MERGING_LEVEL
     return device, MapOptions(
         effort=Effort.NORMAL if is_thorough else Effort.FAST,

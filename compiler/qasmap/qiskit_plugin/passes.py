@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 from qiskit.circuit import QuantumRegister
 from qiskit.circuit.library import SwapGate
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.transpiler import AnalysisPass, Layout, TransformationPass, TranspilerError
 
+from qasmap.arrays import IntTable
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.mapping import Mapping, apply_mapping, find_mapping
 from qasmap.mapping.fidelity import moved_to_best_region
+from qasmap.mapping.replay import final_layout
 from qasmap.options import MapOptions, Objective
 from qasmap.problems import ProblemError
 from qasmap.qiskit_plugin.sketch import sketch_of
@@ -30,7 +33,10 @@ class Place(AnalysisPass):
 
     def run(self, dag: DAGCircuit) -> None:
         nodes = [node for node in dag.topological_op_nodes() if not node.is_control_flow()]
-        mapping = _mapping(sketch_of(dag, nodes), self.device, self.options)
+        # The sketch lacks the control flow, whose qubits must keep off dead ones all the same.
+        idle = set(dag.idle_wires(ignore=["barrier"]))
+        busy = [index for index, qubit in enumerate(dag.qubits) if qubit not in idle]
+        mapping = _mapping(sketch_of(dag, nodes), self.device, self.options, busy)
         self.property_set["layout"] = _layout(dag, dag.qubits, mapping.initial_layout)
 
 
@@ -63,10 +69,8 @@ class Route(TransformationPass):
 
         # Swaps carry the spare qubits too.
         spare = sorted(set(range(routed.num_qubits())) - set(mapping.initial_layout))
-        origins = list(range(routed.num_qubits()))
-        for a, b in swaps:
-            origins[a], origins[b] = origins[b], origins[a]
-        ends = {origin: place for place, origin in enumerate(origins)}
+        size = routed.num_qubits()
+        ends = dict(enumerate(final_layout(size, np.arange(size, dtype=np.int32), swaps).tolist()))
         ends.update(zip(*layouts, strict=True))
         moves = Layout({routed.qubits[origin]: place for origin, place in ends.items()})
         earlier = self.property_set["final_layout"]
@@ -98,9 +102,11 @@ class PlaceAndRoute(Route):
         return routed
 
 
-def _mapping(sketch: Circuit, device: Device, options: MapOptions) -> Mapping:
+def _mapping(
+    sketch: Circuit, device: Device, options: MapOptions, busy: list[int] | None = None
+) -> Mapping:
     try:
-        mapping = find_mapping(sketch, device, options, Cancellation())
+        mapping = find_mapping(sketch, device, options, Cancellation(), busy)
     except ProblemError as error:
         raise TranspilerError(f"qasmap cannot map this: {error.problem.message}") from None
     if options.objective is not Objective.FIDELITY or options.layout is not None:
@@ -109,9 +115,7 @@ def _mapping(sketch: Circuit, device: Device, options: MapOptions) -> Mapping:
     return moved_to_best_region(mapping, routed, tally_of(routed, device), device, options.effort)
 
 
-def _write(
-    mapped: Circuit, nodes: Sequence[DAGOpNode], routed: DAGCircuit
-) -> list[tuple[int, ...]]:
+def _write(mapped: Circuit, nodes: Sequence[DAGOpNode], routed: DAGCircuit) -> IntTable:
     """Returns the swaps that were inserted."""
     swaps, qubits = [], routed.qubits
     for instruction, places, span in mapped:
@@ -122,7 +126,7 @@ def _write(
         else:
             node = nodes[span.start]
             routed.apply_operation_back(node.op, operands, node.cargs, check=False)
-    return swaps
+    return np.array(swaps, np.int32).reshape(-1, 2)
 
 
 def _layout(dag: DAGCircuit, qubits: Sequence[object], places: Sequence[int]) -> Layout:

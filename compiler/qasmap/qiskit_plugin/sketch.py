@@ -1,6 +1,7 @@
 """A Qiskit circuit as one of ours, true to it in all that mapping looks at."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -19,6 +20,7 @@ _ANY_GATE = {
 }
 """Stand-ins that commute with nothing."""
 _COUPLED = Gate("coupled", (), ("a", "b"))
+_FENCES = {each.name: each for each in (gates.MEASURE, gates.RESET, gates.BARRIER)}
 _SHARED_BIT = "order"
 """Keeps the place of operations that have no wires at all."""
 
@@ -37,19 +39,17 @@ def sketch_of(dag: DAGCircuit, nodes: Sequence[DAGOpNode]) -> Circuit:
         instruction = _instruction(node, index)._replace(bits=touched)
         operands = tuple(qubits[qubit] for qubit in node.qargs)
         operations.append(Operation(instruction, operands, Span(index, index + 1)))
-    registers = (Register("q", 0, len(qubits)),), (Register("c", 0, len(bits)),)
-    sketch = Circuit.of(operations)
-    return Circuit(
-        sketch.instructions, sketch.codes, sketch.starts, sketch.qubits, sketch.spans, *registers
+    return replace(
+        Circuit.of(operations),
+        qubit_registers=(Register("q", 0, len(qubits)),),
+        bit_registers=(Register("c", 0, len(bits)),),
     )
 
 
 def _instruction(node: DAGOpNode, index: int) -> Instruction:
     width = len(node.qargs)
-    if node.name in ("measure", "reset", "barrier") and width:
-        return Instruction(
-            {each.name: each for each in (gates.MEASURE, gates.RESET, gates.BARRIER)}[node.name]
-        )
+    if node.name in _FENCES and width:
+        return _FENCES[node.name]()
     if not _needs_couplers(node.op, width) and not (width == 1 and isinstance(node.op, QiskitGate)):
         return Instruction(gates.DELAY)
     if width > 2:
