@@ -5,21 +5,27 @@
 
 import json
 import random
+import re
 import tempfile
 import zlib
 from base64 import b64encode
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
+from qasmap import plan_simulation
 from qasmap.circuit import flow
+from qasmap.cli.plan import plan_text
 from qasmap.emit.formatter import format_tree
 from qasmap.emit.header import read_header
 from qasmap.errors import InputError, diagnose
+from qasmap.files import read_text
 from qasmap.problems import ProblemError
 from qasmap.semantics import IncludeError, analyse
 from qasmap.settings import Project, choose_device, device_comment_edit, load_choice, read_project
+from qasmap.simulate.machine import read_machine
 from qasmap.source import Source
 from qasmap.stats import stats_of
 from qasmap.witness import unpacked
@@ -36,6 +42,18 @@ effort = "fast"
 basis = ["cz", "rz"]
 seed = 7
 """
+MACHINE = """format = 1
+memory = "2KiB"  # or a number of bytes
+disk = 1000000000
+read_rate = "6GB/s"
+write_rate = "0.5 GiB"
+sweep_rate = 6e10
+gigaflops = 150
+"""
+MACHINES = [MACHINE, MACHINE + "contraction_gigaflops = 200.5\nnodes = 4\n"]
+PLANNED = "OPENQASM 2.0; qreg q[9]; U(1, 2, 3) q;" + "".join(
+    f"CX q[{n % 9}], q[{(n + 4) % 9}];" for n in range(12)
+)
 COMMENTS = [
     f"// qasmap: device={name}\n"
     for name in (
@@ -118,13 +136,17 @@ def _folder():
     return tempfile.TemporaryDirectory(prefix="qasmap-fuzz-")
 
 
-def _read_device(text):
-    path = Path(_folder().name, "device")
+def _saved(text):
+    path = Path(_folder().name, "input")
     # Some file systems flush a file that is cut short and written again, which is slow.
     path.unlink(missing_ok=True)
     path.write_bytes(text.encode(errors="surrogatepass"))
+    return path
+
+
+def _read_device(text):
     try:
-        device = load_device(path)
+        device = load_device(_saved(text))
     except DeviceError as error:
         assert error.message.isprintable() and (error.line or 1) <= len(text) + 1
         return False
@@ -138,6 +160,26 @@ def _read_project(text):
     except InputError as error:
         assert error.diagnostics
         return False
+    return True
+
+
+def _read_machine(text):
+    path = _saved(text)
+    try:
+        read_machine(read_text(path), "fuzz")
+    except InputError as error:
+        assert (
+            re.fullmatch(r"[^:]*(:\d+)*: error: .{1,300}", str(error)) and str(error).isprintable()
+        )
+        return False
+    # Whatever figures were let through must give a plan that can be shown.
+    try:
+        plan = plan_simulation(PLANNED, path)
+    except InputError as error:
+        assert "of memory" in str(error)
+        return True
+    assert plan.schedules[0].seconds > 0 and plan_text(plan)
+    json.dumps(asdict(plan), allow_nan=False)
     return True
 
 
@@ -199,10 +241,11 @@ TARGETS = {
     "edge-json": _from_samples(_read_device, 5, *samples.EDGE_JSON),
     "staq-json": _from_samples(_read_device, 4, samples.STAQ),
     "braket-json": _from_samples(_read_device, 8, *samples.BRAKET),
-    "ibm-json": _from_samples(_read_device, 8, samples.CONFIGURATION, samples.properties()),
+    "ibm-json": _from_samples(_read_device, 7, samples.CONFIGURATION, samples.properties()),
     "ibm-csv": _from_samples(_read_device, 7, *samples.IBM_CSV),
-    "coupler-text": _from_samples(_read_device, 8, *samples.COUPLER_TEXT),
-    "qasmap-toml": _from_samples(_read_project, 8, PROJECT),
+    "coupler-text": _from_samples(_read_device, 7, *samples.COUPLER_TEXT),
+    "qasmap-toml": _from_samples(_read_project, 7, PROJECT),
+    "machine-toml": _from_samples(_read_machine, 3, *MACHINES),
     "device-comment": _from_samples(_read_comment, 7, *COMMENTS),
     "header": _from_samples(_read_header, 6, *HEADERS),
     "witness": Target(_witness, _read_witness, 3),

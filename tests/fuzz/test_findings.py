@@ -11,6 +11,7 @@ from qasmap.emit.header import read_header
 from qasmap.problems import ProblemError
 from qasmap.semantics import analyse
 from qasmap.settings import Project, choose_device, read_project
+from qasmap.simulate.machine import read_machine
 from qasmap_devices import DeviceError, load_device
 from qasmap_devices.limits import MAX_COUPLERS, MAX_LINES
 from tests.fuzz.programs import PRELUDE3
@@ -70,6 +71,26 @@ def test_devices(text, cause, tmp_path):
 def test_projects(text, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         read_project(tmp_path / "qasmap.toml", text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a." * 10_000 + "a = 1", ": error: a machine has at most 10,000 characters"),
+        ("nodes = " + "9" * 5000, ": error: this is nested too deeply, or a number in it is too"),
+        ("nodes = " + "[" * 1200, ": error: this is nested too deeply"),
+        (f'disk = "{"9" * 5000}"', ":1: error: disk: expected a size .*, not '9{80}'$"),
+        ("nodes = 0.5", ":1: error: nodes: expected a whole number"),
+        ("nodes = 1e30", ":1: error: nodes: .* below 1e30"),
+        ("speed = 1\nformat = true", ":2: error: this qasmap reads only format 1"),
+        ("nodes = 2\nNodes = 3", ":2: error: 'nodes' is given twice"),
+        ("# a\u2028b\r[summit]", ":2: error: unknown key"),
+    ],
+    ids=range(9),
+)
+def test_machines(text, message):
+    with pytest.raises(InputError, match=f"^mine{message}"):
+        read_machine(text, "mine")
 
 
 def test_an_annotation_on_a_statement_that_gets_a_block_of_its_own():

@@ -1,15 +1,17 @@
 """What a forecast needs to know of a machine: Summit, or one that a file describes."""
 
-import math
 import re
 import tomllib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 from qasmap.files import FileError
+from qasmap.simulate.limits import MAX_MACHINE_CHARACTERS
 from qasmap.simulate.sizes import parse_size
 from qasmap.simulate.stages import Shape
 from qasmap.simulate.storage import STORED
 from qasmap.simulate.tuning import UNIT_FLOPS, Tuning
+from qasmap.source import LINE_BREAK, Source
 
 FORMAT = 1
 
@@ -64,39 +66,59 @@ SUMMIT = Machine(
 """From section 5 of Pednault et al. (2019). A node here is one of its sockets."""
 
 _SIZES = "memory", "disk", "read_rate", "write_rate", "sweep_rate"
+_WHOLE = "memory", "disk", "nodes"
 _REQUIRED = *_SIZES, "gigaflops"
 _KEYS = "format", *_REQUIRED, "contraction_gigaflops", "nodes"
 
 
 def read_machine(text: str, name: str) -> Machine:
     def refusal(key: str, cause: str) -> FileError:
-        found = re.search(rf"(?im)^[ \t]*{re.escape(key)}[ \t]*=", text)
-        line = f":{text.count(chr(10), 0, found.start()) + 1}" if found else ""
+        found = re.search(rf"(?m)^[ \t\[\"']*{re.escape(key)}\b", text)
+        line = f":{Source(name, text).position(found.start())[0]}" if found else ""
         return FileError(name + line, cause)
 
-    text = "\n".join(text.splitlines())
-    try:
-        given = {key.lower(): value for key, value in tomllib.loads(text).items()}
-    except (ValueError, RecursionError) as error:
-        raise FileError(name, f"this is not TOML: {error}") from None
-    if given.pop("format", FORMAT) != FORMAT:
-        raise refusal("format", f"this qasmap reads only format {FORMAT} of a machine")
-    for key, value in given.items():
-        if key not in _KEYS:
-            raise refusal(key, f"unknown key; a machine has {', '.join(_KEYS)}")
+    text = LINE_BREAK.sub("\n", text)
+    table, figures = _table(text, name), dict[str, Any]()
+    # A later format may have keys that this one lacks.
+    for spelt in sorted(table, key=lambda each: each.lower() != "format"):
+        if (key := spelt.lower()) in figures:
+            raise refusal(spelt, f"'{key}' is given twice")
         try:
-            given[key] = _figure(key, value)
+            figures[key] = _figure(key, table[spelt])
         except ValueError as error:
-            raise refusal(key, f"{key}: {error}") from None
-    for key in (each for each in _REQUIRED if each not in given):
-        raise refusal(key, f"'{key}' is missing")
-    given.setdefault("contraction_gigaflops", given["gigaflops"])
-    return replace(SUMMIT, **{"name": name, "nodes": 1, **given})
+            raise refusal(spelt, str(error)) from None
+    for key in (each for each in _REQUIRED if each not in figures):
+        raise FileError(name, f"'{key}' is missing")
+    figures.pop("format", None)
+    figures.setdefault("contraction_gigaflops", figures["gigaflops"])
+    return Machine(name, **figures)
+
+
+def _table(text: str, name: str) -> dict[str, Any]:
+    if len(text) > MAX_MACHINE_CHARACTERS:
+        raise FileError(name, f"a machine has at most {MAX_MACHINE_CHARACTERS:,} characters")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise FileError(name, f"this is not TOML: {error}") from None
+    except (ValueError, RecursionError):
+        raise FileError(name, "this is nested too deeply, or a number in it is too long") from None
 
 
 def _figure(key: str, value: object) -> float:
+    if key not in _KEYS:
+        raise ValueError(f"unknown key; a machine has {', '.join(_KEYS)}")
+    if key == "format" and (value != FORMAT or value is True):
+        raise ValueError(f"this qasmap reads only format {FORMAT} of a machine")
     if key in _SIZES and isinstance(value, str):
-        value = parse_size(value.removesuffix("/s"))
+        try:
+            value = parse_size(value.removesuffix("/s"))
+        except ValueError as error:
+            raise ValueError(f"{key}: {error}") from None
     if isinstance(value, bool) or not isinstance(value, int | float) or not 1e-3 <= value < 1e30:
-        raise ValueError("expected a positive number")
-    return math.ceil(value) if key in ("memory", "disk", "nodes") else value
+        raise ValueError(f"{key}: expected a positive number, from 0.001 to below 1e30")
+    if key not in _WHOLE:
+        return value
+    if value != int(value):
+        raise ValueError(f"{key}: expected a whole number")
+    return int(value)

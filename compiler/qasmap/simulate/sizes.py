@@ -12,7 +12,7 @@ def parse_size(text: str) -> int:
     """`2GiB` and `2G` count in powers of 1024, and `2GB` in powers of 1000."""
     found = _SIZE.fullmatch(text[:40])
     if found is None or len(text) > 40:
-        raise ValueError(f"expected a size such as 2GiB or 500MB, not {text!r}")
+        raise ValueError(f"expected a size such as 2GiB or 500MB, not {text[:80]!r}")
     number, prefix, is_binary, has_unit = found.groups()
     base = 1000 if has_unit and not is_binary else 1024
     return int(float(number) * base ** (_PREFIXES.index(prefix.upper()) + 1 if prefix else 0))
