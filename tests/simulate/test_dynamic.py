@@ -95,6 +95,17 @@ def test_classical_code(body, outcome):
     assert chances(f"qubit[3] q; bit[3] c; {body}") == pytest.approx({outcome: 1})
 
 
+def test_a_condition_is_tested_for_each_qubit_of_a_register():
+    assert chances("qreg q[2]; creg c[2]; x q; if (c == 0) measure q -> c;", HEAD) == {"01": 1}
+
+
+def test_loops_go_through_their_values_in_order():
+    body = """qubit q; bit[8] c; uint[8] n = 0; array[uint[2], 2] a = {1, 2};
+        for uint i in a { for uint j in {3, 0} { n = 4 * n + (i ^ j); } }
+        c[0] = measure q; c = bit[8](n);"""
+    assert chances(body) == {"10010110": 1}
+
+
 def test_subroutines_without_qubits_are_run():
     body = """def odd(bit[2] b) -> bit { if (b[0] == b[1]) return 0; return 1; }
         def half(float a) -> float { return a / 2; }

@@ -26,6 +26,8 @@ from qasmap.simulate.wires import Wires
 
 # An outcome this unlikely is rounding, even in single precision.
 _IMPOSSIBLE = 1e-10
+# A rehearsal keeps no more than these for its plan, which bounds its memory.
+_MOST_KEPT_KERNELS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def rehearse(run: Run, question: Question, cancellation: Cancellation) -> Rehear
             if stop is Pause.QUEUE_IS_FULL or slot is not None:
                 queue = run.wires.take_queue()
                 kernels += len(queue)
-                if kernels <= MAX_LISTED or not legs:
+                if kernels <= _MOST_KEPT_KERNELS or not legs:
                     legs.append((queue, Ending(watched=slot)))
             if not isinstance(stop, Pause):
                 chance = readout.loose_chance(run.wires, stop) if slot is None else 0.5

@@ -25,12 +25,12 @@ class Kernel:
     selector, so it may lie outside the block or the slice at hand. First qubits are lowest bits.
     """
 
-    __slots__ = ("mask", "matrices", "selector_mask", "selectors", "target_mask", "targets")
+    __slots__ = ("mask", "matrices", "selectors", "target_mask", "targets")
 
     def __init__(self, targets: Iterable[int], selectors: Iterable[int], matrices: Matrix) -> None:
         self.targets, self.selectors, self.matrices = tuple(targets), tuple(selectors), matrices
-        self.target_mask, self.selector_mask = mask_of(self.targets), mask_of(self.selectors)
-        self.mask = self.target_mask | self.selector_mask
+        self.target_mask = mask_of(self.targets)
+        self.mask = self.target_mask | mask_of(self.selectors)
 
     @staticmethod
     def of(matrix: Matrix, qubits: Sequence[int]) -> "Kernel":

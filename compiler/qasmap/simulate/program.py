@@ -7,6 +7,7 @@ So the last measurements of a circuit are never made one by one, and all shots s
 import copy
 from collections.abc import Hashable, Mapping, Sequence
 from enum import Enum, auto
+from typing import NamedTuple
 
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit, Condition, Instruction, Kind, Operation, flow
@@ -47,6 +48,13 @@ class _UndecidedError(Exception):
         self.wire = wire
 
 
+class _Loop(NamedTuple):
+    opener: int
+    values: Sequence[Value]
+    """Those that a `for` goes through."""
+    passes: int = 0
+
+
 class Run:
     """One way through a circuit, which may stand for many shots."""
 
@@ -58,21 +66,20 @@ class Run:
         self.bits = 0
         self.awaited: dict[int, int] = {}
         """The bits whose measurements have been put off, each with its wire."""
-        self.outcomes: tuple[int, ...] = ()
+        self.outcomes: list[int] = []
         """Of the measurements that could not be put off."""
         self._circuit, self._variables = circuit, dict(inputs)
         self._blocks = flow.blocks(circuit)
         self._openers = {block.markers[-1]: opener for opener, block in self._blocks.items()}
         self._elses = {each.markers[1]: each.markers[-1] for each in self._blocks.values()}
         self._measured: set[int] = set()
-        # Of each loop that it is in: the opener, and the values that a `for` has still to take.
-        self._loops: list[tuple[int, Sequence[Value]]] = []
+        self._loops: list[_Loop] = []
         self._next = self._passes = self._steps = 0
 
     def copy(self) -> "Run":
         other = copy.copy(self)
         other.wires = self.wires.copy()
-        for name in "wire_of", "awaited", "_variables", "_measured", "_loops":
+        for name in "wire_of", "awaited", "outcomes", "_variables", "_measured", "_loops":
             setattr(other, name, copy.copy(getattr(self, name)))
         return other
 
@@ -98,7 +105,7 @@ class Run:
 
     def settle(self, wire: int, outcome: int, chance: float) -> None:
         self.wires.collapse(wire, outcome, chance)
-        self.outcomes += (outcome,)
+        self.outcomes.append(outcome)
         self._measured.discard(wire)
         for bit in [bit for bit, each in self.awaited.items() if each == wire]:
             self._write_bit(bit, outcome)
@@ -161,7 +168,7 @@ class Run:
         if gate is flow.CLOSE:
             return self._close(self._openers[here])
         if gate is flow.BREAK:
-            return self._after(self._loops.pop()[0])
+            return self._after(self._loops.pop().opener)
         if gate is flow.CONTINUE:
             return self._repeat()
         if statement.value is None:
@@ -175,7 +182,7 @@ class Run:
             return self._case(here, value)
         elif gate in flow.LOOPS:
             values = loop_values(value, statement.value.type) if gate is flow.FOR else ()
-            self._loops.append((here, values))
+            self._loops.append(_Loop(here, values))
             return self._pass(value)
         return here + 1
 
@@ -199,23 +206,24 @@ class Run:
         return chosen
 
     def _repeat(self) -> int:
-        gate, *_, statement, _, _ = self._circuit[self._loops[-1][0]].instruction
+        instruction = self._circuit[self._loops[-1].opener].instruction
+        gate, statement = instruction.gate, instruction.statement
         assert statement is not None and statement.value is not None
         return self._pass(gate is flow.WHILE and self._value(statement.value))
 
     def _pass(self, test: Value) -> int:
         """Go through the innermost loop once more, or leave it. Only a `while` has a `test`."""
-        opener, values = self._loops.pop()
+        opener, values, passes = self._loops.pop()
         instruction = self._circuit[opener].instruction
-        if not (test if instruction.gate is flow.WHILE else values[:1]):
+        if not (test if instruction.gate is flow.WHILE else values[passes : passes + 1]):
             return self._after(opener)
         self._passes += 1
         if self._passes > MAX_LOOP_PASSES:
             raise FaultError(f"one shot can go round its loops at most {MAX_LOOP_PASSES:,} times")
         if (statement := instruction.statement) and statement.target and statement.value:
             element, variable = statement.value.type._replace(shape=()), statement.target
-            self._store(variable, converted(values[0], element, variable.type))
-        self._loops.append((opener, values[1:]))
+            self._store(variable, converted(values[passes], element, variable.type))
+        self._loops.append(_Loop(opener, values, passes + 1))
         return opener + 1
 
     def _after(self, opener: int) -> int:
