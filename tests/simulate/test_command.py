@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from examples.sycamore import sycamore
+from qasmap import InputError, simulate_circuit
 from qasmap.simulation import text_histogram
 from tests.cli.conftest import qasmap  # noqa: F401
 from tests.simulate.circuits import HEAD, HEAD3
@@ -67,6 +68,7 @@ def test_a_plan_gives_both_schedules(simulate):
         ("--amplitudes 0x1", "unlike '0x1'"),
         ("--shots 0", "shots must be a whole number from 1 to 10,000,000"),
         ("--seed -1", "seed must be a whole number"),
+        ("--seed 2147483648", "seed must be a whole number"),
         ("--memory lots", "expected a size such as 2GiB"),
         ("--memory 1", "2 entangled qubits needs 32 bytes of memory; 1 byte is available"),
         ("-p a", "NAME=VALUE"),
@@ -81,6 +83,14 @@ def test_bad_requests(simulate, options, message):
     code, out, err = simulate(options)
     assert (code, out) == (2, "")
     assert message in err
+
+
+@pytest.mark.parametrize(
+    "options", [{"shots": True}, {"top": 1.5}, {"seed": None}, {"threads": 0}], ids=str
+)
+def test_bad_numbers_in_python(options):
+    with pytest.raises(InputError, match=f"{next(iter(options))} must be a whole number"):
+        simulate_circuit(BELL.decode(), **options)
 
 
 def test_an_outcome_can_be_too_wide_to_report(simulate):

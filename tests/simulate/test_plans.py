@@ -1,5 +1,6 @@
 """Plans, machines, and requests that cannot fit."""
 
+import errno
 import re
 
 import pytest
@@ -108,3 +109,30 @@ def test_free_space_is_checked_first(monkeypatch, scratch):
     with pytest.raises(InputError, match=r"needs 2\.125 MiB of disk.* has 1 MiB available"):
         simulate_circuit(sycamore(18, 8), memory="128KiB")
     assert not scratch.exists()
+
+
+def test_a_state_file_leaves_room_for_the_slices_on_its_disk(monkeypatch, scratch, tmp_path):
+    monkeypatch.setattr("qasmap.simulation.statefile.free_space", lambda _: 12 * 2**10)
+    asked = {"state": tmp_path / "state.npy", "memory": "2KiB"}
+    with pytest.raises(InputError, match=r"needs 8 KiB for .*; 4 KiB is available"):
+        simulate_circuit(sycamore(10, 8), **asked)
+    (stage := scratch / "qasmap-interrupted/stage").mkdir(parents=True)
+    (stage / "0.piece").write_bytes(bytes(4 * 2**10))
+    assert simulate_circuit(sycamore(10, 8), **asked).norm == pytest.approx(1)
+
+
+@pytest.mark.parametrize("has_state_file", [False, True])
+def test_a_scratch_folder_that_cannot_be_reached(has_state_file, tmp_path):
+    asked = {"memory": "2KiB", "state": has_state_file and tmp_path / "state.npy"}
+    with pytest.raises(InputError, match="xxx: error: file name too long"):
+        simulate_circuit(sycamore(10, 8), scratch=tmp_path / ("x" * 300), **asked)
+
+
+def test_a_scratch_folder_that_cannot_be_timed(monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr("qasmap.simulate.probe.free_space", lambda _: 2**40)
+    monkeypatch.setattr("qasmap.simulate.probe.TemporaryDirectory", refuse)
+    with pytest.raises(InputError, match="scratch: error: permission denied"):
+        plan_simulation(sycamore(10, 8), memory="2KiB")

@@ -39,7 +39,8 @@ def default_scratch() -> Path:
 def nearest_folder(path: Path) -> Path:
     """Itself, or the folder that it would be made in."""
     path = path.absolute()
-    return next(each for each in (path, *path.parents) if each.is_dir())
+    # Unlike `Path.is_dir`, this does not raise for a name that is too long or out of reach.
+    return next(filter(os.path.isdir, (path, *path.parents)))
 
 
 def free_space(path: Path) -> int:

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from qasmap.files import FileError
 from qasmap.simulate.engine import IS_COMPILED, Engine, aligned, blank
 from qasmap.simulate.host import free_space, nearest_folder
 from qasmap.simulate.kernel import Kernel
@@ -47,11 +48,13 @@ def this_machine(shape: Shape, memory: int, scratch: Path, engine: Engine) -> Ma
     ]
     joining = _seconds(lambda: engine.contract(Opening(low, high, _INDEX_QUBITS, 0), halves, state))
 
-    free = free_space(scratch)
-    has_room = free > 2 * _TRIAL_BYTES
-    rates = (
-        disk_rates(scratch, _TRIAL_BYTES) if shape.slices > 1 and has_room else (math.inf, math.inf)
-    )
+    free, rates = free_space(scratch), (math.inf, math.inf)
+    if shape.slices > 1 and free > 2 * _TRIAL_BYTES:
+        try:
+            rates = disk_rates(scratch, _TRIAL_BYTES)
+        except OSError as error:
+            cause = str(error.strerror or error).lower()
+            raise FileError(scratch, f"{cause}, so its speed cannot be tried") from None
     return Machine(
         "this machine",
         memory,

@@ -42,10 +42,15 @@ def job_folder(scratch: Path, *identity: object) -> Path:
     return scratch.absolute() / f"qasmap-{digest(*identity)}"
 
 
-def bytes_held(folder: Path) -> int:
-    with suppress(FileNotFoundError):
-        return sum(path.stat().st_size for path in folder.glob("*/*"))
+def bytes_held(folder: Path, pattern: str = "*/*") -> int:
+    """By a job's stages. A folder that cannot be read is for the first write to complain of."""
+    with suppress(OSError):
+        return sum(path.stat().st_size for path in folder.glob(pattern))
     return 0
+
+
+def bytes_held_by_all(scratch: Path) -> int:
+    return bytes_held(scratch, "qasmap-*/*/*")
 
 
 def remove_stages(folder: Path, keep: Iterable[Path] = ()) -> None:

@@ -6,17 +6,11 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
 
-from qasmap.options import OptionError
+from qasmap.options import OptionError, checked_option
 from qasmap.simulate.limits import MAX_LISTED, MAX_SHOTS
 from qasmap.simulate.sizes import parse_size
 
 DEFAULT_SHOTS = 1024
-_RANGES = {
-    "shots": (1, MAX_SHOTS),
-    "top": (1, MAX_LISTED),
-    "seed": (0, 2**63),
-    "threads": (1, 1024),
-}
 
 
 @dataclass(frozen=True)
@@ -38,12 +32,11 @@ class Request:
     may_use_disk: bool = True
 
     def __post_init__(self) -> None:
-        for name, (least, most) in _RANGES.items():
-            value = getattr(self, name)
-            if value is not None and not (
-                isinstance(value, Integral) and least <= int(value) <= most
-            ):
-                raise OptionError(f"{name} must be a whole number from {least} to {most:,}")
+        _check_count("shots", self.shots, MAX_SHOTS)
+        _check_count("top", self.top, MAX_LISTED)
+        checked_option("seed", self.seed)
+        if self.threads is not None:
+            checked_option("threads", self.threads)
         if self.precision not in (None, "single", "double"):
             raise OptionError(f"the precision is single or double, not {self.precision!r}")
         if self.cluster and not self.scratch:
@@ -69,3 +62,10 @@ class Request:
     def wanted_shots(self) -> int:
         has_other_wishes = self.amplitudes or self.top or self.state
         return int(self.shots or (0 if has_other_wishes else DEFAULT_SHOTS))
+
+
+def _check_count(name: str, value: object, most: int) -> None:
+    if value is None:
+        return
+    if not isinstance(value, Integral) or isinstance(value, bool) or not 1 <= int(value) <= most:
+        raise OptionError(f"{name} must be a whole number from 1 to {most:,}")

@@ -11,36 +11,30 @@ from qasmap.files import is_stream, replacing
 from qasmap.simulate.budget import TooLargeError, bytes_in_memory, bytes_on_disk
 from qasmap.simulate.host import available_memory, free_space, nearest_folder
 from qasmap.simulate.kernel import Amplitudes
-from qasmap.simulate.scratch import bytes_held
+from qasmap.simulate.scratch import bytes_held_by_all
 from qasmap.simulate.sizes import size_text
 from qasmap.simulate.stages import Shape
 from qasmap.simulate.storage import STORED
 
 
 class StateSink:
-    def __init__(self, qubits: int, path: Path | None) -> None:
-        self._qubits, self._path = qubits, path
+    def __init__(self, qubits: int, path: Path | None, hint: str) -> None:
+        self._qubits, self._path, self._hint = qubits, path, hint
         self.array: Amplitudes | None = None
 
-    def check_room(self, shape: Shape | None, scratch: Path, hint: str) -> None:
+    def check_room(self, shape: Shape | None, scratch: Path) -> None:
         """With no `shape`, for the least that it could take."""
-        is_in_memory = shape is not None and shape.slices == 1
-        needed = (
-            shape.amplitude_bytes if shape and is_in_memory else STORED.itemsize
-        ) << self._qubits
         if self._path is None:
             where, free = "of memory", available_memory() - (bytes_in_memory(shape) if shape else 0)
         elif is_stream(self._path):
             return
         else:
-            where, free = f"for {self._path}", free_space(self._path)
-            devices = {nearest_folder(each).stat().st_dev for each in (self._path, scratch)}
-            if shape and not is_in_memory and len(devices) == 1:
-                free -= bytes_on_disk(shape, slices_at_once=0) - _held(scratch)
-        if needed > free:
+            where, free = f"for {self._path}", _room_for_file(self._path, shape, scratch)
+        amplitude_bytes = shape.amplitude_bytes if shape and shape.slices == 1 else STORED.itemsize
+        if (needed := amplitude_bytes << self._qubits) > free:
             raise TooLargeError(
                 f"the whole state of {self._qubits:,} qubits needs {size_text(needed)} {where}; "
-                f"{size_text(max(0, free))} is available{hint}"
+                f"{size_text(max(0, free))} is available{self._hint}"
             )
 
     def take(self, parts: Iterator[Amplitudes]) -> None:
@@ -60,6 +54,11 @@ class StateSink:
                 file.write(part.data)
 
 
-def _held(scratch: Path) -> int:
-    """By interrupted runs, of which this may be one."""
-    return sum(map(bytes_held, scratch.glob("qasmap-*")))
+def _room_for_file(path: Path, shape: Shape | None, scratch: Path) -> int:
+    """What is left once the slices, if they share its disk, have had their part."""
+    devices = {nearest_folder(each).stat().st_dev for each in (path, scratch)}
+    if shape is None or shape.slices == 1 or len(devices) > 1:
+        return free_space(path)
+    # This may be an interrupted run, which has some of its part already.
+    held = bytes_held_by_all(scratch)
+    return free_space(path) + held - bytes_on_disk(shape, slices_at_once=0)
