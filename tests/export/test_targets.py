@@ -205,6 +205,12 @@ def test_an_input_is_an_argument():
     assert module["build"](theta=0.25) == cirq.Circuit(cirq.rx(0.5).on(cirq.LineQubit(0)))
 
 
+def test_an_input_may_come_from_an_include(tmp_path):
+    (tmp_path / "more.inc").write_text("input float a;")
+    text = f'{THREE}include "more.inc"; qubit q; rx(a) q;'
+    assert "def build(a):" in export_circuit(text, "cirq", path=tmp_path / "main.qasm")
+
+
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_definitions_stay_definitions(language):
     nest = "".join(f"gate g{n + 1} a {{ g{n} a; g{n} a; }}" for n in range(150))

@@ -37,7 +37,7 @@ from qasmap.emit.targets.program import (
     While,
 )
 from qasmap.limits import MAX_EXPORTED_NESTING, MAX_EXPORTED_TEST_BITS, MAX_EXPORTED_UNROLLED
-from qasmap.problems import Code, ProblemError, Span
+from qasmap.problems import Code, ProblemError
 from qasmap.semantics import Analysis
 
 _HARMLESS = re.compile(r"(?:[^;]*@\s*)?gphase\b|const\s|let\s")
@@ -296,11 +296,7 @@ def _run_time_parts(term: Term) -> Iterator[Expression]:
 
 
 def _angle_inputs(source: Analysis) -> Iterator[Load]:
-    for symbol in source.symbols.values():
-        value = symbol.value
-        is_real = isinstance(value, Load) and value.type.kind in ("float", "angle")
-        if is_real and (offset := source.offset_of(symbol)) is not None:
-            assert isinstance(value, Load)
-            declaration: Span = symbol.span.shifted(offset)
-            if declaration.of(source.text).startswith("input") and not value.type.shape:
-                yield value
+    for value in (each.value for each in source.symbols.values() if each.is_input):
+        assert isinstance(value, Load)
+        if value.type.kind in ("float", "angle") and not value.type.shape:
+            yield value
