@@ -38,8 +38,7 @@ class Frame:
             lead = indent = ""
             if start > position or self._edits:
                 lead, indent = self._lead(position, start)
-            if text.find("/", start, end) >= 0 and not _KEPT_WHOLE.match(text, start):
-                inside = _COMMENT.findall(text, start, end)
+            if (inside := comments_in(text, start, end)) and not _KEPT_WHOLE.match(text, start):
                 lead += "".join(indent + comment + line_break for comment in inside)
             rest = _REST_OF_LINE.match(text, end)
             assert rest is not None
@@ -65,6 +64,10 @@ class Frame:
         return "".join(pieces) + self._text[start:end]
 
 
+def comments_in(text: str, start: int, end: int) -> list[str]:
+    return _COMMENT.findall(text, start, end) if text.find("/", start, end) >= 0 else []
+
+
 def declares_something(lead: str) -> bool:
     return TRIVIA.fullmatch(lead) is None
 
@@ -83,9 +86,15 @@ def removal(text: str, span: Span) -> Edit:
     """Remove a statement, and its line if nothing else is on it."""
     rest = _REST_OF_LINE.match(text, span.end)
     assert rest is not None
-    line_start = span.start
-    while line_start and text[line_start - 1] in " \t":
-        line_start -= 1
-    if rest[0].strip() or not rest[1] or text[line_start - 1 : line_start] not in ("", "\n", "\r"):
+    indent, starts_line = indentation(text, span.start)
+    if rest[0].strip() or not rest[1] or not starts_line:
         return Edit(Span(span.start, rest.end() - len(rest[0].lstrip(" \t"))), "")
-    return Edit(Span(line_start, rest.end()), "")
+    return Edit(Span(span.start - len(indent), rest.end()), "")
+
+
+def indentation(text: str, position: int) -> tuple[str, bool]:
+    """The blanks before `position`, and whether they start their line."""
+    start = position
+    while start and text[start - 1] in " \t":
+        start -= 1
+    return text[start:position], text[start - 1 : start] in ("", "\n", "\r")

@@ -2,17 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from qasmap.circuit import Gate, Instruction, Kind, Operation, gates
-from qasmap.emit.frame import Edit, removal
+from qasmap.emit.frame import Edit, comments_in, indentation, removal
 from qasmap.emit.runs import Run
 from qasmap.emit.statements import Style, around_operands
 from qasmap.problems import Span
 from qasmap.semantics import Analysis
-from qasmap.syntax.tokens import COMMENT
 
-_COMMENT = re.compile(COMMENT)
 _INDEXING = re.compile(r"\[(.*)\]")
 _NAME = re.compile(r"[^\W\d]\w*")
 
@@ -69,28 +67,21 @@ class Patcher:
 
     def _replacement(self, span: Span, lines: list[str]) -> Edit:
         text = self._text
-        comments = _COMMENT.findall(text, *span) if text.find("/", *span) >= 0 else []
+        comments = comments_in(text, *span)
         if not lines and not comments:
             return removal(text, span)
-        start = span.start
-        while start and text[start - 1] in " \t":
-            start -= 1
-        starts_line = text[start - 1 : start] in ("", "\n", "\r")
-        next_line = self._style.line_break + text[start : span.start]
+        indent, starts_line = indentation(text, span.start)
+        next_line = self._style.line_break + indent
         kept = "".join(comment + next_line for comment in comments)
         return Edit(span, kept + (next_line if starts_line else " ").join(lines))
 
 
 def edited(text: str, edits: Iterable[Edit]) -> str:
-    return "".join(_pieces(text, edits))
-
-
-def _pieces(text: str, edits: Iterable[Edit]) -> Iterator[str]:
-    position = 0
+    pieces, position = list[str](), 0
     for span, replacement in sorted(edits):
-        yield text[position : span.start] + replacement
+        pieces += text[position : span.start], replacement
         position = max(position, span.end)
-    yield text[position:]
+    return "".join(pieces) + text[position:]
 
 
 def _by_statement(operations: list[Operation]) -> defaultdict[Span, list[Operation]]:
@@ -111,7 +102,7 @@ def _are_alike(old: list[Operation], new: list[Operation]) -> bool:
 
 
 def _can_desugar(operations: list[Operation]) -> bool:
-    """A condition is tested once for a whole register, which matters if it is measured into."""
+    """Other readers may test a condition once for a whole register that is measured into."""
     return len(operations) > 1 and not any(call.bits and call.condition for call, *_ in operations)
 
 
