@@ -48,6 +48,20 @@ PAST = {
         HEAD3 + chain("const duration d0 = 1dt;", "const duration d{0} = d{1} + d{1};", 60),
         limits.MAX_EXPRESSION_PARTS,
     ),
+    "calls that double": (
+        HEAD3
+        + chain(
+            "def f0(qubit a) { h a; }", "def f{0}(qubit a) {{ f{1}(a); f{1}(a); f{1}(a); }}", 15
+        )
+        + "f15(q[0]);",
+        limits.MAX_COPIES,
+    ),
+    "nested loops": (
+        HEAD3 + "for int i in [0:9999] for int j in [0:9999] h q[(i + j) % 3];",
+        limits.MAX_OPERATIONS,
+    ),
+    "statements": (HEAD + ";" * (limits.MAX_OPERATIONS + 1), limits.MAX_OPERATIONS),
+    "words": (HEAD + "barrier " + "q," * 1_000_001, limits.MAX_STATEMENT_TOKENS),
     "includes": (HEAD + 'include "0.inc";', limits.MAX_INCLUDE_DEPTH),
     "errors": (HEAD + "h nowhere;\n" * 20_000, limits.MAX_ERRORS),
 }
