@@ -23,13 +23,12 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 
 from benchmarks.fidelity_circuits import measured_circuits
-from benchmarks.peers_report import replace_section, table
+from benchmarks.page import PAGE, replace_section, table
 from benchmarks.peers_tools import read
 from qasmap import map_circuit
 from qasmap_devices import Device, load_device
 
 CHIPS = ("ibm_fez", "ibm_torino", "ibm_kingston")
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 LEAST_SUCCESS = 0.01
 SIMULATED, MOST_SIMULATED_QUBITS, SHOTS = 10, 7, 100_000
 

@@ -14,7 +14,7 @@ from statistics import geometric_mean
 
 import networkx as nx
 
-from benchmarks.peers_report import replace_section, table
+from benchmarks.page import PAGE, replace_section, table
 from benchmarks.peers_tools import read, route_with_qiskit
 from benchmarks.planted import Pair, planted_pairs
 from qasmap import map_circuit
@@ -45,7 +45,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--page", type=Path, help="also put the table into this Markdown page")
     arguments = parser.parse_args()
     rng = random.Random(arguments.seed)
     rows = []
@@ -72,8 +71,7 @@ def main() -> None:
     titles = [title for mapper in MAPPERS for title in (mapper, "worst", "seconds")]
     section = table(["chip", *titles], rows)
     print(section, end="")
-    if arguments.page:
-        replace_section(arguments.page, "known-optimum", section)
+    replace_section(PAGE, "known-optimum", section)
 
 
 if __name__ == "__main__":

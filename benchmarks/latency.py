@@ -12,7 +12,6 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
 from timeit import repeat
 
 import numpy as np
@@ -20,7 +19,7 @@ import psutil
 import qiskit
 from qiskit import qasm2
 
-from benchmarks.peers_report import replace_section, table
+from benchmarks.page import PAGE, replace_section, table
 from benchmarks.stdio_client import Message, StdioClient
 
 DEVICE, QUBITS = "ibm_fez", 16
@@ -45,7 +44,6 @@ CAPABILITIES = {
     "experimental": {"qasmapStatus": True},
 }
 URI = "untitled:latency.qasm"
-PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
 
 
 def circuit(length: int) -> list[str]:

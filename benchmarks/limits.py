@@ -13,10 +13,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.peers_report import replace_section, table
+from benchmarks.page import DOCS, replace_section, table
 from qasmap import limits
 
-PAGE = Path(__file__).parent.parent / "docs" / "limits.md"
+PAGE = DOCS / "limits.md"
 MEMORY_CAP = 10**9
 QASM2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[20];\ncreg c[20];\n'
 QASM3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[20] q;\nbit[20] c;\n'

@@ -1,8 +1,8 @@
 """Compare native output with Qiskit's whole level-3 pipeline, and write it into docs/benchmarks.md.
 
-    python -m benchmarks.native ../shared [--suites revlib staq]
+    python -m benchmarks.native FOLDER [--suites revlib staq]
 
-The folder holds suites.tsv, and the circuits and devices that it names.
+FOLDER holds suites.tsv, and the circuits and devices that it names.
 """
 
 import argparse
@@ -19,8 +19,8 @@ from qiskit import QuantumCircuit, qasm2
 
 import qasmap
 from benchmarks import peers_circuits, peers_tools
+from benchmarks.page import PAGE, replace_section, table
 from benchmarks.peers import inputs
-from benchmarks.peers_report import replace_section, table
 from qasmap import pipeline
 from qasmap_devices import Device, load_device
 
@@ -110,7 +110,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--suites", nargs="+", choices=SUITES, default=SUITES)
-    parser.add_argument("--page", type=Path, default=Path("docs/benchmarks.md"))
     arguments = parser.parse_args()
     # Qiskit reads this when it first starts its threads.
     os.environ["RAYON_NUM_THREADS"] = "1"
@@ -124,7 +123,7 @@ def main() -> None:
             print(suite, *_cells(row), sep="\t", flush=True)
             if row.theirs.cz:
                 suites.setdefault(suite, []).append(row)
-    replace_section(arguments.page, "native", section(suites))
+    replace_section(PAGE, "native", section(suites))
 
 
 if __name__ == "__main__":

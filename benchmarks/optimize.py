@@ -14,10 +14,9 @@ from pathlib import Path
 from statistics import fmean, geometric_mean
 
 from benchmarks.optimize_tools import PEERS, Counts, counts_of, within_limit
-from benchmarks.peers_report import replace_section, table
+from benchmarks.page import PAGE, replace_section, table
 from qasmap import map_circuit, optimize_circuit
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 LARGEST = "gf2_32_mult"
 _REPEATS = 3
 

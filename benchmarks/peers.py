@@ -1,8 +1,8 @@
 """Compare the mapper with Qiskit and tket, and write the results into docs/benchmarks.md.
 
-    python -m benchmarks.peers ../shared [--suites revlib queko] [--threads 2]
+    python -m benchmarks.peers FOLDER [--suites revlib queko] [--threads 2]
 
-The folder holds suites.tsv, the circuits and devices that it names, and judge.py.
+FOLDER holds suites.tsv, the circuits and devices that it names, and judge.py.
 """
 
 import argparse
@@ -25,6 +25,7 @@ from qiskit import qasm2
 
 import qasmap
 from benchmarks import peers_circuits, peers_report, peers_scaling, peers_tools
+from benchmarks.page import PAGE, replace_section
 from benchmarks.peers_report import Result, Row
 from qasmap_devices import Device, load_device
 
@@ -118,7 +119,6 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=1, help="for qasmap and Qiskit alike")
     parser.add_argument("--seeds", type=int, default=3, help="Qiskit gets the median of so many")
     parser.add_argument("--jobs", type=int, default=1, help="rows to measure at once")
-    parser.add_argument("--page", type=Path, default=Path("docs/benchmarks.md"))
     arguments = parser.parse_args()
     os.environ["RAYON_NUM_THREADS"] = str(arguments.threads)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -134,10 +134,10 @@ def main() -> None:
                     print(*peers_report.cells(row), sep="\t", flush=True)
                     rows.append(row)
                 section = peers_report.suite_section(
-                    suite, rows, arguments.page, arguments.threads, arguments.seeds
+                    suite, rows, PAGE, arguments.threads, arguments.seeds
                 )
             print(section.partition("<details>")[0], flush=True)
-            peers_report.replace_section(arguments.page, f"peers-{suite}", section)
+            replace_section(PAGE, f"peers-{suite}", section)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,13 @@
 """The tables and plots of the comparison with Qiskit and tket."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from html import escape
 from importlib.metadata import version
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
+
+from benchmarks.page import table
 
 PLOTTED_SUITES = ("revlib", "algorithms", "unseen")
 _SERIES = {"tket": "#8c8c8c", "fast": "#e69f00", "normal": "#0072b2", "best": "#009e73"}
@@ -35,11 +37,6 @@ class Row(NamedTuple):
         """By more than 5% and more than one swap, behind the better of Qiskit and tket."""
         rival = min(self.results["Qiskit"].swaps, self.results["tket"].swaps)
         return self.results[mapper].swaps > max(1.05 * rival, rival + 1)
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
 def cells(row: Row) -> list[str]:
@@ -121,11 +118,3 @@ def _plot(rows: Sequence[Row]) -> str:
     size = f'width="{_LEFT + _WIDTH + 24}" height="{bottom + 34}"'
     opening = f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" '
     return "\n".join([opening + 'font-size="11">', *shapes, "</svg>\n"])
-
-
-def replace_section(page: Path, name: str, text: str) -> None:
-    """Put `text` between the page's marks for `name`, or at its end if it has none."""
-    start, end = f"<!-- {name} -->\n", f"<!-- /{name} -->\n"
-    old = page.read_text(encoding="utf-8") if page.exists() else ""
-    before, _, rest = old.partition(start)
-    page.write_text(before + start + text + end + rest.partition(end)[2], encoding="utf-8")

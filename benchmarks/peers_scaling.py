@@ -8,8 +8,8 @@ from multiprocessing import get_context
 from qiskit import qasm2
 
 import qasmap
+from benchmarks.page import table
 from benchmarks.peers_circuits import random_pairs
-from benchmarks.peers_report import table
 from qasmap.cancellation import Cancellation
 from qasmap.mapping import find_mapping
 from qasmap.options import MapOptions

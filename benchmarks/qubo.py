@@ -21,11 +21,10 @@ from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import DenseLayout, SabreLayout
 
 from benchmarks.fidelity_circuits import shared_circuits, without_idle_qubits
-from benchmarks.peers_report import replace_section, table
+from benchmarks.page import PAGE, replace_section, table
 from qasmap import map_circuit, qubo_model
 from qasmap_devices import load_device
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 CHIP = load_device("ibm_melbourne")
 COUPLING = CouplingMap([arc for edge in CHIP.edges for arc in (edge, edge[::-1])])
 PAPER = {"dense": 68.6, "SABRE": 48.8, "line": 56.9, "graph": 55.0}

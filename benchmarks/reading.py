@@ -1,6 +1,6 @@
 """How fast big files are read and edited, beside Qiskit, and the memory that mapping one takes.
 
-python -m benchmarks.reading SHARED
+python -m benchmarks.reading FOLDER
 """
 
 import random
@@ -15,11 +15,10 @@ from pathlib import Path
 
 from qiskit import qasm2
 
-from benchmarks.peers_report import replace_section, table
+from benchmarks.page import PAGE, replace_section, table
 from qasmap.files import read_text
 from qasmap.semantics import analyse
 
-PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
 RUNS = 5
 EDITS = 200
 
@@ -99,7 +98,7 @@ def main(shared: Path) -> None:
     edited = [[title, *editing(text)] for title, text in starts.items()]
     section = (
         "## Reading and editing\n\n"
-        f"`python -m benchmarks.reading SHARED`. CPU time from a file of {gates:,} gates to a "
+        f"`python -m benchmarks.reading FOLDER`. CPU time from a file of {gates:,} gates to a "
         f"checked circuit, beside `qiskit.qasm2.load`; the median of {RUNS} alternating runs.\n\n"
         + table(["File", "qasmap (s)", "Qiskit (s)", "Ratio"], read)
         + f"\nThe first 10,000 lines of each, and the median of {EDITS} edits of one line:\n\n"

@@ -8,7 +8,7 @@ FOLDER holds the report's circuits, as `circuits/sipf/NAME.qasm`.
 import argparse
 from pathlib import Path
 
-from benchmarks.peers_report import replace_section, table
+from benchmarks.page import PAGE, replace_section, table
 from qasmap import map_circuit
 
 DEVICES = ("grid:3x2", "rigetti_aspen4", "ibm_qx2")
@@ -32,7 +32,6 @@ PUBLISHED = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--page", type=Path, help="also put the table into this Markdown page")
     arguments = parser.parse_args()
     folder = arguments.folder / "circuits" / "sipf"
     rows, figures = [], []
@@ -52,8 +51,7 @@ def main() -> None:
     depth, gates, their_depth, their_gates = map(sum, zip(*figures, strict=True))
     section += f"\nIn total {depth}/{gates}, against the report's {their_depth}/{their_gates}.\n"
     print(section, end="")
-    if arguments.page:
-        replace_section(arguments.page, "sipf-report", section)
+    replace_section(PAGE, "sipf-report", section)
 
 
 if __name__ == "__main__":
