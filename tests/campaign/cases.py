@@ -40,7 +40,7 @@ def case_of(seed, odd=False):
         size = program.width + dice.choice([0, 0, 1, 1, 2, 3])
     chip = chip_of(dice, size)
     passes = {"passes": dice.choices(PASSES, k=dice.randint(1, 4))}
-    return Case(
+    case = Case(
         program.text(),
         program.width,
         chip,
@@ -51,6 +51,9 @@ def case_of(seed, odd=False):
         dice.choice(["source", "source", "source", "optimised", "mapped"]),
         dice.random() < 0.03,
     )
+    if dice.random() < (0.25 if odd else 0.04) and case.mapping["method"] != "exact":
+        add_island(dice, chip)
+    return case
 
 
 def odd_program(dice):
@@ -92,6 +95,16 @@ def chip_of(dice, size):
     if dice.random() < 0.5:
         chip["basis"] = basis_of(dice).lower().split(",")
     return chip
+
+
+def add_island(dice, chip):
+    """A second part, which is mostly larger than the one that the program was written for."""
+    first, island = chip["qubits"], chip_of(dice, dice.randint(9, 14))
+    chip["qubits"] += island["qubits"]
+    chip["edges"] += [(first + a, first + b) for a, b in island["edges"]]
+    for field in chip.keys() & {"edge_errors", "qubit_errors", "readout_errors"}:
+        count = len(island["edges"]) if field == "edge_errors" else island["qubits"]
+        chip[field] += island.get(field, [0.01] * count)
 
 
 def basis_of(dice):
