@@ -1,4 +1,4 @@
-"""What a user can choose about a mapping or an optimisation."""
+"""What a user can choose about what qasmap does, and the checks on each choice."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -64,6 +64,13 @@ class Language(StrEnum):
     CIRQ = "cirq"
 
 
+class Precision(StrEnum):
+    """Of a simulation's amplitudes."""
+
+    SINGLE = "single"
+    DOUBLE = "double"
+
+
 NATIVE = ("native",)
 
 
@@ -110,7 +117,7 @@ _RANGES = {
 
 
 def checked_option(name: str, value: object) -> Any:
-    """The value for the field `name` of `MapOptions`, from what a user gave."""
+    """What a user gave, as its field of `MapOptions` or its enumeration holds it."""
     if name in _CHOICES:
         choices = ", ".join(_CHOICES[name])
         if not isinstance(value, str):
@@ -119,13 +126,16 @@ def checked_option(name: str, value: object) -> Any:
             raise OptionError(f"there is no {name} {value!r}; choose from {choices}")
         return _CHOICES[name](value.lower())
     if name in _RANGES:
-        allowed = _RANGES[name]
-        if not isinstance(value, Integral) or isinstance(value, bool) or int(value) not in allowed:
-            raise OptionError(f"{name} must be a whole number from {allowed[0]} to {allowed[-1]}")
-        return int(value)
+        return whole_number(name, value, _RANGES[name])
     if name == "layout":
         return _layout(value)
     return _basis(value) if name == "basis" else bool(value)
+
+
+def whole_number(name: str, value: object, allowed: range) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) not in allowed:
+        raise OptionError(f"{name} must be a whole number from {allowed[0]} to {allowed[-1]:,}")
+    return int(value)
 
 
 def _basis(value: object) -> tuple[str, ...] | None:

@@ -19,7 +19,7 @@ from qasmap.mapping.device_graph import device_graph
 from qasmap.mapping.directions import follow_directions
 from qasmap.mapping.fidelity import moved_to_best_region
 from qasmap.mapping.layouts import simple_layout
-from qasmap.mapping.opening import open_wide_gates
+from qasmap.mapping.opening import open_wide_gates, refuse_if_too_long
 from qasmap.mapping.qubo import qubo_layout
 from qasmap.native import Basis, basis_for, foreign_operations, gate_names, simplified, translated
 from qasmap.optimize.routing import after_routing, before_routing, resynthesises
@@ -109,6 +109,7 @@ def _prepared(
     circuit: Circuit, basis: Basis | None, options: MapOptions, cancellation: Cancellation
 ) -> Circuit:
     """With no gate on more than two qubits, and none that the options let go."""
+    refuse_if_too_long(circuit)
     circuit = before_routing(circuit, options.optimize, cancellation)
     if basis and not options.keep_order:
         return simplified(circuit, basis)

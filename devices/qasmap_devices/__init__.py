@@ -7,13 +7,12 @@
 from qasmap_devices.catalogue import catalogue_names
 from qasmap_devices.device import Device
 from qasmap_devices.errors import DeviceError
-from qasmap_devices.loading import device_file, import_device, load_device
+from qasmap_devices.loading import import_device, load_device
 
 __all__ = [
     "Device",
     "DeviceError",
     "catalogue_names",
-    "device_file",
     "import_device",
     "load_device",
 ]

@@ -15,7 +15,8 @@ from qasmap.settings import (
     choose_device,
     nearest_project,
 )
-from qasmap_devices import Device, DeviceError, device_file, load_device
+from qasmap_devices import Device, DeviceError, load_device
+from qasmap_devices.loading import device_file
 from qasmap_lsp.inputs import Inputs
 from qasmap_lsp.refusal import cause_of
 from qasmap_lsp.settings import Settings

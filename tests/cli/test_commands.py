@@ -154,6 +154,11 @@ def test_stats(qasmap):
     assert figures.items() >= (expected | {"operations": {"h": 6, "cz": 3}}).items()
 
 
+def test_stats_says_why_a_part_can_exceed_the_whole(qasmap):
+    assert "opened" in qasmap("stats -", f"{HEAD}ccx q[0], q[1], q[2];".encode()).err
+    assert not qasmap("stats in.qasm").err
+
+
 def test_format(qasmap):
     assert qasmap("format in.qasm --check").code == 1
     assert Path("in.qasm").read_text() == TRIANGLE

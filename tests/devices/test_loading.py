@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 from qiskit.transpiler import CouplingMap
 
-from qasmap_devices import Device, DeviceError, catalogue_names, device_file, load_device
+from qasmap_devices import Device, DeviceError, catalogue_names, load_device
 from qasmap_devices.limits import MAX_FILE_BYTES
+from qasmap_devices.loading import device_file
 
 TRIO = Device("trio", 3, ((0, 1), (1, 2)))
 JSON = '{\n"format": 1,\n"name": "trio",\n"qubits": 3,\n"edges": [[0, 1],\n  [1, 2]]\n}\n'

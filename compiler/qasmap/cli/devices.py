@@ -15,7 +15,8 @@ from qasmap.cli.common import (
 )
 from qasmap.errors import printable
 from qasmap.words import counted
-from qasmap_devices import Device, catalogue_names, device_file, import_device, load_device
+from qasmap_devices import Device, catalogue_names, import_device, load_device
+from qasmap_devices.loading import device_file
 
 app = typer.Typer(help="List the built-in devices, show one, or import a vendor's files.")
 

@@ -21,7 +21,8 @@ from qasmap.cli.progress import progress
 from qasmap.errors import InputError, printable
 from qasmap.options import Effort, Method, Objective, checked_option
 from qasmap.words import counted
-from qasmap_devices import device_file, load_device
+from qasmap_devices import load_device
+from qasmap_devices.loading import device_file
 
 if TYPE_CHECKING:
     from qasmap.report import Report

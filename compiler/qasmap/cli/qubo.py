@@ -15,7 +15,7 @@ from qasmap.cli.common import (
     write_outputs,
 )
 from qasmap.words import counted
-from qasmap_devices import device_file
+from qasmap_devices.loading import device_file
 
 
 def run(

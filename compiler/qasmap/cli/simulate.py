@@ -1,6 +1,5 @@
 import json
 from dataclasses import asdict
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,15 +17,11 @@ from qasmap.cli.common import (
 )
 from qasmap.cli.progress import share_done
 from qasmap.errors import InputError, printable
+from qasmap.options import Precision
 from qasmap.words import counted
 
 if TYPE_CHECKING:
     from qasmap.simulation import Simulation
-
-
-class Precision(StrEnum):
-    SINGLE = "single"
-    DOUBLE = "double"
 
 
 def run(

@@ -36,5 +36,7 @@ def run(file: FileArgument, as_json: JsonOption = False) -> None:
         for name, each in stats.definitions.items():
             rows.append([name, *(f"{getattr(each, field):,}" for field in _FIGURES)])
         show("\n" + "".join(aligned(rows)))
+    if max(stats.two_qubit_depth, stats.t_depth) > stats.depth:
+        say("note: a gate such as ccx counts once in gates and depth, and is opened for the others")
     if not stats.exact:
         say("note: not exact, because of a branch, an open-ended loop or too many distinct angles")

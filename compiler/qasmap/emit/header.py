@@ -20,9 +20,10 @@ from dataclasses import dataclass, replace
 
 from qasmap.errors import printable
 from qasmap.problems import NOWHERE, Code, ProblemError, Span
-from qasmap_devices import Device, DeviceError, device_file, load_device
+from qasmap_devices import Device, DeviceError, load_device
 from qasmap_devices.device import DEAD
 from qasmap_devices.limits import MAX_COUPLERS
+from qasmap_devices.loading import device_file
 
 FORMAT = 1
 

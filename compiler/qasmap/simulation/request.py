@@ -3,10 +3,9 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from numbers import Integral
 from pathlib import Path
 
-from qasmap.options import OptionError, checked_option
+from qasmap.options import OptionError, Precision, checked_option, whole_number
 from qasmap.simulate.limits import MAX_LISTED, MAX_SHOTS
 from qasmap.simulate.sizes import parse_size
 
@@ -32,12 +31,13 @@ class Request:
     may_use_disk: bool = True
 
     def __post_init__(self) -> None:
-        _check_count("shots", self.shots, MAX_SHOTS)
-        _check_count("top", self.top, MAX_LISTED)
+        for name, count, most in ("shots", self.shots, MAX_SHOTS), ("top", self.top, MAX_LISTED):
+            if count is not None:
+                whole_number(name, count, range(1, most + 1))
         checked_option("seed", self.seed)
         if self.threads is not None:
             checked_option("threads", self.threads)
-        if self.precision not in (None, "single", "double"):
+        if self.precision not in (None, *Precision):
             raise OptionError(f"the precision is single or double, not {self.precision!r}")
         if self.cluster and not self.scratch:
             raise OptionError("a cluster needs a scratch folder that all its workers can reach")
@@ -62,10 +62,3 @@ class Request:
     def wanted_shots(self) -> int:
         has_other_wishes = self.amplitudes or self.top or self.state
         return int(self.shots or (0 if has_other_wishes else DEFAULT_SHOTS))
-
-
-def _check_count(name: str, value: object, most: int) -> None:
-    if value is None:
-        return
-    if not isinstance(value, Integral) or isinstance(value, bool) or not 1 <= int(value) <= most:
-        raise OptionError(f"{name} must be a whole number from 1 to {most:,}")

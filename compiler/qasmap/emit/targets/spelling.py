@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
+from qasmap.circuit import Parameter
 from qasmap.circuit.parameter import Apply, Term, Variable
 
 _SUM, _PRODUCT, _ATOM = range(3)
@@ -91,8 +92,7 @@ def _number(value: float, pi: str, integer: str) -> str:
         top, bottom = abs(turns.numerator), turns.denominator
         text = pi if top == 1 else f"{integer.format(top)} * {pi}"
         return "-" * (value < 0) + (text if bottom == 1 else f"{text} / {integer.format(bottom)}")
-    mantissa, e, exponent = repr(value).partition("e")
-    return mantissa + ("" if "." in mantissa else ".0") + e + exponent
+    return Parameter.number(value).text
 
 
 def calls(prefix: str = "", **names: str) -> dict[str, str]:
