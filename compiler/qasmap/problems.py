@@ -17,6 +17,9 @@ class Span(NamedTuple):
     def holds(self, other: "Span") -> bool:
         return self.start <= other.start and other.end <= self.end
 
+    def touches(self, other: "Span") -> bool:
+        return self.start <= other.end and other.start <= self.end
+
     def of(self, text: str) -> str:
         return text[self.start : self.end]
 

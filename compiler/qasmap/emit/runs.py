@@ -94,7 +94,7 @@ class _Finder:
         return node.span.shifted(self._offset)
 
     def _is_chosen(self, span: Span) -> bool:
-        return span.start <= self._within.end and self._within.start <= span.end
+        return span.touches(self._within)
 
     def _inside(self, node: nodes.Node, is_removable: bool = False) -> Iterator[Run]:
         match node:

@@ -24,9 +24,7 @@ def formatting_edits(snapshot: Snapshot, within: Span | None = None) -> list[Edi
     old, new = snapshot.text, format_tree(snapshot.analysis.tree)
     edits = _differences(old, new)
     if within:
-        return [
-            each for each in edits if within.start <= each.span.start <= each.span.end <= within.end
-        ]
+        return [each for each in edits if within.holds(each.span)]
     first = list(islice(edits, _MOST_EDITS + 1))
     return first if len(first) <= _MOST_EDITS else [Edit(Span(0, len(old)), new)]
 

@@ -70,9 +70,7 @@ def offers(snapshot: Snapshot, redundant: Sequence[Redundancy], span: Span) -> I
     if analysis.errors:
         return
     for row in redundant:
-        if any(
-            each.span.start <= span.end and span.start <= each.span.end for each in row.problems
-        ):
+        if any(each.span.touches(span) for each in row.problems):
             yield Offer(
                 "Remove the redundant gates here", ActionKind.QUICK_FIX, Goal.TIDY, row.span
             )

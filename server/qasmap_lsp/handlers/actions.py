@@ -70,7 +70,7 @@ def _rewrites(
         return
     device = printable(snapshot.device.name)
     data = {"uri": snapshot.uri, "version": snapshot.version}
-    here = [m for m in snapshot.misfits if m.span.start <= span.end and span.start <= m.span.end]
+    here = [misfit for misfit in snapshot.misfits if misfit.span.touches(span)]
     codes = {misfit.code.value for misfit in snapshot.misfits}
     fixed = [each for each in context.diagnostics if each.code in codes]
     if here or fixed:
