@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -14,15 +13,15 @@ from qasmap.errors import InputError, rejection
 from qasmap.files import read_regular_file
 from qasmap.limits import MAX_PROJECT_CHARACTERS
 from qasmap.options import MapOptions, OptionError, checked_option
-from qasmap.problems import NOWHERE, Code, Problem, ProblemError, Span
+from qasmap.problems import Code, Problem, ProblemError, Span
 from qasmap.source import LINE_BREAK, Source
+from qasmap.toml import read_table, span_of_key
 from qasmap_devices import Device, DeviceError, load_device
 
 PROJECT_FILE = "qasmap.toml"
 PROJECT_FORMAT = 1
 PROJECT_OPTIONS = ("method", "effort", "objective", "basis", "seed")
 _NOT_A_BREAK = re.compile(r"[^\r\n]")
-_TOML_FAULT = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
 _GAP = r"[^\S\r\n]*+"
 DEVICE_COMMENT = re.compile(
@@ -129,17 +128,13 @@ def read_project(path: Path, text: str) -> Project:
             return rejection(blank, Problem(span, Code.SYNTAX, message))
         return rejection(source, Problem(span, Code.SYNTAX, message))
 
-    if len(text) > MAX_PROJECT_CHARACTERS:
-        raise refuse(NOWHERE, f"this file can have at most {MAX_PROJECT_CHARACTERS:,} characters")
     try:
-        table = tomllib.loads(LINE_BREAK.sub("\n", text))
-    except (ValueError, RecursionError) as error:
-        message, start = _toml_fault(error, source)
-        raise refuse(Span(start, start), message) from None
+        table = read_table(source, MAX_PROJECT_CHARACTERS)
+    except ProblemError as error:
+        raise refuse(error.problem.span, error.problem.message) from None
     device, options = None, {}
     for key, value in table.items():
-        found = re.search(rf"(?m)^[ \t\[\"']*({re.escape(key)})", text)
-        span = Span(*found.span(1)) if found else Span(0, 0)
+        span = span_of_key(key, text)
         if key == "format":
             if value != PROJECT_FORMAT or value is True:
                 message = (
@@ -159,15 +154,3 @@ def read_project(path: Path, text: str) -> Project:
             known = ", ".join(("device", *PROJECT_OPTIONS))
             raise refuse(span, f"there is no setting '{key}'; the settings are {known}")
     return Project(path, device, options)
-
-
-def _toml_fault(error: Exception, source: Source) -> tuple[str, int]:
-    """The cause and its offset. Before Python 3.14, only the message tells the place."""
-    found = _TOML_FAULT.fullmatch(str(error))
-    if found is None:
-        return "this is nested too deeply, or a number in it is too long", 0
-    line, column = int(found[2] or len(source.line_starts)), int(found[3] or 1)
-    start = source.line_starts[line - 1] + column - 1
-    if source.text.startswith("\xa0", start):
-        return "this is a no-break space; type a plain one", start
-    return found[1][:1].lower() + found[1][1:], start

@@ -63,13 +63,13 @@ def test_a_described_machine(saved, tmp_path):
 @pytest.mark.parametrize(
     "old, new, message",
     [
-        ('"2GiB"', '"lots"', ":2: error: memory: expected a size"),
-        ("150", "-1", ":7: error: gigaflops: expected a positive number"),
-        ("150", "nan", ":7: error: gigaflops: expected a positive number"),
-        ("disk", "disc", ":3: error: unknown key"),
+        ('"2GiB"', '"lots"', ":2:1: error: memory: expected a size"),
+        ("150", "-1", ":7:1: error: gigaflops: expected a positive number"),
+        ("150", "nan", ":7:1: error: gigaflops: expected a positive number"),
+        ("disk", "disc", ":3:1: error: unknown key"),
         ("gigaflops = 150", "", ": error: 'gigaflops' is missing"),
-        ("format = 1", "format = 2", ":1: error: this qasmap reads only format 1"),
-        ("= 150", "150", ": error: this is not TOML"),
+        ("format = 1", "format = 2", ":1:1: error: this qasmap reads only format 1"),
+        ("= 150", "150", ":7:11: error: expected '='"),
     ],
 )
 def test_a_bad_description(old, new, message, tmp_path):

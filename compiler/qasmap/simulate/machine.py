@@ -1,17 +1,17 @@
 """What a forecast needs to know of a machine: Summit, or one that a file describes."""
 
-import re
-import tomllib
 from dataclasses import dataclass
 from typing import Any
 
 from qasmap.files import FileError
+from qasmap.problems import ProblemError
 from qasmap.simulate.limits import MAX_MACHINE_CHARACTERS
 from qasmap.simulate.sizes import parse_size
 from qasmap.simulate.stages import Shape
 from qasmap.simulate.storage import STORED
 from qasmap.simulate.tuning import UNIT_FLOPS, Tuning
-from qasmap.source import LINE_BREAK, Source
+from qasmap.source import Source
+from qasmap.toml import read_table, span_of_key
 
 FORMAT = 1
 
@@ -72,13 +72,15 @@ _KEYS = "format", *_REQUIRED, "contraction_gigaflops", "nodes"
 
 
 def read_machine(text: str, name: str) -> Machine:
-    def refusal(key: str, cause: str) -> FileError:
-        found = re.search(rf"(?m)^[ \t\[\"']*{re.escape(key)}\b", text)
-        line = f":{Source(name, text).position(found.start())[0]}" if found else ""
-        return FileError(name + line, cause)
+    source, figures = Source(name, text), dict[str, Any]()
 
-    text = LINE_BREAK.sub("\n", text)
-    table, figures = _table(text, name), dict[str, Any]()
+    def refusal(key: str, cause: str) -> FileError:
+        return FileError(source.place(span_of_key(key, text).start), cause)
+
+    try:
+        table = read_table(source, MAX_MACHINE_CHARACTERS)
+    except ProblemError as error:
+        raise FileError(source.place(error.problem.span.start), error.problem.message) from None
     # A later format may have keys that this one lacks.
     for spelt in sorted(table, key=lambda each: each.lower() != "format"):
         if (key := spelt.lower()) in figures:
@@ -92,17 +94,6 @@ def read_machine(text: str, name: str) -> Machine:
     figures.pop("format", None)
     figures.setdefault("contraction_gigaflops", figures["gigaflops"])
     return Machine(name, **figures)
-
-
-def _table(text: str, name: str) -> dict[str, Any]:
-    if len(text) > MAX_MACHINE_CHARACTERS:
-        raise FileError(name, f"a machine has at most {MAX_MACHINE_CHARACTERS:,} characters")
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise FileError(name, f"this is not TOML: {error}") from None
-    except (ValueError, RecursionError):
-        raise FileError(name, "this is nested too deeply, or a number in it is too long") from None
 
 
 def _figure(key: str, value: object) -> float:
