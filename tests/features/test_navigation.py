@@ -26,6 +26,11 @@ def renamed(text, new_name, **options):
         ("gate g(tau) a { rz(‸tau) a; } g(tau) q;", "gate g(N) a { rz(N) a; } g(tau) q;"),
         ("float ‸log; rz(log (log)) q;", "float N; rz(log (N)) q;"),
         ("gate g(‸exp) a { rz(exp(exp)) a; }", "gate g(N) a { rz(exp(N)) a; }"),
+        (
+            "gate ‸exp(t) a { rz(exp(t)) a; } exp(exp(1)) /**/ q; inv @ exp(1)[5ns] q; exp(1);",
+            "gate N(t) a { rz(exp(t)) a; } N(exp(1)) /**/ q; inv @ N(1)[5ns] q; exp(1);",
+        ),
+        ("gate log a {} ‸log q; rz(log(2) * 2) q;", "gate N a {} N q; rz(log(2) * 2) q;"),
         ("def ‸real() { } real();", "def N() { } N();"),
         ("bit ‸b; measure typo -> b; if (b +) x q;", "bit N; measure typo -> N; if (N +) x q;"),
         ("int ‸k; { int k = k; k = 1; } k = 2;", "int N; { int k = N; k = 1; } N = 2;"),

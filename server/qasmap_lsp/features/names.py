@@ -86,13 +86,25 @@ def mention_at(snapshot: Snapshot, offset: int) -> Mention | None:
 
 
 def calls_built_in(tree: Tree, name: Span, namesake: Local | Symbol) -> bool:
-    """A variable may be called `log`, and `log(2)` still call the function."""
+    """A variable or a gate may be called `log`, and `log(2)` still call the function."""
     role = namesake.role if isinstance(namesake, Local) else role_of(namesake)
     return (
-        role not in (Role.GATE, Role.SUBROUTINE)
+        role is not Role.SUBROUTINE
         and name.of(tree.text) in FUNCTIONS[tree.dialect]
         and tree.text.startswith("(", after_trivia(tree.text, name.end))
+        and not (role is Role.GATE and _has_operands(tree, name))
     )
+
+
+def _has_operands(tree: Tree, name: Span) -> bool:
+    """Qubits, or a duration, follow the arguments in brackets after this name."""
+    *_, (statement, _) = tree.pieces_in(name)
+    depth = 0
+    for token in tokenise(tree.text[name.end : statement.end], tree.dialect):
+        if not depth and token.kind is not TokenKind.COMMENT and token.text != "(":
+            return token.kind in (TokenKind.NAME, TokenKind.PHYSICAL) or token.text == "["
+        depth += (token.text == "(") - (token.text == ")")
+    return False
 
 
 def declaration_of(snapshot: Snapshot, symbol: Symbol) -> Declaration | None:
