@@ -10,15 +10,9 @@ from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 
 from qasmap import map_circuit
-from qasmap_devices import (
-    Device,
-    DeviceError,
-    catalogue_names,
-    device_file,
-    import_device,
-    load_device,
-)
+from qasmap_devices import Device, DeviceError, catalogue_names, import_device, load_device
 from qasmap_devices.limits import MAX_QUBITS
+from qasmap_devices.loading import device_file
 from tests.devices.samples import (
     CONFIGURATION,
     CURRENT,
