@@ -121,6 +121,10 @@ EXCESSES = {
     "loops that grow, with changing angles": Excess(
         "copy", lambda: QASM3 + "for int i in [0:9999] for int j in [0:i] rz(j) q[(i + j) % 20];"
     ),
+    "loops that grow, with branches": Excess(
+        "copy",
+        lambda: QASM3 + "for int i in [0:9999] for int j in [0:i] if (j > 2) h q[(i + j) % 20];",
+    ),
     "subroutines that double": Excess(
         "copy",
         lambda: (

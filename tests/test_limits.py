@@ -141,8 +141,11 @@ def test_a_short_text_cannot_grow_without_bound(text, cause, small_limits):
         "def f0(qubit a) { h a; h a; }"
         + chain("def f{this}(qubit a) {{ f{last}(a); f{last}(a); }}", 15)
         + "f15(q[0]);",
+        "for int i in [0:9999] for int j in [0:i] rz(j) q[(i + j) % 20];",
+        "qubit[500] r; for int i in [0:499] { h r[i]; "
+        "for int j in [i + 1:499] cp(pi / 2.0 ** (j - i)) r[j], r[i]; }",
     ],
-    ids=range(4),
+    ids=range(6),
 )
 def test_what_is_sure_to_pass_a_limit_is_refused_before_the_work_is_done(text, monkeypatch):
     copied = []

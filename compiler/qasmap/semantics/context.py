@@ -282,3 +282,7 @@ def descendants(node: nodes.Node) -> list[nodes.Node]:
     for each in found:
         found += each.children()
     return found
+
+
+def mentions(node: nodes.Node, names: set[str]) -> bool:
+    return any(isinstance(part, nodes.Name) and part.text in names for part in descendants(node))

@@ -1,9 +1,14 @@
 """What copying will cost, told in advance, so that a file past a limit is refused early."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
-from qasmap.semantics.context import Context, descendants
+from qasmap.circuit.classical import Type, Value
+from qasmap.limits import MAX_COPIES
+from qasmap.semantics.context import Context, descendants, mentions
+from qasmap.semantics.control import statements_of
 from qasmap.semantics.symbols import Routine
+from qasmap.semantics.trips import NotPlainError, Trips, has_effects, head_mentions
 from qasmap.semantics.variables import assigned_names
 from qasmap.syntax import nodes
 
@@ -46,8 +51,47 @@ def is_steady(context: Context, loop: nodes.For) -> bool:
     return True
 
 
-def mentions(node: nodes.Node, names: set[str]) -> bool:
-    return any(isinstance(part, nodes.Name) and part.text in names for part in descendants(node))
+def least_inner_copies(context: Context, loop: nodes.For, of: Type, values: Sequence[Value]) -> int:
+    """What the trips with `values` are sure to copy, in a loop of gate calls and loops of them.
+
+    for int i in [0:n] { h q[i]; for int j in [i + 1:n] cp(pi / 2 ** (j - i)) q[j], q[i]; }
+    """
+    body = statements_of(loop.body)
+    inner = [each for each in body if isinstance(each, nodes.For)]
+    rest = [each for each in body if each not in inner]
+    rest += (statement for each in inner for statement in statements_of(each.body))
+    is_simple = all(isinstance(each, nodes.GateCall) for each in rest)
+    if context.is_dry or not is_simple or has_effects(context, loop.body):
+        return 0
+    total = 0
+    with suppress(NotPlainError, ValueError, ZeroDivisionError):
+        trips = Trips(context, loop.name.text, of, values)
+        copied = list(filter(_is_copied_in_every_trip, inner))
+        costs = [sum(map(copies_in, statements_of(each.body))) for each in copied]
+        for ranges in zip(*(trips.ranges(each.values) for each in copied), strict=True):
+            # Unrolling would stop at a loop that is too long, with a message of its own.
+            if total > MAX_COPIES or any(each[MAX_COPIES:] for each in ranges):
+                break
+            total += sum(cost * len(each) for cost, each in zip(costs, ranges, strict=True))
+    return total
+
+
+def _is_copied_in_every_trip(loop: nodes.For) -> bool:
+    """Its variable picks qubits, so it is unrolled, and changes a gate, so it is not plain."""
+    variable = loop.name.text
+    calls = [each for each in statements_of(loop.body) if isinstance(each, nodes.GateCall)]
+    operands = (operand for call in calls for operand in call.operands)
+    picks_qubits = any(_is_unknown_without(variable, operand) for operand in operands)
+    return picks_qubits and any(head_mentions(call, variable) for call in calls)
+
+
+def _is_unknown_without(variable: str, node: nodes.Node) -> bool:
+    match node:
+        case nodes.Index(positions=(inner,)) | nodes.Group(inner=inner):
+            return _is_unknown_without(variable, inner)
+        case nodes.Binary(operator="+" | "-" | "*" | "/" | "%"):
+            return any(_is_unknown_without(variable, side) for side in (node.left, node.right))
+    return isinstance(node, nodes.Name) and node.text == variable
 
 
 def _choice_in(node: nodes.Node) -> nodes.Expression | None:

@@ -20,6 +20,7 @@ from qasmap.circuit.classical import (
 )
 from qasmap.limits import MAX_COPIES
 from qasmap.problems import Code, ProblemError, Severity
+from qasmap.semantics.budget import Budget
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.control import (
     close_block,
@@ -29,7 +30,7 @@ from qasmap.semantics.control import (
     run_in_line,
     statements_of,
 )
-from qasmap.semantics.copies import is_steady
+from qasmap.semantics.copies import is_steady, least_inner_copies
 from qasmap.semantics.expressions import selection, spelling_of, type_of, value_as, value_of
 from qasmap.semantics.inlining import acts_on_qubits
 from qasmap.semantics.operators import computed, conversion
@@ -147,6 +148,7 @@ def _unroll(
             return
         if not budget.has_room_for(to_come) and is_steady(context, loop):
             budget.expect(to_come)
+        budget.expect(Budget(copies=least_inner_copies(context, loop, of, rest)))
         for value in rest:
             goes_on = goes_on_after(value)
             del findings.references[known_references:]
