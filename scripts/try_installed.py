@@ -7,6 +7,7 @@ import argparse
 import json
 import os
 import pkgutil
+import re
 import subprocess
 import sys
 import sysconfig
@@ -79,7 +80,8 @@ def try_command(command: str, is_compiled: bool) -> None:
     assert "<script" in Path("out/a.qasm.html").read_text("utf-8")
     assert ": same: " in run("verify in/b.qasm out/b.qasm")
     assert '"counts": {"111": 5}' in run("simulate in/a.qasm --shots 5 --json")
-    assert "install" in run("qubo in/a.qasm --device line:3 --bqm model.json", code=2)
+    said = run("qubo in/a.qasm --device line:3 --bqm model.json", code=2)
+    assert re.search(r" (install|inject) .*dimod", said), said
 
 
 def try_server(command: str, is_compiled: bool) -> None:
