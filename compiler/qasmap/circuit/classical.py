@@ -189,7 +189,7 @@ def positions(index: Value, length: int) -> Sequence[int]:
             end if given is None else given + length * (given < 0)
             for given, end in zip((index.start, index.stop), ends, strict=True)
         )
-        places = range(start, stop + (1 if step > 0 else -1), step)
+        places = inclusive_range(start, stop, step)
         # A stop that the steps never reach may lie outside.
         outermost = (places[0], places[-1]) if places else (start, stop)
         if not all(0 <= each < length for each in outermost):
@@ -198,12 +198,16 @@ def positions(index: Value, length: int) -> Sequence[int]:
     return [range(length)[each] for each in index]
 
 
+def inclusive_range(start: int, stop: int, step: int) -> range:
+    return range(start, stop + (1 if step > 0 else -1), step)
+
+
 def loop_values(values: Value, of: Type) -> Sequence[Value]:
     """What a `for` loop over a range, a set, an array or a bit register goes through."""
     if isinstance(values, Interval):
         assert values.start is not None and values.stop is not None
         step = 1 if values.step is None else values.step
-        return range(values.start, values.stop + (1 if step > 0 else -1), step)
+        return inclusive_range(values.start, values.stop, step)
     return values if isinstance(values, tuple) else _bits_of(values, of)
 
 

@@ -11,7 +11,7 @@ from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.circuit.unitary import is_swap
 from qasmap.mapping.device_graph import device_graph
-from qasmap.mapping.opening import open_wide_gates, refuse_if_too_long
+from qasmap.mapping.opening import open_wide_gates
 from qasmap.native.angles import spinors
 from qasmap.native.basis import Basis
 from qasmap.native.cancelling import cancelled
@@ -36,7 +36,6 @@ class Translation(NamedTuple):
 
 def simplified(circuit: Circuit, basis: Basis) -> Circuit:
     """With wide gates opened, and without the CX that cancel, so that no swap is spent on them."""
-    refuse_if_too_long(circuit)
     circuit = open_wide_gates(with_mirrored_toffolis(circuit))
     circuit = elementary(circuit, basis, _vanishing(circuit, basis))
     tape = Tape.of(circuit)

@@ -17,7 +17,7 @@ from qasmap.semantics.budget import NoRoomError
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN, STANDARD_LIBRARY, library_symbols
 from qasmap.semantics.spelling import Spellings, TakenNames
-from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
+from qasmap.semantics.symbols import Routine, Scope, Symbol, SymbolKind
 from qasmap.semantics.writer import Writer
 from qasmap.source import Source
 from qasmap.syntax import Dialect, Section, nodes
@@ -176,6 +176,10 @@ class Context:
         else:
             self.scope.add(symbol)
             self.findings.declared.append(symbol)
+
+    def routines_called_by(self, parts: Iterable[nodes.Node]) -> list[Routine]:
+        called = (self.lookup(part.name.text) for part in parts if isinstance(part, nodes.Call))
+        return [symbol.routine for symbol in called if symbol and symbol.routine]
 
     def lookup(self, name: str) -> Symbol | None:
         local = next((frame[name] for frame in reversed(self.frames) if name in frame), None)

@@ -168,8 +168,7 @@ def _is_conditioned_gate(context: Context, statement: nodes.If) -> bool:
     if statement.otherwise or not isinstance(statement.then, nodes.GateCall):
         return False
     symbol = context.scope.symbols.get(statement.then.name.text)
-    calls = (node.name.text for node in descendants(statement) if isinstance(node, nodes.Call))
-    has_effects = any((each := context.lookup(name)) and each.routine for name in calls)
+    has_effects = context.routines_called_by(descendants(statement))
     return bool(symbol and symbol.gate and not symbol.is_pinned) and not has_effects
 
 

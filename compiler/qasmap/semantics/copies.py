@@ -58,16 +58,17 @@ def least_inner_copies(context: Context, loop: nodes.For, of: Type, values: Sequ
     """
     body = statements_of(loop.body)
     inner = [each for each in body if isinstance(each, nodes.For)]
-    rest = [each for each in body if each not in inner]
+    copied = list(filter(_is_copied_in_every_trip, inner))
+    if context.is_dry or not copied:
+        return 0
+    rest = [each for each in body if not isinstance(each, nodes.For)]
     rest += (statement for each in inner for statement in statements_of(each.body))
     is_simple = all(isinstance(each, nodes.GateCall) for each in rest)
-    if context.is_dry or not is_simple or has_effects(context, loop.body):
+    if not is_simple or has_effects(context, loop.body):
         return 0
-    total = 0
+    total, costs = 0, [sum(map(copies_in, statements_of(each.body))) for each in copied]
     with suppress(NotPlainError, ValueError, ZeroDivisionError):
         trips = Trips(context, loop.name.text, of, values)
-        copied = list(filter(_is_copied_in_every_trip, inner))
-        costs = [sum(map(copies_in, statements_of(each.body))) for each in copied]
         for ranges in zip(*(trips.ranges(each.values) for each in copied), strict=True):
             # Unrolling would stop at a loop that is too long, with a message of its own.
             if total > MAX_COPIES or any(each[MAX_COPIES:] for each in ranges):

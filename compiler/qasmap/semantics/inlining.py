@@ -43,13 +43,9 @@ _LONGEST_REPEATED = 200
 
 
 def acts_on_qubits(context: Context, expression: nodes.Expression) -> bool:
-    def acts(node: nodes.Node) -> bool:
-        symbol = context.lookup(node.name.text) if isinstance(node, nodes.Call) else None
-        return isinstance(node, nodes.Measure) or bool(
-            symbol and symbol.routine and symbol.routine.is_inlined
-        )
-
-    return any(map(acts, descendants(expression)))
+    parts = descendants(expression)
+    measures = any(isinstance(part, nodes.Measure) for part in parts)
+    return measures or any(routine.is_inlined for routine in context.routines_called_by(parts))
 
 
 def measured_value(context: Context, measure: nodes.Measure) -> Expression:

@@ -5,7 +5,16 @@ from dataclasses import replace
 from functools import partial
 from itertools import repeat
 
-from qasmap.circuit.classical import INT, OPERATORS, Compute, Load, Type, Value, converted
+from qasmap.circuit.classical import (
+    INT,
+    OPERATORS,
+    Compute,
+    Load,
+    Type,
+    Value,
+    converted,
+    inclusive_range,
+)
 from qasmap.semantics.context import Context, descendants, mentions
 from qasmap.semantics.expressions import value_of
 from qasmap.semantics.operands import qubits_of
@@ -46,7 +55,7 @@ class Trips:
         if not (isinstance(node, nodes.Range) and node.start and node.stop and _is_short(node)):
             raise NotPlainError
         steps = self._integers(node.step) if node.step else repeat(1)
-        return map(_inclusive, self._integers(node.start), self._integers(node.stop), steps)
+        return map(inclusive_range, self._integers(node.start), self._integers(node.stop), steps)
 
     def _qubits(self, node: nodes.Expression) -> Iterable[int]:
         if not self._varies(node):
@@ -88,9 +97,8 @@ def head_mentions(call: nodes.GateCall, variable: str) -> bool:
 
 def has_effects(context: Context, code: nodes.Node) -> bool:
     parts = descendants(code)
-    called = (context.lookup(part.name.text) for part in parts if isinstance(part, nodes.Call))
     is_timed = any(isinstance(part, nodes.DurationOf) for part in parts)
-    return is_timed or any(symbol and symbol.routine for symbol in called)
+    return is_timed or bool(context.routines_called_by(parts))
 
 
 def _are_held_exactly(values: range, of: Type) -> bool:
@@ -102,7 +110,3 @@ def _are_held_exactly(values: range, of: Type) -> bool:
 
 def _is_short(node: nodes.Node) -> bool:
     return node.span.end - node.span.start <= _LONGEST_INDEX
-
-
-def _inclusive(start: int, stop: int, step: int) -> range:
-    return range(start, stop + (1 if step > 0 else -1), step)
