@@ -31,6 +31,8 @@ CASE = _marker("case")
 BOX, SCOPE = map(_marker, ("box", "scope"))
 ELSE, CLOSE = map(_marker, ("else", "close"))
 BREAK, CONTINUE, END = map(_marker, ("break", "continue", "end"))
+RETURN = _marker("return")
+"""Found only in the body of a subroutine that stays a call."""
 STORE = _marker("store")
 """A declaration or an assignment. Its `value` already has the type of its `target`."""
 OTHER = _marker("statement")

@@ -6,7 +6,8 @@ global phase is among its operations, as `GPHASE`.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -16,7 +17,7 @@ from qasmap.circuit.controls import controlled_one_qubit, controlled_phase, wire
 from qasmap.circuit.expansion import body_of, phase_of
 from qasmap.circuit.gates import CONTROLLED, GPHASE, ROTATIONS, U3, X
 from qasmap.circuit.operation import Gate, Instruction, Kind, Modifier, Operation
-from qasmap.circuit.parameter import ZERO, Parameter, Term
+from qasmap.circuit.parameter import ZERO, Parameter, Term, substitute
 from qasmap.circuit.spectra import diagonalised
 from qasmap.circuit.unitary import unitary
 from qasmap.limits import MAX_CONTROLS, MAX_MODIFIED_NESTING, MAX_OPERATIONS
@@ -26,6 +27,7 @@ _WIDEST_MATRIX = 4
 _LONGEST_MATRIX = 20_000
 # Past this, a narrow gate's matrix gives a shorter body than repeating it does.
 _MOST_REPEATS = 8
+_LONGEST_SPECIALISED = 1_000_000
 
 _OPPOSITES = {gates.S: gates.SDG, gates.T: gates.TDG, gates.SX: gates.SXDG}
 _OPPOSITES |= {inverse: gate for gate, inverse in _OPPOSITES.items()}
@@ -62,6 +64,45 @@ def powered(call: Instruction, exponent: Parameter) -> Instruction:
     needs_values = not _scales(call, whole) and (whole is None or abs(whole) > _MOST_REPEATS)
     gate = _powered_gate(call.gate, whole, values if are_known and needs_values else None)
     return call._replace(gate=gate, parameters=(exponent, *call.parameters))
+
+
+def specialised(call: Instruction) -> Instruction:
+    """`call`, with the powers in its gate's definition taken anew for its arguments.
+
+    A power's branch depends on its angle, so a call must mean what its body does when written out.
+    """
+    if not (call.parameters and call.gate.holds_power):
+        return call
+    return call._replace(gate=gate_for(call.gate, tuple(each.value for each in call.parameters)))
+
+
+@lru_cache(maxsize=4096)
+def gate_for(gate: Gate, values: tuple[Term, ...]) -> Gate:
+    """A gate like `gate`, whose body may hold only for these values."""
+    if not (gate.holds_power and any(isinstance(value, float) for value in values)):
+        return gate
+    if gate.size > _LONGEST_SPECIALISED:
+        message = f"a gate with parameters and a power can have {_LONGEST_SPECIALISED:,} operations"
+        raise TooLargeError(message)
+    if gate.modifier is None:
+        known = dict(zip(gate.parameters, values, strict=True))
+        body = tuple(_for_values(operation, known) for operation in gate.body or ())
+        return gate if body == gate.body else replace(gate, body=body)
+    word, base, controls = gate.modifier
+    arguments = [Parameter("", value) for value in values]
+    call = specialised(base(*arguments[word == "pow" :]))
+    if word == "pow":
+        return powered(call, arguments[0]).gate
+    is_negated = word.startswith("neg")
+    return (controlled(call, controls, negated=is_negated) if controls else inverted(call)).gate
+
+
+def _for_values(operation: Operation, known: Mapping[str, Term]) -> Operation:
+    call = operation.instruction
+    if not call.gate.holds_power:
+        return operation
+    values = tuple(substitute(each.value, known) for each in call.parameters)
+    return operation._replace(instruction=call._replace(gate=gate_for(call.gate, values)))
 
 
 def _check_nesting(gate: Gate) -> None:

@@ -109,6 +109,13 @@ class Gate:
         return tuple(dict.fromkeys(pairs))
 
     @cached_property
+    def holds_power(self) -> bool:
+        """Whether `pow` stands on it or anywhere in its definition."""
+        if self.modifier:
+            return self.modifier.word == "pow" or self.modifier.base.holds_power
+        return any(operation.gate.holds_power for operation in self.body or ())
+
+    @cached_property
     def nesting(self) -> int:
         """How many levels of definitions lie below this one."""
         below = [operation.gate for operation in self.body or ()]
@@ -143,6 +150,8 @@ class Statement(NamedTuple):
     """Nothing may move past it."""
     is_pinned: bool = False
     """It, or the block that it opens, is meant for the very physical qubits that it names."""
+    mentions: tuple[Expression, ...] = ()
+    """What the names in its text stand for, where qasmap cannot read that text."""
 
 
 class Origin(NamedTuple):

@@ -55,7 +55,8 @@ FUNCTIONS: Mapping[str, Callable[..., float]] = {
 # Nested definitions can double a text at each level; past this, the number is written instead.
 _LONGEST_TEXT = 200
 
-_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*+(?!\s*\()")
+"""A name that is not a function's."""
 _ATOM = re.compile(r"[\w.]+")
 _PRODUCT = re.compile(r"[\w.]+(?:[*/][\w.]+)*")
 

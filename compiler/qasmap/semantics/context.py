@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from itertools import chain
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from qasmap.circuit.classical import Expression, Load, UnknownValueError, Value, evaluate
+from qasmap.circuit.classical import Expression, Load, Type, UnknownValueError, Value, evaluate
 from qasmap.circuit.operation import Origin
 from qasmap.limits import MAX_ERRORS
 from qasmap.problems import Code, Problem, ProblemError, Severity, Span
@@ -17,7 +17,7 @@ from qasmap.semantics.budget import NoRoomError
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN, STANDARD_LIBRARY, library_symbols
 from qasmap.semantics.spelling import Spellings, TakenNames
-from qasmap.semantics.symbols import Routine, Scope, Symbol, SymbolKind
+from qasmap.semantics.symbols import Routine, Scope, Symbol, SymbolKind, VariableKey
 from qasmap.semantics.writer import Writer
 from qasmap.source import Source
 from qasmap.syntax import Dialect, Section, nodes
@@ -96,6 +96,8 @@ class Context:
     """This text is checked more than once, which counts against a limit."""
     is_dry: bool = False
     """Only checking: a subroutine's qubits and arguments are not known until it is called."""
+    hoisting_limit: int = 0
+    """Calls and array elements that end by this offset get a variable. See `effects.py`."""
 
     # Problems
 
@@ -253,6 +255,12 @@ class Context:
 
     def new_name(self, wish: str) -> str:
         return self.taken_names.new(wish, self.scope.symbols)
+
+    def new_temporary(self, wish: str, of: Type) -> Load:
+        """A variable that the caller goes on to declare, in a scope round the statement."""
+        self.taken_names.take_words_of(self.text)
+        self.writer.has_locals = True
+        return Load(self.new_name(wish), of, key=VariableKey(self.jumps.depth))
 
     def begin(self, span: Span) -> None:
         """The next operations stand for this part of the statement."""

@@ -29,16 +29,17 @@ def block(context: Context, statement: nodes.Block) -> None:
 
 
 def box(context: Context, statement: nodes.Box) -> None:
-    writer, length = context.writer, ""
+    writer, length, duration = context.writer, "", None
     if statement.duration:
-        length_of_time(context, statement.duration)
+        duration = length_of_time(context, statement.duration)
         length = f"[{context.render(statement.duration.span)}]"
     before = writer.operations[-1].instruction if writer.operations else None
     is_verbatim = bool(
         before and before.gate is flow.OTHER and before.statement and before.statement.is_pinned
     )
     context.begin(header_of(statement, statement.body))
-    writer.add(Instruction(flow.BOX, statement=Statement(f"box{length} {{", is_pinned=is_verbatim)))
+    opener = Statement(f"box{length} {{", value=duration, is_pinned=is_verbatim)
+    writer.add(Instruction(flow.BOX, statement=opener))
     run_body(context, statement.body)
     close_block(context, statement.body)
 

@@ -1,6 +1,7 @@
 """Declarations of qubits, variables, constants and aliases."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
@@ -16,7 +17,7 @@ from qasmap.semantics.operands import names_qubits, qubits_of
 from qasmap.semantics.operators import computed
 from qasmap.semantics.quantum import circuit_bits, measure_into
 from qasmap.semantics.symbols import Qubits, SymbolKind
-from qasmap.semantics.variables import new_variable, store
+from qasmap.semantics.variables import local_name, new_variable, store
 from qasmap.syntax import nodes
 
 
@@ -69,19 +70,35 @@ def alias(context: Context, statement: nodes.Alias) -> None:
         value = Load(spelling or statement.name.text, value.type, members)
     fields = {"value": value, "type": value.type, "spelling": spelling}
     context.declare(statement.name, SymbolKind.VARIABLE, statement, **fields)
-    if context.frames:
-        context.writer.mark(OTHER, context.render(statement.span))
+    # An index that is known only at run time is read here, and not at each use.
+    is_fixed = all(isinstance(each, Constant) for each in _indexes_in(value))
+    if context.frames or not is_fixed:
+        context.writer.mark(
+            OTHER, context.render(statement.span), value=None if is_fixed else value
+        )
+
+
+def _indexes_in(value: Expression) -> Iterator[Expression]:
+    for part in walk(value):
+        if isinstance(part, Compute) and part.operator == "index":
+            yield from part.operands[1:]
+
+
+def _is_known_before_the_run(value: Expression) -> bool:
+    if isinstance(value, Compute):
+        is_call = value.operator.startswith("call")
+        return value.operator == "unknown sizeof" or (
+            not is_call and all(map(_is_known_before_the_run, value.operands))
+        )
+    return isinstance(value, Constant)
 
 
 def _constant(context: Context, statement: nodes.Declaration, of: Type) -> None:
     assert statement.value is not None
     value = value_as(context, of, statement.value)
-    for part in walk(value):
-        if isinstance(part, Load) or (
-            isinstance(part, Compute) and part.operator.startswith("call")
-        ):
-            message = "a constant's value must be known before the run"
-            raise ProblemError(statement.value.span, Code.TYPE, message)
+    if not _is_known_before_the_run(value):
+        message = "a constant's value must be known before the run"
+        raise ProblemError(statement.value.span, Code.TYPE, message)
     spelling = _local_spelling(context, statement.name)
     fields = {"value": value, "type": of, "spelling": spelling, "is_read_only": True}
     context.declare(statement.name, SymbolKind.CONSTANT, statement, **fields)
@@ -125,9 +142,9 @@ def _variable(context: Context, statement: nodes.Declaration, of: Type) -> Load:
 
 
 def _local_spelling(context: Context, name: nodes.Name) -> str | None:
-    """An inlined subroutine's locals are renamed, so that they hide nothing of its caller's."""
     context.writer.has_locals |= bool(context.frames)
-    return context.new_name(name.text) if context.call_depth else None
+    spelling = local_name(context, name)
+    return spelling if context.call_depth or spelling != name.text else None
 
 
 def _register(

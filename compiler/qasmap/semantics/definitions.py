@@ -12,6 +12,7 @@ from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.control import run_all
 from qasmap.semantics.copies import least_copies
+from qasmap.semantics.effects import has_effects
 from qasmap.semantics.expressions import size, type_of
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.parameters import FORMAL
@@ -79,25 +80,38 @@ def subroutine(context: Context, definition: nodes.Subroutine) -> None:
     formals = tuple(context.each(formal, definition.parameters))
     result = type_of(context, definition.result) if definition.result else VOID
     is_quantum = any(isinstance(each, Qubits) for each in formals) or any(
-        _reaches_physical_qubits(context, node) for node in descendants(definition.body)
+        _depends_on_layout(context, node) for node in descendants(definition.body)
     )
     is_inlined = is_quantum or context.scope.is_for_running
     copies = least_copies(context, definition)
-    routine = Routine(formals, result, definition, context.text, context.base, is_inlined, copies)
+    # A subroutine may call itself, so it is declared before these two are filled.
+    writer, variables = Writer(context.writer.budget, hole=NOWHERE, is_expanding=True), list[Load]()
+    routine = Routine(
+        formals,
+        result,
+        definition,
+        context.text,
+        context.base,
+        is_inlined,
+        copies,
+        has_effects(context, definition),
+        variables,
+        writer.operations,
+    )
     symbol = context.declare(definition.name, SymbolKind.SUBROUTINE, definition, routine=routine)
 
-    writer = Writer(context.writer.budget, hole=NOWHERE, is_expanding=True)
     inner = context.body_of(symbol, writer=writer, jumps=Jumps(), is_dry=True)
     for parameter, each in zip(definition.parameters, formals, strict=True):
         if isinstance(each, Qubits):
             inner.declare(parameter.name, SymbolKind.QUBITS, parameter, qubits=each)
         else:
             assert isinstance(parameter, nodes.Declaration)
+            variables.append(new_variable(inner, parameter.name.text, each))
             inner.declare(
                 parameter.name,
                 SymbolKind.VARIABLE,
                 parameter,
-                value=new_variable(inner, parameter.name.text, each),
+                value=variables[-1],
                 type=each,
                 is_read_only=getattr(parameter.type, "access", "") == "readonly",
             )
@@ -134,7 +148,10 @@ def defcal(context: Context, definition: nodes.Defcal) -> None:
         context.declare(name, SymbolKind.GATE, definition, **fields)
 
 
-def _reaches_physical_qubits(context: Context, node: nodes.Node) -> bool:
+def _depends_on_layout(context: Context, node: nodes.Node) -> bool:
+    """Whether it names a physical qubit, or ends the program, which needs the final layout."""
+    if isinstance(node, nodes.Jump):
+        return node.keyword == "end"
     if isinstance(node, nodes.Call) and (symbol := context.lookup(node.name.text)):
         return bool(symbol.routine and symbol.routine.is_inlined)
     return isinstance(node, nodes.Literal) and node.kind is TokenKind.PHYSICAL

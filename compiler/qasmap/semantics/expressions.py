@@ -24,6 +24,7 @@ from qasmap.circuit.classical import (
 from qasmap.limits import MAX_BITS, MAX_NUMBER_BITS
 from qasmap.problems import Code, ProblemError
 from qasmap.semantics.context import Context
+from qasmap.semantics.effects import hoisted
 from qasmap.semantics.library import CONSTANTS, FUNCTIONS, NEVER_HIDDEN
 from qasmap.semantics.operators import WHOLE, applied, computed, conversion
 from qasmap.syntax import Dialect, nodes
@@ -199,7 +200,9 @@ def _named(context: Context, name: nodes.Name) -> Expression:
     # An inlined subroutine may land where a local of its caller hides a global constant.
     is_hidden = may_be_hidden and context.call_depth and name.text in context.taken_names
     if is_hidden and isinstance(value, Constant) and not value.type.shape:
-        context.spellings[name.span] = spelling_of(value)
+        text = spelling_of(value)
+        is_typed = value.type.kind in ("int", "uint", "float") and value.type not in (INT, FLOAT)
+        context.spellings[name.span] = f"{value.type}({text})" if is_typed else text
     return value
 
 
@@ -222,7 +225,7 @@ def _operation(
     written = len(context.writer.operations)
     operands += [value_of(context, part) for part in parts[1:]]
     if operator in ("&&", "||") and len(context.writer.operations) > written:
-        raise context.obstacle(parts[1], "it acts on qubits, but may be skipped; use an `if`")
+        raise context.obstacle(parts[1], "it has effects, but may be skipped; use an `if`")
     return applied(operator, spelt, operands, whole.span)
 
 
@@ -247,7 +250,8 @@ def _indexed(context: Context, node: nodes.Index) -> Expression:
             of = UINT
         else:
             of = Type("bit", count) if index.type.shape else BIT
-    return computed("index", [target, *indexes], of._replace(shape=(*kept, *of.shape)), node.span)
+    part = computed("index", [target, *indexes], of._replace(shape=(*kept, *of.shape)), node.span)
+    return hoisted(context, node, part) if target.type.shape else part
 
 
 def _is_built_in(context: Context, name: str) -> bool:
@@ -259,14 +263,16 @@ def _built_in(context: Context, call: nodes.Call) -> Expression:
     spelt, arguments = call.name.text, call.arguments
     function = FUNCTIONS[context.dialect][spelt]
     if function == "sizeof" and len(arguments) in (1, 2):
-        shape = value_of(context, arguments[0]).type.shape
+        array = value_of(context, arguments[0])
+        shape = array.type.shape
         dimension = whole_number(context, arguments[1]) if arguments[1:] else 0
         if not 0 <= dimension < len(shape):
             raise ProblemError(
                 call.span, Code.TYPE, "'sizeof' takes an array and one of its dimensions"
             )
-        length = shape[dimension]
-        return Compute("unknown sizeof", (), UINT) if length is None else Constant(length, UINT)
+        if (length := shape[dimension]) is None:
+            return Compute("unknown sizeof", (array, Constant(dimension, INT)), UINT)
+        return Constant(length, UINT)
     wanted = 2 if function in _TWO_ARGUMENTS else 1
     if len(arguments) != wanted:
         raise ProblemError(call.span, Code.TYPE, f"'{spelt}' takes {counted(wanted, 'argument')}")

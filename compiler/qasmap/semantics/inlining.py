@@ -19,11 +19,12 @@ from qasmap.circuit.classical import (
     walk,
     zero,
 )
-from qasmap.circuit.flow import STORE
+from qasmap.circuit.flow import RETURN, STORE
 from qasmap.limits import MAX_CALL_DEPTH
 from qasmap.problems import Code, ProblemError, Severity
 from qasmap.semantics.budget import Budget
 from qasmap.semantics.context import AlreadyReportedError, Context, Findings, descendants
+from qasmap.semantics.effects import hoisted
 from qasmap.semantics.expressions import spelling_of, value_as, value_of
 from qasmap.semantics.operands import qubits_of
 from qasmap.semantics.operators import conversion
@@ -63,7 +64,7 @@ def duration_of(context: Context, node: nodes.DurationOf) -> Expression:
     context.checker.statement(replace(context, writer=writer, is_dry=True), node.block)
     if not writer.physical and any(operation.qubits for operation in writer.operations):
         context.obstacle(node, "the duration depends on where the qubits are; name them with '$'")
-    return Compute("unknown durationof", (), DURATION)
+    return Compute("unknown durationof", (Constant(tuple(writer.operations), VOID),), DURATION)
 
 
 def call(context: Context, node: nodes.Call) -> Expression:
@@ -83,7 +84,8 @@ def call(context: Context, node: nodes.Call) -> Expression:
     if routine.is_inlined and not context.is_dry:
         return _inline(context, symbol, routine, node, arguments)
     values = tuple(each for each in arguments if not isinstance(each, Qubits))
-    return Compute(f"call {symbol.name}", values, routine.result)
+    result = Compute(f"call {symbol.name}", values, routine.result)
+    return hoisted(context, node, result) if routine.has_effects else result
 
 
 def return_statement(context: Context, statement: nodes.Return) -> None:
@@ -94,7 +96,7 @@ def return_statement(context: Context, statement: nodes.Return) -> None:
         wanted = "nothing" if statement.value else routine.result
         raise ProblemError(statement.span, Code.TYPE, f"this subroutine returns {wanted}")
     place = context.lookup(_RESULT)
-    result = place.value if place else None
+    result, value = place.value if place else None, None
     if (
         isinstance(statement.value, nodes.Measure)
         and isinstance(result, Load)
@@ -108,6 +110,8 @@ def return_statement(context: Context, statement: nodes.Return) -> None:
             store(context, result, value)
             text = f"{result.name} = {context.render(statement.value.span)};"
             context.writer.mark(STORE, text, result, value)
+    if context.is_dry:
+        context.writer.mark(RETURN, context.render(statement.span), value=value)
     context.jumps.jump("return", context.writer, context.new_name)
 
 
@@ -218,9 +222,7 @@ def _bound(
 
 
 def _temporary(context: Context, wish: str, of: Type) -> Load:
-    context.taken_names.take_words_of(context.text)
-    variable = new_variable(context, context.new_name(wish), of)
-    context.writer.has_locals = True
+    variable = context.new_temporary(wish, of)
     context.writer.mark(STORE, f"{of} {variable.name};", variable, Constant(zero(of), of))
     return variable
 

@@ -72,7 +72,7 @@ class Jumps:
             self.leaving = None
         if enclosure.is_loop:
             counter = Load(new_name("once"), INT)
-            values = Constant(Interval(0, None, 0), INT)
+            values = Constant(Interval(0, None, 0), INT._replace(shape=(None,)))
             writer.wrap(
                 start, FOR, Statement(f"for int {counter.name} in [0:0] {{", counter, values)
             )

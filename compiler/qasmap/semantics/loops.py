@@ -36,7 +36,13 @@ from qasmap.semantics.inlining import acts_on_qubits
 from qasmap.semantics.operators import computed, conversion
 from qasmap.semantics.repetition import repeat_trip
 from qasmap.semantics.symbols import SymbolKind
-from qasmap.semantics.variables import assigned_names, forget_assigned, new_variable, store
+from qasmap.semantics.variables import (
+    assigned_names,
+    forget_assigned,
+    local_name,
+    new_variable,
+    store,
+)
 from qasmap.syntax import nodes
 
 
@@ -104,8 +110,8 @@ def _kept_loop(context: Context, loop: nodes.For, of: Type, values: Expression) 
     forget_assigned(context, loop.body)
     text = context.render(loop.values.span)
     text = f"[{text}]" if isinstance(loop.values, nodes.Range) else text
-    name = context.new_name(loop.name.text) if context.call_depth else loop.name.text
     with context.frame():
+        name = local_name(context, loop.name)
         variable = new_variable(context, name, of)
         context.declare(
             loop.name, SymbolKind.VARIABLE, loop.name, value=variable, type=of, spelling=name

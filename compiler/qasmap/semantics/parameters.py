@@ -1,11 +1,15 @@
 """Typed expressions → gate parameters."""
 
+from dataclasses import replace
+
 from qasmap.circuit.classical import FLOAT, Compute, Constant, Expression, Load, walk
 from qasmap.circuit.parameter import FUNCTIONS, Parameter, Term, Variable, apply
 from qasmap.problems import Code, ProblemError
-from qasmap.semantics.context import Context
-from qasmap.semantics.expressions import value_of
+from qasmap.semantics.context import Context, Findings, descendants
+from qasmap.semantics.expressions import spelling_of, value_of
+from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN
 from qasmap.semantics.operators import REAL, conversion
+from qasmap.semantics.symbols import SymbolKind
 from qasmap.syntax import nodes
 
 FORMAL = object()
@@ -17,10 +21,31 @@ def parameter(context: Context, node: nodes.Expression, *, any_type: bool = Fals
     value = value_of(context, node)
     if value.type.shape or not (value.type.kind in REAL or any_type):
         raise ProblemError(node.span, Code.TYPE, f"expected an angle, not {value.type}")
+    if isinstance(context.inside, nodes.GateDefinition):
+        _spell_out_constants(context, node)
     # An angle constant would wrap round if it were computed with, as an integer would be rounded.
     wraps = isinstance(value, Constant) and value.type.kind == "angle"
     is_integer = wraps or value.type.kind not in ("float", "angle")
     return Parameter(context.render(node.span), _term(value, node), is_integer)
+
+
+def _spell_out_constants(context: Context, node: nodes.Node) -> None:
+    """A gate's body may be written out where a local or a parameter hides a constant's name."""
+    names = {part.text for part in descendants(node) if isinstance(part, nodes.Name)}
+    symbols = {name: context.lookup(name) for name in names.difference(NEVER_HIDDEN)}
+    if not any(
+        symbol.kind is SymbolKind.CONSTANT if symbol else name in CONSTANTS[context.dialect]
+        for name, symbol in symbols.items()
+    ):
+        return
+    if isinstance(node, nodes.Expression) and not isinstance(node, nodes.Range | nodes.Braces):
+        # The node has been checked, and its references noted.
+        value = value_of(replace(context, findings=Findings()), node)
+        if isinstance(value, Constant):
+            context.spellings[node.span] = spelling_of(value)
+            return
+    for child in node.arguments if isinstance(node, nodes.Call) else node.children():
+        _spell_out_constants(context, child)
 
 
 def _term(value: Expression, node: nodes.Node) -> Term:

@@ -43,7 +43,7 @@ class PlainCalls(dict[PlainCall, tuple[Instruction, tuple[int, ...]] | None]):
         texts = arguments.replace(" ", "").split(",") if arguments else ()
         if symbol is None or symbol.gate is None or symbol.is_pinned or symbol.gate.ancillas:
             return None
-        if len(texts) != len(symbol.gate.parameters):
+        if len(texts) != len(symbol.gate.parameters) or symbol.gate.holds_power:
             return None
         try:
             return Instruction(symbol.gate, tuple(map(self._parameter, texts)))

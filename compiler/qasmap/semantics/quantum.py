@@ -17,7 +17,7 @@ from qasmap.circuit.classical import (
 )
 from qasmap.circuit.flow import OTHER
 from qasmap.circuit.gates import BARRIER, DELAY, GPHASE, MEASURE, RESET
-from qasmap.circuit.modifiers import controlled, inverted, powered
+from qasmap.circuit.modifiers import controlled, inverted, powered, specialised
 from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.parameter import Apply, Term, Variable
 from qasmap.problems import Code, ProblemError, Span
@@ -155,10 +155,15 @@ def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
         symbol = context.resolve(call.name, SymbolKind.GATE, lambda each: each.gate)
         gate, is_pinned = symbol.gate or gate, symbol.is_pinned
     _require_count(call, "parameter", len(gate.parameters), len(call.arguments))
+    powers = [each.argument for each in call.modifiers if each.keyword == "pow" and each.argument]
+    exponents = context.each(partial(parameter, context), powers)
     check = partial(parameter, context, any_type=gate.is_opaque)
-    instruction = gate(*context.each(check, call.arguments))
+    instruction = specialised(gate(*context.each(check, call.arguments)))
     for modifier in reversed(call.modifiers):
-        instruction = _modified(context, instruction, modifier, len(call.operands))
+        if modifier.keyword == "pow":
+            instruction = powered(instruction, exponents.pop())
+        else:
+            instruction = _modified(context, instruction, modifier, len(call.operands))
     if call.operands and not instruction.gate.qubits and gate.kind is not Kind.BARRIER:
         raise ProblemError(call.span, Code.TYPE, "a global phase takes no qubits")
     if gate.kind is Kind.BARRIER:
@@ -174,11 +179,10 @@ def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
     if call.duration and isinstance(context.inside, nodes.GateDefinition):
         message = "a gate's body cannot hold a duration; a subroutine can"
         raise ProblemError(call.duration.span, Code.UNSUPPORTED, message)
-    if call.duration:
-        length_of_time(context, call.duration)
+    length = length_of_time(context, call.duration) if call.duration else None
     if call.operands and (call.duration or is_pinned):
         head = context.render(Span(call.span.start, call.operands[0].span.start)).rstrip()
-        kept = Statement(f"{head} {OPERAND};", is_boundary=is_pinned, is_pinned=is_pinned)
+        kept = Statement(f"{head} {OPERAND};", None, length, is_pinned, is_pinned)
         return instruction._replace(statement=kept)
     return instruction
 
@@ -188,9 +192,6 @@ def _modified(
 ) -> Instruction:
     if modifier.keyword == "inv":
         return inverted(call)
-    if modifier.keyword == "pow":
-        assert modifier.argument is not None
-        return powered(call, parameter(context, modifier.argument))
     count = size(context, modifier.argument) if modifier.argument else 1
     if count > width:
         message = f"{counted(count, 'control')}, but only {counted(width, 'qubit')}"

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any, get_args
 
-from qasmap.circuit import flow
+from qasmap.circuit import Instruction, Statement, flow
 from qasmap.circuit.classical import Compute, Expression, FaultError
 from qasmap.circuit.modifiers import TooLargeError
 from qasmap.circuit.parameter import UndefinedValueError
@@ -15,6 +15,7 @@ from qasmap.semantics import (
     control,
     declarations,
     definitions,
+    effects,
     extensions,
     inlining,
     loops,
@@ -56,6 +57,7 @@ class StatementChecker:
         if context.is_copy:
             writer.budget.spend(copies=copies_in(statement))
         context.begin(statement.span)
+        context.hoisting_limit = effects.hoisting_limit(context, statement)
         # Values that a statement hoists out of its expressions live in a scope round it.
         declares = isinstance(statement, (*_DECLARATIONS, nodes.Annotated))
         with nullcontext() if declares else writer.scope():
@@ -122,10 +124,14 @@ def _assignment(context: Context, statement: nodes.Assignment) -> None:
 
 def _calibration(context: Context, statement: nodes.Cal) -> None:
     """Its text stays as it is, so the names that it may capture must stay too."""
-    for word in re.findall(NAME, statement.body) if context.is_copy else ():
-        if (symbol := context.lookup(word)) and symbol.spelling not in (None, word):
-            raise context.obstacle(statement, f"it names '{word}', which a copy of it would lack")
-    context.writer.mark(flow.OTHER, statement.span.of(context.text))
+    named = list(filter(None, map(context.lookup, re.findall(NAME, statement.body))))
+    for symbol in named:
+        if symbol.spelling not in (None, symbol.name):
+            why = f"it names '{symbol.name}', which a copy of it would lack"
+            raise context.obstacle(statement, why)
+    values = tuple(symbol.value for symbol in named if symbol.value)
+    kept = Statement(statement.span.of(context.text), mentions=values)
+    context.writer.add(Instruction(flow.OTHER, statement=kept))
 
 
 def _annotated(context: Context, annotated: nodes.Annotated) -> None:

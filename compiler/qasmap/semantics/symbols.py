@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from qasmap.circuit import Gate, Register
-from qasmap.circuit.classical import Expression, Type, Value
+from qasmap.circuit import Gate, Operation, Register
+from qasmap.circuit.classical import Expression, Load, Type, Value
 from qasmap.problems import NOWHERE, Span
 from qasmap.source import Source
 from qasmap.syntax import Section, nodes
@@ -31,6 +31,14 @@ class Qubits(NamedTuple):
     is_array: bool
 
 
+@dataclass(eq=False)
+class VariableKey:
+    """Tells a variable from others of its name."""
+
+    depth: int
+    """Of its declaration. A store at a greater depth may or may not happen."""
+
+
 class Routine(NamedTuple):
     """The signature of a subroutine or an extern, and what inlining it needs."""
 
@@ -42,6 +50,11 @@ class Routine(NamedTuple):
     is_inlined: bool = False
     least_copies: int = 0
     """What any call of it counts for, against the limit on copied statements."""
+    has_effects: bool = True
+    """A call may do more than give a result."""
+    variables: Sequence[Load] = ()
+    """Those that hold its classical arguments in `body`."""
+    body: Sequence[Operation] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +96,8 @@ class Scope:
     bit_count: int = 0
     is_for_running: bool = False
     """Every subroutine is written out and every global phase applied, as a simulator needs."""
+    has_effects: bool = False
+    """Some subroutine or extern has effects."""
 
     def gate(self, name: str) -> Symbol | None:
         return self.symbols.get(f"gate {name}") or self.symbols.get(name)
@@ -91,6 +106,8 @@ class Scope:
         if (old := self.symbols.get(symbol.name)) and old.is_vendors and not symbol.gate:
             self.symbols[f"gate {symbol.name}"] = old
         self.symbols[symbol.name] = symbol
+        if symbol.routine and symbol.routine.has_effects:
+            self.has_effects = True
         if symbol.register and symbol.kind is SymbolKind.QUBITS:
             self.qubit_count += symbol.register.size
         elif symbol.register:

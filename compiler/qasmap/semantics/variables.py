@@ -1,6 +1,6 @@
 """Writing to variables, and keeping track of what they are sure to hold."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 from qasmap.circuit.classical import Compute, Expression, Load, Type
 from qasmap.circuit.flow import STORE
@@ -8,18 +8,21 @@ from qasmap.problems import Code, ProblemError
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.expressions import value_as, value_of
 from qasmap.semantics.operators import applied, conversion
-from qasmap.semantics.symbols import SymbolKind
+from qasmap.semantics.symbols import SymbolKind, VariableKey
 from qasmap.syntax import nodes
 
 
-@dataclass(eq=False)
-class _Key:
-    depth: int
-    """Of its declaration. A store at a greater depth may or may not happen."""
-
-
 def new_variable(context: Context, name: str, of: Type, bits: range = range(0)) -> Load:
-    return Load(name, of, bits or (), _Key(context.jumps.depth))
+    return Load(name, of, bits or (), VariableKey(context.jumps.depth))
+
+
+def local_name(context: Context, name: nodes.Name) -> str:
+    """What the mapped file calls a local, which must hide nothing that code written out needs."""
+    hidden = context.scope.symbols.get(name.text) if context.frames else None
+    if not (context.call_depth or (hidden and hidden.routine)):
+        return name.text
+    context.taken_names.take_words_of(context.text if not context.call_depth else "")
+    return context.new_name(name.text)
 
 
 def assignment(context: Context, statement: nodes.Assignment) -> None:
@@ -36,7 +39,9 @@ def assignment(context: Context, statement: nodes.Assignment) -> None:
 
 
 def assignable(context: Context, node: nodes.Expression) -> Expression:
-    target = value_of(context, node)
+    target = value_of(
+        replace(context, hoisting_limit=0) if context.hoisting_limit else context, node
+    )
     symbol = context.lookup(base_name(node))
     if symbol is None or symbol.is_read_only or not isinstance(_root(target), Load):
         what = "a constant" if symbol is None or symbol.kind is SymbolKind.CONSTANT else "read-only"
@@ -47,7 +52,7 @@ def assignable(context: Context, node: nodes.Expression) -> Expression:
 def store(context: Context, target: Expression, value: Expression | None) -> None:
     """Note that `target` now holds `value`, or something unknown."""
     variable = _root(target)
-    if isinstance(variable, Load) and isinstance(variable.key, _Key) and not variable.bits:
+    if isinstance(variable, Load) and isinstance(variable.key, VariableKey) and not variable.bits:
         is_sure = variable is target and variable.key.depth == context.jumps.depth
         context.learn(variable, context.known(value) if value and is_sure else None)
 

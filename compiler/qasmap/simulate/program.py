@@ -171,7 +171,7 @@ class Run:
             return self._after(self._loops.pop().opener)
         if gate is flow.CONTINUE:
             return self._repeat()
-        if statement.value is None:
+        if statement.value is None or gate is flow.BOX:
             return here + 1
         value = self._value(statement.value)
         if gate is flow.STORE and statement.target:
