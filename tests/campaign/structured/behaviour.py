@@ -1,0 +1,147 @@
+"""What a program does, as far as anyone can observe, and whether two programs do the same."""
+
+import random
+import re
+from collections import defaultdict
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.campaign.machine import Experiment, Machine
+from tests.campaign.structured.interpreter import Run
+from tests.campaign.structured.values import Bits, UndefinedError, converted
+
+MOST_BRANCHES = 128
+OFF_THE_CHIP = 1000
+
+
+class World(NamedTuple):
+    """The values of inputs and the behaviour of externs. Later worlds have larger numbers."""
+
+    seed: int
+    number: int
+
+    def input(self, name, type_):
+        value = self.drawn(name, type_.kind)
+        if converted(value, type_) != value:
+            raise UndefinedError(f"{name} cannot be {value}")
+        return value
+
+    def answer(self, calls, type_):
+        """It depends on the last call and on how many came before."""
+        return converted(self.drawn((len(calls), rounded(calls[-1])), type_.kind), type_)
+
+    @lru_cache(maxsize=1000)  # noqa: B019
+    def drawn(self, question, kind):
+        generator = random.Random(repr((*self, question)))
+        reach = 1 if self.number < 6 else generator.choice([1, 1, 2, 4, 12, 200])
+        if kind == "float":
+            # A whole number now and then, or else == would never hold.
+            if self.number >= 6 and generator.random() < 0.2:
+                return float(generator.randint(-2, 3))
+            return generator.uniform(-1.5, 1.5) * reach
+        if kind in ("bool", "bit"):
+            return generator.randint(0, 1)
+        return generator.randint(1 - reach if self.number >= 6 else 0, 3 * reach)
+
+
+class Branch(NamedTuple):
+    """One way that the measurements went."""
+
+    run: Run
+    overlaps: np.ndarray
+    """Of its last state with a few random ones. They add up over branches, as probabilities do."""
+
+
+class Subject:
+    """A program, with the places of the original's qubits at its start and at every exit."""
+
+    def __init__(self, program, layouts=None):
+        self.program, self.layouts = program, layouts
+        self.declared = Run(program, None, World(0, 0), {}).declarations_only()
+        self.matrices, self.known, self.log = {}, {}, set()
+
+    def branches(self, world, width):
+        if (world, width) not in self.known:
+            self.known[world, width] = [*self.explore(world, width)]
+        return self.known[world, width]
+
+    def explore(self, world, width):
+        experiment = experiment_of(world, width)
+        initial, final = self.layouts or [range(width)] * 2
+        inputs = dict(zip(initial, experiment.inputs, strict=True))
+        probes = dict(zip(final, experiment.probes, strict=True))
+        pending = [()]
+        for _ in range(MOST_BRANCHES):
+            machine = Machine(inputs, experiment.spare, pending.pop())
+            run = Run(self.program, machine, world, self.matrices).to_the_end()
+            yield Branch(run, machine.overlaps(probes))
+            pending += machine.forks
+            self.log |= machine.log
+            if not pending:
+                return
+        raise UndefinedError("there are too many branches")
+
+
+@lru_cache(maxsize=100)
+def experiment_of(world, width):
+    return Experiment([*world], width, width)
+
+
+def layouts_in(text, qubits):
+    """The initial and the final layout in a mapped file's header, or None if it has none."""
+    layouts = []
+    for key in "initial", "final":
+        lines = re.findall(rf"^//\s+{key}:(.*)", text, re.MULTILINE)
+        if not lines:
+            return None
+        places = dict(re.findall(r"(\S+)=(\d+)", " ".join(lines)))
+        layouts.append([int(places.get(name, OFF_THE_CHIP + k)) for k, name in enumerate(qubits)])
+    return layouts
+
+
+def rounded(value):
+    """The odd scale keeps round numbers far from the edges between two results."""
+    if isinstance(value, tuple | list):
+        return tuple(map(rounded, value))
+    return value if isinstance(value, str) else round(value * 7654321.0123)
+
+
+def by_names(names):
+    """An observer of the calls of externs, and of the last values of these global variables."""
+
+    def observe(run):
+        values = ((name, rounded(run.variables[name].value)) for name in names & {*run.variables})
+        return rounded(run.calls), frozenset(pair for pair in values if np.any(pair[1]))
+
+    return observe
+
+
+def bits_by_position(run):
+    registers = (run.variables[name] for _, name, kind, _ in declared_bits(run))
+    bits = (bit for each in registers for bit in (each if isinstance(each, Bits) else [each]))
+    return frozenset(place for place, bit in enumerate(bits) if bit.value)
+
+
+def declared_bits(run):
+    return [each for each in run.interface if each[0] == "global" and each[2].kind == "bit"]
+
+
+def everything(run):
+    """All that a verifier may hold against a program, be it observable or not."""
+    values = [(name, variable.value) for name, variable in run.variables.items()]
+    return repr((run.calls, values, run.results, run.machine.outcomes, run.delays, run.interface))
+
+
+def distance(first, second, world, observe):
+    """How far apart two subjects end, for an observer of their qubits and of `observe(run)`."""
+    width = len(first.layouts[0] if first.layouts else first.declared.qubits)
+    if not second.layouts:
+        width = max(width, len(second.declared.qubits))
+    gaps, scale = defaultdict(float), 0
+    for sign, subject in (1, first), (-1, second):
+        for run, overlaps in subject.branches(world, width):
+            gaps[observe(run)] += sign * overlaps
+            scale += overlaps
+    return max((abs(gap) / scale).max() for gap in gaps.values())
