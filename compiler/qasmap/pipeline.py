@@ -11,6 +11,7 @@ from qasmap.circuit import PHYSICAL, Circuit, Register, flow
 from qasmap.circuit.origins import written_spans
 from qasmap.circuit.results import refuse_results_that_cannot_follow
 from qasmap.costs import Cost, count_repeats, statement_costs
+from qasmap.emit.fixes import standardised
 from qasmap.emit.header import Header, header_span
 from qasmap.emit.rewrite import rewrite
 from qasmap.fit import fits, misfits, width_problem
@@ -67,17 +68,20 @@ def compile_analysis(
     cancellation: Cancellation,
 ) -> Compiled:
     """Raises `ProblemError`, `CancelledError` or `VerificationError`."""
-    plan, text = make_plan(source, device, options, cancellation), source.text
+    plan = make_plan(source, device, options, cancellation)
+    result = source
     if plan.mapped is not None:
         cancellation.check()
         text = rewrite(source, plan.mapped, _header(source, plan, device, options))
         cancellation.check()
         result = analyse(text, read)
+    result = standardised(result, read)
+    if result is not source:
         if options.basis:
             _refuse_taken_names(source, result.circuit, gate_names(device, options.basis))
         refuse_unreadable("mapped", result)
         _verify(source, result, cancellation)
-    return Compiled(**vars(plan), text=text)
+    return Compiled(**vars(plan), text=result.text)
 
 
 def make_plan(

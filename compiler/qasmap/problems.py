@@ -47,6 +47,12 @@ class Code(StrEnum):
     NOISY_COUPLER = "noisy-coupler"
     NOT_NATIVE = "not-native"
     REDUNDANT = "redundant"
+    NONSTANDARD = "nonstandard"
+    INTEGER_DIVISION = "integer-division"
+
+
+ADVISORY = frozenset({Code.NONSTANDARD, Code.INTEGER_DIVISION})
+"""Warnings about a file that can be read and run all the same."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -84,7 +84,7 @@ def gray_code(width: int) -> list[int]:
     return [min((step & -step).bit_length(), width) - 1 for step in range(1, 2**width + 1)]
 
 
-def _phase_on_all_ones(angle: Parameter, width: int) -> Iterator[Operation]:
+def phase_on_all_ones(angle: Parameter, width: int) -> Iterator[Operation]:
     """A phase where all qubits are 1, as a phase on each parity, visited in Gray-code order."""
     share = angle / 2 ** (width - 1)
     for target in range(width):
@@ -95,7 +95,7 @@ def _phase_on_all_ones(angle: Parameter, width: int) -> Iterator[Operation]:
 
 
 def controlled_x_power(angle: Parameter, width: int) -> list[Operation]:
-    return [H.on(width - 1), *_phase_on_all_ones(angle, width), H.on(width - 1)]
+    return [H.on(width - 1), *phase_on_all_ones(angle, width), H.on(width - 1)]
 
 
 def _quarter_turns(target: int, *controls: int) -> Iterator[Operation]:
@@ -175,10 +175,10 @@ CH = _gate("ch", "Controlled Hadamard.", "Z-",
     lambda: [RY(PI / 4).on(1), CX.on(0, 1), RY(-(PI / 4)).on(1)])
 CU1 = _gate("cu1", "Controlled phase: the phase lam where both qubits are 1.", "ZZ",
     lambda lam: controlled(phase(lam)),
-    lambda lam: list(_phase_on_all_ones(lam, 2)), symmetric=True)
+    lambda lam: list(phase_on_all_ones(lam, 2)), symmetric=True)
 CP = _gate("cp", CU1.summary, "ZZ",
     lambda lam: controlled(phase(lam)),
-    lambda lam: list(_phase_on_all_ones(lam, 2)), symmetric=True)
+    lambda lam: list(phase_on_all_ones(lam, 2)), symmetric=True)
 CPHASE = _alias("cphase", CP)
 CSX = _gate("csx", "Controlled square root of X.", "ZX",
     lambda: controlled(ROOT_X), lambda: controlled_x_power(PI / 2, 2))

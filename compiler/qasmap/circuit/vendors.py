@@ -14,17 +14,18 @@ from qasmap.circuit.parameter import PI, Parameter
 from qasmap.circuit.unitary import unitary
 
 
-def _gate(
+def defined_gate(
     name: str,
     summary: str,
     axes: str,
     body: Callable[..., list[Operation]],
     symmetric: bool = False,
+    parameters: tuple[str, ...] = (),
 ) -> Gate:
     """It has a qubit per axis, and the parameters of `body`, which is exact in its phase."""
-    parameters = tuple(inspect.signature(body).parameters)
+    parameters = parameters or tuple(inspect.signature(body).parameters)
     operations = tuple(body(*map(Parameter.named, parameters)))
-    defined = Gate(name, parameters, tuple("abcd"[: len(axes)]), operations)
+    defined = Gate(name, parameters, tuple("abcde"[: len(axes)]), operations)
 
     def matrix(*values: float) -> Matrix:
         result = unitary(defined, tuple(map(float, values)))
@@ -38,18 +39,18 @@ def _in_plane(theta: Parameter, phi: Parameter) -> list[Operation]:
     return [BUILTIN_U(theta, phi - PI / 2, PI / 2 - phi).on(0)]
 
 
-def _with_y_for_z(*operations: Operation) -> list[Operation]:
+def with_y_for_z(*operations: Operation) -> list[Operation]:
     there, back = RX(PI / 2), RX(-(PI / 2))
     return [there.on(0), there.on(1), *operations, back.on(0), back.on(1)]
 
 
-def _xx_and_yy(alpha: Parameter, beta: Parameter) -> list[Operation]:
-    return _with_y_for_z(CX.on(0, 1), RX(alpha).on(0), RZ(beta).on(1), CX.on(0, 1))
+def xx_and_yy(alpha: Parameter, beta: Parameter) -> list[Operation]:
+    return with_y_for_z(CX.on(0, 1), RX(alpha).on(0), RZ(beta).on(1), CX.on(0, 1))
 
 
 def _phase_on(state: str) -> Gate:
     flips = [X.on(qubit) for qubit, bit in enumerate(state) if bit == "0"]
-    return _gate(
+    return defined_gate(
         f"cphaseshift{state}",
         f"The phase theta where a is {state[0]} and b is {state[1]}.",
         "ZZ",
@@ -85,20 +86,21 @@ BRAKET: Mapping[str, Gate] = {
     H, X, gates.Y, gates.Z, gates.S, gates.T, RX, gates.RY, RZ,
     gates.CY, gates.CZ, gates.ECR, gates.SWAP, gates.CSWAP,
     *map(_phase_on, ("00", "01", "10")), *FEEDBACK,
-    _gate("prx", _IN_PLANE, "-", _in_plane),
-    _gate("gpi", "A half turn about the axis at the angle phi from X towards Y.", "-",
+    defined_gate("prx", _IN_PLANE, "-", _in_plane),
+    defined_gate("gpi", "A half turn about the axis at the angle phi from X towards Y.", "-",
         lambda phi: [BUILTIN_U(PI, phi, PI - phi).on(0)]),
-    _gate("gpi2", "A quarter turn about the axis at the angle phi from X towards Y.", "-",
+    defined_gate("gpi2", "A quarter turn about the axis at the angle phi from X towards Y.", "-",
         lambda phi: _in_plane(PI / 2, phi)),
-    _gate("yy", "Turns by theta about Y⊗Y.", "YY",
-        lambda theta: _with_y_for_z(RZZ(theta).on(0, 1)), symmetric=True),
-    _gate("xy", "Turns 01 towards 10 by theta.", "--",
-        lambda theta: _xx_and_yy(-(theta / 2), -(theta / 2)), symmetric=True),
-    _gate("iswap", "Exchanges two qubits, with the phase i where they differ.", "--",
-        lambda: _xx_and_yy(-(PI / 2), -(PI / 2)), symmetric=True),
-    _gate("pswap", "Exchanges two qubits, with the phase theta where they differ.", "--",
+    defined_gate("yy", "Turns by theta about Y⊗Y.", "YY",
+        lambda theta: with_y_for_z(RZZ(theta).on(0, 1)), symmetric=True),
+    defined_gate("xy", "Turns 01 towards 10 by theta.", "--",
+        lambda theta: xx_and_yy(-(theta / 2), -(theta / 2)), symmetric=True),
+    defined_gate("iswap", "Exchanges two qubits, with the phase i where they differ.", "--",
+        lambda: xx_and_yy(-(PI / 2), -(PI / 2)), symmetric=True),
+    defined_gate("pswap", "Exchanges two qubits, with the phase theta where they differ.", "--",
         lambda theta: [CX.on(0, 1), P(theta).on(1), CX.on(1, 0), CX.on(0, 1)], symmetric=True),
-    _gate("ms", "Mølmer–Sørensen: turns by theta about X⊗X, with its axes turned about Z.", "--",
+    defined_gate("ms", "Mølmer–Sørensen: turns by theta about X⊗X, with its axes turned about Z.",
+        "--",
         lambda phi0, phi1, theta: [
             RZ(-phi0).on(0), RZ(-phi1).on(1), RXX(theta).on(0, 1), RZ(phi0).on(0), RZ(phi1).on(1),
         ]),
@@ -107,17 +109,21 @@ BRAKET: Mapping[str, Gate] = {
 HQSLIB = (
     *gates.LIBRARIES["qelib1.inc"],
     *(gate for gate in gates.EXTENSIONS["qelib1.inc"] if gate not in (gates.U0, gates.C3SQRTX)),
-    _gate("Rz", RZ.summary, "Z", lambda lam: [RZ(lam).on(0)]),
-    _gate("U1q", _IN_PLANE, "-", _in_plane),
-    _gate("ZZ", "A quarter turn about Z⊗Z.", "ZZ", lambda: [RZZ(PI / 2).on(0, 1)], symmetric=True),
-    _gate("RZZ", RZZ.summary, "ZZ", lambda theta: [RZZ(theta).on(0, 1)], symmetric=True),
-    _gate("Rxxyyzz", "Turns about X⊗X, Y⊗Y and Z⊗Z.", "--",
-        lambda alpha, beta, gamma: [*_xx_and_yy(alpha, beta), RZZ(gamma).on(0, 1)], symmetric=True),
+    defined_gate("Rz", RZ.summary, "Z", lambda lam: [RZ(lam).on(0)]),
+    defined_gate("U1q", _IN_PLANE, "-", _in_plane),
+    defined_gate("ZZ", "A quarter turn about Z⊗Z.", "ZZ",
+        lambda: [RZZ(PI / 2).on(0, 1)], symmetric=True),
+    defined_gate("RZZ", RZZ.summary, "ZZ",
+        lambda theta: [RZZ(theta).on(0, 1)], symmetric=True),
+    defined_gate("Rxxyyzz", "Turns about X⊗X, Y⊗Y and Z⊗Z.", "--",
+        lambda alpha, beta, gamma: [*xx_and_yy(alpha, beta), RZZ(gamma).on(0, 1)], symmetric=True),
     Gate("Rxxyyzz_zphase", ("alpha", "beta", "gamma", "z0", "z1"), ("a", "b")),
-    _gate("cs", "Controlled S.", "ZZ", lambda: [CP(PI / 2).on(0, 1)], symmetric=True),
-    _gate("csdg", "The inverse of cs.", "ZZ", lambda: [CP(-(PI / 2)).on(0, 1)], symmetric=True),
-    _gate("c3sqrtx", "The inverse of sx with three controls, unlike Qiskit's c3sqrtx.", "ZZZX",
-        lambda: gates.controlled_x_power(-(PI / 2), 4)),
+    defined_gate("cs", "Controlled S.", "ZZ",
+        lambda: [CP(PI / 2).on(0, 1)], symmetric=True),
+    defined_gate("csdg", "The inverse of cs.", "ZZ",
+        lambda: [CP(-(PI / 2)).on(0, 1)], symmetric=True),
+    defined_gate("c3sqrtx", "The inverse of sx with three controls, unlike Qiskit's c3sqrtx.",
+        "ZZZX", lambda: gates.controlled_x_power(-(PI / 2), 4)),
 )
 
 QUANTINUUM: Mapping[str, tuple[Gate, ...]] = {

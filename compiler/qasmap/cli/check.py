@@ -20,6 +20,7 @@ from qasmap.cli.inputs import Input, find_inputs
 from qasmap.cli.progress import progress
 from qasmap.cli.sarif import sarif_log
 from qasmap.errors import Diagnostic
+from qasmap.problems import ADVISORY
 from qasmap.words import counted
 from qasmap_devices import Device, load_device
 
@@ -73,7 +74,7 @@ def run(
         say(failure.message)
     summary = f"{counted(len(found), 'problem')} in {counted(len(inputs) - len(failures), 'file')}"
     say(f"{summary}; {len(failures):,} could not be checked" if failures else summary)
-    is_faulty = any(diagnostic.severity != "information" for diagnostic in found)
+    is_faulty = any(each.severity != "information" and each.code not in ADVISORY for each in found)
     raise typer.Exit(max([FINDING if is_faulty else 0, *(each.code for each in failures.values())]))
 
 

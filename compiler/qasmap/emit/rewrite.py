@@ -58,6 +58,7 @@ class _Rewriter:
 
         # An operation may run early, but never before a declaration that it might need.
         preamble = int(np.searchsorted(self.holes[:, 0], self._preamble_end()))
+        preamble = next((k for k in range(preamble, len(leads)) if remaining[k]), len(leads))
         for statement, code, operands, indent in zip(
             statements.tolist(),
             self.mapped.codes.tolist(),
@@ -154,7 +155,7 @@ class _Rewriter:
 
     def _version_end(self) -> int:
         span, piece = next(self.source.tree.pieces_in(Span(0, len(self.source.text))))
-        is_version = isinstance(piece, Parsed) and isinstance(piece.statements[0], Version)
+        is_version = isinstance(piece, Parsed) and Version in map(type, piece.statements[:1])
         return span.end if is_version else 0
 
     def _library_end(self) -> int:

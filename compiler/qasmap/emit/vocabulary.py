@@ -63,7 +63,10 @@ class Vocabulary:
             return f"{gate.modifier.word} @ {self.name_of(gate.modifier.base)}"
         if gate.kind is not Kind.UNITARY or gate.matrix is None:
             return gate.name
-        symbol = self._source.symbols.get(gate.name)
+        symbols = self._source.symbols
+        # A subroutine may have taken the name, which a gate call still finds.
+        hidden = symbols.get(f"gate {gate.name}")
+        symbol = hidden if hidden and not hidden.is_vendors else symbols.get(gate.name)
         # Standard gates of one name differ by no more than a global phase.
         is_offered = bool(symbol and symbol.gate and symbol.gate.matrix)
         if symbol and is_offered and not symbol.is_extension:

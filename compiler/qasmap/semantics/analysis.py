@@ -21,7 +21,9 @@ from qasmap.semantics.context import Reference
 from qasmap.semantics.includes import IncludeReader, Request, no_includes
 from qasmap.semantics.library import braket_symbols, built_in_symbols
 from qasmap.semantics.lowering import Lowered, Lowering
+from qasmap.semantics.notices import Notice
 from qasmap.semantics.plain import PlainCalls
+from qasmap.semantics.review import reviewed
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
 from qasmap.source import Source
 from qasmap.syntax import Dialect, Section, Tree, parse
@@ -98,6 +100,15 @@ class Analysis:
             for part in self._parts.values()
             for span, text in part.lowered.remnants.items()
         }
+
+    @property
+    def notices(self) -> list[Notice]:
+        return [
+            notice.shifted(self._parts[home].offset)
+            for part in self._parts.values()
+            for (home, _, _), notice in part.lowered.findings.notices.items()
+            if isinstance(home, Section)
+        ]
 
     def for_running(self) -> "Analysis":
         """The same file, without the calls and global phases that mapping keeps as mere text."""
@@ -206,7 +217,7 @@ def analyse(
     analysis = Analysis(tree, scope.symbols, problems, parts)
     if first_use := _first_physical_use(parts):
         problems += _physical_problems(analysis, first_use, scope)
-    problems[:] = sorted(dict.fromkeys(problems), key=lambda each: each.span)
+    problems[:] = sorted(dict.fromkeys(reviewed(analysis)), key=lambda each: each.span)
     return analysis
 
 

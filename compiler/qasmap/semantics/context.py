@@ -1,7 +1,7 @@
 """What every part of the checker shares while it reads a statement."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -9,18 +9,22 @@ from itertools import chain
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from qasmap.circuit.classical import Expression, Load, Type, UnknownValueError, Value, evaluate
+from qasmap.circuit.gates import RX, RY
 from qasmap.circuit.operation import Origin
+from qasmap.circuit.well_known import WELL_KNOWN
 from qasmap.limits import MAX_ERRORS
 from qasmap.problems import Code, Problem, ProblemError, Severity, Span
 from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.budget import NoRoomError
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN, STANDARD_LIBRARY, library_symbols
+from qasmap.semantics.notices import Notice
 from qasmap.semantics.spelling import Spellings, TakenNames
 from qasmap.semantics.symbols import Routine, Scope, Symbol, SymbolKind, VariableKey
 from qasmap.semantics.writer import Writer
 from qasmap.source import Source
 from qasmap.syntax import Dialect, Section, nodes
+from qasmap.syntax.dialect import KEYWORDS
 from qasmap.syntax.tree import TOO_MANY_ERRORS
 
 _Node = TypeVar("_Node", bound=nodes.Node)
@@ -29,6 +33,11 @@ _Result = TypeVar("_Result")
 _MOST_COMPARED = 200
 _NEIGHBOURS = 10
 _LONGEST_COMPARED = 100
+_STIM_RESETS = (RX, RY)
+_NAMES_OF_THE_OTHER_VERSION = {
+    Dialect.QASM2: {"log": "ln", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "π": "pi"},
+    Dialect.QASM3: {"ln": "log"},
+}
 _SEEN_IN_DEFINITIONS = (
     SymbolKind.GATE,
     SymbolKind.CONSTANT,
@@ -68,6 +77,8 @@ class Findings:
     problems: list[Problem] = field(default_factory=list)
     remote_problems: list[tuple[Section, Problem]] = field(default_factory=list)
     """In a subroutine that another section defines."""
+    notices: dict[tuple[Section | Source, Span, Hashable], Notice] = field(default_factory=dict)
+    """By place and subject. Spans count from the start of the section or the file that is named."""
 
 
 @dataclass
@@ -98,6 +109,10 @@ class Context:
     """Only checking: a subroutine's qubits and arguments are not known until it is called."""
     hoisting_limit: int = 0
     """Calls and array elements that end by this offset get a variable. See `effects.py`."""
+    quotients: dict[nodes.Node, Sequence[Expression]] = field(default_factory=dict)
+    """The operands of each division of integers. See `division.py`."""
+    iterables: dict[Hashable, Expression] = field(default_factory=dict)
+    """By its variable's key, what each loop goes through."""
 
     # Problems
 
@@ -134,6 +149,11 @@ class Context:
             )
         return AlreadyReportedError()
 
+    def notice(self, notice: Notice) -> None:
+        """Of the copies of a statement, only the first counts."""
+        notice = notice.shifted(self.base)
+        self.findings.notices.setdefault((self.home, notice.span, notice.subject), notice)
+
     # Names
 
     @contextmanager
@@ -154,7 +174,10 @@ class Context:
         if name.text in CONSTANTS[self.dialect] and (name.text in NEVER_HIDDEN or not self.frames):
             raise ProblemError(name.span, Code.TYPE, f"'{name.text}' is a built-in constant")
         other = (self.frames[-1] if self.frames else self.scope.symbols).get(name.text)
-        if (
+        if other and kind is SymbolKind.SUBROUTINE and other.gate in _STIM_RESETS:
+            message = f"'{name.text}' is also a standard gate; Stim gives a subroutine its name"
+            self.notice(Notice(name.span, message, "Rename the subroutine", name=name.text))
+        elif (
             other
             and not (other.is_extension or other.is_vendors)
             and other.kind is not SymbolKind.BROKEN
@@ -220,6 +243,14 @@ class Context:
         is_gate = wanted == SymbolKind.GATE
         if is_gate and any(name == each.name for each in library_symbols(library)):
             return f'{message}; add include "{library}";'
+        if own_name := _NAMES_OF_THE_OTHER_VERSION[self.dialect].get(name):
+            return f"{message}; OpenQASM {self.dialect} calls it '{own_name}'"
+        if is_gate and name in WELL_KNOWN and not self.scope.gate("h"):
+            return f'{message}; add include "{library}";'
+        if is_gate and self.dialect is Dialect.QASM2 and name in KEYWORDS[Dialect.QASM3]:
+            return f"{message}; it needs OpenQASM 3, but this file is version 2"
+        if name == "range" and wanted == "function":
+            return f"{message}; a range is written [0:3], and includes its end"
         symbols = chain(*(frame.values() for frame in self.frames), self.scope.symbols.values())
         candidates = [symbol.name for symbol in symbols if fits(symbol)]
         nearest = near_names(name, candidates + [*CONSTANTS[self.dialect]] * (wanted == "value"))

@@ -15,6 +15,7 @@ from qasmap.semantics.copies import least_copies
 from qasmap.semantics.effects import has_effects
 from qasmap.semantics.expressions import size, type_of
 from qasmap.semantics.jumps import Jumps
+from qasmap.semantics.nonstandard import defined_as
 from qasmap.semantics.parameters import FORMAL
 from qasmap.semantics.symbols import Qubits, Routine, SymbolKind
 from qasmap.semantics.variables import new_variable
@@ -57,6 +58,7 @@ def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
         is_inlined=any(isinstance(each, nodes.Ancilla | nodes.Logic) for each in statements)
         or any(operation.gate.is_inlined for operation in body),
     )
+    gate = defined_as(context, definition, gate)
     if gate.is_inlined:
         context.writer.remnants[context.writer.hole] = ""
     if gate.nesting > MAX_NESTING:

@@ -24,9 +24,12 @@ from qasmap.circuit.classical import (
 from qasmap.limits import MAX_BITS, MAX_NUMBER_BITS
 from qasmap.problems import Code, ProblemError
 from qasmap.semantics.context import Context
+from qasmap.semantics.division import warn_of_lost_remainders
 from qasmap.semantics.effects import hoisted
-from qasmap.semantics.library import CONSTANTS, FUNCTIONS, NEVER_HIDDEN
+from qasmap.semantics.library import CONSTANTS, FUNCTIONS, NEVER_HIDDEN, QISKIT_FUNCTIONS
+from qasmap.semantics.nonstandard import qiskit_function, stims_record
 from qasmap.semantics.operators import WHOLE, applied, computed, conversion
+from qasmap.semantics.symbols import SymbolKind
 from qasmap.syntax import Dialect, nodes
 from qasmap.syntax.tokens import TokenKind
 from qasmap.words import counted
@@ -63,6 +66,8 @@ def value_of(context: Context, node: nodes.Expression) -> Expression:
             return _indexed(context, node)
         case nodes.Call(name=name) if _is_built_in(context, name.text):
             return _built_in(context, node)
+        case nodes.Call(name=name, arguments=(argument,)) if _is_qiskits(context, name.text):
+            return qiskit_function(context, node, value_of(context, argument))
         case nodes.Call() | nodes.Measure() | nodes.DurationOf():
             return context.checker.effect(context, node)
     raise ProblemError(node.span, Code.TYPE, "expected a single value")
@@ -77,7 +82,10 @@ def value_as(context: Context, target: Type, node: nodes.Expression) -> Expressi
         inner = target._replace(shape=target.shape[1:])
         elements = [value_as(context, inner, element) for element in node.elements]
         return computed("tuple", elements, target, node.span)
-    return conversion(value_of(context, node), target, node.span)
+    value = conversion(value_of(context, node), target, node.span)
+    if target.kind in ("float", "angle"):
+        warn_of_lost_remainders(context, node)
+    return value
 
 
 def integer(context: Context, node: nodes.Expression) -> Expression:
@@ -189,6 +197,8 @@ def spelling_of(constant: Constant) -> str:
 
 
 def _named(context: Context, name: nodes.Name) -> Expression:
+    if record := stims_record(context, name):
+        return record
     built_in = CONSTANTS[context.dialect].get(name.text)
     value: Expression | None
     if built_in and not any(name.text in frame for frame in context.frames):
@@ -226,7 +236,10 @@ def _operation(
     operands += [value_of(context, part) for part in parts[1:]]
     if operator in ("&&", "||") and len(context.writer.operations) > written:
         raise context.obstacle(parts[1], "it has effects, but may be skipped; use an `if`")
-    return applied(operator, spelt, operands, whole.span)
+    result = applied(operator, spelt, operands, whole.span)
+    if operator == "/" and all(each.type.kind in WHOLE for each in operands):
+        context.quotients[whole] = operands
+    return result
 
 
 def _indexed(context: Context, node: nodes.Index) -> Expression:
@@ -257,6 +270,12 @@ def _indexed(context: Context, node: nodes.Index) -> Expression:
 def _is_built_in(context: Context, name: str) -> bool:
     symbol = context.lookup(name)
     return name in FUNCTIONS[context.dialect] and not (symbol and symbol.routine)
+
+
+def _is_qiskits(context: Context, name: str) -> bool:
+    symbol = context.lookup(name)
+    is_own = symbol and (symbol.routine or symbol.kind is SymbolKind.BROKEN)
+    return name in QISKIT_FUNCTIONS and context.dialect is Dialect.QASM3 and not is_own
 
 
 def _built_in(context: Context, call: nodes.Call) -> Expression:

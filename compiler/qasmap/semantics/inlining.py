@@ -24,6 +24,7 @@ from qasmap.limits import MAX_CALL_DEPTH
 from qasmap.problems import Code, ProblemError, Severity
 from qasmap.semantics.budget import Budget
 from qasmap.semantics.context import AlreadyReportedError, Context, Findings, descendants
+from qasmap.semantics.division import warn_of_lost_remainders
 from qasmap.semantics.effects import hoisted
 from qasmap.semantics.expressions import spelling_of, value_as, value_of
 from qasmap.semantics.operands import qubits_of
@@ -126,6 +127,8 @@ def _argument(
         return qubits._replace(is_array=formal.is_array)
     value = value_of(context, node)
     conversion(value, formal, node.span)
+    if formal.kind in ("float", "angle"):
+        warn_of_lost_remainders(context, node)
     if formal.shape:
         store(context, value, None)
     return value
@@ -148,7 +151,9 @@ def _inline(
     if not caller.call_depth:
         caller.taken_names.take_words_of(caller.text)
     findings = Findings(
-        learnt=caller.findings.learnt, remote_problems=caller.findings.remote_problems
+        learnt=caller.findings.learnt,
+        remote_problems=caller.findings.remote_problems,
+        notices=caller.findings.notices,
     )
     callee = caller.body_of(
         symbol,

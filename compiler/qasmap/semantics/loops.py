@@ -31,6 +31,7 @@ from qasmap.semantics.control import (
     statements_of,
 )
 from qasmap.semantics.copies import is_steady, least_inner_copies
+from qasmap.semantics.division import forget_lost_remainders
 from qasmap.semantics.expressions import selection, spelling_of, type_of, value_as, value_of
 from qasmap.semantics.inlining import acts_on_qubits
 from qasmap.semantics.operators import computed, conversion
@@ -78,7 +79,7 @@ def for_loop(context: Context, loop: nodes.For) -> None:
 
     before = len(writer.operations), len(findings.problems), len(findings.remote_problems)
     state = dict(context.scope.known), dict(writer.remnants), writer.origin
-    learnt = dict(findings.learnt)
+    learnt, known_notices = dict(findings.learnt), len(findings.notices)
     if not (in_gate and known is not None):
         _kept_loop(context, loop, of, values)
         found = findings.problems[before[1] :]
@@ -91,6 +92,7 @@ def for_loop(context: Context, loop: nodes.For) -> None:
     del writer.operations[before[0] :], findings.problems[before[1] :]
     del findings.remote_problems[before[2] :]
     context.scope.known, writer.remnants, writer.origin = state
+    forget_lost_remainders(context, known_notices)
     findings.learnt.clear()
     findings.learnt.update(learnt)
     if not writer.is_expanding:
@@ -113,6 +115,7 @@ def _kept_loop(context: Context, loop: nodes.For, of: Type, values: Expression) 
     with context.frame():
         name = local_name(context, loop.name)
         variable = new_variable(context, name, of)
+        context.iterables[variable.key] = values
         context.declare(
             loop.name, SymbolKind.VARIABLE, loop.name, value=variable, type=of, spelling=name
         )

@@ -11,7 +11,8 @@ from qasmap.semantics.context import Context, Findings
 from qasmap.semantics.extensions import logic
 from qasmap.semantics.includes import IncludeReader, Request
 from qasmap.semantics.jumps import Jumps
-from qasmap.semantics.library import INCLUDABLE, library_symbols
+from qasmap.semantics.library import INCLUDABLE, QIBO_MARK, QIBO_SYMBOL, library_symbols
+from qasmap.semantics.notices import Notice
 from qasmap.semantics.plain import PlainCalls
 from qasmap.semantics.spelling import Spellings, TakenNames
 from qasmap.semantics.statements import FileLevel, StatementChecker
@@ -57,6 +58,9 @@ class Lowering:
         section, writer, builder = self._section, self._writer, CircuitBuilder()
         append, budget, excess = builder.append, writer.budget, None
         before = replace(budget)
+        is_qibos = is_first and section.text.lstrip("\ufeff").startswith(QIBO_MARK)
+        if is_qibos and self._context.dialect is Dialect.QASM2:
+            self._context.add(QIBO_SYMBOL)
         for piece, start, end in zip(section.pieces, section.starts, section.ends, strict=True):
             if isinstance(piece, tuple) and (resolved := plain_calls[piece]):
                 append(resolved[0], resolved[1], (start, end))
@@ -85,6 +89,9 @@ class Lowering:
         context.text, context.base = span.of(text), span.start
         context.spellings, context.taken_names = Spellings(), TakenNames()
         parsed = piece if isinstance(piece, Parsed) else parse_piece(context.text, context.dialect)
+        for place, new, message in parsed.corrections:
+            title = f"Change to '{new}'" if new else f"Remove the '{place.of(context.text)}'"
+            context.notice(Notice(place, message, title, (place, new), subject=message))
         for statement in parsed.statements:
             try:
                 context.checker.statement(context, statement)
@@ -129,7 +136,9 @@ class Lowering:
         is_copy = context.is_copy or source.name in self._seen_files
         self._seen_files.add(source.name)
         context.writer.budget.spend(copies=_COPIES_PER_INCLUDE + len(source.text) // 1000)
-        if problems := self._include_file(replace(context, is_copy=is_copy), source):
+        problems = self._include_file(replace(context, is_copy=is_copy), source)
+        _blame_include(context, source, span)
+        if problems:
             first = min(problems, key=lambda problem: problem.span)
             # By its real name, so that no message can quote another kind of file through a link.
             is_openqasm = source.name.lower().endswith(_OPENQASM_SUFFIXES)
@@ -167,14 +176,31 @@ class Lowering:
         return context.findings.problems
 
 
+def _blame_include(context: Context, source: Source, span: Span) -> None:
+    """Move the notices of an included file to its path. Only a definition can be added for them."""
+    notices = context.findings.notices
+    for place in [each for each in notices if each[0] is source]:
+        notice = notices.pop(place)
+        can_define = notice.title and notice.gate and notice.gate.name == notice.name
+        moved = notice._replace(
+            span=span.shifted(context.base),
+            message=f"{source.place(notice.span.start)}: {notice.message}",
+            title=notice.title if can_define else "",
+            replacement=None,
+        )
+        notices[context.home, moved.span, moved.subject] = moved
+
+
 def _include_library(context: Context, library: str, span: Span) -> None:
     clashes = []
     for symbol in library_symbols(library):
         other = context.scope.symbols.get(symbol.name)
         if other is None:
             context.add(symbol)
-        elif other.gate is not symbol.gate and not (
-            symbol.is_extension or symbol.is_vendors or other.is_vendors
+        elif (
+            other is not QIBO_SYMBOL
+            and other.gate is not symbol.gate
+            and not (symbol.is_extension or symbol.is_vendors or other.is_vendors)
         ):
             clashes.append(symbol.name)
     if clashes:

@@ -61,6 +61,8 @@ def applied(operator: str, spelt: str, operands: Sequence[Expression], span: Spa
     result = None if any(each.shape for each in types) else _result(operator, types, operands[-1])
     if result is None:
         message = f"'{spelt}' cannot take {' and '.join(map(str, types))}"
+        if spelt == "^" and any(each.kind == "float" for each in types):
+            message += "; in OpenQASM 3 it is XOR, and a power is written '**'"
         raise ProblemError(span, Code.TYPE, message)
     if operator in _COMPARISONS and (angle := _widest(types, "angle")):
         operands = [conversion(operand, angle, span) for operand in operands]

@@ -6,6 +6,7 @@ from qasmap.circuit.classical import FLOAT, Compute, Constant, Expression, Load,
 from qasmap.circuit.parameter import FUNCTIONS, Parameter, Term, Variable, apply
 from qasmap.problems import Code, ProblemError
 from qasmap.semantics.context import Context, Findings, descendants
+from qasmap.semantics.division import warn_of_lost_remainders
 from qasmap.semantics.expressions import spelling_of, value_of
 from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN
 from qasmap.semantics.operators import REAL, conversion
@@ -19,10 +20,14 @@ FORMAL = object()
 def parameter(context: Context, node: nodes.Expression, *, any_type: bool = False) -> Parameter:
     """A calibration may take a value of `any_type`, such as a duration."""
     value = value_of(context, node)
+    if value.type.kind == "complex" and not any_type:
+        message = "a gate's argument cannot be complex; it is a real number"
+        raise ProblemError(node.span, Code.TYPE, message)
     if value.type.shape or not (value.type.kind in REAL or any_type):
         raise ProblemError(node.span, Code.TYPE, f"expected an angle, not {value.type}")
     if isinstance(context.inside, nodes.GateDefinition):
         _spell_out_constants(context, node)
+    warn_of_lost_remainders(context, node)
     # An angle constant would wrap round if it were computed with, as an integer would be rounded.
     wraps = isinstance(value, Constant) and value.type.kind == "angle"
     is_integer = wraps or value.type.kind not in ("float", "angle")

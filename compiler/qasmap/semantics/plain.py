@@ -4,6 +4,7 @@ import math
 import re
 
 from qasmap.circuit import Instruction, Parameter
+from qasmap.circuit.well_known import QIBO_CU3, QISKIT_DELAY
 from qasmap.limits import MAX_QUBITS
 from qasmap.semantics.symbols import Scope, SymbolKind
 from qasmap.syntax import Dialect
@@ -43,6 +44,8 @@ class PlainCalls(dict[PlainCall, tuple[Instruction, tuple[int, ...]] | None]):
         texts = arguments.replace(" ", "").split(",") if arguments else ()
         if symbol is None or symbol.gate is None or symbol.is_pinned or symbol.gate.ancillas:
             return None
+        if symbol.gate is QISKIT_DELAY or symbol.gate is QIBO_CU3:
+            return None
         if len(texts) != len(symbol.gate.parameters) or symbol.gate.holds_power:
             return None
         try:
@@ -63,8 +66,9 @@ class PlainCalls(dict[PlainCall, tuple[Instruction, tuple[int, ...]] | None]):
                 value = value / number if operator == "/" else value * number
                 if math.isinf(number):
                     raise OverflowError from None
-                if is_integer:
-                    value = float(math.trunc(value))
+                if is_integer and not value.is_integer():
+                    # The general path warns of the lost remainder.
+                    raise ArithmeticError from None
         if not math.isfinite(value):
             raise OverflowError
         return Parameter(text, value, is_integer)

@@ -20,19 +20,25 @@ from qasmap.circuit.gates import BARRIER, DELAY, GPHASE, MEASURE, RESET
 from qasmap.circuit.modifiers import controlled, inverted, powered, specialised
 from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.parameter import Apply, Term, Variable
+from qasmap.circuit.well_known import QISKIT_DELAY
 from qasmap.problems import Code, ProblemError, Span
+from qasmap.semantics import nonstandard
 from qasmap.semantics.ancillas import FIRST_SHARED, Pool
 from qasmap.semantics.context import AlreadyReportedError, Context
 from qasmap.semantics.expressions import length_of_time, picked, size
 from qasmap.semantics.operands import broadcast, qubits_of
 from qasmap.semantics.parameters import parameter
-from qasmap.semantics.symbols import SymbolKind
 from qasmap.semantics.variables import assignable, store
 from qasmap.syntax import Dialect, nodes
 from qasmap.words import counted
 
 
 def gate_call(context: Context, call: nodes.GateCall, condition: Condition | None = None) -> None:
+    for each in nonstandard.standard_calls(context, call, is_guarded=condition is not None):
+        _standard_call(context, each, condition)
+
+
+def _standard_call(context: Context, call: nodes.GateCall, condition: Condition | None) -> None:
     is_phase = call.name.text == GPHASE.name and not context.lookup(GPHASE.name)
     if is_phase and context.dialect is Dialect.QASM2:
         # PennyLane writes it. With no modifiers it can never show, so mapping leaves it out.
@@ -152,13 +158,18 @@ def _together(context: Context, operands: Sequence[nodes.Expression]) -> tuple[i
 def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
     gate, is_pinned = GPHASE, False
     if context.dialect is Dialect.QASM2 or call.name.text != GPHASE.name:
-        symbol = context.resolve(call.name, SymbolKind.GATE, lambda each: each.gate)
+        symbol = nonstandard.called_gate(context, call)
         gate, is_pinned = symbol.gate or gate, symbol.is_pinned
     _require_count(call, "parameter", len(gate.parameters), len(call.arguments))
     powers = [each.argument for each in call.modifiers if each.keyword == "pow" and each.argument]
     exponents = context.each(partial(parameter, context), powers)
     check = partial(parameter, context, any_type=gate.is_opaque)
     instruction = specialised(gate(*context.each(check, call.arguments)))
+    if gate is QISKIT_DELAY and not context.inside:
+        _require_count(call, "qubit", 1, len(call.operands))
+        return nonstandard.qiskit_delay(*instruction.parameters)
+    if gate.kind is Kind.UNITARY and not gate.qubits and gate is not GPHASE:
+        instruction = nonstandard.global_phase(context, call, instruction)
     for modifier in reversed(call.modifiers):
         if modifier.keyword == "pow":
             instruction = powered(instruction, exponents.pop())

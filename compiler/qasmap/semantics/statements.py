@@ -19,6 +19,7 @@ from qasmap.semantics import (
     extensions,
     inlining,
     loops,
+    nonstandard,
     pragmas,
     quantinuum,
     quantum,
@@ -77,6 +78,8 @@ class StatementChecker:
         return inlining.call(context, expression)
 
     def _check(self, context: Context, statement: nodes.Statement) -> None:
+        if nonstandard.is_repeated(context, statement):
+            return
         try:
             self._checks[type(statement)](context, statement)
         except (FaultError, UndefinedValueError) as error:
@@ -101,10 +104,11 @@ def _jump(context: Context, statement: nodes.Jump) -> None:
 def _evaluation(context: Context, statement: nodes.Evaluation) -> None:
     expression = statement.expression
     name = expression.name if isinstance(expression, nodes.Call) else expression
-    if isinstance(name, nodes.Name) and (symbol := context.lookup(name.text)) and symbol.gate:
-        # `h;` reads as an expression, but is a gate call that lacks its qubits.
+    if isinstance(name, nodes.Name) and nonstandard.is_gate(context, name.text):
+        # `h;` reads as an expression, but is a gate call with no qubits.
         arguments = expression.arguments if isinstance(expression, nodes.Call) else ()
         quantum.gate_call(context, nodes.GateCall(statement.span, name, arguments, ()))
+        return
     value = value_of(context, expression)
     is_inlined = inlining.acts_on_qubits(context, expression) and not isinstance(value, Compute)
     if not is_inlined:

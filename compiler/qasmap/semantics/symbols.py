@@ -103,7 +103,8 @@ class Scope:
         return self.symbols.get(f"gate {name}") or self.symbols.get(name)
 
     def add(self, symbol: Symbol) -> None:
-        if (old := self.symbols.get(symbol.name)) and old.is_vendors and not symbol.gate:
+        old = self.symbols.get(symbol.name)
+        if old and old.gate and not symbol.gate and (old.is_vendors or not old.is_extension):
             self.symbols[f"gate {symbol.name}"] = old
         self.symbols[symbol.name] = symbol
         if symbol.routine and symbol.routine.has_effects:

@@ -11,8 +11,10 @@ from itertools import islice
 from qasmap.limits import MAX_STATEMENT_TOKENS
 from qasmap.problems import Code, Problem, ProblemError, Span
 from qasmap.syntax import nodes
+from qasmap.syntax.confusions import confusion_at
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.grammar import UnexpectedTokenError, parse_tokens
+from qasmap.syntax.leniency import Correction, standard_tokens
 from qasmap.syntax.placement import well_placed
 from qasmap.syntax.tokens import Token, TokenKind, is_sure_to_exceed, tokenise
 
@@ -46,6 +48,7 @@ class Parsed:
 
     statements: tuple[nodes.Statement, ...]
     problems: tuple[Problem, ...]
+    corrections: tuple[Correction, ...] = ()
 
 
 def parse_piece(text: str, dialect: Dialect) -> Parsed:
@@ -55,7 +58,11 @@ def parse_piece(text: str, dialect: Dialect) -> Parsed:
 def _parse(text: str, dialect: Dialect) -> Parsed:
     code = (each for each in tokenise(text, dialect) if each.kind is not TokenKind.COMMENT)
     is_huge = is_sure_to_exceed(text, dialect, MAX_STATEMENT_TOKENS)
-    repair = _Repair(text, list(islice(code, _HEAD if is_huge else MAX_STATEMENT_TOKENS + 1)))
+    tokens = list(islice(code, _HEAD if is_huge else MAX_STATEMENT_TOKENS + 1))
+    corrections: list[Correction] = []
+    if not is_huge and len(tokens) <= MAX_STATEMENT_TOKENS:
+        tokens, corrections = standard_tokens(text, tokens, dialect)
+    repair = _Repair(text, tokens, dialect)
     if is_huge or len(repair.tokens) > MAX_STATEMENT_TOKENS:
         message = f"this statement has more than {MAX_STATEMENT_TOKENS:,} words and symbols"
         repair.reject(Problem(repair.tokens[0].span, Code.UNSUPPORTED, message))
@@ -73,15 +80,17 @@ def _parse(text: str, dialect: Dialect) -> Parsed:
         statements, misplaced = well_placed(statements)
         repair.problems += misplaced
     found = sorted((*statements, *repair.unfinished), key=lambda statement: statement.span)
-    return Parsed(tuple(found), tuple(sorted(repair.problems, key=lambda problem: problem.span)))
+    problems = sorted(repair.problems, key=lambda problem: problem.span)
+    return Parsed(tuple(found), tuple(problems), tuple(corrections))
 
 
 _parse_cached = lru_cache(maxsize=8192)(_parse)
 
 
 class _Repair:
-    def __init__(self, text: str, tokens: list[Token]) -> None:
+    def __init__(self, text: str, tokens: list[Token], dialect: Dialect) -> None:
         self.text = text
+        self.dialect = dialect
         self.tokens = tokens
         self.problems: list[Problem] = []
         self.unfinished: list[nodes.Unfinished] = []
@@ -92,7 +101,8 @@ class _Repair:
         begin = self._statement_start(index)
         at_end = index == len(tokens)
         if not at_end and tokens[index].kind is TokenKind.STRAY:
-            self._report(Span(tokens[index].start, tokens[index].start + 1), _stray(tokens[index]))
+            message = confusion_at(tokens, begin, index, self.dialect) or _stray(tokens[index])
+            self._report(Span(tokens[index].start, tokens[index].start + 1), message)
             self._drop(begin, self._statement_end(index))
         elif ";" in expected and (at_end or tokens[index].text == "}" or self._opens_line(index)):
             self._report(tokens[index - 1].span, MISSING_SEMICOLON)
@@ -107,7 +117,8 @@ class _Repair:
             self._report(tokens[end - 1].span, f"expected {wanted} after this")
             self._drop(begin if begin < end else 0, end)
         else:
-            self._report(tokens[index].span, f"expected {_describe(expected)}")
+            message = confusion_at(tokens, begin, index, self.dialect)
+            self._report(tokens[index].span, message or f"expected {_describe(expected)}")
             self._drop(begin, self._statement_end(index))
 
     def reject(self, problem: Problem) -> None:

@@ -1,0 +1,37 @@
+"""Warnings about code that is read all the same, each with what its fix needs."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from qasmap.circuit import Gate
+from qasmap.problems import Code, Problem, Severity, Span
+
+
+class Notice(NamedTuple):
+    """Unlike a problem, it never stops a statement, a loop or a call from being checked."""
+
+    span: Span
+    message: str
+    title: str = ""
+    """Of its fix. Empty if it has none."""
+    replacement: tuple[Span, str] | None = None
+    name: str = ""
+    """The gate that the fix defines or, with no `gate`, the subroutine that it renames."""
+    gate: Gate | None = None
+    subject: Hashable = None
+    """Notices with one subject have one warning, and are fixed together."""
+    code: Code = Code.NONSTANDARD
+
+    @property
+    def problem(self) -> Problem:
+        return Problem(self.span, self.code, self.message, Severity.WARNING)
+
+    def shifted(self, distance: int) -> "Notice":
+        old = self.replacement
+        return self._replace(
+            span=self.span.shifted(distance), replacement=old and (old[0].shifted(distance), old[1])
+        )
+
+
+def missing_definition(span: Span, name: str, gate: Gate, message: str) -> Notice:
+    return Notice(span, message, f"Add a definition of '{name}'", None, name, gate, subject=gate)
