@@ -115,13 +115,13 @@ class Analysis:
         has_routines = any(each.routine for each in self.symbols.values())
         if not has_routines and not self.circuit.where(lambda each: each.gate is OTHER).any():
             return self
+        return analyse(self.text, self.read_again, is_for_running=True)
+
+    def read_again(self, path: str, including: str | None) -> Source:
+        """An `IncludeReader` that gives each included file as this analysis saw it."""
         answers = ChainMap(*(part.lowered.includes for part in self._parts.values()))
-
-        def read(path: str, including: str | None) -> Source:
-            answer = answers.get(Request(path, including))
-            return answer if isinstance(answer, Source) else no_includes(path, including)
-
-        return analyse(self.text, read, is_for_running=True)
+        answer = answers.get(Request(path, including))
+        return answer if isinstance(answer, Source) else no_includes(path, including)
 
     def offset_of(self, symbol: Symbol) -> int | None:
         """What to add to the symbol's spans; None if it is not declared in this file."""
