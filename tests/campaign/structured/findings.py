@@ -5,7 +5,7 @@ import traceback
 from typing import NamedTuple
 
 FAILURES = ("wrong", "withheld", "crashed", "rejected")
-"""A wrong result or verdict, a verification failure, an exception, or valid input called invalid."""
+"""A wrong answer, a verification failure, an exception, and valid input called invalid."""
 
 
 class Finding(NamedTuple):

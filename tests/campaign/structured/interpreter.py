@@ -69,7 +69,7 @@ class Product:
 
 @lru_cache(maxsize=1000)
 def drift(nanoseconds):
-    """A delay is a rotation about a skew axis, so that its qubits and its place in the order show."""
+    """A delay as a rotation about a skew axis, so that its qubits and its moment both show."""
     axis = standard("u", 1.0, 0.4, 0.0)
     return axis @ standard("rz", nanoseconds / 97) @ axis.conj().T
 

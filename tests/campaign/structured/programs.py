@@ -28,16 +28,18 @@ class Source(Scopes):
         super().__init__(generator, 2 if generator.random() < 0.12 else 3)
         self.files, self.features = {}, set()
         self.width = self.declared_width = self.choice([2, 3, 3, 3, 4, 4])
-        self.measurements = self.choice([0, 0, 1, 1, 2, 3])
+        self.measurements = self.choice([0, 0, 0, 1, 2, 3])
         self.trips, self.in_loop, self.returns = 1, False, None
+        self.blocks = self.choice([1, 1, 1, 2, 2, 3])
         lines = [f"OPENQASM {self.version}.0;", f'include "{LIBRARY[self.version]}";']
         if self.chance(0.15):
             lines.append(self.include("lib.inc"))
         lines += self.registers()
+        lines.append(self.made("input") if self.version == 3 and self.chance(0.3) else None)
         definitions = DEFINITIONS if self.version == 3 else ["gate"]
-        kinds = generator.choices(definitions, k=generator.randint(self.version - 2, self.version))
+        kinds = generator.choices(definitions, k=self.choice([1, 1, 2, 2, 2, 3]))
         lines += [self.made(kind) for kind in sorted(kinds, key=lambda kind: "routine" in kind)]
-        for _ in range(generator.randint(2, 4)):
+        for _ in range(self.choice([1, 2, 2, 3]) + 3 * (self.version == 2)):
             lines += [self.made(self.choice(definitions))] if self.chance(0.08) else []
             lines.append(self.statement(2))
         lines.append(self.jump() if self.version == 3 and self.chance(0.05) else None)
@@ -139,12 +141,12 @@ class Source(Scopes):
 
     def gate(self):
         count = self.choice([0, 1, 1, 2])
-        width = min(self.width, self.choice([1, 2, 2, 3, 3, 3, 4]))
+        width = min(self.width, self.choice([1, 2, 2, 3, 3, 3, 3, 3, 4]))
         with self.scope(is_definition=True):
             self.in_gate = True
             angles = [self.declare(FLOAT) for _ in range(count)]
             qubits = [self.declare(Thing("qubits", (k,))) for k in range(width)]
-            body = [self.gate_call() for _ in range(self.generator.randint(1, 3))]
+            body = [self.gate_call() for _ in range(self.choice([1, 2, 2]))]
             self.in_gate = False
         thing = Thing("gate", tuple(range(width)), parameters=(FLOAT,) * count)
         head = f"{self.declare(thing, GATE_NAMES[self.version])}({', '.join(angles)})"
@@ -203,13 +205,14 @@ class Source(Scopes):
         if self.version == 2:
             kinds += ["barrier", "conditioned", "conditioned", "conditioned"]
         else:
-            kinds += ["subroutine_call"] * 7 + ["assignment"] * 2 + ["effect"]
+            kinds += ["subroutine_call"] * 12 + ["assignment"] * 2 + ["effect"]
             kinds += [self.choice(["delay", "barrier", "broadcast"])]
-            kinds += BLOCKS * (depth > 0) + BLOCKS[:4] * (depth > 1)
+            kinds += BLOCKS * depth * (self.blocks > 0)
             if not self.is_global():
                 kinds += ["variable", self.choice(["alias", "constant"])] * may_declare
                 kinds += ["guarded_jump"] * (3 if self.in_loop or self.returns else 1)
         for kind in self.generator.choices(kinds, k=20):
+            self.blocks -= kind in BLOCKS
             if text := self.made(kind, *[depth - 1] * (kind in BLOCKS)):
                 return text
         return "{ }" if self.version == 3 else ""
@@ -218,7 +221,7 @@ class Source(Scopes):
         own = self.named("gate")
         library = LIBRARIES[LIBRARY[self.version]]
         name = self.choice(
-            self.choice([COMMON_GATES, COMMON_GATES, [*library, "U"], own, own]) or "h"
+            self.choice([COMMON_GATES, COMMON_GATES, [*library, "U"], *[own] * 5]) or ["cx"]
         )
         if name in own:
             count, width = len(self.names[name].parameters), len(self.names[name].values)
@@ -235,6 +238,9 @@ class Source(Scopes):
                 modifier = f"pow({self.exponent(width, name in own or count > 1, head)})"
             head, width = f"{modifier} @ {head}", width + modifier.endswith("ctrl")
             self.features.add("modifier")
+        # Four qubits take hundreds of gates, and so most of the time.
+        if width > 3 and name not in own and self.chance(0.9):
+            return None
         operands = self.operands(width)
         return None if operands is None else f"{head} {operands}".strip() + ";"
 
@@ -333,7 +339,7 @@ class Source(Scopes):
         return f"{head} {braced([self.gate_call(), self.jump()])}"
 
     def statements(self, depth):
-        return [self.statement(depth) for _ in range(self.choice([1, 1, 2, 2, 3]))]
+        return [self.statement(depth) for _ in range(self.choice([1, 1, 2]))]
 
     def body(self, depth):
         with self.scope():
@@ -348,11 +354,10 @@ class Source(Scopes):
         return f"{text} else {self.body(depth)}" if self.chance(0.4) else text
 
     def switch(self, depth):
-        subject, labels = self.integer(), self.generator.sample(range(4), 3)
+        subject, labels = self.unknown_integer(), self.generator.sample(range(4), 3)
         constants = self.visible("int", lambda thing: thing.is_constant)
         first, second, third = map({t.values[0]: n for n, t in constants}.get, labels, labels)
-        heads = self.choice([[f"case {first}", f"case {second}, {third}"], [f"case {first}"]])
-        heads += ["default"] * self.chance(0.6 if len(heads) < 2 else 0.2)
+        heads = [f"case {first}, {second}", self.choice([f"case {third}", "default"])]
         return f"switch ({subject}) {braced(f'{h} {self.bare_block(0)}' for h in heads)}"
 
     @contextmanager

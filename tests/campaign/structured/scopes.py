@@ -18,7 +18,7 @@ class Thing(NamedTuple):
     kind: str
     """int, float, bool, duration, bits, array, qubits, gate or subroutine."""
     values: tuple = ()
-    """All that an int can be, if that is known before the run; of qubits and bits, which they are."""
+    """All that an int can be, if known before the run. Of qubits and bits, which they are."""
     is_constant: bool = False
     is_writable: bool = False
     is_register: bool = False
@@ -56,7 +56,7 @@ class Scopes:
         pool = preferred
         if not self.is_global() and self.version == 3:
             constants = [name for name, thing in self.names.items() if thing.is_constant]
-            pool = self.choice([pool] * 4 + [constants] * 3 + [TRAPS])
+            pool = self.choice([pool] * 4 + [constants or pool] * 3 + [TRAPS])
             pool = GATE_TRAPS if self.hides_gates and self.chance(0.4) else pool
         free = [name for name in pool if name not in self.names.maps[0]]
         return self.choice(free) if free else f"{preferred[0]}{len(self.names.maps[0])}"
@@ -94,17 +94,23 @@ class Scopes:
         options = self.named("int") + self.calls("int", depth)
         return self.choice(options) if options and self.chance(0.75) else self.choice("0123")
 
+    def unknown_integer(self):
+        """One that is more than a literal, if there is any to be had."""
+        options = self.named("int") * 2 + self.calls("int", 1) * 2
+        options += [f"int[4]({name}[0])" for name in self.registers_of_bits()]
+        return self.choice(options) if options and self.chance(0.8) else self.integer()
+
     def condition(self, depth=1):
         if depth and self.chance(0.2):
             forms = ["{} && {}", "{} || {}", "!({})"]
             return self.choice(forms).format(self.condition(0), self.condition(0))
         options = [*self.bits(), *self.named("bool") * 2]
         options += [f"{name} == {self.choice('012')}" for name in self.registers_of_bits()]
-        if not options or self.chance(0.5):
+        if not options or self.chance(0.6 if self.named("int") else 0.1):
             comparison = self.choice(["==", "!=", "<", ">", "<=", ">="])
             if self.chance(0.2):
                 return f"{self.real()} {self.choice('<>')} 0.35"
-            return f"{self.integer()} {comparison} {self.choice('012')}"
+            return f"{self.unknown_integer()} {comparison} {self.choice('012')}"
         return self.choice(options)
 
     def expression(self, kind, depth=1):
