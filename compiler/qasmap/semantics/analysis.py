@@ -14,7 +14,7 @@ from qasmap.circuit import PHYSICAL, Circuit, Gate, Kind, Register
 from qasmap.circuit.circuit import join
 from qasmap.circuit.flow import OTHER
 from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
-from qasmap.problems import Code, Problem, Severity, Span
+from qasmap.problems import NOWHERE, Code, Problem, Severity, Span
 from qasmap.semantics.ancillas import with_shared_ancillas
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget
 from qasmap.semantics.context import Reference
@@ -27,6 +27,8 @@ from qasmap.semantics.review import reviewed
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
 from qasmap.source import Source
 from qasmap.syntax import Dialect, Section, Tree, parse
+from qasmap.syntax.braket import is_braket
+from qasmap.syntax.dialect import dialect_of
 from qasmap.syntax.tree import TOO_MANY_ERRORS
 
 _NAME_IN_PLAIN_CALL = re.compile(r"\(.*\)|([A-Za-z_]\w*)")
@@ -40,6 +42,17 @@ class _Part(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Preamble:
+    """What an included file gets from the file that includes it."""
+
+    dialect: Dialect
+    scope: Scope
+
+    def new_scope(self) -> Scope:
+        return replace(self.scope, symbols=dict(self.scope.symbols), known=dict(self.scope.known))
+
+
+@dataclass(frozen=True, eq=False)
 class Analysis:
     """Statements with an error are left out of the circuit; the rest of the file still counts."""
 
@@ -48,6 +61,7 @@ class Analysis:
     """The global names at the end of the file."""
     problems: list[Problem]
     _parts: Mapping[Section, _Part]
+    preamble: Preamble | None = None
 
     @property
     def text(self) -> str:
@@ -163,7 +177,12 @@ class Analysis:
                         yield Reference(Span(*name.span()), symbol)
 
     def _registers(self, kind: SymbolKind) -> tuple[Register, ...]:
+        earlier = self.preamble.scope.symbols.values() if self.preamble else ()
         return tuple(
+            symbol.register._replace(span=NOWHERE)
+            for symbol in earlier
+            if symbol.register and symbol.kind is kind
+        ) + tuple(
             symbol.register._replace(span=symbol.register.span.shifted(part.offset))
             for part in self._parts.values()
             for symbol in part.lowered.findings.declared
@@ -177,12 +196,14 @@ def analyse(
     previous: Analysis | None = None,
     *,
     is_for_running: bool = False,
+    preamble: Preamble | None = None,
 ) -> Analysis:
     """Never fails. With the analysis of an earlier text, only what the edit changed is redone."""
-    tree = parse(text, previous.tree if previous else None)
+    tree = parse(text, previous.tree if previous else None, preamble.dialect if preamble else None)
+    previous = previous if previous and previous.preamble is preamble else None
     known = previous._parts if previous and previous.tree.is_braket == tree.is_braket else {}
-    built_in = braket_symbols() if tree.is_braket else built_in_symbols(tree.dialect)
-    scope = Scope({symbol.name: symbol for symbol in built_in}, is_for_running=is_for_running)
+    scope = preamble.new_scope() if preamble else _built_in_scope(tree.dialect, tree.is_braket)
+    scope.is_for_running = is_for_running
     plain_calls = PlainCalls(scope, tree.dialect)
     parts: dict[Section, _Part] = {}
     problems: list[Problem] = []
@@ -214,11 +235,40 @@ def analyse(
             problems.append(problem.shifted(parts[home].offset))
         if lowered.findings.declared or lowered.findings.learnt:
             after, plain_calls = lowered, PlainCalls(scope, tree.dialect)
-    analysis = Analysis(tree, scope.symbols, problems, parts)
+    analysis = Analysis(tree, scope.symbols, problems, parts, preamble)
     if first_use := _first_physical_use(parts):
         problems += _physical_problems(analysis, first_use, scope)
     problems[:] = sorted(dict.fromkeys(reviewed(analysis)), key=lambda each: each.span)
     return analysis
+
+
+def preamble_at(
+    source: Source, offset: int, read: IncludeReader, outer: Preamble | None = None
+) -> Preamble:
+    """For the include at `offset`. If `source` is itself included, `outer` is its preamble."""
+    if outer is None:
+        dialect = dialect_of(source.text)
+        has_brakets_gates = dialect is Dialect.QASM3 and is_braket(source.text)
+        outer = Preamble(dialect, _built_in_scope(dialect, has_brakets_gates))
+    scope = outer.new_scope()
+    for part in analyse(source.text[:offset], read, preamble=outer)._parts.values():
+        for symbol in part.lowered.findings.declared:
+            is_own = isinstance(symbol.home, Section)
+            scope.add(_at_home_in(source, symbol, part.offset) if is_own else symbol)
+        scope.known.update(part.lowered.findings.learnt)
+    return Preamble(outer.dialect, scope)
+
+
+def _at_home_in(source: Source, symbol: Symbol, offset: int) -> Symbol:
+    """The symbol of a section at `offset`, with spans that count from the start of `source`."""
+    name_span, span = symbol.name_span.shifted(offset), symbol.span.shifted(offset)
+    routine = symbol.routine and symbol.routine._replace(base=symbol.routine.base + offset)
+    return replace(symbol, home=source, name_span=name_span, span=span, routine=routine)
+
+
+def _built_in_scope(dialect: Dialect, has_brakets_gates: bool) -> Scope:
+    built_in = braket_symbols() if has_brakets_gates else built_in_symbols(dialect)
+    return Scope({symbol.name: symbol for symbol in built_in})
 
 
 def _physical_problems(analysis: Analysis, first_use: Span, scope: Scope) -> Iterator[Problem]:
