@@ -16,12 +16,12 @@ from functools import partial
 
 from threadpoolctl import threadpool_limits
 
-from tests.campaign.structured import trial
+from tests.campaign.structured import trial, verdicts
 from tests.campaign.structured.cases import case_of, listing
 from tests.campaign.structured.findings import crash
 from tests.campaign.structured.shrinking import shrunk
 
-CAMPAIGNS = {"compile": trial.findings_of}
+CAMPAIGNS = {"compile": trial.findings_of, "verify": verdicts.findings_of}
 SEEDS_SHOWN = 5
 
 
@@ -44,22 +44,27 @@ def brief_findings(campaign, seed):
     return [finding._replace(details="") for finding in findings]
 
 
+def family(step):
+    """The kinds of mutated tokens are too many to tell failures apart by."""
+    return step.rpartition(" in ")[2]
+
+
 def run(campaign, seeds, processes):
     """Whether anything failed."""
-    counts, seeds_of, start = Counter(), defaultdict(list), time.monotonic()
+    counts, seeds_of, start = defaultdict(Counter), defaultdict(list), time.monotonic()
     with ProcessPoolExecutor(processes, initializer=prepare_worker) as pool:
         results = pool.map(partial(brief_findings, campaign), seeds, chunksize=25)
         for done, (seed, findings) in enumerate(zip(seeds, results, strict=True), 1):
             for finding in findings:
-                counts[finding.step, finding.outcome] += 1
+                counts[finding.step][finding.outcome] += 1
                 if finding.cause:
-                    seeds_of[finding].append(seed)
+                    seeds_of[finding._replace(step=family(finding.step))].append(seed)
             if done % 2000 == 0 or done == len(seeds):
                 failures = sum(len(found) for kind, found in seeds_of.items() if kind.is_failure)
                 say(f"{done:,} seeds, {time.monotonic() - start:.0f} s, {failures:,} failures")
     say("\nOutcomes")
-    for (step, outcome), count in sorted(counts.items()):
-        say(f"{count:8,}  {step}: {outcome}")
+    for step, outcomes in sorted(counts.items()):
+        say(f"  {step}: {', '.join(f'{n:,} {name}' for name, n in outcomes.most_common())}")
     for title, is_failure in ("Not failures", False), ("Failures", True):
         say(f"\n{title}, with their first seeds")
         for finding, found in sorted(seeds_of.items(), key=lambda pair: -len(pair[1])):

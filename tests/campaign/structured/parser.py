@@ -58,11 +58,16 @@ class Program:
 
     def __init__(self, text, path=Path("main.qasm")):
         self.version = int(re.search(r"OPENQASM\s+(\d)", text)[1])
-        self.symbols, self.bodies = [], []
+        self.path, self.symbols, self.bodies = path, [], []
+        self.tokens = {}
+        """By file."""
         self.openings = {}
         """The kind of each top-level statement, by its file and the number of its first token."""
         built_in = {name: Symbol("built-in", []) for name in BUILT_IN[self.version]}
         self.statements = Parser(self, text, path, ChainMap(built_in)).file()
+
+    def spelling(self, file, token):
+        return self.tokens[file][token]
 
 
 class Parser:
@@ -71,6 +76,7 @@ class Parser:
         self.tokens, self.at = [*filter(None, TOKEN.findall(text)), "", ""], 0
         if program.version == 2:
             self.tokens = ["**" if token == "^" else token for token in self.tokens]
+        program.tokens[path] = self.tokens
 
     def file(self):
         statements = []

@@ -1,5 +1,6 @@
 """Random structured programs: small, valid, and with few names, so that their parts meet."""
 
+import re
 from contextlib import contextmanager
 
 from tests.campaign.programs import GATES
@@ -41,9 +42,22 @@ class Source(Scopes):
         lines += [self.made(kind) for kind in sorted(kinds, key=lambda kind: "routine" in kind)]
         for _ in range(self.choice([1, 2, 2, 3]) + 3 * (self.version == 2)):
             lines += [self.made(self.choice(definitions))] if self.chance(0.08) else []
-            lines.append(self.statement(2))
+            lines.append(self.statement_with_news(lines))
         lines.append(self.jump() if self.version == 3 and self.chance(0.05) else None)
         self.files["main.qasm"] = "\n".join(filter(None, lines)) + "\n"
+
+    def statement_with_news(self, lines):
+        """If a few attempts give one, a statement that uses a name that nothing has used yet."""
+        words = re.findall(r"\w+", " ".join([*filter(None, lines), *self.files.values()]))
+        wanted = {name for name in self.names if words.count(name) < 2} - {"c", "q", "r"}
+        wanted = {*self.named("gate"), *self.named("subroutine")} & wanted or wanted
+        before = self.measurements, self.blocks, self.features
+        for _ in range(5 if wanted else 1):
+            self.measurements, self.blocks, self.features = *before[:2], {*before[2]}
+            text = self.statement(2)
+            if wanted.intersection(re.findall(r"\w+", text)):
+                break
+        return text
 
     def made(self, kind, *arguments):
         if text := getattr(self, kind)(*arguments):
