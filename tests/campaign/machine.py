@@ -6,7 +6,7 @@ two programs that differ on any input get different fingerprints, with probabili
 """
 
 from collections import defaultdict
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -110,7 +110,13 @@ class Machine:
         if self.measure(qubit):
             self.apply(standard("x"), [qubit])
 
-    def overlaps(self, probes):
+    def state(self, qubits):
+        """Of these, which must be all that were used. The first is the highest bit."""
+        knots = [*dict.fromkeys(map(self.knot, qubits))]
+        order = [qubit for knot in knots for qubit in knot.qubits]
+        return Knot(order, reduce(np.outer, (knot.state for knot in knots))).rows(qubits).ravel()
+
+    def amplitudes(self, probes):
         for qubit in (*self.inputs, *probes):
             self.knot(qubit)
         total, spare = np.ones(PROBES, complex), np.tile(self.spare.conj(), (PROBES, 1))
@@ -119,7 +125,7 @@ class Machine:
             for qubit in knot.qubits:
                 state = probes.get(qubit, spare)[:, None] @ state.reshape(len(state), 2, -1)
             total *= state.ravel()
-        return abs(total) ** 2
+        return total
 
 
 class Fingerprint(NamedTuple):
@@ -157,7 +163,7 @@ class Experiment:
             ones = (
                 (name, k) for name, bits in registers.items() for k, bit in enumerate(bits) if bit
             )
-            overlaps[frozenset(ones)] += machine.overlaps(probes)
+            overlaps[frozenset(ones)] += abs(machine.amplitudes(probes)) ** 2
             pending += machine.forks
             log |= machine.log
         return Fingerprint(dict(overlaps), log)

@@ -10,6 +10,7 @@ import numpy as np
 
 from tests.campaign.machine import Experiment, Machine
 from tests.campaign.structured.interpreter import Run
+from tests.campaign.structured.parser import Program
 from tests.campaign.structured.values import Bits, UndefinedError, converted
 
 MOST_BRANCHES = 128
@@ -50,8 +51,8 @@ class Branch(NamedTuple):
     """One way that the measurements went."""
 
     run: Run
-    overlaps: np.ndarray
-    """Of its last state with a few random ones. They add up over branches, as probabilities do."""
+    amplitudes: np.ndarray
+    """Of its last state along a few random ones."""
 
 
 class Subject:
@@ -76,12 +77,18 @@ class Subject:
         for _ in range(MOST_BRANCHES):
             machine = Machine(inputs, experiment.spare, pending.pop())
             run = Run(self.program, machine, world, self.matrices).to_the_end()
-            yield Branch(run, machine.overlaps(probes))
+            yield Branch(run, machine.amplitudes(probes))
             pending += machine.forks
             self.log |= machine.log
             if not pending:
                 return
         raise UndefinedError("there are too many branches")
+
+
+def run_from_zero(text):
+    """One run of a program in which all qubits start at 0."""
+    machine = Machine({}, np.array([1, 0j]), ())
+    return Run(Program(text), machine, World(0, 0), {}).to_the_end()
 
 
 @lru_cache(maxsize=100)
@@ -119,29 +126,45 @@ def by_names(names):
 
 
 def bits_by_position(run):
-    registers = (run.variables[name] for _, name, kind, _ in declared_bits(run))
+    names = (name for role, name, type_ in run.interface if (role, type_[0]) == ("global", "bit"))
+    registers = (run.variables[name] for name in names)
     bits = (bit for each in registers for bit in (each if isinstance(each, Bits) else [each]))
     return frozenset(place for place, bit in enumerate(bits) if bit.value)
 
 
-def declared_bits(run):
-    return [each for each in run.interface if each[0] == "global" and each[2].kind == "bit"]
-
-
-def everything(run):
-    """All that a verifier may hold against a program, be it observable or not."""
-    values = [(name, variable.value) for name, variable in run.variables.items()]
-    return repr((run.calls, values, run.results, run.machine.outcomes, run.delays, run.interface))
+def branches_of_both(first, second, world):
+    width = len(first.declared.qubits)
+    if not second.layouts:
+        width = max(width, len(second.declared.qubits))
+    return first.branches(world, width), second.branches(world, width)
 
 
 def distance(first, second, world, observe):
     """How far apart two subjects end, for an observer of their qubits and of `observe(run)`."""
-    width = len(first.layouts[0] if first.layouts else first.declared.qubits)
-    if not second.layouts:
-        width = max(width, len(second.declared.qubits))
     gaps, scale = defaultdict(float), 0
-    for sign, subject in (1, first), (-1, second):
-        for run, overlaps in subject.branches(world, width):
-            gaps[observe(run)] += sign * overlaps
-            scale += overlaps
+    for sign, branches in zip((1, -1), branches_of_both(first, second, world), strict=True):
+        for run, amplitudes in branches:
+            gaps[observe(run)] += sign * abs(amplitudes) ** 2
+            scale += abs(amplitudes) ** 2
     return max((abs(gap) / scale).max() for gap in gaps.values())
+
+
+def are_identical(first, second, world):
+    """Whether they agree in all that `verify` may hold against them, be it observable or not.
+
+    That takes in each measurement's result, and the phases between the branches.
+    """
+    ours, theirs = (
+        {everything(run): amplitudes for run, amplitudes in branches}
+        for branches in branches_of_both(first, second, world)
+    )
+    if ours.keys() != theirs.keys():
+        return False
+    a, b = (np.ravel([amplitudes[key] for key in ours]) for amplitudes in (ours, theirs))
+    phase = np.exp(1j * np.angle(np.vdot(a, b)))
+    return np.linalg.norm(a * phase - b) < 1e-10 * np.linalg.norm(a)
+
+
+def everything(run):
+    values = [(name, variable.value) for name, variable in run.variables.items()]
+    return repr((run.calls, values, run.results, run.machine.outcomes, run.delays, run.interface))

@@ -201,9 +201,12 @@ class Run:
         return None
 
     def argument(self, type_, node):
-        if type_.kind in ("qubit", "array"):
-            return self.place(node)
-        return self.variable(type_, self.evaluate(node))
+        if type_.kind not in ("qubit", "array"):
+            return self.variable(type_, self.evaluate(node))
+        given = self.place(node)
+        if isinstance(given, Array) and (len(given), given[0].type) != type_[1:]:
+            raise UndefinedError("an array is passed as one of another type")
+        return given
 
     def is_constant(self, node):
         match node:
@@ -218,7 +221,7 @@ class Run:
     # Declarations
 
     def type(self, node):
-        return node and Type(node[0], node[1] and whole(self.evaluate(node[1])))
+        return node and Type(node[0], node[1] and whole(self.evaluate(node[1])), self.type(node[2]))
 
     def variable(self, type_, value, is_constant=False):
         if type_.kind != "bit" or type_.width is None:
@@ -236,7 +239,7 @@ class Run:
             self.qubits += (f"{name}[{k}]" for k in range(type_.width))
             made = Qubits(range(first, len(self.qubits)))
         elif type_.kind == "array":
-            made = Array(Variable(self.type(node[2])) for _ in range(type_.width))
+            made = Array(Variable(type_.element) for _ in range(type_.width))
             made.store(self.evaluate(value) if value else made.value)
         elif role == "input":
             made = self.variable(type_, self.world.input(name, type_))
@@ -244,7 +247,7 @@ class Run:
             made = self.variable(type_, self.evaluate(value) if value else 0, role == "constant")
         self.scope[name] = made
         if role in ("global", "input"):
-            self.interface.append((role, name, type_, self.type(node[2])))
+            self.interface.append((role, name, type_))
         if role == "global" and type_.kind != "qubit":
             self.variables[name] = made
 
@@ -276,7 +279,7 @@ class Run:
 
     def define_extern(self, name, parameters, result):
         self.define_subroutine(name, [(n, k) for k, n in enumerate(parameters)], result, None)
-        self.interface.append((name, *self.scope[name].parameters, self.scope[name].result))
+        self.interface.append(("extern", name, self.scope[name][:2]))
 
     # Classical statements
 

@@ -12,6 +12,7 @@ class UndefinedError(Exception):
 class Type(NamedTuple):
     kind: str
     width: int | None = None
+    element: "Type | None" = None
 
 
 class Variable:
@@ -60,7 +61,7 @@ def whole(value):
 
 
 def converted(value, type_):
-    kind, width = type_
+    kind, width, _ = type_
     if not isinstance(value, int | float) or not abs(value) < 2**31:
         raise UndefinedError("a value is out of range")
     if kind in ("float", "duration"):

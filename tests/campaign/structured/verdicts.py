@@ -10,9 +10,9 @@ from qasmap_devices import Device
 from tests.campaign.structured.behaviour import (
     Subject,
     World,
+    are_identical,
     by_names,
     distance,
-    everything,
     layouts_in,
 )
 from tests.campaign.structured.cases import MAIN, decoy, listing, saved
@@ -25,8 +25,7 @@ from tests.campaign.structured.values import UndefinedError
 
 MUTANTS, MAPPED_MUTANTS, HARMLESS_REWRITES = 4, 2, 2
 ATTEMPTS = 3
-# Between the two, either verdict is right.
-SURELY_THE_SAME, SURELY_DIFFERENT = 1e-11, 1e-6
+SURELY_DIFFERENT = 1e-6
 # A verdict of "different" may rest on a rare input, so it is doubted only after a long search.
 WORLDS = {"same": 12, "different": 150}
 
@@ -141,7 +140,7 @@ class Comparisons:
             try:
                 if distance(*programs, World(0, number), observe) > SURELY_DIFFERENT:
                     yield "different"
-                elif distance(*programs, World(0, number), everything) < SURELY_THE_SAME:
+                elif are_identical(*programs, World(0, number)):
                     yield "same"
                 else:
                     yield "unclear"
