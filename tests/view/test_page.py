@@ -1,5 +1,6 @@
 """The offline page, and so the view, in Chromium."""
 
+import os
 import random
 import shutil
 from dataclasses import replace
@@ -16,7 +17,7 @@ from qasmap_devices import load_device
 from tests.view.samples import TEXT, sample_model
 
 playwright = pytest.importorskip("playwright.sync_api")
-CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
+CHROMIUM = shutil.which(os.environ.get("CHROMIUM", "chromium")) or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
