@@ -5,6 +5,7 @@ from cirq.contrib.qasm_import import circuit_from_qasm
 from qiskit import qasm3
 from qiskit.quantum_info import Operator
 
+from tests.campaign.structured.behaviour import run_from_zero
 from tests.dialects.trips import WIDTH, assert_same, big_endian, mapped, placements
 
 QUBITS = cirq.LineQubit.range(WIDTH)
@@ -65,6 +66,10 @@ def test_measurements_and_conditions(version):
     )
     text = circuit.to_qasm(version=version)
     result = mapped(text)
+    records = cirq.Simulator(seed=1).run(circuit).measurements
+    expected = [records[key][0].tolist() for key in ("first", "a key", "last", "all")]
+    registers = run_from_zero(result.qasm).variables.values()
+    assert [[bit.value for bit in register] for register in registers] == expected
     if version == "2.0":
         runs = (cirq.Simulator(seed=1).run(circuit_from_qasm(each)) for each in (text, result.qasm))
         assert next(runs) == next(runs)

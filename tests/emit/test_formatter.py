@@ -1,4 +1,5 @@
 import random
+from itertools import islice
 
 import pytest
 
@@ -67,6 +68,7 @@ def test_a_number_and_a_gate_do_not_become_a_duration():
 @pytest.mark.parametrize(("dialect", "grammar"), [(Dialect.QASM2, QASM2), (Dialect.QASM3, QASM3)])
 @pytest.mark.parametrize("is_broken", [False, True])
 def test_the_tokens_stay_and_a_second_run_changes_nothing(dialect, grammar, is_broken):
+    changed = 0
     for seed in range(150):
         rng = random.Random(seed)
         tokens = random_tokens(rng, grammar)
@@ -74,15 +76,20 @@ def test_the_tokens_stay_and_a_second_run_changes_nothing(dialect, grammar, is_b
         once = formatted(text, dialect)
         assert _tokens(once, dialect) == _tokens(text, dialect), text
         assert formatted(once, dialect) == once, text
+        changed += once.strip() != text.strip()
+    # Handing the text back would pass both checks.
+    assert changed > (50 if is_broken else 120)
 
 
 @pytest.mark.parametrize(("dialect", "grammar"), [(Dialect.QASM2, QASM2), (Dialect.QASM3, QASM3)])
 def test_the_spaces_typed_within_a_line_make_no_difference(dialect, grammar):
-    for seed in range(150):
-        tokens = random_tokens(random.Random(seed), grammar)
+    programs = (random_tokens(random.Random(seed), grammar) for seed in range(1000))
+    valid = (each for each in programs if not parse(" ".join(each), dialect=dialect).problems)
+    chosen = [*islice(filter(None, valid), 150)]
+    assert len(chosen) == 150
+    for tokens in chosen:
         narrow, wide = " ".join(tokens), " \t ".join(tokens)
-        if not parse(narrow, dialect=dialect).problems:
-            assert formatted(narrow, dialect) == formatted(wide, dialect), narrow
+        assert formatted(narrow, dialect) == formatted(wide, dialect), narrow
 
 
 def _tokens(text, dialect):

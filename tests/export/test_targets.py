@@ -17,6 +17,7 @@ from qiskit_aer import AerSimulator
 
 from qasmap import InputError, export_circuit
 from qasmap.circuit.gates import EXTENSIONS, LIBRARIES
+from tests.campaign.structured.behaviour import run_from_zero
 
 TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 THREE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -149,7 +150,7 @@ def run(case, source, language, shots):
         return None
     if language == "qasm3" and "**" in text:
         # Qiskit's importer takes only linear formulas of a gate's parameters.
-        language, text = "qasm2", export_circuit(text, "qasm2")
+        return run_from_zero(text).machine.state(range(WIDTH)[::-1])
     circuit = qasm2.loads(text, strict=True) if language == "qasm2" else qasm3.loads(text)
     if not shots:
         return Statevector(circuit).data

@@ -24,22 +24,26 @@ DEVICES = [
     Device("star", 6, ((0, 1), (0, 2), (0, 3), (0, 4), (4, 5))),
     Device("split", 8, ((0, 1), (2, 3), (3, 4), (4, 5), (5, 6))),
 ]
+# `steiner` moves no qubit and leaves the gates to resynthesis, so the campaigns judge it.
+ROUTERS = [method for method in Method if method is not Method.STEINER]
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(240))
 def test_any_circuit_on_any_device_with_any_options_is_mapped_right(seed):
-    rng = random.Random(seed)
+    rng, method = random.Random(seed), ROUTERS[seed % len(ROUTERS)]
     device = rng.choice(DEVICES)
     qubits = rng.randint(2, 5)
     circuit = random_circuit(rng, qubits, rng.randint(0, 30))
     places = range(2, 7) if device.name == "split" else range(device.qubits)
+    # Without a layout, `shortest-path` would hand the circuit to another method.
+    has_layout = method is Method.SHORTEST_PATH or rng.random() < 0.3
     options = {
-        "method": rng.choice(list(Method)[:4]),
+        "method": method,
         "effort": rng.choice([Effort.FAST, Effort.NORMAL]),
         "objective": rng.choice(list(Objective)),
         "keep_order": rng.random() < 0.2,
         "restore_layout": rng.random() < 0.2,
-        "layout": tuple(rng.sample(places, qubits)) if rng.random() < 0.3 else None,
+        "layout": tuple(rng.sample(places, qubits)) if has_layout else None,
         "seed": seed,
     }
     mapping = mapped(circuit, device, **options)
