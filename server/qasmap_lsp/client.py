@@ -2,9 +2,7 @@
 
 import asyncio
 from collections.abc import Iterable
-from contextlib import ExitStack
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from lsprotocol import types as lsp
@@ -12,7 +10,6 @@ from pygls.exceptions import JsonRpcException, JsonRpcMethodNotFound
 from pygls.lsp.server import LanguageServer
 
 from qasmap.errors import printable
-from qasmap.files import write_atomically
 from qasmap_lsp.refusal import RefusalError
 from qasmap_lsp.rpc import Json
 
@@ -28,8 +25,6 @@ class Client:
     def __init__(self, server: LanguageServer) -> None:
         self._server = server
         self.progress_bars = server.work_done_progress
-        self.cleanup = ExitStack()
-        """Removes the temporary files."""
         self._warned: set[str] = set()
         self._refused: set[str] = set()
         self._resting: dict[str, bool] = {}
@@ -109,29 +104,19 @@ class Client:
 
     async def choice(self, question: str, answers: Iterable[str]) -> str | None:
         choices = list(map(lsp.MessageActionItem, answers))
-        params = lsp.ShowMessageRequestParams(lsp.MessageType.Info, question, choices)
+        params = lsp.ShowMessageRequestParams(lsp.MessageType.Info, inert(question), choices)
         try:
             choice = await self.ask(lsp.WINDOW_SHOW_MESSAGE_REQUEST, params)
         except JsonRpcException:
             raise RefusalError("this editor cannot ask you for a choice") from None
         return choice.title if choice else None
 
-    async def show(self, name: str, text: str) -> None:
-        """In a temporary file, so that nothing of the user's is overwritten."""
-        path = Path(self.cleanup.enter_context(_temporary_folder())) / name
-        await asyncio.to_thread(write_atomically, {path: text})
+    async def show(self, path: Path) -> None:
         params = lsp.ShowDocumentParams(path.as_uri(), take_focus=True)
         can_show = self.has("window.show_document.support")
         answer = can_show and await self.answer_to(lsp.WINDOW_SHOW_DOCUMENT, params)
         if not (answer and answer.success):
             self.tell(f"the result is in {path}")
-
-
-def _temporary_folder() -> TemporaryDirectory[str]:
-    try:
-        return TemporaryDirectory(prefix="qasmap-", ignore_cleanup_errors=True)
-    except OSError as error:
-        raise RefusalError(f"no temporary folder could be made ({error.strerror})") from None
 
 
 def inert(message: str) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from pygls.uris import to_fs_path
 
 from qasmap.files import include_reader
-from qasmap.semantics import IncludeError
+from qasmap.semantics import IncludeError, IncludeReader
 from qasmap.semantics.includes import Request
 from qasmap.source import Source
 
@@ -23,34 +23,46 @@ class Inputs:
         """The text of each open file, by its real path."""
         self._stamps: dict[Path, object] = {}
         self._texts: dict[str, str | None] = {}
-        self._sources: dict[tuple[str, str | None], Source] = {}
+        self._sources: dict[tuple[Path | None, str, str | None], Source] = {}
 
     def watch(self, path: Path) -> object:
-        return self._stamps.setdefault(path, _stamp(path))
+        return self._stamps.setdefault(path, stamp_of(path))
 
     def read(self, path: str, including: str | None) -> Source:
         """An `IncludeReader` that prefers open buffers, and repeats its answers."""
-        if (path, including) not in self._sources:
-            self._sources[path, including] = self._find(path, including)
-        return self._sources[path, including]
+        return self.reader(self._folder)(path, including)
+
+    def reader(self, folder: Path | None, inside: str | None = None) -> IncludeReader:
+        """As `read`, for a main file in `folder`, or for the file `inside` that it includes."""
+
+        def read(path: str, including: str | None) -> Source:
+            if (key := (folder, path, including or inside)) not in self._sources:
+                self._sources[key] = self._find(*key)
+            return self._sources[key]
+
+        return read
+
+    def has_read(self, path: Path) -> bool:
+        """Whether it was looked for as an include."""
+        return real_path(path) in self._texts
 
     def buffers_changed(self) -> bool:
         return any(self._buffers.get(name) is not text for name, text in [*self._texts.items()])
 
     def changed(self) -> bool:
         stamps = [*self._stamps.items()]
-        return self.buffers_changed() or any(_stamp(path) != stamp for path, stamp in stamps)
+        return self.buffers_changed() or any(stamp_of(path) != stamp for path, stamp in stamps)
 
-    def _find(self, path: str, including: str | None) -> Source:
-        if self._folder is None:
+    def _find(self, home: Path | None, path: str, including: str | None) -> Source:
+        if home is None:
             raise IncludeError("save this file first, so that there is a folder to look in")
-        for folder in (Path(including).parent, self._folder) if including else (self._folder,):
+        for folder in (Path(including).parent, home) if including else (home,):
             name = real_path(folder / path)
             if (text := self._texts.setdefault(name, self._buffers.get(name))) is not None:
                 return Source(name, text)
             if stamp := self.watch(folder / path):
                 break
-        found = _from_disk(self._folder, Request(path, including), stamp)
+        found = _from_disk(home, Request(path, including), stamp)
         if isinstance(found, str):
             raise IncludeError(found)
         return found
@@ -68,12 +80,17 @@ def real_path(path: Path) -> str:
     return str(path)
 
 
-def _stamp(path: Path) -> object:
+def stamp_of(path: Path) -> object:
     """None if there is no such file."""
     with suppress(OSError, ValueError):
         status = path.stat()
         return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
     return None
+
+
+def is_on_disk(path: Path) -> bool:
+    """Unlike `Path.exists`, it never raises."""
+    return stamp_of(path) is not None
 
 
 def path_of(uri: str | None) -> Path | None:

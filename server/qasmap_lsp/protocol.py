@@ -8,6 +8,8 @@ from pygls.exceptions import JsonRpcInvalidParams
 from qasmap.options import Language
 
 STATUS = "qasmap/status"
+STALE_SIDECAR = "stale-sidecar"
+"""The code of the one diagnostic that only the server gives."""
 
 
 class Command(StrEnum):

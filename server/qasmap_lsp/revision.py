@@ -12,7 +12,6 @@ from qasmap.arrays import Ints
 from qasmap.options import Effort
 from qasmap.problems import NOWHERE, Problem, ProblemError
 from qasmap.report import Report
-from qasmap.semantics import analyse
 from qasmap_devices import Device
 from qasmap_lsp.features.hints import NO_HINTS, Hints
 from qasmap_lsp.features.histogram import Histogram
@@ -22,7 +21,7 @@ from qasmap_lsp.mapped import Findings, Mapped
 from qasmap_lsp.progress import Progress
 from qasmap_lsp.refusal import NO_MEMORY, RefusalError, SupersededError, result_or
 from qasmap_lsp.settings import Settings
-from qasmap_lsp.setup import find_setup
+from qasmap_lsp.setup import Setup, find_setup
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker.file import File
 from qasmap_lsp.worker.jobs import Job, draft, map_file, review
@@ -80,6 +79,7 @@ class Revision:
         self._snapshot: Snapshot | None = None
         self._search: asyncio.Task[Mapped | None] | None = None
         self._is_checked = False
+        self._is_announced = False
         self._keepers = 0
         """How many wait for the search even if the text changes."""
         self._work = asyncio.create_task(self._follow_up())
@@ -96,6 +96,12 @@ class Revision:
             task.cancel()
         if self._search and not self._keepers:
             self._search.cancel()
+
+    def announce_again(self) -> None:
+        """For news that does not come from its own work."""
+        self.has_news = True
+        if self._snapshot and self._is_announced and not self.is_superseded:
+            self._services.announce(self, self._snapshot)
 
     async def while_current(self, work: Coroutine[Any, Any, T]) -> T:
         """An edit stops the work, with `SupersededError`."""
@@ -120,17 +126,26 @@ class Revision:
         return self._snapshot
 
     async def checked(self) -> Snapshot:
-        """The snapshot, with its circuit and its misfits worked out."""
+        """The snapshot, with all that takes time worked out."""
         snapshot = await self.snapshot()
         if not self._is_checked:
-            await self.in_analyser(lambda: (snapshot.analysis.circuit, snapshot.misfits))
+            await self.in_analyser(
+                lambda: (
+                    snapshot.analysis.circuit,
+                    snapshot.misfits,
+                    snapshot.fingerprint,
+                    snapshot.includes,
+                )
+            )
             self._is_checked = True
         return snapshot
 
     async def without_errors(self) -> Snapshot:
         """For work that needs no device. Raises `RefusalError`."""
         snapshot = await self.checked()
-        self._check_for(next(iter(snapshot.analysis.errors), None))
+        if snapshot.needs_includer:
+            snapshot.require_whole()
+        snapshot.require_no(next(iter(snapshot.analysis.errors), None))
         return snapshot
 
     async def final(self, despite_edits: bool = False) -> Mapped:
@@ -138,7 +153,8 @@ class Revision:
         self._keepers += despite_edits
         try:
             snapshot = await self.checked()
-            self._check_for(snapshot.first_error)
+            snapshot.require_whole()
+            snapshot.require_no(snapshot.first_error)
             if snapshot.device is None:
                 raise RefusalError("no device is chosen")
             if despite_edits or not self.is_superseded:
@@ -176,19 +192,15 @@ class Revision:
     def in_analyser(self, function: Callable[[], T]) -> Awaitable[T]:
         return asyncio.get_running_loop().run_in_executor(self._services.analyser, function)
 
-    def _check_for(self, error: Problem | None) -> None:
-        if error:
-            line = self.lines.line_at(error.span.start) + 1
-            raise RefusalError(f"line {line} has an error: {error.message}")
-
     def _take_snapshot(self, settings: Settings) -> Snapshot:
         if self._snapshot is None:
-            document, lines, read = self.document, self.lines, self.inputs.read
-            root = path_of(self._root) or self.folder
-            setup = find_setup(lines.text, self.folder, root, settings, self.inputs)
-            analysis = document.analysis = analyse(lines.text, read, document.analysis)
+            document, lines, root = self.document, self.lines, path_of(self._root)
+            setup = find_setup(lines.text, self.folder, root or self.folder, settings, self.inputs)
+            reading = document.reader.reading(lines.text, root, self.inputs)
             self._snapshot = Snapshot(
-                document.uri, self.version, document.path, lines, analysis, read, setup
+                *(document.uri, self.version, document.path, lines),
+                setup=Setup() if reading.includer else setup,
+                **reading._asdict(),
             )
         return self._snapshot
 
@@ -202,6 +214,7 @@ class Revision:
             self.document.shown = Shown()
         if not snapshot.is_mappable:
             self.settled.set()
+        self._is_announced, self.document.is_part = True, snapshot.includer is not None
         self._services.announce(self, snapshot)
         if snapshot.device is None or not self.is_mapping:
             return
@@ -216,7 +229,11 @@ class Revision:
         await asyncio.sleep(_PAUSE_BEFORE_REVIEW)
         snapshot = await self.checked()
         analysis = snapshot.analysis
-        if analysis.errors or len(analysis.circuit) > MOST_OPERATIONS_TO_FADE:
+        if (
+            analysis.errors
+            or snapshot.needs_includer
+            or len(analysis.circuit) > MOST_OPERATIONS_TO_FADE
+        ):
             return
         with suppress(ProblemError):
             self.redundant = await self._services.worker.run(review, self.file(snapshot))

@@ -25,6 +25,7 @@ from qasmap_lsp.refusal import REFUSALS, SupersededError, cause_of
 from qasmap_lsp.revision import Revision
 from qasmap_lsp.rpc import Json, RequestFailedError, Rpc
 from qasmap_lsp.settings import Configuration
+from qasmap_lsp.sidecar_keeper import SidecarKeeper
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker import jobs
 from qasmap_lsp.worker.connection import Worker
@@ -49,8 +50,6 @@ class Server(LanguageServer):
         self.configuration = Configuration(self.client, self.revise_all)
         self.buffers: dict[str, str] = {}
         """The text of each open file, by its real path."""
-        self.sidecars: dict[str, asyncio.Task[object]] = {}
-        """Those being made, by their source's URI."""
         self._tasks: set[asyncio.Task[object]] = set()
         analyser = ThreadPoolExecutor(1)
         self._services = Services(
@@ -59,10 +58,11 @@ class Server(LanguageServer):
             analyser,
             self.buffers,
             self.configuration,
-            self._workspace_folder,
+            self.workspace_folder,
             self._announce,
             self.lose,
         )
+        self.sidecars = SidecarKeeper(self._services, self.documents)
 
     def own_command(self, name: Command, failure: str) -> Callable[[Handler], None]:
         """Registers a command. If it is refused, the user reads "`failure`, because …"."""
@@ -141,12 +141,14 @@ class Server(LanguageServer):
         lines = Lines.of(item.text, lsp.PositionEncodingKind(self.workspace.position_encoding))
         self.documents[item.uri] = Document(item.uri, item.version, lines, self._services)
         self.share_text(self.documents[item.uri])
+        self.sidecars.opened(self.documents[item.uri])
 
     def close(self, uri: str) -> None:
         self._lost.pop(uri, None)
         if document := self.documents.pop(uri, None):
             document.revision.supersede()
             self.spawn(self.worker.run(jobs.forget, uri, quick=True))
+            self.sidecars.closed(document)
             if document.path:
                 self.buffers.pop(real_path(document.path), None)
                 self._revise_includers()
@@ -161,18 +163,22 @@ class Server(LanguageServer):
         self.client.publish(uri, [diagnostic])
 
     def share_text(self, document: Document) -> None:
-        """With the files that include it."""
+        """With the files that include it, and those that it includes."""
         if document.path:
             self.buffers[real_path(document.path)] = document.lines.text
             self._revise_includers()
+            if document.has_new_includes():
+                self._seek_includers(document)
 
     def revise_all(self) -> None:
         for document in self.documents.values():
             document.revise()
+        self.sidecars.look_at_disk(has_new_settings=True)
 
     def look_at_disk(self) -> None:
         for uri in self.documents:
             self.revision(uri)
+        self.sidecars.look_at_disk()
 
     def spawn(self, work: Coroutine[Any, Any, object]) -> asyncio.Task[object]:
         """Notifications use this: pygls never lets go of one whose handler is a coroutine."""
@@ -193,9 +199,8 @@ class Server(LanguageServer):
     async def exit(self) -> NoReturn:
         """People save and quit in one move, so a sidecar gets a last moment to be written."""
         self.stop_work()
-        if self.sidecars:
-            await asyncio.wait(self.sidecars.values(), timeout=_LAST_SECONDS)
-        self.client.cleanup.close()
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self.sidecars.finish(), _LAST_SECONDS)
         self.worker.stop()
         # An ordinary exit would wait for the thread that reads the client's messages.
         os._exit(0 if self.protocol._shutdown else 1)
@@ -205,11 +210,19 @@ class Server(LanguageServer):
             if document.revision.inputs.buffers_changed():
                 document.revise()
 
+    def _seek_includers(self, changed: Document) -> None:
+        """The includes of `changed` may now lead to any other open file."""
+        for document in self.documents.values():
+            if document is not changed:
+                document.reader.forget_includers()
+                if document.reader.seeks_includer:
+                    document.revise()
+
     def _announce(self, revision: Revision, snapshot: Snapshot) -> None:
         for listener in self.listeners:
             listener(revision, snapshot)
 
-    def _workspace_folder(self, path: Path | None) -> str | None:
+    def workspace_folder(self, path: Path | None) -> str | None:
         """The innermost that holds `path`. A buffer with no path counts as in the first."""
         uris = [*self.workspace.folders] or [*filter(None, [self.workspace.root_uri])]
         if path is None:

@@ -1,52 +1,145 @@
-"""`NAME.mapped.qasm`. Its last line is a checksum, by which we know that nobody has edited it."""
+"""`NAME.mapped.qasm`. Its last line, the seal, says what it was made from, and has a checksum."""
 
-import hashlib
 import os
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote, unquote
 
 from qasmap.files import FileError, read_regular_file, write_atomically
 from qasmap.source import LINE_BREAK
+from qasmap_lsp.fingerprint import digest
+from qasmap_lsp.includers import SUFFIXES
 
-SUFFIX = ".mapped.qasm"
-_SEAL = "// qasmap sidecar, format 1: rewritten on each save unless you edit it. Checksum "
-_SEALED = re.compile(rf"{_SEAL}([0-9a-f]+)\s*")
+FORMAT = 2
+OUT_OF_DATE = "// OUT OF DATE: this is not the mapping of its source as last saved."
+
+_NAME = re.compile(r"(.+)\.mapped(\.[^.]+|)", re.DOTALL)
+_TITLE = "// qasmap sidecar, format "
+_PROMISE = "rewritten on each save unless you edit it. Checksum "
+_SEAL = re.compile(
+    rf"{_TITLE}(?:1: |2: from (\S+) \((\w+)-(\w+)\), ){_PROMISE}([0-9a-f]+)(?P<rest>\s*\Z)?"
+)
+_ANY_FORMAT = re.compile(rf"{_TITLE}([0-9]{{1,9}}):")
 
 
-def sidecar_of(source: Path) -> Path:
-    return source.with_name(source.stem + SUFFIX)
+class Provenance(NamedTuple):
+    """The source's file name, and the fingerprints of its program and its setup."""
+
+    name: str
+    program: str
+    setup: str
 
 
-def source_of(path: Path) -> Path | None:
-    """None if `path` is not named like a sidecar."""
-    is_sidecar = path.name.endswith(SUFFIX)
-    return path.with_name(path.name.removesuffix(SUFFIX) + ".qasm") if is_sidecar else None
+class Sidecar(NamedTuple):
+    body: str
+    provenance: Provenance | None
+    """Format 1 has none."""
+    is_intact: bool
+
+    @property
+    def is_marked(self) -> bool:
+        return self.body.startswith(OUT_OF_DATE)
 
 
-def write_sidecar(path: Path, mapped: str, buffer: str | None) -> None:
+def parse_sidecar(text: str) -> Sidecar | None:
+    """None if the text has no seal."""
+    start = text.rfind(_TITLE)
+    if not (seal := _SEAL.match(text, start) if start >= 0 else None):
+        return None
+    provenance = Provenance(unquote(seal[1]), seal[2], seal[3]) if seal[1] else None
+    body = text[:start]
+    return Sidecar(body, provenance, seal["rest"] is not None and seal[4] == digest(body))
+
+
+def read_sidecar(path: Path) -> Sidecar | None:
+    with suppress(FileError):
+        return parse_sidecar(read_regular_file(path))
+    return None
+
+
+def is_sidecar_name(path: Path) -> bool:
+    return _NAME.fullmatch(path.name) is not None
+
+
+def sidecar_names(source: Path) -> tuple[Path, Path]:
+    """The name that sources with one stem compete for, and the one that is this source's alone."""
+    stem = f"{source.stem}.mapped"
+    return source.with_name(f"{stem}.qasm"), source.with_name(stem + source.suffix)
+
+
+def sidecar_of(source: Path, exists: Callable[[Path], bool]) -> Path:
+    """`x.qasm2` has `x.mapped.qasm` unless another source does, and then `x.mapped.qasm2`."""
+    shared, own = sidecar_names(source)
+    if shared == own or os.path.lexists(own):
+        return own
+    owner = source_of(shared, exists)
+    return shared if owner == source or not exists(owner) else own
+
+
+def source_of(sidecar: Path, exists: Callable[[Path], bool]) -> Path:
+    """Of a file with a sidecar's name. If no source exists, the likeliest."""
+    name = _NAME.fullmatch(sidecar.name)
+    assert name
+    stem, suffix = name.groups()
+    suffixes = [*SUFFIXES] if suffix == ".qasm" else [suffix]
+    # Only the recorded suffix counts, so that a source and its sidecar can be renamed together.
+    if suffix == ".qasm" and (sealed := read_sidecar(sidecar)) and sealed.provenance:
+        suffixes.insert(0, Path(sealed.provenance.name).suffix)
+    candidates = [sidecar.with_name(stem + each) for each in suffixes]
+    return next(filter(exists, candidates), candidates[0])
+
+
+def write_sidecar(
+    path: Path, mapped: str, buffer: str | None, provenance: Provenance | None = None
+) -> None:
     """`buffer` is its text in the editor, if it is open. Raises `FileError`."""
     old = read_regular_file(path) if os.path.lexists(path) else None
-    if old is not None and not all(map(_is_intact, (old, old if buffer is None else buffer))):
-        raise FileError(
-            path, "it was edited, or qasmap did not write it; delete it to get a new one"
-        )
-    if (new := _sealed(mapped)) != old:
+    if old is not None:
+        for text in (old, old if buffer is None else buffer):
+            _refuse_foreign(path, text)
+    if (new := _sealed(mapped, provenance)) != old:
         write_atomically({path: new})
 
 
-def _sealed(text: str) -> str:
-    line_break = found[0] if (found := LINE_BREAK.search(text)) else "\n"
+def mark_out_of_date(path: Path, buffer: str | None) -> None:
+    """Says so in its first line, unless it was edited or cannot be written."""
+    if (sidecar := read_sidecar(path)) and not sidecar.is_marked:
+        marked = OUT_OF_DATE + _line_break(sidecar.body) + sidecar.body
+        with suppress(FileError):
+            write_sidecar(path, marked, buffer, sidecar.provenance)
+
+
+def hand_over(path: Path, owner: Path) -> Path:
+    """Frees the shared name, by giving the sidecar of `owner` its own. Raises `FileError`."""
+    own = sidecar_names(owner)[1]
+    try:
+        return own if os.path.lexists(own) else path.rename(own)
+    except OSError as error:
+        raise FileError(path, f"it belongs to {owner.name} ({error.strerror})") from None
+
+
+def _refuse_foreign(path: Path, text: str) -> None:
+    if (sidecar := parse_sidecar(text)) and sidecar.is_intact:
+        return
+    seal = _ANY_FORMAT.match(text, max(0, text.rfind(_TITLE)))
+    if seal and int(seal[1]) > FORMAT:
+        raise FileError(path, f"it has format {seal[1]}; upgrade qasmap to rewrite it")
+    raise FileError(path, "it was edited, or qasmap did not write it; delete it to get a new one")
+
+
+def _sealed(text: str, provenance: Provenance | None) -> str:
+    """With no provenance, the seal is of format 1."""
+    line_break = _line_break(text)
     body = text if text.endswith(("\n", "\r")) else text + line_break
-    return f"{body}{_SEAL}{_checksum(body)}{line_break}"
+    origin = "1: "
+    if provenance:
+        name = quote(provenance.name, errors="replace")
+        origin = f"{FORMAT}: from {name} ({provenance.program}-{provenance.setup}), "
+    return f"{body}{_TITLE}{origin}{_PROMISE}{digest(body)}{line_break}"
 
 
-def _is_intact(text: str) -> bool:
-    start = text.rfind(_SEAL)
-    seal = _SEALED.fullmatch(text, start) if start >= 0 else None
-    return seal is not None and seal[1] == _checksum(text[:start])
-
-
-def _checksum(text: str) -> str:
-    """Blind to line endings and a byte order mark, which Git and editors change by themselves."""
-    plain = text.removeprefix("\ufeff").replace("\r\n", "\n")
-    return hashlib.sha256(plain.encode(errors="replace")).hexdigest()[:16]
+def _line_break(text: str) -> str:
+    return found[0] if (found := LINE_BREAK.search(text)) else "\n"

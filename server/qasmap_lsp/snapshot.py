@@ -1,5 +1,6 @@
 """One version of a file with all that is known of it at once. Features are functions of this."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
@@ -10,8 +11,12 @@ from qasmap.noise import noisy_gates
 from qasmap.pipeline import seeks_best_region
 from qasmap.problems import Problem, Severity
 from qasmap.semantics import Analysis, IncludeReader
+from qasmap.source import Source
 from qasmap_devices import Device
+from qasmap_lsp.fingerprint import program_fingerprint
+from qasmap_lsp.includers import included_by
 from qasmap_lsp.positions import Lines
+from qasmap_lsp.refusal import RefusalError
 from qasmap_lsp.setup import Setup
 
 
@@ -27,6 +32,12 @@ class Snapshot:
     read: IncludeReader
     """Prefers open buffers to the disk."""
     setup: Setup = field(default_factory=Setup)
+    includer: Path | None = None
+    """The main file that it is read as a part of. It then has no device."""
+    needs_includer: bool = False
+    """By itself, it would have errors or be of another version."""
+    project: Sequence[Source] = ()
+    """The includer, and the other files that it includes."""
 
     @property
     def text(self) -> str:
@@ -35,6 +46,15 @@ class Snapshot:
     @property
     def device(self) -> Device | None:
         return self.setup.device
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return program_fingerprint(self.analysis)
+
+    @cached_property
+    def includes(self) -> list[Path]:
+        """The OpenQASM files that it leads to, even past an error."""
+        return [*map(Path, included_by(Source(self.uri, self.text), self.read))]
 
     @cached_property
     def misfits(self) -> list[Problem]:
@@ -63,3 +83,14 @@ class Snapshot:
     @property
     def is_mappable(self) -> bool:
         return self.device is not None and self.first_error is None
+
+    def require_no(self, error: Problem | None) -> None:
+        """Raises `RefusalError`, with the error's line."""
+        if error:
+            line = self.lines.line_at(error.span.start) + 1
+            raise RefusalError(f"line {line} has an error: {error.message}")
+
+    def require_whole(self) -> None:
+        """Raises `RefusalError` if it is read as a part of another file."""
+        if self.includer and self.path:
+            raise RefusalError(f"{self.path.name} is a part of {self.includer.name}; use that file")

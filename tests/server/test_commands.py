@@ -23,7 +23,7 @@ async def test_the_lens_leads_to_commands_that_the_server_has(editor):
     assert all(list(each.arguments) == [{"uri": uri}] for each in lenses)
 
 
-async def test_a_preview_changes_nothing(editor):
+async def test_a_preview_is_a_new_file_and_changes_nothing(editor):
     await editor.command("qasmap.preview", uri := editor.open(ON_A_LINE))
     (shown,) = await editor.until(lambda: editor.heard[lsp.WINDOW_SHOW_DOCUMENT])
     result, expected = (
@@ -33,7 +33,7 @@ async def test_a_preview_changes_nothing(editor):
     assert Path(to_fs_path(shown.uri)).read_text() == result.text == expected.qasm
     assert result.version == editor.versions[uri]
     assert editor.texts[uri] == ON_A_LINE
-    assert not list(editor.folder.iterdir())
+    assert [path.name for path in editor.folder.iterdir()] == ["circuit_preview.qasm"]
 
 
 async def test_choosing_a_device_edits_the_comment(editor):
@@ -50,7 +50,7 @@ async def test_choosing_a_device_edits_the_comment(editor):
 
 
 async def test_comparing_the_devices_that_are_large_enough(editor):
-    text = TRIANGLE.replace("q[3]", "q[130]").replace("h q;", "h q[1];")
+    text = TRIANGLE.replace("q[3]", "q[130]")
     rows = await editor.request("qasmap/compare", uri=(uri := editor.open(text)))
     chips = await editor.request("qasmap/devices")
     large = [chip["name"] for chip in chips if int(chip["description"].split()[0]) >= 130]
@@ -127,11 +127,35 @@ async def test_a_lens_counts_each_definition(editor):
     assert (await editor.lenses(uri))[-1].title == title
 
 
-async def test_an_export_opens_in_a_temporary_file(editor):
+async def test_an_export_is_a_new_file_beside_its_source_and_replaces_none(editor):
     editor.choice = "Quil"
-    await editor.command("qasmap.export", editor.open(TRIANGLE))
-    (shown,) = await editor.until(lambda: editor.heard[lsp.WINDOW_SHOW_DOCUMENT])
-    assert Path(to_fs_path(shown.uri)).read_text() == qasmap.export_circuit(TRIANGLE, "quil")
+    await editor.command("qasmap.export", uri := editor.open(TRIANGLE))
+    await editor.command("qasmap.export", uri)
+    (first,) = editor.folder.iterdir()
+    assert first.read_text() == qasmap.export_circuit(TRIANGLE, "quil")
+    first.write_text("mine")
+    await editor.command("qasmap.export", uri)
+    shown = [Path(to_fs_path(each.uri)) for each in editor.heard[lsp.WINDOW_SHOW_DOCUMENT]]
+    assert shown == [first, first, first.with_stem("circuit_quil_2")]
+    assert first.read_text() == "mine"
+
+
+async def test_a_client_that_can_ask_is_asked_where(tmp_path):
+    (tmp_path / "src").mkdir()
+    async with running(tmp_path, PLAIN | {"window": {"showMessage": {}}}) as editor:
+        await editor.command("qasmap.export", uri := editor.open(TRIANGLE, "src/a.qasm"), to="cirq")
+        assert not list(tmp_path.rglob("*.py"))
+        editor.choice = str(tmp_path)
+        await editor.command("qasmap.export", uri, to="cirq")
+    assert list(tmp_path.rglob("*.py")) == [tmp_path / "a_cirq.py"]
+
+
+async def test_a_client_can_take_the_text_of_an_export_and_no_file(editor):
+    result = await editor.request("qasmap/export", uri=editor.open(TRIANGLE), to="cirq")
+    assert (result.name, result.text) == (
+        "circuit_cirq.py",
+        qasmap.export_circuit(TRIANGLE, "cirq"),
+    )
     assert not list(editor.folder.iterdir())
 
 
@@ -177,4 +201,4 @@ async def test_a_client_without_lenses_gets_their_commands_as_actions(tmp_path):
         await editor.command("qasmap.export", uri, to="cirq")
         path = Path((await editor.message("the result is in")).partition(" is in ")[2])
         assert path.read_text() == qasmap.export_circuit(TRIANGLE, "cirq")
-    assert not path.parent.exists()
+    assert list(tmp_path.iterdir()) == [path]

@@ -152,6 +152,9 @@ def _gates_to_include(snapshot: Snapshot) -> Iterator[Completion]:
     analysis = snapshot.analysis
     library = STANDARD_LIBRARY[analysis.dialect]
     offered = library_symbols(library)
+    # The includer chooses the libraries: one added here could clash with what follows there.
+    if snapshot.includer:
+        return
     # The include would clash with a name that the file has, or it is there already.
     if any(each.name in analysis.symbols for each in offered if not each.is_extension):
         return

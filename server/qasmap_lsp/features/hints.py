@@ -65,7 +65,8 @@ def listed(items: Sequence[object], most: int = _ITEMS_IN_TOOLTIP, joint: str = 
 
 
 def _placement(register: Register, report: Report) -> tuple[str, str]:
-    places = report.initial_layout[register.start : register.members.stop]
+    layout = report.initial_layout[register.start : register.members.stop]
+    places = ["none" if place is None else place for place in layout]
     named = [
         f"{register.member_name(qubit)} on {place}"
         for qubit, place in zip(register.members, places, strict=True)

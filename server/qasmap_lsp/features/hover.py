@@ -13,7 +13,7 @@ from qasmap.emit.formatter import format_tree
 from qasmap.emit.statements import Style, definition
 from qasmap.problems import Span
 from qasmap.semantics import Symbol, SymbolKind, analyse
-from qasmap.semantics.library import BUILT_IN
+from qasmap.semantics.library import BUILT_IN, UNDECLARED
 from qasmap.source import LINE_BREAK, Source
 from qasmap.syntax import Dialect, Parsed, nodes, parse, parse_piece
 from qasmap.syntax.tokens import TokenKind
@@ -90,6 +90,8 @@ def _own_definition(snapshot: Snapshot, symbol: Symbol) -> str:
 def _standard_gate(symbol: Symbol, library: str, dialect: Dialect) -> Iterator[str]:
     if library == BUILT_IN:
         yield "Built in."
+    elif library == UNDECLARED:
+        yield "The file does not define it, so other tools may not know it."
     elif symbol.is_extension:
         tool = "Qiskit" if dialect is Dialect.QASM2 else "Cirq"
         yield f"{tool} adds it to {escaped(library)}; other tools may not know it."

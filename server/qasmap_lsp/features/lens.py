@@ -16,11 +16,14 @@ from qasmap_lsp.snapshot import Snapshot
 
 class Lens(NamedTuple):
     title: str
-    command: Command
+    command: str
+    """Empty for a mere label."""
 
 
 def lenses(snapshot: Snapshot, report: Report | None, is_mapping: bool) -> list[Lens]:
     """`report` can be that of an earlier text, so that the row does not flicker during typing."""
+    if snapshot.includer:
+        return [Lens(f"Read as a part of {printable(snapshot.includer.name)}", "")]
     row = _mapping_lenses(snapshot, report, is_mapping)
     row += [
         Lens("Choose a device", Command.CHOOSE_DEVICE),

@@ -71,8 +71,8 @@ def references(snapshot: Snapshot, offset: int, others: Iterable[Snapshot] = ())
         source = own_source(user)
         files[source.name] = source, user.analysis.tree
         if isinstance(mention.meaning, Symbol):
-            for included in user.analysis.included:
-                files.setdefault(included.name, (included, None))
+            for other in (*user.analysis.included, *user.project):
+                files.setdefault(other.name, (other, None))
     uses = []
     for source, tree in files.values():
         tree = tree or parse(source.text, dialect=snapshot.analysis.dialect)

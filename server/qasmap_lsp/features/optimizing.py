@@ -67,7 +67,7 @@ def _faded(text: str, patch: Patch) -> Iterator[Problem]:
 
 def offers(snapshot: Snapshot, redundant: Sequence[Redundancy], span: Span) -> Iterator[Offer]:
     analysis, whole = snapshot.analysis, Span(0, len(snapshot.text))
-    if analysis.errors:
+    if analysis.errors or snapshot.needs_includer:
         return
     for row in redundant:
         if any(each.span.touches(span) for each in row.problems):

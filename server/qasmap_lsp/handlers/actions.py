@@ -91,15 +91,17 @@ def _fixes(server: Server, snapshot: Snapshot, span: Span) -> list[lsp.CodeActio
                 lsp.Diagnostic(
                     lines.range(problem.span),
                     problem.message,
-                    lsp.DiagnosticSeverity.Error,
+                    lsp.DiagnosticSeverity[problem.severity.title()],
                     problem.code.value,
                     source="qasmap",
                 )
             ],
             is_preferred=is_preferred,
-            edit=server.workspace_edit({snapshot.uri: [lines.edit(*edit)]}),
+            edit=server.workspace_edit(
+                {snapshot.uri: [lines.edit(*each) for each in (edit, *others)]}
+            ),
         )
-        for title, problem, edit, is_preferred in quick_fixes(snapshot, span)
+        for title, problem, edit, is_preferred, others in quick_fixes(snapshot, span)
     ]
 
 
@@ -107,7 +109,7 @@ def _commands(
     server: Server, snapshot: Snapshot, context: lsp.CodeActionContext
 ) -> Iterator[lsp.CodeAction]:
     """For one who asks for source actions, or has no lens. Never in the light bulb or on saving."""
-    if context.trigger_kind != lsp.CodeActionTriggerKind.Invoked:
+    if context.trigger_kind != lsp.CodeActionTriggerKind.Invoked or snapshot.needs_includer:
         return
     if not context.only and server.client.has("text_document.code_lens"):
         return

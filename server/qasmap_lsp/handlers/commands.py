@@ -1,17 +1,25 @@
 """The commands that map, preview, export and verify. They need only the standard protocol."""
 
-import os
+import asyncio
 from pathlib import Path
 
+from pygls.exceptions import JsonRpcInvalidParams
+
+from qasmap.emit.header import header_span
 from qasmap.emit.targets import TARGETS
+from qasmap.options import Language
 from qasmap_lsp.handlers.actions import rewrite
-from qasmap_lsp.inputs import real_path
+from qasmap_lsp.inputs import is_on_disk, path_of, real_path
 from qasmap_lsp.protocol import Command, Target
+from qasmap_lsp.refusal import RefusalError
+from qasmap_lsp.results import show_result
+from qasmap_lsp.revision import Revision
 from qasmap_lsp.server import Server
-from qasmap_lsp.sidecar import sidecar_of, source_of
+from qasmap_lsp.sidecar import is_sidecar_name, sidecar_of, source_of
 from qasmap_lsp.worker import jobs
 
 _UNTITLED = Path("untitled")
+_NOT_EXPORTED = "nothing was exported"
 
 
 def register(server: Server) -> None:
@@ -28,38 +36,77 @@ def register(server: Server) -> None:
     @server.own_command(Command.PREVIEW, "there is no preview")
     async def preview(target: Target) -> None:
         revision, mapped = await server.latest_mapping(target.uri)
-        await client.show(sidecar_of(revision.document.path or _UNTITLED).name, mapped.text)
+        name = f"{(revision.document.path or _UNTITLED).stem}_preview.qasm"
+        await show_result(client, _folders(server, revision), name, mapped.text)
 
-    @server.own_command(Command.EXPORT, "nothing was exported")
+    @server.own_command(Command.EXPORT, _NOT_EXPORTED)
     async def export(target: Target) -> None:
         languages = {each.title: language for language, each in TARGETS.items()}
         language = target.to or languages.get(await client.choice("Export to?", languages) or "")
-        if language is None:
-            return
-        revision = server.revision(target.uri)
-        file = revision.file(await revision.without_errors())
-        with revision.naming_lines():
-            text = await server.worker.run(jobs.exported, file, language)
-        stem = (revision.document.path or _UNTITLED).stem
-        await client.show(f"{stem}_{language}{TARGETS[language].suffix}", text)
+        if language:
+            revision = server.revision(target.uri)
+            name, text = await _exported(server, revision, language)
+            await show_result(client, _folders(server, revision), name, text)
+
+    @server.own_request("qasmap/export", _NOT_EXPORTED)
+    async def answer_export(target: Target) -> object:
+        if target.to is None:
+            raise JsonRpcInvalidParams("`to` must name a language")
+        name, text = await _exported(server, server.revision(target.uri), target.to)
+        return {"name": name, "text": text}
 
     @server.own_command(Command.VERIFY, "nothing was verified")
     async def verify(target: Target) -> None:
         path = server.revision(target.uri).document.path
-        original = path and (source_of(path) or path)
-        mapped = path and (path if source_of(path) else sidecar_of(path))
-        if original and mapped and all(map(os.path.isfile, (original, mapped))):
-            await _verify_sidecar(server, original, mapped)
+        if path and (pair := await asyncio.to_thread(_pair, path, set(server.buffers))):
+            await _verify_sidecar(server, *pair)
         else:
             await _verify_mapping(server, target.uri)
 
 
+async def _exported(server: Server, revision: Revision, language: Language) -> tuple[str, str]:
+    """A name for the file, and its text."""
+    file = revision.file(await revision.without_errors())
+    with revision.naming_lines():
+        text = await server.worker.run(jobs.exported, file, language)
+    stem = (revision.document.path or _UNTITLED).stem
+    return f"{stem}_{language}{TARGETS[language].suffix}", text
+
+
+def _folders(server: Server, revision: Revision) -> list[Path]:
+    """Where a result could go, likeliest first."""
+    root = path_of(server.workspace_folder(revision.document.path))
+    return [*filter(None, (revision.folder, root))] or [Path.cwd()]
+
+
+def _pair(path: Path, opened: set[str]) -> tuple[Path, Path] | None:
+    """The source and the sidecar, of which `path` is one. Raises `RefusalError`."""
+
+    def exists(each: Path) -> bool:
+        return real_path(each) in opened or is_on_disk(each)
+
+    if not is_sidecar_name(path):
+        mapped = sidecar_of(path, exists)
+        return (path, mapped) if exists(mapped) and source_of(mapped, exists) == path else None
+    if not exists(original := source_of(path, exists)):
+        raise RefusalError(
+            f"there is nothing to compare {path.name} with: {original.name} is missing"
+        )
+    return original, path
+
+
 async def _verify_mapping(server: Server, uri: str) -> None:
     """The worker hands over no mapping that it has not verified."""
+    revision = server.revision(uri)
+    if header_span(revision.lines.text):
+        raise RefusalError(
+            f"there is nothing to compare {revision.document.name} with: it is mapped already, and "
+            "its original is not known. Run: qasmap verify ORIGINAL MAPPED"
+        )
     revision, mapped = await server.latest_mapping(uri)
     name, device = revision.document.name, mapped.report.device
     if mapped.text == revision.lines.text:
-        server.client.tell(f"{name} fits {device} as it is")
+        server.client.tell(f"{name} fits {device} as it is, so there is nothing to compare")
     else:
         server.client.tell(f"verified: mapped to {device}, {name} computes the same")
 

@@ -9,7 +9,7 @@ from pygls.exceptions import JsonRpcContentModified
 from qasmap.problems import NOWHERE, Code, Severity
 from qasmap.settings import Origin
 from qasmap_lsp.client import REFRESHES
-from qasmap_lsp.protocol import STATUS
+from qasmap_lsp.protocol import STALE_SIDECAR, STATUS
 from qasmap_lsp.revision import Revision
 from qasmap_lsp.rpc import Json
 from qasmap_lsp.server import Server
@@ -65,7 +65,7 @@ def _diagnostics(revision: Revision, snapshot: Snapshot) -> list[dict[str, Any]]
     first_line = snapshot.lines.line_span(0)
     spans = [first_line if problem.span == NOWHERE else problem.span for problem in problems]
     positions = snapshot.lines.positions(np.array(spans, np.int64).ravel())
-    return [
+    found: list[dict[str, Any]] = [
         {
             "range": {"start": start, "end": end},
             "severity": _SEVERITIES[problem.severity],
@@ -76,6 +76,11 @@ def _diagnostics(revision: Revision, snapshot: Snapshot) -> list[dict[str, Any]]
         }
         for problem, start, end in zip(problems, positions[::2], positions[1::2], strict=True)
     ]
+    if warning := revision.document.sidecar_warning:
+        start, end = snapshot.lines.positions(np.array(first_line, np.int64))
+        place = {"range": {"start": start, "end": end}, "severity": _SEVERITIES[Severity.WARNING]}
+        found.insert(0, place | {"code": STALE_SIDECAR, "source": "qasmap", "message": warning})
+    return found
 
 
 def _status(revision: Revision, snapshot: Snapshot) -> dict[str, Any]:
@@ -93,6 +98,9 @@ def _status(revision: Revision, snapshot: Snapshot) -> dict[str, Any]:
         "device": snapshot.device and snapshot.device.name,
         "deviceOrigin": snapshot.setup.origin,
         "state": state,
+        "fingerprint": snapshot.fingerprint,
+        "includes": [path.as_uri() for path in snapshot.includes],
+        "includer": snapshot.includer and snapshot.includer.as_uri(),
     }
     if revision.findings:
         report = revision.findings.report

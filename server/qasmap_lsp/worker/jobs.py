@@ -48,6 +48,13 @@ def map_file(job: Job, cancellation: Cancellation) -> Mapped:
     return Mapped(**vars(_findings(analysis, job, compiled)), text=compiled.text)
 
 
+def mapped_text(job: Job, cancellation: Cancellation) -> str:
+    """Of a text that is not being edited, so nothing is kept."""
+    read = job.reader()
+    analysis = analyse(job.text, read)
+    return compile_analysis(analysis, job.device, job.options, read, cancellation).text
+
+
 def report_on(job: Job, cancellation: Cancellation) -> Report:
     return make_plan(_analyse(job, cancellation), job.device, job.options, cancellation).report
 

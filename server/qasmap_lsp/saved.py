@@ -1,0 +1,63 @@
+"""A source as it was last saved, which is what its sidecar stands for."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from qasmap.files import read_regular_file
+from qasmap.semantics import Analysis, analyse
+from qasmap_lsp.fingerprint import program_fingerprint, setup_fingerprint
+from qasmap_lsp.inputs import Inputs, is_on_disk, real_path, stamp_of
+from qasmap_lsp.positions import Lines
+from qasmap_lsp.settings import Settings
+from qasmap_lsp.setup import find_setup
+from qasmap_lsp.sidecar import Provenance
+from qasmap_lsp.snapshot import Snapshot
+
+
+class SavedTexts:
+    """What the editor said that it saved, for as long as the disk shows no later change."""
+
+    def __init__(self) -> None:
+        self._saves: dict[str, tuple[object, str]] = {}
+
+    def note(self, path: Path, text: str) -> None:
+        self._saves[real_path(path)] = stamp_of(path), text
+
+    def forget(self, path: Path) -> None:
+        self._saves.pop(real_path(path), None)
+
+    def current(self) -> dict[str, str]:
+        """By real path."""
+        saves = self._saves.items()
+        return {name: text for name, (stamp, text) in saves if stamp == stamp_of(Path(name))}
+
+
+@dataclass(frozen=True)
+class SavedSource:
+    """All that is needed to read one, away from the event loop."""
+
+    path: Path
+    root: Path | None
+    settings: Settings
+    texts: dict[str, str]
+    """The files that the editor has saved, by real path. Others are read from the disk."""
+    previous: Analysis | None
+
+    def exists(self, path: Path) -> bool:
+        return real_path(path) in self.texts or is_on_disk(path)
+
+    def snapshot(self, inputs: Inputs) -> Snapshot:
+        """Raises `FileError`."""
+        path = self.path
+        text = self.texts.get(real_path(path))
+        text = read_regular_file(path) if text is None else text
+        setup = find_setup(text, path.parent, self.root or path.parent, self.settings, inputs)
+        analysis = analyse(text, inputs.read, self.previous)
+        return Snapshot(path.as_uri(), 0, path, Lines.of(text), analysis, inputs.read, setup)
+
+
+def provenance_of(snapshot: Snapshot) -> Provenance:
+    assert snapshot.path
+    device = snapshot.device
+    setup = setup_fingerprint(device, snapshot.setup.options) if device else ""
+    return Provenance(snapshot.path.name, program_fingerprint(snapshot.analysis), setup)
