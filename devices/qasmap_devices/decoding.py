@@ -1,21 +1,17 @@
 """Text from bytes, in the encodings that editors and spreadsheets save."""
 
-import codecs
+import logging
 
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# The library takes an empty file for one that it could not decode, and would say so.
+logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())
+
+# Latin-1 takes the five bytes that Windows-1252 lacks, so the library never has to guess.
+_WITHOUT_MARK = ("utf-8", "cp1252", "latin-1")
 
 
 def decoded(data: bytes | bytearray) -> str:
     """Line endings stay as they are; a byte order mark goes."""
-    encoding = next((code for mark, code in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        # Older Windows editors save this way.
-        return data.decode("cp1252", errors="replace")
+    # It is slow to import, and not every command reads a file.
+    from bs4 import UnicodeDammit
+
+    return UnicodeDammit(bytes(data), user_encodings=_WITHOUT_MARK).unicode_markup or ""

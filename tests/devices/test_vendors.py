@@ -127,6 +127,12 @@ def test_braket_keeps_its_numbers_and_prefers_its_standard_figures(load):
     assert load(reply) == replace(device, name="Garnet")
 
 
+def test_json_inside_a_json_string(load):
+    assert load(json.dumps(json.dumps(braket(), indent=1))) == load(braket())
+    with pytest.raises(DeviceError, match=r"trio:1:1.*`connectivity`"):
+        load(json.dumps(json.dumps({"paradigm": {}})))
+
+
 def test_braket_ion_traps_and_one_way_gates(load):
     trap = braket(provider={"fidelity": {"1Q": {"mean": 0.999}, "2Q": {"mean": 0.99}}})
     trap["paradigm"]["connectivity"] = {"fullyConnected": True, "connectivityGraph": {}}

@@ -23,7 +23,9 @@ from qasmap_devices.readers.json_nodes import parse_json
 
 _JSON_FORMATS = (ibm_configuration, ibm_properties, staq_json, braket_json, edge_json)
 _TEXT_FORMATS = (ibm_csv, coupling_text, edge_list)
-_JSON = re.compile(r'^[ \t]*+(?:\{|\[\s*+\[)|\A\s*\[\s*[\]{]|"qubits"\s*:', re.MULTILINE)
+_JSON = re.compile(
+    r'^[ \t]*+(?:\{|\[\s*+\[)|\A\s*\[\s*[\]{]|"qubits"\s*:|\A\s*"\s*\{', re.MULTILINE
+)
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 """It comes along when a device is copied from Markdown."""
 
@@ -40,6 +42,12 @@ def read_device_file(path: Path) -> Device:
 
 def _read_json(text: str, name: str) -> Device:
     root = parse_json(text)
+    if isinstance(root.value, str):
+        # Amazon's examples save a device's JSON inside a JSON string.
+        try:
+            return _read_json(root.value, name)
+        except DeviceError as error:
+            raise root.fault(error.message) from None
     reader = next((each for each in _JSON_FORMATS if each.recognises(root)), qasmap_json)
     try:
         device: Device = reader.read(root, name)
