@@ -16,7 +16,7 @@ from tests.syntax import token_programs
 def fixed(text, **options):
     snapshot, offset = at_cursor(text, **options)
     fixes = quick_fixes(snapshot, Span(offset, offset))
-    return [edited(snapshot.text, [fix.edit]) for fix in fixes]
+    return [edited(snapshot.text, [fix.edit, *fix.other_edits]) for fix in fixes]
 
 
 @pytest.mark.parametrize(
@@ -28,6 +28,14 @@ def fixed(text, **options):
         (QASM2 + "gate g(theta) a { rz(‸thta) a; }", QASM2 + "gate g(theta) a { rz(theta) a; }"),
         (QASM2 + "‸barier q;", QASM2 + "barrier q;"),
         (QASM3 + "‸h q // note\nx q;", QASM3 + "h q; // note\nx q;"),
+        (QASM3 + "rz(‸1/2) q;", QASM3 + "rz(1.0/2) q;"),
+        (QASM3 + "rz(‸asin(1)) q;\nrx(asin(0)) q;", QASM3 + "rz(arcsin(1)) q;\nrx(arcsin(0)) q;"),
+        (QASM2 + "gate g a { h a; };‸\ng q;", QASM2 + "gate g a { h a; }\ng q;"),
+        (
+            'include "qelib1.inc";\nqreg q[2];\n‸dcx q[0], q[1];',
+            'include "qelib1.inc";\ngate dcx a, b { cx a, b; cx b, a; }\n'
+            "qreg q[2];\ndcx q[0], q[1];",
+        ),
         ("OPENQASM 3;\nh ‸$0;", 'OPENQASM 3;\ninclude "stdgates.inc";\nh $0;'),
         ("qreg q[1];\n‸h q;", 'include "qelib1.inc";\nqreg q[1];\nh q;'),
         ('OPENQASM 2.0;\ninclude ‸"qelib.inc";', 'OPENQASM 2.0;\ninclude "qelib1.inc";'),

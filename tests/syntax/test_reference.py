@@ -6,7 +6,9 @@ import re
 import openqasm3.parser as reference
 import pytest
 
-from qasmap.syntax import Dialect, parse
+from qasmap.problems import Span
+from qasmap.semantics.context import descendants
+from qasmap.syntax import Dialect, Parsed, nodes, parse
 from tests.syntax.token_programs import QASM3, mutated, random_tokens
 
 # The reference's parser judges some values and types. That is our checker's job, which can also
@@ -70,7 +72,19 @@ def verdicts(seeds):
         for variant in (tokens, mutated(rng, QASM3, tokens), mutated(rng, QASM3, tokens)):
             text = " ".join(variant)
             if (theirs := reference_accepts(text)) is not None:
-                yield text, theirs, not parse(text, dialect=Dialect.QASM3).problems
+                yield text, theirs, is_standard(text)
+
+
+def is_standard(text):
+    """Whether we parse it without an error, and without what only some tools write."""
+    tree = parse(text, dialect=Dialect.QASM3)
+    pieces = [piece for _, piece in tree.pieces_in(Span(0, len(text))) if isinstance(piece, Parsed)]
+    parts = (node for piece in pieces for each in piece.statements for node in descendants(each))
+    return not (
+        tree.problems
+        or any(piece.corrections for piece in pieces)
+        or any(isinstance(node, nodes.GateDefinition) and not node.qubits for node in parts)
+    )
 
 
 def test_generated_programs_and_their_mutations():

@@ -16,8 +16,8 @@ from qasmap.circuit.vendors import BRAKET, defined_gate, with_y_for_z, xx_and_yy
 _WIDEST_FAMILY_MEMBER = 5
 
 
-def _in_plane(angle: Parameter, axis: Parameter) -> list[Operation]:
-    return [RZ(-axis).on(0), RX(angle).on(0), RZ(axis).on(0)]
+def _in_plane(alpha: Parameter, beta: Parameter) -> list[Operation]:
+    return [RZ(-beta).on(0), RX(alpha).on(0), RZ(beta).on(0)]
 
 
 def _fsim(alpha: Parameter, beta: Parameter) -> list[Operation]:
@@ -41,7 +41,7 @@ def _controlled_phase(name: str, summary: str, angle: Parameter) -> Gate:
     return defined_gate(name, summary, "ZZ", lambda: [CP(angle).on(0, 1)], symmetric=True)
 
 
-_IN_PLANE = "Rotates by angle about the axis at the angle axis from X towards Y."
+_IN_PLANE = "Rotates by alpha about the axis at the angle beta from X towards Y."
 
 # The table reads best with a gate's operations side by side.
 # fmt: off
@@ -73,10 +73,10 @@ _TABLE = (
         lambda theta: with_y_for_z(RZZ(theta).on(0, 1)), symmetric=True),
     defined_gate("rzx", "Rotates by theta about Z⊗X.", "ZX",
         lambda theta: [H.on(1), RZZ(theta).on(0, 1), H.on(1)]),
-    defined_gate("xx_plus_yy", "Rotates 01 towards 10 by angle, about an axis.", "--",
-        lambda angle, axis: _about_z(axis, 0, xx_and_yy(angle / 2, angle / 2))),
-    defined_gate("xx_minus_yy", "Rotates 00 towards 11 by angle, about an axis.", "--",
-        lambda angle, axis: _about_z(-axis, 1, xx_and_yy(angle / 2, -(angle / 2)))),
+    defined_gate("xx_plus_yy", "Rotates 01 towards 10 by alpha, at the phase beta.", "--",
+        lambda alpha, beta: _about_z(beta, 0, xx_and_yy(alpha / 2, alpha / 2))),
+    defined_gate("xx_minus_yy", "Rotates 00 towards 11 by alpha, at the phase beta.", "--",
+        lambda alpha, beta: _about_z(-beta, 1, xx_and_yy(alpha / 2, -(alpha / 2)))),
     defined_gate("sqisw", "The square root of iswap.", "--",
         lambda: xx_and_yy(-(PI / 4), -(PI / 4)), symmetric=True),
     defined_gate("b", "The Berkeley gate.", "--",
@@ -106,11 +106,16 @@ QISKIT_DELAY = Gate("delay", ("duration",), ("a",), summary="Idles for a duratio
 """OpenQASM 2 has no delay, so Qiskit declares this opaque gate."""
 
 
+def well_known_gate(name: str, parameter_count: int) -> Gate | None:
+    """BQSKit's `diag`, `mpry` and `mprz` have one name for every number of qubits."""
+    width = parameter_count.bit_length()
+    if name in ("diag", "mpry", "mprz") and 1 <= width <= _WIDEST_FAMILY_MEMBER:
+        return _family_member(name, width)
+    return WELL_KNOWN.get(name)
+
+
 @cache
-def family_member(name: str, width: int) -> Gate | None:
-    """BQSKit's `diag`, `mpry` or `mprz`, which have one name for every number of qubits."""
-    if name not in ("diag", "mpry", "mprz") or not 1 <= width <= _WIDEST_FAMILY_MEMBER:
-        return None
+def _family_member(name: str, width: int) -> Gate:
     count = 2**width - 1 if name == "diag" else 2 ** (width - 1)
     names = tuple(f"p{number:02}" for number in range(count))
     if name == "diag":
@@ -158,5 +163,6 @@ def _walsh_sum(angles: Sequence[Parameter], qubits: set[int]) -> Parameter:
     mask = sum(len(angles) >> (qubit + 1) for qubit in qubits)
     total = angles[0]
     for state, angle in enumerate(angles[1:], 1):
-        total = total - angle if (state & mask).bit_count() % 2 else total + angle
+        is_odd = (state & mask).bit_count() % 2
+        total = total.plus(-angle if is_odd else angle)
     return total

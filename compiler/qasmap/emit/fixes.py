@@ -44,7 +44,7 @@ def fixing_edits(source: Analysis, notices: list[Notice]) -> list[Edit]:
     if not all(each.title for each in notices):
         return []
     if first.gate:
-        return _outermost(list(_definition_edits(source, first.name, first.gate)))
+        return _outermost(list(_definition_edits(source, first, first.gate)))
     if first.name:
         return _outermost(list(_renaming_edits(source, first.name, first.span.start)))
     replacements = filter(None, (each.replacement for each in notices))
@@ -71,10 +71,10 @@ def _outermost(edits: list[Edit]) -> list[Edit]:
     return kept
 
 
-def _definition_edits(source: Analysis, name: str, gate: Gate) -> Iterator[Edit]:
+def _definition_edits(source: Analysis, notice: Notice, gate: Gate) -> Iterator[Edit]:
     """A definition just after the library, under a name that the calls then have."""
     text, style = source.text, Style.of(source.text, source.dialect)
-    hadamard = source.symbols.get("h")
+    name, hadamard = notice.name, source.symbols.get("h")
     if hadamard is None or not isinstance(hadamard.home, str):
         return
     place = source.declared_by(hadamard).end
@@ -82,6 +82,9 @@ def _definition_edits(source: Analysis, name: str, gate: Gate) -> Iterator[Edit]
     symbol = source.symbols.get(name)
     own = symbol if symbol and not isinstance(symbol.home, str) else None
     end = source.declared_by(own).start if own else len(text)
+    # Calls in an included file can be neither renamed nor parted from a library that it includes.
+    if notice.span.of(text) != name and (own or place > notice.span.start):
+        return
 
     if own and own.gate and (offset := source.offset_of(own)) is not None:
         # Only in OpenQASM 2 can the phase of the file's own definition never show.
@@ -96,8 +99,8 @@ def _definition_edits(source: Analysis, name: str, gate: Gate) -> Iterator[Edit]
     defined = replace(_decomposed(gate, library), name=new_name)
     line = definition(defined, lambda each: each.name, style)
     yield after_line(text, place, [line], style.line_break)
-    for span, width in () if is_free else gate_calls(source.tree, name, end):
-        if width == len(gate.qubits) or symbol:
+    for span, arguments in () if is_free else gate_calls(source.tree, name, end):
+        if arguments == len(gate.parameters):
             yield Edit(span, new_name)
 
 

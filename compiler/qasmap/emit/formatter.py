@@ -41,7 +41,9 @@ def format_tree(tree: Tree) -> str:
     for section, offset in zip(tree.sections, tree.offsets, strict=True):
         for piece, start, end in zip(section.pieces, section.starts, section.ends, strict=True):
             gap = text[position : offset + start]
-            parts.append(between(gap) if parts else _opening(gap, newline))
+            # A ';' after a definition stays beside its brace.
+            if not (parts and gap.strip(" \t") == "" and section.text[start:end] == ";"):
+                parts.append(between(gap) if parts else _opening(gap, newline))
             position = offset + end
             if isinstance(piece, tuple):
                 parts.append(plain_call(piece))

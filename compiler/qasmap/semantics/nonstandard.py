@@ -9,7 +9,7 @@ from qasmap.circuit.classical import DURATION, INT, Compute, Constant, Expressio
 from qasmap.circuit.gates import CU, DELAY, GPHASE, ID
 from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.parameter import Variable
-from qasmap.circuit.well_known import QIBO_CU3, QISKIT_DELAY, WELL_KNOWN, family_member
+from qasmap.circuit.well_known import QIBO_CU3, QISKIT_DELAY, WELL_KNOWN, well_known_gate
 from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.library import INCLUDABLE, QISKIT_FUNCTIONS, UNDECLARED
@@ -60,7 +60,7 @@ def _well_known(context: Context, call: nodes.GateCall) -> Symbol | None:
     hadamard = context.scope.gate("h")
     if not (hadamard and hadamard.home in INCLUDABLE):
         return None
-    gate = WELL_KNOWN.get(name) or family_member(name, len(call.operands))
+    gate = well_known_gate(name, len(call.arguments))
     if gate is None:
         return None
     message = f"'{name}' is not defined in {hadamard.home}; it is read as the well-known gate"

@@ -28,7 +28,8 @@ def reviewed(analysis: "Analysis") -> list[Problem]:
     for first, *_ in islice(notices_by_subject(analysis), MAX_ERRORS):
         own = analysis.symbols.get(first.name)
         is_undeclared = first.gate is not QIBO_CU3 and first.gate and first.subject
-        if own and own.gate and is_undeclared and analysis.offset_of(own) is not None:
+        is_here = first.span.of(source.text) == first.name
+        if own and own.gate and is_undeclared and is_here and not isinstance(own.home, str):
             # The author means their own gate, which need not be the well-known one.
             undefined = Problem(first.span, Code.UNDEFINED, f"'{own.name}' is not defined")
             problems.append(_explained(analysis, source, undefined))
@@ -49,7 +50,7 @@ def notices_by_subject(analysis: "Analysis") -> list[list[Notice]]:
 
 
 def gate_calls(tree: Tree, name: str, end: int) -> Iterator[tuple[Span, int]]:
-    """Where each call before `end` has this name, and how many operands it has."""
+    """Where each call before `end` has this name, and how many arguments it has."""
     if tree.text.find(name, 0, end) < 0:
         return
     for span, piece in tree.pieces_in(Span(0, end)):
@@ -57,11 +58,14 @@ def gate_calls(tree: Tree, name: str, end: int) -> Iterator[tuple[Span, int]]:
             return
         if not isinstance(piece, Parsed):
             if piece[0] == name:
-                yield Span(span.start, span.start + len(name)), piece[2].count(",") + 1
+                yield (
+                    Span(span.start, span.start + len(name)),
+                    piece[1].count(",") + 1 if piece[1] else 0,
+                )
             continue
         for node in (node for statement in piece.statements for node in descendants(statement)):
             if isinstance(node, nodes.GateCall) and node.name.text == name:
-                yield node.name.span.shifted(span.start), len(node.operands)
+                yield node.name.span.shifted(span.start), len(node.arguments)
 
 
 def _late_definitions(analysis: "Analysis") -> Iterator[Notice]:

@@ -117,8 +117,8 @@ class _Repair:
             self._report(tokens[end - 1].span, f"expected {wanted} after this")
             self._drop(begin if begin < end else 0, end)
         else:
-            message = confusion_at(tokens, begin, index, self.dialect)
-            self._report(tokens[index].span, message or f"expected {_describe(expected)}")
+            confusion = confusion_at(tokens, begin, index, self.dialect)
+            self._report(tokens[index].span, confusion or f"expected {_describe(expected)}")
             self._drop(begin, self._statement_end(index))
 
     def reject(self, problem: Problem) -> None:

@@ -3,6 +3,8 @@
 cz|x a, b;      →  cx a, b;
 h| q;           →  include "stdgates.inc";
 h q|            →  h q;
+rz(1|/2) q;     →  rz(1.0/2) q;
+isw|ap a, b;    →  gate iswap a, b { ... }
 """
 
 from collections.abc import Iterator
@@ -10,9 +12,11 @@ from typing import NamedTuple
 
 from lsprotocol.types import CompletionItemKind as Kind
 
-from qasmap.problems import Code, Problem, Span
+from qasmap.emit.fixes import fixing_edits
+from qasmap.problems import ADVISORY, Code, Problem, Span
 from qasmap.semantics.context import near_names
 from qasmap.semantics.library import STANDARD_LIBRARY
+from qasmap.semantics.review import AFTER_THIS_USE, notices_by_subject
 from qasmap.syntax.recovery import MISSING_SEMICOLON
 from qasmap_lsp.features.completion import completions
 from qasmap_lsp.features.edits import Edit
@@ -26,6 +30,7 @@ class Fix(NamedTuple):
     problem: Problem
     edit: Edit
     is_preferred: bool
+    other_edits: tuple[Edit, ...] = ()
 
 
 def quick_fixes(snapshot: Snapshot, span: Span) -> list[Fix]:
@@ -38,7 +43,16 @@ def quick_fixes(snapshot: Snapshot, span: Span) -> list[Fix]:
     for problem in problems[:_MOST_PROBLEMS]:
         for fix in _fixes(snapshot, problem):
             fixes.setdefault(fix.edit, fix)
-    return list(fixes.values())
+    return [*fixes.values(), *_notice_fixes(snapshot, problems[:_MOST_PROBLEMS])]
+
+
+def _notice_fixes(snapshot: Snapshot, problems: list[Problem]) -> Iterator[Fix]:
+    warnings = {each for each in problems if each.code in ADVISORY}
+    for notices in notices_by_subject(snapshot.analysis) if warnings else ():
+        first = notices[0]
+        if first.problem in warnings and (edits := fixing_edits(snapshot.analysis, notices)):
+            edit, *others = (Edit(*each) for each in edits)
+            yield Fix(first.title, first.problem, edit, True, tuple(others))
 
 
 def _fixes(snapshot: Snapshot, problem: Problem) -> Iterator[Fix]:
@@ -46,7 +60,7 @@ def _fixes(snapshot: Snapshot, problem: Problem) -> Iterator[Fix]:
     name = problem.span.of(snapshot.text)
     if problem.message == MISSING_SEMICOLON:
         yield Fix("Add the missing ';'", problem, Edit(Span(end, end), ";"), True)
-    if problem.code is not Code.UNDEFINED:
+    if problem.code is not Code.UNDEFINED or problem.message.endswith(AFTER_THIS_USE):
         return
     # Whatever completion would offer in a name's place is what the name may have been meant for.
     is_path = name.startswith(('"', "'"))

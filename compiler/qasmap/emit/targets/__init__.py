@@ -1,5 +1,6 @@
 """A circuit in another language. Each target is a module that lays out a `Program`."""
 
+from qasmap.emit.fixes import standardised
 from qasmap.emit.targets import cirq, projectq, qasm2, qasm3, qsharp, quil
 from qasmap.emit.targets.program import Target
 from qasmap.emit.targets.translation import translate
@@ -15,6 +16,6 @@ TARGETS: dict[Language, Target] = {
 def export(source: Analysis, language: Language) -> str:
     """Raises `ProblemError` at the first line that cannot be written in `language`."""
     if language is Language.QASM3 and source.dialect is Dialect.QASM3 and not source.tree.is_braket:
-        return source.text
+        return standardised(source, source.read_again).text
     target = TARGETS[language]
     return "".join(line + "\n" for line in target.write(translate(source, target)))

@@ -120,7 +120,10 @@ class Target:
     keeps_loop: Callable[[Sequence[Step]], bool] = lambda _body: True
     qubit: str = "{register}[{place}]"
     parameter: str = "{}"
+    delay: str = ""
+    """How to write a delay of so many dt. A language with no such unit does without."""
     has_inputs: bool = True
+    declares_delay: bool = False
     has_barriers: bool = False
     has_opaque_gates: bool = False
     starts_in_lower_case: bool = False

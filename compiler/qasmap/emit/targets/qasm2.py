@@ -114,6 +114,8 @@ TARGET = Target(
     | {gate.name for gate in EXTENSIONS["qelib1.inc"]},
     {"pi": "pi", "pow": "{} ^ {}"} | calls(**COMMON, log="ln"),
     keeps_loop=lambda _body: False,
+    delay="delay({})",
+    declares_delay=True,
     has_inputs=False,
     has_barriers=True,
     has_opaque_gates=True,

@@ -66,6 +66,7 @@ TARGET = Target(
     ),
     {"pi": "pi", "pow": "{} ** {}", "%": "mod({}, {})"}
     | calls(**COMMON, **{name: name for name in words("log arcsin arccos arctan floor ceiling")}),
+    delay="delay[{}dt]",
     has_barriers=True,
     sorts_parameters=True,
 )

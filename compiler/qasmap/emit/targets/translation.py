@@ -21,11 +21,14 @@ from qasmap.circuit.classical import (
     loop_values,
     walk,
 )
+from qasmap.circuit.gates import DELAY
 from qasmap.circuit.parameter import Apply, Term, UndefinedValueError, Variable, apply
 from qasmap.emit.targets.definitions import Definitions, UnsayableError
 from qasmap.emit.targets.program import (
     Barrier,
     Bit,
+    Call,
+    Definition,
     If,
     Measure,
     Program,
@@ -36,12 +39,14 @@ from qasmap.emit.targets.program import (
     Test,
     While,
 )
+from qasmap.emit.targets.results import forwarded_results
 from qasmap.limits import MAX_EXPORTED_NESTING, MAX_EXPORTED_TEST_BITS, MAX_EXPORTED_UNROLLED
 from qasmap.problems import Code, ProblemError
 from qasmap.semantics import Analysis
 
 _HARMLESS = re.compile(r"(?:[^;]*@\s*)?gphase\b|const\s|let\s")
 """Statements that the circuit has already taken into account, or that no measurement can see."""
+_IN_SAMPLES = re.compile(r"unknown (\d+(?:\.\d+)?)\s*dt")
 
 
 def translate(source: Analysis, target: Target) -> Program:
@@ -53,6 +58,8 @@ class _Translator:
         self._source, self._target = source, target
         self._operations = list(source.circuit)
         self._blocks = flow.blocks(source.circuit)
+        self._forwarded = forwarded_results(self._operations, self._blocks)
+        self._copies = {number for each in self._forwarded.values() for number in each.copies}
         self._definitions = Definitions(target)
         self._qubit_registers = self._renamed(source.circuit.qubit_registers)
         self._bit_registers = self._renamed(source.circuit.bit_registers)
@@ -66,7 +73,7 @@ class _Translator:
             for each in _angle_inputs(source)
             if target.has_inputs
         }
-        self._has_measured = False
+        self._has_measured = self._has_delays = False
         self._discarded: Register | None = None
         self._known: dict[Hashable, Value] = {}
         self._depth = 0
@@ -75,16 +82,21 @@ class _Translator:
 
     def program(self) -> Program:
         definitions = self._definitions
-        for gate in self._source.defined_gates:
+        # A gate on no qubits is a global phase.
+        own_gates = [gate for gate in self._source.defined_gates if gate.qubits]
+        for gate in own_gates:
             definitions.name(gate)
-        for gate in self._source.defined_gates:
+        for gate in own_gates:
             # If it is ever called, the call gets the error.
             with suppress(UnsayableError, UndefinedValueError):
                 definitions.define(gate)
         body = self._steps(range(len(self._operations)))
         bits = [*self._bit_registers, *filter(None, [self._discarded])]
         inputs = list(self._inputs.values())
-        return Program(self._qubit_registers, bits, inputs, list(definitions.made.values()), body)
+        made = list(definitions.made.values())
+        if self._has_delays and self._target.declares_delay:
+            made.insert(0, Definition(DELAY.name, ["duration"], ["a"], None))
+        return Program(self._qubit_registers, bits, inputs, made, body)
 
     def _renamed(self, registers: Iterable[Register]) -> list[Register]:
         new = self._definitions.names.new
@@ -95,8 +107,14 @@ class _Translator:
         number = numbers.start
         while number < numbers.stop:
             operation, block = self._operations[number], self._blocks.get(number)
+            if forwarded := self._forwarded.get(number):
+                measure = Instruction(operation.gate, bits=(forwarded.bit,))
+                operation = operation._replace(instruction=measure)
+                for key in forwarded.variables:
+                    self._known.pop(key, None)
             try:
-                steps += self._block(operation, block) if block else self._guarded(operation)
+                if number not in self._copies:
+                    steps += self._block(operation, block) if block else self._guarded(operation)
             except UnsayableError as error:
                 raise self._target.refusal(operation.span, str(error)) from None
             except UnknownValueError as error:
@@ -134,6 +152,10 @@ class _Translator:
         if kind is Kind.BARRIER:
             is_kept = self._target.has_barriers and qubits and not call.condition
             return [Barrier(qubits)] if is_kept else []
+        if call.gate is DELAY and len(qubits) == 1 and (samples := _samples(call)):
+            form = self._target.delay
+            self._has_delays = True
+            return [Call(form.format(samples), (), qubits, is_built_in=True)] if form else []
         if call.gate is flow.STORE:
             self._store(call)
         elif call.gate is not flow.OTHER:
@@ -275,6 +297,13 @@ class _Translator:
         self._depth += 1
         yield
         self._depth -= 1
+
+
+def _samples(delay: Instruction) -> str | None:
+    """How many dt a delay lasts, if it is written as a number of them."""
+    length = delay.statement and delay.statement.value
+    found = _IN_SAMPLES.fullmatch(length.operator) if isinstance(length, Compute) else None
+    return found[1] if found else None
 
 
 def _varies(call: Instruction, variable: Load) -> bool:
