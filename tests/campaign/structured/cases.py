@@ -23,6 +23,7 @@ class Case(NamedTuple):
     seed: int
     files: dict
     """The texts by name: `MAIN`, and what it includes."""
+    features: set
     chip: dict
     """The fields of a device file."""
     mapping: dict
@@ -42,7 +43,7 @@ def case_of(seed):
     if source.version == 2 or (not language and "include" in source.features):
         language = generator.choice(["qasm3", "qasm3", language or "qasm3"])
     mapping = options_of(generator, size, source.declared_width)
-    return Case(seed, source.files, chip, mapping, optimizing, language)
+    return Case(seed, source.files, source.features, chip, mapping, optimizing, language)
 
 
 def options_of(generator, size, width):

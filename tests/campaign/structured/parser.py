@@ -235,7 +235,7 @@ class Parser:
         symbol = self.scope.get(word)
         if word in MODIFIERS or (symbol and symbol.role in ("gate", "built-in")):
             return self.gate_call()
-        target = self.indexed()
+        target = self.expression()
         if self.tokens[self.at] in ASSIGNMENTS:
             return "assign", target, self.take()[:-1], self.before(";")
         if self.accept("->"):

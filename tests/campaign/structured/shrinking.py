@@ -20,7 +20,7 @@ def shrunk(files, fails):
 
 def without(lines, start):
     """The lines without the statement that starts at one, and then without only its braces."""
-    if lines[start].startswith("OPENQASM"):
+    if lines[start].startswith("OPENQASM") or lines[start].strip() == "}":
         return
     depth = 0
     for end in range(start, len(lines)):
