@@ -146,7 +146,12 @@ class Analysis:
         return self._parts[section].offset
 
     def declared_by(self, symbol: Symbol) -> Span:
-        """The statement of this file that declares a global symbol, or includes it."""
+        """The statement of this file that declares a global symbol, or includes it.
+
+        For one that the file gets from its includer, the empty span at the start.
+        """
+        if self.preamble and self.preamble.scope.symbols.get(symbol.name) is symbol:
+            return NOWHERE
         section = next(
             each for each, part in self._parts.items() if symbol in part.lowered.findings.declared
         )
