@@ -78,6 +78,19 @@ async def test_true_errors_stay_and_no_fix_adds_a_library(editor):
     assert not [each for each in await editor.actions(uri, "h a") if "include" in each.title]
 
 
+@pytest.mark.parametrize("clashes", [False, True])
+async def test_a_definition_is_offered_only_if_the_includer_has_room_for_it(editor, clashes):
+    after = "qreg iswap[1];\n" if clashes else "qreg q[1];\n"
+    write(editor, {"main.qasm": HEAD + 'include "lib.inc";\n' + after})
+    uri = editor.open("gate mine a, b { iswap a, b; }\n", "lib.inc")
+    assert [each.code for each in await editor.diagnostics(uri)] == ["nonstandard"]
+    fixes = await editor.actions(uri, "iswap", only=["quickfix"])
+    assert len(fixes) == (not clashes)
+    for fix in fixes:
+        editor.apply(fix.edit)
+        assert await messages(editor, uri) == []
+
+
 async def test_names_lead_to_the_includer_and_are_renamed_there(editor):
     main = HEAD + BELL + 'include "lib.inc";\nqreg q[2];\ntwice q[0], q[1];\n'
     write(editor, {"main.qasm": main})

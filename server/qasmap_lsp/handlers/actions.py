@@ -1,5 +1,6 @@
 """Code actions: the rewrite in its three kinds, beside the other features' fixes."""
 
+import asyncio
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
@@ -10,7 +11,8 @@ from pygls.exceptions import JsonRpcContentModified
 from qasmap.emit.targets import TARGETS
 from qasmap.errors import printable
 from qasmap.problems import Span
-from qasmap_lsp.features.quick_fixes import quick_fixes
+from qasmap_lsp.features.includer_check import spares_includer
+from qasmap_lsp.features.quick_fixes import Fix, quick_fixes
 from qasmap_lsp.handlers.optimizing import NO_CHANGE, optimizing_actions, optimizing_edit
 from qasmap_lsp.protocol import ActionKind, Command, Target
 from qasmap_lsp.refusal import REFUSALS, RefusalError, SupersededError, cause_of
@@ -37,8 +39,14 @@ def register(server: Server) -> None:
         if not _resolves_edits(server):
             rewrites = await _complete_rewrites(server, revision, rewrites, context)
             others = await _complete_optimizing(server, others, context)
+        fixes = [
+            fix
+            for fix in quick_fixes(snapshot, span)
+            if snapshot.includer is None
+            or await asyncio.to_thread(spares_includer, snapshot, (fix.edit, *fix.other_edits))
+        ]
         server.require_current(snapshot)
-        return [*_wanted(_fixes(server, snapshot, span), context), *rewrites, *others, *commands]
+        return [*_wanted(_fixes(server, snapshot, fixes), context), *rewrites, *others, *commands]
 
     @server.feature(lsp.CODE_ACTION_RESOLVE)
     async def resolve(action: lsp.CodeAction) -> lsp.CodeAction:
@@ -81,7 +89,7 @@ def _rewrites(
         yield lsp.CodeAction(f"Map to {device}", ActionKind.MAP_FILE, data=data)
 
 
-def _fixes(server: Server, snapshot: Snapshot, span: Span) -> list[lsp.CodeAction]:
+def _fixes(server: Server, snapshot: Snapshot, fixes: list[Fix]) -> list[lsp.CodeAction]:
     lines = snapshot.lines
     return [
         lsp.CodeAction(
@@ -101,7 +109,7 @@ def _fixes(server: Server, snapshot: Snapshot, span: Span) -> list[lsp.CodeActio
                 {snapshot.uri: [lines.edit(*each) for each in (edit, *others)]}
             ),
         )
-        for title, problem, edit, is_preferred, others in quick_fixes(snapshot, span)
+        for title, problem, edit, is_preferred, others in fixes
     ]
 
 

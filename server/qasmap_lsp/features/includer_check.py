@@ -1,0 +1,26 @@
+"""Whether an edit to an included file leaves the file that includes it no worse."""
+
+from collections.abc import Iterable
+
+from qasmap.emit import frame
+from qasmap.emit.patches import edited
+from qasmap.semantics import analyse
+from qasmap.source import Source
+from qasmap_lsp.features.edits import Edit
+from qasmap_lsp.features.names import own_source
+from qasmap_lsp.inputs import Inputs
+from qasmap_lsp.snapshot import Snapshot
+
+
+def spares_includer(snapshot: Snapshot, edits: Iterable[Edit]) -> bool:
+    """A definition that is added here, say, can clash with one that follows there."""
+    if snapshot.includer is None:
+        return True
+    folder, own = snapshot.includer.parent, own_source(snapshot)
+
+    def errors_with(text: str) -> int:
+        files = {each.name: each.text for each in (*snapshot.project, Source(own.name, text))}
+        return len(analyse(snapshot.project[0].text, Inputs(folder, files).read).errors)
+
+    after = errors_with(edited(own.text, [frame.Edit(*each) for each in edits]))
+    return after == 0 or after <= errors_with(own.text)
