@@ -26,6 +26,9 @@ return {
     ['qasmap.compareDevices'] = function()
       require('qasmap.devices').compare()
     end,
+    ['qasmap.export'] = function(command)
+      require('qasmap.export').export(command.arguments[1].to)
+    end,
     ['qasmap.preview'] = function()
       require('qasmap.preview').show()
     end,

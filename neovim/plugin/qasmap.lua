@@ -26,15 +26,14 @@ vim.api.nvim_create_user_command('QasmapVerify', function()
 end, { desc = 'Check that the mapped circuit computes the same' })
 
 vim.api.nvim_create_user_command('QasmapExport', function(call)
-  local more = { to = call.args ~= '' and call.args or nil }
-  require('qasmap.client').execute(vim.api.nvim_get_current_buf(), 'qasmap.export', more)
+  require('qasmap.export').export(call.args ~= '' and call.args or nil)
 end, {
   desc = 'Show this file in another language',
   nargs = '?',
   complete = function(start)
     return vim.tbl_filter(function(language)
       return vim.startswith(language, start)
-    end, { 'qasm2', 'qasm3', 'quil', 'projectq', 'qsharp', 'cirq' })
+    end, require('qasmap.export').LANGUAGES)
   end,
 })
 
@@ -53,6 +52,19 @@ vim.api.nvim_create_autocmd('LspAttach', {
     local client = vim.lsp.get_client_by_id(event.data.client_id)
     if client and client.name == 'qasmap' then
       require('qasmap.display').attach(client, event.buf)
+    end
+  end,
+})
+
+vim.api.nvim_create_autocmd('LspDetach', {
+  group = 'qasmap',
+  desc = 'Mark the histogram of a file that qasmap leaves',
+  callback = function(event)
+    local client = vim.lsp.get_client_by_id(event.data.client_id)
+    if client and client.name == 'qasmap' then
+      vim.schedule(function()
+        require('qasmap.histogram').review(event.buf, nil)
+      end)
     end
   end,
 })

@@ -34,7 +34,14 @@ function Editor.start(files, init)
   return self
 end
 
+function Editor:is_running()
+  return vim.fn.jobwait({ self.channel }, 0)[1] == -1
+end
+
 function Editor:stop()
+  if not self:is_running() then
+    return
+  end
   vim.rpcnotify(self.channel, 'nvim_input', '<C-c><Esc>:qall!<CR>')
   vim.fn.jobwait({ self.channel }, 5000)
   vim.fn.jobstop(self.channel)

@@ -38,7 +38,9 @@ local function test(name, files, init, steps)
   local editor = Editor.start(files, init)
   local passed, reason = pcall(function()
     steps(editor)
-    assert(not editor:messages():find('stack traceback'), editor:messages())
+    if editor:is_running() then
+      assert(not editor:messages():find('stack traceback'), editor:messages())
+    end
   end)
   editor:stop()
   failures = failures + (passed and 0 or 1)
@@ -275,11 +277,148 @@ test(
   end
 )
 
-test('exporting', { ['circuit.qasm'] = ON_A_LINE }, nil, function(editor)
+local SIDECAR = 'circuit.mapped.qasm'
+local SIDECARS = with_settings({ mapOnSave = 'sidecar' })
+local INCLUDER = ON_A_LINE .. 'include "lib.inc";\n'
+
+local function holds(editor, name, pattern)
+  editor:await(name .. ' to hold ' .. pattern, function()
+    return (editor:read(name) or ''):find(pattern) ~= nil
+  end)
+end
+
+local function writes_sidecar(editor)
   editor:sees(HINT)
-  editor:type(':QasmapExport quil<CR>')
-  editor:sees('CNOT 0 1')
+  editor:type(':write<CR>')
+  holds(editor, SIDECAR, 'Checksum')
+end
+
+local function is_warned_of_sidecar(editor, name)
+  editor:await('a warning on ' .. name, function()
+    return vim.endswith(editor:get('vim.api.nvim_buf_get_name(0)'), '/' .. name)
+      and vim.iter(editor:get('vim.diagnostic.get(0)')):any(function(diagnostic)
+        return diagnostic.code == 'stale-sidecar'
+      end)
+  end)
+end
+
+local function server_of(editor)
+  return editor:get('vim.api.nvim_get_proc_children(vim.fn.getpid())[1]')
+end
+
+test(
+  'an export is no file until it is written, and then outlives the server',
+  { ['circuit.qasm'] = ON_A_LINE, ['circuit_quil.quil'] = 'mine' },
+  nil,
+  function(editor)
+    editor:sees(HINT)
+    editor:type(':QasmapExport quil<CR>')
+    editor:sees('CNOT 0 1')
+    assert(editor:get('vim.bo.modified') and not editor:read('circuit_quil_2.quil'))
+    editor:type('GoX 2<Esc>:write<CR>')
+    holds(editor, 'circuit_quil_2.quil', 'CNOT 0 1.*X 2')
+    editor:stop()
+    assert(editor:read('circuit_quil_2.quil'):find('X 2'))
+    assert(editor:read('circuit_quil.quil') == 'mine')
+  end
+)
+
+test(
+  'an include is read as its includer reads it, and saving it rewrites the sidecar',
+  { ['circuit.qasm'] = INCLUDER, ['lib.inc'] = 'sdg q[0];\n' },
+  SIDECARS,
+  function(editor)
+    writes_sidecar(editor)
+    editor:type('G$hhh<C-]>')
+    has_status(editor, '^part of circuit.qasm$')
+    editor:type('otdg q[1];<CR>h nowhere;<Esc>')
+    has_diagnostics(editor, { '3 undefined' })
+    editor:type('dd:write<CR>')
+    holds(editor, SIDECAR, 'tdg')
+  end
+)
+
+test(
+  'a sidecar whose source loses its qubits says so, and so does the source',
+  { ['circuit.qasm'] = ON_A_LINE },
+  SIDECARS,
+  function(editor)
+    writes_sidecar(editor)
+    editor:type('4GdG:write<CR>')
+    editor:is_told('has no qubits')
+    is_warned_of_sidecar(editor, 'circuit.qasm')
+    editor:type(':edit ' .. SIDECAR .. '<CR>')
+    is_warned_of_sidecar(editor, SIDECAR)
+    editor:sees('^W // OUT OF DATE')
+  end
+)
+
+test(
+  'quitting during the mapping leaves the sidecar marked',
+  { ['circuit.qasm'] = ON_A_LINE },
+  SIDECARS,
+  function(editor)
+    writes_sidecar(editor)
+    local worker = vim.api.nvim_get_proc_children(server_of(editor))[1]
+    vim.uv.kill(worker, 'sigstop')
+    editor:type('Gotdg q[1];<Esc>:wq<CR>')
+    vim.fn.jobwait({ editor.channel }, 30000)
+    local is_marked = vim.wait(30000, function()
+      return editor:read(SIDECAR):find('^// OUT OF DATE') ~= nil
+    end, 100)
+    vim.uv.kill(worker, 'sigcont')
+    assert(is_marked, editor:read(SIDECAR))
+  end
+)
+
+test(
+  'two sources with one stem get a sidecar each',
+  { ['circuit.qasm'] = ON_A_LINE, ['circuit.qasm2'] = ON_A_LINE .. 'tdg q[1];\n' },
+  SIDECARS,
+  function(editor)
+    writes_sidecar(editor)
+    editor:type(':edit circuit.qasm2<CR>')
+    editor:sees('tdg')
+    has_status(editor, '^line:3')
+    editor:type(':write<CR>')
+    holds(editor, 'circuit.mapped.qasm2', 'tdg')
+    assert(not editor:read(SIDECAR):find('tdg'))
+  end
+)
+
+test('a mapped file has nothing to compare', { ['circuit.qasm'] = ON_A_LINE }, nil, function(editor)
+  editor:sees(HINT)
+  editor:type(':QasmapMap<CR>')
+  becomes_mapped(editor)
+  editor:type(':QasmapVerify<CR>')
+  editor:is_told('nothing to compare')
 end)
+
+test(
+  'a histogram and a preview say when they are old',
+  { ['circuit.qasm'] = INCLUDER, ['lib.inc'] = 'x q[0];\n' },
+  nil,
+  function(editor)
+    local function is_fresh()
+      editor:await('the warning to go', function()
+        return not editor:screen():find('Out of date')
+      end)
+    end
+    editor:sees(HINT)
+    editor:type(':QasmapSimulate<CR>')
+    editor:sees('1,024 shots')
+    editor:write('lib.inc', 'y q[0];\n')
+    editor:sees('Out of date: the file or an include has changed.*\n1,024 shots')
+    editor:write('lib.inc', 'x q[0];\n')
+    is_fresh()
+    editor:type('q:QasmapPreview<CR>')
+    becomes_mapped(editor)
+    editor:type('<C-w>hGocx q[<Esc>')
+    editor:sees('Out of date: the file is not mapped')
+    editor:type('u')
+    is_fresh()
+  end
+)
 
 test('the lens shows a histogram', { ['circuit.qasm'] = LOPSIDED }, nil, function(editor)
   editor:sees('Simulate')
@@ -296,8 +435,7 @@ end)
 
 test('a long simulation stops on q or an edit', { ['circuit.qasm'] = LONG }, nil, function(editor)
   local function processes()
-    local server = editor:get('vim.api.nvim_get_proc_children(vim.fn.getpid())[1]')
-    return #vim.api.nvim_get_proc_children(server)
+    return #vim.api.nvim_get_proc_children(server_of(editor))
   end
   editor:sees('Simulate')
   editor:type(':QasmapSimulate<CR>')

@@ -46,10 +46,9 @@ function M.on_status(_, status, context)
       end, status)
       vim.b[buffer].qasmap_status = require('qasmap.words').status(status)
       vim.cmd.redrawstatus({ bang = true })
-      -- While a statement is half typed, the last mapping stays.
-      if status.state == 'ready' then
-        require('qasmap.preview').refresh(buffer)
-      end
+      require('qasmap.includes').note(buffer, status.includes or {})
+      require('qasmap.histogram').review(buffer, status.fingerprint)
+      require('qasmap.preview').refresh(buffer, status.state)
     end
   end
 end

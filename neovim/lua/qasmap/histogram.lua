@@ -8,17 +8,40 @@ local M = {}
 ---@type integer?
 local shown
 
+--- What its histogram was made from, once it has one.
+---@type { source: integer, fingerprint: string }?
+local origin
+
+---@param buffer integer
+local function fit(buffer)
+  for _, window in ipairs(vim.fn.win_findbuf(buffer)) do
+    local bar = vim.wo[window].winbar == '' and 0 or 1
+    local rows = vim.api.nvim_win_text_height(window, {}).all + bar
+    vim.api.nvim_win_set_height(window, math.min(rows, math.floor(vim.o.lines / 2)))
+  end
+end
+
 ---@param buffer integer
 ---@param text string
 local function show(buffer, text)
-  if not vim.api.nvim_buf_is_valid(buffer) then
+  if vim.api.nvim_buf_is_valid(buffer) then
+    scratch.fill(buffer, text)
+    fit(buffer)
+  end
+end
+
+--- Says whether the histogram of this source is old.
+---@param source integer
+---@param fingerprint string? The source's now, or none if the server no longer follows it.
+function M.review(source, fingerprint)
+  if not (shown and origin and origin.source == source and vim.api.nvim_buf_is_valid(shown)) then
     return
   end
-  scratch.fill(buffer, text)
-  for _, window in ipairs(vim.fn.win_findbuf(buffer)) do
-    local rows = vim.api.nvim_win_text_height(window, {}).all
-    vim.api.nvim_win_set_height(window, math.min(rows, math.floor(vim.o.lines / 2)))
-  end
+  local warning = not fingerprint and 'This may be out of date: the file is no longer followed.'
+    or fingerprint ~= origin.fingerprint and 'Out of date: the file or an include has changed.'
+    or nil
+  scratch.warn(shown, warning)
+  fit(shown)
 end
 
 ---@param source integer
@@ -27,7 +50,7 @@ local function open(source)
   if shown and vim.api.nvim_buf_is_valid(shown) then
     vim.api.nvim_buf_delete(shown, {})
   end
-  shown = scratch.create('simulation', source)
+  shown, origin = scratch.create('simulation', source), nil
   local window = vim.api.nvim_open_win(shown, true, { split = 'below', style = 'minimal' })
   vim.wo[window][0].winfixheight = true
   vim.wo[window][0].statusline = ' Simulation%=q closes '
@@ -62,6 +85,9 @@ function M.simulate()
   local params = { uri = vim.uri_from_bufnr(source), workDoneToken = token }
   local cancel = client.request(source, 'qasmap/simulate', params, function(histogram)
     show(buffer, histogram.text)
+    if buffer == shown then
+      origin = { source = source, fingerprint = histogram.fingerprint }
+    end
   end, function(refusal)
     show(buffer, refusal)
   end)

@@ -40,15 +40,21 @@ function M.show()
   end)
 end
 
---- Brings the buffer's preview up to date, if it has one.
+--- Brings the buffer's preview up to date, if it has one, or else marks it as old.
 ---@param source integer
-function M.refresh(source)
-  if not previews[source] then
+---@param state string That of the source's status.
+function M.refresh(source, state)
+  if not previews[source] or state == 'mapping' then
     return
+  end
+  if state ~= 'ready' then
+    -- While a statement is half typed, the last mapping stays.
+    return scratch.warn(previews[source], 'Out of date: the file is not mapped as it stands.')
   end
   client.request(source, 'qasmap/mapped', { uri = vim.uri_from_bufnr(source) }, function(mapped)
     if previews[source] then
       scratch.fill(previews[source], mapped.text)
+      scratch.warn(previews[source], nil)
     end
   end, function() end)
 end

@@ -22,4 +22,13 @@ function M.fill(buffer, text)
   vim.bo[buffer].modifiable = false
 end
 
+--- Shows a warning above the buffer's text, or with none takes it away.
+---@param buffer integer
+---@param warning string?
+function M.warn(buffer, warning)
+  for _, window in ipairs(vim.fn.win_findbuf(buffer)) do
+    vim.wo[window][0].winbar = warning and '%#WarningMsg#' .. warning or ''
+  end
+end
+
 return M

@@ -20,8 +20,11 @@ local function price(cost)
   return #parts > 0 and table.concat(parts, ', ') or 'no SWAPs'
 end
 
----@param status { device: string?, state: string, swaps: integer?, bridges: integer? }
+---@param status { device: string?, includer: string?, state: string, swaps: integer?, bridges: integer? }
 function M.status(status)
+  if status.includer then
+    return 'part of ' .. vim.fs.basename(vim.uri_to_fname(status.includer))
+  end
   if not status.device then
     return 'no device'
   end
