@@ -8,6 +8,7 @@ python -m tests.campaign.structured compile 17
 import argparse
 import gc
 import os
+import signal
 import sys
 import time
 from collections import Counter, defaultdict
@@ -23,6 +24,7 @@ from tests.campaign.structured.shrinking import shrunk
 
 CAMPAIGNS = {"compile": trial.findings_of, "verify": verdicts.findings_of}
 SEEDS_SHOWN = 5
+MOST_CPU_SECONDS = 20
 
 
 def say(text):
@@ -30,13 +32,19 @@ def say(text):
     sys.stdout.flush()
 
 
+def give_up(_signal, _frame):
+    raise RuntimeError(f"one seed took {MOST_CPU_SECONDS} seconds")
+
+
 def prepare_worker():
+    signal.signal(signal.SIGPROF, give_up)
     threadpool_limits(1)
     gc.freeze()
     gc.set_threshold(50_000)
 
 
 def brief_findings(campaign, seed):
+    signal.setitimer(signal.ITIMER_PROF, MOST_CPU_SECONDS)
     try:
         findings = CAMPAIGNS[campaign](case_of(seed))
     except Exception as error:

@@ -25,11 +25,12 @@ from tests.campaign.structured.parser import InvalidError, Program
 from tests.campaign.structured.values import UndefinedError
 
 TOLERANCE = 1e-7
+UNMAPPABLE = "cannot be opened|known only at run time|it has effects, but may be skipped"
 # By step, the refusals that the manual lists.
 REFUSALS = {
-    "map": "cannot be opened|is opaque|known only at run time|so this needs another name",
-    "optimize": "cannot be opened|known only at run time",
-    "export": "cannot be exported|cannot be opened|known only at run time|OpenQASM 2",
+    "map": f"{UNMAPPABLE}|is opaque|so this needs another name",
+    "optimize": UNMAPPABLE,
+    "export": f"{UNMAPPABLE}|cannot export",
 }
 
 
