@@ -21,12 +21,18 @@ const NOTICES = {
   ready: "",
 };
 
+const OLD = "Out of date: this is the mapping of an earlier text or device.";
+/** A mapping that comes sooner than this replaces the last without a word. */
+const QUIET_MS = 500;
+
 export class DeviceView implements vscode.Disposable {
   #panel: vscode.WebviewPanel | undefined;
   #editor =
     activeCircuit() ?? vscode.window.visibleTextEditors.find(({ document }) => isCircuit(document));
   /** The document whose model the page has. */
   #shown: vscode.TextDocument | undefined;
+  /** Whether that model has a route, and is not only the chip. */
+  #hasRoute = false;
   #pending = new vscode.CancellationTokenSource();
   readonly #listeners: vscode.Disposable;
 
@@ -73,6 +79,7 @@ export class DeviceView implements vscode.Disposable {
       if ("reveal" in message) return this.#reveal(message.reveal);
       // The page loads afresh each time that it comes into sight.
       this.#shown = undefined;
+      this.#hasRoute = false;
       return this.#refresh();
     });
   }
@@ -83,19 +90,27 @@ export class DeviceView implements vscode.Disposable {
     else void this.#refresh();
   }
 
-  /** The last mapping stays in sight until there is a newer one. */
+  /** The last mapping stays in sight, marked as old, until there is a newer one. */
   async #refresh(): Promise<void> {
     this.#pending.cancel();
     if (!this.#panel?.visible) return;
     const document = this.#editor?.document;
-    const state = document && this.server.status(document.uri)?.state;
+    const status = document && this.server.status(document.uri);
+    const state = status?.state;
     if (document !== this.#shown || state === "no-device") this.#showModel(undefined, null);
     if (!document) return this.#post({ notice: "Open an OpenQASM file to see it on its device." });
-    if (!state) return this.#post({ notice: this.server.problem ?? "Starting…" });
-    this.#post({ notice: state === "mapping" && this.#shown ? "" : NOTICES[state] });
-    if (state !== "ready" && (state !== "errors" || this.#shown)) return;
+    if (!state) return this.#explain(this.server.problem ?? "Starting…");
+    if (status.includer) return this.#explain("This file is a part of another: open that one.");
 
     const { token } = (this.#pending = new vscode.CancellationTokenSource());
+    if (state === "mapping" && this.#hasRoute) {
+      const timer = setTimeout(() => this.#explain(NOTICES.mapping), QUIET_MS);
+      token.onCancellationRequested(() => clearTimeout(timer));
+    } else if (state !== "ready") {
+      this.#explain(NOTICES[state]);
+    }
+    if (state !== "ready" && (state !== "errors" || this.#hasRoute)) return;
+
     try {
       const view = await this.server.request(
         "qasmap/view",
@@ -103,14 +118,22 @@ export class DeviceView implements vscode.Disposable {
         token,
       );
       const isCurrent = view?.version === document.version && !token.isCancellationRequested;
-      if (isCurrent) this.#showModel(document, view.model);
+      if (!isCurrent) return;
+      this.#showModel(document, view.model, state === "ready");
+      this.#post({ notice: NOTICES[state] });
     } catch (error) {
-      if (!token.isCancellationRequested) this.#post({ notice: (error as Error).message });
+      if (!token.isCancellationRequested) this.#explain((error as Error).message);
     }
   }
 
-  #showModel(document: vscode.TextDocument | undefined, model: unknown): void {
+  /** Says why the present text has no mapping to show. */
+  #explain(why: string): void {
+    this.#post({ notice: this.#hasRoute ? `${OLD} ${why}` : why, isOld: this.#hasRoute });
+  }
+
+  #showModel(document: vscode.TextDocument | undefined, model: unknown, hasRoute = false): void {
     this.#shown = document;
+    this.#hasRoute = hasRoute;
     this.#postLine();
     this.#post({ model });
   }

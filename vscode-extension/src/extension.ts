@@ -7,6 +7,7 @@ import { DeviceView } from "./deviceView";
 import { LANGUAGE } from "./documents";
 import { exportCircuit } from "./exporting";
 import { HistogramView } from "./histogramView";
+import { claimIncludes } from "./includes";
 import { providePreviews, showPreview, sourceOf } from "./preview";
 import type { Target } from "./protocol";
 import { Server } from "./server";
@@ -25,6 +26,7 @@ export function activate(context: vscode.ExtensionContext): void {
     histogramView,
     showStatusBar(server),
     providePreviews(server),
+    claimIncludes(server),
     ...["qasmap.map", "qasmap.optimize", "qasmap.verify"].map((name) =>
       circuitCommand(name, (_, target) => server.execute(name, target)),
     ),

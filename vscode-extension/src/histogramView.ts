@@ -2,6 +2,7 @@
 import path from "node:path";
 import * as vscode from "vscode";
 import { loadPage } from "./page";
+import type { Histogram } from "./protocol";
 import type { Server } from "./server";
 import type { ToHistogram } from "./webview/messages";
 
@@ -11,7 +12,7 @@ const PAGE = {
   body: `
     <h1 id="name"></h1>
     <p id="caption" role="status"></p>
-    <p id="stale" role="status" hidden>The file has changed since this simulation.</p>
+    <p id="stale" role="status" hidden></p>
     <table aria-labelledby="caption">
       <thead><tr>
         <th scope="col" id="by-outcome"><button>Outcome</button></th>
@@ -23,34 +24,41 @@ const PAGE = {
     <p id="rest" hidden></p>`,
 };
 
+const CHANGED = "Out of date: the file or an include has changed since this simulation.";
+const UNWATCHED = "This may be out of date: qasmap is no longer following the file.";
+
 export class HistogramView implements vscode.Disposable {
   #panel: vscode.WebviewPanel | undefined;
-  #document: vscode.TextDocument | undefined;
+  #uri: vscode.Uri | undefined;
   #shown: ToHistogram | undefined;
-  readonly #listener = vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
-    const isNews = document === this.#document && contentChanges.length > 0;
-    if (isNews && this.#shown && !this.#shown.isStale)
-      this.#show({ ...this.#shown, isStale: true });
-  });
+  readonly #listeners: vscode.Disposable;
 
   constructor(
     private readonly server: Server,
     private readonly assets: vscode.Uri,
-  ) {}
+  ) {
+    const review = () => {
+      if (this.#shown && this.#shown.warning !== this.#warning(this.#shown.histogram))
+        this.#show(this.#shown);
+    };
+    this.#listeners = vscode.Disposable.from(
+      server.onChange(review),
+      vscode.workspace.onDidCloseTextDocument(review),
+    );
+  }
 
   async simulate(uri: vscode.Uri): Promise<void> {
     const name = path.basename(uri.fsPath);
-    const document = await vscode.workspace.openTextDocument(uri);
-    const { version } = document;
+    await vscode.workspace.openTextDocument(uri);
     const histogram = await this.server.longRequest(`Simulating ${name}`, "qasmap/simulate", uri);
-    this.#document = document;
+    this.#uri = uri;
     this.#panel?.reveal(undefined, true);
     this.#panel ??= this.#open();
-    this.#show({ name, histogram, isStale: document.version !== version });
+    this.#show({ name, histogram });
   }
 
   dispose(): void {
-    this.#listener.dispose();
+    this.#listeners.dispose();
     this.#panel?.dispose();
   }
 
@@ -65,8 +73,14 @@ export class HistogramView implements vscode.Disposable {
     return panel;
   }
 
-  #show(message: ToHistogram): void {
-    this.#shown = message;
-    void this.#panel?.webview.postMessage(message);
+  #warning({ fingerprint }: Histogram): string {
+    const status = this.#uri && this.server.status(this.#uri);
+    if (!status) return UNWATCHED;
+    return status.fingerprint === fingerprint ? "" : CHANGED;
+  }
+
+  #show({ name, histogram }: Omit<ToHistogram, "warning">): void {
+    this.#shown = { name, histogram, warning: this.#warning(histogram) };
+    void this.#panel?.webview.postMessage(this.#shown);
   }
 }

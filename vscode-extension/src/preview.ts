@@ -15,19 +15,31 @@ export const sourceOf = (uri: vscode.Uri) =>
 
 export function providePreviews(server: Server): vscode.Disposable {
   const changed = new vscode.EventEmitter<vscode.Uri>();
+  /** The last mapping in each open preview, by its source's URI. */
+  const texts = new Map<string, string>();
   return vscode.Disposable.from(
     changed,
     server.onChange((status) => {
-      // While a statement is half typed, the last mapping stays.
-      if (status?.state === "ready") changed.fire(previewOf(vscode.Uri.parse(status.uri)));
+      if (status && status.state !== "mapping" && status.state !== "cancelled")
+        changed.fire(previewOf(vscode.Uri.parse(status.uri)));
+    }),
+    vscode.workspace.onDidCloseTextDocument((document) => {
+      // A change of language closes a document only to open it again.
+      if (document.isClosed && document.uri.scheme === SCHEME) texts.delete(document.uri.query);
     }),
     vscode.workspace.registerTextDocumentContentProvider(SCHEME, {
       onDidChange: changed.event,
-      provideTextDocumentContent: (preview, token) =>
-        server.request("qasmap/mapped", { uri: preview.query }, token).then(
-          ({ text }) => text,
-          (error: Error) => error.message.replace(/^/gm, "// "),
-        ),
+      async provideTextDocumentContent({ query: uri }, token) {
+        try {
+          texts.set(uri, (await server.request("qasmap/mapped", { uri }, token)).text);
+          return texts.get(uri);
+        } catch (error) {
+          // While a statement is half typed, the last mapping stays.
+          const [last, { message }] = [texts.get(uri), error as Error];
+          const notice = (last ? `OUT OF DATE: ${message}` : message).replace(/^/gm, "// ");
+          return `${notice}\n${last ?? ""}`;
+        }
+      },
     }),
   );
 }

@@ -22,6 +22,11 @@ export interface Status extends Cost {
   deviceOrigin: "comment" | "toml" | "setting" | "header" | null;
   state: "no-device" | "errors" | "mapping" | "ready" | "cancelled";
   optimal?: boolean;
+  /** Changes when the file's text or an include's does. */
+  fingerprint: string;
+  includes: string[];
+  /** The main file that this one is read as a part of. */
+  includer: string | null;
 }
 
 export interface Device {
@@ -33,11 +38,14 @@ export interface Histogram {
   caption: string;
   shots: number;
   counts: [bits: string, count: number][];
+  /** The status had it when the run began. */
+  fingerprint: string;
 }
 
 /** Each request's parameters and result. */
 export interface Requests {
   "qasmap/mapped": [Target, { version: number; text: string }];
+  "qasmap/export": [Target, { name: string; text: string }];
   "qasmap/devices": [object, Device[]];
   "qasmap/compare": [Target, Device[]];
   "qasmap/view": [Target, { version: number; model: unknown } | null];

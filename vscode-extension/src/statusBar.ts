@@ -14,6 +14,8 @@ export function showStatusBar(server: Server): vscode.Disposable {
     const document = activeCircuit()?.document;
     if (!document) return item.hide();
     const status = server.status(document.uri);
+    // The device is the includer's.
+    if (status?.includer) return item.hide();
     if (server.problem) {
       item.text = "$(error) qasmap";
       item.tooltip = `${server.problem} Click to try again.`;

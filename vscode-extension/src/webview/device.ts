@@ -17,6 +17,7 @@ window.addEventListener("message", ({ data }: MessageEvent<ToDevice>) => {
   } else if ("notice" in data) {
     notice.textContent = data.notice;
     notice.hidden = !data.notice;
+    document.body.classList.toggle("old", data.isOld === true);
   }
 });
 editor.postMessage({ isLoaded: true });

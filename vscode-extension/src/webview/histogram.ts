@@ -38,7 +38,8 @@ function draw(): void {
   const { caption, counts, shots } = shown.histogram;
   part("name").textContent = shown.name;
   part("caption").textContent = caption;
-  part("stale").hidden = !shown.isStale;
+  part("stale").textContent = shown.warning;
+  part("stale").hidden = !shown.warning;
   for (const [id, { direction }] of Object.entries(ORDERS)) {
     part(id).ariaSort = id === order ? direction : null;
   }

@@ -2,12 +2,13 @@
 import type { Histogram } from "../protocol";
 
 /** A null model clears the view, and an empty notice goes away. */
-export type ToDevice = { model: unknown } | { line: number } | { notice: string };
+export type ToDevice = { model: unknown } | { line: number } | { notice: string; isOld?: boolean };
 
 export interface ToHistogram {
   name: string;
   histogram: Histogram;
-  isStale: boolean;
+  /** Why it is out of date, or nothing. */
+  warning: string;
 }
 
 export type FromPage = { isLoaded: true } | { reveal: number };

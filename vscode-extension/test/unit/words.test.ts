@@ -3,7 +3,14 @@ import { test } from "node:test";
 import type { Status } from "../../src/protocol";
 import { price, statusText, statusTooltip } from "../../src/words";
 
-const file = { uri: "file:///a.qasm", version: 1, device: "line:3", deviceOrigin: "toml" } as const;
+const unshown = { fingerprint: "", includes: [] as string[], includer: null };
+const file = {
+  ...unshown,
+  uri: "file:///a.qasm",
+  version: 1,
+  device: "line:3",
+  deviceOrigin: "toml",
+} as const;
 const ready: Status = { ...file, state: "ready", swaps: 2, bridges: 0, depth: 9, optimal: true };
 const mapping: Status = { ...file, state: "mapping" };
 

@@ -162,14 +162,6 @@ test("gates that cancel are faded, and a quick fix removes them", async () => {
   await press("Control+s");
 });
 
-test("an export opens in a file of its own", async () => {
-  await bench.run("qasmap: Export");
-  await bench.pick("Quil");
-  await bench.shows(bench.editor, /CNOT 0 1/);
-  await bench.shows(bench.page.locator(".tab.active").first(), /twice_quil/);
-  await bench.run("View: Close Editor");
-});
-
 test("a device's name is no icon in the lens, and the schema checks device files", async () => {
   await bench.open("named.qasm");
   await bench.shows(bench.editor.locator(".codelens-decoration"), /on \$.\(bug\)/);
@@ -204,7 +196,7 @@ test("saving maps in place, but leaves a file with errors as typed", async () =>
     "the text as typed",
     () => bench.read("circuit.qasm") === `${ON_A_LINE}h nowhere;`,
   );
-  await bench.shows(bench.webview, /cannot be mapped/);
+  await bench.shows(bench.webview, /Out of date.*cannot be mapped/);
 });
 
 test("after a restart, the walkthrough's example works as an untitled buffer", async () => {

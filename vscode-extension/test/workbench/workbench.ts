@@ -172,6 +172,13 @@ export class Workbench {
     await this.pick(`:${line}`, `line ${line}`);
   }
 
+  /** Leaves a picture of the window in `build/`, and gives its path. */
+  async picture(name: string): Promise<string> {
+    const file = path.join(REPOSITORY, "build", `workbench-${name}.png`);
+    await this.page.screenshot({ path: file });
+    return file;
+  }
+
   /** Waits for a part of the window to show some text. */
   shows(part: Locator, pattern: RegExp): Promise<void> {
     return this.until(`${pattern} to show`, async () => pattern.test(await textOf(part)));
@@ -186,9 +193,7 @@ export class Workbench {
     // A webview that is still loading fails any question.
     while (!(await Promise.resolve(condition()).catch(() => false))) {
       if (Date.now() > deadline) {
-        const picture = path.join(REPOSITORY, "build", `workbench-${Date.now()}.png`);
-        await this.page.screenshot({ path: picture });
-        throw new Error(`Waited in vain for ${what}. See ${picture}`);
+        throw new Error(`Waited in vain for ${what}. See ${await this.picture(`${Date.now()}`)}`);
       }
       await setTimeout(150);
     }
