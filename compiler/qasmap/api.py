@@ -17,6 +17,7 @@ from qasmap.errors import Diagnostic, diagnose, rejection
 from qasmap.fit import misfits, width_problem
 from qasmap.mapping.opening import open_wide_gates
 from qasmap.mapping.qubo import allocation_of
+from qasmap.mapping.width import narrowed
 from qasmap.noise import noisy_gates
 from qasmap.optimize import Recipe
 from qasmap.optimize.steps import opened_size
@@ -193,7 +194,9 @@ def qubo_model(
     file = CircuitFile(text, path)
     circuit, chip = file.valid().circuit, file.needed_device(device)
     with file.blamed():
-        return QuboModel(allocation_of(open_wide_gates(circuit), chip, exponent), chip)
+        return QuboModel(
+            allocation_of(open_wide_gates(narrowed(circuit, chip)), chip, exponent), chip
+        )
 
 
 def verify_circuit(

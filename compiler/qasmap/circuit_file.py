@@ -9,12 +9,13 @@ from typing import Any
 
 from qasmap.cancellation import Cancellation
 from qasmap.errors import InputError, rejection
-from qasmap.files import include_reader
+from qasmap.files import include_reader, is_stream
 from qasmap.native import basis_for
 from qasmap.options import MapOptions, OptionError, Placement, checked_option
 from qasmap.pipeline import Compiled, compile_analysis
 from qasmap.problems import ProblemError
 from qasmap.semantics import Analysis, analyse
+from qasmap.semantics.includes import written_out
 from qasmap.settings import (
     DeviceChoice,
     Origin,
@@ -25,6 +26,8 @@ from qasmap.settings import (
     nearest_project,
 )
 from qasmap.source import Source
+from qasmap.verification import judge_in_place
+from qasmap.withholding import refuse_unproved, refuse_unreadable
 from qasmap_devices import Device
 
 PathLike = str | os.PathLike[str]
@@ -101,6 +104,30 @@ class CircuitFile:
         if flag is not None and compiled.text != analysis.text:
             compiled = replace(compiled, text=self._naming(device, flag, compiled.text))
         return compiled, device
+
+    def text_for(self, output: Path, text: str) -> str:
+        """`text`, which is right beside this file, in a form that means the same at `output`.
+
+        If its includes would be others there, or none, it gets their text instead.
+        """
+        if not self.analysis.included or is_stream(output) or output == Path("-"):
+            return text
+        folder = Path(os.path.realpath(output)).parent
+        here, read_there = analyse(text, self.read), include_reader(folder)
+        there = analyse(text, read_there)
+        is_replaced = os.path.realpath(output) in [each.name for each in there.included]
+        if not is_replaced and [e.text for e in here.included] == [e.text for e in there.included]:
+            return text
+
+        def path_to(verilog: Source) -> str:
+            return Path(os.path.relpath(verilog.name, folder)).as_posix()
+
+        there = analyse(written_out(text, None, self.read, here.dialect, path_to), read_there)
+        with self.blamed():
+            refuse_unreadable("self-contained", there)
+            verdict = judge_in_place(here, there, Cancellation())
+            refuse_unproved("self-contained", verdict, here.circuit)
+        return there.text
 
     def _naming(self, device: Device, flag: DeviceLike, text: str) -> str:
         """A device comment that the flag overruled must not speak for the mapped file."""

@@ -85,7 +85,9 @@ def eased(problems: Iterable[Problem], costs: Sequence[Cost]) -> list[Problem]:
 def _is_misplaced(circuit: Circuit, device: Device) -> NDArray[np.bool_]:
     is_gate = circuit.where(lambda instruction: instruction.gate.kind is Kind.UNITARY)
     misfit = is_gate & (circuit.widths > 2)
-    paired = np.flatnonzero(is_gate & (circuit.widths == 2))
+    if circuit.qubit_count > device.qubits:
+        misfit[_users_of(circuit, circuit.qubits >= device.qubits)] = True
+    paired = np.flatnonzero(is_gate & (circuit.widths == 2) & ~misfit)
     a, b = circuit.qubits[circuit.starts[paired]], circuit.qubits[circuit.starts[paired] + 1]
     allowed = _allowed(device)
     runs = allowed[a, b]
@@ -93,14 +95,14 @@ def _is_misplaced(circuit: Circuit, device: Device) -> NDArray[np.bool_]:
         runs |= allowed[b, a] & circuit.where(lambda each: is_swap(each.gate))[paired]
     misfit[paired] = ~runs
     if device.dead_qubits:
-        on_dead = np.flatnonzero(np.isin(circuit.qubits, list(device.dead_qubits)))
-        holders = np.searchsorted(circuit.starts, on_dead, "right") - 1
-        misfit[holders[circuit.where(_uses_its_qubits)[holders]]] = True
+        misfit[_users_of(circuit, np.isin(circuit.qubits, list(device.dead_qubits)))] = True
     return misfit
 
 
-def _uses_its_qubits(instruction: Instruction) -> bool:
-    return instruction.gate.kind is not Kind.BARRIER
+def _users_of(circuit: Circuit, operands: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The operations that have one of these operands, barriers aside."""
+    rows = np.searchsorted(circuit.starts, np.flatnonzero(operands), "right") - 1
+    return rows[circuit.where(lambda each: each.gate.kind is not Kind.BARRIER)[rows]]
 
 
 @lru_cache(maxsize=8)
@@ -129,6 +131,8 @@ class _Explainer:
         self, instruction: Instruction, qubits: tuple[int, ...], is_foreign: bool
     ) -> tuple[Code, str]:
         device, name = self._device, self._circuit.qubit_name
+        if (last := max(qubits)) >= device.qubits:
+            return Code.NON_ADJACENT, f"{name(last)} is past the last qubit of {device.name}"
         for qubit in device.dead_qubits.intersection(qubits):
             return Code.DEAD_COUPLER, f"{name(qubit)} is on a dead qubit of {device.name}"
         for a, b in ((qubits[a], qubits[b]) for a, b in instruction.gate.couplings):

@@ -19,8 +19,9 @@ from qasmap.optimize.inline import opened
 from qasmap.options import Pass
 from qasmap.problems import ProblemError, Span
 from qasmap.semantics import Analysis, IncludeReader, analyse
-from qasmap.verify import Outcome, compare
-from qasmap.withholding import refuse_unreadable, withheld
+from qasmap.verification import judge_in_place
+from qasmap.verify import compare
+from qasmap.withholding import refuse_unproved, refuse_unreadable
 
 _IN_PLACE = Recipe(passes=(Pass.CANCEL, Pass.FOLD))
 """These join no new pair of qubits, so a circuit that fits its chip still does."""
@@ -122,12 +123,12 @@ def _applied(
     result = analyse(edited(source.text, (edit for _, edits in patches for edit in edits)), read)
     refuse_unreadable("optimised", result)
     definitions = sorted({run.definition for run, _ in patches if run.definition})
-    pairs = [(_call(source, name), _call(result, name)) for name in definitions]
-    for before, after in [*pairs, (source.circuit, result.circuit)]:
-        in_place = range(max(before.qubit_count, before.qubits.max(initial=-1) + 1))
+    for before, after in ((_call(source, name), _call(result, name)) for name in definitions):
+        in_place = range(len(before.qubits))
         verdict = compare(before, after, in_place, in_place, cancellation)
-        if verdict.outcome is not Outcome.SAME:
-            raise withheld("optimised", verdict.reason, before, after)
+        refuse_unproved("optimised", verdict, before, after)
+    verdict = judge_in_place(source, result, cancellation)
+    refuse_unproved("optimised", verdict, source.circuit, result.circuit)
     return result
 
 

@@ -1,6 +1,7 @@
 """From an analysed file to its verified rewrite, for the command, the library and the server."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from qasmap.circuit.results import refuse_results_that_cannot_follow
 from qasmap.costs import Cost, count_repeats, statement_costs
 from qasmap.emit.fixes import standardised
 from qasmap.emit.header import Header, header_span
+from qasmap.emit.hiding import without_hidden_gates
 from qasmap.emit.rewrite import rewrite
 from qasmap.fit import fits, misfits, width_problem
 from qasmap.mapping import Mapping, apply_mapping, map_program
@@ -22,17 +24,17 @@ from qasmap.mapping.fidelity import moved_to_best_region
 from qasmap.mapping.layouts import simple_layout
 from qasmap.mapping.opening import open_wide_gates, refuse_if_too_long
 from qasmap.mapping.qubo import qubo_layout
+from qasmap.mapping.width import narrowed
 from qasmap.native import Basis, basis_for, foreign_operations, gate_names, simplified, translated
 from qasmap.optimize.routing import after_routing, before_routing, resynthesises
 from qasmap.optimize.steiner import Chip
 from qasmap.options import MapOptions, Method, Objective, OptionError, Placement
 from qasmap.problems import NOWHERE, Code, ProblemError
-from qasmap.report import FORMAT, Report, sizes
+from qasmap.report import FORMAT, Layout, Report, sizes
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.success import estimated_success, tally_of
 from qasmap.verification import judge_mapped_text
-from qasmap.verify import Outcome
-from qasmap.withholding import refuse_unreadable, withheld
+from qasmap.withholding import refuse_unproved, refuse_unreadable, withheld
 from qasmap.witness import packed
 from qasmap_devices import Device
 
@@ -74,7 +76,7 @@ def compile_analysis(
         cancellation.check()
         text = rewrite(source, plan.mapped, _header(source, plan, device, options))
         cancellation.check()
-        result = analyse(text, read)
+        result = without_hidden_gates(analyse(text, read), read)
     result = standardised(result, read)
     if result is not source:
         if options.basis:
@@ -90,7 +92,7 @@ def make_plan(
     """The quicker half of `compile_analysis`, for those who want only the costs."""
     _refuse_unmappable(source, device)
     basis = _basis(device, options)
-    circuit = _prepared(source.circuit, basis, options, cancellation)
+    circuit = _prepared(narrowed(source.circuit, device), basis, options, cancellation)
 
     started = time.perf_counter()
     job = _job(source, circuit, basis, device, options, cancellation)
@@ -104,7 +106,11 @@ def make_plan(
     if job.basis:
         witness, mapped = translated(routed, device, job.basis, cancellation)
         _refuse_untranslated(mapped, device, job.basis)
-    report = _report(mapped, mapping, costs, device, options, seconds)
+    initial, final = (
+        _by_declared_qubit(layout, job.circuit, source.circuit)
+        for layout in (mapping.initial_layout, mapping.final_layout)
+    )
+    report = _report(mapped, mapping, initial, final, costs, device, options, seconds)
     is_changed = job.needs_routing or job.basis
     return Plan(report, costs, job.circuit, mapping, mapped if is_changed else None, witness)
 
@@ -148,6 +154,7 @@ def _job(
     seeks_region = seeks_best_region(source, device, options)
     runs_as_written = (
         not seeks_region
+        and source.circuit.qubit_count <= device.qubits
         and options.layout in (None, in_place)
         and fits(source.circuit, device)
         and not source.circuit.where(lambda each: each.gate.is_inlined).any()
@@ -257,9 +264,19 @@ def _costs(
     return costs
 
 
+def _by_declared_qubit(layout: Sequence[int], circuit: Circuit, source: Circuit) -> Layout:
+    """A layout of `circuit`, with None for each idle qubit of `source` that it leaves out."""
+    if len(layout) == source.qubit_count:
+        return list(layout)
+    places = {circuit.qubit_name(qubit): place for qubit, place in enumerate(layout)}
+    return [places.get(source.qubit_name(qubit)) for qubit in range(source.qubit_count)]
+
+
 def _report(
     mapped: Circuit,
     mapping: Mapping,
+    initial_layout: Layout,
+    final_layout: Layout,
     costs: list[Cost],
     device: Device,
     options: MapOptions,
@@ -270,9 +287,9 @@ def _report(
         format=FORMAT,
         device=device.name,
         method=options.method.value,
-        qubits=len(mapping.initial_layout),
-        initial_layout=list(mapping.initial_layout),
-        final_layout=list(mapping.final_layout),
+        qubits=len(initial_layout),
+        initial_layout=initial_layout,
+        final_layout=final_layout,
         swaps=sum(len(cost.swaps) for cost in costs),
         bridges=sum(len(cost.bridges) for cost in costs),
         two_qubit_gates=two_qubit_gates,
@@ -291,8 +308,8 @@ def _header(source: Analysis, plan: Plan, device: Device, options: MapOptions) -
     names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
     return Header(
         device,
-        dict(zip(names, report.initial_layout, strict=True)),
-        dict(zip(names, report.final_layout, strict=True)),
+        dict(zip(names, plan.mapping.initial_layout, strict=True)),
+        dict(zip(names, plan.mapping.final_layout, strict=True)),
         " ".join(f"{figure}={getattr(report, figure)}" for figure in _FIGURES),
         basis=gate_names(device, options.basis) if options.basis else (),
         witness="" if plan.witness is None else packed(plan.witness, source.circuit),
@@ -304,5 +321,4 @@ def _verify(source: Analysis, result: Analysis, cancellation: Cancellation) -> N
         verdict = judge_mapped_text(source, result, cancellation)
     except ProblemError as error:
         raise withheld("mapped", error.problem.message) from None
-    if verdict.outcome is not Outcome.SAME:
-        raise withheld("mapped", verdict.reason, source.circuit, result.circuit)
+    refuse_unproved("mapped", verdict, source.circuit, result.circuit)

@@ -8,6 +8,9 @@ from qasmap.circuit.counts import depth, durations
 from qasmap.circuit.unitary import is_swap
 
 FORMAT = 1
+
+Layout = list[int | None]
+"""The device qubit of each qubit. None for an idle one that the device has no room for."""
 GATES_PER_SWAP = 3
 
 
@@ -19,8 +22,8 @@ class Report:
     device: str
     method: str
     qubits: int
-    initial_layout: list[int]
-    final_layout: list[int]
+    initial_layout: Layout
+    final_layout: Layout
     swaps: int
     bridges: int
     two_qubit_gates: int

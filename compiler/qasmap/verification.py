@@ -1,20 +1,24 @@
 """Verifying a mapped file from its text alone: its header says where the qubits are."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from itertools import count
 
 import numpy as np
 
 from qasmap.cancellation import Cancellation
 from qasmap.circuit import Circuit
-from qasmap.circuit.flow import boundaries
+from qasmap.circuit.counts import busy_qubits
 from qasmap.emit.header import Header, header_span, read_header
 from qasmap.native import foreign_operations
 from qasmap.problems import Code, ProblemError
 from qasmap.semantics import Analysis
-from qasmap.verify import Outcome, Verdict, compare, compare_pairwise, misfits
-from qasmap.verify.verdict import describe
+from qasmap.verify import Meaning, Outcome, Verdict, compare, compare_pairwise, meaning_of, misfits
+from qasmap.verify.verdict import TOLERANCE, UNDECIDED, describe
 from qasmap.witness import unpacked
+
+_NO_HEADER = " There is no qasmap header, so qubits were compared in order."
 
 
 def judge_mapped_text(
@@ -23,12 +27,11 @@ def judge_mapped_text(
     """Raises `ProblemError` for an error in the mapped text or a damaged header."""
     for problem in mapped.errors:
         raise ProblemError(problem.span, problem.code, problem.message)
-    in_place = range(original.circuit.qubit_count)
     header = read_header(mapped.text)
     if header is None:
-        return compare(
-            original.circuit, mapped.circuit, in_place, in_place, cancellation, may_simulate
-        )
+        verdict = judge_in_place(original, mapped, cancellation, may_simulate=may_simulate)
+        is_same = verdict.outcome is Outcome.SAME
+        return verdict if is_same else replace(verdict, reason=verdict.reason + _NO_HEADER)
     for problem in misfits(mapped.circuit, header.device):
         return Verdict(Outcome.DIFFERENT, problem.message, problem.span, None)
     if header.basis:
@@ -38,47 +41,89 @@ def judge_mapped_text(
 
     # A mapped file that is mapped again, and already fits, keeps the header that it had.
     old = header_span(original.text)
+    unmoved = None
     if old and old.of(original.text) == header.span.of(mapped.text):
-        verdict = compare(original.circuit, mapped.circuit, in_place, in_place, cancellation)
-        if verdict.outcome is Outcome.SAME:
-            return verdict
-    initial = _by_number(header.initial_layout, original.circuit, header)
-    final = _by_number(header.final_layout, original.circuit, header)
+        unmoved = judge_in_place(original, mapped, cancellation, may_simulate=may_simulate)
+        if unmoved.outcome is Outcome.SAME:
+            return unmoved
+    before, after = meaning_of(original), meaning_of(mapped)
+    verdict = _under_header(original.circuit, before, after, header, cancellation, may_simulate)
+    if unmoved and verdict.outcome is not Outcome.SAME:
+        return unmoved
+    return _with_declarations(verdict, before, after)
+
+
+def judge_in_place(
+    original: Analysis, other: Analysis, cancellation: Cancellation, *, may_simulate: bool = False
+) -> Verdict:
+    """Compare two programs, qubit i with qubit i."""
+    before, after = meaning_of(original), meaning_of(other)
+    in_place = range(original.circuit.qubit_count)
+    verdict = compare(before.circuit, after.circuit, in_place, in_place, cancellation, may_simulate)
+    return _with_declarations(verdict, before, after)
+
+
+def _with_declarations(verdict: Verdict, before: Meaning, after: Meaning) -> Verdict:
+    """The circuits' verdict, unless declarations outside them put it in doubt."""
+    cause = None
+    if verdict.outcome is Outcome.SAME and before.calibrations != after.calibrations:
+        cause = "their calibrations differ"
+    for name in sorted(before.signatures.keys() & after.signatures.keys()):
+        if before.signatures[name] != after.signatures[name]:
+            cause = f"'{name}' has another type"
+    if cause is None:
+        return verdict
+    return replace(verdict, outcome=Outcome.UNDECIDED, reason=f"{UNDECIDED[:-1]}: {cause}.")
+
+
+def _under_header(
+    as_written: Circuit,
+    before: Meaning,
+    after: Meaning,
+    header: Header,
+    cancellation: Cancellation,
+    may_simulate: bool,
+) -> Verdict:
+    original, mapped = before.circuit, after.circuit
+    initial = _by_number(header.initial_layout, original, header)
+    final = _by_number(header.final_layout, original, header)
     if initial is None or final is None:
-        reason = "the header places other qubits than the original declares"
-        return Verdict(Outcome.DIFFERENT, reason, header.span, None)
+        reason = f"{UNDECIDED[:-1]}: the header places other qubits than the original declares."
+        return Verdict(Outcome.UNDECIDED, reason, header.span, None)
     direct = partial(
-        compare,
-        original.circuit,
-        initial_layout=initial,
-        final_layout=final,
-        cancellation=cancellation,
+        compare, original, initial_layout=initial, final_layout=final, cancellation=cancellation
     )
     if not header.basis:
-        return direct(mapped.circuit, may_simulate=may_simulate)
-    halfway = unpacked(header.witness, original.circuit, mapped.circuit, header.device.qubits)
+        return direct(mapped, may_simulate=may_simulate)
+    halfway = unpacked(header.witness, as_written, mapped, header.device.qubits, original)
     span, original_span = header.span, None
     if halfway is not None:
-        second_half = compare_pairwise(halfway, mapped.circuit, cancellation)
-        if second_half.outcome is not Outcome.SAME:
-            span = second_half.span or span
-        elif (first_half := direct(halfway)).outcome is Outcome.SAME:
-            return first_half
+        half = compare_pairwise(halfway, mapped, cancellation)
+        if half.outcome is not Outcome.SAME:
+            span = half.span or span
+        elif (half := direct(halfway)).outcome is Outcome.SAME:
+            return half
         else:
-            original_span = first_half.original_span
-    verdict = direct(mapped.circuit, may_simulate=may_simulate)
-    # Between stretches whose swaps have been merged away, the layout is only a guess.
-    is_guess = verdict.outcome is Outcome.DIFFERENT and boundaries(original.circuit)
-    if verdict.outcome is Outcome.UNDECIDED or is_guess:
-        reason = "The circuits could be shown neither the same nor different: the header's witness "
-        reason += "does not lead from one to the other, so one of them has been edited."
-        return Verdict(Outcome.UNDECIDED, reason, span, original_span)
-    return verdict
+            original_span = half.original_span
+    verdict = direct(mapped, may_simulate=may_simulate)
+    if verdict.outcome is not Outcome.UNDECIDED:
+        return verdict
+    if halfway is not None and half.rounding > TOLERANCE:
+        return replace(half, span=span)
+    reason = f"{UNDECIDED[:-1]}: the header's witness does not lead from one to the other, "
+    return Verdict(
+        Outcome.UNDECIDED, reason + "so one of them has been edited.", span, original_span
+    )
 
 
 def _by_number(layout: Mapping[str, int], circuit: Circuit, header: Header) -> list[int] | None:
+    """The layout as a list. An idle qubit that it leaves out is put past the device's last."""
     if max(layout.values(), default=0) >= header.device.qubits:
         message = f"the header is damaged: it places a qubit outside {header.device.name}"
         raise ProblemError(header.span, Code.SYNTAX, message)
     names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
-    return [layout[name] for name in names] if layout.keys() == set(names) else None
+    used = {names[qubit] for qubit in busy_qubits(circuit).tolist()}
+    if not used <= layout.keys() <= set(names):
+        return None
+    beyond = count(header.device.qubits)
+    return [layout[name] if name in layout else next(beyond) for name in names]

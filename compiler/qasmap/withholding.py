@@ -2,9 +2,11 @@
 
 from qasmap.circuit import Circuit
 from qasmap.errors import PLEASE_REPORT, VerificationError
-from qasmap.problems import NOWHERE, Code, ProblemError
+from qasmap.problems import NOWHERE, Code, ProblemError, Span
 from qasmap.semantics import Analysis
+from qasmap.verify import Outcome, Verdict
 from qasmap.verify.program import opens_too_far
+from qasmap.verify.verdict import TOLERANCE
 
 
 def refuse_unreadable(made: str, result: Analysis) -> None:
@@ -15,15 +17,24 @@ def refuse_unreadable(made: str, result: Analysis) -> None:
         raise withheld(made, problem.message)
 
 
-def withheld(made: str, reason: str, *compared: Circuit) -> ProblemError | VerificationError:
+def refuse_unproved(made: str, verdict: Verdict, *compared: Circuit) -> None:
+    if verdict.outcome is Outcome.SAME:
+        return
+    if verdict.rounding > TOLERANCE:
+        cause = f"over all trips of its loops, rounding would add up to more than {TOLERANCE:g}"
+        raise _past_a_limit(made, cause, verdict.original_span or NOWHERE)
     if any(map(opens_too_far, compared)):
-        return _past_a_limit(made, "its gates open into more steps than can be verified")
+        raise _past_a_limit(made, "its gates open into more steps than can be verified")
+    raise withheld(made, verdict.reason)
+
+
+def withheld(made: str, reason: str) -> VerificationError:
     return VerificationError(
         f"the {made} circuit failed verification, so nothing was changed: "
         f"{reason.removesuffix('.')}. {PLEASE_REPORT}"
     )
 
 
-def _past_a_limit(made: str, cause: str) -> ProblemError:
+def _past_a_limit(made: str, cause: str, span: Span = NOWHERE) -> ProblemError:
     message = f"the {made} circuit would be past a limit: {cause}"
-    return ProblemError(NOWHERE, Code.UNSUPPORTED, message)
+    return ProblemError(span, Code.UNSUPPORTED, message)

@@ -15,6 +15,7 @@ import math
 import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,14 +56,20 @@ def packed(witness: Circuit, original: Circuit) -> str:
     return b64encode(zlib.compress(json.dumps(record, separators=(",", ":")).encode())).decode()
 
 
-def unpacked(word: str, original: Circuit, mapped: Circuit, width: int) -> Circuit | None:
-    """A circuit on `width` qubits. None if the word is damaged, or was made for other files."""
+def unpacked(
+    word: str, original: Circuit, mapped: Circuit, width: int, resolved: Circuit | None = None
+) -> Circuit | None:
+    """A circuit on `width` qubits. None if the word is damaged, or was made for other files.
+
+    Its conditions are taken from `resolved`, if given: `original`, with its names resolved.
+    """
     sizes = np.array([min(each.gate.size, MAX_OPERATIONS) for each in original.instructions], int)
     gates = int(sizes[original.codes].sum()) + len(mapped) + width
     most = min(_MOST_BYTES_PER_GATE * gates, MAX_FILE_BYTES)
     try:
         record = json.loads(zlib.decompressobj().decompress(b64decode(word), most))
-        return _circuit(record, original, mapped, width)
+        witness = _circuit(record, original, mapped, width)
+        return witness if resolved is None else _with_conditions_of(resolved, original, witness)
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError, zlib.error):
         return None
 
@@ -86,6 +93,29 @@ def _circuit(record: Any, original: Circuit, mapped: Circuit, width: int) -> Cir
     starts = np.concatenate([[0], widths.cumsum()]).astype(np.int32)
     spans = np.zeros((len(codes), 2), np.int32)
     return Circuit([*calls, *kept.instructions], codes, starts, qubits, spans)
+
+
+def _with_conditions_of(resolved: Circuit, original: Circuit, witness: Circuit) -> Circuit:
+    """One name may stand for several variables, but not between two boundaries."""
+
+    def tests(circuit: Circuit, chosen: NDArray[np.bool_]) -> Iterator[tuple[int, Hashable]]:
+        rows = np.flatnonzero(chosen & circuit.where(lambda each: _test(each) is not None))
+        stretches = np.searchsorted(flow.boundaries(circuit), rows).tolist()
+        for row, stretch in zip(rows.tolist(), stretches, strict=True):
+            yield row, (stretch, _test(circuit.instructions[circuit.codes[row]]))
+
+    conditions = {
+        test: resolved.instructions[resolved.codes[row]].condition
+        for row, test in tests(original, np.ones(len(original), np.bool_))
+    }
+    instructions, codes = list(witness.instructions), witness.codes.copy()
+    known: dict[Hashable, int] = {}
+    for row, test in tests(witness, ~_is_kept(witness)):
+        call = instructions[codes[row]]
+        codes[row] = known.setdefault((codes[row], test), len(instructions))
+        if codes[row] == len(instructions):
+            instructions.append(call._replace(condition=conditions[test]))
+    return replace(witness, instructions=instructions, codes=codes).take(np.arange(len(codes)))
 
 
 def _numbers(values: Any, stop: int) -> NDArray[np.int32]:

@@ -10,6 +10,9 @@ from qiskit.quantum_info import Operator, random_unitary
 from qiskit.transpiler import CouplingMap, InstructionProperties, TranspilerError
 from qiskit_aer import AerSimulator
 
+from qasmap.qiskit_plugin import passes
+from qasmap.verify import Outcome, Verdict
+
 OURS = {"layout_method": "qasmap", "routing_method": "qasmap"}
 RING = CouplingMap.from_ring(6)
 
@@ -139,3 +142,9 @@ def test_a_qubit_that_only_control_flow_uses_is_not_placed_on_a_dead_one():
         circuit.x(1)
     routed = transpile(circuit, target=target, layout_method="qasmap", optimization_level=0)
     assert routed.layout.initial_index_layout()[0] == 0
+
+
+def test_a_route_that_is_not_proved_is_refused(monkeypatch):
+    monkeypatch.setattr(passes, "compare", lambda *_: Verdict(Outcome.UNDECIDED, "no proof"))
+    with pytest.raises(TranspilerError, match="failed verification: no proof"):
+        transpile(random_circuit(4, 4, max_operands=2, seed=1), backend(), **OURS)

@@ -55,6 +55,10 @@ class Constant:
     value: Value
     type: Type
 
+    def __repr__(self) -> str:
+        # A register's value can have more decimal digits than Python will write.
+        return f"{self.type}({hex(self.value) if isinstance(self.value, int) else self.value})"
+
 
 @dataclass(frozen=True)
 class Load:
@@ -64,7 +68,7 @@ class Load:
     type: Type
     bits: Sequence[int] = ()
     """For a global bit register, the circuit's bits that hold its value."""
-    key: Hashable = field(default_factory=object, compare=False)
+    key: Hashable = field(default_factory=object, compare=False, repr=False)
     """Tells variables of one name apart."""
 
 
@@ -97,16 +101,25 @@ class FaultError(ValueError):
     """The expression cannot be computed: a division by zero, an index out of range."""
 
 
-def evaluate(expression: Expression, load: Callable[[Load], Value]) -> Value:
+def _unknown(expression: Compute) -> Value:
+    raise UnknownValueError(expression.operator.partition(" ")[2])
+
+
+def evaluate(
+    expression: Expression,
+    load: Callable[[Load], Value],
+    external: Callable[[Compute], Value] = _unknown,
+) -> Value:
+    """`external` gives the value of a call, and of whatever else is not in `OPERATORS`."""
     if isinstance(expression, Constant):
         return expression.value
     if isinstance(expression, Load):
         return load(expression)
     if expression.operator not in OPERATORS:
-        raise UnknownValueError(expression.operator.partition(" ")[2])
+        return external(expression)
     values = []
     for operand in expression.operands:
-        values.append(evaluate(operand, load))
+        values.append(evaluate(operand, load, external))
         if expression.operator == ("||" if values[0] else "&&"):
             return int(bool(values[0]))
     try:

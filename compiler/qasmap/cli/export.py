@@ -20,7 +20,12 @@ def run(
     output: OutputOption = STANDARD_STREAM,
 ) -> None:
     """Write a circuit in another language, with its gate definitions."""
+    from qasmap.circuit_file import CircuitFile
+
     if to not in (Language.QASM2, Language.QASM3):
         refuse_overwriting([file], [output])
     text, path = read_input(file)
-    write_outputs((output, qasmap.export_circuit(text, to, path=path)))
+    exported = qasmap.export_circuit(text, to, path=path)
+    if to in (Language.QASM2, Language.QASM3):
+        exported = CircuitFile(text, path).text_for(output, exported)
+    write_outputs((output, exported))

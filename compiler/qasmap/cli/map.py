@@ -1,5 +1,6 @@
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -107,7 +108,8 @@ def run(
         refuse_overwriting([device_file(device)], written)
 
     cores = threads or core_count()
-    job = _Job(device, options | {"threads": max(1, cores // len(plan))}, targets, costs)
+    outputs = {file: each.files["output"] for file, each in plan.items()}
+    job = _Job(device, options | {"threads": max(1, cores // len(plan))}, targets, outputs, costs)
     failures: list[Failure] = []
     with progress("Mapping", len(plan)) as advance:
         for file, outcome in outcomes(job, [*plan], cores):
@@ -135,6 +137,7 @@ class _Job:
     options: Mapping[str, Any]
     wanted: Container[str]
     """The options that ask for an output."""
+    outputs: Mapping[Input, Path]
     lists_costs: bool
 
     def __call__(self, file: Input) -> _Mapped:
@@ -144,7 +147,7 @@ class _Job:
         circuit = CircuitFile(*file.read())
         source = circuit.source
         compiled, chip = circuit.compile(self.device, **self.options)
-        texts = {"output": compiled.text}
+        texts = {"output": circuit.text_for(self.outputs[file], compiled.text)}
         if "report" in self.wanted:
             texts["report"] = compiled.report.to_json()
         if "html" in self.wanted:

@@ -29,9 +29,11 @@ def run(
 
     The default is -O1.
     """
+    from qasmap.circuit_file import CircuitFile
+
     text, path = read_input(file)
     result = qasmap.optimize_circuit(text, path=path, level=level, passes=passes, keep=keep or ())
-    write_outputs((output, result.qasm))
+    write_outputs((output, CircuitFile(text, path).text_for(output, result.qasm)))
     figures = (
         f"optimised and verified: {result.gates_before:,} to {result.gates:,} gates, "
         f"{result.two_qubit_gates_before:,} to {result.two_qubit_gates:,} on two qubits"

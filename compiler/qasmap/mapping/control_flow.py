@@ -1,11 +1,12 @@
 """Mapping a program with branches and loops, one straight stretch at a time.
 
 Every body ends in the layout that its block began with, so the layout at each line is the same
-however the program got there. A block that `break` or `continue` leaves begins in its loop's.
+however the program got there. A block that `break` or `continue` leaves begins in its loop's,
+and one that `end` leaves in the final layout.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from qasmap.arrays import Ints, IntTable
 from qasmap.cancellation import Cancellation
-from qasmap.circuit import Circuit, flow
+from qasmap.circuit import Circuit, Gate, flow
 from qasmap.circuit.circuit import join
 from qasmap.circuit.gates import BARRIER
 from qasmap.circuit.results import first_result
@@ -72,7 +73,12 @@ class _Planner:
         self.boundaries = flow.boundaries(circuit)
         self.blocks = flow.blocks(circuit)
         self.pinned = {each.start: each for each in flow.pinned(circuit)}
-        self.jumping = set(_left_by_jumps(circuit, self.boundaries))
+        self.jumping = set(_left_by_jumps(circuit, self.boundaries, (flow.BREAK, flow.CONTINUE)))
+        self.exiting = set(_left_by_jumps(circuit, self.boundaries, (flow.END,)))
+        if self.exiting == {len(circuit) - 1} and not self.restores:
+            # It finds the final layout, whatever that is.
+            self.exiting.clear()
+        self.exit_layout: Ints | None = None
         self.coupled = circuit.two_qubit_gates()[0].tolist()
         self.busy = kept_off_dead_qubits(circuit, device)
         self.constrained = sorted([*self.coupled, *self.pinned])
@@ -90,8 +96,10 @@ class _Planner:
             start = checked_layout(self.circuit, self.device, in_place, self.busy)
         else:
             start = self._best_layout_for(whole, self.options.layout)
+        self.exit_layout = start if self.restores and self.exiting else None
+        is_start_free = self.options.layout is None and not self.pinned and self.exit_layout is None
         plan = self._region(whole, start, start, 0)
-        if self.options.layout is None and not self.pinned:
+        if is_start_free:
             start = self._after_opening_swaps(start, plan, items)
         return self._finished(start, plan)
 
@@ -106,10 +114,11 @@ class _Planner:
 
     def _finished(self, start: Ints, plan: _Plan) -> Mapping:
         steps = np.concatenate(plan.steps)
-        if self.restores:
+        end = start if self.restores else self.exit_layout
+        if end is not None:
             # A result is of the final state, so these swaps come before it.
             result = first_result(self.circuit)
-            back = self._move(plan.layout, start, -1 if result is None else result)
+            back = self._move(plan.layout, end, -1 if result is None else result)
             is_result = (steps[:, 0] == Step.RUN) & (steps[:, 1] == result)
             place = len(steps) if result is None else int(is_result.argmax())
             steps, plan.layout = np.insert(steps, place, back.steps[0], axis=0), back.layout
@@ -135,7 +144,8 @@ class _Planner:
 
     def _is_quiet(self, item: range) -> bool:
         """It runs under any layout."""
-        return item.start not in self.jumping and not _any_within(self.constrained, item)
+        is_left = item.start in self.jumping or item.start in self.exiting
+        return not is_left and not _any_within(self.constrained, item)
 
     def _region(self, region: range, layout: Ints, loop_layout: Ints, depth: int) -> _Plan:
         plan, start = _Plan(layout, []), region.start
@@ -158,15 +168,23 @@ class _Planner:
         if item.start in self.pinned:
             plan = self._move(layout, self._named_places(item, layout), item.start)
             plan.run(item)
-        elif item.start in self.jumping:
-            plan = self._move(layout, loop_layout, item.start)
+        elif item.start in self.jumping or item.start in self.exiting:
+            # A loop that `end` leaves begins in the final layout, so the two never conflict.
+            due = self._exit_layout_from(layout) if item.start in self.exiting else loop_layout
+            plan = self._move(layout, due, item.start)
             if item.start in self.blocks:
-                plan.extend(self._block(item.start, loop_layout, loop_layout, depth)[0])
+                plan.extend(self._block(item.start, due, loop_layout, depth)[0])
             else:
                 plan.run(item)
         else:
             plan = self._cheapest_block(item, layout, loop_layout, depth)
         return plan
+
+    def _exit_layout_from(self, layout: Ints) -> Ints:
+        """The layout for every exit, which the first may choose."""
+        if self.exit_layout is None:
+            self.exit_layout = layout
+        return self.exit_layout
 
     def _named_places(self, item: range, layout: Ints) -> Ints:
         """A pinned item needs each of its qubits on the physical qubit with the same number."""
@@ -278,8 +296,10 @@ def _any_within(numbers: list[int], span: range) -> bool:
     return bisect_left(numbers, span.start) < bisect_left(numbers, span.stop)
 
 
-def _left_by_jumps(circuit: Circuit, boundaries: list[int]) -> Iterator[int]:
-    """Each `break` and `continue`, and the openers of the blocks between it and its loop."""
+def _left_by_jumps(
+    circuit: Circuit, boundaries: list[int], jumps: Container[Gate]
+) -> Iterator[int]:
+    """Each of the `jumps`, and the openers of the blocks between it and where it leads."""
     unclosed: list[int] = []
     for number in boundaries:
         gate = circuit[number].gate
@@ -287,9 +307,9 @@ def _left_by_jumps(circuit: Circuit, boundaries: list[int]) -> Iterator[int]:
             unclosed.append(number)
         elif gate is flow.CLOSE:
             unclosed.pop()
-        elif gate in (flow.BREAK, flow.CONTINUE):
+        elif gate in jumps:
             yield number
             for opener in reversed(unclosed):
-                if circuit[opener].gate in flow.LOOPS:
+                if gate is not flow.END and circuit[opener].gate in flow.LOOPS:
                     break
                 yield opener

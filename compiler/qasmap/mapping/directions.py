@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmap.arrays import IntTable
-from qasmap.circuit import Circuit, Instruction, Operation
+from qasmap.circuit import Circuit, Gate, Instruction, Operation
 from qasmap.circuit.expansion import body_of, expand
-from qasmap.circuit.gates import BUILTIN_CX, CX, SWAP, H
+from qasmap.circuit.gates import BUILTIN_CX, CP, CX, RXX, RZZ, SWAP, H
+from qasmap.circuit.unitary import is_same_gate
 from qasmap_devices import Device
 
 
@@ -28,10 +29,20 @@ def are_backwards(pairs: IntTable, device: Device) -> NDArray[np.bool_]:
     return np.isin(keys, [a * device.qubits + b for a, b in device.live_edges], invert=True)
 
 
+def _is_defined_as_symmetric(gate: Gate) -> bool:
+    """Whether it is a file's own definition of a symmetric gate, in that gate's usual steps."""
+
+    def operands(each: Gate) -> list[tuple[int, ...]]:
+        return [operation.qubits for operation in each.body or ()]
+
+    twins = (each for each in (CP, RZZ, RXX, SWAP) if operands(each) == operands(gate))
+    return any(is_same_gate(gate, twin) for twin in twins)
+
+
 def _turned(call: Instruction) -> Iterator[Operation]:
     """`call` on qubits (0, 1), with every two-qubit gate on (1, 0)."""
     gate = call.gate
-    if gate.symmetric:
+    if gate.symmetric or (call.condition and _is_defined_as_symmetric(gate)):
         yield call.on(1, 0)
     elif gate is CX or gate is BUILTIN_CX:
         hadamards = [Instruction(H, condition=call.condition).on(qubit) for qubit in (0, 1)]

@@ -16,10 +16,11 @@ from qasmap.optimize.angles import fraction_of_pi
 Euler = tuple[float, float, float]
 """The angles of U."""
 
-NEGLIGIBLE = 5e-13
-"""In radians. A smaller turn is dropped."""
-ROUNDING = 3e-14
-"""An angle this near to a simple one differs from it only by rounding."""
+ROUNDING = 2e-14
+"""An angle this near to a simple one, or to none, differs from it only by rounding.
+
+It stays far below the error of a pi of twelve digits, which would add up past the tolerance.
+"""
 
 _DENOMINATORS = (2**5 * 3**2 * 5 * 7, 2**24)
 _LARGE = 1e3

@@ -5,7 +5,7 @@ import math
 import cython
 import numpy as np
 
-from qasmap.native.angles import NEGLIGIBLE
+from qasmap.native.angles import ROUNDING
 from qasmap.native.tape import Do, Tape
 
 if not cython.compiled:
@@ -22,7 +22,7 @@ CX = cython.declare(cython.int, Do.CX)
 DIAGONAL = cython.declare(cython.int, Do.DIAGONAL)
 BOUNDARY = cython.declare(cython.int, Do.BOUNDARY)
 _TURN = cython.declare(cython.double, math.tau)
-_NEGLIGIBLE = cython.declare(cython.double, NEGLIGIBLE)
+_ROUNDING = cython.declare(cython.double, ROUNDING)
 _FARTHEST = cython.declare(cython.int, 128)
 _MOST_ROUNDS = 8
 
@@ -49,7 +49,7 @@ def _add_phase(
     turns: cython.double = angle / _TURN
     angle -= _TURN * cython.cast(cython.longlong, turns + 0.5 if turns > 0 else turns - 0.5)
     angles[step, 2] = angle
-    steps[step, 0] = NOTHING if abs(angle) < _NEGLIGIBLE else PHASE
+    steps[step, 0] = NOTHING if abs(angle) < _ROUNDING else PHASE
 
 
 def _fold_phases(steps: IntTable, angles: FloatTable, names: Words, width: cython.int) -> bool:
@@ -147,7 +147,7 @@ class _Canceller:
             return True
         if kind > HADAMARD:
             return False
-        if kind == PHASE and abs(self.angles[step, 2]) < _NEGLIGIBLE:
+        if kind == PHASE and abs(self.angles[step, 2]) < _ROUNDING:
             return True
         last: cython.int = self._last(self.steps[step, 1])
         if last < self.boundary or self.steps[last, 0] != kind:

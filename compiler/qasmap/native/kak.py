@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 from qasmap.arrays import Floats, Longs
 from qasmap.circuit import Matrix
 from qasmap.circuit.matrices import HADAMARD, IDENTITY, PAULI_X, PAULI_Z
-from qasmap.native.angles import NEGLIGIBLE
 
 # In this basis one-qubit gates are real. Column k < 3 has the value -1 for just the k-th of XX, YY
 # and ZZ, and the last column for all three.
 _MAGIC = np.array([[1j, 1, 0, 0], [0, 0, 1j, 1], [0, 0, 1j, -1], [-1j, 1, 0, 0]]) / math.sqrt(2)
 _MIXES = (0.41, 1.27, 2.19, 0.83, 2.71, 1.73)
 _EIGHTH = math.pi / 4
+_NOISE = 5e-14
+"""Of a coordinate. One this near to 0 or to an eighth is taken as exact."""
 
 
 def may_shrink(matrices: Matrix, lengths: NDArray[np.int32]) -> NDArray[np.bool_]:
@@ -40,7 +41,7 @@ def decomposed(matrices: Matrix) -> tuple[Longs, Matrix]:
     phases = np.angle(values[:, :3]) / 2
     coordinates = (phases.sum(axis=1, keepdims=True) - phases) / 2
     # A quarter turn more or less is a Pauli gate on each qubit.
-    coordinates -= np.floor(coordinates / (2 * _EIGHTH) + 0.5 - NEGLIGIBLE) * (2 * _EIGHTH)
+    coordinates -= np.floor(coordinates / (2 * _EIGHTH) + 0.5 - _NOISE) * (2 * _EIGHTH)
 
     # Exchanging two vectors exchanges their coordinates: make x the largest and y the smallest.
     order = np.abs(coordinates).argsort(axis=1)[:, [2, 0, 1]]
@@ -95,9 +96,8 @@ def _factors(in_magic: NDArray[np.inexact]) -> Matrix:
 
 def _canonical(x: Floats, y: Floats, z: Floats) -> tuple[Longs, Matrix]:
     """The circuits for exp(i(x XX + y YY + z ZZ))."""
-    small = NEGLIGIBLE / 2
-    is_cx = (np.abs(z) < small) & (np.abs(x - _EIGHTH) < 4 * NEGLIGIBLE)
-    counts = np.select([np.abs(x) < small, is_cx, np.abs(y) < small], [0, 1, 2], 3)
+    is_cx = (np.abs(z) < _NOISE) & (np.abs(x - _EIGHTH) < 2 * _NOISE)
+    counts = np.select([np.abs(x) < _NOISE, is_cx, np.abs(y) < _NOISE], [0, 1, 2], 3)
     layers = np.empty((len(counts), 4, 2, 2, 2), np.complex128)
     layers[:] = IDENTITY
     about_x, about_z = _exp_i(x, PAULI_X), _exp_i(z, PAULI_Z)

@@ -8,7 +8,7 @@ inside a Toffoli gate mostly disappears.
 import cython
 import numpy as np
 
-from qasmap.native.angles import NEGLIGIBLE
+from qasmap.native.angles import ROUNDING
 from qasmap.native.networks import PARITY_BITS, networks
 from qasmap.native.tape import Do, Tape
 
@@ -24,7 +24,7 @@ CX = cython.declare(cython.int, Do.CX)
 BOUNDARY = cython.declare(cython.int, Do.BOUNDARY)
 BACK = cython.declare(cython.int, 0)
 FORTH = cython.declare(cython.int, 1)
-_NEGLIGIBLE = cython.declare(cython.double, NEGLIGIBLE)
+_ROUNDING = cython.declare(cython.double, ROUNDING)
 _REACH = cython.declare(cython.int, 64)
 _PI = cython.declare(cython.double, np.pi)
 
@@ -270,7 +270,7 @@ class _Sweep:
         for place in range(3):
             self.state |= (self.parities[place] & 7) << (4 + 3 * place)
         for parity in range(3, 8):
-            if abs(self.phases[parity]) >= _NEGLIGIBLE:
+            if abs(self.phases[parity]) >= _ROUNDING:
                 self.state |= self.parity_bits[parity]
         return cx_count
 
@@ -307,7 +307,7 @@ class _Sweep:
     def _write_phase(
         self, anchor: cython.int, place: cython.int, parity: cython.int
     ) -> cython.void:
-        if abs(self.phases[parity]) >= _NEGLIGIBLE:
+        if abs(self.phases[parity]) >= _ROUNDING:
             self.written_angles[self.count, 2], self.phases[parity] = self.phases[parity], 0
             self._write(anchor, PHASE, self.wires[place], -1)
 

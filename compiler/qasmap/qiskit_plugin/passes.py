@@ -63,7 +63,7 @@ class Route(TransformationPass):
         mapped = apply_mapping(sketch, mapping)
         layouts = mapping.initial_layout, mapping.final_layout
         verdict = compare(sketch, mapped, *layouts, Cancellation())
-        if verdict.outcome is Outcome.DIFFERENT:
+        if verdict.outcome is not Outcome.SAME:
             raise TranspilerError(f"qasmap's route failed verification: {verdict.reason}")
         swaps = _write(mapped, nodes, routed)
 

@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from qasmap.problems import Span
+from qasmap.semantics.library import INCLUDABLE
 from qasmap.source import Source
+from qasmap.syntax import Dialect, Parsed, nodes, parse
 
 
 class IncludeError(Exception):
@@ -31,3 +34,34 @@ class Request(NamedTuple):
             return read(self.path, self.including)
         except IncludeError as error:
             return str(error)
+
+
+def written_out(
+    text: str,
+    name: str | None,
+    read: IncludeReader,
+    dialect: Dialect,
+    path_to: Callable[[Source], str] = lambda source: source.name,
+) -> str:
+    """Valid text, with each include replaced by what it includes, so that it can stand elsewhere.
+
+    `name` is that of the included file that has the text. `path_to` names an oracle's Verilog.
+    """
+    pieces, position = list[str](), 0
+    for span, piece in parse(text, dialect=dialect).pieces_in(Span(0, len(text))):
+        for node in piece.statements if isinstance(piece, Parsed) else ():
+            match node:
+                case nodes.Version() if name:
+                    place, new = node.span, ""
+                case nodes.Include(path=path) if path.text[1:-1] not in INCLUDABLE:
+                    source = read(path.text[1:-1], name)
+                    new = written_out(source.text, source.name, read, dialect, path_to)
+                    # Its last line may be a comment.
+                    place, new = node.span, new if new.endswith(("\n", "\r")) else new + "\n"
+                case nodes.GateDefinition(body=nodes.Block(statements=(nodes.Logic(path=path),))):
+                    place, new = path.span, f'"{path_to(read(path.text[1:-1], name))}"'
+                case _:
+                    continue
+            pieces += text[position : span.start + place.start], new
+            position = span.start + place.end
+    return "".join(pieces) + text[position:]

@@ -9,7 +9,7 @@ from qasmap.problems import Code, Problem, ProblemError, Span
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget, NoRoomError
 from qasmap.semantics.context import Context, Findings
 from qasmap.semantics.extensions import logic
-from qasmap.semantics.includes import IncludeReader, Request
+from qasmap.semantics.includes import IncludeReader, Request, written_out
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import INCLUDABLE, QIBO_MARK, QIBO_SYMBOL, library_symbols
 from qasmap.semantics.notices import Notice
@@ -153,7 +153,7 @@ class Lowering:
         context = replace(
             outer, home=source, findings=replace(outer.findings, references=[], problems=[])
         )
-        rest, position = [], 0
+        rest, position, is_opened = [], 0, False
         self._open_files.append(source.name)
         with writer.expanding():
             for number, (span, piece) in enumerate(tree.pieces_in(Span(0, len(source.text)))):
@@ -162,16 +162,18 @@ class Lowering:
                 self._piece(context, piece, source.text, span)
                 is_alias = context.text.startswith("let") and outer.scope.qubit_count
                 is_gone = is_alias or writer.hole in writer.remnants
-                if before != (len(writer.operations), outer.scope.qubit_count) or is_gone:
-                    rest += [
-                        source.text[position : span.start],
-                        writer.remnants.pop(writer.hole, ""),
-                    ]
-                    position = span.end
                 if context.findings.problems:
                     break
+                if before != (len(writer.operations), outer.scope.qubit_count) or is_gone:
+                    left, is_opened = writer.remnants.pop(writer.hole, ""), True
+                elif context.text.startswith(("include", "OPENQASM")):
+                    left = written_out(context.text, source.name, self._read, outer.dialect)
+                else:
+                    continue
+                rest += [source.text[position : span.start], left]
+                position = span.end
         self._open_files.pop()
-        if rest:
+        if is_opened:
             writer.remnants[writer.hole] = "".join(rest) + source.text[position:] + "\n"
         return context.findings.problems
 

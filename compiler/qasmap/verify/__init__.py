@@ -2,7 +2,8 @@
 
 from qasmap.verify.comparison import compare
 from qasmap.verify.fit import misfits
+from qasmap.verify.meaning import Meaning, meaning_of
 from qasmap.verify.pairwise import compare_pairwise
 from qasmap.verify.verdict import Outcome, Verdict
 
-__all__ = ["Outcome", "Verdict", "compare", "compare_pairwise", "misfits"]
+__all__ = ["Meaning", "Outcome", "Verdict", "compare", "compare_pairwise", "meaning_of", "misfits"]

@@ -2,13 +2,16 @@
 
 import random
 from collections.abc import Mapping
+from functools import partial
 from typing import cast
 
 import numpy as np
 
 from qasmap.arrays import Floats
+from qasmap.circuit import classical
 from qasmap.circuit.classical import bits_read
 from qasmap.circuit.parameter import Apply, Term, Variable, apply
+from qasmap.verify.values import initial_value
 
 Value = Term | Floats
 """A column holds one number for each of many calls, so that their gate is opened only once."""
@@ -85,8 +88,19 @@ def bits_behind(*values: Value) -> tuple[int, ...]:
     return tuple(sorted(found))
 
 
+def is_whole(atom: Term) -> bool:
+    """Whether it is sure to be an integer, so that a whole turn of its coefficient is nothing."""
+    if isinstance(atom, Apply):
+        return atom.function == "*" and all(map(is_whole, atom.operands))
+    if isinstance(atom, Variable):
+        return bool(atom.expression and atom.expression.type.kind in ("int", "uint", "bit", "bool"))
+    return atom == 1.0
+
+
 def sample(term: Term) -> float:
     """The term's value with an arbitrary number, always the same, for each unknown."""
+    if isinstance(term, Variable) and term.expression:
+        return float(classical.evaluate(term.expression, partial(initial_value, seed=0)))
     if isinstance(term, Variable):
         return random.Random(term.name).uniform(0.1, 0.7)
     if isinstance(term, Apply):

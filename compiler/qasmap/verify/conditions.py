@@ -6,18 +6,51 @@ equal gates to give equal rotations, the usual ways to spell a gate are brought 
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from qasmap.circuit import Circuit, Condition, Gate, Instruction, Kind
-from qasmap.circuit.classical import Expression, bits_read
-from qasmap.circuit.gates import BARRIER, BUILTIN_CX, CP, CX, CZ, RXX, RZZ, H
+from qasmap.circuit.classical import (
+    Compute,
+    Constant,
+    Expression,
+    FaultError,
+    Load,
+    UnknownValueError,
+    bits_read,
+    evaluate,
+)
+from qasmap.circuit.gates import BARRIER, BUILTIN_CX, BUILTIN_U, CP, CX, RXX, RZZ, H
 from qasmap.verify.angles import Value
 from qasmap.verify.steps import QUARTER, Action, Step, X, Y, Z, inner_calls, is_swap, opened, shape
 
 _NOTHING = Instruction(BARRIER)
+_MOST_TRIED_BITS = 6
+
+
+def condition_of(text: str, test: Expression) -> Condition:
+    """The test as a condition: as bits that spell a number, if it comes to that."""
+    match test:
+        case Compute("==", (Load(bits=register), Constant(int(word)))) if len(register) > 1:
+            if word >= 0:
+                return Condition(text, register, word)
+    bits = bits_read(test)
+
+    def load(word: int, variable: Load) -> int:
+        if not variable.bits:
+            raise UnknownValueError(variable.name)
+        places = map(bits.index, variable.bits)
+        return sum((word >> place & 1) << digit for digit, place in enumerate(places))
+
+    with suppress(UnknownValueError, FaultError):
+        words = range(2 ** len(bits) if 0 < len(bits) <= _MOST_TRIED_BITS else 0)
+        if len(true := [word for word in words if evaluate(test, partial(load, word))]) == 1:
+            return Condition(text, bits, true[0])
+    return Condition(text, bits, test)
 
 
 def conditioned(
@@ -49,10 +82,16 @@ def conditioned(
         yield from steps
         yield Step(Action.ROTATE, qubit, Y, QUARTER)
 
+    def hadamard(qubit: int) -> Iterator[Step]:
+        """Two of these in a row cancel, from the middle outwards."""
+        for axis, angle in (Y, -QUARTER / 2), (Z, 2 * QUARTER), (Y, QUARTER / 2):
+            yield guarded(Step(Action.ROTATE, qubit, axis, angle))
+
     if gate is BUILTIN_CX:
-        yield from about_x(qubits[1], controlled_z(*qubits))
-    elif whole and shape(gate) == _CZ:
-        yield from controlled_z(*qubits)
+        # So a CX that is reversed between Hadamards comes to the same steps.
+        yield from (*hadamard(qubits[1]), *controlled_z(*qubits), *hadamard(qubits[1]))
+    elif gate is BUILTIN_U and list(values) == [QUARTER, 0, 2 * QUARTER]:
+        yield from hadamard(qubits[0])
     elif whole and is_swap(gate):
         # Quarter turns about XX, ZZ and YY, which a CX on either side makes of these three.
         yield Step(Action.CX, qubits[0], qubits[1])
@@ -177,5 +216,5 @@ def _spelling_of_cx(
     return None
 
 
-_H, _CX, _CZ = map(shape, (H, CX, CZ))
+_H, _CX = shape(H), shape(CX)
 _PAIRED = [shape(gate) for gate in (CP, RZZ, RXX)]

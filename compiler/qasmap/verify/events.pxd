@@ -34,4 +34,5 @@ cdef class Events:
     cdef void _keep_string(self) noexcept
     cdef int _add(self, int label, double angle, int operation, int step) noexcept
     cdef void _fold(self, int twin, double angle, int sign) noexcept
-    cdef void _add_coefficient(self, int twin, double coefficient) noexcept
+    cdef void _toggle_reads(self, int label) noexcept
+    cdef void _accumulate(self, int twin, int label, double angle, bint wraps) noexcept

@@ -137,14 +137,12 @@ class Events:
         twin: cython.int = self._add(label, angle, operation, step)
         if self.merges and action == _ROTATE and not label:
             self._fold(twin, angle, sign)
+        elif self.merges and (action == _ROTATE or action == _ROTATE_BY_UNKNOWN):  # noqa: SIM109
+            self._accumulate(twin, label, angle, action == _ROTATE)
         elif twin < 0:
             for index in range(self.held_count):
                 self.frame.mark(self.held[index, 0], self.held[index, 1], self.low, self.high)
                 self._absorb(index)
-        elif action == _ROTATE:
-            self.angles[twin] = _reduced(angle + self.angles[twin])
-        elif action == _ROTATE_BY_UNKNOWN and self.uses[label, 0] == self.uses[label, 1]:
-            self._add_coefficient(twin, angle)
         else:
             self.angles[twin] += angle
 
@@ -214,14 +212,18 @@ class Events:
         self.slots[slot] = self.count
         self.keys[event, 0], self.keys[event, 1] = self.low, self.high
         self.angles[event], self.operations[event], self.steps[event] = angle, operation, step
-        read: cython.int
-        for read in range(self.uses[label, 0], self.uses[label, 1]):
-            self.bits[self.reads[read], 2] ^= self.low
-            self.bits[self.reads[read], 3] ^= self.high
+        self._toggle_reads(label)
         written: cython.int = self.uses[label, 2]
         if written >= 0:
             self.bits[written, 0], self.bits[written, 1] = self.low, self.high
         return -1
+
+    def _toggle_reads(self, label: cython.int) -> None:
+        """Enter the event's key among the readers of its bits, or take it out again."""
+        read: cython.int
+        for read in range(self.uses[label, 0], self.uses[label, 1]):
+            self.bits[self.reads[read], 2] ^= self.low
+            self.bits[self.reads[read], 3] ^= self.high
 
     def _fold(self, twin: cython.int, angle: cython.double, sign: cython.int) -> None:
         """Settle a plain rotation that was just added.
@@ -244,11 +246,21 @@ class Events:
         self.is_gone[event] = rest == 0
         self.frame.turn(self.held[0, 0], self.held[0, 1], (-quarters if sign else quarters) & 3)
 
-    def _add_coefficient(self, twin: cython.int, coefficient: cython.double) -> None:
-        """Like a plain rotation, one by an unknown leaves the marks while nothing is left of it."""
-        self.angles[twin] += coefficient
-        is_gone: cython.bint = abs(self.angles[twin]) <= self.snap
-        self.drift += abs(self.angles[twin]) * is_gone
-        if is_gone != self.is_gone[twin]:
+    def _accumulate(
+        self, twin: cython.int, label: cython.int, angle: cython.double, wraps: cython.bint
+    ) -> None:
+        """Settle a rotation with a condition or an unknown, which was just added.
+
+        Like a plain one, it leaves the marks while nothing is left of it.
+        """
+        event: cython.int = twin if twin >= 0 else self.count - 1
+        total: cython.double = angle + (self.angles[twin] if twin >= 0 else 0)
+        total = _reduced(total) if wraps else total
+        is_gone: cython.bint = abs(total) <= self.snap and (wraps or twin >= 0)
+        if is_gone:
+            self.drift, total = self.drift + abs(total), 0
+        if is_gone != self.is_gone[event]:
+            self._toggle_reads(label)
+        if is_gone != (twin < 0 or self.is_gone[event]):
             self.frame.mark(self.held[0, 0], self.held[0, 1], self.low, self.high)
-        self.is_gone[twin] = is_gone
+        self.angles[event], self.is_gone[event] = total, is_gone

@@ -23,7 +23,7 @@ from qasmap.circuit.flow import (
 )
 from qasmap.verify.pair import Indexes
 from qasmap.verify.stretches import Stretches
-from qasmap.verify.verdict import SAME, Outcome, Verdict, difference
+from qasmap.verify.verdict import SAME, Verdict, difference, doubt
 
 _JUMPS = (BREAK, CONTINUE, END)
 
@@ -41,32 +41,35 @@ def compare_flow(
     final_layout: Sequence[int],
     cancellation: Cancellation,
 ) -> Verdict:
-    """The circuits are known to have the same boundaries."""
+    """Compare circuits that have the same boundaries. Every exit must find the final layout.
+
+    One stretch may make up for another, or never run, so a changed one is only a doubt.
+    """
     rows = list(zip(boundaries(original), boundaries(mapped), strict=True))
     instructions = [original.instructions[original.codes[row]] for row, _ in rows]
     stretches = Stretches(original, mapped, rows, cancellation)
     pinned_stops = {each.start: each.stop for each in pinned(original)}
     places = dict(rows)
     layout: Indexes | None = np.array(initial_layout, np.intp)
+    final = np.array(final_layout, np.intp)
     unclosed: list[_Opener] = []
 
     for number, ((ours, theirs), instruction) in enumerate(zip(rows, instructions, strict=True)):
         gate = instruction.gate
         if layout is not None:
-            due = _layout_due(gate, unclosed)
+            due = final if gate is END else _layout_due(gate, unclosed)
             found = stretches.layout_after(number, layout, due)
             if isinstance(found, Verdict):
                 return found
             layout = found
             last = pinned_stops.get(ours, ours + 1) - 1
             named, used = _operands(original, ours, last), _operands(mapped, theirs, places[last])
-            cause = None
-            if due is not None and due is not layout and (due != layout).any():
-                cause = "paths meet with their qubits in different places"
-            elif layout[named].tolist() != used or (ours in pinned_stops and named != used):
-                cause = "a statement is on the wrong qubits"
-            if cause:
+            if ours in pinned_stops and named != used:
+                cause = "a verbatim or calibrated gate is on other qubits"
                 return difference(cause, original, mapped, ours, theirs)
+            is_astray = due is not None and due is not layout and (due != layout).any()
+            if is_astray or layout[named].tolist() != used:
+                return doubt(original, mapped, ours, theirs)
 
         if gate in OPENERS:
             unclosed.append(_Opener(gate, layout))
@@ -78,14 +81,10 @@ def compare_flow(
 
     if layout is None:
         return SAME
-    final = np.array(final_layout, np.intp)
     found = stretches.layout_after(len(rows), layout, final)
     if isinstance(found, Verdict):
         return found
-    if (found != final).any():
-        reason = "The circuits differ: the qubits do not end where the final layout says."
-        return Verdict(Outcome.DIFFERENT, reason)
-    return SAME
+    return doubt(original, mapped, None, None) if (found != final).any() else SAME
 
 
 def _layout_due(gate: Gate, unclosed: list[_Opener]) -> Indexes | None:

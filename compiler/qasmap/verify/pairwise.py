@@ -12,9 +12,16 @@ from qasmap.circuit import Circuit, Instruction, Kind
 from qasmap.circuit.flow import boundaries, is_pinned
 from qasmap.circuit.parameter import UndefinedValueError
 from qasmap.verify.program import Program, opens_too_far, programs
+from qasmap.verify.rounding import trips_of_stretches
 from qasmap.verify.segments import Segments
-from qasmap.verify.statements import as_gates, text_of
-from qasmap.verify.verdict import SAME, TOLERANCE, Verdict, doubt
+from qasmap.verify.statements import as_gates, identity_of
+from qasmap.verify.verdict import SAME, TOLERANCE, Outcome, Verdict, doubt, too_much_rounding
+
+_NEARS = (3e-12, 2e-13, 1e-13)
+"""How near to doing nothing a run is taken for nothing, in the order tried.
+
+The first is the surest to find the same runs in both circuits. The others spend no tolerance.
+"""
 
 
 def compare_pairwise(before: Circuit, after: Circuit, cancellation: Cancellation) -> Verdict:
@@ -33,19 +40,33 @@ def compare_pairwise(before: Circuit, after: Circuit, cancellation: Cancellation
 
     width = int(max(each.qubits.max(initial=-1) for each in circuits)) + 1
     known: dict[Hashable, int] = {}
-    first, second = (
-        Segments(program, _numbered(len(circuit), [*rows]), _guards(circuit, known), width)
+    sides = [
+        (program, _numbered(len(circuit), [*rows]), _guards(circuit, known), width)
         for circuit, program, rows in zip(circuits, pair, fences, strict=True)
-    )
-    cuts = [[0, *boundaries(each), len(each)] for each in circuits]
-    for stretch in range(len(cuts[0]) - 1):
+    ]
+    verdicts = []
+    for near in _NEARS:
+        first, second = (Segments(*side, near) for side in sides)
+        verdicts.append(_match(before, after, first, second, cancellation))
+        if verdicts[-1].outcome is Outcome.SAME:
+            return SAME
+    return verdicts[0]
+
+
+def _match(
+    before: Circuit, after: Circuit, first: Segments, second: Segments, cancellation: Cancellation
+) -> Verdict:
+    cuts = [[0, *boundaries(each), len(each)] for each in (before, after)]
+    rounding = 0.0
+    for stretch, trips in enumerate(trips_of_stretches(before).tolist()):
         cancellation.check()
+        earlier = first.total_error() + second.total_error()
         first.read(*cuts[0][stretch : stretch + 2])
         second.read(*cuts[1][stretch : stretch + 2])
         if parting := first.parting_from(second):
             return doubt(before, after, *(row if row >= 0 else None for row in parting))
-    is_near = first.total_error() + second.total_error() <= TOLERANCE
-    return SAME if is_near else doubt(before, after, None, None)
+        rounding += trips * (first.total_error() + second.total_error() - earlier)
+    return SAME if rounding <= TOLERANCE else too_much_rounding(before, after, None, None)
 
 
 def _unconditioned(circuit: Circuit) -> Circuit:
@@ -74,7 +95,7 @@ def _fences(circuit: Circuit, program: Program) -> dict[int, Hashable]:
         steps = program.steps[program.first_steps[code] + places].tobytes()
         angles = program.angles[program.first_angles[code] + places * program.strides[code]]
         name = "" if each.gate.kind is Kind.UNITARY else each.gate.name
-        return name, text_of(each), each.is_boundary, _test(each), steps, *angles.round(12).tolist()
+        return name, identity_of(each), _test(each), steps, *angles.round(12).tolist()
 
     known = {code: identity(code) for code in set(circuit.codes[rows].tolist())}
     return {row: (known[circuit.codes[row]], circuit[row].qubits) for row in rows}

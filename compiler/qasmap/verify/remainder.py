@@ -10,6 +10,8 @@ import numpy as np
 
 from qasmap.arrays import Bytes, Ints, WordTable
 from qasmap.cancellation import Cancellation
+from qasmap.circuit.classical import UnknownValueError
+from qasmap.verify.angles import sample
 from qasmap.verify.observables import Event, Observable, Pauli, Propagation, TooLargeError, gaps
 from qasmap.verify.pair import Wires, match
 from qasmap.verify.program import Program
@@ -29,6 +31,7 @@ class Finding(NamedTuple):
     difference: str = ""
     operations: Sequence[int | None] = (None, None)
     """The first operation of each circuit that the other does not account for."""
+    error: float = 0.0
 
 
 class Remainder:
@@ -134,7 +137,7 @@ class Remainder:
         """Look for an observable that tells the remainders apart."""
         if sum(np.count_nonzero(flags == 0) for flags in self._cancelled) > _MOST_EVENTS:
             return Finding(Outcome.UNDECIDED)
-        if any(label.inputs or not isinstance(label.expects, int) for label in self._labels_left()):
+        if not all(map(_can_be_chosen, self._labels_left())):
             return Finding(Outcome.UNDECIDED)
         original, mapped = self._events(0), self._events(1)
         propagation = Propagation(_BUDGET)
@@ -166,8 +169,9 @@ class Remainder:
                     return Finding(Outcome.DIFFERENT, difference)
         # The X and Z of every wire settle a unitary, but not a measurement or an unknown.
         is_unitary = all(event.label == PLAIN for event in original + mapped)
-        proved = is_unitary and not pending and error + propagation.dropped <= TOLERANCE
-        return Finding(Outcome.SAME if proved else Outcome.UNDECIDED)
+        error += propagation.dropped
+        proved = is_unitary and not pending and error <= TOLERANCE
+        return Finding(Outcome.SAME if proved else Outcome.UNDECIDED, error=error)
 
     def _probes(self) -> Iterator["_Probe"]:
         """The bits that are still written, then the X and Z of each wire, likely ones first."""
@@ -204,6 +208,22 @@ class _Probe(NamedTuple):
     """None on a spare qubit."""
     mapped: Observable
     is_z: bool = False
+
+
+def _can_be_chosen(label: Label) -> bool:
+    """Whether one arbitrary choice of its unknowns is a case that a run could meet.
+
+    A directive, or an opaque gate under a modifier, is not free to be any gate.
+    """
+    name, values = label.box or ("", ())
+    if label.inputs or not isinstance(label.expects, int) or " " in name:
+        return False
+    try:
+        for atom in label.atom, *(atom for value in values for _, atom in value):
+            sample(atom)
+    except (UnknownValueError, ValueError, TypeError):
+        return False
+    return True
 
 
 def _observable(pauli: Pauli) -> Observable:

@@ -26,8 +26,6 @@ else:
 
 _CX = cython.declare(cython.int, Action.CX)
 _QUARTER = cython.declare(cython.double, math.pi / 2)
-# A segment this near to doing nothing is taken for nothing.
-_NEAR = cython.declare(cython.double, 3e-12)
 # What double precision loses in one segment. Only an error beyond it is counted.
 _NOISE = cython.declare(cython.double, 2e-13)
 _FAR = cython.declare(cython.double, 1e-8)
@@ -146,9 +144,13 @@ class Segments:
     wire_guards: Ints
     row: cython.int
     error: cython.double
+    near: cython.double
+    """A segment this near to doing nothing is taken for nothing."""
 
-    def __init__(self, program: Program, fences: Ints, guards: Ints, width: int) -> None:
-        self.program, self.fences, self.guards = program, fences, guards
+    def __init__(
+        self, program: Program, fences: Ints, guards: Ints, width: int, near: float
+    ) -> None:
+        self.program, self.fences, self.guards, self.near = program, fences, guards, near
         self.segments, self.matrices = np.empty((256, 7), np.int32), np.empty((256, 36))
         self.pending = np.tile(np.eye(6).ravel(), (width, 1))
         self.tops, self.wire_guards = np.zeros((2, width), np.int32)
@@ -220,7 +222,7 @@ class Segments:
         if segment < 0 or self.segments[segment, _HIGH] < 0:
             return
         entanglement: cython.double = _entanglement(self.matrices, segment)
-        if entanglement > _NEAR:
+        if entanglement > self.near:
             return
         self.error += max(0, entanglement - _NOISE)
         side: cython.int
@@ -244,7 +246,7 @@ class Segments:
         is_change: cython.bint = (
             top >= 0 and self.segments[top, _HIGH] < 0 and not self.segments[top, _FENCE]
         )
-        if is_change and self.segments[top, _GUARD] == guard and deviation <= _NEAR:
+        if is_change and self.segments[top, _GUARD] == guard and deviation <= self.near:
             self.error += max(0, deviation - _NOISE)
             _extract(self.matrices, top, 0, self.pending, wire)
             self.tops[wire], self.segments[top, _LOW] = self.segments[top, _LOW + 1], _GONE

@@ -1,5 +1,6 @@
 """Statements that mapping keeps as they are: classical code, delays, pragmas and durations."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
@@ -8,26 +9,50 @@ from itertools import zip_longest
 import numpy as np
 
 from qasmap.circuit import Circuit, Gate, Instruction, Kind
-from qasmap.circuit.flow import boundaries
-from qasmap.verify.verdict import Verdict, difference
+from qasmap.circuit.flow import OTHER, boundaries
+from qasmap.verify.verdict import Verdict, doubt
+
+_WORD = re.compile(r"[\w.]+|\S")
+_FOR_THE_BACKEND = re.compile(r"#?pragma\b|cal\b")
 
 
 def changed_statement(original: Circuit, mapped: Circuit) -> Verdict | None:
-    """Both must have the same boundaries in the same order, and the same other statements."""
+    """A doubt, unless both have the same boundaries in order, and the same other statements."""
     circuits = original, mapped
     ours, theirs = (_identities(each, boundaries(each)) for each in circuits)
     for our, their in zip_longest(ours.items(), theirs.items(), fillvalue=(None, None)):
         if our[1] != their[1]:
-            return difference("their statements do not match", original, mapped, our[0], their[0])
+            return doubt(original, mapped, our[0], their[0])
 
     ours, theirs = (_identities(each, _timed(each)) for each in circuits)
     surplus = Counter(ours.values())
     surplus.subtract(theirs.values())
     lost = next((row for row, identity in ours.items() if surplus[identity] > 0), None)
     added = next((row for row, identity in theirs.items() if surplus[identity] < 0), None)
-    if lost is None and added is None:
+    return None if lost is None and added is None else doubt(original, mapped, lost, added)
+
+
+def identity_of(call: Instruction) -> Hashable:
+    """Equal for two statements that do the same, their qubits and angles aside."""
+    statement = call.statement
+    if statement is None:
         return None
-    return difference("a duration or a directive has changed", original, mapped, lost, added)
+    is_gate = call.gate.kind is Kind.UNITARY and not _is_for_the_backend(call)
+    is_understood = statement.target or statement.value or is_gate or is_inert(call)
+    words = "" if is_understood else words_of(statement.text)
+    test = call.condition.value if call.condition and call.condition.text else None
+    return call.gate.name, words, statement[1:], call.bits, test if call.is_boundary else None
+
+
+def is_inert(call: Instruction) -> bool:
+    """Whether it does nothing when run: a local constant, an alias or a global phase."""
+    if call.gate is not OTHER or call.statement is None:
+        return False
+    return call.statement.value is None and not _is_for_the_backend(call)
+
+
+def words_of(text: str) -> str:
+    return " ".join(_WORD.findall(text))
 
 
 def as_gates(circuit: Circuit) -> Circuit:
@@ -38,14 +63,27 @@ def as_gates(circuit: Circuit) -> Circuit:
     ]
     codes = circuit.codes.copy()
     known: dict[tuple[int, int], int] = {}
-    for row in np.flatnonzero(circuit.where(lambda each: each.gate.kind is Kind.DIRECTIVE)):
+    for row in np.flatnonzero(circuit.where(_is_directive)):
         code, width = int(codes[row]), int(circuit.widths[row])
         if (code, width) not in known:
             known[code, width] = len(instructions)
-            gate = Gate(text_of(instructions[code]), (), tuple(map(str, range(width))))
+            name = f"directive {identity_of(instructions[code])}"
+            gate = Gate(name, (), tuple(map(str, range(width))))
             instructions.append(instructions[code]._replace(gate=gate, parameters=()))
         codes[row] = known[code, width]
     return replace(circuit, instructions=instructions, codes=codes)
+
+
+def _is_for_the_backend(call: Instruction) -> bool:
+    return bool(call.statement and _FOR_THE_BACKEND.match(call.statement.text))
+
+
+def _is_directive(call: Instruction) -> bool:
+    """Braket's pragmas on two qubits are gates, so that they get a coupler."""
+    kind = call.gate.kind
+    return kind is Kind.DIRECTIVE or (
+        call.statement is not None and kind is Kind.UNITARY and _is_for_the_backend(call)
+    )
 
 
 def _timed(circuit: Circuit) -> list[int]:
@@ -58,14 +96,6 @@ def _timed(circuit: Circuit) -> list[int]:
 
 
 def _identities(circuit: Circuit, rows: list[int]) -> dict[int, Hashable]:
-    def identity(each: Instruction) -> Hashable:
-        test = each.condition and each.condition.text and each.condition.value
-        return each.gate.name, text_of(each), each.bits, test if each.is_boundary else None
-
     codes = circuit.codes[rows].tolist()
-    known = {code: identity(circuit.instructions[code]) for code in set(codes)}
+    known = {code: identity_of(circuit.instructions[code]) for code in set(codes)}
     return {row: known[code] for row, code in zip(rows, codes, strict=True)}
-
-
-def text_of(instruction: Instruction) -> str:
-    return "".join(instruction.statement.text.split()) if instruction.statement else ""

@@ -1,5 +1,6 @@
 """A gate opened all the way down, to CX and rotations about one axis."""
 
+import hashlib
 import math
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
@@ -12,7 +13,7 @@ from qasmap.circuit import Gate, Kind
 from qasmap.circuit.classical import Expression
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U
 from qasmap.circuit.parameter import Term, UndefinedValueError, Variable
-from qasmap.verify.angles import Rounded, Value, as_sum, bits_behind, evaluate, rounded
+from qasmap.verify.angles import Rounded, Value, as_sum, bits_behind, evaluate, is_whole, rounded
 
 QUARTER = math.pi / 2
 
@@ -25,6 +26,7 @@ X, Z, Y = 1, 2, 3
 class Action(IntEnum):
     CX = 0
     ROTATE = 1
+    """By the step's angle, times its label's atom, which is a whole number."""
     ROTATE_BY_UNKNOWN = 2
     """The step's angle is the coefficient of its label's atom."""
     MEASURE = 3
@@ -88,9 +90,24 @@ def opened(gate: Gate, values: Sequence[Value], qubits: Sequence[int]) -> Iterat
         for call in inner_calls(gate, values, qubits):
             yield from opened(*call)
     elif gate.kind is Kind.UNITARY:
-        label = Label(box=(gate.name, tuple(map(rounded, values))), inputs=bits_behind(*values))
+        name = f"modified {fingerprint(gate)}" if gate.modifier else gate.name
+        label = Label(box=(name, tuple(map(rounded, values))), inputs=bits_behind(*values))
         for qubit in qubits:
             yield Step(Action.BOX, qubit, len(qubits), label=label)
+
+
+@lru_cache(maxsize=4096)
+def fingerprint(gate: Gate) -> str:
+    """Equal for gates that are defined alike, global phase included, whatever their names."""
+    if gate.modifier:
+        return f"{gate.modifier.word} @ {fingerprint(gate.modifier.base)}"
+    if gate.body is None:
+        return gate.name
+    unknowns = [Variable(str(place)) for place in range(len(gate.parameters))]
+    phase = evaluate(gate.phase.value, dict(zip(gate.parameters, unknowns, strict=True)))
+    calls = inner_calls(gate, unknowns, range(len(gate.qubits)))
+    rows = [(fingerprint(inner), values, qubits) for inner, values, qubits in calls]
+    return hashlib.sha256(repr((len(gate.qubits), phase, rows)).encode()).hexdigest()
 
 
 def inner_calls(
@@ -109,7 +126,7 @@ def _rotation(qubit: int, axis: int, angle: Value) -> Iterator[Step]:
         return
     for atom, share in as_sum(angle).items():
         if share:
-            action = Action.ROTATE if atom == 1.0 else Action.ROTATE_BY_UNKNOWN
+            action = Action.ROTATE if is_whole(atom) else Action.ROTATE_BY_UNKNOWN
             yield Step(action, qubit, axis, share, Label(atom, inputs=bits_behind(atom)))
 
 

@@ -5,6 +5,7 @@ in another order, and no event has crossed a boundary, then every stretch is pro
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from qasmap.circuit import Circuit
 from qasmap.verify.conditions import contracted, has_conditioned_pairs
 from qasmap.verify.pair import Indexes, Wires, match, wires
 from qasmap.verify.program import Program, programs
+from qasmap.verify.rounding import over_all_trips, trips_of_stretches
 from qasmap.verify.steps import is_swap
-from qasmap.verify.straight import SNAP, compare_straight
-from qasmap.verify.verdict import TOLERANCE, Outcome, Verdict
+from qasmap.verify.straight import SNAPS, compare_straight
+from qasmap.verify.verdict import TOLERANCE, Outcome, Verdict, as_doubt, too_much_rounding
 from qasmap.verify.walk import Trace, walk
 
 _FIRST_BATCH, _LARGEST_BATCH = 16, 1024
+_MOST_ROUNDING_IN_BATCH = TOLERANCE / 1000
+"""A batch that uses more is taken apart, since its stretches may differ in their trips."""
 
 
 class Stretches:
@@ -36,6 +40,7 @@ class Stretches:
         self._batch = _FIRST_BATCH
         self._proved: dict[int, tuple[Indexes, Indexes]] = {}
         """The layouts before and after each stretch of the last batch."""
+        self._trips, self._rounding = trips_of_stretches(original), 0.0
 
     def layout_after(self, stretch: int, before: Indexes, due: Indexes | None) -> Indexes | Verdict:
         """Where the stretch leaves the qubits, or why it is not proved. `due` is only a hint."""
@@ -64,25 +69,29 @@ class Stretches:
 
     def _walked(
         self, parts: list[Circuit], pauses: Indexes, before: Indexes
-    ) -> tuple[Wires, Program, Trace, Trace]:
+    ) -> tuple[Wires, list[Program], Trace, Trace]:
         common = wires(parts[0], parts[1], before.tolist(), before.tolist())
         if any(map(has_conditioned_pairs, parts)):
             parts = [contracted(each) for each in parts]
         pair = programs(parts, self._cancellation)
         ours, theirs = (
-            walk(program, on, common.width, SNAP, self._cancellation, merges=True, pauses=stops)
+            walk(program, on, common.width, SNAPS[0], self._cancellation, merges=True, pauses=stops)
             for program, on, stops in zip(
                 pair, (common.of_original, common.at_start), pauses.tolist(), strict=True
             )
         )
-        return common, pair[0], ours, theirs
+        return common, pair, ours, theirs
 
     def _quickly(self, first: int, before: Indexes) -> list[Indexes]:
         """The layout after each stretch of a batch; nothing unless all are proved."""
-        common, program, ours, theirs = self._walked(*self._parts(first, self._batch), before)
-        gaps = match(program, ours, theirs).gaps
+        common, pair, ours, theirs = self._walked(*self._parts(first, self._batch), before)
+        gaps = match(pair[0], ours, theirs).gaps
         error = ours.drift + theirs.drift + gaps.sum()
-        if not len(gaps) == len(ours.keys) == len(theirs.keys) or error > TOLERANCE:
+        trips = self._trips[first : first + self._batch]
+        is_uniform = trips.min() == trips.max()
+        error = over_all_trips(error, trips[0], pair) if is_uniform else error * trips.max()
+        allowed = min(_MOST_ROUNDING_IN_BATCH, TOLERANCE - self._rounding)
+        if not len(gaps) == len(ours.keys) == len(theirs.keys) or error > allowed:
             return []
         each_pause = np.arange(len(ours.digests))[:, None]
         expected, found = (
@@ -92,6 +101,7 @@ class Stretches:
         places[each_pause, expected[..., 0].argsort()] = found[..., 0].argsort()
         if (found[each_pause, places] != expected).any():
             return []
+        self._rounding += error
         layouts = np.tile(before, (len(places), 1))
         layouts[:, common.logical] = common.ends[places[:, : len(common.logical)]]
         return list(layouts)
@@ -99,10 +109,22 @@ class Stretches:
     def _carefully(self, stretch: int, before: Indexes, due: Indexes | None) -> Indexes | Verdict:
         parts, pauses = self._parts(stretch, 1)
         after = self._likely_layout(parts, pauses, before) if due is None else due
-        verdict = compare_straight(
-            parts[0], parts[1], before.tolist(), after.tolist(), self._cancellation
+        compare = partial(
+            compare_straight,
+            parts[0],
+            parts[1],
+            before.tolist(),
+            after.tolist(),
+            self._cancellation,
         )
-        return after if verdict.outcome is Outcome.SAME else verdict
+        trips = self._trips[stretch]
+        verdict = compare(trips)
+        self._rounding += verdict.rounding
+        if verdict.outcome is Outcome.SAME and self._rounding <= TOLERANCE:
+            return after
+        if verdict.outcome is Outcome.SAME or (trips > 1 and compare().outcome is Outcome.SAME):
+            return too_much_rounding(parts[0], parts[1], *(0 if each else None for each in parts))
+        return as_doubt(verdict)
 
     def _likely_layout(self, parts: list[Circuit], pauses: Indexes, before: Indexes) -> Indexes:
         """Where the swaps lead, corrected wherever the frames show where a qubit is."""

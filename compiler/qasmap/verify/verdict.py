@@ -1,9 +1,11 @@
 """The answer to whether two circuits are the same."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from qasmap.circuit import Circuit, Kind
+from qasmap.circuit.operation import OPERAND
 from qasmap.problems import Span
 
 TOLERANCE = 1e-8
@@ -23,9 +25,13 @@ class Verdict:
     span: Span | None = None
     """Where to look in the mapped text."""
     original_span: Span | None = None
+    rounding: float = field(default=0.0, compare=False)
+    """How much of the tolerance the proof has used, or would need."""
 
 
 SAME = Verdict(Outcome.SAME, "The mapped circuit computes the same as the original.")
+UNDECIDED = "The circuits could be shown neither the same nor different."
+_PLACES = " They part at or before "
 
 
 def qubit_name(circuit: Circuit, qubit: int) -> str:
@@ -38,6 +44,9 @@ def describe(circuit: Circuit, index: int) -> str:
     gate, parameters, *_ = instruction
     if instruction.statement and gate.kind is Kind.CLASSICAL:
         return f"`{' '.join(instruction.statement.text.split()) or gate.name}`"
+    if instruction.statement:
+        operands = ", ".join(qubit_name(circuit, each) for each in qubits)
+        return f"`{instruction.statement.text.replace(OPERAND, operands, 1).replace(OPERAND, '…')}`"
     arguments = f"({', '.join(each.text for each in parameters)})" if parameters else ""
     return f"`{gate.name}{arguments} {', '.join(qubit_name(circuit, each) for each in qubits)}`"
 
@@ -49,8 +58,26 @@ def difference(cause: str, original: Circuit, mapped: Circuit, *operations: int 
 
 
 def doubt(original: Circuit, mapped: Circuit, *operations: int | None) -> Verdict:
-    reason = "The circuits could be shown neither the same nor different."
-    return _placed(Outcome.UNDECIDED, reason, original, mapped, *operations)
+    return _placed(Outcome.UNDECIDED, UNDECIDED, original, mapped, *operations)
+
+
+def as_doubt(verdict: Verdict) -> Verdict:
+    """A difference that no run has shown, at the same place."""
+    _, opening, places = verdict.reason.partition(_PLACES)
+    return replace(verdict, outcome=Outcome.UNDECIDED, reason=UNDECIDED + opening + places)
+
+
+def as_difference(verdict: Verdict, cause: str) -> Verdict:
+    """A doubt that a run has settled, at the same place."""
+    _, opening, places = verdict.reason.partition(_PLACES)
+    reason = f"The circuits differ: {cause}.{opening}{places}"
+    return replace(verdict, outcome=Outcome.DIFFERENT, reason=reason)
+
+
+def too_much_rounding(original: Circuit, mapped: Circuit, *operations: int | None) -> Verdict:
+    reason = f"Over all trips of the loops, angles may differ by more than {TOLERANCE:g} in total."
+    verdict = _placed(Outcome.UNDECIDED, reason, original, mapped, *operations)
+    return replace(verdict, rounding=math.inf)
 
 
 def _placed(
@@ -66,7 +93,7 @@ def _placed(
         if operation is not None
     ]
     if places:
-        reason += f" They part at or before {' and '.join(places)}."
+        reason += f"{_PLACES}{' and '.join(places)}."
     span = None if in_mapped is None else mapped[in_mapped].span
     original_span = None if in_original is None else original[in_original].span
     return Verdict(outcome, reason, span, original_span)

@@ -1,0 +1,40 @@
+"""Renaming the locals that would hide a gate which mapping has put into their scope.
+
+for int t in [0:3] { ccx a, b, c; }      →      for int t_1 in [0:3] { ... t $2; ... }
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+from qasmap.circuit import flow
+from qasmap.emit.frame import Edit
+from qasmap.emit.patches import edited
+from qasmap.problems import Span
+from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.semantics.context import descendants
+from qasmap.syntax import Parsed, nodes
+
+
+def without_hidden_gates(program: Analysis, read: IncludeReader) -> Analysis:
+    edits = list(_renamings(program)) if flow.boundaries(program.circuit) else []
+    return analyse(edited(program.text, edits), read) if edits else program
+
+
+def _renamings(program: Analysis) -> Iterator[Edit]:
+    for span, piece in program.tree.pieces_in(Span(0, len(program.text))):
+        for statement in piece.statements if isinstance(piece, Parsed) else ():
+            if not isinstance(statement, nodes.GateDefinition | nodes.Subroutine):
+                yield from _renamings_in(program, descendants(statement), span)
+
+
+def _renamings_in(program: Analysis, parts: list[nodes.Node], span: Span) -> Iterator[Edit]:
+    declaring = nodes.For | nodes.Declaration | nodes.Alias
+    declared = {part.name.text for part in parts if isinstance(part, declaring)}
+    for name in declared & {part.name.text for part in parts if isinstance(part, nodes.GateCall)}:
+        taken = {part.text for part in parts if isinstance(part, nodes.Name)}
+        candidates = (f"{name}_{number}" for number in count(1))
+        new = next(each for each in candidates if each not in taken and each not in program.symbols)
+        for place, symbol in program.references_in(span):
+            is_local = not symbol.gate and symbol is not program.symbols.get(name)
+            if symbol.name == name and is_local and span.holds(place):
+                yield Edit(place, new)
