@@ -24,7 +24,7 @@ from tests.campaign.structured.shrinking import shrunk
 
 CAMPAIGNS = {"compile": trial.findings_of, "verify": verdicts.findings_of}
 SEEDS_SHOWN = 5
-MOST_CPU_SECONDS = 20
+MOST_CPU_SECONDS = 60
 
 
 def say(text):
@@ -90,7 +90,7 @@ def show(campaign, seed):
     findings = findings_of(case)
     for finding in findings:
         say(f"\n== {finding}")
-        if campaign == "compile" and finding.cause:
+        if campaign == "compile" and finding.cause and "long_run" not in case.features:
             say(smallest(case, finding))
         elif finding.is_failure:
             say(finding.details)

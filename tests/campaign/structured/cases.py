@@ -17,6 +17,7 @@ METHODS = ["auto"] * 6 + ["sipf", "beam", "steiner", "shortest-path"]
 FIT_FOR_VERSION_2 = {"include", "idle qubits", "constant", "gate", "gate_call", "modifier"}
 FIT_FOR_VERSION_2 |= {"alias", "measurement", "barrier", "broadcast", "for_loop", "bare_block"}
 FIT_FOR_VERSION_2 |= {"quantum_subroutine", "subroutine_call", "branch", "conditioned"}
+FIT_FOR_VERSION_2 |= {"many_conditions", "long_run"}
 
 
 class Case(NamedTuple):
@@ -43,6 +44,8 @@ def case_of(seed):
     if source.version == 2 or (not language and "include" in source.features):
         language = generator.choice(["qasm3", "qasm3", language or "qasm3"])
     mapping = options_of(generator, size, source.declared_width)
+    if "long_run" in source.features:
+        mapping["basis"] = basis_of(generator)
     return Case(seed, source.files, source.features, chip, mapping, optimizing, language)
 
 

@@ -43,6 +43,8 @@ class Source(Scopes):
         for _ in range(self.choice([1, 2, 2, 3]) + 3 * (self.version == 2)):
             lines += [self.made(self.choice(definitions))] if self.chance(0.08) else []
             lines.append(self.statement_with_news(lines))
+        lines.append(self.made("many_conditions") if self.chance(0.02) else None)
+        lines.append(self.made("long_run") if self.chance(0.0003) else None)
         lines.append(self.jump() if self.version == 3 and self.chance(0.05) else None)
         self.files["main.qasm"] = "\n".join(filter(None, lines)) + "\n"
 
@@ -328,6 +330,25 @@ class Source(Scopes):
             forms += [f"ry({call}) {qubit};"] * (thing.result == "float") * 2
             forms += [f"if ({call} == 1) ry(0.7) {qubit};"] * (thing.result != "float") * 2
         return self.choice([*forms, f"{call};"])
+
+    def many_conditions(self):
+        """More than can be tried case by case. One qubit decides all, so the run forks once."""
+        pairs = self.visible("gate", lambda thing: len(thing.values) == 2 and not thing.parameters)
+        name = self.choice([name for name, _ in pairs] or ["cx", "cy"])
+        taken = set()
+        measured, *pair = (self.operand(taken) for _ in range(3))
+        if None in pair or not self.registers_of_bits():
+            return None
+        calls = (f"{name} {', '.join(self.generator.sample(pair, 2))};" for _ in range(12))
+        return "\n".join(f"measure {measured} -> c[0];\nif (c == 1) {call}" for call in calls)
+
+    def long_run(self):
+        """So many angles of 12 digits that their errors add up to the verifier's tolerance."""
+        forms = ["rz({0}) {1};", "rx({0}) {1};", "cx {2};"]
+        return "\n".join(
+            self.choice(forms).format(self.rounded_angle(), self.operands(1), self.operands(2))
+            for _ in range(6000)
+        )
 
     # Control flow
 

@@ -73,9 +73,12 @@ class Scopes:
 
     # Expressions
 
+    def rounded_angle(self):
+        return f"{self.generator.randint(-4, 8) * math.pi / self.choice([2, 4]):.12g}"
+
     def literal_angle(self):
         if self.chance(0.2):
-            return f"{self.generator.randint(-4, 8) * math.pi / self.choice([2, 4]):.12g}"
+            return self.rounded_angle()
         return self.choice([*ANGLES, *[f"{self.generator.uniform(-4, 4):.2f}"] * 5])
 
     def real(self, depth=1):

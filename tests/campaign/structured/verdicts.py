@@ -31,6 +31,8 @@ WORLDS = {"same": 12, "different": 150}
 
 
 def findings_of(case):
+    if "long_run" in case.features:
+        return [Finding("source", "not judged", "it is too long to compare a dozen times")]
     others = {name.replace("lib", "other"): decoy(text) for name, text in case.files.items()}
     with saved(others | case.files) as path:
         return [*Comparisons(case, others | case.files, path).findings()]
