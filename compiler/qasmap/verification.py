@@ -122,8 +122,8 @@ def _by_number(layout: Mapping[str, int], circuit: Circuit, header: Header) -> l
         message = f"the header is damaged: it places a qubit outside {header.device.name}"
         raise ProblemError(header.span, Code.SYNTAX, message)
     names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
-    used = {names[qubit] for qubit in busy_qubits(circuit).tolist()}
-    if not used <= layout.keys() <= set(names):
+    left_out = [qubit for qubit, name in enumerate(names) if name not in layout]
+    if layout.keys() - names or (left_out and np.isin(left_out, busy_qubits(circuit)).any()):
         return None
     beyond = count(header.device.qubits)
     return [layout[name] if name in layout else next(beyond) for name in names]

@@ -43,6 +43,7 @@ def test_calls_without_effects_are_merged():
         ("rx(f()) q;", "f"),
         ("pow(g()) @ rz(f()) q[0];", "gf"),
         ("cu(g(), f(), g(), 0) q[0], q[1];", "gfg"),
+        ("array[float, 2, 1] m; twice(q[0], m[int(f())]);", "f"),
         ("h q; float v = f() + noisy(q[0]);", "fg"),
         ("for int i in [0:1] { ctrl(2) @ rz(f()) q[i], q[1 - i], q[2]; }", "ff"),
     ],
@@ -50,6 +51,7 @@ def test_calls_without_effects_are_merged():
 def test_each_call_runs_once_and_in_order(statement, calls):
     text = HEAD + (
         "extern f() -> float;\nextern g() -> float;\n"
+        "def twice(qubit a, readonly array[float, 1] v) { rx(v[0]) a; ry(v[0]) a; }\n"
         "def noisy(qubit a) -> float { x a; return g(); }\nqubit[3] q;\n"
     )
     mapped = map_circuit(text + statement, "line:3", basis=BASIS, optimize=1).qasm

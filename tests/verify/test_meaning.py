@@ -37,6 +37,7 @@ def outcome(template, first, second):
         ("extern f() -> float; rz(?) q[0];", "2 * f()", "f() + f()"),
         ("extern f(int); extern g(int); ?", "f(1); g(1);", "g(1); f(1);"),
         ("input int k; rz(? * k) q[0];", "pi", "0"),
+        (MEASURED + "int i; ? rz(b) q[1];", "let b = c[i]; i = 1;", "i = 1; let b = c[i];"),
         ("input int k; crz(? * k) q[0], q[1];", "2 * pi", "0"),
         ("x q[0]; ? end;", "swap q[0], q[1];", ""),
         (
@@ -64,7 +65,6 @@ def test_a_run_shows_the_difference(template, first, second):
         ("const float a = ?; cal { set_phase(f, a); }", "0.1", "0.2"),
         ("const duration d = ?; box[d] { x q[0]; }", "10ns", "20ns"),
         ("const duration d = ?; x[d] q[0];", "10ns", "20ns"),
-        ("int i = 0; ? rz(c[0]) q[1];", "let b = c[i]; i = 1;", "i = 1; let b = c[i];"),
         ("input ? k; rz(k) q[0];", "int", "float"),
     ],
 )

@@ -1,12 +1,12 @@
 """Declarations of qubits, variables, constants and aliases."""
 
 import math
-from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
 from qasmap.circuit import Register
-from qasmap.circuit.classical import Compute, Constant, Expression, Load, Type, walk, zero
+from qasmap.circuit.classical import INT, Compute, Constant, Expression, Load, Type, zero
 from qasmap.circuit.flow import OTHER, STORE
 from qasmap.limits import MAX_BITS, MAX_QUBITS
 from qasmap.problems import Code, ProblemError, Span
@@ -19,6 +19,8 @@ from qasmap.semantics.quantum import circuit_bits, measure_into
 from qasmap.semantics.symbols import Qubits, SymbolKind
 from qasmap.semantics.variables import local_name, new_variable, store
 from qasmap.syntax import nodes
+
+_INDEXES = Type("int", shape=(None,))
 
 
 def qubit_declaration(context: Context, statement: nodes.QubitDeclaration) -> None:
@@ -59,7 +61,9 @@ def alias(context: Context, statement: nodes.Alias) -> None:
             context.writer.remnants[context.writer.hole] = ""
         return
     values = context.each(partial(value_of, context), statement.parts)
-    value = _joined(values, statement)
+    # An alias picks its parts once, where it is declared.
+    snapshot, indexes = new_variable(context, statement.name.text, _INDEXES), list[Expression]()
+    value = _with_fixed_indexes(_joined(values, statement), snapshot, indexes)
     spelling = _local_spelling(context, statement.name)
     bits = [circuit_bits(each, statement) for each in values]
     if all(bits):
@@ -70,18 +74,31 @@ def alias(context: Context, statement: nodes.Alias) -> None:
         value = Load(spelling or statement.name.text, value.type, members)
     fields = {"value": value, "type": value.type, "spelling": spelling}
     context.declare(statement.name, SymbolKind.VARIABLE, statement, **fields)
-    # An index that is known only at run time is read here, and not at each use.
-    is_fixed = all(isinstance(each, Constant) for each in _indexes_in(value))
-    if context.frames or not is_fixed:
-        context.writer.mark(
-            OTHER, context.render(statement.span), value=None if is_fixed else value
+    text = context.render(statement.span)
+    if indexes:
+        picked = Compute("tuple", tuple(indexes), _INDEXES)
+        store(context, snapshot, picked)
+        context.writer.mark(STORE, text, snapshot, picked)
+    elif context.frames:
+        context.writer.mark(OTHER, text)
+
+
+def _with_fixed_indexes(
+    value: Expression, snapshot: Load, indexes: list[Expression], is_index: bool = False
+) -> Expression:
+    """`value`, with each run-time index moved to `indexes` and read from `snapshot` instead."""
+    if is_index and not value.type.shape and not isinstance(value, Constant):
+        indexes.append(value)
+        return Compute("index", (snapshot, Constant(len(indexes) - 1, INT)), INT)
+    if not isinstance(value, Compute):
+        return value
+    operands = tuple(
+        _with_fixed_indexes(
+            each, snapshot, indexes, is_index or (value.operator == "index" and n > 0)
         )
-
-
-def _indexes_in(value: Expression) -> Iterator[Expression]:
-    for part in walk(value):
-        if isinstance(part, Compute) and part.operator == "index":
-            yield from part.operands[1:]
+        for n, each in enumerate(value.operands)
+    )
+    return replace(value, operands=operands)
 
 
 def _is_known_before_the_run(value: Expression) -> bool:

@@ -9,7 +9,7 @@ it could change.
 
 from collections.abc import Iterator
 
-from qasmap.circuit.classical import VOID, Expression
+from qasmap.circuit.classical import VOID, Expression, Type
 from qasmap.circuit.flow import STORE
 from qasmap.semantics.context import Context, descendants
 from qasmap.syntax import nodes
@@ -34,6 +34,11 @@ def hoisting_limit(context: Context, statement: nodes.Statement) -> int:
                 return statement.span.end
             if routine.has_effects and routine.is_inlined:
                 limit = max(limit, call.span.start)
+            # An array's text stands at each use of it in the subroutine that is written out.
+            for formal, argument in zip(routine.parameters, call.arguments, strict=False):
+                if routine.is_inlined and isinstance(formal, Type) and formal.shape:
+                    inner = context.routines_called_by(descendants(argument))
+                    limit = max([limit, *(argument.span.end for e in inner if e.has_effects)])
     return limit
 
 

@@ -134,7 +134,7 @@ class _Resolver:
             case Constant():
                 return expression
             case Compute("index", (Load(bits=bits), Constant(int(place)))) if bits:
-                return Load("", BIT, (bits[place],))
+                return Load("", BIT, _positions([bits[place]]))
             case Compute("unknown durationof", (Constant(block),)):
                 digest = _digest(map(self.operation, block))
                 return replace(expression, operands=(Constant(digest, VOID),))
@@ -154,7 +154,7 @@ class _Resolver:
 
     def variable(self, variable: Load) -> Load:
         if variable.bits:
-            return Load("", variable.type, tuple(variable.bits))
+            return Load("", variable.type, _positions(variable.bits))
         name = self.names.variables.get(variable.key)
         name = name or self._locals.setdefault(variable.key, f"local {len(self._locals)}")
         return Load(name, variable.type)
@@ -185,6 +185,12 @@ class _Resolver:
             phase = self._parameter(gate.phase)
             self.names.gates[gate] = replace(gate, body=body, modifier=modifier, phase=phase)
         return self.names.gates[gate]
+
+
+def _positions(bits: Sequence[int]) -> Sequence[int]:
+    """The bits as a range if they make one, so that equal sequences compare equal."""
+    row = range(bits[0], bits[0] + len(bits))
+    return row if bits == row or list(bits) == list(row) else tuple(bits)
 
 
 def _with_text(call: Instruction, circuit: Circuit) -> Instruction:
