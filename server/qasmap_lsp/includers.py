@@ -18,12 +18,13 @@ from qasmap.semantics.library import INCLUDABLE
 from qasmap.source import Source
 from qasmap.syntax.tokens import COMMENT, UNCLOSED_COMMENT
 from qasmap_lsp.inputs import Inputs, real_path, stamp_of
-
-SUFFIXES = (".qasm", ".qasm2", ".qasm3")
+from qasmap_lsp.sidecar import SUFFIXES, is_sidecar_name
 
 _INCLUDE = re.compile(
     rf"""{COMMENT}|{UNCLOSED_COMMENT}|\binclude\s*(?P<quote>["'])(?P<path>[^\r\n]*?)(?P=quote)"""
 )
+_OPENING = re.compile(r"include\s*[\"']")
+_LONGEST_PATH = 4096
 _MOST_ENTRIES = 20_000
 _MOST_BYTES = 2**25
 """Of the files on disk that one search reads."""
@@ -43,8 +44,9 @@ Chain = tuple[Include, ...]
 
 def written_includes(text: str) -> Iterator[tuple[int, str]]:
     """The offset and the path of each include, other than of a standard library."""
-    last = text.rfind("include")
-    for found in _INCLUDE.finditer(text, 0, last + 4096 if last >= 0 else 0):
+    # Telling comments from code is slow, so it stops after the last likely place.
+    end = max((found.end() + _LONGEST_PATH for found in _OPENING.finditer(text)), default=0)
+    for found in _INCLUDE.finditer(text, 0, end):
         if found["path"] and found["path"] not in INCLUDABLE:
             yield found.start(), found["path"]
 
@@ -68,7 +70,7 @@ def included_by(main: Source, read: IncludeReader) -> dict[str, Chain]:
 def includers_of(path: Path, root: Path | None, buffers: Mapping[str, str]) -> list[Path]:
     """The files that lead to `path`: open ones, then those on disk, nearest first.
 
-    One that no other includes comes before one that is included itself.
+    One that is included itself comes after the others, and a sidecar comes last.
     """
     name, inputs = real_path(path), Inputs(None, buffers)
     reached: dict[str, Iterable[str]] = {}
@@ -79,7 +81,8 @@ def includers_of(path: Path, root: Path | None, buffers: Mapping[str, str]) -> l
             if name in files:
                 reached[candidate] = files.keys()
     included = set[str]().union(*reached.values())
-    return [Path(each) for each in sorted(reached, key=included.__contains__)]
+    paths = map(Path, reached)
+    return sorted(paths, key=lambda each: (is_sidecar_name(each), str(each) in included))
 
 
 def _with_includes(folder: Path, root: Path | None) -> Iterator[str]:

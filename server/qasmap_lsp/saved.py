@@ -1,5 +1,6 @@
 """A source as it was last saved, which is what its sidecar stands for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,16 @@ from qasmap_lsp.inputs import Inputs, is_on_disk, real_path, stamp_of
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.settings import Settings
 from qasmap_lsp.setup import find_setup
-from qasmap_lsp.sidecar import Provenance
+from qasmap_lsp.sidecar import (
+    Provenance,
+    Sidecar,
+    hand_over,
+    mark_out_of_date,
+    read_sidecar,
+    sidecar_of,
+    source_of,
+    write_sidecar,
+)
 from qasmap_lsp.snapshot import Snapshot
 
 
@@ -34,7 +44,7 @@ class SavedTexts:
 
 @dataclass(frozen=True)
 class SavedSource:
-    """All that is needed to read one, away from the event loop."""
+    """All that is needed to read one and to write its sidecar, away from the event loop."""
 
     path: Path
     root: Path | None
@@ -42,9 +52,6 @@ class SavedSource:
     texts: dict[str, str]
     """The files that the editor has saved, by real path. Others are read from the disk."""
     previous: Analysis | None
-
-    def exists(self, path: Path) -> bool:
-        return real_path(path) in self.texts or is_on_disk(path)
 
     def snapshot(self, inputs: Inputs) -> Snapshot:
         """Raises `FileError`."""
@@ -54,6 +61,34 @@ class SavedSource:
         setup = find_setup(text, path.parent, self.root or path.parent, self.settings, inputs)
         analysis = analyse(text, inputs.read, self.previous)
         return Snapshot(path.as_uri(), 0, path, Lines.of(text), analysis, inputs.read, setup)
+
+    def sidecar(self) -> tuple[Path, Sidecar | None]:
+        """Its sidecar's path, and what is there unless that is another source's."""
+        path = sidecar_of(self.path, self._exists)
+        return path, None if self._rival(path) else read_sidecar(path)
+
+    def mark_sidecar(self, buffers: Mapping[str, str]) -> None:
+        path, sidecar = self.sidecar()
+        if sidecar:
+            mark_out_of_date(path, buffers.get(real_path(path)))
+
+    def write_sidecar(
+        self, mapped: str, provenance: Provenance, buffers: Mapping[str, str]
+    ) -> tuple[Path, Path | None]:
+        """Its path, and where another source's sidecar went to make room. Raises `FileError`."""
+        path = sidecar_of(self.path, self._exists)
+        rival = self._rival(path)
+        moved = hand_over(path, rival) if rival and read_sidecar(path) else None
+        write_sidecar(path, mapped, buffers.get(real_path(path)), provenance)
+        return path, moved
+
+    def _rival(self, sidecar: Path) -> Path | None:
+        """The other source that has this sidecar, if one does."""
+        owner = source_of(sidecar, self._exists)
+        return owner if owner != self.path and self._exists(owner) else None
+
+    def _exists(self, path: Path) -> bool:
+        return real_path(path) in self.texts or is_on_disk(path)
 
 
 def provenance_of(snapshot: Snapshot) -> Provenance:

@@ -11,9 +11,10 @@ from urllib.parse import quote, unquote
 from qasmap.files import FileError, read_regular_file, write_atomically
 from qasmap.source import LINE_BREAK
 from qasmap_lsp.fingerprint import digest
-from qasmap_lsp.includers import SUFFIXES
 
 FORMAT = 2
+SUFFIXES = (".qasm", ".qasm2", ".qasm3")
+"""Of circuits, in the order of their claims to `NAME.mapped.qasm`."""
 OUT_OF_DATE = "// OUT OF DATE: this is not the mapping of its source as last saved."
 
 _NAME = re.compile(r"(.+)\.mapped(\.[^.]+|)", re.DOTALL)

@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -21,14 +22,9 @@ from qasmap_lsp.settings import MapOnSave
 from qasmap_lsp.sidecar import (
     Provenance,
     Sidecar,
-    hand_over,
     is_sidecar_name,
-    mark_out_of_date,
-    read_sidecar,
     sidecar_names,
-    sidecar_of,
     source_of,
-    write_sidecar,
 )
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker import jobs
@@ -116,6 +112,8 @@ class SidecarKeeper:
             cause = max(cause, earlier.cause)
         texts = self._saved.current()
         check = self._checks[source] = _Check(cause, Inputs(source.parent, texts))
+        for name in texts:
+            check.inputs.watch(Path(name))
         if earlier:
             check.sidecar, check.warning = earlier.sidecar, earlier.warning
             check.provenance, check.failure = earlier.provenance, earlier.failure
@@ -142,8 +140,10 @@ class SidecarKeeper:
         may_write = settings.map_on_save is MapOnSave.SIDECAR and check.cause > Cause.OPENED
         must_write = may_write and check.cause is Cause.SAVED
 
-        target, owner, old = await self._in_analyser(lambda: _locate(source, check.inputs))
-        check.sidecar = target if owner == path else None
+        for each in (path, *sidecar_names(path)):
+            check.inputs.watch(each)
+        target, old = await self._in_analyser(source.sidecar)
+        check.sidecar = target if old else None
         if not must_write and old is None:
             return self._warn(check, None)
         try:
@@ -157,7 +157,7 @@ class SidecarKeeper:
         is_new = new != check.provenance
         is_library = not (snapshot.analysis.errors or snapshot.analysis.circuit.qubit_count)
         if (must_write and (old or not is_library)) or (may_write and reason and is_new):
-            check.failure = await self._rewrite(check, snapshot, new, target, owner, reason)
+            check.failure = await self._rewrite(check, source, snapshot, new, target, reason)
             reason = reason if check.failure else None
         elif is_new:
             check.failure = None
@@ -170,10 +170,10 @@ class SidecarKeeper:
     async def _rewrite(
         self,
         check: _Check,
+        source: SavedSource,
         snapshot: Snapshot,
         new: Provenance,
         target: Path,
-        owner: Path,
         reason: str | None,
     ) -> str | None:
         """Returns why it failed, if it did. `reason` is why the old sidecar is out of date."""
@@ -181,21 +181,18 @@ class SidecarKeeper:
 
         async def mark() -> None:
             if reason:
-                buffer = self._buffer(target)
-                await self._in_analyser(lambda: mark_out_of_date(target, buffer))
+                await self._in_analyser(partial(source.mark_sidecar, {**self._services.buffers}))
 
         mapping = asyncio.create_task(self._mapped_text(snapshot, new))
         try:
             if not (await asyncio.wait([mapping], timeout=_QUIET_SECONDS))[0] and reason:
                 await mark()
                 self._warn(check, f"is out of date: {reason}. Its new mapping is under way")
-            text = await mapping
-            if owner != snapshot.path:
-                moved = await self._in_analyser(lambda: hand_over(target, owner))
-                client.tell(f"the sidecar of {owner.name} is now {moved.name}")
             # One thread writes, so a later save's sidecar cannot be overtaken.
-            buffer = self._buffer(target)
-            await self._in_analyser(lambda: write_sidecar(target, text, buffer, new))
+            write = partial(source.write_sidecar, await mapping, new, {**self._services.buffers})
+            check.sidecar, moved = await self._in_analyser(write)
+            if moved:
+                client.tell(f"the sidecar that was {check.sidecar.name} is now {moved.name}")
         except REFUSALS as error:
             cause = error.cause if isinstance(error, FileError) else cause_of(error)
             await mark()
@@ -206,7 +203,6 @@ class SidecarKeeper:
             return cause
         finally:
             mapping.cancel()
-        check.sidecar = target
         return None
 
     async def _mapped_text(self, saved: Snapshot, provenance: Provenance) -> str:
@@ -272,28 +268,11 @@ class SidecarKeeper:
     def _document_at(self, path: Path | None) -> Document | None:
         return next((each for each in self._documents.values() if each.path == path), None)
 
-    def _buffer(self, path: Path) -> str | None:
-        return self._services.buffers.get(real_path(path))
-
     def _in_analyser(self, function: Callable[[], T]) -> Awaitable[T]:
         return asyncio.get_running_loop().run_in_executor(self._services.analyser, function)
 
 
-def _locate(source: SavedSource, inputs: Inputs) -> tuple[Path, Path, Sidecar | None]:
-    """The sidecar's path, the source that now has that path, and this source's sidecar if any."""
-    for path in (source.path, *sidecar_names(source.path)):
-        inputs.watch(path)
-    target = sidecar_of(source.path, source.exists)
-    old = read_sidecar(target)
-    owner = source_of(target, source.exists)
-    if old is None or not source.exists(owner):
-        owner = source.path
-    return target, owner, old if owner == source.path else None
-
-
 def _read(source: SavedSource, inputs: Inputs) -> tuple[Snapshot, Provenance]:
     snapshot = source.snapshot(inputs)
-    for included in snapshot.analysis.included:
-        inputs.watch(Path(included.name))
     _ = snapshot.first_error, snapshot.analysis.circuit
     return snapshot, provenance_of(snapshot)

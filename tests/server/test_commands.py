@@ -62,7 +62,7 @@ async def test_comparing_the_devices_that_are_large_enough(editor):
     best = (await editor.message("best first")).split("\n")[1]
     assert best.startswith("{name}: {description}".format(**rows[0]))
 
-    editor.retype(uri, HEAD + "qreg q[5000];")
+    editor.retype(uri, HEAD + "qreg q[5000];\nh q;")
     with pytest.raises(JsonRpcException, match="no chip in the catalogue has enough qubits"):
         await editor.request("qasmap/compare", uri=uri)
 

@@ -37,7 +37,8 @@ async def messages(editor, uri):
     ids=["library", "version", "gate", "register", "constant", "subroutine", "broken includer"],
 )
 async def test_it_has_what_stands_before_the_include(editor, before, library):
-    write(editor, {"main.qasm": before + 'include "lib.inc";\n', "lib.inc": library})
+    main = before + 'include "lib.inc";\n'
+    write(editor, {"main.mapped.qasm": main, "main.qasm": main, "lib.inc": library})
     uri = editor.open(library, "lib.inc")
     assert await messages(editor, uri) == []
     assert (await editor.status(uri)).includer == (editor.folder / "main.qasm").as_uri()

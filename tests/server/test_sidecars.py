@@ -188,6 +188,20 @@ async def test_sources_with_one_stem_get_a_sidecar_each(editor, order):
 
 
 @with_editor
+async def test_saving_both_at_once_keeps_them_apart_too(editor):
+    editor.configure(mapOnSave="sidecar")
+    await save(editor, second := open_file(editor, "x.qasm2", ON_A_LINE))
+    await holds(editor.folder / "x.mapped.qasm", "Checksum")
+    editor.type(second, "", "sdg q[0];\n")
+    with editor.stalled():
+        await save(editor, second)
+        await is_warned(editor, second, "under way")
+        await save(editor, open_file(editor, "x.qasm", ON_A_LINE + "tdg q[0];\n"))
+    await holds(editor.folder / "x.mapped.qasm2", "sdg")
+    await holds(editor.folder / "x.mapped.qasm", "tdg")
+
+
+@with_editor
 @pytest.mark.parametrize("stored", ["format1", "format2"])
 async def test_a_stored_sidecar_verifies_and_is_judged(editor, stored):
     for name in ("triangle.qasm", "tee.device.json"):

@@ -50,7 +50,9 @@ def test_neovim_has_help_for_each_command():
     assert commands and set(re.findall(r"(?m)^:Qasmap(\w+)", tags)) == commands
 
 
-@pytest.mark.parametrize("path", ["vscode-extension/src/exporting.ts", "neovim/plugin/qasmap.lua"])
+@pytest.mark.parametrize(
+    "path", ["vscode-extension/src/exporting.ts", "neovim/lua/qasmap/export.lua"]
+)
 def test_the_editors_offer_every_language(path):
     strings = re.findall(r"""["'](\w+)["']""", (ROOT / path).read_text(encoding="utf-8"))
     assert set(TARGETS) <= set(strings)

@@ -106,7 +106,7 @@ async def _verify_mapping(server: Server, uri: str) -> None:
     revision, mapped = await server.latest_mapping(uri)
     name, device = revision.document.name, mapped.report.device
     if mapped.text == revision.lines.text:
-        server.client.tell(f"{name} fits {device} as it is, so there is nothing to compare")
+        server.client.tell(f"{name} fits {device} as it is")
     else:
         server.client.tell(f"verified: mapped to {device}, {name} computes the same")
 
