@@ -49,6 +49,16 @@ def operand_places(circuit: Circuit, mapping: Mapping) -> IntTable:
     return np.asfortranarray(rows[rows[:, 0].argsort(kind="stable")])
 
 
+def with_declared_qubits(places: IntTable, mapped: Circuit, source: Circuit) -> IntTable:
+    """`places` by the source's numbers, which differ if idle qubits were left out of `mapped`."""
+    if mapped.qubit_count < source.qubit_count:
+        registers = source.qubit_registers
+        numbers = {each.member_name(qubit): qubit for each in registers for qubit in each.members}
+        declared = [numbers[mapped.qubit_name(qubit)] for qubit in range(mapped.qubit_count)]
+        places[:, 2] = np.take(declared, places[:, 2])
+    return places
+
+
 def _arrivals(circuit: Circuit, mapping: Mapping) -> IntTable:
     """Rows `(logical, the first step that finds it there, physical)`."""
     places = list(mapping.initial_layout)

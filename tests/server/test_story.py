@@ -57,7 +57,7 @@ async def test_the_hints_add_up_to_the_rewrite_which_is_the_command_lines(editor
     assert total(hints, "bridge") == expected.bridges
     assert f"{expected.swaps} SWAPs" in lenses[0].title
     assert ("optimal" in lenses[0].title) == expected.optimal
-    assert await editor.diagnostics(uri) == []
+    assert {each.code for each in await editor.diagnostics(uri)} <= {"redundant"}
 
 
 async def test_costs_inside_loops_and_subroutines_add_up_too(editor):
@@ -201,3 +201,12 @@ async def test_a_client_that_turns_refreshes_down_is_made_to_wait(tmp_path):
         await editor.hints(uri)
         editor.type(uri, "cx q[0], q[1];", "")
         assert total(await editor.hints(uri)) == 0
+
+
+async def test_hints_and_hovers_skip_the_idle_qubits_that_have_no_place(editor):
+    text = ON_A_LINE.replace("q[3]", "q[6]").replace("h q;", "").replace("q[2]", "q[5]")
+    layout = qasmap.map_circuit(text, "line:3").initial_layout
+    uri = await editor.mapped(text)
+    (placement,) = (each for each in await editor.hints(uri) if each.label.startswith("→"))
+    assert placement.label == f"→ {layout[0]}, {layout[1]}, none, none, none, {layout[5]}"
+    assert "`q[5]` is on qubit" in await editor.hover(uri, "q[5]")

@@ -21,7 +21,7 @@ from qasmap_devices import Device, load_device
 from qasmap_lsp.features.edits import Edit, difference
 from qasmap_lsp.features.hints import hints_of
 from qasmap_lsp.features.optimizing import Goal, Redundancy, recipe_for, redundancies
-from qasmap_lsp.mapped import Findings, Mapped, operand_places
+from qasmap_lsp.mapped import Findings, Mapped, operand_places, with_declared_qubits
 from qasmap_lsp.worker.file import File
 
 
@@ -129,6 +129,8 @@ def _findings(analysis: Analysis, job: Job, plan: Plan) -> Findings:
         plan.report,
         # Resynthesis pays for a distant gate in CX, so having no swap does not make it free.
         found if job.options.method is Method.STEINER else eased(found, plan.costs),
-        hints_of(plan.circuit, plan.costs, plan.report),
-        operand_places(plan.circuit, plan.mapping),
+        hints_of(analysis.circuit, plan.costs, plan.report),
+        with_declared_qubits(
+            operand_places(plan.circuit, plan.mapping), plan.circuit, analysis.circuit
+        ),
     )
