@@ -95,7 +95,9 @@ class SidecarKeeper:
             if is_done and opened.isdisjoint([source, *sidecar_names(source)]):
                 del self._checks[source]
             elif has_new_settings or (is_done and check.inputs.changed()):
-                self._start(source, Cause.CHANGED if source in opened else Cause.OPENED)
+                # Settings that arrive while a file is being opened are no change to it.
+                is_change = is_done and source in opened
+                self._start(source, Cause.CHANGED if is_change else Cause.OPENED)
 
     async def finish(self) -> None:
         """Waits for all that is under way."""

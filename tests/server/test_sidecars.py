@@ -165,7 +165,9 @@ async def test_a_server_that_ends_during_the_mapping_leaves_it_marked(tmp_path):
 
     async with running(tmp_path, options={"mapOnSave": "sidecar"}) as editor:
         await is_warned(editor, open_file(editor, SIDECAR), "save circuit.qasm")
-        await is_warned(editor, uri := open_file(editor, "circuit.qasm"), "save circuit.qasm")
+        uri = open_file(editor, "circuit.qasm")
+        editor.configure(mapOnSave="sidecar")
+        await is_warned(editor, uri, "save circuit.qasm")
         assert (tmp_path / SIDECAR).read_text() == marked
         await save(editor, uri)
         assert OUT_OF_DATE not in await holds(tmp_path / SIDECAR, "tdg")

@@ -137,6 +137,8 @@ test("a device view and a preview that outlast a syntax error say that they are 
   await bench.shows(mapped, /OUT OF DATE.*qasmap mapping/s);
   await press("Backspace");
   await bench.lacks(mapped, /OUT OF DATE/);
+  await press("Control+s");
+  await holds("x.mapped.qasm", /Checksum/);
   await bench.run("View: Close All Editor Groups");
 });
 
