@@ -43,6 +43,7 @@ class Source(Scopes):
         for _ in range(self.choice([1, 2, 2, 3]) + 3 * (self.version == 2)):
             lines += [self.made(self.choice(definitions))] if self.chance(0.08) else []
             lines.append(self.statement_with_news(lines))
+        lines.append(self.made("capture") if self.version == 3 and self.chance(0.07) else None)
         lines.append(self.made("many_conditions") if self.chance(0.02) else None)
         lines.append(self.made("long_run") if self.chance(0.0003) else None)
         lines.append(self.jump() if self.version == 3 and self.chance(0.05) else None)
@@ -233,10 +234,10 @@ class Source(Scopes):
                 return text
         return "{ }" if self.version == 3 else ""
 
-    def gate_call(self):
+    def gate_call(self, name=None):
         own = self.named("gate")
         library = LIBRARIES[LIBRARY[self.version]]
-        name = self.choice(
+        name = name or self.choice(
             self.choice([COMMON_GATES, COMMON_GATES, [*library, "U"], *[own] * 5]) or ["cx"]
         )
         if name in own:
@@ -330,6 +331,26 @@ class Source(Scopes):
             forms += [f"ry({call}) {qubit};"] * (thing.result == "float") * 2
             forms += [f"if ({call} == 1) ry(0.7) {qubit};"] * (thing.result != "float") * 2
         return self.choice([*forms, f"{call};"])
+
+    def capture(self):
+        """A definition that reads a constant, called where the constant's name is hidden."""
+        name = self.declare(Thing("float", is_constant=True))
+        lines = [f"const float {name} = {self.literal_angle()};"]
+        for _ in range(10):
+            before = set(self.names)
+            definition = self.choice([self.gate, self.gate, self.quantum_subroutine])()
+            (callee,) = self.names.keys() - before
+            if name in re.findall(r"\w+", definition.partition("{")[2]):
+                break
+            del self.names[callee]
+        else:
+            return lines[0]
+        with self.loop(2):
+            self.names[name] = Thing("int", (2, 3))
+            is_gate = self.names[callee].kind == "gate"
+            call = self.gate_call(callee) if is_gate else self.subroutine_call()
+        head = self.choice([f"for int {name} in [2:3] {{", f"{{\n  int {name} = 2;"])
+        return "\n".join([*lines, definition, head, f"  {call or ''}", "}"])
 
     def many_conditions(self):
         """More than can be tried case by case. One qubit decides all, so the run forks once."""
