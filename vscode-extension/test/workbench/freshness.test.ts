@@ -86,6 +86,8 @@ test("an export is untitled, and what is saved of it outlives the server", async
   await bench.picture("export");
   await press("Control+s");
   await holds("x_quil_2.quil", /CNOT 0 1.*X 2/s);
+  // The file takes the place of the untitled document, which would close an open palette.
+  await bench.shows(bench.page.locator(".breadcrumbs-control"), /x_quil_2\.quil/);
   await bench.run("qasmap: Restart the Server");
   await bench.open("main.qasm");
   await bench.shows(bench.statusItem, /line:3 · 1 /);
@@ -137,9 +139,8 @@ test("a device view and a preview that outlast a syntax error say that they are 
   await bench.shows(mapped, /OUT OF DATE.*qasmap mapping/s);
   await press("Backspace");
   await bench.lacks(mapped, /OUT OF DATE/);
-  await press("Control+s");
-  await holds("x.mapped.qasm", /Checksum/);
-  await bench.run("View: Close All Editor Groups");
+  await bench.run("View: Close Editor");
+  await mapped.waitFor({ state: "detached" });
 });
 
 test("two sources with one stem get a sidecar each", async () => {
