@@ -60,7 +60,7 @@ def test_one_more_diagnostic_counts_the_rest(qasmap):
         (HEAD + "h q[0]\nh q[1];", "line:3", "in.qasm:4:6: error: expected ';'"),
         (HEAD + "hh q;", "line:3", "in.qasm:4:1: error: 'hh' is not defined"),
         (HEAD + "h q[3];", "line:3", "in.qasm:4:5: error: index 3 is out of range"),
-        (TRIANGLE, "line:2", "in.qasm:3:1: error: the circuit has 3 qubits"),
+        (TRIANGLE, "line:2", "in.qasm:3:1: error: the circuit uses 3 qubits"),
         (HEAD + 'include "self.inc";', "line:3", "self.inc:1:9: 'self.inc' includes itself"),
         (HEAD + 'include "pipe";', "line:3", "in.qasm:4:9: error: cannot include 'pipe'"),
         ("\x7fELF\n\0\0", "line:3", "in.qasm:2:1: error: this is a binary file"),

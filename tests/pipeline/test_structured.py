@@ -197,3 +197,10 @@ def test_only_qubits_in_use_need_a_place():
     ] * 2
     with pytest.raises(InputError, match="uses 4 qubits, but line:3 has only 3"):
         map_circuit(text + "x q[2];\nx q[3];", "line:3")
+
+
+def test_too_many_powers_in_one_gate_are_refused():
+    text = HEAD + "gate g0(u) a { pow(0.5) @ p(u) a; }\n"
+    text += "".join(f"gate g{n + 1}(u) a {{ g{n}(2 * u) a; g{n}(u + 1) a; }}\n" for n in range(30))
+    (problem,) = check_circuit(text + "qubit q;\ng30(4.0) q;")
+    assert "at most 4,096 powers" in problem.message

@@ -20,14 +20,18 @@ from qasmap.circuit.operation import Gate, Instruction, Kind, Modifier, Operatio
 from qasmap.circuit.parameter import ZERO, Parameter, Term, substitute
 from qasmap.circuit.spectra import diagonalised
 from qasmap.circuit.unitary import unitary
-from qasmap.limits import MAX_CONTROLS, MAX_MODIFIED_NESTING, MAX_OPERATIONS
+from qasmap.limits import (
+    MAX_CONTROLS,
+    MAX_MODIFIED_NESTING,
+    MAX_OPEN_POWERS,
+    MAX_OPERATIONS,
+)
 
 # A power is taken from the gate's matrix only within these.
 _WIDEST_MATRIX = 4
 _LONGEST_MATRIX = 20_000
 # Past this, a narrow gate's matrix gives a shorter body than repeating it does.
 _MOST_REPEATS = 8
-_LONGEST_SPECIALISED = 1_000_000
 
 _OPPOSITES = {gates.S: gates.SDG, gates.T: gates.TDG, gates.SX: gates.SXDG}
 _OPPOSITES |= {inverse: gate for gate, inverse in _OPPOSITES.items()}
@@ -71,7 +75,7 @@ def specialised(call: Instruction) -> Instruction:
 
     A power's branch depends on its angle, so a call must mean what its body does when written out.
     """
-    if not (call.parameters and call.gate.holds_power):
+    if not (call.parameters and call.gate.open_powers):
         return call
     return call._replace(gate=gate_for(call.gate, tuple(each.value for each in call.parameters)))
 
@@ -79,11 +83,11 @@ def specialised(call: Instruction) -> Instruction:
 @lru_cache(maxsize=4096)
 def gate_for(gate: Gate, values: tuple[Term, ...]) -> Gate:
     """A gate like `gate`, whose body may hold only for these values."""
-    if not (gate.holds_power and any(isinstance(value, float) for value in values)):
+    if not (gate.open_powers and any(isinstance(value, float) for value in values)):
         return gate
-    if gate.size > _LONGEST_SPECIALISED:
-        message = f"a gate with parameters and a power can have {_LONGEST_SPECIALISED:,} operations"
-        raise TooLargeError(message)
+    if gate.open_powers > MAX_OPEN_POWERS:
+        most = f"at most {MAX_OPEN_POWERS:,} powers"
+        raise TooLargeError(f"a gate can have {most} that depend on its parameters")
     if gate.modifier is None:
         known = dict(zip(gate.parameters, values, strict=True))
         body = tuple(_for_values(operation, known) for operation in gate.body or ())
@@ -99,7 +103,7 @@ def gate_for(gate: Gate, values: tuple[Term, ...]) -> Gate:
 
 def _for_values(operation: Operation, known: Mapping[str, Term]) -> Operation:
     call = operation.instruction
-    if not call.gate.holds_power:
+    if not call.gate.open_powers:
         return operation
     values = tuple(substitute(each.value, known) for each in call.parameters)
     return operation._replace(instruction=call._replace(gate=gate_for(call.gate, values)))

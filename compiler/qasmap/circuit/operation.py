@@ -109,11 +109,15 @@ class Gate:
         return tuple(dict.fromkeys(pairs))
 
     @cached_property
-    def holds_power(self) -> bool:
-        """Whether `pow` stands on it or anywhere in its definition."""
+    def open_powers(self) -> int:
+        """How many `pow`, on it or anywhere in its definition, may depend on its parameters."""
         if self.modifier:
-            return self.modifier.word == "pow" or self.modifier.base.holds_power
-        return any(operation.gate.holds_power for operation in self.body or ())
+            return (self.modifier.word == "pow") + self.modifier.base.open_powers
+        return sum(
+            call.gate.open_powers
+            for call, _, _ in self.body or ()
+            if not all(isinstance(each.value, float) for each in call.parameters)
+        )
 
     @cached_property
     def nesting(self) -> int:

@@ -46,7 +46,7 @@ class PlainCalls(dict[PlainCall, tuple[Instruction, tuple[int, ...]] | None]):
             return None
         if symbol.gate is QISKIT_DELAY or symbol.gate is QIBO_CU3:
             return None
-        if len(texts) != len(symbol.gate.parameters) or symbol.gate.holds_power:
+        if len(texts) != len(symbol.gate.parameters) or symbol.gate.open_powers:
             return None
         try:
             return Instruction(symbol.gate, tuple(map(self._parameter, texts)))
