@@ -139,8 +139,6 @@ test("a device view and a preview that outlast a syntax error say that they are 
   await bench.shows(mapped, /OUT OF DATE.*qasmap mapping/s);
   await press("Backspace");
   await bench.lacks(mapped, /OUT OF DATE/);
-  await bench.run("View: Close Editor");
-  await mapped.waitFor({ state: "detached" });
 });
 
 test("two sources with one stem get a sidecar each", async () => {
