@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.page import DOCS, replace_section, table
-from qasmap import limits
+from qasmap.base import limits
 
 PAGE = DOCS / "limits.md"
 MEMORY_CAP = 10**9

@@ -21,7 +21,7 @@ import qasmap
 from benchmarks import peers_circuits, peers_tools
 from benchmarks.page import PAGE, replace_section, table
 from benchmarks.peers import inputs
-from qasmap import pipeline
+from qasmap.driver import compilation
 from qasmap_devices import Device, load_device
 
 SUITES = ("revlib", "staq", "algorithms", "unseen")
@@ -50,7 +50,7 @@ def measure(name: str, text: str, spec: str) -> Row:
 
 
 def _with_qasmap(text: str, device: Device) -> Result:
-    make_plan, seconds = pipeline.make_plan, []
+    make_plan, seconds = compilation.make_plan, []
 
     def timed(*arguments):
         started = time.process_time()
@@ -58,7 +58,7 @@ def _with_qasmap(text: str, device: Device) -> Result:
         seconds.append(time.process_time() - started)
         return plan
 
-    with mock.patch.object(pipeline, "make_plan", timed):
+    with mock.patch.object(compilation, "make_plan", timed):
         started = time.process_time()
         mapped = qasmap.map_circuit(text, device, basis=peers_tools.BASIS, threads=1)
         whole = time.process_time() - started

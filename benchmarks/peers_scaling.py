@@ -10,10 +10,11 @@ from qiskit import qasm2
 import qasmap
 from benchmarks.page import table
 from benchmarks.peers_circuits import random_pairs
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import MapOptions
 from qasmap.mapping import find_mapping
-from qasmap.options import MapOptions
 from qasmap.semantics import analyse
+from qasmap.target import target_for
 from qasmap_devices import load_device
 
 # A device, the circuit's qubits, how far apart a gate's qubits are numbered, and the sizes.
@@ -39,7 +40,7 @@ def _measure(spec: str, qubits: int, reach: int, gates: int) -> list[str]:
     circuit = analyse(text).circuit
     tracemalloc.start()
     started = time.process_time()
-    find_mapping(circuit, device, MapOptions(threads=1), Cancellation())
+    find_mapping(circuit, target_for(device), MapOptions(threads=1), Cancellation())
     seconds, megabytes = time.process_time() - started, tracemalloc.get_traced_memory()[1] / 1e6
     counts = (f"{count:,}" for count in (qubits, gates, mapped.swaps + mapped.bridges))
     return [spec, *counts, f"{seconds:.2f}", f"{megabytes:.0f}", f"{whole:.1f}"]

@@ -16,7 +16,7 @@ from pathlib import Path
 from qiskit import qasm2
 
 from benchmarks.page import PAGE, replace_section, table
-from qasmap.files import read_text
+from qasmap.base.files import read_text
 from qasmap.semantics import analyse
 
 RUNS = 5

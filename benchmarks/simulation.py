@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 import qasmap
 from benchmarks.simulation_circuits import FAMILIES, Sample, for_qsim
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
 from qasmap.semantics import analyse
 from qasmap.simulate.branches import Question, rehearse
 from qasmap.simulate.program import Run

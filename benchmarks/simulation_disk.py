@@ -16,9 +16,9 @@ from tempfile import TemporaryDirectory
 
 import qasmap
 from examples.sycamore import sycamore
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.cores import core_count
 from qasmap.cli.plan import plan_text
-from qasmap.cores import core_count
 from qasmap.semantics import analyse
 from qasmap.simulate.branches import Question, rehearse
 from qasmap.simulate.budget import Budget

@@ -5,7 +5,7 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-from qasmap.installation import is_compiled
+from qasmap.base.installation import is_compiled
 
 IN_CI = os.environ.get("CI") == "true"
 # In CI, a test that skips for any other reason fails.

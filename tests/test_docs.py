@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import qasmap
-from qasmap.settings import read_project
+from qasmap.driver.settings import read_project
 from qasmap_devices import load_device
 
 ROOT = Path(__file__).parent.parent

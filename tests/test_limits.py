@@ -6,9 +6,11 @@ import pytest
 
 import qasmap
 from benchmarks.limits import EXCESSES, QASM2, QASM3, run, write_excess
-from qasmap import InputError, files, fit, limits
+from qasmap import InputError
+from qasmap.base import files, limits
+from qasmap.base.source import Source
+from qasmap.driver import violations
 from qasmap.semantics import analyse, budget, statements
-from qasmap.source import Source
 from qasmap.syntax import parse, recovery, tree
 from qasmap_devices import limits as device_limits
 from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE
@@ -17,7 +19,7 @@ PAGE = Path(__file__).parent.parent / "docs" / "limits.md"
 CONSTANTS = (
     {name: value for name, value in vars(limits).items() if name.isupper()}
     | {f"device {name}": value for name, value in vars(device_limits).items() if name.isupper()}
-    | {"MOST_LISTED": fit.MOST_LISTED, "MOST_OPERATIONS_TO_FADE": MOST_OPERATIONS_TO_FADE}
+    | {"MOST_LISTED": violations.MOST_LISTED, "MOST_OPERATIONS_TO_FADE": MOST_OPERATIONS_TO_FADE}
 )
 ROWS = {
     "A file": ["MAX_FILE_BYTES"],

@@ -3,7 +3,7 @@ import sys
 import tomllib
 from pathlib import Path
 
-from qasmap import installation
+from qasmap.base import installation
 
 ROOT = Path(__file__).parent.parent
 

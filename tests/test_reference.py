@@ -12,11 +12,11 @@ from typer.testing import CliRunner
 
 import qasmap
 import qasmap_devices
-from qasmap import settings
+from qasmap.base.options import Pass, Placement
+from qasmap.base.problems import Code, Severity
 from qasmap.circuit.resources import Resources
 from qasmap.cli import app
-from qasmap.options import Pass, Placement
-from qasmap.problems import Code, Severity
+from qasmap.driver import settings
 from qasmap.simulate.forecast import Schedule, StageForecast
 from qasmap_devices.families import FAMILIES
 from qasmap_lsp.app import assembled

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from qasmap.errors import Diagnostic, InputError, VerificationError
+from qasmap.base.errors import Diagnostic, InputError, VerificationError
 
 if TYPE_CHECKING:
     from qasmap.api import (
@@ -22,11 +22,11 @@ if TYPE_CHECKING:
         simulate_circuit,
         verify_circuit,
     )
-    from qasmap.comparison import Comparison
-    from qasmap.qubo import QuboModel, QuboSamples
+    from qasmap.driver.comparison import Comparison
+    from qasmap.driver.qubo import QuboModel, QuboSamples
+    from qasmap.driver.simulation import Simulation
+    from qasmap.driver.stats import Stats
     from qasmap.simulate.planning import SimulationPlan
-    from qasmap.simulation import Simulation
-    from qasmap.stats import Stats
 
 __all__ = [
     "Comparison",
@@ -55,12 +55,12 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Comparison": "comparison",
-    "QuboModel": "qubo",
-    "QuboSamples": "qubo",
-    "Simulation": "simulation",
+    "Comparison": "driver.comparison",
+    "QuboModel": "driver.qubo",
+    "QuboSamples": "driver.qubo",
+    "Simulation": "driver.simulation",
     "SimulationPlan": "simulate.planning",
-    "Stats": "stats",
+    "Stats": "driver.stats",
 }
 
 

@@ -8,33 +8,34 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from qasmap.cancellation import Cancellation
-from qasmap.circuit_file import CircuitFile, DeviceLike, PathLike, source_of
-from qasmap.comparison import Comparison, at_its_best, comparison_of, rank
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.errors import Diagnostic, diagnose, rejection
+from qasmap.base.options import NATIVE, OptionError, Pass, checked_option
+from qasmap.base.problems import ProblemError
+from qasmap.circuit.operation_lists import opened_size
+from qasmap.circuit.wide_gates import open_wide_gates
+from qasmap.driver.circuit_file import CircuitFile, DeviceLike, PathLike, source_of
+from qasmap.driver.comparison import Comparison, at_its_best, comparison_of, rank
+from qasmap.driver.compilation import make_plan
+from qasmap.driver.noisy_couplers import noisy_gates
+from qasmap.driver.optimization import optimize_analysis
+from qasmap.driver.qubo import QuboModel
+from qasmap.driver.report import Report
+from qasmap.driver.stats import Stats, stats_of
+from qasmap.driver.verification import judge_mapped_text
+from qasmap.driver.violations import misfits, width_problem
+from qasmap.emit.export import export
 from qasmap.emit.formatter import format_tree
-from qasmap.emit.targets import export
-from qasmap.errors import Diagnostic, diagnose, rejection
-from qasmap.fit import misfits, width_problem
-from qasmap.mapping.opening import open_wide_gates
-from qasmap.mapping.qubo import allocation_of
-from qasmap.mapping.width import narrowed
-from qasmap.noise import noisy_gates
-from qasmap.optimize import Recipe
-from qasmap.optimize.steps import opened_size
-from qasmap.optimizing import optimize_analysis
-from qasmap.options import NATIVE, OptionError, Pass, checked_option
-from qasmap.pipeline import make_plan
-from qasmap.problems import ProblemError
-from qasmap.qubo import QuboModel
-from qasmap.report import Report
-from qasmap.stats import Stats, stats_of
+from qasmap.mapping.layout.qubo import allocation_of
+from qasmap.passes.optimization import Recipe
 from qasmap.syntax import parse
-from qasmap.verification import judge_mapped_text
+from qasmap.target import target_for
+from qasmap.target.width import narrowed
 from qasmap_devices import Device, catalogue_names, load_device
 
 if TYPE_CHECKING:
+    from qasmap.driver.simulation import Simulation
     from qasmap.simulate.planning import SimulationPlan
-    from qasmap.simulation import Simulation
 
 
 @dataclass(frozen=True)
@@ -195,7 +196,8 @@ def qubo_model(
     circuit, chip = file.valid().circuit, file.needed_device(device)
     with file.blamed():
         return QuboModel(
-            allocation_of(open_wide_gates(narrowed(circuit, chip)), chip, exponent), chip
+            allocation_of(open_wide_gates(narrowed(circuit, chip)), target_for(chip), exponent),
+            chip,
         )
 
 
@@ -239,7 +241,7 @@ def simulate_circuit(
     progress: Callable[[float], None] | None = None,
 ) -> "Simulation":
     """Run a circuit on a state vector. `state` is True for an array, or a file to write."""
-    from qasmap.simulation import Request, simulate_analysis
+    from qasmap.driver.simulation import Request, simulate_analysis
 
     request = Request(
         shots=shots,
@@ -272,7 +274,7 @@ def plan_simulation(
     threads: int | None = None,
 ) -> "SimulationPlan":
     """What a simulation would take here, on `summit`, or on a machine that a file describes."""
-    from qasmap.simulation import Request, plan_analysis
+    from qasmap.driver.simulation import Request, plan_analysis
 
     request = Request(
         parameters=parameters or {},

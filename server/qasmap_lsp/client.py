@@ -9,7 +9,7 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException, JsonRpcMethodNotFound
 from pygls.lsp.server import LanguageServer
 
-from qasmap.errors import printable
+from qasmap.base.errors import printable
 from qasmap_lsp.refusal import RefusalError
 from qasmap_lsp.rpc import Json
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
 
-from qasmap.errors import printable
-from qasmap.problems import Span
+from qasmap.base.errors import printable
+from qasmap.base.problems import Span
 from qasmap_lsp.client import Client
 from qasmap_lsp.includers import written_includes
 from qasmap_lsp.inputs import path_of

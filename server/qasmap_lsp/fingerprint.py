@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import fields
 from itertools import chain
 
-from qasmap.options import MapOptions
+from qasmap.base.options import MapOptions
 from qasmap.semantics import Analysis
 from qasmap_devices import Device
 

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
-from qasmap.limits import MAX_FILE_BYTES
+from qasmap.base.limits import MAX_FILE_BYTES
 from qasmap_lsp.refusal import NO_MEMORY
 
 # Not anchored, so that after a wrong length the next header is still found.

@@ -10,12 +10,12 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from qasmap.files import FileError, read_regular_file
-from qasmap.limits import MAX_INCLUDE_DEPTH
+from qasmap.base.files import FileError, read_regular_file
+from qasmap.base.limits import MAX_INCLUDE_DEPTH
+from qasmap.base.source import Source
 from qasmap.semantics import IncludeReader
 from qasmap.semantics.includes import Request
 from qasmap.semantics.library import INCLUDABLE
-from qasmap.source import Source
 from qasmap.syntax.tokens import COMMENT, UNCLOSED_COMMENT
 from qasmap_lsp.inputs import Inputs, real_path, stamp_of
 from qasmap_lsp.sidecar import SUFFIXES, is_sidecar_name

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from pygls.uris import to_fs_path
 
-from qasmap.files import include_reader
+from qasmap.base.source import Source
+from qasmap.driver.includes import include_reader
 from qasmap.semantics import IncludeError, IncludeReader
 from qasmap.semantics.includes import Request
-from qasmap.source import Source
 
 
 class Inputs:

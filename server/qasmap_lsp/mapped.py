@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qasmap.arrays import IntTable
+from qasmap.base.arrays import IntTable
+from qasmap.base.problems import Problem
 from qasmap.circuit import Circuit
+from qasmap.driver.report import Report
 from qasmap.mapping.mapping import Mapping, Step
-from qasmap.problems import Problem
-from qasmap.report import Report
 from qasmap_lsp.features.hints import Hints
 
 

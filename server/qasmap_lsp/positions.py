@@ -6,8 +6,8 @@ import numpy as np
 from lsprotocol.types import Position, PositionEncodingKind, Range, TextEdit
 from numpy.typing import NDArray
 
-from qasmap.problems import Span
-from qasmap.source import LINE_BREAK
+from qasmap.base.problems import Span
+from qasmap.base.source import LINE_BREAK
 
 _CODECS = {PositionEncodingKind.Utf8: ("utf-8", 1), PositionEncodingKind.Utf16: ("utf-16-le", 2)}
 _BLOCK = 2**20

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from pygls.exceptions import JsonRpcInvalidParams
 
-from qasmap.options import Language
+from qasmap.base.options import Language
 
 STATUS = "qasmap/status"
 STALE_SIDECAR = "stale-sidecar"

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from qasmap.base.source import Source
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.semantics.analysis import Preamble, preamble_at
 from qasmap.semantics.includes import Request
-from qasmap.source import Source
 from qasmap_lsp.includers import Chain, included_by, includers_of
 from qasmap_lsp.inputs import Inputs, real_path
 

@@ -3,8 +3,8 @@
 import asyncio
 from typing import TypeVar
 
-from qasmap.files import FileError
-from qasmap.problems import ProblemError
+from qasmap.base.files import FileError
+from qasmap.base.problems import ProblemError
 from qasmap_devices import DeviceError
 
 T = TypeVar("T")

@@ -6,8 +6,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from qasmap.errors import printable
-from qasmap.files import FileError, read_regular_file, write_atomically
+from qasmap.base.errors import printable
+from qasmap.base.files import FileError, read_regular_file, write_atomically
 from qasmap_lsp.client import Client
 
 

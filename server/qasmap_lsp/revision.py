@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from qasmap.arrays import Ints
-from qasmap.options import Effort
-from qasmap.problems import NOWHERE, Problem, ProblemError
-from qasmap.report import Report
+from qasmap.base.arrays import Ints
+from qasmap.base.options import Effort
+from qasmap.base.problems import NOWHERE, Problem, ProblemError
+from qasmap.driver.report import Report
 from qasmap_devices import Device
 from qasmap_lsp.features.hints import NO_HINTS, Hints
 from qasmap_lsp.features.histogram import Histogram

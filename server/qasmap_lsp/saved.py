@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from qasmap.files import read_regular_file
+from qasmap.base.files import read_regular_file
 from qasmap.semantics import Analysis, analyse
 from qasmap_lsp.fingerprint import program_fingerprint, setup_fingerprint
 from qasmap_lsp.inputs import Inputs, is_on_disk, real_path, stamp_of

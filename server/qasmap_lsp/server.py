@@ -14,7 +14,7 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified, JsonRpcException
 from pygls.lsp.server import LanguageServer
 
-from qasmap.problems import Code
+from qasmap.base.problems import Code
 from qasmap_lsp.client import Client
 from qasmap_lsp.document import Document, Services
 from qasmap_lsp.inputs import path_of, real_path

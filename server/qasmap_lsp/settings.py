@@ -8,7 +8,7 @@ from typing import Any
 
 from lsprotocol import types as lsp
 
-from qasmap.options import MapOptions, OptionError, checked_option
+from qasmap.base.options import MapOptions, OptionError, checked_option
 from qasmap_lsp.client import Client
 
 SECTION = "qasmap"

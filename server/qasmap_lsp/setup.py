@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-from qasmap.errors import InputError
-from qasmap.options import MapOptions
-from qasmap.problems import NOWHERE, Code, Problem
-from qasmap.settings import (
+from qasmap.base.errors import InputError
+from qasmap.base.options import MapOptions
+from qasmap.base.problems import NOWHERE, Code, Problem
+from qasmap.driver.settings import (
     PROJECT_FILE,
     DeviceChoice,
     Origin,

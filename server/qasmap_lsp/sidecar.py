@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
-from qasmap.files import FileError, read_regular_file, write_atomically
-from qasmap.source import LINE_BREAK
+from qasmap.base.files import FileError, read_regular_file, write_atomically
+from qasmap.base.source import LINE_BREAK
 from qasmap_lsp.fingerprint import digest
 
 FORMAT = 2

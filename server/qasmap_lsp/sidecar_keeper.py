@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
+from qasmap.base.errors import printable
+from qasmap.base.files import FileError
+from qasmap.base.problems import ProblemError
 from qasmap.emit.header import read_header
-from qasmap.errors import printable
-from qasmap.files import FileError
-from qasmap.problems import ProblemError
 from qasmap_lsp.document import Document, Services
 from qasmap_lsp.includers import includers_of
 from qasmap_lsp.inputs import Inputs, is_on_disk, path_of, real_path

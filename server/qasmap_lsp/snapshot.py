@@ -6,12 +6,12 @@ from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
-from qasmap.fit import misfits
-from qasmap.noise import noisy_gates
-from qasmap.pipeline import seeks_best_region
-from qasmap.problems import Problem, Severity
+from qasmap.base.problems import Problem, Severity
+from qasmap.base.source import Source
+from qasmap.driver.compilation import seeks_best_region
+from qasmap.driver.noisy_couplers import noisy_gates
+from qasmap.driver.violations import misfits
 from qasmap.semantics import Analysis, IncludeReader
-from qasmap.source import Source
 from qasmap_devices import Device
 from qasmap_lsp.fingerprint import program_fingerprint
 from qasmap_lsp.includers import included_by

@@ -1,6 +1,6 @@
 """The oracle's readers of exported programs.
 
-Cirq's are built by Cirq. ProjectQ, Q# and Quil have small readers here, for speed; `tests/export`
+Cirq's are built by Cirq. ProjectQ, Q# and Quil have small readers here, for speed; tests of exports
 runs those in the real tools.
 """
 

@@ -12,7 +12,7 @@ from qiskit import qasm2, qasm3
 from qiskit.quantum_info import Operator
 
 import qasmap
-from qasmap import options
+from qasmap.base import options
 from tests.campaign import cases
 from tests.campaign.cases import case_of
 from tests.campaign.machine import Experiment

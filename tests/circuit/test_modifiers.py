@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from qiskit.quantum_info import Operator, Statevector, random_statevector
 from scipy.linalg import schur
 
+from qasmap.base.limits import MAX_CONTROLS, MAX_OPERATIONS
 from qasmap.circuit import Gate, Parameter, gates
 from qasmap.circuit.expansion import body_of, phase_of
 from qasmap.circuit.gates import GPHASE
-from qasmap.circuit.modifiers import TooLargeError, controlled, inverted, powered
 from qasmap.circuit.parameter import PI
-from qasmap.limits import MAX_CONTROLS, MAX_OPERATIONS
+from qasmap.synthesis.modifiers import TooLargeError, controlled, inverted, powered
 
 A, B, K = map(Parameter.named, "abk")
 number = Parameter.number

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from qasmap.problems import Code
+from qasmap.base.problems import Code
 from tests.cli.samples import HEAD, TRIANGLE
 
 

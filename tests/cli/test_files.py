@@ -8,14 +8,14 @@ from pathlib import Path
 
 import pytest
 
-from qasmap import files
-from qasmap.limits import MAX_FILE_BYTES
+from qasmap.base import files
+from qasmap.base.limits import MAX_FILE_BYTES
 from tests.cli.samples import HEAD, TRIANGLE, contents, create
 
 KILL_AT_EVERY_LINE = """
 import itertools, os, signal, sys
 from pathlib import Path
-from qasmap.files import write_atomically
+from qasmap.base.files import write_atomically
 
 def kill_after(lines):
     counter = itertools.count()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from qasmap.options import Effort, Method, Objective
+from qasmap.base.options import Effort, Method, Objective
 from qasmap_lsp.settings import MapOnSave, Settings
 
 ROOT = Path(__file__).parents[2]

@@ -16,19 +16,25 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qasmap import plan_simulation
+from qasmap.base.errors import InputError, diagnose
+from qasmap.base.files import read_text
+from qasmap.base.problems import ProblemError
+from qasmap.base.source import Source
 from qasmap.circuit import flow
 from qasmap.cli.plan import plan_text
+from qasmap.driver.settings import (
+    Project,
+    choose_device,
+    device_comment_edit,
+    load_choice,
+    read_project,
+)
+from qasmap.driver.stats import stats_of
 from qasmap.emit.formatter import format_tree
 from qasmap.emit.header import read_header
-from qasmap.errors import InputError, diagnose
-from qasmap.files import read_text
-from qasmap.problems import ProblemError
 from qasmap.semantics import IncludeError, analyse
-from qasmap.settings import Project, choose_device, device_comment_edit, load_choice, read_project
 from qasmap.simulate.machine import read_machine
-from qasmap.source import Source
-from qasmap.stats import stats_of
-from qasmap.witness import unpacked
+from qasmap.verify.witness import unpacked
 from qasmap_devices import DeviceError, load_device
 from tests.devices import samples
 from tests.fuzz import programs

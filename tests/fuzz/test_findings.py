@@ -6,11 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qasmap import InputError, check_circuit, map_circuit, source
+from qasmap import InputError, check_circuit, map_circuit
+from qasmap.base import source
+from qasmap.base.problems import ProblemError
+from qasmap.driver.settings import Project, choose_device, read_project
 from qasmap.emit.header import read_header
-from qasmap.problems import ProblemError
 from qasmap.semantics import analyse
-from qasmap.settings import Project, choose_device, read_project
 from qasmap.simulate.machine import read_machine
 from qasmap_devices import DeviceError, load_device
 from qasmap_devices.limits import MAX_COUPLERS, MAX_LINES

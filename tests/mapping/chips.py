@@ -2,7 +2,7 @@
 
 import networkx as nx
 
-from qasmap.mapping.graph import coupling_graph
+from qasmap.target.coupling_graph import coupling_graph
 
 
 def graph_of(chip):

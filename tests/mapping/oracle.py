@@ -9,12 +9,13 @@ import zlib
 
 import numpy as np
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import MapOptions
 from qasmap.circuit import Circuit, Condition, Gate, Instruction, Parameter, Register, gates
 from qasmap.circuit.operation import Kind
 from qasmap.circuit.unitary import unitary
 from qasmap.mapping import apply_mapping, find_mapping
-from qasmap.options import MapOptions
+from qasmap.target import target_for
 from qasmap_devices import load_device
 
 BITS = 2
@@ -36,7 +37,7 @@ def cx_circuit(qubits, pairs):
 
 def mapped(circuit, device, **options):
     device = load_device(device) if isinstance(device, str) else device
-    return find_mapping(circuit, device, MapOptions(**options), Cancellation())
+    return find_mapping(circuit, target_for(device), MapOptions(**options), Cancellation())
 
 
 def random_circuit(rng: random.Random, qubits, length):

@@ -5,12 +5,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from qasmap.cancellation import Cancellation, CancelledError
-from qasmap.mapping.annealing import anneal_route, commutes_freely
-from qasmap.mapping.annealing.timetable import route_of, timetable_of
-from qasmap.mapping.annealing.worldlines import Worldlines
-from qasmap.mapping.exact import route_exactly
-from qasmap.mapping.sipf.method import route_by_sipf
+from qasmap.base.cancellation import Cancellation, CancelledError
+from qasmap.mapping.routing.annealing import anneal_route, commutes_freely
+from qasmap.mapping.routing.annealing.timetable import route_of, timetable_of
+from qasmap.mapping.routing.annealing.worldlines import Worldlines
+from qasmap.mapping.routing.exact import route_exactly
+from qasmap.mapping.routing.sipf.method import route_by_sipf
 from tests.mapping.chips import random_chip
 from tests.mapping.problems import check_route, problem_of, random_pairs
 

@@ -4,10 +4,10 @@ from itertools import permutations
 import networkx as nx
 import pytest
 
-from qasmap.cancellation import Cancellation, CancelledError
-from qasmap.mapping.exact import route_exactly
+from qasmap.base.cancellation import Cancellation, CancelledError
 from qasmap.mapping.problem import BlockKind
-from qasmap.mapping.sipf.method import route_by_sipf
+from qasmap.mapping.routing.exact import route_exactly
+from qasmap.mapping.routing.sipf.method import route_by_sipf
 from tests.mapping.chips import random_chip
 from tests.mapping.problems import (
     check_route,

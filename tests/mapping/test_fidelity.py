@@ -9,11 +9,11 @@ import pytest
 from qiskit import qasm3
 
 import qasmap
+from qasmap.base.options import Effort, Objective
 from qasmap.mapping import apply_mapping
-from qasmap.mapping.fidelity.regions import best_places
-from qasmap.mapping.graph import coupling_graph
-from qasmap.options import Effort, Objective
-from qasmap.success import Tally, losses_of
+from qasmap.mapping.layout.regions import best_places
+from qasmap.target import target_for
+from qasmap.target.infidelity import Tally, losses_of
 from qasmap_devices import Device, load_device
 from tests.mapping.oracle import assert_right, cx_circuit, mapped, random_circuit
 
@@ -94,7 +94,7 @@ def test_the_best_region_is_the_best_of_all_matches(seed):
 
     matches = nx.isomorphism.GraphMatcher(chip, used).subgraph_monomorphisms_iter()
     best = min(loss({qubit: place for place, qubit in match.items()}) for match in matches)
-    places = best_places(tally, coupling_graph(device.qubits, device.edges), device, 10**6)
+    places = best_places(tally, target_for(device), 10**6)
     assert sorted(places) == list(range(device.qubits))
     assert loss(places) == pytest.approx(best)
 

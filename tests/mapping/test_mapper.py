@@ -4,18 +4,19 @@ import threading
 
 import pytest
 
-from qasmap.cancellation import Cancellation, CancelledError
+from qasmap.base.cancellation import Cancellation, CancelledError
+from qasmap.base.options import Effort, MapOptions, Method, Objective
+from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit import gates
+from qasmap.driver.report import sizes
 from qasmap.mapping import Step, apply_mapping, find_mapping
-from qasmap.mapping.beam import style
-from qasmap.mapping.beam.search import search
 from qasmap.mapping.blocks import find_blocks
-from qasmap.mapping.graph import coupling_graph
 from qasmap.mapping.replay import block_epochs
+from qasmap.mapping.routing.beam import weights
+from qasmap.mapping.routing.beam.search import search
 from qasmap.mapping.wires import trace_wires
-from qasmap.options import Effort, MapOptions, Method, Objective
-from qasmap.problems import Code, ProblemError
-from qasmap.report import sizes
+from qasmap.target import target_for
+from qasmap.target.coupling_graph import coupling_graph
 from qasmap_devices import Device, load_device
 from tests.mapping.oracle import assert_right, circuit_of, cx_circuit, mapped, random_circuit
 
@@ -89,7 +90,7 @@ def test_a_route_longer_than_the_beams_memory_is_right():
     assert_right(circuit, device, mapping)
 
 
-@pytest.mark.parametrize("style", [style.SPARSE, style.DENSE, style.GROUPS, style.LAYERS])
+@pytest.mark.parametrize("style", [weights.SPARSE, weights.DENSE, weights.GROUPS, weights.LAYERS])
 def test_every_pass_ends_on_a_wide_circuit_whose_gates_all_commute(style):
     rng = random.Random(1)
     circuit = circuit_of(60, [gates.CZ.on(*rng.sample(range(60), 2)) for _ in range(300)])
@@ -115,7 +116,10 @@ def test_more_effort_is_never_worse(seed):
 def test_the_depth_objective_trades_swaps_for_depth():
     circuit = _random_cx(16, 150)
     depths = {
-        objective: sizes(apply_mapping(circuit, mapped(circuit, "grid:4x4", objective=objective)))
+        objective: sizes(
+            apply_mapping(circuit, mapped(circuit, "grid:4x4", objective=objective)),
+            target_for(load_device("grid:4x4")),
+        )
         for objective in Objective
     }
     assert depths[Objective.DEPTH][2] < depths[Objective.SWAPS][2]
@@ -126,7 +130,9 @@ def test_a_cancelled_search_has_no_result():
     threading.Timer(0.05, cancellation.cancel).start()
     options = MapOptions(effort=Effort.BEST)
     with pytest.raises(CancelledError):
-        find_mapping(_random_cx(30, 20_000), load_device("line:30"), options, cancellation)
+        find_mapping(
+            _random_cx(30, 20_000), target_for(load_device("line:30")), options, cancellation
+        )
 
 
 def test_a_circuit_that_fits_keeps_its_places_and_its_swaps():
@@ -167,7 +173,7 @@ def test_a_lone_distant_cx_is_bridged_and_noted():
     result = apply_mapping(
         circuit, mapped(circuit, "line:3", layout=(0, 1, 2), restore_layout=True)
     )
-    assert [op.span for op in result if op.instruction.note] == [circuit[8].span] * 4
+    assert [op.span for op in result if op.instruction.role] == [circuit[8].span] * 4
 
 
 def test_optimal_is_said_only_with_a_proof_and_its_moves():

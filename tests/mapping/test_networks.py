@@ -6,9 +6,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from qasmap.cancellation import Cancellation
-from qasmap.mapping.networks import route_by_networks
-from qasmap.mapping.shortest_path import route_by_shortest_paths
+from qasmap.base.cancellation import Cancellation
+from qasmap.mapping.routing.networks import route_by_networks
+from qasmap.mapping.routing.shortest_path import route_by_shortest_paths
 from tests.mapping.chips import heavy_hex, random_chip
 from tests.mapping.problems import check_route, problem_of, random_pairs
 

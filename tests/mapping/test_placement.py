@@ -2,8 +2,8 @@ import random
 
 import networkx as nx
 
-from qasmap.cancellation import Cancellation
-from qasmap.mapping.placement import annealed_layout
+from qasmap.base.cancellation import Cancellation
+from qasmap.mapping.layout.placement import annealed_layout
 from tests.mapping.problems import distance, problem_of, random_pairs
 
 

@@ -2,9 +2,9 @@ import random
 
 import pytest
 
+from qasmap.base.options import Effort
 from qasmap.circuit import Instruction, Kind, gates
 from qasmap.mapping import Step, apply_mapping
-from qasmap.options import Effort
 from tests.mapping.oracle import circuit_of, mapped, random_circuit
 
 

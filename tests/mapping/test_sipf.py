@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from networkx.algorithms.isomorphism import GraphMatcher
 
-from qasmap.cancellation import Cancellation, CancelledError
-from qasmap.mapping.sipf.embedding import embed_near
-from qasmap.mapping.sipf.method import route_by_embedding, route_by_sipf
-from qasmap.mapping.sipf.partitions import Partitioner
+from qasmap.base.cancellation import Cancellation, CancelledError
+from qasmap.mapping.routing.sipf.embedding import embed_near
+from qasmap.mapping.routing.sipf.method import route_by_embedding, route_by_sipf
+from qasmap.mapping.routing.sipf.partitions import Partitioner
 from tests.mapping.chips import graph_of, heavy_hex, random_chip
 from tests.mapping.problems import check_route, problem_of, random_pairs
 

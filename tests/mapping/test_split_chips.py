@@ -5,8 +5,8 @@ import random
 import pytest
 
 from qasmap import InputError, map_circuit, verify_circuit
+from qasmap.base.options import Method
 from qasmap.mapping import apply_mapping
-from qasmap.options import Method
 from qasmap_devices import load_device
 from tests.mapping.oracle import assert_fits, cx_circuit, mapped
 

@@ -3,8 +3,8 @@ import random
 import networkx as nx
 import pytest
 
-from qasmap.cancellation import Cancellation, CancelledError
-from qasmap.mapping.token_swapping import swaps_between
+from qasmap.base.cancellation import Cancellation, CancelledError
+from qasmap.mapping.routing.token_swapping import swaps_between
 from tests.mapping.chips import graph_of, heavy_hex, random_chip
 from tests.mapping.problems import swapped
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from benchmarks.planted import planted_pairs
-from qasmap.cancellation import Cancellation
-from qasmap.mapping.exact import route_exactly
-from qasmap.mapping.shortest_path import route_by_shortest_paths
-from qasmap.mapping.sipf.waypoints import route_by_waypoints
+from qasmap.base.cancellation import Cancellation
+from qasmap.mapping.routing.exact import route_exactly
+from qasmap.mapping.routing.shortest_path import route_by_shortest_paths
+from qasmap.mapping.routing.sipf.waypoints import route_by_waypoints
 from tests.mapping.chips import heavy_hex
 from tests.mapping.problems import check_route, problem_of, random_pairs
 

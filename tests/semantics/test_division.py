@@ -2,10 +2,10 @@
 
 import pytest
 
+from qasmap.base.limits import MAX_ERRORS
+from qasmap.base.problems import Code
 from qasmap.emit.fixes import fixing_edits
 from qasmap.emit.patches import edited
-from qasmap.limits import MAX_ERRORS
-from qasmap.problems import Code
 from qasmap.semantics import analyse
 from qasmap.semantics.review import notices_by_subject
 

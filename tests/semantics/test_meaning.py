@@ -10,7 +10,7 @@ from qasmap.circuit.classical import Constant
 from qasmap.semantics import analyse
 from qasmap.semantics.plain import PlainCalls
 from qasmap.syntax import Dialect, parse, parse_piece, tree
-from tests.pipeline.programs import DynamicProgram, straight_program
+from tests.driver.programs import DynamicProgram, straight_program
 
 HEADS = {
     Dialect.QASM2: 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; qreg r[1]; creg c[1];\n',

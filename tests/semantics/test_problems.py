@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from qasmap.limits import MAX_ERRORS
-from qasmap.problems import Severity
+from qasmap.base.limits import MAX_ERRORS
+from qasmap.base.problems import Severity
+from qasmap.base.source import Source
 from qasmap.semantics import IncludeError, analyse
-from qasmap.source import Source
 
 QASM2 = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; creg c[2];\n'
 QASM3 = 'OPENQASM 3.0; include "stdgates.inc"; qubit[2] q; bit[2] c;\n'

@@ -4,8 +4,8 @@ import random
 
 import pytest
 
+from qasmap.base.source import Source
 from qasmap.semantics import analyse, loops
-from qasmap.source import Source
 
 HEAD = """OPENQASM 3.0; include "stdgates.inc"; qubit[9] q; qubit r; bit[2] c; input float w;
 const uint[3] n = 5; int k = 2; let odd = q[1:2:7]; let one = q[0:0]; qubit[0] empty;

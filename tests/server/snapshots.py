@@ -1,7 +1,7 @@
 """A snapshot from plain text, for testing a feature with no server."""
 
+from qasmap.base.source import Source
 from qasmap.semantics import IncludeError, analyse
-from qasmap.source import Source
 from qasmap_devices import load_device
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.setup import Setup

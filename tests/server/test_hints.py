@@ -4,11 +4,12 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import Effort, MapOptions
+from qasmap.base.problems import Span
 from qasmap.mapping import apply_mapping, find_mapping
-from qasmap.options import Effort, MapOptions
-from qasmap.problems import Span
 from qasmap.semantics import analyse
+from qasmap.target import target_for
 from qasmap_devices import load_device
 from qasmap_lsp.features.hints import Hints
 from qasmap_lsp.mapped import operand_places
@@ -23,10 +24,10 @@ def test_an_operand_is_where_the_mapped_circuit_has_it(gates):
     body = "".join(f"{name} q[{a}], q[{b}]; h q[{a}];\n" for name, (a, b) in gates)
     circuit = analyse(f"{HEAD}qreg q[5];\n{body}").circuit
     options = MapOptions(effort=Effort.FAST, threads=1)
-    mapping = find_mapping(circuit, load_device("line:6"), options, Cancellation())
+    mapping = find_mapping(circuit, target_for(load_device("line:6")), options, Cancellation())
     places = operand_places(circuit, mapping)
     for operation in apply_mapping(circuit, mapping):
-        if not operation.instruction.note:
+        if not operation.instruction.role:
             assert tuple(places[places[:, 0] == operation.span.start, 3]) == operation.qubits
 
 

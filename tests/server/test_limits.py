@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from qasmap import limits
+from qasmap.base import limits
 from qasmap_devices import limits as device_limits
 from tests.server.editor import HEAD, ON_A_LINE
 from tests.server.wire import wired

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lsprotocol.types import Position, PositionEncodingKind
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap_lsp import positions
 from qasmap_lsp.features.edits import difference
 from qasmap_lsp.positions import Lines

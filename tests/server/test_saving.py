@@ -4,7 +4,7 @@ import pytest
 from lsprotocol import types as lsp
 
 import qasmap
-from qasmap.files import FileError
+from qasmap.base.files import FileError
 from qasmap_lsp.sidecar import write_sidecar
 from tests.server.editor import HEAD, ON_A_LINE, TRIANGLE, with_editor
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from qasmap.emit.targets import TARGETS
+from qasmap.emit.export import TARGETS
 from qasmap_lsp.app import assembled
 from qasmap_lsp.protocol import STATUS, ActionKind, Command
 from qasmap_lsp.settings import NAMES

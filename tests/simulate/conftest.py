@@ -9,7 +9,9 @@ from qasmap.simulate.tuning import Tuning
 @pytest.fixture(autouse=True)
 def scratch(tmp_path, monkeypatch):
     """Where a simulation goes by default."""
-    monkeypatch.setattr("qasmap.simulation.running.default_scratch", lambda: tmp_path / "scratch")
+    monkeypatch.setattr(
+        "qasmap.driver.simulation.running.default_scratch", lambda: tmp_path / "scratch"
+    )
     return tmp_path / "scratch"
 
 
@@ -19,6 +21,6 @@ def shrink(monkeypatch):
 
     def use(**changes):
         tuning = Tuning(**{"active": 5, "least_swept": 7, "least_planned": 6, **changes})
-        monkeypatch.setattr("qasmap.simulation.running.Means", partial(Means, tuning=tuning))
+        monkeypatch.setattr("qasmap.driver.simulation.running.Means", partial(Means, tuning=tuning))
 
     return use

@@ -5,7 +5,7 @@ import pytest
 
 from examples.sycamore import sycamore
 from qasmap import InputError, simulate_circuit
-from qasmap.simulation import text_histogram
+from qasmap.driver.simulation import text_histogram
 from tests.cli.conftest import qasmap  # noqa: F401
 from tests.simulate.circuits import HEAD, HEAD3
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from qasmap import InputError, simulate_circuit
-from tests.pipeline.interpreter import distribution
-from tests.pipeline.programs import WIDTH, DynamicProgram
+from tests.driver.interpreter import distribution
+from tests.driver.programs import WIDTH, DynamicProgram
 from tests.simulate.circuits import HEAD, HEAD3, random_circuit
 
 

@@ -112,7 +112,7 @@ def test_free_space_is_checked_first(monkeypatch, scratch):
 
 
 def test_a_state_file_leaves_room_for_the_slices_on_its_disk(monkeypatch, scratch, tmp_path):
-    monkeypatch.setattr("qasmap.simulation.statefile.free_space", lambda _: 12 * 2**10)
+    monkeypatch.setattr("qasmap.driver.simulation.statefile.free_space", lambda _: 12 * 2**10)
     asked = {"state": tmp_path / "state.npy", "memory": "2KiB"}
     with pytest.raises(InputError, match=r"needs 8 KiB for .*; 4 KiB is available"):
         simulate_circuit(sycamore(10, 8), **asked)

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import qasmap
+from qasmap.driver.settings import nearest_project
 from qasmap.emit.header import read_header
-from qasmap.settings import nearest_project
 from qasmap.simulate.machine import read_machine
 from qasmap_devices import load_device
 from qasmap_lsp.sidecar import write_sidecar

@@ -6,7 +6,7 @@ import re
 import openqasm3.parser as reference
 import pytest
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap.semantics.context import descendants
 from qasmap.syntax import Dialect, Parsed, nodes, parse
 from tests.syntax.token_programs import QASM3, mutated, random_tokens

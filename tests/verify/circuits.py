@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from functools import cache
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Condition, Instruction, Kind, Parameter
 from qasmap.circuit.gates import CX, LIBRARIES, MEASURE, RESET, STANDARD, SWAP, H
 from qasmap.verify import compare

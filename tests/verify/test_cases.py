@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from qasmap.cancellation import Cancellation, CancelledError
+from qasmap.base.cancellation import Cancellation, CancelledError
 from qasmap.circuit import Circuit, Condition, Parameter
 from qasmap.circuit.gates import CP, CX, RZ, H, T
 from qasmap.semantics import analyse

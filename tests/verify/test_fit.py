@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from qasmap.problems import Code
+from qasmap.base.problems import Code
 from qasmap.verify import misfits
 from qasmap_devices import load_device
 from tests.verify.test_cases import circuit

@@ -3,10 +3,11 @@
 import random
 from collections import Counter
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Parameter
 from qasmap.circuit.gates import BARRIER, RZ, H
-from qasmap.native import basis_for, translated
+from qasmap.passes.translation import translated
+from qasmap.target import target_for
 from qasmap.verify import Outcome, compare_pairwise
 from qasmap_devices import load_device
 from tests.verify.circuits import MUTATIONS, narrowed, random_circuit
@@ -20,14 +21,14 @@ def is_proved(before, after):
 
 def test_only_equal_circuits_are_proved():
     device, outcomes = load_device("ring:3"), Counter()
-    basis = basis_for(device, ("cx", "rz", "sx", "x"))
+    target = target_for(device, ("cx", "rz", "sx", "x"))
     for seed in range(200):
         dice = random.Random(seed)
         source = random_circuit(
             dice, 3, dice.randint(1, 8), dynamic=seed % 2, unknowns=seed % 3 == 0
         )
         routed = Circuit.of(narrowed(source))
-        witness, native = map(list, translated(routed, device, basis, Cancellation()))
+        witness, native = map(list, translated(routed, target, target.basis, Cancellation()))
         assert is_proved(witness, native), seed
         spoiled = dice.choice(list(MUTATIONS.values()))(dice, native)
         if spoiled is not None:

@@ -8,7 +8,7 @@ from qiskit import qasm2, transpile
 
 from examples.sycamore import sycamore
 from qasmap import map_circuit, verify_circuit
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.circuit.gates import CX, SWAP, H
 from qasmap.semantics import analyse

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import pytest
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import Effort, MapOptions
 from qasmap.mapping import Step, apply_mapping, find_mapping
-from qasmap.options import Effort, MapOptions
 from qasmap.semantics import analyse
+from qasmap.target import target_for
 from qasmap.view import chip_model, html_page, view_model
 from qasmap.view.page import linked
 from qasmap_devices import load_device
@@ -47,7 +48,9 @@ def show(tab, tmp_path):
 
 def mapped(text, spec):
     circuit, device = analyse(text).circuit, load_device(spec)
-    mapping = find_mapping(circuit, device, MapOptions(effort=Effort.FAST), Cancellation())
+    mapping = find_mapping(
+        circuit, target_for(device), MapOptions(effort=Effort.FAST), Cancellation()
+    )
     return circuit, mapping, view_model(text, circuit, mapping, device)
 
 

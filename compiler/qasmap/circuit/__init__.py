@@ -8,6 +8,7 @@ from qasmap.circuit.operation import (
     Kind,
     Matrix,
     Operation,
+    Role,
     Statement,
 )
 from qasmap.circuit.parameter import Parameter
@@ -23,5 +24,6 @@ __all__ = [
     "Operation",
     "Parameter",
     "Register",
+    "Role",
     "Statement",
 ]

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.arrays import Ints, IntTable
+from qasmap.base.arrays import Ints, IntTable
+from qasmap.base.problems import NOWHERE, Span
 from qasmap.circuit.operation import Instruction, Kind, Operation
-from qasmap.problems import NOWHERE, Span
 
 PHYSICAL = "$"
 """The name of the register that holds OpenQASM 3's `$0`, `$1` and so on."""
+NO_SOURCE = -1
 
 
 class Register(NamedTuple):
@@ -52,6 +53,10 @@ class Circuit:
     spans: IntTable
     qubit_registers: tuple[Register, ...] = ()
     bit_registers: tuple[Register, ...] = ()
+    sources: Ints | None = None
+    """For each operation, the one that it comes from or serves in an earlier circuit, or
+    `NO_SOURCE`. Routing counts afresh, from the circuit that it is given. None in a first circuit.
+    """
 
     @staticmethod
     def of(operations: Iterable[Operation]) -> "Circuit":
@@ -80,6 +85,7 @@ class Circuit:
             starts=starts,
             qubits=self.qubits[slots],
             spans=self.spans[operations],
+            sources=None if self.sources is None else self.sources[operations],
         )
 
     def __len__(self) -> int:
@@ -120,6 +126,17 @@ class Circuit:
     def widths(self) -> Ints:
         """How many qubits each operation has."""
         return np.diff(self.starts)
+
+    @property
+    def sources_or_rows(self) -> Ints:
+        """In a first circuit, each operation is its own source."""
+        return np.arange(len(self), dtype=np.int32) if self.sources is None else self.sources
+
+    @cached_property
+    def roles(self) -> NDArray[np.uint8]:
+        """The `Role` of each operation."""
+        roles = (each.role for each in self.instructions)
+        return np.fromiter(roles, np.uint8, len(self.instructions))[self.codes]
 
     def where(self, test: Callable[[Instruction], bool]) -> NDArray[np.bool_]:
         """Which operations have an instruction that passes `test`."""

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from qasmap.limits import MAX_EXPRESSION_PARTS, MAX_NESTING, MAX_NUMBER_BITS
+from qasmap.base.limits import MAX_EXPRESSION_PARTS, MAX_NESTING, MAX_NUMBER_BITS
 
 Value = Any
 

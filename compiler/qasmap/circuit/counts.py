@@ -3,14 +3,14 @@
 import cython
 import numpy as np
 
-from qasmap.arrays import Ints as IntArray
+from qasmap.base.arrays import Ints as IntArray
 from qasmap.circuit.circuit import Circuit
 from qasmap.circuit.operation import Kind
 
 if not cython.compiled:
-    from qasmap.arrays import Ints
+    from qasmap.base.arrays import Ints
 else:
-    from cython.cimports.qasmap.arrays import Ints
+    from cython.cimports.qasmap.base.arrays import Ints
 
 
 def durations(circuit: Circuit) -> Ints:

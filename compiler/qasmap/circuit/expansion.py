@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.arrays import Longs
+from qasmap.base.arrays import Longs
+from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit.circuit import Circuit
 from qasmap.circuit.operation import Instruction, Kind, Operation
 from qasmap.circuit.parameter import Parameter, UndefinedValueError
-from qasmap.problems import Code, ProblemError
 
 Rule = Callable[[Instruction], Iterable[Operation]]
 """What takes an instruction's place. Qubit k stands for the operation's k-th operand."""
 
 
 def expand(circuit: Circuit, chosen: NDArray[np.bool_], rule: Rule) -> Circuit:
-    """Apply `rule` to the `chosen` operations. The new ones inherit their spans."""
+    """Apply `rule` to the `chosen` operations. The new ones inherit their spans and sources."""
     if not chosen.any():
         return circuit
     library, first_rows, lengths = _templates(circuit, chosen, rule)
@@ -41,6 +41,7 @@ def expand(circuit: Circuit, chosen: NDArray[np.bool_], rule: Rule) -> Circuit:
         starts=np.concatenate([[0], np.cumsum(widths)]).astype(np.int32),
         qubits=circuit.qubits[circuit.starts[owners[holders]] + operands],
         spans=circuit.spans[owners],
+        sources=circuit.sources_or_rows[owners],
     )
 
 
@@ -54,7 +55,7 @@ def body_of(call: Instruction) -> Iterator[Operation]:
         inner = instruction._replace(
             parameters=parameters,
             condition=condition,
-            note=call.note,
+            role=call.role,
             origin=instruction.origin or origin,
             annotations=annotations,
         )

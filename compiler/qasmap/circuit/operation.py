@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qasmap.base.problems import NOWHERE, Span
 from qasmap.circuit.classical import Expression
 from qasmap.circuit.parameter import ZERO, Parameter
-from qasmap.problems import NOWHERE, Span
 
 Matrix = NDArray[np.complex128]
 """A gate's first qubit is the lowest bit of the row and column numbers."""
@@ -26,6 +26,17 @@ class Kind(Enum):
     """A delay, or a pragma that names qubits: kept as it is, and it needs no coupler."""
     CLASSICAL = auto()
     """It has no qubits: a classical statement, or a marker of control flow. See `flow.py`."""
+
+
+class Role(IntEnum):
+    """Why an operation is in the circuit."""
+
+    AUTHORS = 0
+    """It does what the author wrote, or a part of that."""
+    SWAP = 1
+    """Routing inserted it."""
+    BRIDGE = 2
+    """It is one of the four CX that run one of the author's through the qubit between."""
 
 
 class Ancilla(Enum):
@@ -176,8 +187,7 @@ class Instruction(NamedTuple):
     bits: tuple[int, ...] = ()
     """The circuit's bits that it writes. Any other target is in `statement`."""
     condition: Condition | None = None
-    note: str = ""
-    """Why qasmap inserted it, for a comment in the output."""
+    role: Role = Role.AUTHORS
     statement: Statement | None = None
     origin: Origin | None = None
     annotations: tuple[str, ...] = ()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qasmap.arrays import IntTable
+from qasmap.base.arrays import IntTable
 from qasmap.circuit.circuit import Circuit
 
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from qasmap.base.limits import MAX_EXPRESSION_PARTS, MAX_NESTING
 from qasmap.circuit.classical import TOO_LONG, Expression
-from qasmap.limits import MAX_EXPRESSION_PARTS, MAX_NESTING
 
 
 class Variable(NamedTuple):

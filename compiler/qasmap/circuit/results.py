@@ -7,10 +7,10 @@ import re
 
 import numpy as np
 
+from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit.circuit import Circuit
 from qasmap.circuit.flow import OTHER
 from qasmap.circuit.operation import Gate, Instruction, Kind
-from qasmap.problems import Code, ProblemError
 
 RESULT = Gate("result", (), (), kind=Kind.DIRECTIVE)
 """It names its qubits, so it can follow them."""

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from qasmap.arrays import Longs
+from qasmap.base.arrays import Longs
 from qasmap.circuit.matrices import EXCHANGE
 from qasmap.circuit.operation import Gate, Kind, Matrix
 from qasmap.circuit.parameter import Term, UndefinedValueError, substitute

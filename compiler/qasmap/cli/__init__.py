@@ -8,11 +8,11 @@ from typing import Annotated
 
 import typer
 
+from qasmap.base.installation import SLOW, is_compiled
 from qasmap.cli import check, compare, devices, export, optimize, qubo, simulate, stats, verify
 from qasmap.cli import format as formatting
 from qasmap.cli import map as mapping
 from qasmap.cli.common import EXPECTED_ERRORS, INTERRUPTED, failure_of, say, show, silence
-from qasmap.installation import SLOW, is_compiled
 
 app = typer.Typer(
     help="See what an OpenQASM circuit costs on a quantum chip, and rewrite it to fit.",

@@ -7,6 +7,9 @@ from typing import Annotated
 import typer
 
 import qasmap
+from qasmap.base.errors import Diagnostic
+from qasmap.base.problems import ADVISORY
+from qasmap.base.words import counted
 from qasmap.cli.common import (
     FINDING,
     DeviceOption,
@@ -19,9 +22,6 @@ from qasmap.cli.common import (
 from qasmap.cli.inputs import Input, find_inputs
 from qasmap.cli.progress import progress
 from qasmap.cli.sarif import sarif_log
-from qasmap.errors import Diagnostic
-from qasmap.problems import ADVISORY
-from qasmap.words import counted
 from qasmap_devices import Device, load_device
 
 
@@ -43,8 +43,8 @@ def run(
     threads: ThreadsOption = None,
 ) -> None:
     """Report errors, and gates that the device cannot run as written."""
+    from qasmap.base.cores import core_count
     from qasmap.cli.workers import outcomes
-    from qasmap.cores import core_count
 
     job = partial(_check, device=None if device is None else load_device(device), native=native)
     inputs = find_inputs(files)

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple, TextIO
 
 import typer
 
-from qasmap.errors import InputError, VerificationError, printable
+from qasmap.base.errors import InputError, VerificationError, printable
 from qasmap_devices import DeviceError, catalogue_names
 
 FINDING = 1
@@ -97,7 +97,7 @@ def failure_of(error: Exception, path: Path | None = None) -> Failure:
 
 def read_input(path: Path) -> tuple[str, Path]:
     """The text, and the path that messages should name."""
-    from qasmap.files import read_stream, read_text
+    from qasmap.base.files import read_stream, read_text
 
     if path == STANDARD_STREAM:
         return read_stream(sys.stdin.buffer, "<stdin>"), Path("<stdin>")
@@ -105,7 +105,7 @@ def read_input(path: Path) -> tuple[str, Path]:
 
 
 def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
-    from qasmap.files import FileError, is_stream
+    from qasmap.base.files import FileError, is_stream
 
     def on_disk(paths: Iterable[Path | None]) -> dict[str, Path]:
         files = (path for path in paths if path and path != STANDARD_STREAM)
@@ -119,7 +119,7 @@ def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | N
 
 def write_outputs(*outputs: tuple[Path, str]) -> None:
     """Write all the files or none."""
-    from qasmap.files import FileError, write_atomically
+    from qasmap.base.files import FileError, write_atomically
 
     files: dict[Path, str] = {}
     for path, text in outputs:

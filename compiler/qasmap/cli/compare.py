@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 import qasmap
+from qasmap.base.errors import printable
+from qasmap.base.options import Effort, Objective
 from qasmap.cli.common import FINDING, FileArgument, JsonOption, device_names, read_input, show
-from qasmap.errors import printable
-from qasmap.options import Effort, Objective
 
 _HEADER = ("swaps", "bridges", "2q gates", "depth", "success")
 
@@ -43,7 +43,7 @@ def run(
 
 
 def _table(rows: "list[qasmap.Comparison]") -> str:
-    from qasmap.success import percentage
+    from qasmap.target.infidelity import percentage
 
     width = max(map(len, ["device", *(row.device for row in rows)]))
 

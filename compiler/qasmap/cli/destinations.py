@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from qasmap.base.errors import InputError, printable
 from qasmap.cli.common import STANDARD_STREAM, refuse_overwriting
 from qasmap.cli.inputs import Input, find_inputs, is_folder, relative_names
-from qasmap.errors import InputError, printable
 
 _SUFFIXES = {"output": "", "report": ".json", "html": ".html"}
 

@@ -3,6 +3,8 @@ from typing import Annotated
 
 import typer
 
+from qasmap.base.errors import printable
+from qasmap.base.words import counted
 from qasmap.cli.common import (
     STANDARD_STREAM,
     JsonOption,
@@ -13,8 +15,6 @@ from qasmap.cli.common import (
     show,
     write_outputs,
 )
-from qasmap.errors import printable
-from qasmap.words import counted
 from qasmap_devices import Device, catalogue_names, import_device, load_device
 from qasmap_devices.loading import device_file
 

@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 import qasmap
+from qasmap.base.options import Language
 from qasmap.cli.common import (
     STANDARD_STREAM,
     FileArgument,
@@ -11,7 +12,6 @@ from qasmap.cli.common import (
     refuse_overwriting,
     write_outputs,
 )
-from qasmap.options import Language
 
 
 def run(
@@ -20,7 +20,7 @@ def run(
     output: OutputOption = STANDARD_STREAM,
 ) -> None:
     """Write a circuit in another language, with its gate definitions."""
-    from qasmap.circuit_file import CircuitFile
+    from qasmap.driver.circuit_file import CircuitFile
 
     if to not in (Language.QASM2, Language.QASM3):
         refuse_overwriting([file], [output])

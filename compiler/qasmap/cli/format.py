@@ -4,9 +4,9 @@ from typing import Annotated
 import typer
 
 import qasmap
+from qasmap.base.errors import printable
 from qasmap.cli.common import FINDING, STANDARD_STREAM, Failure, FilesArgument, say, write_outputs
 from qasmap.cli.inputs import Input, find_inputs
-from qasmap.errors import printable
 
 
 def run(

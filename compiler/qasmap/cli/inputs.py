@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from qasmap.base.errors import InputError
 from qasmap.cli.common import STANDARD_STREAM, read_input
-from qasmap.errors import InputError
 
 _SUFFIXES = (".qasm", ".qasm2", ".qasm3")
 
@@ -20,7 +20,7 @@ class Input:
     """Why a folder gave no files. It is reported in their place."""
 
     def read(self) -> tuple[str, Path]:
-        from qasmap.files import FileError, read_regular_file
+        from qasmap.base.files import FileError, read_regular_file
 
         if self.fault:
             raise FileError(self.path, self.fault)
@@ -31,7 +31,7 @@ class Input:
     @property
     def is_on_disk(self) -> bool:
         """If so, another process can read it too."""
-        from qasmap.files import is_stream
+        from qasmap.base.files import is_stream
 
         return self.path != STANDARD_STREAM and not is_stream(self.path)
 

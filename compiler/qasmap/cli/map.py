@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from qasmap.base.errors import InputError, printable
+from qasmap.base.options import Effort, Method, Objective, checked_option
+from qasmap.base.words import counted
 from qasmap.cli.common import (
     DeviceOption,
     Failure,
@@ -19,14 +22,11 @@ from qasmap.cli.common import (
 from qasmap.cli.destinations import Destination, destinations
 from qasmap.cli.inputs import Input
 from qasmap.cli.progress import progress
-from qasmap.errors import InputError, printable
-from qasmap.options import Effort, Method, Objective, checked_option
-from qasmap.words import counted
 from qasmap_devices import load_device
 from qasmap_devices.loading import device_file
 
 if TYPE_CHECKING:
-    from qasmap.report import Report
+    from qasmap.driver.report import Report
 
 
 def run(
@@ -81,8 +81,8 @@ def run(
     threads: ThreadsOption = None,
 ) -> None:
     """Rewrite circuits so that the device can run them."""
+    from qasmap.base.cores import core_count
     from qasmap.cli.workers import outcomes
-    from qasmap.cores import core_count
 
     options = {
         "method": method,
@@ -141,7 +141,7 @@ class _Job:
     lists_costs: bool
 
     def __call__(self, file: Input) -> _Mapped:
-        from qasmap.circuit_file import CircuitFile
+        from qasmap.driver.circuit_file import CircuitFile
         from qasmap.view import html_page, view_model
 
         circuit = CircuitFile(*file.read())
@@ -165,7 +165,7 @@ class _Job:
 
 
 def _saved(mapped: _Mapped, destination: Destination) -> _Mapped | Failure:
-    from qasmap.files import make_folder
+    from qasmap.base.files import make_folder
 
     try:
         for folder in destination.folders:
@@ -177,7 +177,8 @@ def _saved(mapped: _Mapped, destination: Destination) -> _Mapped | Failure:
 
 
 def _summary(report: "Report", level: int | None) -> str:
-    from qasmap.success import percentage
+    from qasmap.mapping.routing.routers import ROUTERS
+    from qasmap.target.infidelity import percentage
 
     parts = [counted(report.swaps, "swap")]
     if report.bridges:
@@ -185,7 +186,7 @@ def _summary(report: "Report", level: int | None) -> str:
     if report.optimal and (report.swaps or report.bridges):
         parts[-1] += f" (optimal under {report.optimal_under})"
     parts += [f"depth {report.depth:,}", counted(report.gates, "gate")]
-    if level or report.method == Method.STEINER:
+    if level or ROUTERS[Method(report.method)].resynthesize:
         parts[-1] += f" ({report.two_qubit_gates:,} on two qubits)"
     if report.estimated_success is not None:
         parts.append(f"estimated success {percentage(report.estimated_success)}")

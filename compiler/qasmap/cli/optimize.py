@@ -3,6 +3,8 @@ from typing import Annotated
 import typer
 
 import qasmap
+from qasmap.base.errors import printable
+from qasmap.base.options import Pass
 from qasmap.cli.common import (
     STANDARD_STREAM,
     FileArgument,
@@ -12,8 +14,6 @@ from qasmap.cli.common import (
     say,
     write_outputs,
 )
-from qasmap.errors import printable
-from qasmap.options import Pass
 
 
 def run(
@@ -29,7 +29,7 @@ def run(
 
     The default is -O1.
     """
-    from qasmap.circuit_file import CircuitFile
+    from qasmap.driver.circuit_file import CircuitFile
 
     text, path = read_input(file)
     result = qasmap.optimize_circuit(text, path=path, level=level, passes=passes, keep=keep or ())

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from qasmap.base.errors import printable
+from qasmap.base.words import counted
 from qasmap.cli.tables import aligned
-from qasmap.errors import printable
 from qasmap.simulate.forecast import Schedule
 from qasmap.simulate.planning import SimulationPlan
 from qasmap.simulate.sizes import size_text, time_text
-from qasmap.words import counted
 
 _COLUMNS = "stage", "gates", "kernels", "sweeps", "read", "written", "compute", "disk", "time"
 _MOST_STAGES = 40

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import qasmap
+from qasmap.base.words import counted
 from qasmap.cli.common import (
     STANDARD_STREAM,
     DeviceOption,
@@ -14,7 +15,6 @@ from qasmap.cli.common import (
     say,
     write_outputs,
 )
-from qasmap.words import counted
 from qasmap_devices.loading import device_file
 
 

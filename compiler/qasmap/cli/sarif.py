@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
-from qasmap.errors import Diagnostic
-from qasmap.problems import Code
+from qasmap.base.errors import Diagnostic
+from qasmap.base.problems import Code
 
 _SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"

@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from qasmap.base.errors import InputError, printable
+from qasmap.base.options import Precision
+from qasmap.base.words import counted
 from qasmap.cli.common import (
     STANDARD_STREAM,
     FileArgument,
@@ -16,12 +19,9 @@ from qasmap.cli.common import (
     show,
 )
 from qasmap.cli.progress import share_done
-from qasmap.errors import InputError, printable
-from qasmap.options import Precision
-from qasmap.words import counted
 
 if TYPE_CHECKING:
-    from qasmap.simulation import Simulation
+    from qasmap.driver.simulation import Simulation
 
 
 def run(
@@ -77,10 +77,10 @@ def run(
     threads: ThreadsOption = None,
 ) -> None:
     """Run a circuit: in memory, on disk or on a cluster."""
-    from qasmap.cancellation import Cancellation
-    from qasmap.circuit_file import CircuitFile
+    from qasmap.base.cancellation import Cancellation
     from qasmap.cli.plan import plan_text
-    from qasmap.simulation import Request, plan_analysis, simulate_analysis
+    from qasmap.driver.circuit_file import CircuitFile
+    from qasmap.driver.simulation import Request, plan_analysis, simulate_analysis
 
     if machine and not plan:
         raise InputError("error: another machine can only be planned for; add --plan")
@@ -138,7 +138,7 @@ def _json(result: "Simulation") -> str:
 
 
 def _text(result: "Simulation") -> str:
-    from qasmap.simulation import text_histogram
+    from qasmap.driver.simulation import text_histogram
 
     digits = 15 if result.precision == Precision.DOUBLE else 7
     parts = (

@@ -4,8 +4,8 @@ from typing import Annotated
 import typer
 
 import qasmap
+from qasmap.base.errors import InputError, printable
 from qasmap.cli.common import FINDING, STANDARD_STREAM, UNDECIDED, read_input, show
-from qasmap.errors import InputError, printable
 
 
 def run(

@@ -10,9 +10,9 @@ from multiprocessing.connection import Connection, wait
 from threading import Thread
 from typing import Generic, TypeVar
 
+from qasmap.base.errors import PLEASE_REPORT, printable
 from qasmap.cli.common import BAD_INPUT, EXPECTED_ERRORS, Failure, failure_of
 from qasmap.cli.inputs import Input
-from qasmap.errors import PLEASE_REPORT, printable
 
 _Result = TypeVar("_Result")
 _SPAWN = multiprocessing.get_context("spawn")

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.emit.frame import Edit, after_line, removal
 from qasmap.emit.statements import Style
-from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics import Analysis
 
 

@@ -9,13 +9,13 @@ from collections.abc import Container, Iterator
 from dataclasses import replace
 from itertools import chain, count
 
+from qasmap.base.problems import Code, Span
 from qasmap.circuit import Gate, Operation, Parameter
 from qasmap.circuit.expansion import body_of, phase_of
 from qasmap.circuit.unitary import is_same_gate
 from qasmap.emit.frame import Edit, after_line, removal
 from qasmap.emit.patches import edited
 from qasmap.emit.statements import Style, definition
-from qasmap.problems import Code, Span
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.semantics.context import descendants
 from qasmap.semantics.library import library_symbols

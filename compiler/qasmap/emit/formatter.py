@@ -13,8 +13,8 @@ import re
 from functools import cache
 from itertools import pairwise
 
+from qasmap.base.source import LINE_BREAK
 from qasmap.emit.layout import Line, Place, places
-from qasmap.source import LINE_BREAK
 from qasmap.syntax import Dialect, Parsed, Tree
 from qasmap.syntax.plain import PlainCall
 from qasmap.syntax.tokens import COMMENT, TokenKind, tokenise

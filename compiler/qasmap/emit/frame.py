@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap.syntax.splitter import TRIVIA
 from qasmap.syntax.tokens import COMMENT
 

@@ -18,8 +18,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from qasmap.errors import printable
-from qasmap.problems import NOWHERE, Code, ProblemError, Span
+from qasmap.base.errors import printable
+from qasmap.base.problems import NOWHERE, Code, ProblemError, Span
 from qasmap_devices import Device, DeviceError, load_device
 from qasmap_devices.device import DEAD
 from qasmap_devices.limits import MAX_COUPLERS

@@ -6,10 +6,10 @@ for int t in [0:3] { ccx a, b, c; }      →      for int t_1 in [0:3] { ... t $
 from collections.abc import Iterator
 from itertools import count
 
+from qasmap.base.problems import Span
 from qasmap.circuit import flow
 from qasmap.emit.frame import Edit
 from qasmap.emit.patches import edited
-from qasmap.problems import Span
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.semantics.context import descendants
 from qasmap.syntax import Parsed, nodes

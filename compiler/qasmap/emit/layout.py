@@ -5,7 +5,7 @@ from enum import Enum, auto
 from itertools import pairwise
 from typing import NamedTuple
 
-from qasmap.source import LINE_BREAK
+from qasmap.base.source import LINE_BREAK
 from qasmap.syntax import nodes
 from qasmap.syntax.tokens import Token, TokenKind
 

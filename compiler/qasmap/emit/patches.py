@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
+from qasmap.base.problems import Span
 from qasmap.circuit import Gate, Instruction, Kind, Operation, gates
 from qasmap.emit.frame import Edit, comments_in, indentation, removal
 from qasmap.emit.runs import Run
 from qasmap.emit.statements import Style, around_operands
-from qasmap.problems import Span
 from qasmap.semantics import Analysis
 
 _INDEXING = re.compile(r"\[(.*)\]")

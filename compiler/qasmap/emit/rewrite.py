@@ -7,21 +7,21 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.arrays import IntTable
-from qasmap.circuit import Circuit, flow
+from qasmap.base.arrays import IntTable
+from qasmap.base.problems import Span
+from qasmap.circuit import Circuit, Role, flow
 from qasmap.circuit.operation import OPERAND
 from qasmap.emit.frame import Edit, Frame, after_line, declares_something, removal
 from qasmap.emit.header import Header, header_span
 from qasmap.emit.statements import Style, around_operands, definition
 from qasmap.emit.vocabulary import Vocabulary
-from qasmap.problems import Span
 from qasmap.semantics import Analysis
 from qasmap.semantics.library import INCLUDABLE
 from qasmap.syntax import Dialect, Parsed
 from qasmap.syntax.braket import BRAKET_MARK
 from qasmap.syntax.nodes import Version
 
-_MARKS = {"": "", "swap": "  // inserted", "bridge": "  // bridge"}
+_MARKS = {Role.AUTHORS: "", Role.SWAP: "  // inserted", Role.BRIDGE: "  // bridge"}
 
 
 def rewrite(source: Analysis, mapped: Circuit, header: Header) -> str:
@@ -94,7 +94,7 @@ class _Rewriter:
             before, after = around_operands(
                 instruction, name, self.source.circuit.bit_name, self.style
             )
-            forms[code] = instruction.annotations, before, after + _MARKS[instruction.note]
+            forms[code] = instruction.annotations, before, after + _MARKS[instruction.role]
         return forms
 
     def _operands(self) -> Iterator[str]:

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
+from qasmap.base.problems import Span
 from qasmap.circuit import Gate, Instruction, Operation, Parameter, flow
 from qasmap.circuit.origins import written_spans
 from qasmap.circuit.parameter import Apply, Term, Variable, angle_variable
-from qasmap.problems import Span
 from qasmap.semantics import Analysis
 from qasmap.semantics.context import descendants
 from qasmap.semantics.library import CONSTANTS

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from qasmap.base.source import LINE_BREAK
 from qasmap.circuit import Gate, Instruction, Kind
 from qasmap.circuit.operation import OPERAND
-from qasmap.source import LINE_BREAK
 from qasmap.syntax import Dialect
 
 _COMMA_BETWEEN_QUBITS = re.compile(r"\],( ?)\w|\$\d+,( ?)\$")

@@ -7,11 +7,11 @@ from itertools import chain, count
 
 from qasmap.circuit import Gate, Kind
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U, CP, CU1, CX, QASM3_U, U1, U3, P
-from qasmap.circuit.modifiers import controlled
 from qasmap.circuit.parameter import PI, ZERO
 from qasmap.circuit.unitary import is_same_gate
 from qasmap.semantics import Analysis, Symbol
 from qasmap.syntax import Dialect
+from qasmap.synthesis.modifiers import controlled
 
 _TWINS = {BUILTIN_CX: CX, U1: P, CU1: CP, U3: BUILTIN_U}
 """Equal gates, of which Braket has only the second."""

@@ -3,14 +3,14 @@
 import cython
 import numpy as np
 
-from qasmap.circuit import Circuit, Instruction, gates
+from qasmap.circuit import Circuit, Instruction, Role, gates
 from qasmap.mapping.mapping import Mapping, Step
 
 if not cython.compiled:
-    from qasmap.arrays import Ints, IntTable
+    from qasmap.base.arrays import Ints, IntTable
     from qasmap.mapping.places import exchange
 else:
-    from cython.cimports.qasmap.arrays import Ints, IntTable
+    from cython.cimports.qasmap.base.arrays import Ints, IntTable
     from cython.cimports.qasmap.mapping.places import exchange
 
 RUN = cython.declare(cython.int, Step.RUN)
@@ -21,8 +21,8 @@ BRIDGE = cython.declare(cython.int, Step.BRIDGE)
 def apply_mapping(circuit: Circuit, mapping: Mapping) -> Circuit:
     """The circuit on physical qubits, with no registers.
 
-    An inserted gate has a note, and the span of the operation that it enables. A swap that only
-    restores the layout has an empty span.
+    An inserted gate has a role, and the source and span of the operation that it enables. A swap
+    that only restores the layout has neither.
     """
     writer = _Writer(circuit, mapping)
     writer.write(mapping.steps)
@@ -45,9 +45,10 @@ class _Writer:
     starts: Ints
     qubits: Ints
     spans: IntTable
+    sources: Ints
 
     def __init__(self, circuit: Circuit, mapping: Mapping) -> None:
-        self.instructions = [*circuit.instructions, Instruction(gates.SWAP, note="swap")]
+        self.instructions = [*circuit.instructions, Instruction(gates.SWAP, role=Role.SWAP)]
         self.bridge_codes = {}
         self.source_codes, self.source_starts = circuit.codes, circuit.starts
         self.source_qubits, self.source_spans = circuit.qubits, circuit.spans
@@ -62,6 +63,7 @@ class _Writer:
         self.starts = np.zeros(len(circuit) + added + 1, np.int32)
         self.qubits = np.empty(len(circuit.qubits) + 2 * added, np.int32)
         self.spans = np.zeros((len(circuit) + added, 2), np.int32)
+        self.sources = np.empty(len(circuit) + added, np.int32)
 
     def circuit(self) -> Circuit:
         return Circuit(
@@ -70,6 +72,7 @@ class _Writer:
             np.asarray(self.starts)[: self.count + 1],
             np.asarray(self.qubits)[: self.starts[self.count]],
             np.asarray(self.spans)[: self.count],
+            sources=np.asarray(self.sources)[: self.count],
         )
 
     def write(self, steps: IntTable) -> None:
@@ -105,7 +108,7 @@ class _Writer:
         code: cython.int = self.source_codes[operation]
         if code not in self.bridge_codes:
             self.bridge_codes[code] = len(self.instructions)
-            self.instructions.append(self.instructions[code]._replace(note="bridge"))
+            self.instructions.append(self.instructions[code]._replace(role=Role.BRIDGE))
         for _ in range(2):
             self._write_pair(self.bridge_codes[code], operation, self._place(operation, 0), middle)
             self._write_pair(self.bridge_codes[code], operation, middle, self._place(operation, 1))
@@ -119,9 +122,9 @@ class _Writer:
 
     @cython.cfunc
     def _open(self, code: cython.int, operation: cython.int, width: cython.int) -> cython.int:
-        """Add an operation with the span of `operation`, and return where its qubits go."""
+        """Add an operation whose source is `operation`, and return where its qubits go."""
         first: cython.int = self.starts[self.count]
-        self.codes[self.count] = code
+        self.codes[self.count], self.sources[self.count] = code, operation
         if operation >= 0:
             self.spans[self.count, 0] = self.source_spans[operation, 0]
             self.spans[self.count, 1] = self.source_spans[operation, 1]

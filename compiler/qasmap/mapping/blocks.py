@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import cython
 import numpy as np
 
-from qasmap.arrays import Ints as IntArray
-from qasmap.mapping.graph import CouplingGraph
+from qasmap.base.arrays import Ints as IntArray
 from qasmap.mapping.problem import BlockKind, RoutingProblem
 from qasmap.mapping.wires import Wiring
+from qasmap.target.coupling_graph import CouplingGraph
 
 if not cython.compiled:
-    from qasmap.arrays import Ints, IntTable
-    from qasmap.mapping.traits import (
+    from qasmap.base.arrays import Ints, IntTable
+    from qasmap.mapping.gate_flags import (
         IS_CX,
         IS_GATE,
         IS_PLAIN,
@@ -22,8 +22,8 @@ if not cython.compiled:
         kept_axes,
     )
 else:
-    from cython.cimports.qasmap.arrays import Ints, IntTable
-    from cython.cimports.qasmap.mapping.traits import (
+    from cython.cimports.qasmap.base.arrays import Ints, IntTable
+    from cython.cimports.qasmap.mapping.gate_flags import (
         IS_CX,
         IS_GATE,
         IS_PLAIN,

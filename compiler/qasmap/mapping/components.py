@@ -4,9 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from qasmap.arrays import Ints
-from qasmap.mapping.graph import UNREACHABLE, CouplingGraph
+from qasmap.base.arrays import Ints
 from qasmap.mapping.problem import RoutingProblem
+from qasmap.target.coupling_graph import UNREACHABLE, CouplingGraph
 
 _MOST_PACKING_STEPS = 200_000
 

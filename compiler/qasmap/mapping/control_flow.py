@@ -12,23 +12,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.arrays import Ints, IntTable
-from qasmap.cancellation import Cancellation
+from qasmap.base.arrays import Ints, IntTable
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import MapOptions
+from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit import Circuit, Gate, flow
 from qasmap.circuit.circuit import join
 from qasmap.circuit.gates import BARRIER
 from qasmap.circuit.results import first_result
-from qasmap.mapping.device_graph import device_graph
-from qasmap.mapping.graph import UNREACHABLE
 from qasmap.mapping.mapper import find_mapping
 from qasmap.mapping.mapping import ANY_MOVES, Mapping, Step, run_steps
 from qasmap.mapping.refusals import checked_layout, kept_off_dead_qubits
 from qasmap.mapping.replay import final_layout
-from qasmap.mapping.token_swapping import swaps_between
-from qasmap.mapping.width import check_width
-from qasmap.options import MapOptions
-from qasmap.problems import Code, ProblemError
-from qasmap_devices import Device
+from qasmap.mapping.routing.token_swapping import swaps_between
+from qasmap.target import Target
+from qasmap.target.coupling_graph import UNREACHABLE
+from qasmap.target.width import check_width
 
 _GUESSED_TRIPS = 10
 # Each level that tries other layouts multiplies the work below it.
@@ -36,13 +35,13 @@ _DEEPEST_RETRY = 2
 
 
 def map_program(
-    circuit: Circuit, device: Device, options: MapOptions, cancellation: Cancellation
+    circuit: Circuit, target: Target, options: MapOptions, cancellation: Cancellation
 ) -> Mapping:
     """Like `find_mapping`, for a circuit that may have boundaries."""
     if not flow.boundaries(circuit):
-        return find_mapping(circuit, device, options, cancellation)
-    check_width(circuit, device)
-    return _Planner(circuit, device, options, cancellation).mapping()
+        return find_mapping(circuit, target, options, cancellation)
+    check_width(circuit, target.device)
+    return _Planner(circuit, target, options, cancellation).mapping()
 
 
 @dataclass
@@ -64,12 +63,12 @@ class _Plan:
 
 class _Planner:
     def __init__(
-        self, circuit: Circuit, device: Device, options: MapOptions, cancellation: Cancellation
+        self, circuit: Circuit, target: Target, options: MapOptions, cancellation: Cancellation
     ) -> None:
-        self.circuit, self.device, self.cancellation = circuit, device, cancellation
+        self.circuit, self.target, self.cancellation = circuit, target, cancellation
         self.options = replace(options, restore_layout=False)
         self.restores = options.restore_layout
-        self.graph = device_graph(device)
+        self.device, self.graph = target.device, target.graph
         self.boundaries = flow.boundaries(circuit)
         self.blocks = flow.blocks(circuit)
         self.pinned = {each.start: each for each in flow.pinned(circuit)}
@@ -80,7 +79,7 @@ class _Planner:
             self.exiting.clear()
         self.exit_layout: Ints | None = None
         self.coupled = circuit.two_qubit_gates()[0].tolist()
-        self.busy = kept_off_dead_qubits(circuit, device)
+        self.busy = kept_off_dead_qubits(circuit, self.device)
         self.constrained = sorted([*self.coupled, *self.pinned])
 
     def mapping(self) -> Mapping:
@@ -281,11 +280,11 @@ class _Planner:
         return np.array(self._find(self.circuit.take(operations), options).initial_layout, np.int32)
 
     def _find(self, part: Circuit, options: MapOptions) -> Mapping:
-        return find_mapping(part, self.device, options, self.cancellation, self.busy)
+        return find_mapping(part, self.target, options, self.cancellation, self.busy)
 
-    def _move(self, layout: Ints, target: Ints, before: int) -> _Plan:
+    def _move(self, layout: Ints, goal: Ints, before: int) -> _Plan:
         swaps = swaps_between(
-            self.graph, layout, target, seed=self.options.seed, cancellation=self.cancellation
+            self.graph, layout, goal, seed=self.options.seed, cancellation=self.cancellation
         )
         steps = np.empty((len(swaps), 4), np.int32)
         steps[:, :2], steps[:, 2:] = (Step.SWAP, before), swaps

@@ -4,16 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from qasmap.arrays import Ints
-from qasmap.cancellation import Cancellation
+from qasmap.base.arrays import Ints
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import MapOptions
 from qasmap.circuit import Circuit
 from qasmap.mapping.blocks import Blocks, find_blocks
 from qasmap.mapping.components import pack_groups
-from qasmap.mapping.device_graph import device_graph
-from qasmap.mapping.fidelity import improve_route
-from qasmap.mapping.graph import UNREACHABLE
-from qasmap.mapping.mapping import ANY_MOVES, Mapping, run_steps
-from qasmap.mapping.portfolio import find_free_route, find_route
+from qasmap.mapping.linearization import schedule
+from qasmap.mapping.mapping import ANY_MOVES, Mapping
 from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route
 from qasmap.mapping.refusals import (
     checked_layout,
@@ -22,11 +20,14 @@ from qasmap.mapping.refusals import (
     misfit,
 )
 from qasmap.mapping.replay import final_layout
-from qasmap.mapping.schedule import schedule
-from qasmap.mapping.token_swapping import swaps_between
-from qasmap.mapping.width import check_width
+from qasmap.mapping.routing.fidelity import improve_route
+from qasmap.mapping.routing.objectives import OBJECTIVES
+from qasmap.mapping.routing.routers import ROUTERS, Search
+from qasmap.mapping.routing.token_swapping import swaps_between
 from qasmap.mapping.wires import trace_wires
-from qasmap.options import MapOptions, Method, Objective
+from qasmap.target import Target
+from qasmap.target.coupling_graph import UNREACHABLE
+from qasmap.target.width import check_width
 from qasmap_devices import Device
 
 _MOVES_PER_SWAP_IF_ROUTING = 4
@@ -34,7 +35,7 @@ _MOVES_PER_SWAP_IF_ROUTING = 4
 
 def find_mapping(
     circuit: Circuit,
-    device: Device,
+    target: Target,
     options: MapOptions,
     cancellation: Cancellation,
     busy: list[int] | None = None,
@@ -44,18 +45,18 @@ def find_mapping(
     For a part of a program, `busy` is what `kept_off_dead_qubits` gives for the whole.
     """
     cancellation.check()
+    device, graph, router = target.device, target.graph, ROUTERS[options.method]
     check_width(circuit, device)
-    graph = device_graph(device)
     busy = kept_off_dead_qubits(circuit, device) if busy is None else busy
     given = None
     if options.layout is not None:
         given = checked_layout(circuit, device, options.layout, busy)
-    if options.method in (Method.SIPF, Method.SIPF_OPTIMAL, Method.SHORTEST_PATH):
+    if router.keeps_order:
         options = replace(options, keep_order=True)
 
     blocks = find_blocks(trace_wires(circuit, relabel=False), graph, options.keep_order)
     as_written = np.arange(circuit.qubit_count, dtype=np.int32) if given is None else given
-    seeks_fidelity = options.objective is Objective.FIDELITY and len(blocks.active) > 0
+    seeks_fidelity = OBJECTIVES[options.objective].weighs_errors and len(blocks.active) > 0
     if blocks.problem.fitting_share(as_written[blocks.active]) == 1 and (
         given is not None or not seeks_fidelity
     ):
@@ -67,18 +68,16 @@ def find_mapping(
     placed = _placed(blocks, given)
     if placed is None:
         raise misfit(circuit, device, blocks, given)
-    if options.method is Method.STEINER:
-        # No qubit moves, and resynthesis makes the gates fit afterwards.
-        places = tuple(as_written.tolist())
-        return Mapping(places, run_steps(range(len(circuit))), places, partitions=1)
+    if router.search is None:
+        return Mapping.without_moves(as_written.tolist(), len(circuit))
     relabelled = None
     if not (options.keep_order or options.restore_layout):
         wiring = trace_wires(circuit, relabel=True)
         if wiring.relabellings:
             relabelled = _placed(find_blocks(wiring, graph, keep_order=False), given)
-    blocks, route = _better_route(placed, relabelled, options, cancellation)
-    if seeks_fidelity and options.method in (Method.AUTO, Method.BEAM):
-        route = improve_route(circuit, blocks, route, device, options, cancellation)
+    blocks, route = _better_route(router.search, placed, relabelled, options, cancellation)
+    if seeks_fidelity and router.can_weigh_errors:
+        route = improve_route(circuit, blocks, route, router.search, target, options, cancellation)
 
     layout = _with_idle_qubits(blocks, route, busy, device) if given is None else given
     if options.restore_layout:
@@ -90,18 +89,23 @@ def find_mapping(
 
 
 def _better_route(
-    literal: Blocks, relabelled: Blocks | None, options: MapOptions, cancellation: Cancellation
+    search: Search,
+    literal: Blocks,
+    relabelled: Blocks | None,
+    options: MapOptions,
+    cancellation: Cancellation,
 ) -> tuple[Blocks, Route]:
-    """The source's swaps are usually best taken as relabellings, but not if they are routing."""
+    """The better of the routes that take the source's swaps as gates and as relabellings."""
 
     def route_of(blocks: Blocks) -> Route:
-        return find_route(blocks.problem, blocks.active, options, cancellation)
+        return search(blocks.problem, blocks.active, options, cancellation)
 
     if relabelled is None:
         return literal, route_of(literal)
     route, saved = route_of(relabelled), relabelled.wiring.relabellings
     if len(route.moves) > _MOVES_PER_SWAP_IF_ROUTING * saved:
-        other = find_free_route(literal.problem, options, cancellation)
+        find_free = ROUTERS[options.method].find_free_route
+        other = find_free(literal.problem, options, cancellation) if find_free else None
     else:
         other = route_of(literal) if len(route.moves) else None
     if other is not None and len(other.moves) <= max(0, len(route.moves) - saved):
@@ -112,7 +116,7 @@ def _better_route(
 def _proved_under(blocks: Blocks, route: Route, options: MapOptions) -> str | None:
     if not len(route.moves):
         return ANY_MOVES
-    if not route.optimal or options.objective is not Objective.SWAPS:
+    if not route.optimal or not OBJECTIVES[options.objective].counts_moves:
         return None
     moves = "swaps" if options.keep_order else "swaps, bridges and commutation"
     if blocks.wiring.relabellings:

@@ -1,11 +1,12 @@
 """The result of mapping a circuit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
-from qasmap.arrays import IntTable
+from qasmap.base.arrays import IntTable
 
 ANY_MOVES = "any moves"
 """What a mapping with no swaps and no bridges is optimal under."""
@@ -39,6 +40,12 @@ class Mapping:
     """How many stretches of gates run under one layout each."""
     optimal_under: str | None = None
     """Set only by a proof that nothing costs less: the moves that the proof allowed."""
+
+    @staticmethod
+    def without_moves(
+        layout: Sequence[int], operations: int, optimal_under: str | None = None
+    ) -> "Mapping":
+        return Mapping(tuple(layout), run_steps(range(operations)), tuple(layout), 1, optimal_under)
 
     def count(self, kind: Step) -> int:
         return int(np.count_nonzero(self.steps[:, 0] == kind))

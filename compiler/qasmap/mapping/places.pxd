@@ -1,3 +1,3 @@
-from qasmap.arrays cimport Ints
+from qasmap.base.arrays cimport Ints
 
 cdef void exchange(Ints places, Ints occupants, int a, int b) noexcept

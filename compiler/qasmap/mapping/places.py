@@ -3,9 +3,9 @@
 import cython
 
 if not cython.compiled:
-    from qasmap.arrays import Ints
+    from qasmap.base.arrays import Ints
 else:
-    from cython.cimports.qasmap.arrays import Ints
+    from cython.cimports.qasmap.base.arrays import Ints
 
 
 def exchange(places: Ints, occupants: Ints, a: cython.int, b: cython.int) -> None:

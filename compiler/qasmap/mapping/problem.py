@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qasmap.arrays import Ints, IntTable
-from qasmap.mapping.graph import CouplingGraph
+from qasmap.base.arrays import Ints, IntTable
+from qasmap.target.coupling_graph import CouplingGraph
 
 
 class BlockKind(IntEnum):

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qasmap.arrays import Ints
+from qasmap.base.arrays import Ints
+from qasmap.base.problems import NOWHERE, Code, ProblemError, Span
 from qasmap.circuit import Circuit
 from qasmap.circuit.counts import busy_qubits
 from qasmap.mapping.blocks import Blocks
 from qasmap.mapping.components import device_components, interacting_groups
-from qasmap.problems import NOWHERE, Code, ProblemError, Span
 from qasmap_devices import Device
 
 

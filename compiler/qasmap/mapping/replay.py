@@ -3,13 +3,13 @@
 import cython
 import numpy as np
 
-from qasmap.arrays import Ints as IntArray
+from qasmap.base.arrays import Ints as IntArray
 from qasmap.mapping.problem import BRIDGE, BlockKind, Route, RoutingProblem
 
 if not cython.compiled:
-    from qasmap.arrays import Ints, IntTable
+    from qasmap.base.arrays import Ints, IntTable
 else:
-    from cython.cimports.qasmap.arrays import Ints, IntTable
+    from cython.cimports.qasmap.base.arrays import Ints, IntTable
 
 LINK = cython.declare(cython.int, BlockKind.LINK)
 BRIDGE_MARK = cython.declare(cython.int, BRIDGE)
@@ -80,9 +80,10 @@ class _Replay:
     clocks: Ints
     last_blocks: Ints
     merges: cython.int
+    swap_cost: cython.int
 
     def __init__(self, problem: RoutingProblem, layout: IntArray) -> None:
-        self.distances = problem.graph.distances
+        self.distances, self.swap_cost = problem.graph.distances, problem.graph.swap_cost
         self.pairs, self.kinds = problem.pairs, problem.kinds
         self.starts, self.blocks, self.groups, self.slots = problem.queues
         self.places = layout.copy()
@@ -109,7 +110,7 @@ class _Replay:
                 self._put(self.occupants[b], a)
                 self._put(qubit, b)
                 self.merges += self.last_blocks[a] == self.last_blocks[b] >= 0
-                self._occupy(a, b, -1, 3)
+                self._occupy(a, b, -1, self.swap_cost)
             elif self.epochs[a] < 0 and self._is_free(a) and self._distance(a) == 2:
                 self._run(a, move + 1)
                 self._occupy(self.places[self.pairs[a, 0]], self.places[self.pairs[a, 1]], -1, 3)

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import cython
 import numpy as np
 
-from qasmap.arrays import Ints as IntArray
+from qasmap.base.arrays import Ints as IntArray
 from qasmap.circuit import Circuit
-from qasmap.mapping.traits import instruction_traits
+from qasmap.mapping.gate_flags import instruction_traits
 
 if not cython.compiled:
-    from qasmap.arrays import Ints
-    from qasmap.mapping.traits import HAS_BITS, IS_CX, IS_SWAP
+    from qasmap.base.arrays import Ints
+    from qasmap.mapping.gate_flags import HAS_BITS, IS_CX, IS_SWAP
 else:
-    from cython.cimports.qasmap.arrays import Ints
-    from cython.cimports.qasmap.mapping.traits import HAS_BITS, IS_CX, IS_SWAP
+    from cython.cimports.qasmap.base.arrays import Ints
+    from cython.cimports.qasmap.mapping.gate_flags import HAS_BITS, IS_CX, IS_SWAP
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from qiskit.transpiler.passes import SetLayout, Unroll3qOrMore
 from qiskit.transpiler.preset_passmanagers.common import generate_embed_passmanager
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
-from qasmap.options import Effort, MapOptions, Objective
+from qasmap.base.options import Effort, MapOptions, Objective
 from qasmap.qiskit_plugin.passes import Place, PlaceAndRoute, Route
 from qasmap_devices import Device, load_device
 

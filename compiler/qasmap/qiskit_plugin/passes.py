@@ -9,16 +9,16 @@ from qiskit.circuit.library import SwapGate
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.transpiler import AnalysisPass, Layout, TransformationPass, TranspilerError
 
-from qasmap.arrays import IntTable
-from qasmap.cancellation import Cancellation
-from qasmap.circuit import Circuit
-from qasmap.mapping import Mapping, apply_mapping, find_mapping
-from qasmap.mapping.fidelity import moved_to_best_region
+from qasmap.base.arrays import IntTable
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import MapOptions
+from qasmap.base.problems import ProblemError
+from qasmap.circuit import Circuit, Role
+from qasmap.driver.presets import Compilation, routing_stage, run_passes
+from qasmap.mapping import Mapping
 from qasmap.mapping.replay import final_layout
-from qasmap.options import MapOptions, Objective
-from qasmap.problems import ProblemError
 from qasmap.qiskit_plugin.sketch import sketch_of
-from qasmap.success import tally_of
+from qasmap.target import target_for
 from qasmap.verify import Outcome, compare
 from qasmap_devices import Device
 
@@ -36,7 +36,7 @@ class Place(AnalysisPass):
         # The sketch lacks the control flow, whose qubits must keep off dead ones all the same.
         idle = set(dag.idle_wires(ignore=["barrier"]))
         busy = [index for index, qubit in enumerate(dag.qubits) if qubit not in idle]
-        mapping = _mapping(sketch_of(dag, nodes), self.device, self.options, busy)
+        mapping, _ = _routed(sketch_of(dag, nodes, busy), self.device, self.options)
         self.property_set["layout"] = _layout(dag, dag.qubits, mapping.initial_layout)
 
 
@@ -59,8 +59,7 @@ class Route(TransformationPass):
         """Fills `routed`, and returns where each qubit starts: the circuit's, then the spare."""
         nodes = list(dag.topological_op_nodes())
         sketch = sketch_of(dag, nodes)
-        mapping = _mapping(sketch, self.device, options)
-        mapped = apply_mapping(sketch, mapping)
+        mapping, mapped = _routed(sketch, self.device, options)
         layouts = mapping.initial_layout, mapping.final_layout
         verdict = compare(sketch, mapped, *layouts, Cancellation())
         if verdict.outcome is not Outcome.SAME:
@@ -102,29 +101,27 @@ class PlaceAndRoute(Route):
         return routed
 
 
-def _mapping(
-    sketch: Circuit, device: Device, options: MapOptions, busy: list[int] | None = None
-) -> Mapping:
+def _routed(sketch: Circuit, device: Device, options: MapOptions) -> tuple[Mapping, Circuit]:
+    target = target_for(device)
+    passes, start = routing_stage(options, target), Compilation(sketch, options.layout)
     try:
-        mapping = find_mapping(sketch, device, options, Cancellation(), busy)
+        done = run_passes(passes, start, target, Cancellation())
     except ProblemError as error:
         raise TranspilerError(f"qasmap cannot map this: {error.problem.message}") from None
-    if options.objective is not Objective.FIDELITY or options.layout is not None:
-        return mapping
-    routed = apply_mapping(sketch, mapping)
-    return moved_to_best_region(mapping, routed, tally_of(routed, device), device, options.effort)
+    assert done.mapping and done.routed is not None
+    return done.mapping, done.routed
 
 
 def _write(mapped: Circuit, nodes: Sequence[DAGOpNode], routed: DAGCircuit) -> IntTable:
     """Returns the swaps that were inserted."""
     swaps, qubits = [], routed.qubits
-    for instruction, places, span in mapped:
+    for (instruction, places, _), source in zip(mapped, mapped.sources_or_rows, strict=True):
         operands = [qubits[place] for place in places]
-        if instruction.note == "swap":
+        if instruction.role is Role.SWAP:
             swaps.append(places)
             routed.apply_operation_back(SwapGate(), operands, check=False)
         else:
-            node = nodes[span.start]
+            node = nodes[source]
             routed.apply_operation_back(node.op, operands, node.cargs, check=False)
     return np.array(swaps, np.int32).reshape(-1, 2)
 

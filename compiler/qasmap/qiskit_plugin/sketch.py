@@ -11,7 +11,6 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.transpiler import TranspilerError
 
 from qasmap.circuit import Circuit, Gate, Instruction, Operation, Parameter, Register, gates
-from qasmap.problems import Span
 
 _TWIST = (gates.CX.on(0, 1), gates.H.on(0), gates.T.on(0), gates.H.on(1), gates.T.on(1))
 _ANY_GATE = {
@@ -25,8 +24,8 @@ _SHARED_BIT = "order"
 """Keeps the place of operations that have no wires at all."""
 
 
-def sketch_of(dag: DAGCircuit, nodes: Sequence[DAGOpNode]) -> Circuit:
-    """Operation i stands for `nodes[i]`, and its span starts at i."""
+def sketch_of(dag: DAGCircuit, nodes: Sequence[DAGOpNode], busy: Sequence[int] = ()) -> Circuit:
+    """Operation i stands for `nodes[i]`. A last one uses the `busy` qubits, if any are given."""
     qubits = {qubit: index for index, qubit in enumerate(dag.qubits)}
     bits: dict[Any, int] = {}
     operations = []
@@ -38,7 +37,9 @@ def sketch_of(dag: DAGCircuit, nodes: Sequence[DAGOpNode]) -> Circuit:
         touched = tuple(sorted({bits.setdefault(wire, len(bits)) for wire in wires}))
         instruction = _instruction(node, index)._replace(bits=touched)
         operands = tuple(qubits[qubit] for qubit in node.qargs)
-        operations.append(Operation(instruction, operands, Span(index, index + 1)))
+        operations.append(Operation(instruction, operands))
+    if busy:
+        operations.append(gates.DELAY.on(*busy))
     return replace(
         Circuit.of(operations),
         qubit_registers=(Register("q", 0, len(qubits)),),

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qasmap.base.limits import MAX_ERRORS, MAX_OPERATIONS
+from qasmap.base.problems import NOWHERE, Code, Problem, Severity, Span
+from qasmap.base.source import Source
 from qasmap.circuit import PHYSICAL, Circuit, Gate, Kind, Register
 from qasmap.circuit.circuit import join
 from qasmap.circuit.flow import OTHER
-from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
-from qasmap.problems import NOWHERE, Code, Problem, Severity, Span
 from qasmap.semantics.ancillas import with_shared_ancillas
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget
 from qasmap.semantics.context import Reference
@@ -25,7 +26,6 @@ from qasmap.semantics.notices import Notice
 from qasmap.semantics.plain import PlainCalls
 from qasmap.semantics.review import reviewed
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
-from qasmap.source import Source
 from qasmap.syntax import Dialect, Section, Tree, parse
 from qasmap.syntax.braket import is_braket
 from qasmap.syntax.dialect import dialect_of

@@ -6,9 +6,9 @@ from itertools import chain, count
 
 import numpy as np
 
+from qasmap.base.limits import MAX_QUBITS
 from qasmap.circuit import Circuit, Register
 from qasmap.circuit.operation import Ancilla
-from qasmap.limits import MAX_QUBITS
 
 FIRST_SHARED = MAX_QUBITS
 """The circuit's own ancillas count from here, until it is known how many qubits it declares."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from qasmap.limits import MAX_COPIES, MAX_MEMBERS, MAX_OPERATIONS, MAX_QUBITS
+from qasmap.base.limits import MAX_COPIES, MAX_MEMBERS, MAX_OPERATIONS, MAX_QUBITS
 
 TOO_MANY_OPERATIONS = f"the circuit grows past {MAX_OPERATIONS:,} operations by here"
 TOO_MANY_QUBITS = f"qasmap takes at most {MAX_QUBITS:,} qubits"

@@ -8,12 +8,13 @@ from difflib import get_close_matches
 from itertools import chain
 from typing import Any, NamedTuple, Protocol, TypeVar
 
+from qasmap.base.limits import MAX_ERRORS
+from qasmap.base.problems import Code, Problem, ProblemError, Severity, Span
+from qasmap.base.source import Source
 from qasmap.circuit.classical import Expression, Load, Type, UnknownValueError, Value, evaluate
 from qasmap.circuit.gates import RX, RY
 from qasmap.circuit.operation import Origin
 from qasmap.circuit.well_known import WELL_KNOWN
-from qasmap.limits import MAX_ERRORS
-from qasmap.problems import Code, Problem, ProblemError, Severity, Span
 from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.budget import NoRoomError
 from qasmap.semantics.jumps import Jumps
@@ -22,7 +23,6 @@ from qasmap.semantics.notices import Notice
 from qasmap.semantics.spelling import Spellings, TakenNames
 from qasmap.semantics.symbols import Routine, Scope, Symbol, SymbolKind, VariableKey
 from qasmap.semantics.writer import Writer
-from qasmap.source import Source
 from qasmap.syntax import Dialect, Section, nodes
 from qasmap.syntax.dialect import KEYWORDS
 from qasmap.syntax.tree import TOO_MANY_ERRORS

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from functools import partial
 from itertools import islice
 
+from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.circuit import Condition, Gate, Instruction, Statement, flow
 from qasmap.circuit.classical import BOOL, Constant, Expression, Load, Type, bits_read
-from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics import quantinuum
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.expressions import integer, length_of_time, value_as, whole_number

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from qasmap.base.limits import MAX_COPIES
 from qasmap.circuit.classical import Type, Value
-from qasmap.limits import MAX_COPIES
 from qasmap.semantics.context import Context, descendants, mentions
 from qasmap.semantics.control import statements_of
 from qasmap.semantics.symbols import Routine

@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 
+from qasmap.base.limits import MAX_BITS, MAX_QUBITS
+from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.circuit import Register
 from qasmap.circuit.classical import INT, Compute, Constant, Expression, Load, Type, zero
 from qasmap.circuit.flow import OTHER, STORE
-from qasmap.limits import MAX_BITS, MAX_QUBITS
-from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import require_small, size, type_of, value_as, value_of
 from qasmap.semantics.inlining import acts_on_qubits

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from itertools import count
 
+from qasmap.base.limits import MAX_NESTING, MAX_QUBITS
+from qasmap.base.problems import NOWHERE, Code, ProblemError
 from qasmap.circuit import Gate, Kind
 from qasmap.circuit.classical import FLOAT, VOID, Load, Type
 from qasmap.circuit.parameter import ZERO
-from qasmap.limits import MAX_NESTING, MAX_QUBITS
-from qasmap.problems import NOWHERE, Code, ProblemError
 from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.control import run_all

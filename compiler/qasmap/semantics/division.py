@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
+from qasmap.base.problems import Code, Span
 from qasmap.circuit.classical import (
     Expression,
     FaultError,
@@ -17,7 +18,6 @@ from qasmap.circuit.classical import (
     loop_values,
     walk,
 )
-from qasmap.problems import Code, Span
 from qasmap.semantics.context import Context
 from qasmap.semantics.library import FUNCTIONS
 from qasmap.semantics.notices import Notice

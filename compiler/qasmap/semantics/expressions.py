@@ -4,6 +4,9 @@ import math
 import re
 from collections.abc import Sequence
 
+from qasmap.base.limits import MAX_BITS, MAX_NUMBER_BITS
+from qasmap.base.problems import Code, ProblemError
+from qasmap.base.words import counted
 from qasmap.circuit.classical import (
     BIT,
     BOOL,
@@ -21,8 +24,6 @@ from qasmap.circuit.classical import (
     Type,
     positions,
 )
-from qasmap.limits import MAX_BITS, MAX_NUMBER_BITS
-from qasmap.problems import Code, ProblemError
 from qasmap.semantics.context import Context
 from qasmap.semantics.division import warn_of_lost_remainders
 from qasmap.semantics.effects import hoisted
@@ -32,7 +33,6 @@ from qasmap.semantics.operators import WHOLE, applied, computed, conversion
 from qasmap.semantics.symbols import SymbolKind
 from qasmap.syntax import Dialect, nodes
 from qasmap.syntax.tokens import TokenKind
-from qasmap.words import counted
 
 _LONGEST_INTEGER = 1200
 _MOST_DIMENSIONS = 7

@@ -1,16 +1,16 @@
 """staq's additions to OpenQASM 2: `ancilla` and `dirty ancilla` in a gate's body, and `oracle`."""
 
+from qasmap.base.limits import MAX_QUBITS
+from qasmap.base.problems import Code, ProblemError
+from qasmap.base.source import Source
+from qasmap.base.words import counted
 from qasmap.circuit.operation import Ancilla
-from qasmap.limits import MAX_QUBITS
-from qasmap.oracles import OracleError, synthesised
-from qasmap.problems import Code, ProblemError
 from qasmap.semantics.budget import TOO_MANY_QUBITS
 from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import whole_number
 from qasmap.semantics.symbols import Qubits, SymbolKind
-from qasmap.source import Source
 from qasmap.syntax import nodes
-from qasmap.words import counted
+from qasmap.synthesis.oracles import OracleError, synthesised
 
 _SUFFIXES = (".v", ".sv")
 

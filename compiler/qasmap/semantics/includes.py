@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
+from qasmap.base.source import Source
 from qasmap.semantics.library import INCLUDABLE
-from qasmap.source import Source
 from qasmap.syntax import Dialect, Parsed, nodes, parse
 
 

@@ -6,6 +6,9 @@ Each call of a subroutine on qubits needs swaps of its own, so it is written out
 import re
 from dataclasses import replace
 
+from qasmap.base.limits import MAX_CALL_DEPTH
+from qasmap.base.problems import Code, ProblemError, Severity
+from qasmap.base.words import counted
 from qasmap.circuit.classical import (
     BIT,
     DURATION,
@@ -20,8 +23,6 @@ from qasmap.circuit.classical import (
     zero,
 )
 from qasmap.circuit.flow import RETURN, STORE
-from qasmap.limits import MAX_CALL_DEPTH
-from qasmap.problems import Code, ProblemError, Severity
 from qasmap.semantics.budget import Budget
 from qasmap.semantics.context import AlreadyReportedError, Context, Findings, descendants
 from qasmap.semantics.division import warn_of_lost_remainders
@@ -34,7 +35,6 @@ from qasmap.semantics.symbols import Qubits, Routine, Symbol, SymbolKind
 from qasmap.semantics.variables import assigned_names, new_variable, store
 from qasmap.semantics.writer import Writer
 from qasmap.syntax import Section, nodes
-from qasmap.words import counted
 
 _RESULT = "return"
 """The name, which no variable can have, of the place where a subroutine leaves its result."""

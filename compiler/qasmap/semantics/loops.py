@@ -5,6 +5,8 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
 
+from qasmap.base.limits import MAX_COPIES
+from qasmap.base.problems import Code, ProblemError, Severity
 from qasmap.circuit import flow
 from qasmap.circuit.classical import (
     BIT,
@@ -18,8 +20,6 @@ from qasmap.circuit.classical import (
     converted,
     loop_values,
 )
-from qasmap.limits import MAX_COPIES
-from qasmap.problems import Code, ProblemError, Severity
 from qasmap.semantics.budget import Budget
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.control import (

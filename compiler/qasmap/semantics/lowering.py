@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+from qasmap.base.limits import MAX_INCLUDE_DEPTH, MAX_OPERATIONS
+from qasmap.base.problems import Code, Problem, ProblemError, Span
+from qasmap.base.source import Source
 from qasmap.circuit import Circuit
 from qasmap.circuit.circuit import CircuitBuilder
-from qasmap.limits import MAX_INCLUDE_DEPTH, MAX_OPERATIONS
-from qasmap.problems import Code, Problem, ProblemError, Span
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget, NoRoomError
 from qasmap.semantics.context import Context, Findings
 from qasmap.semantics.extensions import logic
@@ -18,7 +19,6 @@ from qasmap.semantics.spelling import Spellings, TakenNames
 from qasmap.semantics.statements import FileLevel, StatementChecker
 from qasmap.semantics.symbols import Scope
 from qasmap.semantics.writer import Writer
-from qasmap.source import Source
 from qasmap.syntax import Dialect, Parsed, Section, nodes, parse, parse_piece
 from qasmap.syntax.tree import Piece
 

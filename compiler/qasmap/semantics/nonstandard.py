@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.circuit import Gate, Instruction, Parameter, Statement
 from qasmap.circuit.classical import DURATION, INT, Compute, Constant, Expression
 from qasmap.circuit.gates import CU, DELAY, GPHASE, ID
 from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.parameter import Variable
 from qasmap.circuit.well_known import QIBO_CU3, QISKIT_DELAY, WELL_KNOWN, well_known_gate
-from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.library import INCLUDABLE, QISKIT_FUNCTIONS, UNDECLARED
 from qasmap.semantics.notices import Notice, missing_definition

@@ -3,8 +3,8 @@
 from collections.abc import Hashable
 from typing import NamedTuple
 
+from qasmap.base.problems import Code, Problem, Severity, Span
 from qasmap.circuit import Gate
-from qasmap.problems import Code, Problem, Severity, Span
 
 
 class Notice(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import repeat
 
+from qasmap.base.limits import MAX_QUBITS
+from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit.classical import Load, walk
-from qasmap.limits import MAX_QUBITS
-from qasmap.problems import Code, ProblemError
 from qasmap.semantics.budget import TOO_MANY_QUBITS
 from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import picked, selection

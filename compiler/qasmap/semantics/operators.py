@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from qasmap.base.limits import MAX_EXPRESSION_PARTS, MAX_NESTING
+from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.circuit.classical import (
     BOOL,
     COMPLEX,
@@ -17,8 +19,6 @@ from qasmap.circuit.classical import (
     Type,
     evaluate,
 )
-from qasmap.limits import MAX_EXPRESSION_PARTS, MAX_NESTING
-from qasmap.problems import Code, ProblemError, Span
 
 WHOLE = ("bool", "bit", "int", "uint")
 REAL = (*WHOLE, "float", "angle")

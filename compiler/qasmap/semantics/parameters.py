@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit.classical import FLOAT, Compute, Constant, Expression, Load, walk
 from qasmap.circuit.parameter import FUNCTIONS, Parameter, Term, Variable, apply
-from qasmap.problems import Code, ProblemError
 from qasmap.semantics.context import Context, Findings, descendants
 from qasmap.semantics.division import warn_of_lost_remainders
 from qasmap.semantics.expressions import spelling_of, value_of

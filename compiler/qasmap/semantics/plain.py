@@ -3,9 +3,9 @@
 import math
 import re
 
+from qasmap.base.limits import MAX_QUBITS
 from qasmap.circuit import Instruction, Parameter
 from qasmap.circuit.well_known import QIBO_CU3, QISKIT_DELAY
-from qasmap.limits import MAX_QUBITS
 from qasmap.semantics.symbols import Scope, SymbolKind
 from qasmap.syntax import Dialect
 from qasmap.syntax.plain import PlainCall

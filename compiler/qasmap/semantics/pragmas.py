@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.circuit import Gate, Instruction, Kind, Statement, flow
 from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.results import RESULT, STATE_RESULT
-from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics.context import Context
 from qasmap.semantics.operands import qubits_of
 from qasmap.semantics.spelling import Spellings

@@ -5,10 +5,10 @@
 Registers count as whole numbers here, and a value is cut to the width of its target.
 """
 
+from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit import Condition
 from qasmap.circuit.classical import BOOL, INT, Compute, Expression, bits_read
 from qasmap.circuit.flow import OTHER, STORE
-from qasmap.problems import Code, ProblemError
 from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import integer, value_of
 from qasmap.semantics.operators import applied, conversion

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import chain
 
+from qasmap.base.problems import Code, ProblemError, Span
+from qasmap.base.words import counted
 from qasmap.circuit import Condition, Instruction, Kind, Statement
 from qasmap.circuit.classical import (
     BIT,
@@ -17,11 +19,9 @@ from qasmap.circuit.classical import (
 )
 from qasmap.circuit.flow import OTHER
 from qasmap.circuit.gates import BARRIER, DELAY, GPHASE, MEASURE, RESET
-from qasmap.circuit.modifiers import controlled, inverted, powered, specialised
 from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.parameter import Apply, Term, Variable
 from qasmap.circuit.well_known import QISKIT_DELAY
-from qasmap.problems import Code, ProblemError, Span
 from qasmap.semantics import nonstandard
 from qasmap.semantics.ancillas import FIRST_SHARED, Pool
 from qasmap.semantics.context import AlreadyReportedError, Context
@@ -30,7 +30,7 @@ from qasmap.semantics.operands import broadcast, qubits_of
 from qasmap.semantics.parameters import parameter
 from qasmap.semantics.variables import assignable, store
 from qasmap.syntax import Dialect, nodes
-from qasmap.words import counted
+from qasmap.synthesis.modifiers import controlled, inverted, powered, specialised
 
 
 def gate_call(context: Context, call: nodes.GateCall, condition: Condition | None = None) -> None:

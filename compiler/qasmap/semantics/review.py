@@ -5,14 +5,14 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from qasmap.base.limits import MAX_ERRORS
+from qasmap.base.problems import Code, Problem, Span
+from qasmap.base.source import Source
 from qasmap.circuit.gates import EXTENSIONS
 from qasmap.circuit.well_known import QIBO_CU3
-from qasmap.limits import MAX_ERRORS
-from qasmap.problems import Code, Problem, Span
 from qasmap.semantics.context import descendants
 from qasmap.semantics.notices import Notice
 from qasmap.semantics.symbols import Symbol, SymbolKind
-from qasmap.source import Source
 from qasmap.syntax import Parsed, Tree, nodes
 
 if TYPE_CHECKING:

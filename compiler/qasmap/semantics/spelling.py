@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from itertools import chain, count
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap.syntax.tokens import COMMENT
 
 _COMMENTS_AND_BREAKS = re.compile(rf"(?<![ \t])[ \t]*+(?:(?:{COMMENT}|[\r\n])\s*+)++")

@@ -6,11 +6,10 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any, get_args
 
+from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit import Instruction, Statement, flow
 from qasmap.circuit.classical import Compute, Expression, FaultError
-from qasmap.circuit.modifiers import TooLargeError
 from qasmap.circuit.parameter import UndefinedValueError
-from qasmap.problems import Code, ProblemError
 from qasmap.semantics import (
     control,
     declarations,
@@ -30,6 +29,7 @@ from qasmap.semantics.copies import copies_in
 from qasmap.semantics.expressions import value_of
 from qasmap.syntax import Dialect, nodes
 from qasmap.syntax.tokens import NAME
+from qasmap.synthesis.modifiers import TooLargeError
 
 FileLevel = nodes.Include | nodes.Version | nodes.Logic
 _Checks = dict[type[nodes.Statement], Callable[[Context, Any], None]]

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
+from qasmap.base.problems import NOWHERE, Span
+from qasmap.base.source import Source
 from qasmap.circuit import Gate, Operation, Register
 from qasmap.circuit.classical import Expression, Load, Type, Value
-from qasmap.problems import NOWHERE, Span
-from qasmap.source import Source
 from qasmap.syntax import Section, nodes
 
 

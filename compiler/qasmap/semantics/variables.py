@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit.classical import Compute, Expression, Load, Type
 from qasmap.circuit.flow import STORE
-from qasmap.problems import Code, ProblemError
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.expressions import value_as, value_of
 from qasmap.semantics.operators import applied, conversion

@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import repeat
 
+from qasmap.base.problems import NOWHERE, Span
 from qasmap.circuit import Gate, Instruction, Operation, Statement
 from qasmap.circuit.classical import Expression
 from qasmap.circuit.flow import CLOSE, SCOPE
 from qasmap.circuit.operation import Origin
-from qasmap.problems import NOWHERE, Span
 from qasmap.semantics.budget import Budget
 
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qasmap.cancellation import Cancellation
-from qasmap.problems import ProblemError
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.problems import ProblemError
 from qasmap.simulate import readout
 from qasmap.simulate.budget import TooLargeError
 from qasmap.simulate.engine import Progress, ignore

@@ -12,10 +12,10 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from functools import partial
 
-from qasmap.cancellation import Cancellation
-from qasmap.cores import core_count
-from qasmap.errors import InputError, printable
-from qasmap.installation import install_command
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.cores import core_count
+from qasmap.base.errors import InputError, printable
+from qasmap.base.installation import install_command
 from qasmap.simulate.engine import Engine
 from qasmap.simulate.executors import SLICES_IN_MEMORY, Task, Workbench
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from qasmap.arrays import FloatTable
+from qasmap.base.arrays import FloatTable
 from qasmap.simulate.engine import Progress
 from qasmap.simulate.executors import Executor, Task
 from qasmap.simulate.kernel import Amplitudes, Kernel, rearranged

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from qasmap.cancellation import Cancellation
-from qasmap.cores import core_count
-from qasmap.files import FileError
-from qasmap.problems import ProblemError
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.cores import core_count
+from qasmap.base.files import FileError
+from qasmap.base.problems import ProblemError
 from qasmap.simulate.branches import Answers, Explorer, OutgrownError, Question, Rehearsal
 from qasmap.simulate.budget import (
     Budget,

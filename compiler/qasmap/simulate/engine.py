@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from threadpoolctl import ThreadpoolController
 
-from qasmap.arrays import FloatTable
-from qasmap.cancellation import Cancellation
+from qasmap.base.arrays import FloatTable
+from qasmap.base.cancellation import Cancellation
 from qasmap.circuit.matrices import EXCHANGE
 from qasmap.simulate.kernel import Amplitudes, Kernel, rearranged
 from qasmap.simulate.opening import Half, Opening

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from qasmap.files import FileError
-from qasmap.problems import ProblemError
+from qasmap.base.files import FileError
+from qasmap.base.problems import ProblemError
+from qasmap.base.source import Source
+from qasmap.base.toml import read_table, span_of_key
 from qasmap.simulate.limits import MAX_MACHINE_CHARACTERS
 from qasmap.simulate.sizes import parse_size
 from qasmap.simulate.stages import Shape
 from qasmap.simulate.storage import STORED
 from qasmap.simulate.tuning import UNIT_FLOPS, Tuning
-from qasmap.source import Source
-from qasmap.toml import read_table, span_of_key
 
 FORMAT = 1
 

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from qasmap.files import FileError
+from qasmap.base.files import FileError
 from qasmap.simulate.engine import IS_COMPILED, Engine, aligned, blank
 from qasmap.simulate.host import free_space, nearest_folder
 from qasmap.simulate.kernel import Kernel

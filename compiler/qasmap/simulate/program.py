@@ -9,7 +9,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit import Circuit, Condition, Instruction, Kind, Operation, flow
 from qasmap.circuit.classical import (
     Compute,
@@ -27,7 +28,6 @@ from qasmap.circuit.classical import (
 )
 from qasmap.circuit.gates import SWAP
 from qasmap.circuit.parameter import Apply, Term, UndefinedValueError, Variable, apply
-from qasmap.problems import Code, ProblemError
 from qasmap.simulate.gates import OpaqueError, steps_of
 from qasmap.simulate.limits import MAX_LOOP_PASSES, MAX_STEPS
 from qasmap.simulate.wires import Wires

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from xxhash import xxh3_128
 
-from qasmap.files import FileError
+from qasmap.base.files import FileError
 from qasmap.simulate.kernel import Kernel
 
 FORMAT = 1

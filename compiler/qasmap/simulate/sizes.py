@@ -2,7 +2,7 @@
 
 import re
 
-from qasmap.words import counted
+from qasmap.base.words import counted
 
 _PREFIXES = "KMGTPE"
 _SIZE = re.compile(rf"\s*(\d+\.?\d*|\.\d+)\s*(?:([{_PREFIXES}])(i?)(B?)|B)?\s*", re.IGNORECASE)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
-from qasmap.arrays import FloatTable
+from qasmap.base.arrays import FloatTable
 from qasmap.simulate.engine import Engine, Progress, blank
 from qasmap.simulate.kernel import Amplitudes, Kernel
 from qasmap.simulate.stages import Ending, Shape, plan_stages

@@ -19,8 +19,8 @@ import numpy as np
 from numpy.typing import NDArray
 from xxhash import xxh3_64_digest, xxh3_64_intdigest
 
-from qasmap.arrays import FloatTable
-from qasmap.cancellation import Cancellation
+from qasmap.base.arrays import FloatTable
+from qasmap.base.cancellation import Cancellation
 from qasmap.simulate.engine import aligned
 from qasmap.simulate.kernel import Amplitudes
 from qasmap.simulate.stages import Shape

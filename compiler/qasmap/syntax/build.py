@@ -5,8 +5,8 @@ from typing import Any
 
 import lark
 
-from qasmap.limits import MAX_NESTING
-from qasmap.problems import Code, ProblemError, Span
+from qasmap.base.limits import MAX_NESTING
+from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.syntax import nodes
 from qasmap.syntax.nodes import Expression, Name, Node
 from qasmap.syntax.tokens import TokenKind

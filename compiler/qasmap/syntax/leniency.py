@@ -7,7 +7,7 @@ c = measure_2 q;        →  c = measure q;
 import re
 from typing import NamedTuple
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.tokens import Token, TokenKind
 

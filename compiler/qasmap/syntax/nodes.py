@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import dataclass_transform
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap.syntax.tokens import TokenKind
 
 

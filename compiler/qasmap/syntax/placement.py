@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
-from qasmap.problems import Code, Problem, Span
+from qasmap.base.problems import Code, Problem, Span
 from qasmap.syntax import nodes
 from qasmap.syntax.nodes import Node, Statement
 from qasmap.syntax.tokens import TokenKind

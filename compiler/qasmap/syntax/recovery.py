@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 
-from qasmap.limits import MAX_STATEMENT_TOKENS
-from qasmap.problems import Code, Problem, ProblemError, Span
+from qasmap.base.limits import MAX_STATEMENT_TOKENS
+from qasmap.base.problems import Code, Problem, ProblemError, Span
 from qasmap.syntax import nodes
 from qasmap.syntax.confusions import confusion_at
 from qasmap.syntax.dialect import Dialect

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from qasmap.limits import MAX_NESTING
+from qasmap.base.limits import MAX_NESTING
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.tokens import ANNOTATION, COMMENT, PRAGMA, SPACE, STRING, UNCLOSED_COMMENT
 

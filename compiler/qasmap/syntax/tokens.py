@@ -6,7 +6,7 @@ from enum import StrEnum
 from itertools import islice
 from typing import NamedTuple
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap.syntax.dialect import KEYWORDS, Dialect
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
-from qasmap.limits import MAX_ERRORS, MAX_OPERATIONS
-from qasmap.problems import Code, Problem, Span
+from qasmap.base.limits import MAX_ERRORS, MAX_OPERATIONS
+from qasmap.base.problems import Code, Problem, Span
 from qasmap.syntax import nodes
 from qasmap.syntax.braket import is_braket
 from qasmap.syntax.dialect import Dialect, dialect_of

@@ -1,7 +1,7 @@
 """Is this mapped circuit legal, and the same? `docs/verification.md` gives the method."""
 
 from qasmap.verify.comparison import compare
-from qasmap.verify.fit import misfits
+from qasmap.verify.connectivity import misfits
 from qasmap.verify.meaning import Meaning, meaning_of
 from qasmap.verify.pairwise import compare_pairwise
 from qasmap.verify.verdict import Outcome, Verdict

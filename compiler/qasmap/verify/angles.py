@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from qasmap.arrays import Floats
+from qasmap.base.arrays import Floats
 from qasmap.circuit import classical
 from qasmap.circuit.classical import bits_read
 from qasmap.circuit.parameter import Apply, Term, Variable, apply

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.circuit.flow import boundaries
 from qasmap.circuit.parameter import UndefinedValueError

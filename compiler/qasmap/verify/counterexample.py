@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qasmap.arrays import Ints
-from qasmap.cancellation import Cancellation
+from qasmap.base.arrays import Ints
+from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, flow
 from qasmap.circuit.classical import Load, UnknownValueError, Value, bits_read, walk
 from qasmap.circuit.matrices import euler

@@ -1,7 +1,7 @@
 cimport cython
 
-from qasmap.arrays cimport Bytes, Floats, Ints, IntTable, WordTable
-from qasmap.verify.frame cimport Frame
+from qasmap.base.arrays cimport Bytes, Floats, Ints, IntTable, WordTable
+from qasmap.verify.tableau cimport Frame
 
 cdef long long nearest(double value) noexcept
 cdef bint is_whole_quarters(double angle, double snap) noexcept

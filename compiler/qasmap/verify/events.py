@@ -16,8 +16,8 @@ from qasmap.verify.program import Program
 from qasmap.verify.steps import QUARTER, Action, X, Z
 
 if not cython.compiled:
-    from qasmap.arrays import Ints, WordTable
-    from qasmap.verify.frame import Frame
+    from qasmap.base.arrays import Ints, WordTable
+    from qasmap.verify.tableau import Frame
 
 _ROTATE = cython.declare(cython.int, Action.ROTATE)
 _ROTATE_BY_UNKNOWN = cython.declare(cython.int, Action.ROTATE_BY_UNKNOWN)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.arrays import Ints
+from qasmap.base.arrays import Ints
 from qasmap.circuit import Circuit, Condition, Instruction, Kind, flow
 from qasmap.circuit.classical import (
     Compute,
@@ -25,9 +25,9 @@ from qasmap.circuit.classical import (
 )
 from qasmap.circuit.gates import DELAY
 from qasmap.circuit.matrices import PAULI_X, PAULI_Y, PAULI_Z, rotation
-from qasmap.circuit.modifiers import gate_for
 from qasmap.circuit.parameter import Apply, Term, Variable, apply
 from qasmap.circuit.results import RESULT
+from qasmap.synthesis.modifiers import gate_for
 from qasmap.verify.angles import sample
 from qasmap.verify.steps import Action, X, Y, Z, opened
 from qasmap.verify.values import DT, Call, arbitrary_value, initial_value

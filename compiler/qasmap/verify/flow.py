@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Gate
 from qasmap.circuit.flow import (
     BOX,
@@ -21,8 +21,8 @@ from qasmap.circuit.flow import (
     boundaries,
     pinned,
 )
+from qasmap.verify.basic_blocks import Stretches
 from qasmap.verify.pair import Indexes
-from qasmap.verify.stretches import Stretches
 from qasmap.verify.verdict import SAME, Verdict, difference, doubt
 
 _JUMPS = (BREAK, CONTINUE, END)

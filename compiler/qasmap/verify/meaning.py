@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from qasmap.base.problems import Span
 from qasmap.circuit import Circuit, Condition, Gate, Instruction, Operation, Parameter, flow
 from qasmap.circuit.classical import (
     BIT,
@@ -23,7 +24,6 @@ from qasmap.circuit.classical import (
     Type,
 )
 from qasmap.circuit.parameter import Apply, Term, Variable
-from qasmap.problems import Span
 from qasmap.semantics import Analysis, Symbol, SymbolKind
 from qasmap.semantics.symbols import Routine
 from qasmap.syntax import Dialect, Parsed, nodes, parse

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.arrays import Floats, Ints
+from qasmap.base.arrays import Floats, Ints
 from qasmap.circuit import Circuit
 from qasmap.verify.program import Program
 from qasmap.verify.steps import Action

@@ -6,8 +6,8 @@ from itertools import zip_longest
 
 import numpy as np
 
-from qasmap.arrays import Ints
-from qasmap.cancellation import Cancellation
+from qasmap.base.arrays import Ints
+from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Instruction, Kind
 from qasmap.circuit.flow import boundaries, is_pinned
 from qasmap.circuit.parameter import UndefinedValueError

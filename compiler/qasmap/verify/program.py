@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qasmap.arrays import Floats, Ints, IntTable, Longs
-from qasmap.cancellation import Cancellation
+from qasmap.base.arrays import Floats, Ints, IntTable, Longs
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.limits import MAX_VERIFIED_DEFINITIONS, MAX_VERIFIED_OPERATIONS
 from qasmap.circuit import Circuit, Gate, Instruction, Kind
-from qasmap.limits import MAX_VERIFIED_DEFINITIONS, MAX_VERIFIED_OPERATIONS
 from qasmap.verify.conditions import conditioned
 from qasmap.verify.steps import PLAIN, Label, Step, opened
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qasmap.arrays import Bytes, Ints, WordTable
-from qasmap.cancellation import Cancellation
+from qasmap.base.arrays import Bytes, Ints, WordTable
+from qasmap.base.cancellation import Cancellation
 from qasmap.circuit.classical import UnknownValueError
 from qasmap.verify.angles import sample
 from qasmap.verify.observables import Event, Observable, Pauli, Propagation, TooLargeError, gaps

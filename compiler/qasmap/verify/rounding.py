@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qasmap.arrays import Floats
+from qasmap.base.arrays import Floats
 from qasmap.circuit import Circuit, flow
 from qasmap.verify.program import Program
 

@@ -19,10 +19,10 @@ from qasmap.verify.steps import Action
 if not cython.compiled:
     from math import cos, sin, sqrt
 
-    from qasmap.arrays import Floats, FloatTable, Ints, IntTable, Longs
+    from qasmap.base.arrays import Floats, FloatTable, Ints, IntTable, Longs
 else:
     from cython.cimports.libc.math import cos, sin, sqrt
-    from cython.cimports.qasmap.arrays import Floats, FloatTable, Ints, IntTable, Longs
+    from cython.cimports.qasmap.base.arrays import Floats, FloatTable, Ints, IntTable, Longs
 
 _CX = cython.declare(cython.int, Action.CX)
 _QUARTER = cython.declare(cython.double, math.pi / 2)

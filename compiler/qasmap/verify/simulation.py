@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.cores import core_count
 from qasmap.circuit import Circuit, Kind
 from qasmap.circuit.gates import SWAP
 from qasmap.circuit.matrices import euler
 from qasmap.circuit.parameter import UndefinedValueError
-from qasmap.cores import core_count
 from qasmap.simulate import readout
 from qasmap.simulate.budget import bytes_in_memory
 from qasmap.simulate.engine import Engine, ignore

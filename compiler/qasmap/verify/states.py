@@ -9,7 +9,7 @@ from operator import or_
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
 from qasmap.verify.observables import Event, Observable, Pauli, TooLargeError
 from qasmap.verify.steps import Action
 

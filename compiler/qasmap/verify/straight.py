@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.verify.conditions import cases, contracted, has_conditioned_pairs
 from qasmap.verify.pair import Wires, match, wires

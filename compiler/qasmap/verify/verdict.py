@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
+from qasmap.base.problems import Span
 from qasmap.circuit import Circuit, Kind
 from qasmap.circuit.operation import OPERAND
-from qasmap.problems import Span
 
 TOLERANCE = 1e-8
 """In radians, for all of a circuit's rounding together."""

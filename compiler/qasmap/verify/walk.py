@@ -10,18 +10,18 @@ from dataclasses import dataclass
 import cython
 import numpy as np
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
 from qasmap.verify.program import Program
 from qasmap.verify.steps import QUARTER, Action, X, Z
 
 if not cython.compiled:
-    from qasmap.arrays import Bytes, Floats, Ints, IntTable, Longs, WordTable
+    from qasmap.base.arrays import Bytes, Floats, Ints, IntTable, Longs, WordTable
     from qasmap.verify.events import Events, is_whole_quarters, nearest
-    from qasmap.verify.frame import Frame
+    from qasmap.verify.tableau import Frame
 else:
-    from cython.cimports.qasmap.arrays import Bytes, Floats, Ints, IntTable, Longs, WordTable
+    from cython.cimports.qasmap.base.arrays import Bytes, Floats, Ints, IntTable, Longs, WordTable
     from cython.cimports.qasmap.verify.events import Events, is_whole_quarters, nearest
-    from cython.cimports.qasmap.verify.frame import Frame
+    from cython.cimports.qasmap.verify.tableau import Frame
 
 _CX = cython.declare(cython.int, Action.CX)
 _BOX = cython.declare(cython.int, Action.BOX)

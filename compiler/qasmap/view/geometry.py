@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.mapping.graph import UNREACHABLE, coupling_graph
+from qasmap.target.coupling_graph import UNREACHABLE, coupling_graph
 from qasmap_devices import Device
 
 Points = NDArray[np.complex128]

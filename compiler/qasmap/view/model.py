@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from qasmap.arrays import IntTable
+from qasmap.base.arrays import IntTable
+from qasmap.base.source import Source
 from qasmap.circuit import Circuit, Kind
 from qasmap.mapping.mapping import Mapping, Step
-from qasmap.source import Source
 from qasmap.view.geometry import positions
 from qasmap_devices import Device
 

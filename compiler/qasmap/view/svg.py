@@ -6,8 +6,8 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from qasmap.base.words import counted
 from qasmap.view.geometry import positions
-from qasmap.words import counted
 from qasmap_devices import Device
 
 _UNIT = 56

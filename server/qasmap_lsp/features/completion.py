@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from lsprotocol.types import CompletionItemKind as Kind
 
+from qasmap.base.problems import Span
 from qasmap.circuit import Gate
-from qasmap.problems import Span
 from qasmap.semantics import Symbol
 from qasmap.semantics.library import CONSTANTS, STANDARD_LIBRARY, library_symbols
 from qasmap.syntax import Dialect

@@ -2,9 +2,9 @@
 
 import re
 
-from qasmap.arrays import IntTable
-from qasmap.problems import Span
-from qasmap.success import percentage
+from qasmap.base.arrays import IntTable
+from qasmap.base.problems import Span
+from qasmap.target.infidelity import percentage
 from qasmap_lsp.features.hints import listed
 from qasmap_lsp.mapped import Findings
 from qasmap_lsp.markdown import escaped

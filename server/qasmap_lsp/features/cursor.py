@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from qasmap.problems import Span
-from qasmap.source import LINE_BREAK
+from qasmap.base.problems import Span
+from qasmap.base.source import LINE_BREAK
 from qasmap.syntax import Dialect, Parsed, Tree
 from qasmap.syntax.tokens import Token, TokenKind, tokenise
 from qasmap_lsp.features.scopes import (

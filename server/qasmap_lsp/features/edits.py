@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
+from qasmap.base.source import LINE_BREAK
 from qasmap.semantics.library import STANDARD_LIBRARY
-from qasmap.source import LINE_BREAK
 from qasmap.syntax import Parsed, Tree, nodes
 from qasmap.syntax.splitter import TRIVIA
 

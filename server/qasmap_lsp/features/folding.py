@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from lsprotocol.types import FoldingRangeKind as Kind
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap.syntax import Parsed, nodes
 from qasmap.syntax.tokens import COMMENT, STRING
 from qasmap_lsp.snapshot import Snapshot

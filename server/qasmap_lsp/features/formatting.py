@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import islice, takewhile
 from operator import eq
 
+from qasmap.base.problems import Span
 from qasmap.emit.formatter import format_tree
-from qasmap.problems import Span
 from qasmap.syntax.tokens import SPACE
 from qasmap_lsp.features.edits import Edit
 from qasmap_lsp.snapshot import Snapshot

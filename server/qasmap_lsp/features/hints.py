@@ -10,11 +10,11 @@ from functools import cache
 
 import numpy as np
 
-from qasmap.arrays import IntTable
+from qasmap.base.arrays import IntTable
+from qasmap.base.problems import Span
 from qasmap.circuit import PHYSICAL, Circuit, Register
-from qasmap.costs import Cost
-from qasmap.problems import Span
-from qasmap.report import Report
+from qasmap.driver.costs import Cost
+from qasmap.driver.report import Report
 
 _PLACES_IN_LABEL = 8
 _ITEMS_IN_TOOLTIP = 40

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import islice
 
-from qasmap.errors import printable
-from qasmap.words import counted
+from qasmap.base.errors import printable
+from qasmap.base.words import counted
 
 SHOTS = 1024
 _MOST_BITS = 2**20

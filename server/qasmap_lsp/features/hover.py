@@ -8,13 +8,13 @@ import math
 from collections.abc import Iterator
 from pathlib import PurePath
 
+from qasmap.base.problems import Span
+from qasmap.base.source import LINE_BREAK, Source
 from qasmap.circuit.classical import Constant
 from qasmap.emit.formatter import format_tree
 from qasmap.emit.statements import Style, definition
-from qasmap.problems import Span
 from qasmap.semantics import Symbol, SymbolKind, analyse
 from qasmap.semantics.library import BUILT_IN, UNDECLARED
-from qasmap.source import LINE_BREAK, Source
 from qasmap.syntax import Dialect, Parsed, nodes, parse, parse_piece
 from qasmap.syntax.tokens import TokenKind
 from qasmap_lsp.features.glossary import BUILT_IN_FUNCTIONS, WORDS

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from qasmap.base.source import Source
 from qasmap.emit import frame
 from qasmap.emit.patches import edited
 from qasmap.semantics import analyse
-from qasmap.source import Source
 from qasmap_lsp.features.edits import Edit
 from qasmap_lsp.features.names import own_source
 from qasmap_lsp.inputs import Inputs

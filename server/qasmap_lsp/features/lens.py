@@ -5,11 +5,11 @@
 
 from typing import NamedTuple
 
-from qasmap.comparison import Comparison
-from qasmap.errors import printable
-from qasmap.report import Report
-from qasmap.success import percentage
-from qasmap.words import counted
+from qasmap.base.errors import printable
+from qasmap.base.words import counted
+from qasmap.driver.comparison import Comparison
+from qasmap.driver.report import Report
+from qasmap.target.infidelity import percentage
 from qasmap_lsp.protocol import Command
 from qasmap_lsp.snapshot import Snapshot
 

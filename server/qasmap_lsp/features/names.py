@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
+from qasmap.base.problems import Span
+from qasmap.base.source import LINE_BREAK, Source
 from qasmap.circuit import Gate
-from qasmap.problems import Span
 from qasmap.semantics import Symbol, SymbolKind
 from qasmap.semantics.library import FUNCTIONS
-from qasmap.source import LINE_BREAK, Source
 from qasmap.syntax import Tree
 from qasmap.syntax.splitter import after_trivia
 from qasmap.syntax.tokens import Token, TokenKind, tokenise

@@ -8,10 +8,10 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
+from qasmap.base.source import Source
 from qasmap.semantics import IncludeError, Symbol
 from qasmap.semantics.library import INCLUDABLE
-from qasmap.source import Source
 from qasmap.syntax import Tree, parse
 from qasmap.syntax.tokens import TokenKind
 from qasmap_lsp.features.names import (

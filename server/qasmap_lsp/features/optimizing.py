@@ -10,11 +10,11 @@ from enum import StrEnum
 from itertools import islice
 from typing import NamedTuple
 
-from qasmap.cancellation import Cancellation
-from qasmap.optimize import Recipe
-from qasmap.optimizing import Patch, find_patches
-from qasmap.options import Pass
-from qasmap.problems import Code, Problem, Severity, Span
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import Pass
+from qasmap.base.problems import Code, Problem, Severity, Span
+from qasmap.driver.optimization import Patch, find_patches
+from qasmap.passes.optimization import Recipe
 from qasmap.semantics import Analysis, Symbol
 from qasmap_lsp.protocol import ActionKind
 from qasmap_lsp.snapshot import Snapshot

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from lsprotocol.types import SymbolKind as Kind
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap.syntax import Parsed, nodes
 from qasmap_lsp.snapshot import Snapshot
 

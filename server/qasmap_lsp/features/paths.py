@@ -12,10 +12,10 @@ from itertools import islice
 
 from lsprotocol.types import CompletionItemKind as Kind
 
+from qasmap.base.problems import Span
 from qasmap.circuit.gates import LIBRARIES
-from qasmap.problems import Span
+from qasmap.driver.settings import DEVICE_COMMENT
 from qasmap.semantics.library import STANDARD_LIBRARY
-from qasmap.settings import DEVICE_COMMENT
 from qasmap_devices import catalogue_names, load_device
 from qasmap_devices.families import FAMILIES
 from qasmap_lsp.snapshot import Snapshot

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from lsprotocol.types import CompletionItemKind as Kind
 
+from qasmap.base.problems import ADVISORY, Code, Problem, Span
 from qasmap.emit.fixes import fixing_edits
-from qasmap.problems import ADVISORY, Code, Problem, Span
 from qasmap.semantics.context import near_names
 from qasmap.semantics.library import STANDARD_LIBRARY
 from qasmap.semantics.review import AFTER_THIS_USE, notices_by_subject

@@ -7,7 +7,7 @@ be|ll q[0], q[1];       →   pair q[0], q[1];
 import re
 from collections.abc import Sequence
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap.semantics import Symbol
 from qasmap.semantics.library import CONSTANTS
 from qasmap.syntax import Dialect, Parsed

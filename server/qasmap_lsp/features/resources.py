@@ -6,8 +6,8 @@ gate majority a, b, c { cx c, b; cx c, a; ccx a, b, c; }
 
 from decimal import Decimal
 
+from qasmap.base.problems import Span
 from qasmap.circuit.resources import Accountant, Resources
-from qasmap.problems import Span
 from qasmap_lsp.snapshot import Snapshot
 
 # They are counted again after every edit.

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap.semantics import Analysis, SymbolKind
 from qasmap.semantics.library import CONSTANTS
 from qasmap.syntax import Dialect, Section

@@ -7,8 +7,8 @@ ctrl @ crz(pi) q[0], |      →  crz(theta) control, a, b
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from qasmap.base.problems import Span
 from qasmap.circuit import Gate
-from qasmap.problems import Span
 from qasmap.syntax import Dialect
 from qasmap.syntax.tokens import Token, TokenKind, tokenise
 from qasmap_lsp.features.cursor import Cursor, cursor_at, outside_brackets

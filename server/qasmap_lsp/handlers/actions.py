@@ -8,9 +8,9 @@ from typing import Any
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified
 
-from qasmap.emit.targets import TARGETS
-from qasmap.errors import printable
-from qasmap.problems import Span
+from qasmap.base.errors import printable
+from qasmap.base.problems import Span
+from qasmap.emit.export import TARGETS
 from qasmap_lsp.features.includer_check import spares_includer
 from qasmap_lsp.features.quick_fixes import Fix, quick_fixes
 from qasmap_lsp.handlers.optimizing import NO_CHANGE, optimizing_actions, optimizing_edit

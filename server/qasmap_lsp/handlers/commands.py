@@ -5,9 +5,9 @@ from pathlib import Path
 
 from pygls.exceptions import JsonRpcInvalidParams
 
+from qasmap.base.options import Language
+from qasmap.emit.export import TARGETS
 from qasmap.emit.header import header_span
-from qasmap.emit.targets import TARGETS
-from qasmap.options import Language
 from qasmap_lsp.handlers.actions import rewrite
 from qasmap_lsp.inputs import is_on_disk, path_of, real_path
 from qasmap_lsp.protocol import Command, Target

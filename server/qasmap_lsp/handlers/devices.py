@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from qasmap.comparison import Comparison, at_its_best, comparison_of, rank
-from qasmap.mapping.width import width_problem
-from qasmap.problems import ProblemError
-from qasmap.settings import device_comment_edit
+from qasmap.base.problems import ProblemError
+from qasmap.driver.comparison import Comparison, at_its_best, comparison_of, rank
+from qasmap.driver.settings import device_comment_edit
+from qasmap.target.width import width_problem
 from qasmap_devices import Device, catalogue_names, load_device
 from qasmap_lsp.features.lens import figures
 from qasmap_lsp.progress import Progress

@@ -6,8 +6,8 @@ import numpy as np
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified
 
-from qasmap.problems import NOWHERE, Code, Severity
-from qasmap.settings import Origin
+from qasmap.base.problems import NOWHERE, Code, Severity
+from qasmap.driver.settings import Origin
 from qasmap_lsp.client import REFRESHES
 from qasmap_lsp.protocol import STALE_SIDECAR, STATUS
 from qasmap_lsp.revision import Revision

@@ -4,7 +4,7 @@ import asyncio
 
 from lsprotocol import types as lsp
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap_lsp.features import semantic_tokens as colours
 from qasmap_lsp.features.completion import completions
 from qasmap_lsp.features.folding import folds

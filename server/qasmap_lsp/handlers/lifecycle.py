@@ -5,7 +5,7 @@ import os
 
 from lsprotocol import types as lsp
 
-from qasmap.installation import SLOW, is_compiled
+from qasmap.base.installation import SLOW, is_compiled
 from qasmap_lsp.features.edits import difference
 from qasmap_lsp.refusal import NO_MEMORY
 from qasmap_lsp.server import Server

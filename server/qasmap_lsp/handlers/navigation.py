@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from lsprotocol import types as lsp
 
-from qasmap.problems import Span
-from qasmap.source import Source
+from qasmap.base.problems import Span
+from qasmap.base.source import Source
 from qasmap_lsp.features.names import own_source
 from qasmap_lsp.features.navigation import definition_at, highlights, references
 from qasmap_lsp.features.outline import Entry, outline

@@ -6,7 +6,7 @@ from typing import Any
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified, JsonRpcInvalidParams
 
-from qasmap.problems import Span
+from qasmap.base.problems import Span
 from qasmap_lsp.features.optimizing import Goal, offers
 from qasmap_lsp.protocol import Command, Target
 from qasmap_lsp.refusal import REFUSALS, cause_of

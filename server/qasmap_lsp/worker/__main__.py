@@ -9,9 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import Lock
 from typing import BinaryIO
 
-from qasmap.cancellation import Cancellation, CancelledError
-from qasmap.errors import InputError, VerificationError
-from qasmap.problems import NOWHERE, Code, ProblemError
+from qasmap.base.cancellation import Cancellation, CancelledError
+from qasmap.base.errors import InputError, VerificationError
+from qasmap.base.problems import NOWHERE, Code, ProblemError
 from qasmap_lsp.collector import calm_the_collector
 from qasmap_lsp.refusal import NO_MEMORY
 from qasmap_lsp.worker.messages import APART, Cancel, Reached, Run, framed, received

@@ -11,7 +11,7 @@ from subprocess import PIPE, Popen
 from threading import Thread
 from typing import Any, TypeVar
 
-from qasmap.problems import NOWHERE, Code, ProblemError
+from qasmap.base.problems import NOWHERE, Code, ProblemError
 from qasmap_lsp.worker.messages import APART, Cancel, Reached, Run, framed, received
 
 T = TypeVar("T")

@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from qasmap import verify_circuit
-from qasmap.cancellation import Cancellation
-from qasmap.emit.targets import export
-from qasmap.files import read_regular_file
-from qasmap.fit import eased, misfits
-from qasmap.optimizing import optimize_analysis
-from qasmap.options import Effort, Language, MapOptions, Method
-from qasmap.pipeline import Compiled, Plan, compile_analysis, make_plan
-from qasmap.problems import Span
-from qasmap.report import Report
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.files import read_regular_file
+from qasmap.base.options import Effort, Language, MapOptions
+from qasmap.base.problems import Span
+from qasmap.driver.compilation import Compiled, Plan, compile_analysis, make_plan
+from qasmap.driver.optimization import optimize_analysis
+from qasmap.driver.report import Report
+from qasmap.driver.violations import eased, misfits
+from qasmap.emit.export import export
+from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.semantics import Analysis, analyse
 from qasmap.view import chip_model, view_model
 from qasmap_devices import Device, load_device
@@ -128,7 +129,7 @@ def _findings(analysis: Analysis, job: Job, plan: Plan) -> Findings:
     return Findings(
         plan.report,
         # Resynthesis pays for a distant gate in CX, so having no swap does not make it free.
-        found if job.options.method is Method.STEINER else eased(found, plan.costs),
+        found if ROUTERS[job.options.method].resynthesize else eased(found, plan.costs),
         hints_of(analysis.circuit, plan.costs, plan.report),
         with_declared_qubits(
             operand_places(plan.circuit, plan.mapping), plan.circuit, analysis.circuit

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from qasmap.cancellation import Cancellation
+from qasmap.base.cancellation import Cancellation
 from qasmap.semantics import analyse
 from qasmap_lsp.features.histogram import SHOTS, Histogram, histogram_of
 from qasmap_lsp.worker.file import File
@@ -12,7 +12,7 @@ def simulated(
     file: File, cancellation: Cancellation, progress: Callable[[float], None]
 ) -> Histogram:
     # The server imports this module too, and need not load the simulator.
-    from qasmap.simulation import Request, simulate_analysis, text_histogram
+    from qasmap.driver.simulation import Request, simulate_analysis, text_histogram
 
     analysis, request = analyse(file.text, file.reader()), Request(SHOTS, may_use_disk=False)
     result = simulate_analysis(analysis, request, cancellation, progress)

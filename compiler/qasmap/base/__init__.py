@@ -1,0 +1,1 @@
+"""What every other part needs: sources, problems, errors, options, limits and files."""

@@ -1,0 +1,1 @@
+"""Text in, verified text out: compiling, optimising, verifying and simulating a file."""

@@ -1,0 +1,166 @@
+"""From an analysed file to its verified rewrite, for the command, the library and the server."""
+
+from dataclasses import dataclass, replace
+
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import MapOptions, Placement
+from qasmap.base.problems import ProblemError
+from qasmap.circuit import Circuit
+from qasmap.circuit.results import refuse_results_that_cannot_follow
+from qasmap.driver.costs import Cost, statement_costs
+from qasmap.driver.presets import (
+    Compilation,
+    preset,
+    preset_for_routed,
+    run_passes,
+    weighs_errors,
+)
+from qasmap.driver.refusals import refuse_taken_names, refuse_unmappable, refuse_untranslated
+from qasmap.driver.report import Report, report_of
+from qasmap.driver.verification import judge_mapped_text
+from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable, withheld
+from qasmap.driver.violations import fits
+from qasmap.emit.fixes import standardised
+from qasmap.emit.header import Header, header_span
+from qasmap.emit.hiding import without_hidden_gates
+from qasmap.emit.rewrite import rewrite
+from qasmap.mapping import Mapping
+from qasmap.mapping.layout.methods import LAYOUT_METHODS
+from qasmap.mapping.routing.routers import ROUTERS
+from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.target import Target, target_for
+from qasmap.target.native_gates import foreign_operations
+from qasmap.target.width import narrowed
+from qasmap.verify.witness import packed
+from qasmap_devices import Device
+
+_FIGURES = ("method", "swaps", "bridges", "partitions", "depth", "gates")
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A mapping and its price. It is not verified yet, so its circuit must not be shown."""
+
+    report: Report
+    costs: list[Cost]
+    circuit: Circuit
+    """The source's circuit with its wide gates opened, which `mapping` refers to."""
+    mapping: Mapping
+    mapped: Circuit | None
+    """None if the source already fits."""
+    witness: Circuit | None
+    """With a basis, the step between the source and `mapped` by which they are compared."""
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled(Plan):
+    text: str
+
+
+def compile_analysis(
+    source: Analysis,
+    device: Device,
+    options: MapOptions,
+    read: IncludeReader,
+    cancellation: Cancellation,
+) -> Compiled:
+    """Raises `ProblemError`, `CancelledError` or `VerificationError`."""
+    plan = make_plan(source, device, options, cancellation)
+    result, target = source, target_for(device, options.basis)
+    if plan.mapped is not None:
+        cancellation.check()
+        text = rewrite(source, plan.mapped, _header(source, plan, target))
+        cancellation.check()
+        result = without_hidden_gates(analyse(text, read), read)
+    result = standardised(result, read)
+    if result is not source:
+        if options.basis:
+            refuse_taken_names(source, result.circuit, target.gate_names)
+        refuse_unreadable("mapped", result)
+        _verify(source, result, cancellation)
+    return Compiled(**vars(plan), text=result.text)
+
+
+def make_plan(
+    source: Analysis, device: Device, options: MapOptions, cancellation: Cancellation
+) -> Plan:
+    """The quicker half of `compile_analysis`, for those who want only the costs."""
+    target = target_for(device, options.basis)
+    refuse_unmappable(source, target)
+    circuit = narrowed(source.circuit, device)
+    is_routed = _runs_as_written(source, target, options, cancellation)
+    options = _with_layout(circuit, target, options, is_routed)
+    is_routed = is_routed and not options.optimize
+    if is_routed and not (target.basis and foreign_operations(circuit, target.gate_names).any()):
+        target = target_for(device)
+    if not is_routed:
+        refuse_results_that_cannot_follow(circuit)
+
+    passes = (preset_for_routed if is_routed else preset)(options, target)
+    done = run_passes(passes, Compilation(circuit, options.layout), target, cancellation)
+    assert done.mapping and done.routed is not None
+    if done.native is not None:
+        refuse_untranslated(done.native, target)
+    mapped = done.routed if done.native is None else done.native
+    costs = [] if is_routed else statement_costs(done.logical, done.routed, source.start_of)
+    report = report_of(source.circuit, done, costs, target, options)
+    is_changed = not is_routed or target.basis
+    return Plan(
+        report, costs, done.logical, done.mapping, mapped if is_changed else None, done.witness
+    )
+
+
+def seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:
+    """Whether to move the circuit to the chip's best region. A layout that was chosen stays."""
+    if options.layout is not None or options.placement or source.circuit.is_physical:
+        return False
+    if not weighs_errors(options, target_for(device, options.basis)):
+        return False
+    return header_span(source.text) is None or not fits(source.circuit, device)
+
+
+def _runs_as_written(
+    source: Analysis, target: Target, options: MapOptions, cancellation: Cancellation
+) -> bool:
+    """Whether the circuit fits with qubit i on the device's qubit i, and is to stay so."""
+    circuit, device, layout = source.circuit, target.device, options.layout
+    if circuit.qubit_count > device.qubits or seeks_best_region(source, device, options):
+        return False
+    if not fits(circuit, device) or circuit.where(lambda each: each.gate.is_inlined).any():
+        return False
+    if options.placement:
+        layout = LAYOUT_METHODS[options.placement](circuit, target, options, cancellation)
+    return layout in (None, tuple(range(circuit.qubit_count)))
+
+
+def _with_layout(
+    circuit: Circuit, target: Target, options: MapOptions, runs_as_written: bool
+) -> MapOptions:
+    """The options, with the layout that the circuit brings or the router needs."""
+    is_chosen = options.layout is not None or options.placement
+    if runs_as_written or (circuit.is_physical and not is_chosen):
+        return replace(options, layout=tuple(range(circuit.qubit_count)), placement=None)
+    if ROUTERS[options.method].needs_layout and not is_chosen and not fits(circuit, target.device):
+        return replace(options, placement=Placement.BEST_FIT)
+    return options
+
+
+def _header(source: Analysis, plan: Plan, target: Target) -> Header:
+    circuit, report = plan.circuit, plan.report
+    names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
+    return Header(
+        target.device,
+        dict(zip(names, plan.mapping.initial_layout, strict=True)),
+        dict(zip(names, plan.mapping.final_layout, strict=True)),
+        " ".join(f"{figure}={getattr(report, figure)}" for figure in _FIGURES),
+        basis=target.gate_names,
+        witness="" if plan.witness is None else packed(plan.witness, source.circuit),
+    )
+
+
+def _verify(source: Analysis, result: Analysis, cancellation: Cancellation) -> None:
+    try:
+        verdict = judge_mapped_text(source, result, cancellation)
+    except ProblemError as error:
+        raise withheld("mapped", error.problem.message) from None
+    refuse_unproved("mapped", verdict, source.circuit, result.circuit)

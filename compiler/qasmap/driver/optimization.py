@@ -1,0 +1,139 @@
+"""From an analysed file to its optimised and verified text."""
+
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.errors import VerificationError
+from qasmap.base.options import Pass
+from qasmap.base.problems import ProblemError, Span
+from qasmap.circuit import Circuit, Operation, Parameter
+from qasmap.circuit.gates import RCCX
+from qasmap.circuit.operation_lists import opened
+from qasmap.driver.verification import judge_in_place
+from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable
+from qasmap.emit.ancillas import standardising_edits
+from qasmap.emit.frame import Edit
+from qasmap.emit.header import header_span
+from qasmap.emit.patches import Patcher, edited
+from qasmap.emit.runs import Run, gates_behind, runs_in
+from qasmap.passes.optimization import Recipe, optimize
+from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.verify import compare
+
+_IN_PLACE = Recipe(passes=(Pass.CANCEL, Pass.FOLD))
+"""These join no new pair of qubits, so a circuit that fits its chip still does."""
+
+
+class Patch(NamedTuple):
+    """Edits that are right only together. They are not verified yet."""
+
+    run: Run
+    edits: list[Edit]
+
+
+def find_patches(
+    source: Analysis, recipe: Recipe, within: Span | None, cancellation: Cancellation
+) -> Iterator[Patch]:
+    patcher, desugar = Patcher(source), Pass.DESUGAR in recipe.passes
+    is_placed = source.circuit.is_physical or header_span(source.text) is not None
+    couplers = _pairs(source.circuit) if is_placed and recipe.level else None
+    for run in runs_in(source, within or Span(0, len(source.text))):
+        result = optimize(run.operations, recipe, cancellation)
+        if couplers is not None and _pairs(result) - _pairs(run.operations) - couplers:
+            result = optimize(run.operations, _IN_PLACE, cancellation)
+        if edits := patcher.edits(run, result, desugar):
+            yield Patch(run, edits)
+
+
+def _pairs(operations: Iterable[Operation]) -> set[tuple[int, ...]]:
+    return {qubits for _, qubits, _ in operations if len(qubits) == 2}
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The passes make many objects and no cycles, and looking for some took a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
+def optimize_analysis(
+    source: Analysis,
+    recipe: Recipe,
+    read: IncludeReader,
+    cancellation: Cancellation,
+    within: Span | None = None,
+) -> Analysis:
+    """The source has no errors. Raises `ProblemError`, `CancelledError` or `VerificationError`."""
+    if Pass.INLINE in recipe.passes and within is None:
+        source = _applied(source, list(_without_ancillas(source, recipe)), read, cancellation)
+    patches = list(find_patches(source, recipe, within, cancellation))
+    try:
+        return _applied(source, patches, read, cancellation)
+    except (ProblemError, VerificationError):
+        safe = _surely_provable(source, patches)
+        if len(safe) == len(patches):
+            raise
+    return _applied(source, safe, read, cancellation)
+
+
+def _surely_provable(source: Analysis, patches: Sequence[Patch]) -> list[Patch]:
+    """Two kinds of patch can be right, and yet leave programs that cannot be compared.
+
+    Removing an inner loop can change whether an outer one is unrolled. And the turns of a gate that
+    is called under a condition are matched one by one, so its definition must keep them.
+    """
+    calls = source.circuit.instructions
+    conditioned = {
+        gate.name for gate in gates_behind(each.gate for each in calls if each.condition)
+    }
+    return [
+        patch
+        for patch in patches
+        if not patch.run.is_copied and patch.run.definition not in conditioned
+    ]
+
+
+def _without_ancillas(source: Analysis, recipe: Recipe) -> Iterator[Patch]:
+    """All or none of the gates with ancillas are inlined, since they share their qubits."""
+    circuit = source.circuit
+    rows = circuit.where(lambda each: each.gate.is_inlined).nonzero()[0]
+    is_kept = any(gate.is_inlined and gate.name in recipe.keep for gate in source.defined_gates)
+    if len(rows) and not is_kept:
+        run = Run(list(circuit.take(rows)), circuit.qubit_name)
+        # An oracle has RCCX, which the specified library lacks.
+        bodies = opened(run.operations, lambda gate: gate.is_inlined or gate is RCCX)
+        if edits := Patcher(source).edits(run, bodies):
+            yield Patch(run, [*edits, *standardising_edits(source, run.operations[0].span)])
+
+
+def _applied(
+    source: Analysis, patches: Sequence[Patch], read: IncludeReader, cancellation: Cancellation
+) -> Analysis:
+    if not patches:
+        return source
+    result = analyse(edited(source.text, (edit for _, edits in patches for edit in edits)), read)
+    refuse_unreadable("optimised", result)
+    definitions = sorted({run.definition for run, _ in patches if run.definition})
+    for before, after in ((_call(source, name), _call(result, name)) for name in definitions):
+        in_place = range(len(before.qubits))
+        verdict = compare(before, after, in_place, in_place, cancellation)
+        refuse_unproved("optimised", verdict, before, after)
+    verdict = judge_in_place(source, result, cancellation)
+    refuse_unproved("optimised", verdict, source.circuit, result.circuit)
+    return result
+
+
+def _call(file: Analysis, name: str) -> Circuit:
+    """One call of a gate, with its parameters left open."""
+    gate = file.symbols[name].gate
+    assert gate is not None
+    return Circuit.of([gate(*map(Parameter.named, gate.parameters)).on(*range(len(gate.qubits)))])

@@ -1,0 +1,196 @@
+"""Compilation as a list of passes. Options choose the list, and no pass asks what another did."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import MapOptions, Placement
+from qasmap.circuit import Circuit
+from qasmap.circuit.wide_gates import open_wide_gates
+from qasmap.mapping import Mapping, apply_mapping, map_program
+from qasmap.mapping.layout.methods import LAYOUT_METHODS
+from qasmap.mapping.layout.regions import moved_to_best_region
+from qasmap.mapping.mapping import ANY_MOVES
+from qasmap.mapping.routing.objectives import OBJECTIVES
+from qasmap.mapping.routing.routers import ROUTERS
+from qasmap.passes.optimization.routing import after_routing, before_routing
+from qasmap.passes.translation import follow_directions, simplified, translated
+from qasmap.target import Target
+from qasmap.target.infidelity import tally_of
+
+
+@dataclass(frozen=True, eq=False)
+class Compilation:
+    """A circuit on its way to a chip."""
+
+    logical: Circuit
+    """On the source's qubits. Once there is a `mapping`, it stays as it is."""
+    layout: tuple[int, ...] | None = None
+    """Where the qubits must start; None leaves that to the router."""
+    mapping: Mapping | None = None
+    routed: Circuit | None = None
+    """On the chip's couplers. Its sources are operations of `logical`."""
+    native: Circuit | None = None
+    """`routed` in the target's basis."""
+    witness: Circuit | None = None
+    """The proof's step between the source and `native`."""
+    search_seconds: float = 0.0
+
+
+Pass = Callable[[Compilation, Target, Cancellation], Compilation]
+
+
+def preset(options: MapOptions, target: Target) -> list[Pass]:
+    """Synthesis, layout, routing, optimisation and translation."""
+    passes = [*synthesis_stage(options, target), *routing_stage(options, target)]
+    if options.optimize:
+        passes.append(partial(optimize_routed, level=options.optimize))
+    return [*passes, translate if target.basis else reverse_gates]
+
+
+def preset_for_routed(options: MapOptions, target: Target) -> list[Pass]:
+    """For a circuit whose gates are all on couplers as it is written."""
+    if target.basis:
+        return [*synthesis_stage(options, target), keep_layout, translate]
+    return [keep_layout]
+
+
+def synthesis_stage(options: MapOptions, target: Target) -> list[Pass]:
+    """Leaves no gate on more than two qubits."""
+    passes: list[Pass] = [partial(optimize, level=options.optimize)] if options.optimize else []
+    return [*passes, simplify if target.basis and not options.keep_order else decompose]
+
+
+def routing_stage(options: MapOptions, target: Target) -> list[Pass]:
+    """Layout and routing. Leaves every two-qubit gate on a coupler, either way round."""
+    search: list[Pass] = [partial(find_mapping, options=options)]
+    if options.placement:
+        search.insert(0, partial(choose_layout, method=options.placement, options=options))
+    elif options.layout is None and weighs_errors(options, target):
+        search.append(partial(move_to_best_region, options=options))
+    passes = [*map(_timed, search), insert_moves]
+    if resynthesize := ROUTERS[options.method].resynthesize:
+        passes.append(partial(resynthesize_routed, rewrite=resynthesize))
+    return passes
+
+
+def weighs_errors(options: MapOptions, target: Target) -> bool:
+    return OBJECTIVES[options.objective].weighs_errors and target.device.is_calibrated
+
+
+def run_passes(
+    passes: Iterable[Pass], state: Compilation, target: Target, cancellation: Cancellation
+) -> Compilation:
+    for each in passes:
+        cancellation.check()
+        state = each(state, target, cancellation)
+    return state
+
+
+# Synthesis
+
+
+def optimize(state: Compilation, _: Target, cancellation: Cancellation, level: int) -> Compilation:
+    return replace(state, logical=before_routing(state.logical, level, cancellation))
+
+
+def decompose(state: Compilation, _target: Target, _: Cancellation) -> Compilation:
+    return replace(state, logical=open_wide_gates(state.logical))
+
+
+def simplify(state: Compilation, target: Target, _: Cancellation) -> Compilation:
+    """Decompose, and remove the CX that translation would, so that no swap is spent on them."""
+    assert target.basis
+    return replace(state, logical=simplified(state.logical, target.basis))
+
+
+# Layout and routing
+
+
+def choose_layout(
+    state: Compilation,
+    target: Target,
+    cancellation: Cancellation,
+    method: Placement,
+    options: MapOptions,
+) -> Compilation:
+    layout = LAYOUT_METHODS[method](state.logical, target, options, cancellation)
+    return replace(state, layout=layout)
+
+
+def keep_layout(state: Compilation, _target: Target, _: Cancellation) -> Compilation:
+    """Put qubit i on the device's qubit i, and move none."""
+    circuit = state.logical
+    mapping = Mapping.without_moves(range(circuit.qubit_count), len(circuit), ANY_MOVES)
+    return replace(state, mapping=mapping, routed=replace(circuit, sources=None))
+
+
+def find_mapping(
+    state: Compilation, target: Target, cancellation: Cancellation, options: MapOptions
+) -> Compilation:
+    options = replace(options, layout=state.layout)
+    return replace(state, mapping=map_program(state.logical, target, options, cancellation))
+
+
+def move_to_best_region(
+    state: Compilation, target: Target, cancellation: Cancellation, options: MapOptions
+) -> Compilation:
+    """Move the whole mapping to where the finished circuit has the least error."""
+    assert state.mapping
+    finished = routed = apply_mapping(state.logical, state.mapping)
+    if target.basis:
+        finished = translated(routed, target, target.basis, cancellation).circuit
+    tally = tally_of(finished, target.device, target.gate_names)
+    mapping = moved_to_best_region(state.mapping, routed, tally, target, options.effort)
+    return replace(state, mapping=mapping)
+
+
+def insert_moves(state: Compilation, _target: Target, _: Cancellation) -> Compilation:
+    """Carry out the mapping's swaps and bridges."""
+    assert state.mapping
+    return replace(state, routed=apply_mapping(state.logical, state.mapping))
+
+
+def _timed(search: Pass) -> Pass:
+    def run(state: Compilation, target: Target, cancellation: Cancellation) -> Compilation:
+        started = time.perf_counter()
+        state = search(state, target, cancellation)
+        return replace(state, search_seconds=state.search_seconds + time.perf_counter() - started)
+
+    return run
+
+
+# After routing
+
+
+def resynthesize_routed(
+    state: Compilation,
+    target: Target,
+    cancellation: Cancellation,
+    rewrite: Callable[[Circuit, Target, Cancellation], Circuit],
+) -> Compilation:
+    """A proof that the mapping has the fewest moves says nothing of the new gates."""
+    assert state.mapping and state.routed is not None
+    mapping = replace(state.mapping, optimal_under=None)
+    return replace(state, mapping=mapping, routed=rewrite(state.routed, target, cancellation))
+
+
+def optimize_routed(
+    state: Compilation, target: Target, cancellation: Cancellation, level: int
+) -> Compilation:
+    return resynthesize_routed(state, target, cancellation, partial(after_routing, level=level))
+
+
+def reverse_gates(state: Compilation, target: Target, _: Cancellation) -> Compilation:
+    """Make each gate follow its coupler's direction."""
+    assert state.routed is not None
+    return replace(state, routed=follow_directions(state.routed, target))
+
+
+def translate(state: Compilation, target: Target, cancellation: Cancellation) -> Compilation:
+    """Write the circuit in the target's basis, and in its couplers' directions."""
+    assert state.routed is not None and target.basis
+    witness, native = translated(state.routed, target, target.basis, cancellation)
+    return replace(state, native=native, witness=witness)

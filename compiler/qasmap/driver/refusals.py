@@ -1,0 +1,48 @@
+"""Why a valid file cannot be compiled for a target."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qasmap.base.options import OptionError
+from qasmap.base.problems import NOWHERE, Code, ProblemError
+from qasmap.circuit import PHYSICAL, Circuit, Register, flow
+from qasmap.circuit.wide_gates import refuse_if_too_long
+from qasmap.driver.violations import misfits
+from qasmap.semantics import Analysis
+from qasmap.target import Target
+from qasmap.target.native_gates import foreign_operations
+from qasmap.target.width import width_problem
+
+
+def refuse_unmappable(source: Analysis, target: Target) -> None:
+    circuit, device = source.circuit, target.device
+    for problem in source.errors or filter(None, [width_problem(circuit, device)]):
+        raise ProblemError(problem.span, problem.code, problem.message)
+    if pinned := [number for each in flow.pinned(circuit) for number in each]:
+        for problem in misfits(circuit.take(np.array(pinned)), device):
+            message = f"this is verbatim or calibrated, so it cannot be changed: {problem.message}"
+            raise ProblemError(problem.span, Code.UNSUPPORTED, message)
+    try:
+        _ = target.basis
+    except OptionError as error:
+        raise ProblemError(NOWHERE, Code.UNSUPPORTED, error.cause) from None
+    refuse_if_too_long(circuit)
+
+
+def refuse_untranslated(native: Circuit, target: Target) -> None:
+    physical = replace(native, qubit_registers=(Register(PHYSICAL, 0, target.device.qubits),))
+    for problem in misfits(physical, target.device, target.basis_choice):
+        message = f"this is opaque, timed or verbatim, so it cannot be changed: {problem.message}"
+        raise ProblemError(problem.span, problem.code, message)
+
+
+def refuse_taken_names(source: Analysis, result: Circuit, names: tuple[str, ...]) -> None:
+    for row in np.flatnonzero(foreign_operations(result, names))[:1].tolist():
+        written = result[row].gate.name
+        name = written.rpartition("_")[0]
+        if symbol := source.symbols.get(name):
+            message = f"the device has a gate '{name}', so this needs another name"
+            raise ProblemError(source.declared_by(symbol), Code.NOT_NATIVE, message)
+        message = f"this dialect has '{written}' in place of a gate of the basis; name that instead"
+        raise ProblemError(NOWHERE, Code.NOT_NATIVE, message)

@@ -1,0 +1,89 @@
+"""The figures of a mapped circuit."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+from qasmap.base.options import MapOptions
+from qasmap.circuit import Circuit, Kind
+from qasmap.circuit.counts import depth, durations
+from qasmap.circuit.unitary import is_swap
+from qasmap.driver.costs import Cost
+from qasmap.driver.presets import Compilation
+from qasmap.target import Target
+
+FORMAT = 1
+
+Layout = list[int | None]
+"""The device qubit of each qubit. None for an idle one that the device has no room for."""
+
+
+@dataclass(frozen=True)
+class Report:
+    """`gates`, `two_qubit_gates` and `depth` count a swap as three gates."""
+
+    format: int
+    device: str
+    method: str
+    qubits: int
+    initial_layout: Layout
+    final_layout: Layout
+    swaps: int
+    bridges: int
+    two_qubit_gates: int
+    gates: int
+    depth: int
+    partitions: int
+    optimal: bool
+    optimal_under: str | None
+    """The moves that the proof of optimality allowed."""
+    estimated_success: float | None
+    seconds: float
+
+    def to_json(self) -> str:
+        names = (field.name for field in fields(Report))
+        lines = (f'  "{name}": {json.dumps(getattr(self, name))}' for name in names)
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def report_of(
+    source: Circuit, done: Compilation, costs: list[Cost], target: Target, options: MapOptions
+) -> Report:
+    mapping, mapped = done.mapping, done.routed if done.native is None else done.native
+    assert mapping and mapped is not None
+    two_qubit_gates, gates, depth = sizes(mapped, target)
+    return Report(
+        format=FORMAT,
+        device=target.device.name,
+        method=options.method.value,
+        qubits=source.qubit_count,
+        initial_layout=_by_declared_qubit(mapping.initial_layout, done.logical, source),
+        final_layout=_by_declared_qubit(mapping.final_layout, done.logical, source),
+        swaps=sum(len(cost.swaps) for cost in costs),
+        bridges=sum(len(cost.bridges) for cost in costs),
+        two_qubit_gates=two_qubit_gates,
+        gates=gates,
+        depth=depth,
+        partitions=mapping.partitions,
+        optimal=mapping.optimal_under is not None,
+        optimal_under=mapping.optimal_under,
+        estimated_success=target.estimated_success(mapped),
+        seconds=done.search_seconds,
+    )
+
+
+def _by_declared_qubit(layout: Sequence[int], circuit: Circuit, source: Circuit) -> Layout:
+    """A layout of `circuit`, with None for each idle qubit of `source` that it leaves out."""
+    if len(layout) == source.qubit_count:
+        return list(layout)
+    places = {circuit.qubit_name(qubit): place for qubit, place in enumerate(layout)}
+    return [places.get(source.qubit_name(qubit)) for qubit in range(source.qubit_count)]
+
+
+def sizes(mapped: Circuit, target: Target) -> tuple[int, int, int]:
+    """Two-qubit gates, gates and depth."""
+    layers = durations(mapped)
+    layers[mapped.where(lambda instruction: is_swap(instruction.gate))] = target.swap_cost
+    is_gate = mapped.where(lambda instruction: instruction.gate.kind is Kind.UNITARY)
+    two_qubit_gates = layers[is_gate & (mapped.widths == 2)].sum()
+    return int(two_qubit_gates), int(layers[is_gate].sum()), depth(mapped, layers)

@@ -1,0 +1,112 @@
+"""A request in the circuit's own numbers, and its answers in the circuit's own names."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from heapq import nsmallest
+from typing import NamedTuple, TypeVar
+
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import OptionError
+from qasmap.base.problems import NOWHERE, Code, ProblemError
+from qasmap.base.words import counted
+from qasmap.circuit import PHYSICAL, Circuit, Kind, Register
+from qasmap.driver.simulation.inputs import input_values
+from qasmap.driver.simulation.request import Request
+from qasmap.driver.simulation.statefile import StateSink
+from qasmap.emit.header import Header, read_header
+from qasmap.semantics import Analysis
+from qasmap.simulate.branches import Question, Rehearsal, rehearse
+from qasmap.simulate.budget import TooLargeError
+from qasmap.simulate.limits import MAX_OUTCOME_BITS, MAX_REPORTED_BITS
+from qasmap.simulate.program import Run
+
+_Weight = TypeVar("_Weight", int, float)
+
+
+class Job:
+    def __init__(self, analysis: Analysis, request: Request) -> None:
+        running = analysis.for_running()
+        for problem in running.errors:
+            raise ProblemError(problem.span, problem.code, problem.message)
+        self._circuit, self._inputs = running.circuit, input_values(running, request.parameters)
+        qubits = _listed_qubits(self._circuit, read_header(analysis.text), request.logical)
+        bits = _recorded_bits(self._circuit)
+        self.outcome = bits or qubits
+        _refuse_long_report(request, len(self.outcome.members))
+        self.sink = StateSink(len(qubits.members), request.state_path, qubits.hint)
+        self.question = Question(
+            qubits.members,
+            measures_all=bits is None,
+            shots=request.wanted_shots,
+            top=int(request.top or 0),
+            basis_states=[_basis_state(each, qubits) for each in request.basis_states],
+            take_state=self.sink.take if request.state else None,
+            seed=int(request.seed),
+        )
+
+    def rehearse(self, cancellation: Cancellation) -> Rehearsal:
+        run = Run(self._circuit, self._inputs, max(self.question.qubits, default=-1) + 1)
+        return rehearse(run, self.question, cancellation)
+
+    def labelled(self, weights: Mapping[int, _Weight], most: int) -> dict[str, _Weight]:
+        rows = nsmallest(most, weights.items(), key=lambda row: (-row[1], row[0]))
+        width = len(self.outcome.members)
+        return {f"{outcome:0{width}b}"[:width]: weight for outcome, weight in rows}
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Too large a circuit is the fault of its last register."""
+        try:
+            yield
+        except TooLargeError as error:
+            registers = self._circuit.qubit_registers
+            span = registers[-1].span if registers else NOWHERE
+            raise ProblemError(span, Code.TOO_WIDE, str(error)) from None
+
+
+class _Digits(NamedTuple):
+    """The qubits or the bits that a row of 0s and 1s lists, from its right."""
+
+    members: Sequence[int]
+    legend: str
+    hint: str = ""
+    """For a message about how many they are."""
+
+
+def _listed_qubits(circuit: Circuit, header: Header | None, is_logical: bool) -> _Digits:
+    if header and is_logical:
+        layout = header.final_layout
+        return _Digits(list(layout.values()), " ".join(reversed(list(layout))))
+    hint = "; --logical gives only the source's qubits" if header else ""
+    return _Digits(range(circuit.qubit_count), _legend(circuit.qubit_registers), hint)
+
+
+def _recorded_bits(circuit: Circuit) -> _Digits | None:
+    """None unless it measures something, and has bits for the results to end up in."""
+    if circuit.bit_count and circuit.where(lambda each: each.gate.kind is Kind.MEASURE).any():
+        return _Digits(range(circuit.bit_count), _legend(circuit.bit_registers))
+    return None
+
+
+def _legend(registers: Iterable[Register]) -> str:
+    def words(each: Register) -> str:
+        if each.name == PHYSICAL and each.size > 1:
+            return f"${each.size - 1} to $0"
+        return f"{each.name}[{each.size - 1}:0]" if each.size > 1 else each.member_name(each.start)
+
+    return " ".join(words(each) for each in reversed(list(registers)) if each.size)
+
+
+def _refuse_long_report(request: Request, width: int) -> None:
+    if rows := max(request.wanted_shots, request.top or 0):
+        most = min(MAX_OUTCOME_BITS, MAX_REPORTED_BITS // rows)
+        if width > most:
+            asked = f"{counted(rows, 'outcome')} of {width:,} bits"
+            raise OptionError(f"{asked} are too much to report; the most is {most:,} bits each")
+
+
+def _basis_state(text: str, qubits: _Digits) -> int:
+    if len(text) != len(qubits.members) or text.strip("01"):
+        wanted = f"{counted(len(qubits.members), 'digit')}, each 0 or 1, with qubit 0 rightmost"
+        raise OptionError(f"a basis state here has {wanted}, unlike {text[:200]!r}{qubits.hint}")
+    return int(text or "0", 2)

@@ -1,0 +1,101 @@
+"""From a checked file and a request to answers, or to a plan."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.cores import core_count
+from qasmap.base.files import check_writable, read_text
+from qasmap.driver.simulation.job import Job
+from qasmap.driver.simulation.request import Request
+from qasmap.semantics import Analysis
+from qasmap.simulate.budget import Budget
+from qasmap.simulate.driver import Means, answer
+from qasmap.simulate.engine import Engine, Progress, ignore
+from qasmap.simulate.host import default_memory, default_scratch
+from qasmap.simulate.kernel import Amplitudes
+from qasmap.simulate.machine import SUMMIT, read_machine
+from qasmap.simulate.planning import SimulationPlan, plan
+from qasmap.simulate.probe import this_machine
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Bit 0 is rightmost. What was not asked for is empty."""
+
+    counts: dict[str, int]
+    probabilities: dict[str, float]
+    amplitudes: dict[str, complex]
+    state: Amplitudes | None = field(repr=False)
+    legend: str
+    """What the bits of an outcome are, from left to right."""
+    qubits: int
+    """How many the state vector held."""
+    precision: str
+    norm: float
+    """Of the state vector. It is 1 but for rounding."""
+
+
+def simulate_analysis(
+    analysis: Analysis,
+    request: Request,
+    cancellation: Cancellation,
+    progress: Progress = ignore,
+    note: Callable[[str], None] = lambda _: None,
+) -> Simulation:
+    means = replace(_means(request, cancellation), tell=progress, note=note)
+    job = Job(analysis, request)
+    if request.state_path:
+        check_writable(request.state_path)
+    with job.blamed():
+        if request.state:
+            job.sink.check_room(None, means.scratch)
+        rehearsal = job.rehearse(cancellation)
+        if request.state:
+            job.sink.check_room(means.shape(rehearsal.width), means.scratch)
+        answers, shape = answer(rehearsal, job.question, means)
+    if answers.is_one_of_many:
+        note("the amplitudes are those of one shot, whose measurements depend on the seed")
+    return Simulation(
+        job.labelled(answers.counts, len(answers.counts)),
+        job.labelled(answers.probabilities, job.question.top),
+        dict(zip(request.basis_states, answers.amplitudes, strict=True)),
+        job.sink.array,
+        job.outcome.legend,
+        shape.width,
+        shape.precision,
+        answers.norm,
+    )
+
+
+def plan_analysis(
+    analysis: Analysis, request: Request, described: str | os.PathLike[str] | None
+) -> SimulationPlan:
+    """For this computer, unless another is `described`: `summit`, or a file."""
+    means, job = _means(request, Cancellation()), Job(analysis, request)
+    machine, budget = None, means.budget
+    if described is not None:
+        name = os.fspath(described)
+        machine = SUMMIT if name.lower() == "summit" else read_machine(read_text(Path(name)), name)
+        budget = replace(budget, memory=request.memory_bytes or machine.memory)
+        if machine is SUMMIT and budget.is_double is None:
+            budget = replace(budget, is_double=True)
+    with job.blamed(), Engine(request.threads or core_count(), means.cancellation) as engine:
+        rehearsal = job.rehearse(means.cancellation)
+        shape = budget.shape(rehearsal.width, is_only_a_plan=True)
+        machine = machine or this_machine(shape, budget.memory, means.scratch, engine)
+        return plan(rehearsal, shape, machine)
+
+
+def _means(request: Request, cancellation: Cancellation) -> Means:
+    memory = request.memory_bytes
+    budget = Budget(
+        default_memory() if memory is None else memory,
+        None if request.precision is None else request.precision == "double",
+        request.may_use_disk,
+        bool(request.cluster),
+    )
+    scratch = Path(request.scratch or default_scratch())
+    return Means(budget, scratch, request.threads, request.cluster, cancellation=cancellation)

@@ -1,0 +1,129 @@
+"""Verifying a mapped file from its text alone: its header says where the qubits are."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.problems import Code, ProblemError
+from qasmap.circuit import Circuit
+from qasmap.circuit.counts import busy_qubits
+from qasmap.emit.header import Header, header_span, read_header
+from qasmap.semantics import Analysis
+from qasmap.target.native_gates import foreign_operations
+from qasmap.verify import Meaning, Outcome, Verdict, compare, compare_pairwise, meaning_of, misfits
+from qasmap.verify.verdict import TOLERANCE, UNDECIDED, describe
+from qasmap.verify.witness import unpacked
+
+_NO_HEADER = " There is no qasmap header, so qubits were compared in order."
+
+
+def judge_mapped_text(
+    original: Analysis, mapped: Analysis, cancellation: Cancellation, *, may_simulate: bool = False
+) -> Verdict:
+    """Raises `ProblemError` for an error in the mapped text or a damaged header."""
+    for problem in mapped.errors:
+        raise ProblemError(problem.span, problem.code, problem.message)
+    header = read_header(mapped.text)
+    if header is None:
+        verdict = judge_in_place(original, mapped, cancellation, may_simulate=may_simulate)
+        is_same = verdict.outcome is Outcome.SAME
+        return verdict if is_same else replace(verdict, reason=verdict.reason + _NO_HEADER)
+    for problem in misfits(mapped.circuit, header.device):
+        return Verdict(Outcome.DIFFERENT, problem.message, problem.span, None)
+    if header.basis:
+        for row in np.flatnonzero(foreign_operations(mapped.circuit, header.basis))[:1]:
+            reason = f"{describe(mapped.circuit, row)} is not in the header's basis"
+            return Verdict(Outcome.DIFFERENT, reason, mapped.circuit[row].span, None)
+
+    # A mapped file that is mapped again, and already fits, keeps the header that it had.
+    old = header_span(original.text)
+    unmoved = None
+    if old and old.of(original.text) == header.span.of(mapped.text):
+        unmoved = judge_in_place(original, mapped, cancellation, may_simulate=may_simulate)
+        if unmoved.outcome is Outcome.SAME:
+            return unmoved
+    before, after = meaning_of(original), meaning_of(mapped)
+    verdict = _under_header(original.circuit, before, after, header, cancellation, may_simulate)
+    if unmoved and verdict.outcome is not Outcome.SAME:
+        return unmoved
+    return _with_declarations(verdict, before, after)
+
+
+def judge_in_place(
+    original: Analysis, other: Analysis, cancellation: Cancellation, *, may_simulate: bool = False
+) -> Verdict:
+    """Compare two programs, qubit i with qubit i."""
+    before, after = meaning_of(original), meaning_of(other)
+    in_place = range(original.circuit.qubit_count)
+    verdict = compare(before.circuit, after.circuit, in_place, in_place, cancellation, may_simulate)
+    return _with_declarations(verdict, before, after)
+
+
+def _with_declarations(verdict: Verdict, before: Meaning, after: Meaning) -> Verdict:
+    """The circuits' verdict, unless declarations outside them put it in doubt."""
+    cause = None
+    if verdict.outcome is Outcome.SAME and before.calibrations != after.calibrations:
+        cause = "their calibrations differ"
+    for name in sorted(before.signatures.keys() & after.signatures.keys()):
+        if before.signatures[name] != after.signatures[name]:
+            cause = f"'{name}' has another type"
+    if cause is None:
+        return verdict
+    return replace(verdict, outcome=Outcome.UNDECIDED, reason=f"{UNDECIDED[:-1]}: {cause}.")
+
+
+def _under_header(
+    as_written: Circuit,
+    before: Meaning,
+    after: Meaning,
+    header: Header,
+    cancellation: Cancellation,
+    may_simulate: bool,
+) -> Verdict:
+    original, mapped = before.circuit, after.circuit
+    initial = _by_number(header.initial_layout, original, header)
+    final = _by_number(header.final_layout, original, header)
+    if initial is None or final is None:
+        reason = f"{UNDECIDED[:-1]}: the header places other qubits than the original declares."
+        return Verdict(Outcome.UNDECIDED, reason, header.span, None)
+    direct = partial(
+        compare, original, initial_layout=initial, final_layout=final, cancellation=cancellation
+    )
+    if not header.basis:
+        return direct(mapped, may_simulate=may_simulate)
+    halfway = unpacked(header.witness, as_written, mapped, header.device.qubits, original)
+    span, original_span = header.span, None
+    if halfway is not None:
+        half = compare_pairwise(halfway, mapped, cancellation)
+        if half.outcome is not Outcome.SAME:
+            span = half.span or span
+        elif (half := direct(halfway)).outcome is Outcome.SAME:
+            return half
+        else:
+            original_span = half.original_span
+    verdict = direct(mapped, may_simulate=may_simulate)
+    if verdict.outcome is not Outcome.UNDECIDED:
+        return verdict
+    if halfway is not None and half.rounding > TOLERANCE:
+        return replace(half, span=span)
+    reason = f"{UNDECIDED[:-1]}: the header's witness does not lead from one to the other, "
+    return Verdict(
+        Outcome.UNDECIDED, reason + "so one of them has been edited.", span, original_span
+    )
+
+
+def _by_number(layout: Mapping[str, int], circuit: Circuit, header: Header) -> list[int] | None:
+    """The layout as a list. An idle qubit that it leaves out is put past the device's last."""
+    if max(layout.values(), default=0) >= header.device.qubits:
+        message = f"the header is damaged: it places a qubit outside {header.device.name}"
+        raise ProblemError(header.span, Code.SYNTAX, message)
+    names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
+    left_out = [qubit for qubit, name in enumerate(names) if name not in layout]
+    if layout.keys() - names or (left_out and np.isin(left_out, busy_qubits(circuit)).any()):
+        return None
+    beyond = count(header.device.qubits)
+    return [layout[name] if name in layout else next(beyond) for name in names]

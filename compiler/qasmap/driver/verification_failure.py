@@ -1,0 +1,40 @@
+"""Why a result that was not proved is withheld: a limit, or else a fault of ours."""
+
+from qasmap.base.errors import PLEASE_REPORT, VerificationError
+from qasmap.base.problems import NOWHERE, Code, ProblemError, Span
+from qasmap.circuit import Circuit
+from qasmap.semantics import Analysis
+from qasmap.verify import Outcome, Verdict
+from qasmap.verify.program import opens_too_far
+from qasmap.verify.verdict import TOLERANCE
+
+
+def refuse_unreadable(made: str, result: Analysis) -> None:
+    """`made` is the word for the result, such as "mapped"."""
+    for problem in result.errors:
+        if problem.code is Code.UNSUPPORTED:
+            raise _past_a_limit(made, problem.message)
+        raise withheld(made, problem.message)
+
+
+def refuse_unproved(made: str, verdict: Verdict, *compared: Circuit) -> None:
+    if verdict.outcome is Outcome.SAME:
+        return
+    if verdict.rounding > TOLERANCE:
+        cause = f"over all trips of its loops, rounding would add up to more than {TOLERANCE:g}"
+        raise _past_a_limit(made, cause, verdict.original_span or NOWHERE)
+    if any(map(opens_too_far, compared)):
+        raise _past_a_limit(made, "its gates open into more steps than can be verified")
+    raise withheld(made, verdict.reason)
+
+
+def withheld(made: str, reason: str) -> VerificationError:
+    return VerificationError(
+        f"the {made} circuit failed verification, so nothing was changed: "
+        f"{reason.removesuffix('.')}. {PLEASE_REPORT}"
+    )
+
+
+def _past_a_limit(made: str, cause: str, span: Span = NOWHERE) -> ProblemError:
+    message = f"the {made} circuit would be past a limit: {cause}"
+    return ProblemError(span, Code.UNSUPPORTED, message)

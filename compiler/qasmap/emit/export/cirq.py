@@ -1,0 +1,121 @@
+"""A Python module for Cirq. A definition is a generator of operations, and each bit is a key."""
+
+import keyword
+from collections.abc import Iterator, Sequence
+
+from qasmap.base.options import Language
+from qasmap.emit.export.program import (
+    CREDIT,
+    Bit,
+    Call,
+    If,
+    Measure,
+    Program,
+    Repeat,
+    Reset,
+    Step,
+    Target,
+    Test,
+    While,
+    indented,
+    measurements,
+    words,
+)
+from qasmap.emit.export.spelling import PYTHON
+
+_WHEN = '''\
+def when(test, operations):
+    """Run the operations only if the measurements so far pass the test."""
+    return [each.with_classical_controls(test) for each in cirq.flatten_to_ops(operations)]
+'''
+
+
+def _write(program: Program) -> Iterator[str]:
+    writer = _Writer()
+    body = list(writer.lines(program.body))
+    yield from (f'"""{CREDIT}"""', "", "import math", "", "import cirq")
+    yield from ("import sympy", "", "", _WHEN, "") if writer.has_tests else ("", "")
+    for gate in program.definitions:
+        yield f"def {gate.name}({', '.join([*gate.parameters, *gate.qubits])}):"
+        yield from (*indented(writer.lines(gate.body or ()), "return []"), "", "")
+    registers = [
+        f"{each.name} = cirq.LineQubit.range({each.start}, {each.start + each.size})"
+        for each in program.qubits
+    ]
+    inputs = ", ".join(program.inputs)
+    yield f"def operations({inputs}):"
+    yield from (*indented([*registers, *(body or ["return []"])]), "", "")
+    yield from (f"def build({inputs}):", f"    return cirq.Circuit(operations({inputs}))")
+    if not inputs:
+        yield from ("", "", "circuit = build()", "", 'if __name__ == "__main__":')
+        yield "    print(circuit)"
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self._measured: set[Bit] = set()
+        self.has_tests = False
+
+    def lines(self, steps: Sequence[Step], tests: Sequence[str] = ()) -> Iterator[str]:
+        for step in steps:
+            match step:
+                case Call(name, _, qubits, True):
+                    yield _yielded(f"{name}.on({', '.join(qubits)})", tests)
+                case Call(name, arguments, qubits):
+                    yield _yielded(f"{name}({', '.join([*arguments, *qubits])})", tests)
+                case Reset(qubit):
+                    yield _yielded(f"cirq.reset({qubit})", tests)
+                case Measure(qubit, bit, span):
+                    if tests:
+                        raise TARGET.refusal(span, "a measurement in a branch")
+                    self._measured.add(bit)
+                    yield f'yield cirq.measure({qubit}, key="{_key(bit)}")'
+                case If(test, then, otherwise):
+                    passes, fails = self._test(test), self._test(test.opposite)
+                    for check, body in ((passes, then), (fails, otherwise)):
+                        if check:
+                            yield from self.lines(body, tests if check is True else [*tests, check])
+                case While(span=span):
+                    raise TARGET.refusal(span, "a 'while' loop")
+                case Repeat(trips, body):
+                    yield f"for _ in range({trips}):"
+                    yield from indented(self.lines(body, tests), "yield []")
+
+    def _test(self, test: Test) -> str | bool:
+        """Cirq cannot read a key before it is measured, when OpenQASM's bit is 0."""
+        cases = [
+            [_has(bit, value) for bit, value in pattern if bit in self._measured]
+            for pattern in test.patterns()
+            if all(bit in self._measured for bit, value in pattern if value)
+        ]
+        if not cases or not all(cases):
+            return bool(cases) != test.is_negated
+        self.has_tests = True
+        text = " | ".join(" & ".join(case) for case in cases)
+        return f"~({text})" if test.is_negated else text
+
+
+def _key(bit: Bit) -> str:
+    return f"{bit.register.name}_{bit.place}"
+
+
+def _has(bit: Bit, value: int) -> str:
+    return f'sympy.Eq(sympy.Symbol("{_key(bit)}"), {value})'
+
+
+def _yielded(operations: str, tests: Sequence[str]) -> str:
+    for test in tests:
+        operations = f"when({test}, {operations})"
+    return f"yield {operations}"
+
+
+TARGET = Target(
+    Language.CIRQ,
+    "Cirq",
+    ".py",
+    _write,
+    words("sympy when operations build circuit range print").union(keyword.kwlist),
+    PYTHON,
+    # Which keys have been measured may differ from trip to trip.
+    keeps_loop=lambda body: not any(measurements(body)),
+)

@@ -1,0 +1,156 @@
+"""A circuit in the few constructs that the targets share, with its names and angles spelt out."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from qasmap.base.options import Language
+from qasmap.base.problems import Code, ProblemError, Span
+from qasmap.circuit import Register
+
+CREDIT = "Exported from OpenQASM by qasmap."
+
+
+class Bit(NamedTuple):
+    register: Register
+    place: int
+
+    def __str__(self) -> str:
+        return f"{self.register.name}[{self.place}]"
+
+
+class Test(NamedTuple):
+    """Do `bits`, lowest first, spell one of `values`? If `is_negated`, none of them?"""
+
+    bits: tuple[Bit, ...]
+    values: tuple[int, ...]
+    is_negated: bool = False
+
+    @property
+    def opposite(self) -> "Test":
+        return self._replace(is_negated=not self.is_negated)
+
+    @property
+    def whole_register(self) -> Register | None:
+        """The register, if the test compares just that with one number."""
+        register = self.bits[0].register
+        is_whole = self.bits == tuple(Bit(register, place) for place in range(register.size))
+        return register if is_whole and len(self.values) == 1 else None
+
+    def patterns(self) -> Iterator[list[tuple[Bit, int]]]:
+        for value in self.values:
+            yield [(bit, value >> place & 1) for place, bit in enumerate(self.bits)]
+
+    def spelt(self, has: Callable[[Bit, int], str], both: str, either: str, negation: str) -> str:
+        text = either.join(both.join(has(*each) for each in bits) for bits in self.patterns())
+        return f"{negation}({text})" if self.is_negated else text
+
+
+class Call(NamedTuple):
+    name: str
+    """A definition's name; or, if `is_built_in`, an entry of the table with its angles in place."""
+    arguments: Sequence[str]
+    qubits: Sequence[str]
+    is_built_in: bool = False
+
+
+class Measure(NamedTuple):
+    qubit: str
+    bit: Bit
+    span: Span
+
+
+class Reset(NamedTuple):
+    qubit: str
+
+
+class Barrier(NamedTuple):
+    qubits: Sequence[str]
+
+
+class If(NamedTuple):
+    test: Test
+    then: Sequence["Step"]
+    otherwise: Sequence["Step"]
+    span: Span
+
+
+class While(NamedTuple):
+    test: Test
+    body: Sequence["Step"]
+    span: Span
+
+
+class Repeat(NamedTuple):
+    trips: int
+    body: Sequence["Step"]
+
+
+Step = Call | Measure | Reset | Barrier | If | While | Repeat
+
+
+class Definition(NamedTuple):
+    name: str
+    parameters: Sequence[str]
+    qubits: Sequence[str]
+    body: Sequence[Step] | None
+    """None for an opaque gate."""
+
+
+class Program(NamedTuple):
+    qubits: Sequence[Register]
+    bits: Sequence[Register]
+    inputs: Sequence[str]
+    """Angles that are given when it is run."""
+    definitions: Sequence[Definition]
+    """Each after those that it calls."""
+    body: Sequence[Step]
+
+
+@dataclass(frozen=True)
+class Target:
+    language: Language
+    title: str
+    suffix: str
+    write: Callable[[Program], Iterable[str]]
+    reserved: frozenset[str]
+    """Names that the language or `write` needs, besides those in the table of gates."""
+    functions: Mapping[str, str]
+    """How to write `pi`, and each function that the language has."""
+    keeps_loop: Callable[[Sequence[Step]], bool] = lambda _body: True
+    qubit: str = "{register}[{place}]"
+    parameter: str = "{}"
+    delay: str = ""
+    """How to write a delay of so many dt. A language with no such unit does without."""
+    has_inputs: bool = True
+    declares_delay: bool = False
+    has_barriers: bool = False
+    has_opaque_gates: bool = False
+    starts_in_lower_case: bool = False
+    sorts_parameters: bool = False
+    """Qiskit's importer of OpenQASM 3 binds a gate's arguments in the order of their names."""
+
+    def refusal(self, span: Span, what: str) -> ProblemError:
+        return ProblemError(span, Code.UNSUPPORTED, f"cannot export {what} to {self.title}")
+
+
+def indented(lines: Iterable[str], if_empty: str = "") -> list[str]:
+    return [f"    {line}" for line in list(lines) or filter(None, [if_empty])]
+
+
+def bracketed(items: Sequence[str]) -> str:
+    return f"({', '.join(items)})" if items else ""
+
+
+def measurements(steps: Iterable[Step]) -> Iterator[Measure]:
+    for step in steps:
+        if isinstance(step, Measure):
+            yield step
+        elif isinstance(step, If):
+            yield from measurements([*step.then, *step.otherwise])
+        elif isinstance(step, While | Repeat):
+            yield from measurements(step.body)
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())

@@ -1,0 +1,1 @@
+"""Choosing the physical qubit on which each logical qubit starts."""

@@ -1,0 +1,1 @@
+"""Choosing the swaps and bridges. `routers.py` lists the methods."""

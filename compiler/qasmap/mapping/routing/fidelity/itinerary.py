@@ -1,0 +1,174 @@
+"""A route with every block's time and place spelt out, and what it comes to in native gates."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import cython
+import numpy as np
+
+from qasmap.base.arrays import Floats as FloatArray
+from qasmap.base.arrays import Ints as IntArray
+from qasmap.mapping.problem import BRIDGE, NO_MOVES, BlockKind, Route, RoutingProblem
+from qasmap.mapping.replay import block_epochs, final_layout
+from qasmap.target.infidelity import Tally
+
+if not cython.compiled:
+    from qasmap.base.arrays import Floats, Ints, IntTable
+    from qasmap.mapping.places import exchange
+else:
+    from cython.cimports.qasmap.base.arrays import Floats, Ints, IntTable
+    from cython.cimports.qasmap.mapping.places import exchange
+
+RUN = BRIDGE
+"""To all that plays moves, a row `(block, RUN)` is like a bridge: it moves no qubit."""
+LINK = cython.declare(cython.int, BlockKind.LINK)
+UNLIMITED = cython.declare(cython.double, np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Workload:
+    """What a problem's blocks and qubits come to in native operations."""
+
+    problem: RoutingProblem
+    entanglers: FloatArray
+    merged: FloatArray
+    """Per block, how many more entanglers a swap adds if it is next to the block on its coupler."""
+    most_in_a_run: float
+    """The most entanglers that gates in a row on one coupler come to."""
+    readouts: FloatArray
+    """Per qubit. They are priced where it ends."""
+
+
+class Itinerary(NamedTuple):
+    layout: IntArray
+    events: IntArray
+    """A row `(a, b)` swaps two physical qubits, and a row `(block, RUN)` runs a block."""
+
+    @property
+    def order(self) -> IntArray:
+        return self.events[self.events[:, 1] == RUN, 0]
+
+    def end(self, size: int) -> IntArray:
+        return final_layout(size, self.layout, self.events)
+
+    def backwards(self, size: int) -> "Itinerary":
+        return Itinerary(self.end(size), self.events[::-1].copy())
+
+    def moved(self, places: IntArray) -> "Itinerary":
+        events, is_swap = self.events.copy(), self.events[:, 1] != RUN
+        events[is_swap] = places[events[is_swap]]
+        return Itinerary(places[self.layout], events)
+
+
+def itinerary_of(problem: RoutingProblem, route: Route) -> Itinerary:
+    epochs = block_epochs(problem, route)
+    runs = np.column_stack([np.arange(len(epochs)), np.full(len(epochs), RUN)])
+    swaps = np.flatnonzero(route.moves[:, 1] != BRIDGE)
+    times = np.concatenate([2 * epochs, 2 * swaps + 1])
+    events = np.concatenate([runs, route.moves[swaps]])[times.argsort(kind="stable")]
+    return Itinerary(route.layout, events.astype(np.int32))
+
+
+def route_of(problem: RoutingProblem, itinerary: Itinerary) -> Route:
+    is_run = itinerary.events[:, 1] == RUN
+    if is_run.all() and problem.fitting_share(itinerary.layout) == 1:
+        return Route(itinerary.layout, NO_MOVES)
+    epochs = np.empty(len(problem.kinds), np.int32)
+    epochs[itinerary.order] = np.flatnonzero(is_run)
+    return Route(itinerary.layout, itinerary.events, epochs=epochs)
+
+
+def tally_of_itinerary(workload: Workload, itinerary: Itinerary) -> Tally:
+    size = workload.problem.graph.size
+    counter = _Counter(workload, itinerary)
+    counter.play(itinerary.events)
+    pairs, entanglers = counter.runs()
+    # Each entangler takes a pulse on both of its qubits.
+    pulses = np.bincount(pairs.ravel(), entanglers.repeat(2), size)
+    readouts = np.bincount(itinerary.end(size), workload.readouts, size)
+    return Tally(pairs, entanglers, pulses.astype(np.float64), readouts.astype(np.float64))
+
+
+@cython.final
+@cython.cclass
+class _Counter:
+    """A run is gates in a row on one coupler. It costs `plain`, or `swapped` with one more swap."""
+
+    workload: Workload
+    distances: IntTable
+    arc_starts: Ints
+    neighbours: Ints
+    most: cython.double
+    swap_cost: cython.double
+    places: Ints
+    occupants: Ints
+    latest: Ints  # Per physical qubit, the run that it is in.
+    count: cython.int
+    pairs: IntTable
+    plain: Floats
+    swapped: Floats
+
+    def __init__(self, workload: Workload, itinerary: Itinerary) -> None:
+        graph = workload.problem.graph
+        self.workload, self.most = workload, workload.most_in_a_run
+        self.arc_starts, self.neighbours = graph.starts, graph.neighbours
+        self.distances, self.swap_cost = graph.distances, graph.swap_cost
+        occupants = np.full(graph.size, -1, np.int32)
+        occupants[itinerary.layout] = np.arange(len(itinerary.layout))
+        self.places, self.occupants = itinerary.layout.copy(), occupants
+        self.latest, self.count = np.full(graph.size, -1, np.int32), 0
+        self.pairs = np.empty((4 * len(itinerary.events), 2), np.int32)
+        self.plain, self.swapped = np.empty((2, 4 * len(itinerary.events)))
+
+    def runs(self) -> tuple[IntArray, FloatArray]:
+        return np.asarray(self.pairs)[: self.count], np.asarray(self.plain)[: self.count]
+
+    def play(self, events: IntTable) -> None:
+        pairs: IntTable = self.workload.problem.pairs
+        kinds: Ints = self.workload.problem.kinds
+        entanglers: Floats = self.workload.entanglers
+        merged: Floats = self.workload.merged
+        event: cython.int
+        for event in range(len(events)):
+            if events[event, 1] >= 0:
+                self._swap(events[event, 0], events[event, 1])
+                continue
+            block: cython.int = events[event, 0]
+            a: cython.int = self.places[pairs[block, 0]]
+            b: cython.int = self.places[pairs[block, 1]]
+            if kinds[block] == LINK:
+                self.latest[a] = self.latest[b] = -1
+            elif self.distances[a, b] == 1:
+                self._add(a, b, entanglers[block], entanglers[block] + merged[block])
+            else:
+                self._bridge(a, b)
+
+    @cython.cfunc
+    def _swap(self, a: cython.int, b: cython.int) -> None:
+        self._add(a, b, self.swap_cost, 0)
+        exchange(self.places, self.occupants, a, b)
+
+    @cython.cfunc
+    def _bridge(self, a: cython.int, b: cython.int) -> None:
+        arc: cython.int = self.arc_starts[a]
+        while self.distances[b, self.neighbours[arc]] != 1:
+            arc += 1
+        for _ in range(2):
+            self._add(a, self.neighbours[arc], 1, min(self.most - 1, 4))
+            self._add(self.neighbours[arc], b, 1, min(self.most - 1, 4))
+
+    @cython.cfunc
+    def _add(
+        self, a: cython.int, b: cython.int, plain: cython.double, swapped: cython.double
+    ) -> None:
+        """A swap is the gate that another swap undoes: its `swapped` is 0."""
+        run: cython.int = self.latest[a]
+        if run < 0 or run != self.latest[b] or self.most == UNLIMITED:
+            run = self.latest[a] = self.latest[b] = self.count
+            self.count += 1
+            self.pairs[run, 0], self.pairs[run, 1] = a, b
+            self.plain[run], self.swapped[run] = plain, swapped
+        else:
+            before: cython.double = self.plain[run]
+            self.plain[run] = min(self.most, before + plain, self.swapped[run] + swapped)
+            self.swapped[run] = min(self.most, before + swapped, self.swapped[run] + plain)

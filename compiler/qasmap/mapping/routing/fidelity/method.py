@@ -1,0 +1,187 @@
+"""From the route with the fewest swaps to the one with the least loss.
+
+A few good itineraries are kept. Each round takes one, searches again from one of its ends with some
+qubits taken off the chip, and moves the result to the region that suits it best.
+"""
+
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from qasmap.base.arrays import Ints
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import Effort, MapOptions
+from qasmap.circuit import Circuit, Kind
+from qasmap.mapping.blocks import Blocks
+from qasmap.mapping.components import pack_groups
+from qasmap.mapping.layout.regions import best_places
+from qasmap.mapping.problem import Route, RoutingProblem
+from qasmap.mapping.routing.fidelity.itinerary import (
+    Itinerary,
+    Workload,
+    itinerary_of,
+    route_of,
+    tally_of_itinerary,
+)
+from qasmap.mapping.routing.fidelity.search import Outlook, Pass, search
+from qasmap.mapping.routing.routers import Search
+from qasmap.mapping.routing.token_swapping import swaps_between
+from qasmap.target import Target
+from qasmap.target.coupling_graph import coupling_graph
+from qasmap.target.infidelity import MOST_ENTANGLERS, native_counts
+
+
+class _Tier(NamedTuple):
+    rounds: int
+    width: int
+    work: int
+    """The most that rounds × width × blocks may come to."""
+    prunings: tuple[float, ...]
+    """A wide circuit is also routed without the couplers this many times worse than the median."""
+
+
+_TIERS = {
+    Effort.FAST: _Tier(4, 16, 60_000, ()),
+    Effort.NORMAL: _Tier(40, 48, 800_000, (3,)),
+    Effort.BEST: _Tier(300, 128, 20_000_000, (2, 3, 6)),
+}
+_WIDE = 16
+_NARROWEST = 8
+_LARGEST_CHIP = 1024
+_KEPT = 4
+_MATCHING_WORK = 60_000
+_PASSES = 2
+_SOURCE_ORDER_CHANCE = 0.2
+_SHUFFLE_CHANCE = 0.3
+_LOOSENESS = 2
+_DECAYS = (0.5, 0.9)
+_SWAP_PRICES = (0.5, 2.0)
+_DETOUR = 1.0
+
+
+def improve_route(
+    circuit: Circuit,
+    blocks: Blocks,
+    route: Route,
+    route_of_fewest_swaps: Search,
+    target: Target,
+    options: MapOptions,
+    cancellation: Cancellation,
+) -> Route:
+    problem, tier = blocks.problem, _TIERS[options.effort]
+    count = len(problem.kinds)
+    if not count or problem.graph.size > _LARGEST_CHIP:
+        return route
+    # A state of many qubits takes longer to copy, and has more ways to go on.
+    work = tier.work // (count * max(1, problem.qubits // _WIDE) ** 2)
+    width = max(_NARROWEST, min(tier.width, work // tier.rounds))
+    breeder = _Breeder(_workload(circuit, blocks, target, options), target, options, cancellation)
+    breeder.enter(itinerary_of(problem, route))
+    if problem.qubits >= 2 * _WIDE and problem.layout is None:
+        for ratio in tier.prunings:
+            if pruned := _without_bad_couplers(problem, target, ratio):
+                other = route_of_fewest_swaps(pruned, blocks.active, options, cancellation)
+                breeder.enter(itinerary_of(pruned, other))
+    for _ in range(min(tier.rounds, work // width)):
+        breeder.breed(width)
+    return route_of(problem, breeder.kept[0][1])
+
+
+def _without_bad_couplers(
+    problem: RoutingProblem, target: Target, ratio: float
+) -> RoutingProblem | None:
+    """None if there are none, or if the circuit then no longer fits."""
+    couplers = problem.graph.couplers
+    losses = target.losses.couplers[couplers[:, 0], couplers[:, 1]]
+    good = couplers[losses <= ratio * np.median(losses)]
+    if len(good) == len(couplers):
+        return None
+    pruned = replace(
+        problem,
+        graph=coupling_graph(problem.graph.size, good.tolist(), target.swap_cost),
+        homes=None,
+    )
+    if pruned.graph.is_connected:
+        return pruned
+    homes = pack_groups(pruned)
+    return None if homes is None else replace(pruned, homes=homes)
+
+
+def _workload(circuit: Circuit, blocks: Blocks, target: Target, options: MapOptions) -> Workload:
+    """Gates merge only if qasmap writes the native ones."""
+    problem, wiring = blocks.problem, blocks.wiring
+    gates, _ = native_counts(circuit, None if options.basis else target.device.basis)
+    entanglers = np.bincount(blocks.block_of + 1, gates, len(problem.kinds) + 1)[1:].astype(
+        np.float64
+    )
+    is_readout = circuit.where(lambda instruction: instruction.gate.kind is Kind.MEASURE)
+    measured = wiring.wires[wiring.starts[:-1][is_readout]]
+    readouts = np.bincount(measured, minlength=wiring.qubits)[blocks.active].astype(np.float64)
+    if options.basis is None:
+        return Workload(
+            problem, entanglers, np.full_like(entanglers, target.swap_cost), np.inf, readouts
+        )
+    entanglers = np.minimum(entanglers, MOST_ENTANGLERS)
+    merged = np.minimum(1, MOST_ENTANGLERS - entanglers)
+    return Workload(problem, entanglers, merged, MOST_ENTANGLERS, readouts)
+
+
+class _Breeder:
+    def __init__(
+        self, workload: Workload, target: Target, options: MapOptions, cancellation: Cancellation
+    ) -> None:
+        self.workload, self.target, self.options = workload, target, options
+        self.cancellation, self.random = cancellation, Random(options.seed)
+        self.graph, self.losses = workload.problem.graph, target.losses
+        self.roads = target.roads
+        self.is_free = workload.problem.layout is None
+        self.kept: list[tuple[float, Itinerary]] = []
+
+    def enter(self, itinerary: Itinerary) -> Itinerary:
+        """Returns it in its best region."""
+        tally = tally_of_itinerary(self.workload, self._restoring(itinerary))
+        if self.is_free:
+            places = best_places(tally, self.target, _MATCHING_WORK)
+            itinerary = itinerary.moved(places)
+            tally = tally_of_itinerary(self.workload, self._restoring(itinerary))
+        loss = self.losses.of(tally)
+        if all(abs(loss - other) > 1e-9 * loss for other, _ in self.kept):
+            self.kept = sorted([*self.kept, (loss, itinerary)], key=lambda each: each[0])[:_KEPT]
+        return itinerary
+
+    def _restoring(self, itinerary: Itinerary) -> Itinerary:
+        if not self.options.restore_layout:
+            return itinerary
+        end = itinerary.end(self.graph.size)
+        back = swaps_between(self.graph, end, itinerary.layout, 0, 0, self.cancellation)
+        return itinerary._replace(events=np.concatenate([itinerary.events, back]))
+
+    def breed(self, width: int) -> None:
+        random, size = self.random, self.graph.size
+        parent = self.kept[int(len(self.kept) * random.random() ** 2)][1]
+        is_forward = not self.is_free or random.random() < 0.5
+        start = parent if is_forward else parent.backwards(size)
+        order, layout = start.order, self._loosened(start)
+        if random.random() < _SOURCE_ORDER_CHANCE:
+            order = np.sort(order) if is_forward else np.sort(order)[::-1].copy()
+        for _ in range(_PASSES if self.is_free else 1):
+            outlook = Outlook(random.uniform(*_DECAYS), random.uniform(*_SWAP_PRICES), _DETOUR)
+            run = Pass(order, layout, is_forward, outlook, width)
+            found = search(self.workload, self.roads, self.losses.readouts, run, self.cancellation)
+            if found is None:
+                return
+            child = self.enter(found if is_forward else found.backwards(size))
+            start = child.backwards(size) if is_forward else child
+            order, layout, is_forward = start.order, start.layout, not is_forward
+
+    def _loosened(self, start: Itinerary) -> Ints:
+        """Its layout, with the qubits that are needed last, or some at random, taken off."""
+        layout = start.layout.copy()
+        if self.is_free:
+            by_need = list(dict.fromkeys(self.workload.problem.pairs[start.order].ravel().tolist()))
+            if self.random.random() < _SHUFFLE_CHANCE:
+                self.random.shuffle(by_need)
+            layout[by_need[int(len(layout) * self.random.random() ** _LOOSENESS) + 1 :]] = -1
+        return layout

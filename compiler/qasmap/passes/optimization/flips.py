@@ -1,0 +1,44 @@
+"""Pushing X gates forward, until they cancel or a Hadamard turns them into phases.
+
+x a;  t a;  h a;      →  tdg a;  h a;  z a;
+"""
+
+from qasmap.circuit import Operation, gates
+from qasmap.circuit.operation_lists import CNOTS, Operations, X, cost
+from qasmap.passes.optimization.floating import float_phases
+from qasmap.synthesis.rotations import PHASES, angle_of, turn
+
+_Z = gates.Z()
+
+
+def push_flips(operations: Operations) -> Operations:
+    """A CX can make two of one, so the result is kept only if it is better."""
+    if not any(call.gate is gates.X for call, _, _ in operations):
+        return operations
+    return min(operations, float_phases(_pushed(operations)), key=cost)
+
+
+def _pushed(operations: Operations) -> Operations:
+    flipped: set[int] = set()
+    result: Operations = []
+    for operation in operations:
+        call, qubits, span = operation
+        gate = call.gate
+        if gate is gates.X:
+            flipped ^= {qubits[0]}
+        elif flipped.isdisjoint(qubits):
+            result.append(operation)
+        elif gate in CNOTS:
+            if qubits[0] in flipped:
+                flipped ^= {qubits[1]}
+            result.append(operation)
+        elif gate in PHASES:
+            result.append(Operation(turn(angle_of(call).negated(), gate), qubits, span))
+        elif gate is gates.H:
+            flipped.remove(qubits[0])
+            result += [operation, Operation(_Z, qubits, span)]
+        else:
+            result += [Operation(X, (qubit,), span) for qubit in qubits if qubit in flipped]
+            result.append(operation)
+            flipped.difference_update(qubits)
+    return result + [Operation(X, (qubit,), operations[-1].span) for qubit in sorted(flipped)]

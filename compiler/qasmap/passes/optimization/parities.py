@@ -1,0 +1,20 @@
+"""Following the value of each qubit as a parity of variables."""
+
+from qasmap.circuit import Gate
+from qasmap.circuit.operation_lists import axes_of, tokens
+
+
+class Values(list[int]):
+    """A value is the xor of its variables' tokens. Its lowest bit says that it is negated."""
+
+    def __init__(self, width: int) -> None:
+        self._tokens = tokens()
+        super().__init__(next(self._tokens) for _ in range(width))
+
+    def renew(self, gate: Gate, qubits: tuple[int, ...]) -> list[int]:
+        """Give a new variable to each qubit that the gate may change, and return those qubits."""
+        axes = axes_of(gate) or "-" * len(qubits)
+        changed = [qubit for qubit, axis in zip(qubits, axes, strict=True) if axis != "Z"]
+        for qubit in changed:
+            self[qubit] = next(self._tokens)
+        return changed

@@ -1,0 +1,51 @@
+"""What optimising adds to a mapping: passes before routing, and passes that keep to the chip."""
+
+from dataclasses import replace
+from functools import partial
+
+from qasmap.base.cancellation import Cancellation
+from qasmap.circuit import Circuit, Gate, Role, gates
+from qasmap.circuit.operation_lists import Operations, cost, opened, rewrite_stretches
+from qasmap.circuit.placeholders import fenced
+from qasmap.passes.optimization.cancel import cancel
+from qasmap.passes.optimization.fold import fold
+from qasmap.passes.optimization.passes import Recipe, Rewrite, in_rounds, optimize
+from qasmap.passes.optimization.toffolis import open_toffolis
+from qasmap.synthesis.steiner import Chip, shorten_regions
+from qasmap.target import Target
+
+
+def before_routing(circuit: Circuit, level: int, cancellation: Cancellation) -> Circuit:
+    """Wide gates would be opened anyway, so they are opened here, where their parts can cancel."""
+
+    def is_wide(gate: Gate) -> bool:
+        return len(gate.qubits) > 2 and gate not in (gates.CCX, gates.CSWAP)
+
+    def rewrite(operations: Operations) -> Operations:
+        light = opened(optimize(operations, Recipe(1), cancellation), is_wide)
+        if level == 1:
+            return optimize(fenced(light, open_toffolis), Recipe(1), cancellation)
+        inlined = opened(light, lambda gate: is_wide(gate) or not gate.matrix)
+        choices = [light] if len(inlined) == len(light) else [light, inlined]
+        return min((optimize(each, Recipe(2), cancellation) for each in choices), key=cost)
+
+    return rewrite_stretches(circuit, rewrite)
+
+
+def after_routing(
+    routed: Circuit, target: Target, cancellation: Cancellation, level: int
+) -> Circuit:
+    """Optimise a circuit on the chip's qubits, keeping every gate on a coupler."""
+    rewrites: list[Rewrite] = [cancel, fold]
+    if level > 1:
+        rewrites.append(partial(shorten_regions, chip=Chip(target.graph.distances)))
+
+    def rewrite(operations: Operations) -> Operations:
+        return fenced(operations, lambda each: in_rounds(each, rewrites, cancellation))
+
+    # A bridge may lose some of its four CX, and then is one no longer.
+    plain = [
+        each._replace(role=Role.AUTHORS) if each.role is Role.BRIDGE else each
+        for each in routed.instructions
+    ]
+    return rewrite_stretches(replace(routed, instructions=plain), rewrite)

@@ -1,0 +1,338 @@
+"""`ctrl @`, `negctrl @`, `inv @` and `pow(k) @`: each makes a gate of a gate.
+
+A derived gate's body and phase are exact. Its body has modifiers only on a file's own gates, since
+those can be written back whatever the file calls the standard ones. Until a body is finished, its
+global phase is among its operations, as `GPHASE`.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from qasmap.base.limits import MAX_CONTROLS, MAX_MODIFIED_NESTING, MAX_OPEN_POWERS, MAX_OPERATIONS
+from qasmap.circuit import gates
+from qasmap.circuit.expansion import body_of, phase_of
+from qasmap.circuit.gates import CONTROLLED, GPHASE, ROTATIONS, U3, X
+from qasmap.circuit.operation import Gate, Instruction, Kind, Modifier, Operation
+from qasmap.circuit.parameter import ZERO, Parameter, Term, substitute
+from qasmap.circuit.unitary import unitary
+from qasmap.synthesis.multi_controlled import controlled_one_qubit, controlled_phase, wires
+from qasmap.synthesis.spectra import diagonalised
+
+# A power is taken from the gate's matrix only within these.
+_WIDEST_MATRIX = 4
+_LONGEST_MATRIX = 20_000
+# Past this, a narrow gate's matrix gives a shorter body than repeating it does.
+_MOST_REPEATS = 8
+
+_OPPOSITES = {gates.S: gates.SDG, gates.T: gates.TDG, gates.SX: gates.SXDG}
+_OPPOSITES |= {inverse: gate for gate, inverse in _OPPOSITES.items()}
+
+
+class TooLargeError(ValueError):
+    """A modifier goes past a limit."""
+
+
+def controlled(call: Instruction, count: int, *, negated: bool) -> Instruction:
+    """`call` where `count` new first qubits are all 1, or all 0 if `negated`."""
+    _check_nesting(call.gate)
+    if count + max(0, len(call.gate.qubits) - 1) > MAX_CONTROLS:
+        raise TooLargeError(f"a controlled gate can have at most {MAX_CONTROLS + 1} qubits")
+    return call._replace(gate=_controlled_gate(call.gate, count, negated))
+
+
+def inverted(call: Instruction) -> Instruction:
+    if call.gate is GPHASE:
+        return call._replace(parameters=(-call.parameters[0],))
+    _check_nesting(call.gate)
+    return call._replace(gate=_inverted_gate(call.gate))
+
+
+def powered(call: Instruction, exponent: Parameter) -> Instruction:
+    """The exponent becomes the first parameter."""
+    if call.gate is GPHASE:
+        return call._replace(parameters=(exponent * call.parameters[0],))
+    _check_nesting(call.gate)
+    is_whole = isinstance(exponent.value, float) and exponent.value.is_integer()
+    whole = int(exponent.value) if isinstance(exponent.value, float) and is_whole else None
+    values = tuple(each.value for each in call.parameters)
+    are_known = all(isinstance(value, float) for value in values)
+    needs_values = not _scales(call, whole) and (whole is None or abs(whole) > _MOST_REPEATS)
+    gate = _powered_gate(call.gate, whole, values if are_known and needs_values else None)
+    return call._replace(gate=gate, parameters=(exponent, *call.parameters))
+
+
+def specialised(call: Instruction) -> Instruction:
+    """`call`, with the powers in its gate's definition taken anew for its arguments.
+
+    A power's branch depends on its angle, so a call must mean what its body does when written out.
+    """
+    if not (call.parameters and call.gate.open_powers):
+        return call
+    return call._replace(gate=gate_for(call.gate, tuple(each.value for each in call.parameters)))
+
+
+@lru_cache(maxsize=4096)
+def gate_for(gate: Gate, values: tuple[Term, ...]) -> Gate:
+    """A gate like `gate`, whose body may hold only for these values."""
+    if not (gate.open_powers and any(isinstance(value, float) for value in values)):
+        return gate
+    if gate.open_powers > MAX_OPEN_POWERS:
+        most = f"at most {MAX_OPEN_POWERS:,} powers"
+        raise TooLargeError(f"a gate can have {most} that depend on its parameters")
+    if gate.modifier is None:
+        known = dict(zip(gate.parameters, values, strict=True))
+        body = tuple(_for_values(operation, known) for operation in gate.body or ())
+        return gate if body == gate.body else replace(gate, body=body)
+    word, base, controls = gate.modifier
+    arguments = [Parameter("", value) for value in values]
+    call = specialised(base(*arguments[word == "pow" :]))
+    if word == "pow":
+        return powered(call, arguments[0]).gate
+    is_negated = word.startswith("neg")
+    return (controlled(call, controls, negated=is_negated) if controls else inverted(call)).gate
+
+
+def _for_values(operation: Operation, known: Mapping[str, Term]) -> Operation:
+    call = operation.instruction
+    if not call.gate.open_powers:
+        return operation
+    values = tuple(substitute(each.value, known) for each in call.parameters)
+    return operation._replace(instruction=call._replace(gate=gate_for(call.gate, values)))
+
+
+def _check_nesting(gate: Gate) -> None:
+    if gate.nesting > MAX_MODIFIED_NESTING:
+        message = f"a gate with modifiers can be at most {MAX_MODIFIED_NESTING} definitions deep"
+        raise TooLargeError(message)
+
+
+def _derived(
+    modifier: Modifier, parameters: tuple[str, ...], operations: Iterable[Operation] | None
+) -> Gate:
+    body, phase = [], ZERO
+    for operation in operations or ():
+        if operation.gate is GPHASE:
+            phase = phase.plus(operation.instruction.parameters[0])
+        else:
+            body.append(operation)
+    return Gate(
+        f"{modifier.word} @ {modifier.base.name}",
+        parameters,
+        wires(modifier.controls + len(modifier.base.qubits)),
+        None if operations is None else tuple(body),
+        phase=phase,
+        modifier=modifier,
+    )
+
+
+def _formal_call(gate: Gate) -> Instruction:
+    return gate(*map(Parameter.named, gate.parameters))
+
+
+def _whole(call: Instruction) -> Operation:
+    return call.on(*range(len(call.gate.qubits)))
+
+
+def _definition(call: Instruction) -> list[Operation]:
+    body = (each._replace(origin=None).on(*qubits) for each, qubits, _ in body_of(call))
+    return [*body, *controlled_phase(phase_of(call), ())]
+
+
+def _moved(operations: Iterable[Operation], qubits: Sequence[int]) -> list[Operation]:
+    return [call.on(*(qubits[each] for each in operands)) for call, operands, _ in operations]
+
+
+def _without_controls(call: Instruction) -> tuple[Instruction, int, bool] | None:
+    """What a controlled gate controls, with how many qubits, and whether they are negated."""
+    modifier = call.gate.modifier
+    if modifier and modifier.controls:
+        return modifier.base(*call.parameters), modifier.controls, modifier.word.startswith("neg")
+    if call.gate in CONTROLLED:
+        base = CONTROLLED[call.gate]
+        return base(*call.parameters), len(call.gate.qubits) - len(base.qubits), False
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _controlled_gate(base: Gate, count: int, negated: bool) -> Gate:
+    word = ("negctrl" if negated else "ctrl") + ("" if count == 1 else f"({count})")
+    body = None
+    if not base.is_opaque:
+        flips = [X.on(qubit) for qubit in range(count)] if negated else []
+        body = [*flips, *_opened_under(_formal_call(base), count), *flips]
+    return _derived(Modifier(word, base, count), base.parameters, body)
+
+
+def _opened_under(call: Instruction, count: int) -> list[Operation]:
+    gate = call.gate
+    if gate is GPHASE:
+        return controlled_phase(call.parameters[0], range(count))
+    if gate.matrix is not None and len(gate.qubits) == 1 and len(gate.body or [0]) == 1:
+        return controlled_one_qubit(call, count)
+    if parts := _without_controls(call):
+        base, more, negated = parts
+        flips = [X.on(count + qubit) for qubit in range(more)] if negated else []
+        return [*flips, *_call_under(base, count + more), *flips]
+    if gate is gates.CU:
+        theta, phi, lam, gamma = call.parameters
+        phase = controlled_phase(gamma, range(count + 1))
+        return [*controlled_one_qubit(U3(theta, phi, lam), count + 1), *phase]
+    return _all_under(_definition(call), count)
+
+
+def _call_under(call: Instruction, count: int) -> list[Operation]:
+    if call.gate.matrix is not None or call.gate is GPHASE:
+        return _opened_under(call, count)
+    return [_whole(controlled(call, count, negated=False))]
+
+
+def _all_under(operations: Sequence[Operation], count: int) -> list[Operation]:
+    """Gates that undo each other around the rest need no control."""
+    on_qubits = [each for each in operations if each.qubits]
+    free = 0
+    while 2 * free + 1 < len(on_qubits) and _undoes(on_qubits[~free], on_qubits[free]):
+        free += 1
+    result = []
+    for place, (call, operands, _) in enumerate(on_qubits):
+        qubits = [count + qubit for qubit in operands]
+        if free <= place < len(on_qubits) - free and call.gate.kind is Kind.UNITARY:
+            result += _moved(_call_under(call, count), [*range(count), *qubits])
+        else:
+            result.append(call.on(*qubits))
+    for call, operands, _ in operations:
+        if not operands and call.gate.kind is Kind.UNITARY:
+            result += controlled_phase(phase_of(call), range(count))
+    return result
+
+
+def _undoes(second: Operation, first: Operation) -> bool:
+    def meaning(operation: Operation) -> tuple[Gate, list[Term], tuple[int, ...]]:
+        values = [each.value for each in operation.instruction.parameters]
+        return operation.gate, values, operation.qubits
+
+    return first.qubits == second.qubits and [*map(meaning, _undone([first]))] == [meaning(second)]
+
+
+@lru_cache(maxsize=4096)
+def _inverted_gate(base: Gate) -> Gate:
+    call = _formal_call(base)
+    is_defined = base.matrix is None
+    body = None if base.is_opaque else _undone(_definition(call) if is_defined else [_whole(call)])
+    return _derived(Modifier("inv", base), base.parameters, body)
+
+
+def _undone(operations: Sequence[Operation]) -> list[Operation]:
+    result = []
+    for call, qubits, _ in reversed(operations):
+        is_gate = call.gate.kind is Kind.UNITARY
+        result += _moved(_inverse(call), qubits) if is_gate else [call.on(*qubits)]
+    return result
+
+
+def _inverse(call: Instruction) -> list[Operation]:
+    gate = call.gate
+    if gate.modifier and gate.modifier.word == "inv":
+        return [_whole(gate.modifier.base(*call.parameters))]
+    if gate.matrix is None:
+        return [_whole(inverted(call))]
+    if gate in ROTATIONS:
+        return [_whole(gate(-call.parameters[0]))]
+    if gate in _OPPOSITES:
+        return [_OPPOSITES[gate].on(0)]
+    if _period(gate) in (1, 2):
+        return [_whole(call)]
+    if gate is gates.BUILTIN_U or gate is gates.CU:
+        theta, phi, lam, *gamma = (-each for each in call.parameters)
+        return [_whole(gate(theta, lam, phi, *gamma))]
+    return _undone(_definition(call))
+
+
+@lru_cache(maxsize=256)
+def _period(gate: Gate) -> int | None:
+    """How many of a standard gate make the identity."""
+    if gate.matrix is None or gate.parameters:
+        return None
+    matrix = gate.matrix()
+    powers = ((each, np.linalg.matrix_power(matrix, each)) for each in (1, 2, 4, 8))
+    return next((each for each, power in powers if np.allclose(power, np.eye(len(matrix)))), None)
+
+
+def _scales(call: Instruction, whole: int | None) -> bool:
+    """It is a rotation under any modifiers, and not known to lie past the principal branch."""
+    gate = call.gate
+    while gate.modifier:
+        gate = gate.modifier.base
+    known = [each.value for each in call.parameters if isinstance(each.value, float)]
+    may_wrap = len(known) == len(call.parameters) and abs(math.prod(known)) >= math.pi
+    return (gate in ROTATIONS or gate is GPHASE) and (whole is not None or not may_wrap)
+
+
+@lru_cache(maxsize=4096)
+def _powered_gate(base: Gate, whole: int | None, values: tuple[float, ...] | None) -> Gate:
+    """Its body may hold only for this `whole` exponent, and these `values`, if they are given."""
+    name = "k" + "_" * max(map(len, base.parameters), default=0)
+    call = _formal_call(base) if values is None else base(*map(Parameter.number, values))
+    body = _power(call, Parameter.named(name), whole)
+    return _derived(Modifier("pow", base), (name, *base.parameters), body)
+
+
+def _power(call: Instruction, exponent: Parameter, whole: int | None) -> list[Operation] | None:
+    gate = call.gate
+    if _scales(call, whole):
+        return _scaled(call, exponent)
+    if parts := _without_controls(call):
+        base, count, negated = parts
+        inner = _power(base, exponent, whole)
+        flips = [X.on(qubit) for qubit in range(count)] if negated else []
+        return None if inner is None else [*flips, *_all_under(inner, count), *flips]
+    if whole is None:
+        return _from_matrix(call, exponent)
+    if period := _period(gate):
+        whole = (whole + period // 2 - 1) % period - period // 2 + 1 if period > 1 else 0
+    if abs(whole) <= _MOST_REPEATS:
+        return ([_whole(call)] if whole > 0 else _undone([_whole(call)])) * abs(whole)
+    if len(gate.qubits) <= 2 and (body := _from_matrix(call, exponent)) is not None:
+        return body
+    if abs(whole) > MAX_OPERATIONS:
+        raise TooLargeError(f"this gate can be repeated at most {MAX_OPERATIONS:,} times")
+    halves = (Parameter(str(half), float(half), True) for half in (whole // 2, whole - whole // 2))
+    return [_whole(powered(call, half)) for half in halves]
+
+
+def _scaled(call: Instruction, exponent: Parameter) -> list[Operation]:
+    modifier = call.gate.modifier
+    if modifier is None:
+        return [_whole(call.gate(exponent * call.parameters[0]))]
+    if modifier.word == "pow":
+        return _scaled(modifier.base(*call.parameters[1:]), exponent * call.parameters[0])
+    if modifier.word == "inv":
+        return _scaled(modifier.base(*call.parameters), -exponent)
+    flips = [X.on(qubit) for qubit in range(modifier.controls)] * modifier.word.startswith("neg")
+    inner = _scaled(modifier.base(*call.parameters), exponent)
+    return [*flips, *_all_under(inner, modifier.controls), *flips]
+
+
+def _from_matrix(call: Instruction, exponent: Parameter) -> list[Operation] | None:
+    width = len(call.gate.qubits)
+    if width > _WIDEST_MATRIX or call.gate.size > _LONGEST_MATRIX:
+        return None
+    matrix = unitary(call.gate, tuple(each.value for each in call.parameters))
+    if matrix is None:
+        return None
+    mixes, angles = diagonalised(matrix)
+    there = []
+    for target, state, theta, lam in mixes:
+        mix = U3(Parameter.number(theta), ZERO, Parameter.number(lam))
+        others = [qubit for qubit in range(width) if qubit != target]
+        flips = [X.on(qubit) for qubit in others if not state >> qubit & 1]
+        steps = controlled_one_qubit(mix, width - 1) if others else [mix.on(0)]
+        there += [*flips, *_moved(steps, [*others, target]), *flips]
+    phases = []
+    for subset, angle in enumerate(angles):
+        qubits = [qubit for qubit in range(width) if subset >> qubit & 1]
+        phases += controlled_phase(exponent * Parameter.number(angle), qubits) if angle else []
+    return [*there, *phases, *_undone(there)]

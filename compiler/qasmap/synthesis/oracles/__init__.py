@@ -1,0 +1,18 @@
+"""Combinational Verilog → a reversible circuit that XORs the outputs onto qubits of their own."""
+
+from functools import lru_cache
+
+from qasmap.synthesis.oracles.network import OracleError, network_of
+from qasmap.synthesis.oracles.reversible import Oracle, oracle_of
+from qasmap.synthesis.oracles.yosys import netlist_of
+
+__all__ = ["Oracle", "OracleError", "synthesised"]
+
+
+@lru_cache(maxsize=256)
+def synthesised(verilog: str, is_system_verilog: bool) -> Oracle | OracleError:
+    """A failure is returned, so that it too is remembered while the user types."""
+    try:
+        return oracle_of(network_of(netlist_of(verilog, is_system_verilog)))
+    except OracleError as error:
+        return error

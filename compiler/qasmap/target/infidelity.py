@@ -1,0 +1,134 @@
+"""The chance that a circuit runs without a fault. `docs/calibration.md` has the formula."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from qasmap.base.arrays import Floats, IntTable
+from qasmap.circuit import Circuit, Gate, Instruction, Kind, flow
+from qasmap.circuit.unitary import unitary
+from qasmap_devices import Device
+
+MOST_ENTANGLERS = 3
+"""Enough for any gate on two qubits."""
+_MOST_RUNS = 1e100
+_HOPELESS = 1 - 1e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """How many native operations each physical coupler and qubit runs."""
+
+    pairs: IntTable
+    """May list a coupler several times, in either direction."""
+    entanglers: Floats
+    pulses: Floats
+    readouts: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """Minus the logarithm of each part's chance to work: the losses of a circuit add up."""
+
+    couplers: Floats
+    """A square table, which is infinite where no live coupler is."""
+    pulses: Floats
+    readouts: Floats
+
+    def of(self, tally: Tally) -> float:
+        on_couplers = self.couplers[tally.pairs[:, 0], tally.pairs[:, 1]] @ tally.entanglers
+        return float(on_couplers + self.pulses @ tally.pulses + self.readouts @ tally.readouts)
+
+
+def percentage(chance: float) -> str:
+    """Such as 0.43%, 87.2% or 99.97%."""
+    if 0 < chance < 1e-6:
+        return "<0.0001%"
+    return f"{100 * chance:.{4 if chance > 0.99 else 3 if chance >= 0.1 else 2}g}%"
+
+
+def losses_of(device: Device) -> Losses:
+    """The device's errors. Without a calibration, all couplers are alike, and the rest is free."""
+
+    def loss(errors: object) -> Floats:
+        return -np.log1p(-np.minimum(np.array(errors, np.float64), _HOPELESS))
+
+    couplers = np.full((device.qubits, device.qubits), np.inf)
+    edges = device.live_edges
+    a, b = np.array(edges, np.int32).reshape(-1, 2).T
+    on_edges = loss(
+        [device.coupler_error(*edge) if device.is_calibrated else 0.01 for edge in edges]
+    )
+    couplers[b, a] = on_edges
+    couplers[a, b] = on_edges
+    flawless = [0.0] * device.qubits
+    return Losses(
+        couplers, loss(device.qubit_errors or flawless), loss(device.readout_errors or flawless)
+    )
+
+
+def tally_of(mapped: Circuit, device: Device, basis: tuple[str, ...] | None = None) -> Tally:
+    """`basis` overrules the device's."""
+    runs = _runs(mapped)
+    entanglers, pulses = native_counts(mapped, basis or device.basis) * runs
+    readouts = mapped.where(lambda instruction: instruction.gate.kind is Kind.MEASURE) * runs
+    operations, pairs = mapped.two_qubit_gates()
+    on_qubits = (
+        np.bincount(mapped.qubits, counts.repeat(mapped.widths), device.qubits).astype(np.float64)
+        for counts in (pulses, readouts)
+    )
+    return Tally(pairs, entanglers[operations], *on_qubits)
+
+
+def native_counts(circuit: Circuit, basis: tuple[str, ...] | None) -> Floats:
+    """Two rows: each operation's native two-qubit gates, and its pulses on each of its qubits."""
+    known: dict[object, tuple[int, int]] = {}
+
+    def counts(instruction: Instruction) -> tuple[int, int]:
+        gate = instruction.gate
+        key = gate if gate.axes == "Z" or len(gate.qubits) > 1 else (gate, instruction.parameters)
+        if key not in known:
+            known[key] = _native_counts(instruction, basis)
+        return known[key]
+
+    table = np.array([counts(each) for each in circuit.instructions], np.float64).reshape(-1, 2)
+    return table[circuit.codes].T
+
+
+def _native_counts(instruction: Instruction, basis: tuple[str, ...] | None) -> tuple[int, int]:
+    gate = instruction.gate
+    if gate.kind is not Kind.UNITARY or not gate.qubits or gate.axes == "Z":
+        return 0, 0
+    if len(gate.qubits) == 1:
+        return 0, _pulses(instruction)
+    if basis and gate.name.lower() in basis:
+        return 1, 0
+    # Each entangler then needs a change of axes, unless we cannot tell what is native.
+    return _entanglers(gate), _entanglers(gate) if basis else 0
+
+
+def _pulses(instruction: Instruction) -> int:
+    """A quarter or a half turn away from Z takes one pulse, and any other angle takes two."""
+    matrix = unitary(instruction.gate, tuple(each.value for each in instruction.parameters))
+    if matrix is None:
+        return 1 if instruction.gate.is_opaque else 2
+    return {1.0: 0, 0.5: 1, 0.0: 1}.get(round(abs(complex(matrix[0, 0])) ** 2, 12), 2)
+
+
+@lru_cache(maxsize=1024)
+def _entanglers(gate: Gate) -> int:
+    if gate.body is None:
+        return 1
+    inner = (each.gate for each in gate.body if len(each.gate.qubits) == 2)
+    return min(MOST_ENTANGLERS, sum(map(_entanglers, inner)))
+
+
+def _runs(circuit: Circuit) -> Floats:
+    """How often each operation runs, taking every branch, and a loop of unknown length once."""
+    runs = np.ones(len(circuit))
+    for opener, block in flow.blocks(circuit).items():
+        if (trips := flow.trip_count(circuit[opener].instruction)) is not None:
+            inside = runs[opener : block.markers[-1]]
+            np.minimum(inside * min(trips, _MOST_RUNS), _MOST_RUNS, out=inside)
+    return runs

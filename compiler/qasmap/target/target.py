@@ -1,0 +1,74 @@
+"""The Target: a device, with the gates that it is to be given."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qasmap.circuit import Circuit
+from qasmap.target.basis import Basis, basis_for, gate_names
+from qasmap.target.coupling_graph import CX_PER_SWAP, CouplingGraph, coupling_graph
+from qasmap.target.infidelity import Losses, losses_of, tally_of
+from qasmap.target.roads import Roads, roads_of
+from qasmap_devices import Device
+
+_LEAST_TOLL = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """Answers every question about the chip. Its tables are shared, so nobody may change them."""
+
+    device: Device
+    basis_choice: tuple[str, ...] | None = None
+    """The option `basis`. None keeps the source's gates."""
+    swap_cost: int = CX_PER_SWAP
+    """In two-qubit gates."""
+
+    @cached_property
+    def graph(self) -> CouplingGraph:
+        """The couplers that work, without their directions."""
+        return coupling_graph(self.device.qubits, self.device.live_edges, self.swap_cost)
+
+    @cached_property
+    def allows(self) -> NDArray[np.bool_]:
+        """A square table: whether a gate may run from the row's qubit to the column's."""
+        table = np.zeros((self.device.qubits, self.device.qubits), np.bool_)
+        for a, b in self.device.live_edges:
+            table[a, b] = True
+        return table if self.device.directed else table | table.T
+
+    @property
+    def gate_names(self) -> tuple[str, ...]:
+        """Those of the chosen basis; none if none is chosen."""
+        return gate_names(self.device, self.basis_choice) if self.basis_choice else ()
+
+    @cached_property
+    def basis(self) -> Basis | None:
+        """Raises `OptionError` if the chosen gates cannot write every circuit."""
+        return basis_for(self.device, self.basis_choice) if self.basis_choice else None
+
+    @cached_property
+    def losses(self) -> Losses:
+        return losses_of(self.device)
+
+    @cached_property
+    def roads(self) -> Roads:
+        """The most reliable path between every two qubits."""
+        pulses = self.losses.pulses
+        return roads_of(
+            self.graph, self.losses.couplers + np.add.outer(pulses, pulses) + _LEAST_TOLL
+        )
+
+    def estimated_success(self, mapped: Circuit) -> float | None:
+        """The chance that the circuit runs without a fault; None without a calibration."""
+        if not self.device.is_calibrated:
+            return None
+        return math.exp(-self.losses.of(tally_of(mapped, self.device)))
+
+
+@lru_cache(maxsize=8)
+def target_for(device: Device, basis_choice: tuple[str, ...] | None = None) -> Target:
+    return Target(device, basis_choice)
