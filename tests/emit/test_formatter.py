@@ -5,7 +5,7 @@ import pytest
 
 from qasmap.emit.formatter import format_tree
 from qasmap.syntax import Dialect, parse
-from qasmap.syntax.tokens import tokenise
+from qasmap.syntax.tokens import tokenize
 from tests.syntax.token_programs import QASM2, QASM3, mutated, random_tokens, untidy
 
 
@@ -93,4 +93,4 @@ def test_the_spaces_typed_within_a_line_make_no_difference(dialect, grammar):
 
 
 def _tokens(text, dialect):
-    return [(token.kind, token.text) for token in tokenise(text, dialect)]
+    return [(token.kind, token.text) for token in tokenize(text, dialect)]

@@ -27,7 +27,7 @@ from qasmap.driver.settings import (
 from qasmap.driver.verification import judge_in_place
 from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable
 from qasmap.semantics import Analysis, analyse
-from qasmap.semantics.includes import written_out
+from qasmap.semantics.includes import expand_includes
 from qasmap.target.basis import basis_for
 from qasmap_devices import Device
 
@@ -123,7 +123,7 @@ class CircuitFile:
         def path_to(verilog: Source) -> str:
             return Path(os.path.relpath(verilog.name, folder)).as_posix()
 
-        there = analyse(written_out(text, None, self.read, here.dialect, path_to), read_there)
+        there = analyse(expand_includes(text, None, self.read, here.dialect, path_to), read_there)
         with self.blamed():
             refuse_unreadable("self-contained", there)
             verdict = judge_in_place(here, there, Cancellation())

@@ -17,7 +17,7 @@ from qasmap.base.source import LINE_BREAK
 from qasmap.emit.layout import Line, Place, places
 from qasmap.syntax import Dialect, Parsed, Tree
 from qasmap.syntax.plain import PlainCall
-from qasmap.syntax.tokens import COMMENT, TokenKind, tokenise
+from qasmap.syntax.tokens import COMMENT, TokenKind, tokenize
 
 _INDENT = "  "
 _BYTE_ORDER_MARK = "\ufeff"
@@ -76,7 +76,7 @@ def _plain_call(call: PlainCall) -> str:
 def _statement(typed: str, parsed: Parsed, dialect: Dialect, newline: str) -> str:
     if parsed.problems:
         return typed
-    tokens = list(tokenise(typed, dialect))
+    tokens = list(tokenize(typed, dialect))
     code = [token for token in tokens if token.kind is not TokenKind.COMMENT]
     power = "^" if dialect is Dialect.QASM2 else "**"
     parts = [code[0].text]
@@ -86,7 +86,7 @@ def _statement(typed: str, parsed: Parsed, dialect: Dialect, newline: str) -> st
         parts += _gap(typed[previous.end : token.start], place, newline), token.text
     formatted = "".join(parts) + typed[code[-1].end :]
     # Space can be part of a token: `5` and `s` on one line would be a duration.
-    is_same = [each.text for each in tokenise(formatted, dialect)] == [each.text for each in tokens]
+    is_same = [each.text for each in tokenize(formatted, dialect)] == [each.text for each in tokens]
     return formatted if is_same else typed
 
 

@@ -24,7 +24,7 @@ from qasmap.semantics.library import braket_symbols, built_in_symbols
 from qasmap.semantics.lowering import Lowered, Lowering
 from qasmap.semantics.notices import Notice
 from qasmap.semantics.plain import PlainCalls
-from qasmap.semantics.review import reviewed
+from qasmap.semantics.review import review
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
 from qasmap.syntax import Dialect, Section, Tree, parse
 from qasmap.syntax.braket import is_braket
@@ -54,7 +54,7 @@ class Preamble:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """Statements with an error are left out of the circuit; the rest of the file still counts."""
+    """A file's tree, names, problems and circuit. The circuit lacks statements with an error."""
 
     tree: Tree
     symbols: Mapping[str, Symbol]
@@ -88,14 +88,14 @@ class Analysis:
         if (first_use := _first_physical_use(self._parts)) and len(circuit.qubits):
             size = int(circuit.qubits.max()) + 1
             qubit_registers = (Register(PHYSICAL, 0, size, Span(first_use.start, first_use.start)),)
-            circuit = _with_bare_barriers_filled(circuit)
+            circuit = _fill_bare_barriers(circuit)
         bit_registers = self._registers(SymbolKind.BITS)
         circuit = replace(circuit, qubit_registers=qubit_registers, bit_registers=bit_registers)
         return with_shared_ancillas(circuit, self.symbols)
 
     @property
     def defined_gates(self) -> list[Gate]:
-        """Those that the file and its own includes give a body, each after those that it calls."""
+        """The gates that the file and its own includes define, each after those that it calls."""
         own = (each for part in self._parts.values() for each in part.lowered.findings.declared)
         gates = (each.gate for each in own if not isinstance(each.home, str))
         return [gate for gate in gates if gate and gate.body is not None]
@@ -108,7 +108,7 @@ class Analysis:
 
     @property
     def remnants(self) -> dict[Span, str]:
-        """Statements that mapping removes or opens, each with the text that stays in its place."""
+        """Statements that mapping removes or expands, each with the text left in its place."""
         return {
             span.shifted(part.offset): text
             for part in self._parts.values()
@@ -203,7 +203,7 @@ def analyse(
     is_for_running: bool = False,
     preamble: Preamble | None = None,
 ) -> Analysis:
-    """Never fails. With the analysis of an earlier text, only what the edit changed is redone."""
+    """Check any text, however broken. With `previous`, only what an edit changed is redone."""
     tree = parse(text, previous.tree if previous else None, preamble.dialect if preamble else None)
     previous = previous if previous and previous.preamble is preamble else None
     known = previous._parts if previous and previous.tree.is_braket == tree.is_braket else {}
@@ -219,7 +219,7 @@ def analyse(
             lowered = part.lowered
             for symbol in lowered.findings.declared:
                 scope.add(symbol)
-            scope.known.update(lowered.findings.learnt)
+            scope.known.update(lowered.findings.learned)
         else:
             lowering = Lowering(section, scope, tree.dialect, read, budget)
             lowered = lowering.run(plain_calls, is_first=offset == 0)
@@ -238,19 +238,19 @@ def analyse(
             )
         for home, problem in lowered.findings.remote_problems:
             problems.append(problem.shifted(parts[home].offset))
-        if lowered.findings.declared or lowered.findings.learnt:
+        if lowered.findings.declared or lowered.findings.learned:
             after, plain_calls = lowered, PlainCalls(scope, tree.dialect)
     analysis = Analysis(tree, scope.symbols, problems, parts, preamble)
     if first_use := _first_physical_use(parts):
         problems += _physical_problems(analysis, first_use, scope)
-    problems[:] = sorted(dict.fromkeys(reviewed(analysis)), key=lambda each: each.span)
+    problems[:] = sorted(dict.fromkeys(review(analysis)), key=lambda each: each.span)
     return analysis
 
 
 def preamble_at(
     source: Source, offset: int, read: IncludeReader, outer: Preamble | None = None
 ) -> Preamble:
-    """For the include at `offset`. If `source` is itself included, `outer` is its preamble."""
+    """The preamble of the include at `offset`. `outer` is that of `source`, if it has one."""
     if outer is None:
         dialect = dialect_of(source.text)
         has_brakets_gates = dialect is Dialect.QASM3 and is_braket(source.text)
@@ -259,12 +259,12 @@ def preamble_at(
     for part in analyse(source.text[:offset], read, preamble=outer)._parts.values():
         for symbol in part.lowered.findings.declared:
             is_own = isinstance(symbol.home, Section)
-            scope.add(_at_home_in(source, symbol, part.offset) if is_own else symbol)
-        scope.known.update(part.lowered.findings.learnt)
+            scope.add(_move_home(source, symbol, part.offset) if is_own else symbol)
+        scope.known.update(part.lowered.findings.learned)
     return Preamble(outer.dialect, scope)
 
 
-def _at_home_in(source: Source, symbol: Symbol, offset: int) -> Symbol:
+def _move_home(source: Source, symbol: Symbol, offset: int) -> Symbol:
     """The symbol of a section at `offset`, with spans that count from the start of `source`."""
     name_span, span = symbol.name_span.shifted(offset), symbol.span.shifted(offset)
     routine = symbol.routine and symbol.routine._replace(base=symbol.routine.base + offset)
@@ -291,8 +291,8 @@ def _bare_barriers(circuit: Circuit) -> NDArray[np.intp]:
     return rows[np.fromiter((call.gate.kind in kinds for call in calls), np.bool_)]
 
 
-def _with_bare_barriers_filled(circuit: Circuit) -> Circuit:
-    """`barrier;` covers every qubit. With `$` qubits, only the whole file says which those are.
+def _fill_bare_barriers(circuit: Circuit) -> Circuit:
+    """Put each `barrier;` on all the `$` qubits, which only the whole file can name.
 
     If that would make the circuit too large, they stay bare.
     """

@@ -49,7 +49,7 @@ class Pool:
 
 
 def with_shared_ancillas(circuit: Circuit, taken: Container[str]) -> Circuit:
-    """Gives those that calls were lent a register, after the declared ones."""
+    """The circuit with a last register for the ancillas that its calls were lent."""
     size = int(circuit.qubits.max(initial=0)) + 1 - FIRST_SHARED
     if size <= 0 or not circuit.qubit_registers:
         return circuit

@@ -20,7 +20,7 @@ from qasmap.semantics.budget import NoRoomError
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN, STANDARD_LIBRARY, library_symbols
 from qasmap.semantics.notices import Notice
-from qasmap.semantics.spelling import Spellings, TakenNames
+from qasmap.semantics.substitutions import Substitutions, TakenNames
 from qasmap.semantics.symbols import Routine, Scope, Symbol, SymbolKind, VariableKey
 from qasmap.semantics.writer import Writer
 from qasmap.syntax import Dialect, Section, nodes
@@ -31,7 +31,7 @@ _Node = TypeVar("_Node", bound=nodes.Node)
 _Result = TypeVar("_Result")
 
 _MOST_COMPARED = 200
-_NEIGHBOURS = 10
+_NEIGHBORS = 10
 _LONGEST_COMPARED = 100
 _STIM_RESETS = (RX, RY)
 _NAMES_OF_THE_OTHER_VERSION = {
@@ -71,7 +71,7 @@ class Findings:
     """What checking a section has found. Spans count from the section's start."""
 
     declared: list[Symbol] = field(default_factory=list)
-    learnt: dict[Hashable, Value] = field(default_factory=dict)
+    learned: dict[Hashable, Value] = field(default_factory=dict)
     references: list[Reference] = field(default_factory=list)
     """Except in plain calls."""
     problems: list[Problem] = field(default_factory=list)
@@ -96,7 +96,7 @@ class Context:
     frames: list[dict[str, Symbol]] = field(default_factory=list)
     """The local scopes, innermost last."""
     jumps: Jumps = field(default_factory=Jumps)
-    spellings: Spellings = field(default_factory=Spellings)
+    substitutions: Substitutions = field(default_factory=Substitutions)
     taken_names: TakenNames = field(default_factory=TakenNames)
     inside: Symbol | nodes.GateDefinition | None = None
     """The subroutine or gate whose body this is."""
@@ -140,7 +140,7 @@ class Context:
         return passed
 
     def obstacle(self, node: nodes.Node, why: str) -> AlreadyReportedError:
-        """Valid OpenQASM that cannot be mapped. Raise the result."""
+        """Report valid OpenQASM that cannot be mapped, and return the error to raise."""
         if not self.is_dry:
             span = node.span.shifted(self.base)
             message = f"this cannot be mapped: {why}"
@@ -150,7 +150,7 @@ class Context:
         return AlreadyReportedError()
 
     def notice(self, notice: Notice) -> None:
-        """Of the copies of a statement, only the first counts."""
+        """Note a warning. Of the copies of a statement, only the first counts."""
         notice = notice.shifted(self.base)
         self.findings.notices.setdefault((self.home, notice.span, notice.subject), notice)
 
@@ -166,7 +166,9 @@ class Context:
 
     def body_of(self, definition: Symbol | nodes.GateDefinition, **changes: Any) -> "Context":
         """The context for a definition's body, which sees none of the locals here."""
-        return replace(self, inside=definition, frames=[{}], spellings=Spellings(), **changes)
+        return replace(
+            self, inside=definition, frames=[{}], substitutions=Substitutions(), **changes
+        )
 
     def declare(
         self, name: nodes.Name, kind: SymbolKind, whole: nodes.Node, **fields: Any
@@ -211,7 +213,7 @@ class Context:
         return local or self.scope.symbols.get(name)
 
     def resolve(self, name: nodes.Name, wanted: str, fits: Callable[[Symbol], object]) -> Symbol:
-        """`wanted` words the kind of symbol that `fits`."""
+        """The symbol that `name` refers to. `wanted` words the kind of symbol that `fits`."""
         # A gate's parameter may be called `t`, and its body still call the gate `t`.
         symbol = self.scope.gate(name.text) if wanted == SymbolKind.GATE else None
         symbol = symbol or self.lookup(name.text)
@@ -233,9 +235,9 @@ class Context:
 
     def _refer(self, name: nodes.Name, symbol: Symbol) -> None:
         self.findings.references.append(Reference(name.span.shifted(self.base), symbol))
-        self.spellings.forget(name.span)
-        if symbol.spelling and symbol.spelling != name.text:
-            self.spellings[name.span] = symbol.spelling
+        self.substitutions.forget(name.span)
+        if symbol.substitute and symbol.substitute != name.text:
+            self.substitutions[name.span] = symbol.substitute
 
     def _undefined(self, name: str, wanted: str, fits: Callable[[Symbol], object]) -> str:
         message = f"'{name}' is not defined"
@@ -276,13 +278,13 @@ class Context:
             self.scope.known[variable.key] = value
             declared = self.scope.symbols.get(variable.name)
             if declared and declared.value is variable:
-                self.findings.learnt[variable.key] = value
+                self.findings.learned[variable.key] = value
 
     # The mapped file's text
 
     def render(self, span: Span) -> str:
         """This part of the statement as the mapped file has it, on one line."""
-        return self.spellings.render(self.text, span)
+        return self.substitutions.render(self.text, span)
 
     def new_name(self, wish: str) -> str:
         return self.taken_names.new(wish, self.scope.symbols)
@@ -294,7 +296,7 @@ class Context:
         return Load(self.new_name(wish), of, key=VariableKey(self.jumps.depth))
 
     def begin(self, span: Span) -> None:
-        """The next operations stand for this part of the statement."""
+        """Make the next operations stand for this part of the statement."""
         writer, place = self.writer, span.shifted(self.base)
         if not writer.is_expanding:
             writer.hole, writer.origin = place, None
@@ -315,7 +317,7 @@ def near_names(name: str, candidates: Iterable[str]) -> list[str]:
     if len(words) > _MOST_COMPARED:
         # Comparing is slow, so among many names only those next to it in the alphabet are tried.
         place = bisect_left(words, word)
-        words = words[max(0, place - _NEIGHBOURS) : place + _NEIGHBOURS]
+        words = words[max(0, place - _NEIGHBORS) : place + _NEIGHBORS]
     return [by_lower_case[near] for near in get_close_matches(word, words)]
 
 

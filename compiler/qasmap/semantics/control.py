@@ -23,7 +23,7 @@ def run_all(context: Context, statements: Iterable[nodes.Statement]) -> None:
 
 
 def block(context: Context, statement: nodes.Block) -> None:
-    _open(context, statement, statement, flow.SCOPE, "")
+    _begin_block(context, statement, statement, flow.SCOPE, "")
     run_body(context, statement)
     close_block(context, statement)
 
@@ -44,7 +44,7 @@ def box(context: Context, statement: nodes.Box) -> None:
     close_block(context, statement.body)
 
 
-def conditioned(context: Context, statement: nodes.If) -> None:
+def qasm2_if(context: Context, statement: nodes.If) -> None:
     """OpenQASM 2's `if`, which compares a register with a number and guards one operation."""
     test, then = statement.condition, statement.then
     assert isinstance(test, nodes.Binary)
@@ -139,7 +139,7 @@ def switch(context: Context, statement: nodes.Switch) -> None:
         values = tuple(islice(in_order, len(case.values)))
         text = ", ".join(context.render(node.span) for node in case.values)
         value = Constant(values, Type("int", shape=(len(values),))) if text else None
-        _open(
+        _begin_block(
             context,
             case,
             case.body,
@@ -155,17 +155,17 @@ def switch(context: Context, statement: nodes.Switch) -> None:
 
 
 def condition_of(context: Context, condition: nodes.Expression) -> Expression:
-    """After an error, the blocks are still checked."""
+    """The condition's value, or a stand-in after an error, so that its blocks are checked."""
     return context.attempt(partial(value_as, context, BOOL), condition) or Load("", BOOL)
 
 
 def _is_decided(context: Context, test: Expression) -> bool:
-    """A copy of a statement keeps only the branch that it takes, whose indexes are in range."""
+    """Whether this is a copy of a statement that is sure which branch it takes."""
     return context.writer.is_expanding and not context.is_dry and context.known(test) is not None
 
 
 def _is_conditioned_gate(context: Context, statement: nodes.If) -> bool:
-    """`if (c) x q;` stays one operation, which the mapper can move and route like any other."""
+    """Whether it is like `if (c) x q;`, which stays one operation that the mapper can move."""
     if statement.otherwise or not isinstance(statement.then, nodes.GateCall):
         return False
     symbol = context.scope.symbols.get(statement.then.name.text)
@@ -176,13 +176,13 @@ def _is_conditioned_gate(context: Context, statement: nodes.If) -> bool:
 def header_of(
     whole: nodes.Node, body: nodes.Statement, last: nodes.Node | None = None, text: str = ""
 ) -> Span:
-    """Up to the body's brace; without one, up to `last`, or to the bracket after it in `text`."""
+    """A block's header: up to its brace, or else to `last` or the bracket after it in `text`."""
     if isinstance(body, nodes.Block) or last is None:
         return Span(whole.span.start, body.span.start + 1)
     return Span(whole.span.start, after_trivia(text, last.span.end) + 1 if text else last.span.end)
 
 
-def _open(
+def _begin_block(
     context: Context,
     whole: nodes.Node,
     body: nodes.Block,
@@ -195,7 +195,7 @@ def _open(
 
 
 def run_body(context: Context, body: nodes.Statement) -> None:
-    """The body of a block that stays, whose own braces keep its locals in."""
+    """Check the body of a block that stays, whose own braces keep its locals in."""
     outer = context.writer.has_locals
     with context.frame():
         run_all(context, statements_of(body))

@@ -34,7 +34,7 @@ def least_copies(context: Context, definition: nodes.Subroutine) -> int:
 
 
 def is_steady(context: Context, loop: nodes.For) -> bool:
-    """Every trip costs the same: nothing that changes has a say in a branch or a range."""
+    """Whether all trips cost the same: nothing that changes has a say in a branch or a range."""
     pending: list[tuple[nodes.Statement, set[str]]] = [(loop.body, {loop.name.text})]
     seen: set[nodes.Subroutine | None] = set()
     while pending:
@@ -78,7 +78,7 @@ def least_inner_copies(context: Context, loop: nodes.For, of: Type, values: Sequ
 
 
 def _is_copied_in_every_trip(loop: nodes.For) -> bool:
-    """Its variable picks qubits, so it is unrolled, and changes a gate, so it is not plain."""
+    """Whether it is unrolled trip by trip: its variable both picks qubits and changes a gate."""
     variable = loop.name.text
     calls = [each for each in statements_of(loop.body) if isinstance(each, nodes.GateCall)]
     operands = (operand for call in calls for operand in call.operands)

@@ -14,7 +14,7 @@ from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import require_small, size, type_of, value_as, value_of
 from qasmap.semantics.inlining import acts_on_qubits
 from qasmap.semantics.operands import names_qubits, qubits_of
-from qasmap.semantics.operators import computed
+from qasmap.semantics.operators import fold
 from qasmap.semantics.quantum import circuit_bits, measure_into
 from qasmap.semantics.symbols import Qubits, SymbolKind
 from qasmap.semantics.variables import local_name, new_variable, store
@@ -63,22 +63,22 @@ def alias(context: Context, statement: nodes.Alias) -> None:
     values = context.each(partial(value_of, context), statement.parts)
     # An alias picks its parts once, where it is declared.
     snapshot, indexes = new_variable(context, statement.name.text, _INDEXES), list[Expression]()
-    value = _with_fixed_indexes(_joined(values, statement), snapshot, indexes)
-    spelling = _local_spelling(context, statement.name)
+    value = _with_fixed_indexes(_join(values, statement), snapshot, indexes)
+    substitute = _local_substitute(context, statement.name)
     bits = [circuit_bits(each, statement) for each in values]
     if all(bits):
         context.writer.budget.spend(members=value.type.size or 1)
         members = tuple(chain(*filter(None, bits)))
         if len(set(members)) < len(members):
             raise ProblemError(statement.span, Code.TYPE, "an alias cannot hold a bit twice")
-        value = Load(spelling or statement.name.text, value.type, members)
-    fields = {"value": value, "type": value.type, "spelling": spelling}
+        value = Load(substitute or statement.name.text, value.type, members)
+    fields = {"value": value, "type": value.type, "substitute": substitute}
     context.declare(statement.name, SymbolKind.VARIABLE, statement, **fields)
     text = context.render(statement.span)
     if indexes:
-        picked = Compute("tuple", tuple(indexes), _INDEXES)
-        store(context, snapshot, picked)
-        context.writer.mark(STORE, text, snapshot, picked)
+        snapshot_value = Compute("tuple", tuple(indexes), _INDEXES)
+        store(context, snapshot, snapshot_value)
+        context.writer.mark(STORE, text, snapshot, snapshot_value)
     elif context.frames:
         context.writer.mark(OTHER, text)
 
@@ -116,8 +116,8 @@ def _constant(context: Context, statement: nodes.Declaration, of: Type) -> None:
     if not _is_known_before_the_run(value):
         message = "a constant's value must be known before the run"
         raise ProblemError(statement.value.span, Code.TYPE, message)
-    spelling = _local_spelling(context, statement.name)
-    fields = {"value": value, "type": of, "spelling": spelling, "is_read_only": True}
+    substitute = _local_substitute(context, statement.name)
+    fields = {"value": value, "type": of, "substitute": substitute, "is_read_only": True}
     context.declare(statement.name, SymbolKind.CONSTANT, statement, **fields)
     if context.frames and not isinstance(context.inside, nodes.GateDefinition):
         context.writer.mark(OTHER, context.render(statement.span))
@@ -148,20 +148,20 @@ def _variable(context: Context, statement: nodes.Declaration, of: Type) -> Load:
     name, register = statement.name, None
     if of.kind == "bit" and not of.shape and not context.frames and statement.qualifier != "input":
         register = _register(context, statement, of.size, context.scope.bit_count, MAX_BITS, "bits")
-    spelling = _local_spelling(context, name)
+    substitute = _local_substitute(context, name)
     variable = new_variable(
-        context, spelling or name.text, of, register.members if register else range(0)
+        context, substitute or name.text, of, register.members if register else range(0)
     )
     kind = SymbolKind.BITS if register else SymbolKind.VARIABLE
-    fields = {"register": register, "value": variable, "type": of, "spelling": spelling}
+    fields = {"register": register, "value": variable, "type": of, "substitute": substitute}
     context.declare(name, kind, statement, is_input=statement.qualifier == "input", **fields)
     return variable
 
 
-def _local_spelling(context: Context, name: nodes.Name) -> str | None:
+def _local_substitute(context: Context, name: nodes.Name) -> str | None:
     context.writer.has_locals |= bool(context.frames)
-    spelling = local_name(context, name)
-    return spelling if context.call_depth or spelling != name.text else None
+    substitute = local_name(context, name)
+    return substitute if context.call_depth or substitute != name.text else None
 
 
 def _register(
@@ -178,7 +178,7 @@ def _register(
     return Register(statement.name.text, start, members, context.writer.hole, count is not None)
 
 
-def _joined(values: list[Expression], statement: nodes.Alias) -> Expression:
+def _join(values: list[Expression], statement: nodes.Alias) -> Expression:
     types = [value.type for value in values]
     if len(values) == 1:
         return values[0]
@@ -195,4 +195,4 @@ def _joined(values: list[Expression], statement: nodes.Alias) -> Expression:
         message = f"cannot join {' and '.join(map(str, types))}"
         raise ProblemError(statement.span, Code.TYPE, message)
     require_small(joined, statement)
-    return computed("++", values, joined, statement.span)
+    return fold("++", values, joined, statement.span)

@@ -15,7 +15,7 @@ from qasmap.semantics.copies import least_copies
 from qasmap.semantics.effects import has_effects
 from qasmap.semantics.expressions import size, type_of
 from qasmap.semantics.jumps import Jumps
-from qasmap.semantics.nonstandard import defined_as
+from qasmap.semantics.nonstandard import intended_gate
 from qasmap.semantics.parameters import FORMAL
 from qasmap.semantics.symbols import Qubits, Routine, SymbolKind
 from qasmap.semantics.variables import new_variable
@@ -58,7 +58,7 @@ def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
         is_inlined=any(isinstance(each, nodes.Ancilla | nodes.Logic) for each in statements)
         or any(operation.gate.is_inlined for operation in body),
     )
-    gate = defined_as(context, definition, gate)
+    gate = intended_gate(context, definition, gate)
     if gate.is_inlined:
         context.writer.remnants[context.writer.hole] = ""
     if gate.nesting > MAX_NESTING:
@@ -133,7 +133,7 @@ def extern(context: Context, definition: nodes.Extern) -> None:
 
 
 def defcal(context: Context, definition: nodes.Defcal) -> None:
-    """A calibration of a gate that has no definition declares it, as an opaque gate."""
+    """Check a calibration. That of a gate with no definition declares it, as an opaque gate."""
     name = definition.name
     if context.frames:
         raise ProblemError(name.span, Code.SYNTAX, "a 'defcal' can stand only at the top level")

@@ -30,7 +30,7 @@ _ARITHMETIC = ("+", "-", "*", "/", "**")
 
 
 def warn_of_lost_remainders(context: Context, real: nodes.Expression) -> None:
-    """`real` has just been checked, and its value is used as an angle or a float."""
+    """Warn of the integer divisions in `real`, a checked expression that is used as a float."""
     for division in _divisions_in(context, real) if context.quotients else ():
         operands = context.quotients.pop(division, None)
         if operands and (outcome := _loss(context, *operands)):
@@ -42,13 +42,13 @@ def warn_of_lost_remainders(context: Context, real: nodes.Expression) -> None:
 def forget_lost_remainders(context: Context, known: int) -> None:
     """Take back the warnings after the first `known` notices: unrolling will know the values."""
     notices = context.findings.notices
-    for place in list(islice(reversed(notices), len(notices) - known)):
-        if notices[place].code is Code.INTEGER_DIVISION:
-            del notices[place]
+    for key in list(islice(reversed(notices), len(notices) - known)):
+        if notices[key].code is Code.INTEGER_DIVISION:
+            del notices[key]
 
 
 def _divisions_in(context: Context, node: nodes.Expression) -> Iterator[nodes.Binary]:
-    """Not those in an index, a cast to an integer or `floor`, where a whole number is meant."""
+    """The divisions, but for those in an index, a cast to an integer or `floor`."""
     pending = [node]
     while pending:
         match each := pending.pop():

@@ -42,7 +42,7 @@ def hoisting_limit(context: Context, statement: nodes.Statement) -> int:
     return limit
 
 
-def hoisted(context: Context, node: nodes.Expression, value: Expression) -> Expression:
+def hoist(context: Context, node: nodes.Expression, value: Expression) -> Expression:
     """A new variable that holds `value`, if the statement needs one; otherwise `value` itself."""
     if node.span.end > context.hoisting_limit or context.is_dry:
         return value
@@ -50,12 +50,12 @@ def hoisted(context: Context, node: nodes.Expression, value: Expression) -> Expr
         return value
     if isinstance(context.inside, nodes.GateDefinition):
         raise context.obstacle(node, "a gate's body calls it for its effect; use a subroutine")
-    context.spellings.forget(node.span)
+    context.substitutions.forget(node.span)
     variable = context.new_temporary("value", value.type)
     context.learn(variable, context.known(value))
     text = f"{value.type} {variable.name} = {context.render(node.span)};"
     context.writer.mark(STORE, text, variable, value)
-    context.spellings[node.span] = variable.name
+    context.substitutions[node.span] = variable.name
     return variable
 
 

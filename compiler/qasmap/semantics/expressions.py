@@ -26,10 +26,10 @@ from qasmap.circuit.classical import (
 )
 from qasmap.semantics.context import Context
 from qasmap.semantics.division import warn_of_lost_remainders
-from qasmap.semantics.effects import hoisted
+from qasmap.semantics.effects import hoist
 from qasmap.semantics.library import CONSTANTS, FUNCTIONS, NEVER_HIDDEN, QISKIT_FUNCTIONS
 from qasmap.semantics.nonstandard import qiskit_function, stims_record
-from qasmap.semantics.operators import WHOLE, applied, computed, conversion
+from qasmap.semantics.operators import WHOLE, conversion, fold, operate
 from qasmap.semantics.symbols import SymbolKind
 from qasmap.syntax import Dialect, nodes
 from qasmap.syntax.tokens import TokenKind
@@ -47,23 +47,23 @@ def value_of(context: Context, node: nodes.Expression) -> Expression:
         case nodes.Literal():
             return _literal(context, node)
         case nodes.Name():
-            return _named(context, node)
+            return _name_value(context, node)
         case nodes.Group(inner=inner) | nodes.Unary(operator="+", operand=inner):
             return value_of(context, inner)
-        case nodes.Unary(operator=spelt):
+        case nodes.Unary(operator=lexeme):
             return _operation(
-                context, "negate" if spelt == "-" else spelt, spelt, node, node.operand
+                context, "negate" if lexeme == "-" else lexeme, lexeme, node, node.operand
             )
-        case nodes.Binary(operator=spelt):
-            is_power = spelt == ("^" if context.dialect is Dialect.QASM2 else "**")
+        case nodes.Binary(operator=lexeme):
+            is_power = lexeme == ("^" if context.dialect is Dialect.QASM2 else "**")
             return _operation(
-                context, "pow" if is_power else spelt, spelt, node, node.left, node.right
+                context, "pow" if is_power else lexeme, lexeme, node, node.left, node.right
             )
         case nodes.Cast():
             operand, target = value_of(context, node.operand), type_of(context, node.type)
             return conversion(operand, target, node.span, is_cast=True)
         case nodes.Index():
-            return _indexed(context, node)
+            return _index(context, node)
         case nodes.Call(name=name) if _is_built_in(context, name.text):
             return _built_in(context, node)
         case nodes.Call(name=name, arguments=(argument,)) if _is_qiskits(context, name.text):
@@ -81,7 +81,7 @@ def value_as(context: Context, target: Type, node: nodes.Expression) -> Expressi
             raise ProblemError(node.span, Code.TYPE, message)
         inner = target._replace(shape=target.shape[1:])
         elements = [value_as(context, inner, element) for element in node.elements]
-        return computed("tuple", elements, target, node.span)
+        return fold("tuple", elements, target, node.span)
     value = conversion(value_of(context, node), target, node.span)
     if target.kind in ("float", "angle"):
         warn_of_lost_remainders(context, node)
@@ -131,7 +131,7 @@ def selection(context: Context, node: nodes.Expression) -> Expression:
     """An index, a range or a set. The last two have a type with a shape."""
     if isinstance(node, nodes.Braces):
         elements = [integer(context, element) for element in node.elements]
-        return computed("tuple", elements, Type("int", shape=(len(elements),)), node.span)
+        return fold("tuple", elements, Type("int", shape=(len(elements),)), node.span)
     if not isinstance(node, nodes.Range):
         return integer(context, node)
     parts = [
@@ -140,10 +140,10 @@ def selection(context: Context, node: nodes.Expression) -> Expression:
     ]
     if node.step and context.known(parts[1]) == 0:
         raise ProblemError(node.step.span, Code.INDEX, "a range's step cannot be 0")
-    return computed("range", parts, Type("int", shape=(None,)), node.span)
+    return fold("range", parts, Type("int", shape=(None,)), node.span)
 
 
-def picked(index: int | Interval | tuple[int, ...], length: int, node: nodes.Node) -> Sequence[int]:
+def select(index: int | Interval | tuple[int, ...], length: int, node: nodes.Node) -> Sequence[int]:
     """The positions that a known selection names among `length` things."""
     try:
         return positions((index,) if isinstance(index, int) else index, length)
@@ -180,7 +180,7 @@ def type_of(context: Context, node: nodes.Type) -> Type:
     return array
 
 
-def spelling_of(constant: Constant) -> str:
+def literal_of(constant: Constant) -> str:
     """Text that reads back as this scalar."""
     value, of = constant.value, constant.type
     match of.kind:
@@ -196,7 +196,7 @@ def spelling_of(constant: Constant) -> str:
     return f"({text})" if value < 0 else text
 
 
-def _named(context: Context, name: nodes.Name) -> Expression:
+def _name_value(context: Context, name: nodes.Name) -> Expression:
     if record := stims_record(context, name):
         return record
     built_in = CONSTANTS[context.dialect].get(name.text)
@@ -205,44 +205,44 @@ def _named(context: Context, name: nodes.Name) -> Expression:
         value, may_be_hidden = Constant(built_in, FLOAT), name.text not in NEVER_HIDDEN
     else:
         symbol = context.resolve(name, "value", lambda each: each.value)
-        value, may_be_hidden = symbol.value, not symbol.spelling
+        value, may_be_hidden = symbol.value, not symbol.substitute
     assert value is not None
     # An inlined subroutine may land where a local of its caller hides a global constant.
     is_hidden = may_be_hidden and context.call_depth and name.text in context.taken_names
     if is_hidden and isinstance(value, Constant) and not value.type.shape:
-        text = spelling_of(value)
+        text = literal_of(value)
         is_typed = value.type.kind in ("int", "uint", "float") and value.type not in (INT, FLOAT)
-        context.spellings[name.span] = f"{value.type}({text})" if is_typed else text
+        context.substitutions[name.span] = f"{value.type}({text})" if is_typed else text
     return value
 
 
 def _with_width(context: Context, node: nodes.Expression) -> Expression:
-    """A name that is replaced by its value keeps its type, where the width shows."""
+    """The value, with its declared width even if it is a name that a literal replaces."""
     value = value_of(context, node)
     symbol = context.lookup(node.text) if isinstance(node, nodes.Name) else None
-    if symbol is None or symbol.spelling is None or (declared := symbol.type) is None:
+    if symbol is None or symbol.substitute is None or (declared := symbol.type) is None:
         return value
     if declared.shape or not declared.size or declared == value.type:
         return value
-    context.spellings[node.span] = f"{declared}({symbol.spelling})"
+    context.substitutions[node.span] = f"{declared}({symbol.substitute})"
     return conversion(value, declared, node.span, is_cast=True)
 
 
 def _operation(
-    context: Context, operator: str, spelt: str, whole: nodes.Node, *parts: nodes.Expression
+    context: Context, operator: str, lexeme: str, whole: nodes.Node, *parts: nodes.Expression
 ) -> Expression:
     operands = [(_with_width if operator in _NEEDING_WIDTH else value_of)(context, parts[0])]
     written = len(context.writer.operations)
     operands += [value_of(context, part) for part in parts[1:]]
     if operator in ("&&", "||") and len(context.writer.operations) > written:
         raise context.obstacle(parts[1], "it has effects, but may be skipped; use an `if`")
-    result = applied(operator, spelt, operands, whole.span)
+    result = operate(operator, lexeme, operands, whole.span)
     if operator == "/" and all(each.type.kind in WHOLE for each in operands):
         context.quotients[whole] = operands
     return result
 
 
-def _indexed(context: Context, node: nodes.Index) -> Expression:
+def _index(context: Context, node: nodes.Index) -> Expression:
     target = _with_width(context, node.target)
     indexes = [selection(context, position) for position in node.positions]
     of, kept = target.type, []
@@ -253,7 +253,7 @@ def _indexed(context: Context, node: nodes.Index) -> Expression:
             raise ProblemError(position.span, Code.TYPE, f"{of} cannot be indexed")
         length = of.shape[0] if of.shape else of.size
         known = index.value if isinstance(index, Constant) else None
-        count = None if known is None or length is None else len(picked(known, length, position))
+        count = None if known is None or length is None else len(select(known, length, position))
         if count and count > 1:
             context.writer.budget.spend(members=count)
         if of.shape:
@@ -263,8 +263,8 @@ def _indexed(context: Context, node: nodes.Index) -> Expression:
             of = UINT
         else:
             of = Type("bit", count) if index.type.shape else BIT
-    part = computed("index", [target, *indexes], of._replace(shape=(*kept, *of.shape)), node.span)
-    return hoisted(context, node, part) if target.type.shape else part
+    part = fold("index", [target, *indexes], of._replace(shape=(*kept, *of.shape)), node.span)
+    return hoist(context, node, part) if target.type.shape else part
 
 
 def _is_built_in(context: Context, name: str) -> bool:
@@ -279,8 +279,8 @@ def _is_qiskits(context: Context, name: str) -> bool:
 
 
 def _built_in(context: Context, call: nodes.Call) -> Expression:
-    spelt, arguments = call.name.text, call.arguments
-    function = FUNCTIONS[context.dialect][spelt]
+    lexeme, arguments = call.name.text, call.arguments
+    function = FUNCTIONS[context.dialect][lexeme]
     if function == "sizeof" and len(arguments) in (1, 2):
         array = value_of(context, arguments[0])
         shape = array.type.shape
@@ -294,8 +294,8 @@ def _built_in(context: Context, call: nodes.Call) -> Expression:
         return Constant(length, UINT)
     wanted = 2 if function in _TWO_ARGUMENTS else 1
     if len(arguments) != wanted:
-        raise ProblemError(call.span, Code.TYPE, f"'{spelt}' takes {counted(wanted, 'argument')}")
-    return _operation(context, function, spelt, call, *arguments)
+        raise ProblemError(call.span, Code.TYPE, f"'{lexeme}' takes {counted(wanted, 'argument')}")
+    return _operation(context, function, lexeme, call, *arguments)
 
 
 def _literal(context: Context, literal: nodes.Literal) -> Expression:

@@ -28,7 +28,7 @@ def ancilla(context: Context, statement: nodes.Ancilla) -> None:
 
 
 def logic(context: Context, statement: nodes.Logic, verilog: Source) -> None:
-    """An oracle's body."""
+    """Write an oracle's body, synthesized from its Verilog."""
     pool, path, span = context.pool, statement.path.text[1:-1], statement.span
     assert pool is not None
     # By its real name, so that no error can quote another kind of file through a link.

@@ -36,7 +36,7 @@ class Request(NamedTuple):
             return str(error)
 
 
-def written_out(
+def expand_includes(
     text: str,
     name: str | None,
     read: IncludeReader,
@@ -55,7 +55,7 @@ def written_out(
                     place, new = node.span, ""
                 case nodes.Include(path=path) if path.text[1:-1] not in INCLUDABLE:
                     source = read(path.text[1:-1], name)
-                    new = written_out(source.text, source.name, read, dialect, path_to)
+                    new = expand_includes(source.text, source.name, read, dialect, path_to)
                     # Its last line may be a comment.
                     place, new = node.span, new if new.endswith(("\n", "\r")) else new + "\n"
                 case nodes.GateDefinition(body=nodes.Block(statements=(nodes.Logic(path=path),))):

@@ -26,8 +26,8 @@ from qasmap.circuit.flow import RETURN, STORE
 from qasmap.semantics.budget import Budget
 from qasmap.semantics.context import AlreadyReportedError, Context, Findings, descendants
 from qasmap.semantics.division import warn_of_lost_remainders
-from qasmap.semantics.effects import hoisted
-from qasmap.semantics.expressions import spelling_of, value_as, value_of
+from qasmap.semantics.effects import hoist
+from qasmap.semantics.expressions import literal_of, value_as, value_of
 from qasmap.semantics.operands import qubits_of
 from qasmap.semantics.operators import conversion
 from qasmap.semantics.quantum import measure_into
@@ -56,7 +56,7 @@ def measured_value(context: Context, measure: nodes.Measure) -> Expression:
         context, "measured", Type("bit", len(qubits.members)) if qubits.is_array else BIT
     )
     measure_into(context, qubits.members, result, result.name, measure)
-    context.spellings[measure.span] = result.name
+    context.substitutions[measure.span] = result.name
     return result
 
 
@@ -86,7 +86,7 @@ def call(context: Context, node: nodes.Call) -> Expression:
         return _inline(context, symbol, routine, node, arguments)
     values = tuple(each for each in arguments if not isinstance(each, Qubits))
     result = Compute(f"call {symbol.name}", values, routine.result)
-    return hoisted(context, node, result) if routine.has_effects else result
+    return hoist(context, node, result) if routine.has_effects else result
 
 
 def return_statement(context: Context, statement: nodes.Return) -> None:
@@ -96,8 +96,8 @@ def return_statement(context: Context, statement: nodes.Return) -> None:
     if (statement.value is None) != (routine.result == VOID):
         wanted = "nothing" if statement.value else routine.result
         raise ProblemError(statement.span, Code.TYPE, f"this subroutine returns {wanted}")
-    place = context.lookup(_RESULT)
-    result, value = place.value if place else None, None
+    slot = context.lookup(_RESULT)
+    result, value = slot.value if slot else None, None
     if (
         isinstance(statement.value, nodes.Measure)
         and isinstance(result, Load)
@@ -151,7 +151,7 @@ def _inline(
     if not caller.call_depth:
         caller.taken_names.take_words_of(caller.text)
     findings = Findings(
-        learnt=caller.findings.learnt,
+        learned=caller.findings.learned,
         remote_problems=caller.findings.remote_problems,
         notices=caller.findings.notices,
     )
@@ -167,7 +167,7 @@ def _inline(
     result: Expression = Constant(None, VOID)
     if routine.result != VOID:
         result = _temporary(caller, f"{symbol.name}_result", routine.result)
-        caller.spellings[node.span] = result.name
+        caller.substitutions[node.span] = result.name
         callee.add(Symbol(_RESULT, SymbolKind.VARIABLE, symbol.home, value=result))
 
     # The body is searched on each call, even if it returns at once.
@@ -182,8 +182,8 @@ def _inline(
             else:
                 assert isinstance(formal, Type)
                 is_assigned = parameter.name.text in assigned
-                bound, spelling = _bound(caller, given, value, formal, parameter.name, is_assigned)
-                fields = {"value": bound, "type": formal, "spelling": spelling}
+                bound, substitute = _bind(caller, given, value, formal, parameter.name, is_assigned)
+                fields = {"value": bound, "type": formal, "substitute": substitute}
                 callee.declare(parameter.name, SymbolKind.VARIABLE, parameter, **fields)
         with callee.jumps.once("return", writer, callee.new_name):
             for statement in definition.body.statements:
@@ -194,7 +194,7 @@ def _inline(
     return result
 
 
-def _bound(
+def _bind(
     caller: Context,
     given: nodes.Expression,
     value: Expression,
@@ -222,7 +222,7 @@ def _bound(
         return value, text if _ATOM.fullmatch(text) else f"({text})"
     if isinstance(converted, Constant):
         is_whole = formal.kind in ("int", "uint")
-        return replace(converted, type=INT) if is_whole else converted, spelling_of(converted)
+        return replace(converted, type=INT) if is_whole else converted, literal_of(converted)
     return converted, f"{formal}({text})"
 
 
@@ -233,7 +233,7 @@ def _temporary(context: Context, wish: str, of: Type) -> Load:
 
 
 def _blame_call(caller: Context, symbol: Symbol, node: nodes.Call, findings: Findings) -> None:
-    """The body was right on its own, so the call's arguments have a share in any problem."""
+    """Report the first problem of an inlined body at its call, whose arguments caused it."""
     for problem in findings.problems[:1]:
         if problem.severity is not Severity.ERROR and isinstance(symbol.home, Section):
             caller.findings.remote_problems.append((symbol.home, problem))

@@ -1,6 +1,6 @@
 """`break`, `continue` and `return`, also out of loops and subroutines that are written out in line.
 
-Such a stretch of code becomes a loop that runs once, so that `break` leaves it. To leave several
+Such a block becomes a loop that runs once, so that `break` leaves it. To leave several
 loops, a flag is raised, and tested after each.
 """
 
@@ -55,7 +55,7 @@ class Jumps:
 
     @contextmanager
     def loop(self, writer: Writer, close: Callable[[], None]) -> Iterator[None]:
-        """Round the body of a loop that stays. `close` writes its closing marker."""
+        """Enclose the body of a loop that stays. `close` writes its closing marker."""
         enclosure = Enclosure({"break": BREAK, "continue": CONTINUE}, self.branches, is_loop=True)
         with self._inside(enclosure, writer), self.branch():
             yield
@@ -64,7 +64,7 @@ class Jumps:
 
     @contextmanager
     def once(self, keyword: str, writer: Writer, new_name: Callable[[str], str]) -> Iterator[None]:
-        """Round code written out in line, which `keyword` leaves."""
+        """Enclose code that is written out in line, which `keyword` leaves."""
         enclosure, start = Enclosure({keyword: BREAK}, self.branches, False), len(writer.operations)
         with self._inside(enclosure, writer):
             yield

@@ -28,7 +28,7 @@ CONSTANTS: Mapping[Dialect, Mapping[str, float]] = {
     },
 }
 NEVER_HIDDEN = ("pi", "π")
-"""Standard gates are opened in terms of this constant, so no local may take its name."""
+"""Standard gates are decomposed in terms of this constant, so no local may take its name."""
 
 _SHARED_FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "exp", "sqrt")}
 FUNCTIONS: Mapping[Dialect, Mapping[str, str]] = {

@@ -32,9 +32,9 @@ from qasmap.semantics.control import (
 )
 from qasmap.semantics.copies import is_steady, least_inner_copies
 from qasmap.semantics.division import forget_lost_remainders
-from qasmap.semantics.expressions import selection, spelling_of, type_of, value_as, value_of
+from qasmap.semantics.expressions import literal_of, selection, type_of, value_as, value_of
 from qasmap.semantics.inlining import acts_on_qubits
-from qasmap.semantics.operators import computed, conversion
+from qasmap.semantics.operators import conversion, fold
 from qasmap.semantics.repetition import repeat_trip
 from qasmap.semantics.symbols import SymbolKind
 from qasmap.semantics.variables import (
@@ -60,7 +60,7 @@ def while_loop(context: Context, loop: nodes.While) -> None:
     with context.jumps.loop(writer, partial(close_block, context, loop.body)):
         if tests_inside:
             with writer.scope():
-                failed = computed("!", [condition_of(context, condition)], BOOL, condition.span)
+                failed = fold("!", [condition_of(context, condition)], BOOL, condition.span)
                 writer.mark(flow.IF, f"if (!({context.render(condition.span)})) {{", value=failed)
                 writer.mark(flow.BREAK, "break;")
                 writer.mark(flow.CLOSE, "}")
@@ -79,7 +79,7 @@ def for_loop(context: Context, loop: nodes.For) -> None:
 
     before = len(writer.operations), len(findings.problems), len(findings.remote_problems)
     state = dict(context.scope.known), dict(writer.remnants), writer.origin
-    learnt, known_notices = dict(findings.learnt), len(findings.notices)
+    learned, known_notices = dict(findings.learned), len(findings.notices)
     if not (in_gate and known is not None):
         _kept_loop(context, loop, of, values)
         found = findings.problems[before[1] :]
@@ -93,8 +93,8 @@ def for_loop(context: Context, loop: nodes.For) -> None:
     del findings.remote_problems[before[2] :]
     context.scope.known, writer.remnants, writer.origin = state
     forget_lost_remainders(context, known_notices)
-    findings.learnt.clear()
-    findings.learnt.update(learnt)
+    findings.learned.clear()
+    findings.learned.update(learned)
     if not writer.is_expanding:
         writer.hole = loop.span.shifted(context.base)
         # Operations that were hoisted out of the header share the whole loop's hole.
@@ -117,7 +117,7 @@ def _kept_loop(context: Context, loop: nodes.For, of: Type, values: Expression) 
         variable = new_variable(context, name, of)
         context.iterables[variable.key] = values
         context.declare(
-            loop.name, SymbolKind.VARIABLE, loop.name, value=variable, type=of, spelling=name
+            loop.name, SymbolKind.VARIABLE, loop.name, value=variable, type=of, substitute=name
         )
         header = f"for {context.render(loop.type.span)} {name} in {text} {{"
         context.writer.mark(flow.FOR, header, variable, values)
@@ -166,25 +166,25 @@ def _unroll(
 
 
 def _bind(context: Context, loop: nodes.For, value: Constant, is_assigned: bool) -> None:
-    """The loop's variable is replaced by its value, unless the body assigns to it."""
-    of, spelling = value.type, spelling_of(value)
+    """Declare the loop's variable as its value, or as a variable if the body assigns to it."""
+    of, substitute = value.type, literal_of(value)
     bound: Expression = Constant(value.value, INT) if of.kind in ("int", "uint") else value
     if is_assigned:
         bound = new_variable(context, context.new_name(loop.name.text), of)
         store(context, bound, value)
         context.writer.has_locals = True
-        context.writer.mark(flow.STORE, f"{of} {bound.name} = {spelling};", bound, value)
-        spelling = bound.name
+        context.writer.mark(flow.STORE, f"{of} {bound.name} = {substitute};", bound, value)
+        substitute = bound.name
     context.declare(
-        loop.name, SymbolKind.VARIABLE, loop.name, value=bound, type=of, spelling=spelling
+        loop.name, SymbolKind.VARIABLE, loop.name, value=bound, type=of, substitute=substitute
     )
 
 
 def _iterable(context: Context, node: nodes.Expression, of: Type) -> Expression:
-    """`of` is the type of the loop's variable."""
+    """The values that a loop goes through. `of` is the type of its variable."""
     if isinstance(node, nodes.Braces):
         elements = [value_as(context, of, each) for each in node.elements]
-        return computed("tuple", elements, of._replace(shape=(len(elements),)), node.span)
+        return fold("tuple", elements, of._replace(shape=(len(elements),)), node.span)
     if isinstance(node, nodes.Range) and (node.start is None or node.stop is None):
         raise ProblemError(node.span, Code.TYPE, "a loop's range needs a start and an end")
     values = (selection if isinstance(node, nodes.Range) else value_of)(context, node)

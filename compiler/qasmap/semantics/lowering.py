@@ -10,13 +10,13 @@ from qasmap.circuit.circuit import CircuitBuilder
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget, NoRoomError
 from qasmap.semantics.context import Context, Findings
 from qasmap.semantics.extensions import logic
-from qasmap.semantics.includes import IncludeReader, Request, written_out
+from qasmap.semantics.includes import IncludeReader, Request, expand_includes
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import INCLUDABLE, QIBO_MARK, QIBO_SYMBOL, library_symbols
 from qasmap.semantics.notices import Notice
 from qasmap.semantics.plain import PlainCalls
-from qasmap.semantics.spelling import Spellings, TakenNames
 from qasmap.semantics.statements import FileLevel, StatementChecker
+from qasmap.semantics.substitutions import Substitutions, TakenNames
 from qasmap.semantics.symbols import Scope
 from qasmap.semantics.writer import Writer
 from qasmap.syntax import Dialect, Parsed, Section, nodes, parse, parse_piece
@@ -87,7 +87,7 @@ class Lowering:
 
     def _piece(self, context: Context, piece: Piece, text: str, span: Span) -> None:
         context.text, context.base = span.of(text), span.start
-        context.spellings, context.taken_names = Spellings(), TakenNames()
+        context.substitutions, context.taken_names = Substitutions(), TakenNames()
         parsed = piece if isinstance(piece, Parsed) else parse_piece(context.text, context.dialect)
         for place, new, message in parsed.corrections:
             title = f"Change to '{new}'" if new else f"Remove the '{place.of(context.text)}'"
@@ -146,14 +146,14 @@ class Lowering:
             raise ProblemError(span, first.code, f"{source.place(first.span.start)}: {cause}")
 
     def _include_file(self, outer: Context, source: Source) -> list[Problem]:
-        """If it has qubits or operations, the mapped file gets the rest of its text instead."""
+        """Check an included file. If it has qubits or operations, its other text is a remnant."""
         tree, writer = parse(source.text, dialect=outer.dialect), self._writer
         if tree.problems:
             return tree.problems
         context = replace(
             outer, home=source, findings=replace(outer.findings, references=[], problems=[])
         )
-        rest, position, is_opened = [], 0, False
+        rest, position, is_expanded = [], 0, False
         self._open_files.append(source.name)
         with writer.expanding():
             for number, (span, piece) in enumerate(tree.pieces_in(Span(0, len(source.text)))):
@@ -165,15 +165,15 @@ class Lowering:
                 if context.findings.problems:
                     break
                 if before != (len(writer.operations), outer.scope.qubit_count) or is_gone:
-                    left, is_opened = writer.remnants.pop(writer.hole, ""), True
+                    left, is_expanded = writer.remnants.pop(writer.hole, ""), True
                 elif context.text.startswith(("include", "OPENQASM")):
-                    left = written_out(context.text, source.name, self._read, outer.dialect)
+                    left = expand_includes(context.text, source.name, self._read, outer.dialect)
                 else:
                     continue
                 rest += [source.text[position : span.start], left]
                 position = span.end
         self._open_files.pop()
-        if is_opened:
+        if is_expanded:
             writer.remnants[writer.hole] = "".join(rest) + source.text[position:] + "\n"
         return context.findings.problems
 

@@ -14,7 +14,7 @@ from qasmap.circuit.well_known import QIBO_CU3, QISKIT_DELAY, WELL_KNOWN, well_k
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.library import INCLUDABLE, QISKIT_FUNCTIONS, UNDECLARED
 from qasmap.semantics.notices import Notice, missing_definition
-from qasmap.semantics.operators import applied
+from qasmap.semantics.operators import operate
 from qasmap.semantics.symbols import Symbol, SymbolKind
 from qasmap.syntax import Dialect, Section, nodes
 from qasmap.syntax.splitter import after_trivia
@@ -30,7 +30,7 @@ _LONGEST_REPEATED = 10_000
 
 def read_as(context: Context, span: Span, text: str, message: str) -> None:
     """Note that this part of the statement is read as `text`, which its fix writes."""
-    context.spellings[span] = text
+    context.substitutions[span] = text
     context.notice(Notice(span, message, f"Change to '{text}'", (span, text), subject=message))
 
 
@@ -55,7 +55,7 @@ def called_gate(context: Context, call: nodes.GateCall) -> Symbol:
 
 
 def _well_known(context: Context, call: nodes.GateCall) -> Symbol | None:
-    """A gate with one meaning joins the scope, so that its other calls can take the fast path."""
+    """The well-known gate that `call` names. One with a single meaning joins the scope."""
     name = call.name.text
     hadamard = context.scope.gate("h")
     if not (hadamard and hadamard.home in INCLUDABLE):
@@ -80,16 +80,16 @@ def standard_calls(
     symbol = context.scope.gate(name)
     gate = symbol and symbol.gate
 
-    def renamed(text: str, message: str) -> list[nodes.GateCall]:
+    def rename(text: str, message: str) -> list[nodes.GateCall]:
         read_as(context, call.name.span, text, message)
         return [replace(call, name=nodes.Name(call.name.span, text))]
 
     if not symbol and name in ("X", "Y", "Z") and _STIM_FEEDBACK.fullmatch(context.text):
-        return renamed(name.lower(), f"Stim writes '{name}' for the gate '{name.lower()}'")
+        return rename(name.lower(), f"Stim writes '{name}' for the gate '{name.lower()}'")
     if not symbol and name == "global_phase" and context.dialect is Dialect.QASM3:
-        return renamed(GPHASE.name, "Qiskit's 'global_phase' is read as 'gphase'")
+        return rename(GPHASE.name, "Qiskit's 'global_phase' is read as 'gphase'")
     if gate is CU and len(arguments) == 3 and context.dialect is Dialect.QASM2:
-        return renamed("cu3", "'cu' takes 4 parameters; with 3 it is read as 'cu3', as Cirq does")
+        return rename("cu3", "'cu' takes 4 parameters; with 3 it is read as 'cu3', as Cirq does")
     is_alone = context.dialect is Dialect.QASM2 and not (is_guarded or context.frames)
     if gate is ID and len(operands) > 1 and is_alone and not arguments:
         text = " ".join(f"id {each.span.of(context.text)};" for each in operands)
@@ -131,7 +131,7 @@ def qiskit_function(context: Context, call: nodes.Call, argument: Expression) ->
     name, (node,) = call.name.text, call.arguments
 
     def of(operator: str, *operands: Expression) -> Expression:
-        return applied(operator, name, operands, call.span)
+        return operate(operator, name, operands, call.span)
 
     if argument.type.kind == "complex":
         raise ProblemError(call.span, Code.TYPE, f"'{name}' cannot take {argument.type}")
@@ -143,15 +143,15 @@ def qiskit_function(context: Context, call: nodes.Call, argument: Expression) ->
     else:
         value = argument if name == "conj" else of(f"arc{name[1:]}", argument)
     form = QISKIT_FUNCTIONS[name]
-    spelling = form.format(context.render(node.span))
-    is_repeatable = len(spelling) <= _LONGEST_REPEATED and not any(
+    substitute = form.format(context.render(node.span))
+    is_repeatable = len(substitute) <= _LONGEST_REPEATED and not any(
         routine.has_effects or routine.is_inlined
         for routine in context.routines_called_by(descendants(node))
     )
     if name == "sign" and not is_repeatable:
         message = "'sign' is not OpenQASM, and this argument cannot be written twice; name it"
         raise ProblemError(call.span, Code.UNSUPPORTED, message)
-    context.spellings[call.span] = spelling
+    context.substitutions[call.span] = substitute
     message = f"OpenQASM 3 has no '{name}'; it is read as {form.format('x')}, as Qiskit means it"
     fix = (
         f"Write '{name}' in standard functions",
@@ -164,7 +164,7 @@ def qiskit_function(context: Context, call: nodes.Call, argument: Expression) ->
 # Definitions
 
 
-def defined_as(context: Context, definition: nodes.GateDefinition, gate: Gate) -> Gate:
+def intended_gate(context: Context, definition: nodes.GateDefinition, gate: Gate) -> Gate:
     """The gate that Qiskit means by a definition which cannot say it, or else `gate`."""
     shape = gate.name, len(gate.parameters), len(gate.qubits)
     if shape == ("delay", 1, 1) and gate.is_opaque:
@@ -194,7 +194,7 @@ def global_phase(context: Context, call: nodes.GateCall, instruction: Instructio
     head, angle = Span(call.name.span.start, end), phase(instruction.parameters)
     typed = (each.span.of(context.text) for each in call.arguments)
     text = phase(Parameter(each, Variable(each), is_integer=True) for each in typed).text
-    context.spellings[head] = f"gphase({angle.text})"
+    context.substitutions[head] = f"gphase({angle.text})"
     message = "this gate has no qubits, and is read as a global phase"
     context.notice(Notice(head, message, "Use 'gphase'", (head, f"gphase({text})"), subject=gate))
     return GPHASE(angle)

@@ -8,7 +8,7 @@ from qasmap.circuit import Gate
 
 
 class Notice(NamedTuple):
-    """Unlike a problem, it never stops a statement, a loop or a call from being checked."""
+    """A warning and its fix. Unlike a problem, it never stops a statement from being checked."""
 
     span: Span
     message: str

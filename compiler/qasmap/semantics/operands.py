@@ -9,7 +9,7 @@ from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit.classical import Load, walk
 from qasmap.semantics.budget import TOO_MANY_QUBITS
 from qasmap.semantics.context import Context
-from qasmap.semantics.expressions import picked, selection
+from qasmap.semantics.expressions import select, selection
 from qasmap.semantics.symbols import Qubits, SymbolKind
 from qasmap.syntax import nodes
 from qasmap.syntax.tokens import TokenKind
@@ -31,7 +31,7 @@ def qubits_of(context: Context, node: nodes.Expression) -> Qubits:
         case nodes.Group():
             return qubits_of(context, node.inner)
         case nodes.Index():
-            return _indexed(context, qubits_of(context, node.target), node)
+            return _index(context, qubits_of(context, node.target), node)
     raise ProblemError(node.span, Code.TYPE, "expected qubits")
 
 
@@ -62,7 +62,7 @@ def broadcast(context: Context, operands: Sequence[nodes.Expression]) -> Iterato
     return iter(rows)
 
 
-def _indexed(context: Context, whole: Qubits, node: nodes.Index) -> Qubits:
+def _index(context: Context, whole: Qubits, node: nodes.Index) -> Qubits:
     position = node.positions[-1]
     if not whole.is_array or len(node.positions) > 1:
         raise ProblemError(position.span, Code.TYPE, "a single qubit cannot be indexed")
@@ -73,10 +73,10 @@ def _indexed(context: Context, whole: Qubits, node: nodes.Index) -> Qubits:
         cause = next((f"'{name}'" for name in names), "the index")
         why = f"which qubit is meant depends on {cause}, which is known only at run time"
         raise context.obstacle(position, why)
-    places = picked(value, len(whole.members), position)
-    if not places:
+    positions = select(value, len(whole.members), position)
+    if not positions:
         raise ProblemError(position.span, Code.INDEX, "this range is empty")
-    if len(places) > 1:
-        context.writer.budget.spend(members=len(places))
-    members = tuple(whole.members[each] for each in places)
+    if len(positions) > 1:
+        context.writer.budget.spend(members=len(positions))
+    members = tuple(whole.members[each] for each in positions)
     return Qubits(members, is_array=bool(index.type.shape))

@@ -41,8 +41,8 @@ _IMPLICIT = {
 _ONLY_BY_CAST = {("angle", "bit"), ("bit", "angle")}
 
 
-def computed(operator: str, operands: Sequence[Expression], result: Type, span: Span) -> Expression:
-    """A constant, if all the operands are."""
+def fold(operator: str, operands: Sequence[Expression], result: Type, span: Span) -> Expression:
+    """The expression of an operator on its operands: a constant, if they all are."""
     expression = Compute(operator, tuple(operands), result)
     if not all(isinstance(operand, Constant) for operand in operands):
         if expression.parts > MAX_EXPRESSION_PARTS or expression.depth > MAX_NESTING:
@@ -55,18 +55,18 @@ def computed(operator: str, operands: Sequence[Expression], result: Type, span: 
         raise ProblemError(span, code, str(error)) from None
 
 
-def applied(operator: str, spelt: str, operands: Sequence[Expression], span: Span) -> Expression:
-    """`spelt` is the operator or function as the file has it."""
+def operate(operator: str, lexeme: str, operands: Sequence[Expression], span: Span) -> Expression:
+    """The typed result of an operator or a function, which the file writes as `lexeme`."""
     types = [operand.type for operand in operands]
     result = None if any(each.shape for each in types) else _result(operator, types, operands[-1])
     if result is None:
-        message = f"'{spelt}' cannot take {' and '.join(map(str, types))}"
-        if spelt == "^" and any(each.kind == "float" for each in types):
+        message = f"'{lexeme}' cannot take {' and '.join(map(str, types))}"
+        if lexeme == "^" and any(each.kind == "float" for each in types):
             message += "; in OpenQASM 3 it is XOR, and a power is written '**'"
         raise ProblemError(span, Code.TYPE, message)
     if operator in _COMPARISONS and (angle := _widest(types, "angle")):
         operands = [conversion(operand, angle, span) for operand in operands]
-    return computed(operator, operands, result, span)
+    return fold(operator, operands, result, span)
 
 
 def conversion(value: Expression, target: Type, span: Span, *, is_cast: bool = False) -> Expression:
@@ -85,7 +85,7 @@ def conversion(value: Expression, target: Type, span: Span, *, is_cast: bool = F
     )
     if not (kinds_fit and sizes_fit and shapes_fit):
         raise ProblemError(span, Code.TYPE, f"cannot convert {source} to {target}")
-    return computed("cast", [value], target, span)
+    return fold("cast", [value], target, span)
 
 
 def _result(operator: str, types: list[Type], last: Expression) -> Type | None:

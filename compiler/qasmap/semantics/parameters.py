@@ -7,7 +7,7 @@ from qasmap.circuit.classical import FLOAT, Compute, Constant, Expression, Load,
 from qasmap.circuit.parameter import FUNCTIONS, Parameter, Term, Variable, apply
 from qasmap.semantics.context import Context, Findings, descendants
 from qasmap.semantics.division import warn_of_lost_remainders
-from qasmap.semantics.expressions import spelling_of, value_of
+from qasmap.semantics.expressions import literal_of, value_of
 from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN
 from qasmap.semantics.operators import REAL, conversion
 from qasmap.semantics.symbols import SymbolKind
@@ -18,7 +18,7 @@ FORMAL = object()
 
 
 def parameter(context: Context, node: nodes.Expression, *, any_type: bool = False) -> Parameter:
-    """A calibration may take a value of `any_type`, such as a duration."""
+    """A gate's argument. A calibration may take a value of `any_type`, such as a duration."""
     value = value_of(context, node)
     if value.type.kind == "complex" and not any_type:
         message = "a gate's argument cannot be complex; it is a real number"
@@ -26,7 +26,7 @@ def parameter(context: Context, node: nodes.Expression, *, any_type: bool = Fals
     if value.type.shape or not (value.type.kind in REAL or any_type):
         raise ProblemError(node.span, Code.TYPE, f"expected an angle, not {value.type}")
     if isinstance(context.inside, nodes.GateDefinition):
-        _spell_out_constants(context, node)
+        _substitute_constants(context, node)
     warn_of_lost_remainders(context, node)
     # An angle constant would wrap round if it were computed with, as an integer would be rounded.
     wraps = isinstance(value, Constant) and value.type.kind == "angle"
@@ -34,8 +34,8 @@ def parameter(context: Context, node: nodes.Expression, *, any_type: bool = Fals
     return Parameter(context.render(node.span), _term(value, node), is_integer)
 
 
-def _spell_out_constants(context: Context, node: nodes.Node) -> None:
-    """A gate's body may be written out where a local or a parameter hides a constant's name."""
+def _substitute_constants(context: Context, node: nodes.Node) -> None:
+    """Replace constants by their values, since a local may hide them where a gate is inlined."""
     names = {part.text for part in descendants(node) if isinstance(part, nodes.Name)}
     symbols = {name: context.lookup(name) for name in names.difference(NEVER_HIDDEN)}
     if not any(
@@ -47,10 +47,10 @@ def _spell_out_constants(context: Context, node: nodes.Node) -> None:
         # The node has been checked, and its references noted.
         value = value_of(replace(context, findings=Findings()), node)
         if isinstance(value, Constant):
-            context.spellings[node.span] = spelling_of(value)
+            context.substitutions[node.span] = literal_of(value)
             return
     for child in node.arguments if isinstance(node, nodes.Call) else node.children():
-        _spell_out_constants(context, child)
+        _substitute_constants(context, child)
 
 
 def _term(value: Expression, node: nodes.Node) -> Term:

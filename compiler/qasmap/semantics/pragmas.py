@@ -11,7 +11,7 @@ from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.results import RESULT, STATE_RESULT
 from qasmap.semantics.context import Context
 from qasmap.semantics.operands import qubits_of
-from qasmap.semantics.spelling import Spellings
+from qasmap.semantics.substitutions import Substitutions
 from qasmap.semantics.symbols import Qubits
 from qasmap.syntax import nodes, parse_piece
 from qasmap.syntax.splitter import VERBATIM
@@ -71,13 +71,13 @@ def _channel(
 
 
 def _is_of_the_state(result: str, qubits: tuple[int, ...]) -> bool:
-    """Braket's simulator misorders a density matrix of more than two qubits."""
+    """Whether it needs the final layout. Braket misorders density matrices past two qubits."""
     is_joint_density = result == "density_matrix" and len(qubits) not in (1, 2)
     return is_joint_density or result in ("state_vector", "amplitude")
 
 
 def _broadcasts(text: str, named: dict[Span, Qubits]) -> bool:
-    """`z(q)` on a register gives a value for each qubit."""
+    """Whether an observable such as `z(q)` is on a register, and gives a value for each qubit."""
     return any(
         len(each.members) > 1 and text[span.start - 1] == "(" for span, each in named.items()
     )
@@ -90,7 +90,7 @@ def _operands(context: Context, node: nodes.Pragma, part: Span) -> Iterator[tupl
         if parsed.problems or not isinstance(statement := parsed.statements[0], nodes.Reset):
             raise ProblemError(span.shifted(node.span.start), Code.SYNTAX, "expected a qubit")
         base = context.base + node.span.start + span.start - statement.operand.span.start
-        inner = replace(context, text=text, base=base, spellings=Spellings())
+        inner = replace(context, text=text, base=base, substitutions=Substitutions())
         (qubits,) = inner.each(partial(qubits_of, inner), [statement.operand])
         context.writer.budget.spend(members=len(qubits.members))
         yield span, qubits

@@ -11,7 +11,7 @@ from qasmap.circuit.classical import BOOL, INT, Compute, Expression, bits_read
 from qasmap.circuit.flow import OTHER, STORE
 from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import integer, value_of
-from qasmap.semantics.operators import applied, conversion
+from qasmap.semantics.operators import conversion, operate
 from qasmap.semantics.symbols import SymbolKind
 from qasmap.semantics.variables import base_name
 from qasmap.syntax import nodes
@@ -32,15 +32,15 @@ def require(context: Context, node: nodes.Node, what: str) -> None:
 
 
 def comparison(context: Context, test: nodes.Binary) -> Condition:
-    """Of a register or one of its bits, by any operator."""
-    value = applied(test.operator, test.operator, _words(context, test.left, test.right), test.span)
+    """The comparison of a register or one of its bits with a number, by any operator."""
+    value = operate(test.operator, test.operator, _words(context, test.left, test.right), test.span)
     bits = bits_read(value)
     context.writer.budget.spend(members=len(bits))
     return Condition("".join(context.render(test.span).split()), bits, value)
 
 
 def is_call(context: Context, statement: nodes.Statement) -> bool:
-    """`seed(c);` reads as a gate call with no qubits."""
+    """Whether it is a call such as `seed(c);`, which parses as a gate call with no qubits."""
     if not isinstance(statement, nodes.GateCall) or statement.operands:
         return False
     has_brackets = context.text[: statement.span.end - 1].rstrip().endswith(")")
@@ -93,12 +93,12 @@ def _word(context: Context, node: nodes.Expression) -> Expression:
             return integer(context, node)
         case nodes.Group():
             return _word(context, node.inner)
-        case nodes.Unary(operator=spelt):
-            operator = "negate" if spelt == "-" else spelt
-            return applied(operator, spelt, _words(context, node.operand), node.span)
-        case nodes.Binary(operator=spelt):
+        case nodes.Unary(operator=lexeme):
+            operator = "negate" if lexeme == "-" else lexeme
+            return operate(operator, lexeme, _words(context, node.operand), node.span)
+        case nodes.Binary(operator=lexeme):
             operands = _words(context, node.left, node.right)
-            return applied(_OPERATORS.get(spelt, spelt), spelt, operands, node.span)
+            return operate(_OPERATORS.get(lexeme, lexeme), lexeme, operands, node.span)
         case nodes.Call():
             # Its definition is in a WebAssembly module that is sent with the file.
             return Compute(f"call {node.name.text}", tuple(_words(context, *node.arguments)), INT)

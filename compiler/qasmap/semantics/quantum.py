@@ -25,7 +25,7 @@ from qasmap.circuit.well_known import QISKIT_DELAY
 from qasmap.semantics import nonstandard
 from qasmap.semantics.ancillas import FIRST_SHARED, Pool
 from qasmap.semantics.context import AlreadyReportedError, Context
-from qasmap.semantics.expressions import length_of_time, picked, size
+from qasmap.semantics.expressions import length_of_time, select, size
 from qasmap.semantics.operands import broadcast, qubits_of
 from qasmap.semantics.parameters import parameter
 from qasmap.semantics.variables import assignable, store
@@ -88,7 +88,7 @@ def measure_into(
     node: nodes.Node,
     condition: Condition | None = None,
 ) -> None:
-    """`text` is the target as the mapped file spells it."""
+    """Measure each qubit into its bit of `target`, which the mapped file writes as `text`."""
     of = target.type
     if of.shape or of.kind not in ("bit", "bool"):
         raise ProblemError(node.span, Code.TYPE, f"a measurement gives bits, not {of}")
@@ -104,9 +104,9 @@ def measure_into(
         context.writer.add_each(conditioned if condition else calls, zip(qubits, strict=True))
         return
     for number, qubit in enumerate(qubits):
-        place = Compute("index", (target, Constant(number, INT)), BIT) if of.size else target
-        spelt = f"{text}[{number}]" if of.size else text
-        statement = Statement(f"{spelt} = measure {OPERAND};", place)
+        bit = Compute("index", (target, Constant(number, INT)), BIT) if of.size else target
+        bit_text = f"{text}[{number}]" if of.size else text
+        statement = Statement(f"{bit_text} = measure {OPERAND};", bit)
         context.writer.add(Instruction(MEASURE, statement=statement), [(qubit,)])
 
 
@@ -121,7 +121,7 @@ def circuit_bits(value: Expression, node: nodes.Node) -> Sequence[int] | None:
         case Load() if value.bits or value.type.size == 0:
             return value.bits
         case Compute("index", (whole, Constant(index))) if bits := circuit_bits(whole, node):
-            return [bits[each] for each in picked(index, len(bits), node)]
+            return [bits[each] for each in select(index, len(bits), node)]
     return None
 
 
@@ -133,7 +133,7 @@ def reset(context: Context, statement: nodes.Reset, condition: Condition | None 
 
 def barrier(context: Context, statement: nodes.Barrier, condition: Condition | None = None) -> None:
     context.writer.add(
-        Instruction(BARRIER, condition=condition), [_together(context, statement.operands)]
+        Instruction(BARRIER, condition=condition), [_all_qubits(context, statement.operands)]
     )
 
 
@@ -142,10 +142,12 @@ def delay(context: Context, statement: nodes.Delay) -> None:
     text = f"delay[{context.render(statement.duration.span)}] {OPERAND};"
     varies = any(isinstance(part, Load) for part in walk(length))
     kept = Statement(text, value=length, is_boundary=varies)
-    context.writer.add(Instruction(DELAY, statement=kept), [_together(context, statement.operands)])
+    context.writer.add(
+        Instruction(DELAY, statement=kept), [_all_qubits(context, statement.operands)]
+    )
 
 
-def _together(context: Context, operands: Sequence[nodes.Expression]) -> tuple[int, ...]:
+def _all_qubits(context: Context, operands: Sequence[nodes.Expression]) -> tuple[int, ...]:
     """The qubits of all the operands; with none, every qubit."""
     named = context.each(partial(qubits_of, context), operands)
     if named:
@@ -174,7 +176,7 @@ def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
         if modifier.keyword == "pow":
             instruction = powered(instruction, exponents.pop())
         else:
-            instruction = _modified(context, instruction, modifier, len(call.operands))
+            instruction = _modify(context, instruction, modifier, len(call.operands))
     if call.operands and not instruction.gate.qubits and gate.kind is not Kind.BARRIER:
         raise ProblemError(call.span, Code.TYPE, "a global phase takes no qubits")
     if gate.kind is Kind.BARRIER:
@@ -198,7 +200,7 @@ def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
     return instruction
 
 
-def _modified(
+def _modify(
     context: Context, call: Instruction, modifier: nodes.Modifier, width: int
 ) -> Instruction:
     if modifier.keyword == "inv":

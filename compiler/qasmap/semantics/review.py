@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 AFTER_THIS_USE = "after this use"
 
 
-def reviewed(analysis: "Analysis") -> list[Problem]:
+def review(analysis: "Analysis") -> list[Problem]:
     """The file's problems, with the warnings of its notices."""
     source = Source("", analysis.text)
-    problems = [_explained(analysis, source, each) for each in analysis.problems]
+    problems = [_explain(analysis, source, each) for each in analysis.problems]
     for first, *_ in islice(notices_by_subject(analysis), MAX_ERRORS):
         own = analysis.symbols.get(first.name)
         is_undeclared = first.gate is not QIBO_CU3 and first.gate and first.subject
@@ -32,7 +32,7 @@ def reviewed(analysis: "Analysis") -> list[Problem]:
         if own and own.gate and is_undeclared and is_here and not isinstance(own.home, str):
             # The author means their own gate, which need not be the well-known one.
             undefined = Problem(first.span, Code.UNDEFINED, f"'{own.name}' is not defined")
-            problems.append(_explained(analysis, source, undefined))
+            problems.append(_explain(analysis, source, undefined))
         else:
             problems.append(first.problem)
     return problems
@@ -69,7 +69,7 @@ def gate_calls(tree: Tree, name: str, end: int) -> Iterator[tuple[Span, int]]:
 
 
 def _late_definitions(analysis: "Analysis") -> Iterator[Notice]:
-    """A file may call Qiskit's `swap` and then define its own, though Qiskit refuses that."""
+    """Warnings for calls of a gate such as Qiskit's `swap` before the file defines its own."""
     hadamard = analysis.symbols.get("h")
     for gate in (
         EXTENSIONS.get(hadamard.home, ()) if hadamard and type(hadamard.home) is str else ()
@@ -88,8 +88,8 @@ def _late_definitions(analysis: "Analysis") -> Iterator[Notice]:
             yield Notice(first[0], message, title, name=gate.name, gate=gate)
 
 
-def _explained(analysis: "Analysis", source: Source, problem: Problem) -> Problem:
-    """With the line of the definition, if the problem is a name that is defined only later."""
+def _explain(analysis: "Analysis", source: Source, problem: Problem) -> Problem:
+    """The problem, with the line of the definition if it is of a name that is defined later."""
     if problem.code is not Code.UNDEFINED:
         return problem
     name = problem.span.of(source.text)

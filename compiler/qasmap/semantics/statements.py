@@ -89,9 +89,7 @@ class StatementChecker:
 
 
 def _if(context: Context, statement: nodes.If) -> None:
-    (control.conditioned if context.dialect is Dialect.QASM2 else control.branch)(
-        context, statement
-    )
+    (control.qasm2_if if context.dialect is Dialect.QASM2 else control.branch)(context, statement)
 
 
 def _jump(context: Context, statement: nodes.Jump) -> None:
@@ -127,10 +125,10 @@ def _assignment(context: Context, statement: nodes.Assignment) -> None:
 
 
 def _calibration(context: Context, statement: nodes.Cal) -> None:
-    """Its text stays as it is, so the names that it may capture must stay too."""
+    """Keep a `cal` block as it is, and refuse it if a name that it may capture is replaced."""
     named = list(filter(None, map(context.lookup, re.findall(NAME, statement.body))))
     for symbol in named:
-        if symbol.spelling not in (None, symbol.name):
+        if symbol.substitute not in (None, symbol.name):
             why = f"it names '{symbol.name}', which a copy of it would lack"
             raise context.obstacle(statement, why)
     values = tuple(symbol.value for symbol in named if symbol.value)
@@ -138,8 +136,8 @@ def _calibration(context: Context, statement: nodes.Cal) -> None:
     context.writer.add(Instruction(flow.OTHER, statement=kept))
 
 
-def _annotated(context: Context, annotated: nodes.Annotated) -> None:
-    """The annotations go with the statement's first operation, or stay with its declaration."""
+def _annotations(context: Context, annotated: nodes.Annotated) -> None:
+    """Put the annotations on the statement's first operation, or leave them on a declaration."""
     writer, statement = context.writer, annotated.statement
     start = len(writer.operations)
     context.checker.statement(context, statement)
@@ -185,7 +183,7 @@ _CHECKS: _Checks = {
     nodes.Jump: _jump,
     nodes.Return: inlining.return_statement,
     nodes.Pragma: pragmas.pragma,
-    nodes.Annotated: _annotated,
+    nodes.Annotated: _annotations,
     nodes.CalibrationGrammar: lambda _context, _statement: None,
     nodes.Unfinished: lambda _context, _statement: None,
 }

@@ -73,7 +73,7 @@ class Symbol:
     value: Expression | None = None
     type: Type | None = None
     routine: Routine | None = None
-    spelling: str | None = None
+    substitute: str | None = None
     """What the mapped file says in its place, once it is unrolled or inlined."""
     is_read_only: bool = False
     is_input: bool = False

@@ -51,7 +51,7 @@ class Trips:
         return zip(*map(self._qubits, call.operands), strict=True)
 
     def ranges(self, node: nodes.Expression) -> Iterator[range]:
-        """A step of 0 raises ValueError."""
+        """The range on each trip. A step of 0 raises ValueError."""
         if not (isinstance(node, nodes.Range) and node.start and node.stop and _is_short(node)):
             raise NotPlainError
         steps = self._integers(node.step) if node.step else repeat(1)

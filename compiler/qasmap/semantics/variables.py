@@ -7,7 +7,7 @@ from qasmap.circuit.classical import Compute, Expression, Load, Type
 from qasmap.circuit.flow import STORE
 from qasmap.semantics.context import Context, descendants
 from qasmap.semantics.expressions import value_as, value_of
-from qasmap.semantics.operators import applied, conversion
+from qasmap.semantics.operators import conversion, operate
 from qasmap.semantics.symbols import SymbolKind, VariableKey
 from qasmap.syntax import nodes
 
@@ -30,9 +30,9 @@ def assignment(context: Context, statement: nodes.Assignment) -> None:
     if statement.operator == "=":
         value = value_as(context, target.type, statement.value)
     else:
-        spelt, operand = statement.operator, value_of(context, statement.value)
-        operator = "pow" if spelt == "**=" else spelt[:-1]
-        result = applied(operator, spelt, [target, operand], statement.span)
+        lexeme, operand = statement.operator, value_of(context, statement.value)
+        operator = "pow" if lexeme == "**=" else lexeme[:-1]
+        result = operate(operator, lexeme, [target, operand], statement.span)
         value = conversion(result, target.type, statement.span)
     store(context, target, value)
     context.writer.mark(STORE, context.render(statement.span), target, value)
@@ -58,7 +58,7 @@ def store(context: Context, target: Expression, value: Expression | None) -> Non
 
 
 def forget_assigned(context: Context, loop: nodes.Statement) -> None:
-    """A loop's body may run after itself, so what it assigns is unknown from its start."""
+    """Forget the values of all that a loop assigns, since its body may run after itself."""
     for name in assigned_names(context, loop):
         if (symbol := context.lookup(name)) and symbol.value:
             store(context, symbol.value, None)

@@ -23,7 +23,7 @@ class Writer:
     """Statements are being copied, as in unrolling and inlining, so they all share one hole."""
     origin: Origin | None = None
     remnants: dict[Span, str] = field(default_factory=dict)
-    """Statements that mapping removes or opens, each with the text that must stay in its place."""
+    """Statements that mapping removes or expands, each with the text left in its place."""
     physical: Span | None = None
     """The first statement that names a `$` qubit."""
     has_locals: bool = False
@@ -38,7 +38,7 @@ class Writer:
             self.operations.append(Operation(instruction, qubits, self.hole))
 
     def add_each(self, calls: Iterable[Instruction], rows: Iterable[tuple[int]]) -> None:
-        """An instruction of its own for each qubit."""
+        """Add an operation on each qubit, with an instruction of its own."""
         if self.origin:
             for call, row in zip(calls, rows, strict=True):
                 self.add(call, [row])

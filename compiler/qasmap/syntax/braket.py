@@ -28,7 +28,7 @@ _EXPORTED = re.compile(
 
 
 def is_braket(text: str) -> bool:
-    """By a pragma or the mark; else by its first telling gate; else by the way that it begins."""
+    """Whether the file is Braket's: by a pragma or the mark, its gates, or how it begins."""
     for sign in _SURE_SIGN.finditer(text, 0, len(text) if "braket" in text else SEARCHED):
         if sign.lastgroup:
             return sign.lastgroup == "braket"

@@ -1,4 +1,4 @@
-"""Lark's trees → nodes. Most rules name their node; the rest are spelt out here."""
+"""Lark's trees → nodes. Most rules name their node; the rest have a builder here."""
 
 from collections.abc import Callable
 from typing import Any

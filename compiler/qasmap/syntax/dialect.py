@@ -33,7 +33,7 @@ _CLUE = re.compile(
 
 
 def dialect_of(text: str) -> Dialect:
-    """By the version line or, without one, the first thing that only one version would say."""
+    """The file's version: by its version line, or the first thing that only one version says."""
     position = 0
     while clue := _CLUE.search(text, position, position + SEARCHED):
         if clue.lastgroup:

@@ -22,21 +22,25 @@ _ONLY_GLOBAL = {
 }
 
 
-class _Place(NamedTuple):
+class _Nesting(NamedTuple):
     is_global: bool = True
     in_loop: bool = False
     in_gate: bool = False
     in_subroutine: bool = False
 
 
-def well_placed(statements: tuple[Statement, ...]) -> tuple[tuple[Statement, ...], list[Problem]]:
+def drop_misplaced(
+    statements: tuple[Statement, ...],
+) -> tuple[tuple[Statement, ...], list[Problem]]:
     """The statements without those, at any depth, that break a rule; and a problem for each."""
-    faults = dict(fault for each in statements for fault in _faults(each, each, _Place()))
-    return (_without(statements, faults) if faults else statements), list(faults.values())
+    faults = dict(fault for each in statements for fault in _faults(each, each, _Nesting()))
+    return (_prune(statements, faults) if faults else statements), list(faults.values())
 
 
-def _faults(node: Node, statement: Statement, place: _Place) -> Iterator[tuple[Statement, Problem]]:
-    if message := _broken_rule(node, place):
+def _faults(
+    node: Node, statement: Statement, nesting: _Nesting
+) -> Iterator[tuple[Statement, Problem]]:
+    if message := _broken_rule(node, nesting):
         span = node.span
         if isinstance(node, nodes.GateDefinition | nodes.Subroutine):
             span = Span(span.start, node.name.span.end)
@@ -47,29 +51,29 @@ def _faults(node: Node, statement: Statement, place: _Place) -> Iterator[tuple[S
     parameters = getattr(node, "parameters", ()) or getattr(node, "arguments", ())
     for child in node.children():
         if not isinstance(child, Statement):
-            yield from _faults(child, statement, place)
+            yield from _faults(child, statement, nesting)
         elif child in parameters:
             for part in child.children():
-                yield from _faults(part, statement, place)
+                yield from _faults(part, statement, nesting)
         else:
-            yield from _faults(child, child, _inside(node, place))
+            yield from _faults(child, child, _inside(node, nesting))
 
 
-def _inside(node: Node, place: _Place) -> _Place:
+def _inside(node: Node, nesting: _Nesting) -> _Nesting:
     match node:
         case nodes.Annotated():
-            return place
+            return nesting
         case nodes.GateDefinition():
-            return _Place(is_global=False, in_gate=True)
+            return _Nesting(is_global=False, in_gate=True)
         case nodes.Subroutine():
-            return _Place(is_global=False, in_subroutine=True)
+            return _Nesting(is_global=False, in_subroutine=True)
         case nodes.For() | nodes.While():
-            return place._replace(is_global=False, in_loop=True)
-    return place._replace(is_global=False)
+            return nesting._replace(is_global=False, in_loop=True)
+    return nesting._replace(is_global=False)
 
 
-def _broken_rule(node: Node, place: _Place) -> str | None:
-    if not place.is_global and (what := _only_global(node)):
+def _broken_rule(node: Node, nesting: _Nesting) -> str | None:
+    if not nesting.is_global and (what := _only_global(node)):
         return f"{what} only at the top level"
     match node:
         case nodes.Literal(kind=TokenKind.STRING) if not _BIT_STRING.fullmatch(node.text):
@@ -78,15 +82,15 @@ def _broken_rule(node: Node, place: _Place) -> str | None:
             return "an array cannot hold stretches"
         case nodes.Pragma() if node.text.strip() in ("pragma", "#pragma"):
             return "this pragma says nothing"
-        case nodes.Jump(keyword="break" | "continue") if not place.in_loop:
+        case nodes.Jump(keyword="break" | "continue") if not nesting.in_loop:
             return f"'{node.keyword}' can stand only in a loop"
-        case nodes.Return() if not place.in_subroutine:
+        case nodes.Return() if not nesting.in_subroutine:
             return "'return' can stand only in a subroutine"
         case nodes.Switch() if not all(case.values for case in node.cases[:-1]):
             return "'default' must be the last case"
-        case nodes.Measure() | nodes.Reset() if place.in_gate:
+        case nodes.Measure() | nodes.Reset() if nesting.in_gate:
             return "a gate cannot measure or reset; a subroutine can"
-        case nodes.Assignment() | nodes.Declaration(qualifier="") if place.in_gate:
+        case nodes.Assignment() | nodes.Declaration(qualifier="") if nesting.in_gate:
             return "a gate cannot have variables; a subroutine can"
     return None
 
@@ -100,9 +104,9 @@ def _only_global(node: Node) -> str | None:
     return _ONLY_GLOBAL.get(type(node))
 
 
-def _without(part: Any, faults: dict[Statement, Problem]) -> Any:
+def _prune(part: Any, faults: dict[Statement, Problem]) -> Any:
     if type(part) is tuple:
-        return tuple(_without(each, faults) for each in part)
+        return tuple(_prune(each, faults) for each in part)
     if not isinstance(part, Node):
         return part
     if part in faults:
@@ -110,5 +114,5 @@ def _without(part: Any, faults: dict[Statement, Problem]) -> Any:
         if isinstance(name, nodes.Name) and not isinstance(part, nodes.GateCall | nodes.For):
             return nodes.Unfinished(part.span, name)
         return nodes.Block(part.span, ())
-    inner = {field.name: _without(getattr(part, field.name), faults) for field in fields(part)}
+    inner = {field.name: _prune(getattr(part, field.name), faults) for field in fields(part)}
     return replace(part, **inner)

@@ -15,8 +15,8 @@ from qasmap.syntax.confusions import confusion_at
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.grammar import UnexpectedTokenError, parse_tokens
 from qasmap.syntax.leniency import Correction, standard_tokens
-from qasmap.syntax.placement import well_placed
-from qasmap.syntax.tokens import Token, TokenKind, is_sure_to_exceed, tokenise
+from qasmap.syntax.placement import drop_misplaced
+from qasmap.syntax.tokens import Token, TokenKind, is_sure_to_exceed, tokenize
 
 MISSING_SEMICOLON = "expected ';' at the end of this statement"
 
@@ -56,7 +56,7 @@ def parse_piece(text: str, dialect: Dialect) -> Parsed:
 
 
 def _parse(text: str, dialect: Dialect) -> Parsed:
-    code = (each for each in tokenise(text, dialect) if each.kind is not TokenKind.COMMENT)
+    code = (each for each in tokenize(text, dialect) if each.kind is not TokenKind.COMMENT)
     is_huge = is_sure_to_exceed(text, dialect, MAX_STATEMENT_TOKENS)
     tokens = list(islice(code, _HEAD if is_huge else MAX_STATEMENT_TOKENS + 1))
     corrections: list[Correction] = []
@@ -77,7 +77,7 @@ def _parse(text: str, dialect: Dialect) -> Parsed:
         else:
             break
     if dialect is Dialect.QASM3:
-        statements, misplaced = well_placed(statements)
+        statements, misplaced = drop_misplaced(statements)
         repair.problems += misplaced
     found = sorted((*statements, *repair.unfinished), key=lambda statement: statement.span)
     problems = sorted(repair.problems, key=lambda problem: problem.span)
@@ -104,7 +104,7 @@ class _Repair:
             message = confusion_at(tokens, begin, index, self.dialect) or _stray(tokens[index])
             self._report(Span(tokens[index].start, tokens[index].start + 1), message)
             self._drop(begin, self._statement_end(index))
-        elif ";" in expected and (at_end or tokens[index].text == "}" or self._opens_line(index)):
+        elif ";" in expected and (at_end or tokens[index].text == "}" or self._starts_line(index)):
             self._report(tokens[index - 1].span, MISSING_SEMICOLON)
             self._insert(index, ";")
         elif at_end and "}" in expected and (brace := self._open_brace(index)) is not None:
@@ -146,13 +146,13 @@ class _Repair:
             self.unfinished.append(nodes.Unfinished(span, nodes.Name(name.span, name.text)))
         del self.tokens[begin:end]
 
-    def _opens_line(self, index: int) -> bool:
+    def _starts_line(self, index: int) -> bool:
         gap = self.tokens[index - 1].end, self.tokens[index].start
         return _LINE_BREAK.search(self.text, *gap) is not None
 
     def _next_statement_line(self, begin: int, index: int) -> int | None:
         """Where the line of `index` starts, if it looks like a statement of its own."""
-        line = next((i for i in range(index, begin, -1) if self._opens_line(i)), None)
+        line = next((i for i in range(index, begin, -1) if self._starts_line(i)), None)
         is_word = line and self.tokens[line].kind in (TokenKind.NAME, TokenKind.KEYWORD)
         return line if is_word else None
 
@@ -162,7 +162,7 @@ class _Repair:
         return index
 
     def _statement_end(self, index: int) -> int:
-        """Past the next `;` or block, or at the brace that closes the block around it."""
+        """Where the statement at `index` ends: past its `;` or block, or at the enclosing `}`."""
         depth = 0
         for position in range(index, len(self.tokens)):
             text = self.tokens[position].text

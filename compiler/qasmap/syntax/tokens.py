@@ -96,7 +96,7 @@ _BRACE = re.compile(r"[{}]")
 _CALIBRATION = re.compile(r"\b(?:def)?cal\b")
 
 
-def tokenise(text: str, dialect: Dialect) -> Iterator[Token]:
+def tokenize(text: str, dialect: Dialect) -> Iterator[Token]:
     """The tokens of whole statements, comments included."""
     position = 0
     in_calibration, in_body, at_start = False, False, dialect is Dialect.QASM2
@@ -121,7 +121,7 @@ def tokenise(text: str, dialect: Dialect) -> Iterator[Token]:
 
 
 def is_sure_to_exceed(text: str, dialect: Dialect, most: int) -> bool:
-    """It has more than `most` tokens besides comments. Counting is much quicker than making."""
+    """Whether the text has more than `most` tokens besides comments, without making them."""
     if len(text) <= most:
         return False
     # The body of a calibration is one token, so the count stops at the first.

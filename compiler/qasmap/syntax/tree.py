@@ -98,10 +98,10 @@ class Tree:
 
 
 def parse(text: str, previous: Tree | None = None, dialect: Dialect | None = None) -> Tree:
-    """Never fails. Sections of `previous` that an edit left alone are shared with the result."""
+    """The tree of any text, however broken. It shares the unchanged sections of `previous`."""
     dialect = dialect or dialect_of(text)
     if len(text) > MAX_OPERATIONS and text.count(";") > MAX_OPERATIONS:
-        refusal = _giving_up(Code.UNSUPPORTED, _TOO_MANY_STATEMENTS)
+        refusal = _refusal(Code.UNSUPPORTED, _TOO_MANY_STATEMENTS)
         return Tree(text, dialect, [Section(text, [refusal], [0], [len(text)], is_guess=True)])
     old = previous.sections if previous and previous.dialect is dialect else []
     kept, position = _unchanged_start(old, text)
@@ -122,7 +122,7 @@ def parse(text: str, previous: Tree | None = None, dialect: Dialect | None = Non
     return Tree(text, dialect, sections + old[resume_at.get(position, len(old)) :])
 
 
-def _giving_up(code: Code, message: str) -> Parsed:
+def _refusal(code: Code, message: str) -> Parsed:
     return Parsed((), (Problem(Span(0, 1), code, message),))
 
 
@@ -200,7 +200,7 @@ class _Reader:
         if start in self.read_ahead:
             return self.read_ahead.pop(start)
         if self.errors > MAX_ERRORS:
-            return _giving_up(Code.SYNTAX, TOO_MANY_ERRORS), len(self.text), True
+            return _refusal(Code.SYNTAX, TOO_MANY_ERRORS), len(self.text), True
         end, is_guess = statement_end(self.text, start, self.dialect)
         piece = parse_piece(self.text[start:end], self.dialect)
         self.errors += len(piece.problems)

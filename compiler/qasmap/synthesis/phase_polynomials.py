@@ -80,11 +80,11 @@ class Polynomial:
         self._qubits, self._span = qubits, region[0].span
         self._model: list[Pair] = []
         """The region's CX, on the places of their qubits in `qubits`."""
-        places = {qubit: place for place, qubit in enumerate(qubits)}
+        positions = {qubit: place for place, qubit in enumerate(qubits)}
         values = [1 << place for place in range(len(qubits))]
         phases: dict[int, tuple[Angle, Gate]] = {}
         for call, operands, _ in region:
-            a, b = places[operands[0]], places[operands[-1]]
+            a, b = positions[operands[0]], positions[operands[-1]]
             if a == b:
                 earlier = phases.get(values[a])
                 angle = earlier[0].plus(angle_of(call)) if earlier else angle_of(call)

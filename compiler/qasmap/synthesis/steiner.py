@@ -40,9 +40,9 @@ class Chip:
         return path
 
     def among(self, qubits: list[int]) -> Graph:
-        places = {qubit: place for place, qubit in enumerate(qubits)}
+        positions = {qubit: place for place, qubit in enumerate(qubits)}
         return tuple(
-            tuple(sorted(places[each] for each in self.neighbours[qubit] if each in places))
+            tuple(sorted(positions[each] for each in self.neighbours[qubit] if each in positions))
             for qubit in qubits
         )
 

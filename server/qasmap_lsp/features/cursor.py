@@ -7,7 +7,7 @@ from enum import Enum, auto
 from qasmap.base.problems import Span
 from qasmap.base.source import LINE_BREAK
 from qasmap.syntax import Dialect, Parsed, Tree
-from qasmap.syntax.tokens import Token, TokenKind, tokenise
+from qasmap.syntax.tokens import Token, TokenKind, tokenize
 from qasmap_lsp.features.scopes import (
     LONGEST_STATEMENT,
     Local,
@@ -59,7 +59,7 @@ def cursor_at(tree: Tree, offset: int) -> Cursor | None:
     if offset - start > LONGEST_STATEMENT:
         return None
     typed = tree.text[start:offset]
-    tokens = list(tokenise(typed, tree.dialect))
+    tokens = list(tokenize(typed, tree.dialect))
     if _is_in_text(typed, tokens):
         return None
     word = Span(offset, offset)

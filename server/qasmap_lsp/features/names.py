@@ -12,7 +12,7 @@ from qasmap.semantics import Symbol, SymbolKind
 from qasmap.semantics.library import FUNCTIONS
 from qasmap.syntax import Tree
 from qasmap.syntax.splitter import after_trivia
-from qasmap.syntax.tokens import Token, TokenKind, tokenise
+from qasmap.syntax.tokens import Token, TokenKind, tokenize
 from qasmap_lsp.features.scopes import LONGEST_STATEMENT, Local, Role, bound_names
 from qasmap_lsp.inputs import real_path
 from qasmap_lsp.snapshot import Snapshot
@@ -62,7 +62,7 @@ def token_at(tree: Tree, offset: int) -> tuple[Token, Span] | None:
     """The token at `offset`, or else a word that ends there, with its top-level statement."""
     found = None
     for statement in _statements_at(tree, offset):
-        for token in tokenise(statement.of(tree.text), tree.dialect):
+        for token in tokenize(statement.of(tree.text), tree.dialect):
             token = token._replace(start=token.start + statement.start)
             if token.start > offset:
                 break
@@ -100,7 +100,7 @@ def _has_operands(tree: Tree, name: Span) -> bool:
     """Qubits, or a duration, follow the arguments in brackets after this name."""
     *_, (statement, _) = tree.pieces_in(name)
     depth = 0
-    for token in tokenise(tree.text[name.end : statement.end], tree.dialect):
+    for token in tokenize(tree.text[name.end : statement.end], tree.dialect):
         if not depth and token.kind is not TokenKind.COMMENT and token.text != "(":
             return token.kind in (TokenKind.NAME, TokenKind.PHYSICAL) or token.text == "["
         depth += (token.text == "(") - (token.text == ")")

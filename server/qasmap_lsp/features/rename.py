@@ -12,7 +12,7 @@ from qasmap.semantics import Symbol
 from qasmap.semantics.library import CONSTANTS
 from qasmap.syntax import Dialect, Parsed
 from qasmap.syntax.dialect import KEYWORDS
-from qasmap.syntax.tokens import NAME, TokenKind, tokenise
+from qasmap.syntax.tokens import NAME, TokenKind, tokenize
 from qasmap_lsp.features.glossary import BUILT_IN_FUNCTIONS
 from qasmap_lsp.features.names import Mention, mention_at, token_at
 from qasmap_lsp.features.navigation import Uses, references, users_of
@@ -101,7 +101,7 @@ def _check_no_foreign_use(uses: Uses, name: str, scope: Span) -> None:
     for statement, piece in uses.tree.pieces_in(Span(scope.start + 1, scope.end - 1)):
         text = statement.of(uses.tree.text)
         if isinstance(piece, Parsed) and re.search("pragma|@|cal", text):
-            for token in tokenise(text, uses.tree.dialect):
+            for token in tokenize(text, uses.tree.dialect):
                 if token.kind in _FOREIGN and (found := word.search(token.text, 1)):
                     place = _place(uses, statement.start + token.start + found.start())
                     raise RenameError(

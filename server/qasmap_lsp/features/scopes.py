@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from qasmap.syntax import Dialect
-from qasmap.syntax.tokens import Token, TokenKind, tokenise
+from qasmap.syntax.tokens import Token, TokenKind, tokenize
 
 TYPES = ("bit", "int", "uint", "float", "angle", "complex", "bool", "duration", "stretch", "array")
 
@@ -178,7 +178,7 @@ class Scopes:
 def bound_names(text: str, dialect: Dialect) -> Iterator[tuple[Token, Local | None]]:
     """Each name in a top-level statement, with its local if it is not global."""
     scopes = Scopes(text)
-    for token in tokenise(text, dialect):
+    for token in tokenize(text, dialect):
         local = scopes.feed(token)
         if token.kind is TokenKind.NAME:
             yield token, local

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from qasmap.base.problems import Span
 from qasmap.circuit import Gate
 from qasmap.syntax import Dialect
-from qasmap.syntax.tokens import Token, TokenKind, tokenise
+from qasmap.syntax.tokens import Token, TokenKind, tokenize
 from qasmap_lsp.features.cursor import Cursor, cursor_at, outside_brackets
 from qasmap_lsp.features.glossary import BUILT_IN_FUNCTIONS
 from qasmap_lsp.features.names import declaration_of, documentation, role_of
@@ -61,7 +61,7 @@ def _function(snapshot: Snapshot, name: str, number: int) -> Signature | None:
 def _one_line(definition: str, dialect: Dialect) -> str:
     """What comes before the body, without comments and line breaks."""
     line, end = "", 0
-    for token in tokenise(definition, dialect):
+    for token in tokenize(definition, dialect):
         if token.text in ("{", ";"):
             break
         if token.kind is not TokenKind.COMMENT:

@@ -1,4 +1,4 @@
-"""How a statement reads in the mapped file, where it is unrolled or inlined."""
+"""The text that replaces names in a statement that is unrolled or inlined."""
 
 import re
 from collections.abc import Container, Iterator
@@ -12,7 +12,7 @@ _COMMENTS_AND_BREAKS = re.compile(rf"(?<![ \t])[ \t]*+(?:(?:{COMMENT}|[\r\n])\s*
 _SUFFIXES_IN_ORDER = 100
 
 
-class Spellings:
+class Substitutions:
     """The parts of one statement's text that read differently."""
 
     def __init__(self) -> None:
@@ -25,7 +25,7 @@ class Spellings:
         self._by_start.get(span.start, {}).pop(span.end, None)
 
     def render(self, text: str, span: Span) -> str:
-        """On one line. Of two parts, the one that holds the other counts."""
+        """The text of `span` with its substitutions, on one line. The outer of two counts."""
         pieces, position = [], span.start
         for start in filter(self._by_start.get, range(*span)) if self._by_start else ():
             ends = [end for end in self._by_start[start] if end <= span.end]
@@ -36,7 +36,7 @@ class Spellings:
 
 
 class TakenNames:
-    """Those that locals have, or may have, in the statements around this point."""
+    """The names that locals have, or may have, in the statements around this point."""
 
     def __init__(self) -> None:
         self._names: dict[str, None] = {}
@@ -60,7 +60,7 @@ class TakenNames:
 
     @contextmanager
     def scope(self) -> Iterator[None]:
-        """What is taken inside is free again afterwards."""
+        """Free again, afterwards, the names that are taken inside."""
         sizes = len(self._names), len(self._texts)
         yield
         for taken, size in zip((self._names, self._texts), sizes, strict=True):
