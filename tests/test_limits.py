@@ -34,6 +34,7 @@ ROWS = {
     "Parts": ["MAX_EXPRESSION_PARTS"],
     "Depth of gate": ["MAX_MODIFIED_NESTING"],
     "Controls": ["MAX_CONTROLS"],
+    "Powers": ["MAX_OPEN_POWERS"],
     "Depth of calls": ["MAX_CALL_DEPTH"],
     "Depth of includes": ["MAX_INCLUDE_DEPTH"],
     "In an oracle": ["MAX_ORACLE_CELLS", "MAX_ORACLE_OPERATIONS", "MAX_ORACLE_SECONDS"],

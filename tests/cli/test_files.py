@@ -20,7 +20,7 @@ from qasmap.base.files import write_atomically
 def kill_after(lines):
     counter = itertools.count()
     def trace(frame, event, _):
-        if frame.f_globals["__name__"] == "qasmap.files":
+        if frame.f_globals["__name__"] == "qasmap.base.files":
             if next(counter) == lines:
                 os.kill(os.getpid(), signal.SIGKILL)
             return trace

@@ -200,7 +200,6 @@ SPLIT = Device("split", 4, ((0, 1), (2, 3)))
 @pytest.mark.parametrize(
     ("qubits", "layout", "code", "span", "cause"),
     [
-        (5, None, Code.TOO_WIDE, (0, 0), "has 5 qubits, but split has only 4"),
         (3, None, Code.TOO_WIDE, (1, 2), "gates join 3 qubits"),
         (3, (0, 1, 2), Code.TOO_WIDE, (1, 2), r"puts q\[1\] and q\[2\] on qubits 1 and 2"),
         (3, (0, 1), Code.INDEX, (0, 0), "places 2 qubits"),

@@ -3,7 +3,6 @@
 import pytest
 from typer.testing import CliRunner
 
-import qasmap.driver.optimization
 from qasmap import InputError, VerificationError, optimize_circuit
 from qasmap.cli import app
 from tests.passes.optimization.circuits import HEAD, HEAD3
@@ -101,7 +100,7 @@ def test_bad_options_are_refused(options, message):
 
 
 def test_a_wrong_result_never_leaves(monkeypatch):
-    monkeypatch.setattr(qasmap.optimizing, "optimize", lambda operations, *_: operations[1:])
+    monkeypatch.setattr("qasmap.driver.optimization.optimize", lambda gates, *_: gates[1:])
     for text in "t q[0];\nh q[0];\n", "gate unused a { t a; h a; }\n":
         with pytest.raises(VerificationError):
             optimize_circuit(QUBITS + text)
