@@ -24,6 +24,8 @@ class Cost:
     """Each from the control, through the qubit between, to the target."""
     callers: set[Span] = field(default_factory=set)
     """The statements whose place in the file these swaps and bridges take."""
+    operations: list[int] = field(default_factory=list)
+    """For each swap and then each bridge, the logical operation that it serves, or `NO_SOURCE`."""
     copies: int = 1
     """How often the statement is written out, by unrolling and inlining. All copies are counted."""
     runs: int | None = 1
@@ -71,13 +73,15 @@ def statement_costs(
             cost.callers.add(span if caller_end == end else Span(caller_start, caller_end))
             yield cost, source, a, b
 
-    for cost, _, a, b in inserted(Role.SWAP):
+    for cost, source, a, b in inserted(Role.SWAP):
         cost.swaps.append((a, b))
-    for _, ((cost, _, *first), (_, _, *second), *_) in groupby(
+        cost.operations.append(source)
+    for source, ((cost, _, *first), (_, _, *second), *_) in groupby(
         inserted(Role.BRIDGE), itemgetter(1)
     ):
         (middle,) = set(first) & set(second)
         cost.bridges.append((sum(first) - middle, middle, sum(second) - middle))
+        cost.operations.append(source)
     found = [costs[span] for span in sorted(costs)]
     if lines is not logical.spans or flow.boundaries(logical):
         _count_repeats(found, logical, lines)
