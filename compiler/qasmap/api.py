@@ -12,8 +12,8 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.errors import Diagnostic, diagnose, rejection
 from qasmap.base.options import NATIVE, OptionError, Pass, checked_option
 from qasmap.base.problems import ProblemError
-from qasmap.circuit.operation_lists import opened_size
-from qasmap.circuit.wide_gates import open_wide_gates
+from qasmap.circuit.decomposition import decompose_wide_gates
+from qasmap.circuit.operation_lists import unrolled_size
 from qasmap.driver.circuit_file import CircuitFile, DeviceLike, PathLike, source_of
 from qasmap.driver.comparison import Comparison, at_its_best, comparison_of, rank
 from qasmap.driver.compilation import make_plan
@@ -124,7 +124,9 @@ def optimize_circuit(
             raise OptionError(f"there is no gate {name!r} to keep")
     with file.blamed():
         result = optimize_analysis(source, recipe, file.read, Cancellation())
-    return OptimizeResult(result.text, *opened_size(result.circuit), *opened_size(source.circuit))
+    return OptimizeResult(
+        result.text, *unrolled_size(result.circuit), *unrolled_size(source.circuit)
+    )
 
 
 def _names(given: str | Sequence[str]) -> list[str]:
@@ -196,7 +198,9 @@ def qubo_model(
     circuit, chip = file.valid().circuit, file.needed_device(device)
     with file.blamed():
         return QuboModel(
-            allocation_of(open_wide_gates(narrowed(circuit, chip)), target_for(chip), exponent),
+            allocation_of(
+                decompose_wide_gates(narrowed(circuit, chip)), target_for(chip), exponent
+            ),
             chip,
         )
 

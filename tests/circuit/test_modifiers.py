@@ -12,7 +12,7 @@ from scipy.linalg import schur
 
 from qasmap.base.limits import MAX_CONTROLS, MAX_OPERATIONS
 from qasmap.circuit import Gate, Parameter, gates
-from qasmap.circuit.expansion import body_of, phase_of
+from qasmap.circuit.decomposition import body_of, phase_of
 from qasmap.circuit.gates import GPHASE
 from qasmap.circuit.parameter import PI
 from qasmap.synthesis.modifiers import TooLargeError, controlled, inverted, powered

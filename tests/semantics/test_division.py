@@ -4,8 +4,8 @@ import pytest
 
 from qasmap.base.limits import MAX_ERRORS
 from qasmap.base.problems import Code
+from qasmap.emit.edits import edited
 from qasmap.emit.fixes import fixing_edits
-from qasmap.emit.patches import edited
 from qasmap.semantics import analyse
 from qasmap.semantics.review import notices_by_subject
 

@@ -6,7 +6,7 @@ from collections import Counter
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Parameter
 from qasmap.circuit.gates import BARRIER, RZ, H
-from qasmap.passes.translation import translated
+from qasmap.passes.translation import translate_to_basis
 from qasmap.target import target_for
 from qasmap.verify import Outcome, compare_pairwise
 from qasmap_devices import load_device
@@ -28,7 +28,9 @@ def test_only_equal_circuits_are_proved():
             dice, 3, dice.randint(1, 8), dynamic=seed % 2, unknowns=seed % 3 == 0
         )
         routed = Circuit.of(narrowed(source))
-        witness, native = map(list, translated(routed, target, target.basis, Cancellation()))
+        witness, native = map(
+            list, translate_to_basis(routed, target, target.basis, Cancellation())
+        )
         assert is_proved(witness, native), seed
         spoiled = dice.choice(list(MUTATIONS.values()))(dice, native)
         if spoiled is not None:

@@ -56,7 +56,7 @@ def boundaries(circuit: Circuit) -> list[int]:
     return np.flatnonzero(circuit.where(lambda each: each.is_boundary)).tolist()
 
 
-def stretches(circuit: Circuit) -> Iterator[range]:
+def basic_blocks(circuit: Circuit) -> Iterator[range]:
     """The runs of operations before, between and after the boundaries. Some may be empty."""
     stops = [*boundaries(circuit), len(circuit)]
     return (range(start + 1, stop) for start, stop in zip([-1, *stops], stops, strict=False))

@@ -55,7 +55,7 @@ def _alias(name: str, gate: Gate) -> Gate:
         gate.summary,
         gate.axes,
         gate.matrix,
-        lambda *parameters: [gate(*parameters).on(*range(len(gate.qubits)))],
+        lambda *parameters: [gate(*parameters).on_operands()],
         symmetric=gate.symmetric,
     )
 
@@ -240,6 +240,8 @@ QASM3_U = _rephased(BUILTIN_U, _THETA / 2)
 QASM3_U3 = _rephased(U3, -((_PHI + _LAM) / 2))
 QASM3_U2 = _rephased(U2, -((_PHI + _LAM) / 2))
 """OpenQASM 3 specifies these three with other global phases, which show under a modifier."""
+
+CNOTS = frozenset({CX, BUILTIN_CX})
 
 ROTATIONS = frozenset({RX, RY, RZ, U1, P, PHASE, CU1, CP, CPHASE, CRX, CRY, CRZ, RZZ, RXX})
 """Two in a row add their angles."""

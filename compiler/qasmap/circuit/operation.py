@@ -199,6 +199,10 @@ class Instruction(NamedTuple):
     def on(self, *qubits: int) -> "Operation":
         return Operation(self, qubits)
 
+    def on_operands(self) -> "Operation":
+        """On qubits 0, 1, ..., which stand for its operands."""
+        return self.on(*range(len(self.gate.qubits)))
+
 
 class Operation(NamedTuple):
     instruction: Instruction

@@ -8,17 +8,12 @@ from random import Random
 
 import numpy as np
 
-from qasmap.base.limits import MAX_OPERATIONS
-from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit import Circuit, Gate, Instruction, Kind, Operation, flow, gates
 from qasmap.circuit.circuit import NO_SOURCE, CircuitBuilder
-from qasmap.circuit.expansion import body_of
-from qasmap.circuit.parameter import UndefinedValueError
 
 Operations = list[Operation]
 """Straight-line code. A gate that a pass does not know stays, and nothing passes it."""
 
-CNOTS = frozenset({gates.CX, gates.BUILTIN_CX})
 CX, H, X = gates.CX(), gates.H(), gates.X()
 
 
@@ -38,18 +33,12 @@ def tokens() -> Iterator[int]:
     return (bits << 1 for bits in iter(partial(Random(0).getrandbits, 80), None))
 
 
-@lru_cache(maxsize=1024)
-def axes_of(gate: Gate) -> str:
-    """Empty unless the gate is standard: only then does each of its parts commute as it does."""
-    return gate.axes if gate.matrix and gate not in (gates.ID, gates.U0) else ""
-
-
 def cost(operations: Operations) -> int:
     """Gates, with all opened down to CX and one-qubit gates, and each CX counted twice."""
     return _total(operations, lambda gate: gate.size + _cx_count(gate))
 
 
-def opened_size(circuit: Circuit) -> tuple[int, int]:
+def unrolled_size(circuit: Circuit) -> tuple[int, int]:
     """Gates and CX, with all opened. Measurements and the like do not count."""
     uses = np.bincount(circuit.codes, minlength=len(circuit.instructions)).tolist()
     used = [
@@ -70,38 +59,7 @@ def _cx_count(gate: Gate) -> int:
     return int(len(gate.qubits) > 1) if gate.body is None else _total(gate.body, _cx_count)
 
 
-def opened(operations: Operations, chosen: Callable[[Gate], bool]) -> Operations:
-    """Open the `chosen` gates, and those among their parts. The parts inherit the call's span."""
-
-    def opens(operation: Operation) -> bool:
-        call = operation.instruction
-        return call.gate.body is not None and not call.statement and chosen(call.gate)
-
-    def parts(operation: Operation) -> Iterator[Operation]:
-        if not opens(operation):
-            yield operation
-            return
-        call, qubits, span = operation
-        for inner, places, _ in body_of(call):
-            yield from parts(Operation(inner, tuple(qubits[place] for place in places), span))
-
-    room = MAX_OPERATIONS
-    for operation in filter(opens, operations):
-        room -= operation.gate.size
-        if room < 0:
-            message = f"inlined, the circuit would have more than {MAX_OPERATIONS:,} operations"
-            raise ProblemError(operation.span, Code.UNSUPPORTED, message)
-    result: Operations = []
-    for operation in operations:
-        try:
-            result += parts(operation)
-        except UndefinedValueError as error:
-            message = f"in the body of '{operation.gate.name}': {error}"
-            raise ProblemError(operation.span, Code.TYPE, message) from None
-    return result
-
-
-def rewrite_stretches(circuit: Circuit, rewrite: Callable[[Operations], Operations]) -> Circuit:
+def rewrite_basic_blocks(circuit: Circuit, rewrite: Callable[[Operations], Operations]) -> Circuit:
     """Apply `rewrite` between the boundaries, outside verbatim boxes.
 
     An operation that it keeps also keeps its source. One that it makes has only its statement.
@@ -109,11 +67,11 @@ def rewrite_stretches(circuit: Circuit, rewrite: Callable[[Operations], Operatio
     operations, builder, sources = list(circuit), CircuitBuilder(), list[int]()
     source_of = dict(zip(map(id, operations), circuit.sources_or_rows.tolist(), strict=True))
     pinned = {number for each in flow.pinned(circuit) for number in each}
-    for stretch in flow.stretches(circuit):
-        part = operations[stretch.start : stretch.stop]
-        if part and stretch.start not in pinned:
+    for block in flow.basic_blocks(circuit):
+        part = operations[block.start : block.stop]
+        if part and block.start not in pinned:
             part = rewrite(part)
-        for operation in part + operations[stretch.stop : stretch.stop + 1]:
+        for operation in part + operations[block.stop : block.stop + 1]:
             builder.append(*operation)
             sources.append(source_of.get(id(operation), NO_SOURCE))
     return replace(builder.build().with_registers_of(circuit), sources=np.array(sources, np.int32))

@@ -11,7 +11,9 @@ from qasmap.circuit.parameter import Term, angle_variable
 _MOST_UNKNOWNS = 64
 
 
-def fenced(operations: Operations, rewrite: Callable[[Operations], Operations]) -> Operations:
+def rewrite_plain_gates(
+    operations: Operations, rewrite: Callable[[Operations], Operations]
+) -> Operations:
     """Run `rewrite` with a gate that it does not know in the place of each such operation."""
     hidden: dict[Gate, Instruction] = {}
     unknowns: defaultdict[tuple[int, ...], set[Term]] = defaultdict(set)

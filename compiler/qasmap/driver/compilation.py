@@ -20,7 +20,7 @@ from qasmap.driver.report import Report, report_of
 from qasmap.driver.verification import judge_mapped_text
 from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable, withheld
 from qasmap.driver.violations import fits
-from qasmap.emit.fixes import standardised
+from qasmap.emit.fixes import standardize
 from qasmap.emit.header import Header, header_span
 from qasmap.emit.hiding import without_hidden_gates
 from qasmap.emit.rewrite import rewrite
@@ -72,7 +72,7 @@ def compile_analysis(
         text = rewrite(source, plan.mapped, _header(source, plan, target))
         cancellation.check()
         result = without_hidden_gates(analyse(text, read), read)
-    result = standardised(result, read)
+    result = standardize(result, read)
     if result is not source:
         if options.basis:
             refuse_taken_names(source, result.circuit, target.gate_names)

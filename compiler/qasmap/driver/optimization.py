@@ -10,15 +10,15 @@ from qasmap.base.errors import VerificationError
 from qasmap.base.options import Pass
 from qasmap.base.problems import ProblemError, Span
 from qasmap.circuit import Circuit, Operation, Parameter
+from qasmap.circuit.decomposition import decompose_gates
 from qasmap.circuit.gates import RCCX
-from qasmap.circuit.operation_lists import opened
 from qasmap.driver.verification import judge_in_place
 from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable
-from qasmap.emit.ancillas import standardising_edits
-from qasmap.emit.frame import Edit
+from qasmap.emit.ancillas import ancilla_removal_edits
+from qasmap.emit.edits import Edit, edited
 from qasmap.emit.header import header_span
-from qasmap.emit.patches import Patcher, edited
-from qasmap.emit.runs import Run, gates_behind, runs_in
+from qasmap.emit.patches import Patcher
+from qasmap.emit.statement_runs import StatementRun, runs_in, with_dependencies
 from qasmap.passes.optimization import Recipe, optimize
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.verify import compare
@@ -30,7 +30,7 @@ _IN_PLACE = Recipe(passes=(Pass.CANCEL, Pass.FOLD))
 class Patch(NamedTuple):
     """Edits that are right only together. They are not verified yet."""
 
-    run: Run
+    run: StatementRun
     edits: list[Edit]
 
 
@@ -93,7 +93,7 @@ def _surely_provable(source: Analysis, patches: Sequence[Patch]) -> list[Patch]:
     """
     calls = source.circuit.instructions
     conditioned = {
-        gate.name for gate in gates_behind(each.gate for each in calls if each.condition)
+        gate.name for gate in with_dependencies(each.gate for each in calls if each.condition)
     }
     return [
         patch
@@ -108,11 +108,11 @@ def _without_ancillas(source: Analysis, recipe: Recipe) -> Iterator[Patch]:
     rows = circuit.where(lambda each: each.gate.is_inlined).nonzero()[0]
     is_kept = any(gate.is_inlined and gate.name in recipe.keep for gate in source.defined_gates)
     if len(rows) and not is_kept:
-        run = Run(list(circuit.take(rows)), circuit.qubit_name)
+        run = StatementRun(list(circuit.take(rows)), circuit.qubit_name)
         # An oracle has RCCX, which the specified library lacks.
-        bodies = opened(run.operations, lambda gate: gate.is_inlined or gate is RCCX)
+        bodies = decompose_gates(run.operations, lambda gate: gate.is_inlined or gate is RCCX)
         if edits := Patcher(source).edits(run, bodies):
-            yield Patch(run, [*edits, *standardising_edits(source, run.operations[0].span)])
+            yield Patch(run, [*edits, *ancilla_removal_edits(source, run.operations[0].span)])
 
 
 def _applied(

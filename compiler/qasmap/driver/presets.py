@@ -8,7 +8,7 @@ from functools import partial
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions, Placement
 from qasmap.circuit import Circuit
-from qasmap.circuit.wide_gates import open_wide_gates
+from qasmap.circuit.decomposition import decompose_wide_gates
 from qasmap.mapping import Mapping, apply_mapping, map_program
 from qasmap.mapping.layout.methods import LAYOUT_METHODS
 from qasmap.mapping.layout.regions import moved_to_best_region
@@ -16,7 +16,7 @@ from qasmap.mapping.mapping import ANY_MOVES
 from qasmap.mapping.routing.objectives import OBJECTIVES
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.passes.optimization.routing import after_routing, before_routing
-from qasmap.passes.translation import follow_directions, simplified, translated
+from qasmap.passes.translation import follow_directions, simplify_for_basis, translate_to_basis
 from qasmap.target import Target
 from qasmap.target.infidelity import tally_of
 
@@ -97,13 +97,13 @@ def optimize(state: Compilation, _: Target, cancellation: Cancellation, level: i
 
 
 def decompose(state: Compilation, _target: Target, _: Cancellation) -> Compilation:
-    return replace(state, logical=open_wide_gates(state.logical))
+    return replace(state, logical=decompose_wide_gates(state.logical))
 
 
 def simplify(state: Compilation, target: Target, _: Cancellation) -> Compilation:
     """Decompose, and remove the CX that translation would, so that no swap is spent on them."""
     assert target.basis
-    return replace(state, logical=simplified(state.logical, target.basis))
+    return replace(state, logical=simplify_for_basis(state.logical, target.basis))
 
 
 # Layout and routing
@@ -141,7 +141,7 @@ def move_to_best_region(
     assert state.mapping
     finished = routed = apply_mapping(state.logical, state.mapping)
     if target.basis:
-        finished = translated(routed, target, target.basis, cancellation).circuit
+        finished = translate_to_basis(routed, target, target.basis, cancellation).circuit
     tally = tally_of(finished, target.device, target.gate_names)
     mapping = moved_to_best_region(state.mapping, routed, tally, target, options.effort)
     return replace(state, mapping=mapping)
@@ -192,5 +192,5 @@ def reverse_gates(state: Compilation, target: Target, _: Cancellation) -> Compil
 def translate(state: Compilation, target: Target, cancellation: Cancellation) -> Compilation:
     """Write the circuit in the target's basis, and in its couplers' directions."""
     assert state.routed is not None and target.basis
-    witness, native = translated(state.routed, target, target.basis, cancellation)
+    witness, native = translate_to_basis(state.routed, target, target.basis, cancellation)
     return replace(state, native=native, witness=witness)

@@ -7,7 +7,7 @@ import numpy as np
 from qasmap.base.options import OptionError
 from qasmap.base.problems import NOWHERE, Code, ProblemError
 from qasmap.circuit import PHYSICAL, Circuit, Register, flow
-from qasmap.circuit.wide_gates import refuse_if_too_long
+from qasmap.circuit.decomposition import refuse_if_too_long
 from qasmap.driver.violations import misfits
 from qasmap.semantics import Analysis
 from qasmap.target import Target

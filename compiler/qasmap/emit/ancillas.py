@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from qasmap.base.problems import Code, ProblemError, Span
-from qasmap.emit.frame import Edit, after_line, removal
+from qasmap.emit.edits import Edit, after_line, removal
 from qasmap.emit.statements import Style
 from qasmap.semantics import Analysis
 
 
-def standardising_edits(source: Analysis, first_call: Span) -> Iterator[Edit]:
+def ancilla_removal_edits(source: Analysis, first_call: Span) -> Iterator[Edit]:
     """Their definitions go, and the register that they share is declared."""
     text, registers = source.text, source.circuit.qubit_registers
     symbols = (source.symbols[gate.name] for gate in source.defined_gates if gate.is_inlined)

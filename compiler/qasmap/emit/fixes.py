@@ -7,14 +7,15 @@ def rx(qubit a) {}  →  def rx_1(qubit a) {}
 import re
 from collections.abc import Container, Iterator
 from dataclasses import replace
+from functools import reduce
 from itertools import chain, count
 
 from qasmap.base.problems import Code, Span
-from qasmap.circuit import Gate, Operation, Parameter
-from qasmap.circuit.expansion import body_of, phase_of
+from qasmap.circuit import Gate, Instruction, Operation, Parameter
+from qasmap.circuit.decomposition import body_of, decompose, phase_of
+from qasmap.circuit.parameter import ZERO
 from qasmap.circuit.unitary import is_same_gate
-from qasmap.emit.frame import Edit, after_line, removal
-from qasmap.emit.patches import edited
+from qasmap.emit.edits import Edit, after_line, edited, removal
 from qasmap.emit.statements import Style, definition
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.semantics.context import descendants
@@ -26,7 +27,7 @@ from qasmap.syntax import Dialect, Parsed, nodes
 _MOST_ROUNDS = 8
 
 
-def standardised(source: Analysis, read: IncludeReader) -> Analysis:
+def standardize(source: Analysis, read: IncludeReader) -> Analysis:
     """The file with every `nonstandard` warning fixed that has a fix. It is not verified."""
     # Edits can lie inside each other, as in `abs(asin(x))`, and the inner then waits a round.
     for _ in range(_MOST_ROUNDS):
@@ -96,7 +97,7 @@ def _definition_edits(source: Analysis, notice: Notice, gate: Gate) -> Iterator[
             return
     is_free = gate.name == name and not own
     new_name = name if is_free else _unused_name(source, gate.name)
-    defined = replace(_decomposed(gate, library), name=new_name)
+    defined = replace(_self_contained(gate, library), name=new_name)
     line = definition(defined, lambda each: each.name, style)
     yield after_line(text, place, [line], style.line_break)
     for span, arguments in () if is_free else gate_calls(source.tree, name, end):
@@ -104,18 +105,17 @@ def _definition_edits(source: Analysis, notice: Notice, gate: Gate) -> Iterator[
             yield Edit(span, new_name)
 
 
-def _decomposed(gate: Gate, library: Container[Gate | None]) -> Gate:
-    """With a body that calls only the library's gates, so that it needs no other definition."""
-    call = gate(*map(Parameter.named, gate.parameters))
-    phase, body = gate.phase, list[Operation]()
-    for inner, qubits, _ in body_of(call):
-        if inner.gate in library or inner.gate.body is None:
-            body.append(inner.on(*qubits))
-            continue
-        inner = inner._replace(gate=_decomposed(inner.gate, library))
-        phase = phase.plus(phase_of(inner))
-        body += (each.on(*(qubits[k] for k in on)) for each, on, _ in body_of(inner))
-    return replace(gate, body=tuple(body), phase=phase)
+def _self_contained(gate: Gate, library: Container[Gate | None]) -> Gate:
+    """The gate with a body that calls only the library's gates."""
+    phases: list[Parameter] = []
+
+    def noting_phase(call: Instruction) -> Iterator[Operation]:
+        phases.append(phase_of(call))
+        return body_of(call)
+
+    call = gate(*map(Parameter.named, gate.parameters)).on_operands()
+    body = tuple(decompose(call, lambda each: not phases or each.gate not in library, noting_phase))
+    return replace(gate, body=body, phase=reduce(Parameter.plus, phases, ZERO))
 
 
 def _renaming_edits(source: Analysis, name: str, start: int) -> Iterator[Edit]:

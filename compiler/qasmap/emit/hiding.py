@@ -8,8 +8,7 @@ from itertools import count
 
 from qasmap.base.problems import Span
 from qasmap.circuit import flow
-from qasmap.emit.frame import Edit
-from qasmap.emit.patches import edited
+from qasmap.emit.edits import Edit, edited
 from qasmap.semantics import Analysis, IncludeReader, analyse
 from qasmap.semantics.context import descendants
 from qasmap.syntax import Parsed, nodes

@@ -2,12 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 
 from qasmap.base.problems import Span
 from qasmap.circuit import Gate, Instruction, Kind, Operation, gates
-from qasmap.emit.frame import Edit, comments_in, indentation, removal
-from qasmap.emit.runs import Run
+from qasmap.emit.edits import Edit, comments_in, indentation, removal
+from qasmap.emit.statement_runs import StatementRun
 from qasmap.emit.statements import Style, around_operands
 from qasmap.semantics import Analysis
 
@@ -26,7 +25,9 @@ class Patcher:
         symbols = source.symbols.values()
         self._vendors_names = {each.gate: each.name for each in symbols if each.is_vendors}
 
-    def edits(self, run: Run, operations: list[Operation], desugar: bool = False) -> list[Edit]:
+    def edits(
+        self, run: StatementRun, operations: list[Operation], desugar: bool = False
+    ) -> list[Edit]:
         """Empty if the file could not say it. With `desugar`, each statement has one operation."""
         if run.loop and not operations:
             return [self._replacement(run.loop, [])]
@@ -53,7 +54,7 @@ class Patcher:
         except _NoNameError:
             return []
 
-    def _name(self, gate: Gate, run: Run) -> str:
+    def _name(self, gate: Gate, run: StatementRun) -> str:
         if gate.modifier:
             return f"{gate.modifier.word} @ {self._name(gate.modifier.base, run)}"
         name = self._vendors_names.get(gate, gate.name)
@@ -74,14 +75,6 @@ class Patcher:
         next_line = self._style.line_break + indent
         kept = "".join(comment + next_line for comment in comments)
         return Edit(span, kept + (next_line if starts_line else " ").join(lines))
-
-
-def edited(text: str, edits: Iterable[Edit]) -> str:
-    pieces, position = list[str](), 0
-    for span, replacement in sorted(edits):
-        pieces += text[position : span.start], replacement
-        position = max(position, span.end)
-    return "".join(pieces) + text[position:]
 
 
 def _by_statement(operations: list[Operation]) -> defaultdict[Span, list[Operation]]:
@@ -106,7 +99,7 @@ def _can_desugar(operations: list[Operation]) -> bool:
     return len(operations) > 1 and not any(call.bits and call.condition for call, *_ in operations)
 
 
-def _index_names(run: Run, operations: list[Operation]) -> set[str]:
+def _index_names(run: StatementRun, operations: list[Operation]) -> set[str]:
     operands = {run.qubit_name(qubit) for _, qubits, _ in operations for qubit in qubits}
     indexes = (index for operand in operands for index in _INDEXING.findall(operand))
     return {name for index in indexes for name in _NAME.findall(index)}

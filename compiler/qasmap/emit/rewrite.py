@@ -11,15 +11,17 @@ from qasmap.base.arrays import IntTable
 from qasmap.base.problems import Span
 from qasmap.circuit import Circuit, Role, flow
 from qasmap.circuit.operation import OPERAND
-from qasmap.emit.frame import Edit, Frame, after_line, declares_something, removal
+from qasmap.emit.edits import Edit, after_line, removal
 from qasmap.emit.header import Header, header_span
 from qasmap.emit.statements import Style, around_operands, definition
+from qasmap.emit.template import Template
 from qasmap.emit.vocabulary import Vocabulary
 from qasmap.semantics import Analysis
 from qasmap.semantics.library import INCLUDABLE
 from qasmap.syntax import Dialect, Parsed
 from qasmap.syntax.braket import BRAKET_MARK
 from qasmap.syntax.nodes import Version
+from qasmap.syntax.splitter import TRIVIA
 
 _MARKS = {Role.AUTHORS: "", Role.SWAP: "  // inserted", Role.BRIDGE: "  // bridge"}
 
@@ -46,14 +48,18 @@ class _Rewriter:
     def pieces(self) -> Iterator[str]:
         # Naming the gates comes first, since it finds the definitions that must be added.
         forms = self._forms()
-        frame = Frame(self.source.text, self.holes.tolist(), self._edits(), self.style.line_break)
+        template = Template(
+            self.source.text, self.holes.tolist(), self._edits(), self.style.line_break
+        )
         statements = np.searchsorted(self.holes[:, 0], self.mapped.spans[:, 0])
         # Swaps that restore the layout belong to the last statement.
         statements[self.mapped.spans[:, 1] == 0] = len(self.holes) - 1
         remaining = np.bincount(statements, minlength=len(self.holes)).tolist()
-        ending = self._close_empty_holes(frame, remaining)
-        leads, remarks = frame.leads, frame.remarks
-        declarations = deque(k for k, lead in enumerate(leads) if lead and declares_something(lead))
+        ending = self._close_empty_holes(template, remaining)
+        leads, remarks = template.leads, template.remarks
+        declarations = deque(
+            k for k, lead in enumerate(leads) if lead and not TRIVIA.fullmatch(lead)
+        )
         line_break = self.style.line_break
 
         # An operation may run early, but never before a declaration that it might need.
@@ -63,7 +69,7 @@ class _Rewriter:
             statements.tolist(),
             self.mapped.codes.tolist(),
             self._operands(),
-            self._indents(frame, statements),
+            self._indents(template, statements),
             strict=True,
         ):
             while declarations and declarations[0] <= max(statement, preamble):
@@ -104,27 +110,27 @@ class _Rewriter:
         join = self.style.comma.join
         return (join(named[start:end]) for start, end in pairwise(self.mapped.starts.tolist()))
 
-    def _indents(self, frame: Frame, statements: NDArray[np.intp]) -> Iterator[str]:
+    def _indents(self, template: Template, statements: NDArray[np.intp]) -> Iterator[str]:
         """The author's own, unless there are blocks, which unrolling and inlining rearrange."""
         depths = flow.depths(self.mapped)
         if not depths.any():
-            return map(frame.indents.__getitem__, statements.tolist())
-        return (frame.indents[0] + self.style.indent * depth for depth in depths.tolist())
+            return map(template.indents.__getitem__, statements.tolist())
+        return (template.indents[0] + self.style.indent * depth for depth in depths.tolist())
 
-    def _close_empty_holes(self, frame: Frame, operation_counts: list[int]) -> str:
+    def _close_empty_holes(self, template: Template, operation_counts: list[int]) -> str:
         """Hand the comments of statements that need no gate to the next, and return the ending."""
         carried = ""
         for statement, count in enumerate(operation_counts):
             if count and carried:
-                frame.leads[statement] = carried + frame.leads[statement]
+                template.leads[statement] = carried + template.leads[statement]
                 carried = ""
             elif not count:
-                carried += frame.leads[statement]
-                frame.leads[statement] = ""
-                if frame.remarks[statement] not in _MARKS.values():
-                    remark = frame.indents[statement] + frame.remarks[statement].lstrip()
+                carried += template.leads[statement]
+                template.leads[statement] = ""
+                if template.remarks[statement] not in _MARKS.values():
+                    remark = template.indents[statement] + template.remarks[statement].lstrip()
                     carried += remark + self.style.line_break
-        return carried + frame.ending
+        return carried + template.ending
 
     def _edits(self) -> Iterator[Edit]:
         source, text, line_break = self.source, self.source.text, self.style.line_break

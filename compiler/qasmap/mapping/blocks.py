@@ -12,26 +12,16 @@ from qasmap.target.coupling_graph import CouplingGraph
 
 if not cython.compiled:
     from qasmap.base.arrays import Ints, IntTable
-    from qasmap.mapping.gate_flags import (
-        IS_CX,
-        IS_GATE,
-        IS_PLAIN,
-        IS_SWAP,
-        first_images,
-        images_after,
-        kept_axes,
-    )
+    from qasmap.circuit.commutation import first_images, images_after, unchanged_paulis
+    from qasmap.mapping.gate_flags import IS_CX, IS_GATE, IS_PLAIN, IS_SWAP
 else:
     from cython.cimports.qasmap.base.arrays import Ints, IntTable
-    from cython.cimports.qasmap.mapping.gate_flags import (
-        IS_CX,
-        IS_GATE,
-        IS_PLAIN,
-        IS_SWAP,
+    from cython.cimports.qasmap.circuit.commutation import (
         first_images,
         images_after,
-        kept_axes,
+        unchanged_paulis,
     )
+    from cython.cimports.qasmap.mapping.gate_flags import IS_CX, IS_GATE, IS_PLAIN, IS_SWAP
 
 GATES = cython.declare(cython.int, BlockKind.GATES)
 BRIDGEABLE = cython.declare(cython.int, BlockKind.BRIDGEABLE)
@@ -153,12 +143,14 @@ class _Collector:
         if block == self.latest[b] and self.is_open[a] and self.is_open[b]:
             between: cython.int = self.axes_since[a] | self.axes_since[b] << 4
             self.images[block] = images_after(
-                self.images[block], between, self.pairs[block, 0] == b
+                self.images[block], between, False, self.pairs[block, 0] == b
             )
             self.kinds[block] = GATES
         else:
             block = self._add_block(a, b, BRIDGEABLE if traits & IS_CX else GATES)
-        self.images[block] = images_after(self.images[block], traits, self.pairs[block, 0] == b)
+        self.images[block] = images_after(
+            self.images[block], traits, traits & IS_CX != 0, self.pairs[block, 0] == b
+        )
         self.block_of[operation] = block
         self.is_open[a] = self.is_open[b] = traits & IS_PLAIN
         self.axes_since[a] = self.axes_since[b] = EVERY_AXIS
@@ -242,7 +234,7 @@ class _Collector:
         for block in range(self.count):
             for side in range(2):
                 qubit: cython.int = self.pairs[block, side]
-                axes: cython.int = kept_axes(self.images[block]) >> 4 * side & EVERY_AXIS
+                axes: cython.int = unchanged_paulis(self.images[block]) >> 4 * side & EVERY_AXIS
                 shared[qubit] &= axes & self.axes_before[block] >> 4 * side
                 if shared[qubit] <= NO_AXIS or sizes[qubit] == largest:
                     current[qubit] += 1

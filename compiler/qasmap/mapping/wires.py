@@ -7,7 +7,7 @@ import numpy as np
 
 from qasmap.base.arrays import Ints as IntArray
 from qasmap.circuit import Circuit
-from qasmap.mapping.gate_flags import instruction_traits
+from qasmap.mapping.gate_flags import instruction_flags
 
 if not cython.compiled:
     from qasmap.base.arrays import Ints
@@ -39,7 +39,7 @@ class Wiring:
 
 def trace_wires(circuit: Circuit, relabel: bool) -> Wiring:
     qubits = circuit.qubit_count
-    by_instruction = instruction_traits(circuit)
+    by_instruction = instruction_flags(circuit)
     traits = np.take(by_instruction, circuit.codes)
     if relabel:
         _mark_three_cx_swaps(circuit.starts, circuit.qubits, traits, qubits)

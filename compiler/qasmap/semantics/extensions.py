@@ -10,7 +10,7 @@ from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import whole_number
 from qasmap.semantics.symbols import Qubits, SymbolKind
 from qasmap.syntax import nodes
-from qasmap.synthesis.oracles import OracleError, synthesised
+from qasmap.synthesis.oracles import OracleError, synthesize_oracle
 
 _SUFFIXES = (".v", ".sv")
 
@@ -34,7 +34,7 @@ def logic(context: Context, statement: nodes.Logic, verilog: Source) -> None:
     # By its real name, so that no error can quote another kind of file through a link.
     if not verilog.name.lower().endswith(_SUFFIXES):
         raise ProblemError(span, Code.TYPE, "an oracle's file must be Verilog, named .v or .sv")
-    oracle = synthesised(verilog.text, verilog.name.lower().endswith(".sv"))
+    oracle = synthesize_oracle(verilog.text, verilog.name.lower().endswith(".sv"))
     if isinstance(oracle, OracleError):
         place = f"{path}:{oracle.line}" if oracle.line else path
         raise ProblemError(span, Code.TYPE, f"{place}: {oracle}")

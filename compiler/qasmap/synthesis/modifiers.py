@@ -14,7 +14,7 @@ import numpy as np
 
 from qasmap.base.limits import MAX_CONTROLS, MAX_MODIFIED_NESTING, MAX_OPEN_POWERS, MAX_OPERATIONS
 from qasmap.circuit import gates
-from qasmap.circuit.expansion import body_of, phase_of
+from qasmap.circuit.decomposition import body_of, phase_of
 from qasmap.circuit.gates import CONTROLLED, GPHASE, ROTATIONS, U3, X
 from qasmap.circuit.operation import Gate, Instruction, Kind, Modifier, Operation
 from qasmap.circuit.parameter import ZERO, Parameter, Term, substitute

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from qasmap.circuit import gates
-from qasmap.circuit.expansion import body_of, phase_of
+from qasmap.circuit.decomposition import body_of, phase_of
 from qasmap.circuit.gates import BUILTIN_U, CCX, CX, GPHASE, RCCX, RX, RY, RZ, U1, H, X, Y, Z
 from qasmap.circuit.operation import Gate, Instruction, Operation
 from qasmap.circuit.parameter import PI, ZERO, Parameter

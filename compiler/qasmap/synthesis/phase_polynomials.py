@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from qasmap.circuit import Gate, Operation, gates
-from qasmap.circuit.operation_lists import CNOTS, CX, Operations
+from qasmap.circuit.gates import CNOTS
+from qasmap.circuit.operation_lists import CX, Operations
 from qasmap.synthesis.cx_networks import Graph, Pair, network
 from qasmap.synthesis.rotations import PHASES, TURN, Angle, angle_of, turn
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from qasmap.base.source import Source
-from qasmap.emit import frame
-from qasmap.emit.patches import edited
+from qasmap.emit.edits import Edit as SourceEdit
+from qasmap.emit.edits import edited
 from qasmap.semantics import analyse
 from qasmap_lsp.features.edits import Edit
 from qasmap_lsp.features.names import own_source
@@ -22,5 +22,5 @@ def spares_includer(snapshot: Snapshot, edits: Iterable[Edit]) -> bool:
         files = {each.name: each.text for each in (*snapshot.project, Source(own.name, text))}
         return len(analyse(snapshot.project[0].text, Inputs(folder, files).read).errors)
 
-    after = errors_with(edited(own.text, [frame.Edit(*each) for each in edits]))
+    after = errors_with(edited(own.text, [SourceEdit(*each) for each in edits]))
     return after == 0 or after <= errors_with(own.text)

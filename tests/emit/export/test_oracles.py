@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit, qasm2
 from qiskit.quantum_info import Statevector
 
 import qasmap
-from qasmap.synthesis.oracles import synthesised, yosys
+from qasmap.synthesis.oracles import synthesize_oracle, yosys
 from qasmap.synthesis.oracles.network import ONE, Network
 from qasmap.synthesis.oracles.reversible import oracle_of
 
@@ -96,11 +96,11 @@ def test_an_oracle_has_its_truth_table(tmp_path, name):
     inlined = qasmap.optimize_circuit(text, path=path, passes="inline").qasm
     assert_computes(qasm2.loads(inlined), inputs, outputs, function)
 
-    runs = synthesised.cache_info().misses
+    runs = synthesize_oracle.cache_info().misses
     mapped = qasmap.map_circuit(text, "grid:5x5", path=path, effort="fast").qasm
     assert qasmap.verify_circuit(text, mapped, original_path=path)
     assert set(qasm2.loads(mapped).count_ops()) <= {"h", "x", "t", "tdg", "cx", "swap"}
-    assert synthesised.cache_info().misses == runs
+    assert synthesize_oracle.cache_info().misses == runs
     assert list(tmp_path.iterdir()) == [tmp_path / "f.v"]
 
 

@@ -17,7 +17,7 @@ from qasmap.base.source import Source
 from qasmap.circuit import Gate
 from qasmap.circuit.unitary import unitary
 from qasmap.circuit.well_known import WELL_KNOWN
-from qasmap.emit.fixes import standardised
+from qasmap.emit.fixes import standardize
 from qasmap.semantics import analyse
 from tests.syntax.dialects.trips import big_endian
 
@@ -109,7 +109,7 @@ def codes(text):
 
 def fixed(text):
     source = analyse(text)
-    return standardised(source, source.read_again).text
+    return standardize(source, source.read_again).text
 
 
 def loaded(text):
@@ -288,7 +288,7 @@ def test_an_included_file_is_blamed_at_its_path_and_gets_its_definitions():
 
     source = analyse(V2 + 'include "lib.inc";\nqreg q[2];\ng q[0],q[1];\n', read)
     assert [each.span.of(source.text) for each in source.problems] == ['"lib.inc"'] * 3
-    (left,) = standardised(source, read).problems
+    (left,) = standardize(source, read).problems
     assert left.message == "lib.inc:1:38: this ';' ends no statement"
 
 

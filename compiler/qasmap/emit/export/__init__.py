@@ -4,7 +4,7 @@ from qasmap.base.options import Language
 from qasmap.emit.export import cirq, projectq, qasm2, qasm3, qsharp, quil
 from qasmap.emit.export.program import Target
 from qasmap.emit.export.translation import translate
-from qasmap.emit.fixes import standardised
+from qasmap.emit.fixes import standardize
 from qasmap.semantics import Analysis
 from qasmap.syntax import Dialect
 
@@ -16,6 +16,6 @@ TARGETS: dict[Language, Target] = {
 def export(source: Analysis, language: Language) -> str:
     """Raises `ProblemError` at the first line that cannot be written in `language`."""
     if language is Language.QASM3 and source.dialect is Dialect.QASM3 and not source.tree.is_braket:
-        return standardised(source, source.read_again).text
+        return standardize(source, source.read_again).text
     target = TARGETS[language]
     return "".join(line + "\n" for line in target.write(translate(source, target)))

@@ -5,8 +5,10 @@ from itertools import pairwise
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Instruction, Operation, Role, gates
-from qasmap.circuit.operation_lists import CNOTS, Operations, is_plain, opened, rewrite_stretches
-from qasmap.circuit.placeholders import fenced
+from qasmap.circuit.decomposition import decompose_gates
+from qasmap.circuit.gates import CNOTS
+from qasmap.circuit.operation_lists import Operations, is_plain, rewrite_basic_blocks
+from qasmap.circuit.placeholders import rewrite_plain_gates
 from qasmap.synthesis.steiner import Chip, fit_regions
 from qasmap.target import Target
 
@@ -20,9 +22,9 @@ def route_by_steiner_trees(placed: Circuit, target: Target, cancellation: Cancel
     def rewrite(operations: Operations) -> Operations:
         cancellation.check()
         operations = [part for each in operations for part in _within_reach(each, chip)]
-        return fenced(operations, lambda each: fit_regions(each, chip, cancellation))
+        return rewrite_plain_gates(operations, lambda each: fit_regions(each, chip, cancellation))
 
-    return rewrite_stretches(placed, rewrite)
+    return rewrite_basic_blocks(placed, rewrite)
 
 
 def _within_reach(operation: Operation, chip: Chip) -> Iterator[Operation]:
@@ -32,7 +34,7 @@ def _within_reach(operation: Operation, chip: Chip) -> Iterator[Operation]:
         return
     parts = [operation]
     if not operation.instruction.condition:
-        parts = opened(parts, lambda gate: len(gate.qubits) == 2 and gate not in CNOTS)
+        parts = decompose_gates(parts, lambda gate: len(gate.qubits) == 2 and gate not in CNOTS)
     for part in parts:
         call, qubits, span = part
         if not chip.is_apart(part) or (call.gate in CNOTS and is_plain(call)):

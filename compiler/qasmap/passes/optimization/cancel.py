@@ -12,7 +12,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from qasmap.circuit import Instruction, Operation, gates
-from qasmap.circuit.operation_lists import CNOTS, Operations, axes_of, width_of
+from qasmap.circuit.commutation import commuting_axes
+from qasmap.circuit.gates import CNOTS
+from qasmap.circuit.operation_lists import Operations, width_of
 from qasmap.synthesis.rotations import NOTHING, Angle, angle_of
 
 _TURNED = {"X": "Z", "Z": "X", "Y": "y", "-": "="}
@@ -45,7 +47,7 @@ def cancel(operations: Operations) -> Operations:
         if gate is gates.H:
             is_turned[qubits[0]] ^= True
             continue
-        axes, groups, fits = axes_of(gate) or "-" * len(qubits), [], True
+        axes, groups, fits = commuting_axes(gate, len(qubits)), [], True
         for place, qubit in enumerate(qubits):
             axis, group = _TURNED[axes[place]] if is_turned[qubit] else axes[place], tops[qubit]
             if axis != group.axis:

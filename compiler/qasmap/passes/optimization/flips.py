@@ -4,7 +4,8 @@ x a;  t a;  h a;      →  tdg a;  h a;  z a;
 """
 
 from qasmap.circuit import Operation, gates
-from qasmap.circuit.operation_lists import CNOTS, Operations, X, cost
+from qasmap.circuit.gates import CNOTS
+from qasmap.circuit.operation_lists import Operations, X, cost
 from qasmap.passes.optimization.floating import float_phases
 from qasmap.synthesis.rotations import PHASES, angle_of, turn
 

@@ -11,7 +11,8 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from qasmap.circuit import Operation, gates
-from qasmap.circuit.operation_lists import CNOTS, CX, Operations, X, width_of
+from qasmap.circuit.gates import CNOTS
+from qasmap.circuit.operation_lists import CX, Operations, X, width_of
 from qasmap.passes.optimization.parities import Values
 from qasmap.synthesis.rotations import PHASES, TURN, Angle, angle_of, turn
 

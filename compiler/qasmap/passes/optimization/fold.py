@@ -9,7 +9,9 @@ stamps the strings that it does not commute with, so two rotations on equal stri
 from typing import NamedTuple
 
 from qasmap.circuit import Instruction, Operation, gates
-from qasmap.circuit.operation_lists import CNOTS, Operations, axes_of, tokens
+from qasmap.circuit.commutation import commuting_axes
+from qasmap.circuit.gates import CNOTS
+from qasmap.circuit.operation_lists import Operations, tokens
 from qasmap.synthesis.rotations import QUARTER, TURN, TURNS, Angle, angle_of, turn
 
 _Pauli = tuple[int, int, int]
@@ -95,7 +97,7 @@ class _Frame:
             for inner, places, _ in gate.body or ():
                 self.run(inner, tuple(qubits[place] for place in places))
         else:
-            for qubit, axis in zip(qubits, axes_of(gate) or "-" * len(qubits), strict=True):
+            for qubit, axis in zip(qubits, commuting_axes(gate, len(qubits)), strict=True):
                 for each in "XZ" if axis == "-" else axis:
                     self.stamp(qubit, each, self.new_stamp())
 

@@ -7,8 +7,8 @@ h a;  h b;  cx a, b;  h a;  h b;     →  cx b, a;
 from collections import defaultdict
 
 from qasmap.circuit import Gate, Operation, gates
-from qasmap.circuit.gates import SDG, S
-from qasmap.circuit.operation_lists import CNOTS, CX, H, Operations
+from qasmap.circuit.gates import CNOTS, SDG, S
+from qasmap.circuit.operation_lists import CX, H, Operations
 
 # What stands on a qubit between two Hadamards, and what takes the place of all, gate for gate.
 # CX is a CX with this qubit as its target.

@@ -3,7 +3,8 @@
 from collections.abc import Collection
 
 from qasmap.circuit import Gate
-from qasmap.circuit.operation_lists import Operations, opened
+from qasmap.circuit.decomposition import decompose_gates
+from qasmap.circuit.operation_lists import Operations
 
 
 def inline(operations: Operations, keep: Collection[str] = ()) -> Operations:
@@ -12,7 +13,7 @@ def inline(operations: Operations, keep: Collection[str] = ()) -> Operations:
     def is_chosen(gate: Gate) -> bool:
         return not (gate.matrix or gate.modifier or gate.name in keep or _has_wide_power(gate))
 
-    return opened(operations, is_chosen)
+    return decompose_gates(operations, is_chosen)
 
 
 def _has_wide_power(gate: Gate) -> bool:

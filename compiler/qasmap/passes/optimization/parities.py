@@ -1,7 +1,8 @@
 """Following the value of each qubit as a parity of variables."""
 
 from qasmap.circuit import Gate
-from qasmap.circuit.operation_lists import axes_of, tokens
+from qasmap.circuit.commutation import commuting_axes
+from qasmap.circuit.operation_lists import tokens
 
 
 class Values(list[int]):
@@ -13,7 +14,7 @@ class Values(list[int]):
 
     def renew(self, gate: Gate, qubits: tuple[int, ...]) -> list[int]:
         """Give a new variable to each qubit that the gate may change, and return those qubits."""
-        axes = axes_of(gate) or "-" * len(qubits)
+        axes = commuting_axes(gate, len(qubits))
         changed = [qubit for qubit, axis in zip(qubits, axes, strict=True) if axis != "Z"]
         for qubit in changed:
             self[qubit] = next(self._tokens)

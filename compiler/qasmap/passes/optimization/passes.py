@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Pass
 from qasmap.circuit.operation_lists import Operations, cost
-from qasmap.circuit.placeholders import fenced
+from qasmap.circuit.placeholders import rewrite_plain_gates
 from qasmap.passes.optimization.cancel import cancel
 from qasmap.passes.optimization.flips import push_flips
 from qasmap.passes.optimization.floating import float_phases
@@ -51,11 +51,13 @@ def optimize(operations: Operations, recipe: Recipe, cancellation: Cancellation)
         if name is Pass.INLINE:
             operations = inline(operations, recipe.keep)
         elif name is Pass.TOFFOLI:
-            operations = fenced(operations, lambda each: open_toffolis(each, recipe.keep))
+            operations = rewrite_plain_gates(
+                operations, lambda each: open_toffolis(each, recipe.keep)
+            )
         elif name is not Pass.DESUGAR:
-            operations = fenced(operations, _REWRITES[name])
+            operations = rewrite_plain_gates(operations, _REWRITES[name])
     if recipe.level:
-        return fenced(operations, lambda each: _at_level(each, recipe, cancellation))
+        return rewrite_plain_gates(operations, lambda each: _at_level(each, recipe, cancellation))
     return operations
 
 

@@ -5,8 +5,9 @@ from functools import partial
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Gate, Role, gates
-from qasmap.circuit.operation_lists import Operations, cost, opened, rewrite_stretches
-from qasmap.circuit.placeholders import fenced
+from qasmap.circuit.decomposition import decompose_gates
+from qasmap.circuit.operation_lists import Operations, cost, rewrite_basic_blocks
+from qasmap.circuit.placeholders import rewrite_plain_gates
 from qasmap.passes.optimization.cancel import cancel
 from qasmap.passes.optimization.fold import fold
 from qasmap.passes.optimization.passes import Recipe, Rewrite, in_rounds, optimize
@@ -22,14 +23,14 @@ def before_routing(circuit: Circuit, level: int, cancellation: Cancellation) -> 
         return len(gate.qubits) > 2 and gate not in (gates.CCX, gates.CSWAP)
 
     def rewrite(operations: Operations) -> Operations:
-        light = opened(optimize(operations, Recipe(1), cancellation), is_wide)
+        light = decompose_gates(optimize(operations, Recipe(1), cancellation), is_wide)
         if level == 1:
-            return optimize(fenced(light, open_toffolis), Recipe(1), cancellation)
-        inlined = opened(light, lambda gate: is_wide(gate) or not gate.matrix)
+            return optimize(rewrite_plain_gates(light, open_toffolis), Recipe(1), cancellation)
+        inlined = decompose_gates(light, lambda gate: is_wide(gate) or not gate.matrix)
         choices = [light] if len(inlined) == len(light) else [light, inlined]
         return min((optimize(each, Recipe(2), cancellation) for each in choices), key=cost)
 
-    return rewrite_stretches(circuit, rewrite)
+    return rewrite_basic_blocks(circuit, rewrite)
 
 
 def after_routing(
@@ -41,11 +42,11 @@ def after_routing(
         rewrites.append(partial(shorten_regions, chip=Chip(target.graph.distances)))
 
     def rewrite(operations: Operations) -> Operations:
-        return fenced(operations, lambda each: in_rounds(each, rewrites, cancellation))
+        return rewrite_plain_gates(operations, lambda each: in_rounds(each, rewrites, cancellation))
 
     # A bridge may lose some of its four CX, and then is one no longer.
     plain = [
         each._replace(role=Role.AUTHORS) if each.role is Role.BRIDGE else each
         for each in routed.instructions
     ]
-    return rewrite_stretches(replace(routed, instructions=plain), rewrite)
+    return rewrite_basic_blocks(replace(routed, instructions=plain), rewrite)

@@ -10,7 +10,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from qasmap.circuit import Operation, gates
-from qasmap.circuit.operation_lists import CNOTS, CX, H, Operations, opened, width_of
+from qasmap.circuit.decomposition import decompose_gates
+from qasmap.circuit.gates import CNOTS
+from qasmap.circuit.operation_lists import CX, H, Operations, width_of
 from qasmap.passes.optimization.cancel import without_hadamard_pairs
 from qasmap.passes.optimization.parities import Values
 from qasmap.synthesis.rotations import EIGHTH, PHASES, angle_of
@@ -37,7 +39,7 @@ class _Toffoli:
 def open_toffolis(operations: Operations, keep: Collection[str] = ()) -> Operations:
     present = {call.gate for call, _, _ in operations if call.gate.name not in keep}
     if gates.CSWAP in present:
-        operations = opened(operations, lambda gate: gate is gates.CSWAP)
+        operations = decompose_gates(operations, lambda gate: gate is gates.CSWAP)
     if present.isdisjoint({gates.CCX, gates.CSWAP}) or gates.CCX.name in keep:
         return operations
     survey = _Survey(operations)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qasmap.circuit import Circuit, Gate, Instruction, Operation, Role
-from qasmap.circuit.expansion import body_of, expand
+from qasmap.circuit.decomposition import body_of, expand
 from qasmap.circuit.gates import BUILTIN_CX, CP, CX, RXX, RZZ, SWAP, H
 from qasmap.circuit.unitary import is_same_gate
 from qasmap.target import Target

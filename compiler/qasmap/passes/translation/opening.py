@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmap.circuit import Circuit, Instruction, Kind, Operation, Parameter, flow, gates
-from qasmap.circuit.expansion import body_of, expand
-from qasmap.circuit.operation_lists import CNOTS
+from qasmap.circuit.decomposition import decompose, expand
+from qasmap.circuit.gates import CNOTS
 from qasmap.circuit.parameter import PI, ZERO
 from qasmap.passes.translation.angles import euler_angles
 from qasmap.target.basis import Basis
@@ -39,19 +39,13 @@ def _can_open(call: Instruction) -> bool:
 
 
 def _opened(call: Instruction, basis: Basis) -> Iterator[Operation]:
-    if not _can_open(call):
-        yield call.on(*range(len(call.gate.qubits)))
-    elif call.gate.body is None:
-        for part in _turns(call, basis):
-            yield part._replace(annotations=call.annotations).on(0)
-            call = call._replace(annotations=())
-    else:
-        for instruction, qubits, _ in body_of(call):
-            if instruction.gate.kind is Kind.BARRIER:
-                yield instruction.on(*qubits)
-                continue
-            for inner in _opened(instruction, basis):
-                yield inner._replace(qubits=tuple(qubits[each] for each in inner.qubits))
+    for operation in decompose(call.on_operands(), _can_open):
+        inner, qubits, _ = operation
+        if not _can_open(inner):
+            yield operation
+            continue
+        for number, part in enumerate(_turns(inner, basis)):
+            yield part._replace(annotations=() if number else inner.annotations).on(*qubits)
 
 
 def _turns(call: Instruction, basis: Basis) -> Iterator[Instruction]:

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.problems import ProblemError
 from qasmap.circuit import Circuit
-from qasmap.circuit.operation_lists import CNOTS
+from qasmap.circuit.decomposition import decompose_wide_gates
+from qasmap.circuit.gates import CNOTS
 from qasmap.circuit.unitary import is_swap
-from qasmap.circuit.wide_gates import open_wide_gates
 from qasmap.passes.translation.angles import spinors
 from qasmap.passes.translation.cancelling import cancelled
 from qasmap.passes.translation.opening import can_open, elementary
@@ -33,9 +33,9 @@ class Translation(NamedTuple):
     circuit: Circuit
 
 
-def simplified(circuit: Circuit, basis: Basis) -> Circuit:
+def simplify_for_basis(circuit: Circuit, basis: Basis) -> Circuit:
     """With wide gates opened, and without the CX that cancel, so that no swap is spent on them."""
-    circuit = open_wide_gates(with_mirrored_toffolis(circuit))
+    circuit = decompose_wide_gates(with_mirrored_toffolis(circuit))
     circuit = elementary(circuit, basis, _vanishing(circuit, basis))
     tape = Tape.of(circuit)
     shorter = cancelled(tape)
@@ -57,7 +57,7 @@ def _vanishing(circuit: Circuit, basis: Basis) -> NDArray[np.bool_]:
     return chosen
 
 
-def translated(
+def translate_to_basis(
     routed: Circuit, target: Target, basis: Basis, cancellation: Cancellation
 ) -> Translation:
     """Every two-qubit gate of `routed` is on a coupler, either way round."""

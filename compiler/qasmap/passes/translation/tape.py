@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from qasmap.base.arrays import FloatTable, Ints, IntTable
 from qasmap.circuit import Circuit, Gate, Instruction, Kind, flow, gates
-from qasmap.circuit.operation_lists import CNOTS
+from qasmap.circuit.gates import CNOTS
 from qasmap.passes.translation.angles import Euler, euler_angles, parameters
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from qasmap.circuit import Circuit, Gate, Instruction, flow
-from qasmap.circuit.expansion import body_of, expand
+from qasmap.circuit.decomposition import body_of, expand
 from qasmap.circuit.gates import CCX, CX, TDG, H, T
 
 _FORWARDS = (

@@ -6,11 +6,11 @@ from qasmap.synthesis.oracles.network import OracleError, network_of
 from qasmap.synthesis.oracles.reversible import Oracle, oracle_of
 from qasmap.synthesis.oracles.yosys import netlist_of
 
-__all__ = ["Oracle", "OracleError", "synthesised"]
+__all__ = ["Oracle", "OracleError", "synthesize_oracle"]
 
 
 @lru_cache(maxsize=256)
-def synthesised(verilog: str, is_system_verilog: bool) -> Oracle | OracleError:
+def synthesize_oracle(verilog: str, is_system_verilog: bool) -> Oracle | OracleError:
     """A failure is returned, so that it too is remembered while the user types."""
     try:
         return oracle_of(network_of(netlist_of(verilog, is_system_verilog)))

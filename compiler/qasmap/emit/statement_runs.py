@@ -22,7 +22,7 @@ _SIMPLE = (nodes.GateCall, nodes.Measurement, nodes.Reset, nodes.Barrier)
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class StatementRun:
     operations: list[Operation]
     """Each has the span of its statement."""
     qubit_name: Callable[[int], str]
@@ -35,12 +35,12 @@ class Run:
     """The unrolled loop whose whole body it is."""
 
 
-def runs_in(source: Analysis, within: Span) -> Iterator[Run]:
+def runs_in(source: Analysis, within: Span) -> Iterator[StatementRun]:
     """Of the statements that `within` touches. None has a boundary or a verbatim gate in it."""
     return _Finder(source, within).runs()
 
 
-def gates_behind(gates: Iterable[Gate]) -> set[Gate]:
+def with_dependencies(gates: Iterable[Gate]) -> set[Gate]:
     """These, and all that their definitions and modifiers rest on."""
     found: set[Gate] = set()
     pending = list(gates)
@@ -69,7 +69,7 @@ class _Finder:
         for row in fixed:
             self._written.pop(starts[row], None)
 
-    def runs(self) -> Iterator[Run]:
+    def runs(self) -> Iterator[StatementRun]:
         row: list[Operation] = []
         for span, piece in self._source.tree.pieces_in(self._within):
             statements = piece.statements if isinstance(piece, Parsed) else ()
@@ -77,14 +77,14 @@ class _Finder:
                 row += self._written[span.start]
                 continue
             if row:
-                yield Run(row, self._qubit_name)
+                yield StatementRun(row, self._qubit_name)
                 row = []
             self._offset = span.start
             for statement in statements:
                 self._local_names = frozenset(_declared_in(statement))
                 yield from self._inside(statement, is_removable=True)
         if row:
-            yield Run(row, self._qubit_name)
+            yield StatementRun(row, self._qubit_name)
 
     def _is_simple(self, node: nodes.Node) -> bool:
         is_guard = isinstance(node, nodes.If) and self._source.dialect is Dialect.QASM2
@@ -96,7 +96,7 @@ class _Finder:
     def _is_chosen(self, span: Span) -> bool:
         return span.touches(self._within)
 
-    def _inside(self, node: nodes.Node, is_removable: bool = False) -> Iterator[Run]:
+    def _inside(self, node: nodes.Node, is_removable: bool = False) -> Iterator[StatementRun]:
         match node:
             case nodes.GateDefinition():
                 yield from self._definition(node)
@@ -108,7 +108,7 @@ class _Finder:
                 for child in node.children():
                     yield from self._inside(child)
 
-    def _definition(self, node: nodes.GateDefinition) -> Iterator[Run]:
+    def _definition(self, node: nodes.GateDefinition) -> Iterator[StatementRun]:
         gate = self._source.symbols[node.name.text].gate
         statements = node.body.statements if node.body else ()
         if not gate or not gate.body or gate.is_inlined or gate in self._phase_bound:
@@ -126,7 +126,7 @@ class _Finder:
             if self._is_chosen(span)
         ]
         if operations:
-            yield Run(operations, gate.qubits.__getitem__, self._local_names, gate.name)
+            yield StatementRun(operations, gate.qubits.__getitem__, self._local_names, gate.name)
 
     @cached_property
     def _phase_bound(self) -> set[Gate]:
@@ -144,13 +144,13 @@ class _Finder:
             and any(each.keyword != "inv" for each in node.modifiers)
         }
         is_library = not source.circuit.qubit_count
-        return gates_behind(
+        return with_dependencies(
             symbol.gate
             for name, symbol in source.symbols.items()
             if symbol.gate and (is_library or name in modified)
         )
 
-    def _block(self, block: nodes.Block, loop: Span | None) -> Iterator[Run]:
+    def _block(self, block: nodes.Block, loop: Span | None) -> Iterator[StatementRun]:
         row = _Row()
         for statement in block.statements:
             span = self._span(statement)
@@ -165,10 +165,10 @@ class _Finder:
         is_whole = row.is_copied and len(row.operations) == len(block.statements)
         yield from self._finished(row, loop if is_whole else None)
 
-    def _finished(self, row: "_Row", loop: Span | None) -> Iterator[Run]:
+    def _finished(self, row: "_Row", loop: Span | None) -> Iterator[StatementRun]:
         if row.operations:
             name = [*row.wires].__getitem__ if row.is_copied else self._qubit_name
-            yield Run(row.operations, name, self._local_names, None, row.is_copied, loop)
+            yield StatementRun(row.operations, name, self._local_names, None, row.is_copied, loop)
 
     def _add(self, row: "_Row", statement: nodes.Statement, span: Span) -> bool:
         copies = self._written.get(span.start, [])
