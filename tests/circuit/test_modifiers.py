@@ -113,6 +113,27 @@ def test_chains_of_modifiers(gate, modifiers):
     assert np.allclose(matrix_of(call), matrix)
 
 
+@settings(max_examples=200)
+@given(
+    st.sampled_from([gates.RZ, gates.RX, gates.P, gates.CRZ, gates.RZZ]),
+    st.sampled_from([0.3, -2.5, 4.0, 7.0, 13.0, -40.0]),
+    st.lists(st.sampled_from(["inv", (1, False), -1.0, 3.0, 11.0, -0.25, 0.1, 1.7]), max_size=3),
+)
+def test_stacked_powers_each_take_the_principal_branch(gate, angle, modifiers):
+    call = gate(number(angle))
+    matrix = matrix_of(call)
+    for modifier in modifiers:
+        call, matrix = modified(call, matrix, modifier)
+    assert np.allclose(matrix_of(call), matrix)
+
+
+def test_a_whole_power_keeps_the_branch_of_the_power_below_it():
+    inner = powered(gates.RZ(number(13.0)), K)
+    call = powered(inner, number(-1.0))
+    known = call._replace(parameters=(number(-1.0), number(-0.25), number(13.0)))
+    assert np.allclose(matrix_of(known), gates.RZ.matrix((13 - 4 * math.pi) / 4))
+
+
 @pytest.mark.parametrize(
     ("gate", "count"), [(gates.X, 3), (gates.X, 7), (gates.RY, 9), (gates.RZ, 11), (gates.U3, 6)]
 )

@@ -54,6 +54,8 @@ class Modifier(NamedTuple):
     """`ctrl`, `negctrl(2)`, `inv`; or `pow`, whose exponent is the gate's first parameter."""
     base: "Gate"
     controls: int = 0
+    is_scaling: bool = False
+    """It is a power that multiplies a rotation's angle, rather than one taken from a matrix."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -87,7 +87,7 @@ def gate_for(gate: Gate, values: tuple[Term, ...]) -> Gate:
         known = dict(zip(gate.parameters, values, strict=True))
         body = tuple(_for_values(operation, known) for operation in gate.body or ())
         return gate if body == gate.body else replace(gate, body=body)
-    word, base, controls = gate.modifier
+    word, base, controls, _ = gate.modifier
     arguments = [Parameter("", value) for value in values]
     call = specialised(base(*arguments[word == "pow" :]))
     if word == "pow":
@@ -265,6 +265,8 @@ def _scales(call: Instruction, whole: int | None) -> bool:
     """It is a rotation under any modifiers, and not known to lie past the principal branch."""
     gate = call.gate
     while gate.modifier:
+        if gate.modifier.word == "pow" and not gate.modifier.is_scaling:
+            return False
         gate = gate.modifier.base
     known = [each.value for each in call.parameters if isinstance(each.value, float)]
     may_wrap = len(known) == len(call.parameters) and abs(math.prod(known)) >= math.pi
@@ -277,7 +279,8 @@ def _powered_gate(base: Gate, whole: int | None, values: tuple[float, ...] | Non
     name = "k" + "_" * max(map(len, base.parameters), default=0)
     call = _formal_call(base) if values is None else base(*map(Parameter.number, values))
     body = _power(call, Parameter.named(name), whole)
-    return _derived(Modifier("pow", base), (name, *base.parameters), body)
+    modifier = Modifier("pow", base, is_scaling=_scales(call, whole))
+    return _derived(modifier, (name, *base.parameters), body)
 
 
 def _power(call: Instruction, exponent: Parameter, whole: int | None) -> list[Operation] | None:
