@@ -10,6 +10,7 @@ from qasmap.circuit.results import refuse_results_that_cannot_follow
 from qasmap.driver.costs import Cost, statement_costs
 from qasmap.driver.presets import (
     Compilation,
+    Pass,
     preset,
     preset_for_routed,
     run_passes,
@@ -41,6 +42,8 @@ _FIGURES = ("method", "swaps", "bridges", "partitions", "depth", "gates")
 class Plan:
     """A mapping and its price. It is not verified yet, so its circuit must not be shown."""
 
+    device: Device
+    options: MapOptions
     report: Report
     costs: list[Cost]
     circuit: Circuit
@@ -66,7 +69,14 @@ def compile_analysis(
 ) -> Compiled:
     """Raises `ProblemError`, `CancelledError` or `VerificationError`."""
     plan = make_plan(source, device, options, cancellation)
-    result, target = source, target_for(device, options.basis)
+    return compile_plan(source, plan, read, cancellation)
+
+
+def compile_plan(
+    source: Analysis, plan: Plan, read: IncludeReader, cancellation: Cancellation
+) -> Compiled:
+    """Write out a plan that was made for `source`, and verify the text."""
+    result, target = source, target_for(plan.device, plan.options.basis)
     if plan.mapped is not None:
         cancellation.check()
         text = rewrite(source, plan.mapped, _header(source, plan, target))
@@ -74,7 +84,7 @@ def compile_analysis(
         result = without_hidden_gates(analyse(text, read), read)
     result = standardize(result, read)
     if result is not source:
-        if options.basis:
+        if plan.options.basis:
             refuse_taken_names(source, result.circuit, target.gate_names)
         refuse_unreadable("mapped", result)
         _verify(source, result, cancellation)
@@ -82,21 +92,25 @@ def compile_analysis(
 
 
 def make_plan(
-    source: Analysis, device: Device, options: MapOptions, cancellation: Cancellation
+    source: Analysis,
+    device: Device,
+    options: MapOptions,
+    cancellation: Cancellation,
+    search: Pass | None = None,
 ) -> Plan:
     """The quicker half of `compile_analysis`, for those who want only the costs."""
     target = target_for(device, options.basis)
     refuse_unmappable(source, target)
     circuit = narrowed(source.circuit, device)
     is_routed = _runs_as_written(source, target, options, cancellation)
-    options = _with_layout(circuit, target, options, is_routed)
+    requested, options = options, _with_layout(circuit, target, options, is_routed)
     is_routed = is_routed and not options.optimize
     if is_routed and not (target.basis and foreign_operations(circuit, target.gate_names).any()):
         target = target_for(device)
     if not is_routed:
         refuse_results_that_cannot_follow(circuit)
 
-    passes = (preset_for_routed if is_routed else preset)(options, target)
+    passes = preset_for_routed(options, target) if is_routed else preset(options, target, search)
     done = run_passes(passes, Compilation(circuit, options.layout), target, cancellation)
     assert done.mapping and done.routed is not None
     if done.native is not None:
@@ -104,10 +118,8 @@ def make_plan(
     mapped = done.routed if done.native is None else done.native
     costs = [] if is_routed else statement_costs(done.logical, done.routed, source.start_of)
     report = report_of(source.circuit, done, costs, target, options)
-    is_changed = not is_routed or target.basis
-    return Plan(
-        report, costs, done.logical, done.mapping, mapped if is_changed else None, done.witness
-    )
+    changed = mapped if target.basis or not is_routed else None
+    return Plan(device, requested, report, costs, done.logical, done.mapping, changed, done.witness)
 
 
 def seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:

@@ -42,9 +42,9 @@ class Compilation:
 Pass = Callable[[Compilation, Target, Cancellation], Compilation]
 
 
-def preset(options: MapOptions, target: Target) -> list[Pass]:
-    """Synthesis, layout, routing, optimisation and translation."""
-    passes = [*synthesis_stage(options, target), *routing_stage(options, target)]
+def preset(options: MapOptions, target: Target, search: Pass | None = None) -> list[Pass]:
+    """Synthesis, layout, routing, optimisation and translation. For `search`, see below."""
+    passes = [*synthesis_stage(options, target), *routing_stage(options, target, search)]
     if options.optimize:
         passes.append(partial(optimize_routed, level=options.optimize))
     return [*passes, translate if target.basis else reverse_gates]
@@ -63,17 +63,24 @@ def synthesis_stage(options: MapOptions, target: Target) -> list[Pass]:
     return [*passes, simplify if target.basis and not options.keep_order else decompose]
 
 
-def routing_stage(options: MapOptions, target: Target) -> list[Pass]:
-    """Layout and routing. Leaves every two-qubit gate on a coupler, either way round."""
-    search: list[Pass] = [partial(find_mapping, options=options)]
-    if options.placement:
-        search.insert(0, partial(choose_layout, method=options.placement, options=options))
-    elif options.layout is None and weighs_errors(options, target):
-        search.append(partial(move_to_best_region, options=options))
-    passes = [*map(_timed, search), insert_moves]
+def routing_stage(options: MapOptions, target: Target, search: Pass | None = None) -> list[Pass]:
+    """Layout and routing. Leaves every two-qubit gate on a coupler, either way round.
+
+    `search` finds the mapping in place of the passes that the options would choose.
+    """
+    passes = [*map(_timed, [search] if search else _search(options, target)), insert_moves]
     if resynthesize := ROUTERS[options.method].resynthesize:
         passes.append(partial(resynthesize_routed, rewrite=resynthesize))
     return passes
+
+
+def _search(options: MapOptions, target: Target) -> list[Pass]:
+    route = partial(find_mapping, options=options)
+    if options.placement:
+        return [partial(choose_layout, method=options.placement, options=options), route]
+    if options.layout is None and weighs_errors(options, target):
+        return [route, partial(move_to_best_region, options=options)]
+    return [route]
 
 
 def weighs_errors(options: MapOptions, target: Target) -> bool:

@@ -36,6 +36,8 @@ class Router(NamedTuple):
     needs_layout: bool = False
     """It cannot place qubits itself."""
     can_weigh_errors: bool = False
+    can_repair: bool = False
+    """It promises nothing of a route that repairing the route after an edit would break."""
 
 
 def _sipf(
@@ -54,10 +56,12 @@ def _shortest_paths(
 
 
 ROUTERS: Mapping[Method, Router] = {
-    Method.AUTO: Router(route_by_portfolio, can_weigh_errors=True),
+    Method.AUTO: Router(route_by_portfolio, can_weigh_errors=True, can_repair=True),
     Method.SIPF: Router(partial(_sipf, maximal=False), keeps_order=True),
     Method.SIPF_OPTIMAL: Router(partial(_sipf, maximal=True), keeps_order=True),
-    Method.BEAM: Router(route_by_beam, find_free_route=None, can_weigh_errors=True),
+    Method.BEAM: Router(
+        route_by_beam, find_free_route=None, can_weigh_errors=True, can_repair=True
+    ),
     Method.EXACT: Router(route_with_proof),
     Method.STEINER: Router(None, route_by_steiner_trees, needs_layout=True),
     Method.SHORTEST_PATH: Router(_shortest_paths, keeps_order=True, needs_layout=True),
