@@ -186,8 +186,9 @@ def _layout_after(circuit: Circuit, mapping: Mapping, cut: int, target: Target) 
     steps = mapping.steps[:cut]
     layout = np.array(mapping.initial_layout, np.int32)
     swaps = steps[steps[:, 0] == Step.SWAP, 2:].copy()
-    pairs = circuit.qubits[circuit.starts[steps[steps[:, 0] == Step.RELABEL, 1], None] + [0, 1]]
-    names = np.argsort(final_layout(len(layout), np.arange(len(layout), dtype=np.int32), pairs))
+    starts = circuit.starts[steps[steps[:, 0] == Step.RELABEL, 1]]
+    pairs = np.column_stack([circuit.qubits[starts], circuit.qubits[starts + 1]])
+    names = final_layout(len(layout), np.arange(len(layout), dtype=np.int32), pairs).argsort()
     return final_layout(target.graph.size, layout, swaps)[names]
 
 
