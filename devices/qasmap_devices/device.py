@@ -1,15 +1,14 @@
 """A chip: its qubits, its couplers, and what is known of their quality."""
 
-import json
-import textwrap
 from array import array
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
+from qasmap_devices.gates import SYMMETRIC_GATES, DeviceGate, Site, Timing
 from qasmap_devices.validation import Edge, Point, checked_fields
+from qasmap_devices.writing import device_json
 
-FORMAT = 1
 DEAD = 1.0
 """The error rate of a qubit or coupler that does not work."""
 _UNREACHED = -1
@@ -32,6 +31,17 @@ class Device:
     coordinates: tuple[Point, ...] | None = None
     """Where each qubit is drawn: x grows to the right and y downwards."""
     source: str | None = None
+    gates: tuple[DeviceGate, ...] | None = None
+    """A gate here that `basis` lacks runs only on request, as IBM's fractional gates do."""
+    t1: tuple[float | None, ...] | None = None
+    """Each qubit's relaxation time, in seconds."""
+    t2: tuple[float | None, ...] | None = None
+    """Each qubit's dephasing time, in seconds."""
+    timing: Timing | None = None
+    features: tuple[str, ...] | None = None
+    """Those of `FEATURES` that the chip has."""
+    grid_qubits: tuple[tuple[int, int], ...] | None = None
+    """The row and column by which Cirq knows each qubit."""
 
     def __post_init__(self) -> None:
         self.__dict__.update(checked_fields(self._fields()))
@@ -73,6 +83,37 @@ class Device:
         forth, back = self._errors.get((a, b)), self._errors.get((b, a))
         return back if forth is None or (forth == DEAD and back is not None) else forth
 
+    def supports(self, feature: str) -> bool:
+        """Whether the chip has one of `FEATURES`. A device that does not say has them all."""
+        return self.features is None or feature in self.features
+
+    def gate(self, name: str) -> DeviceGate | None:
+        """What is known of a gate, or of `measure` or `reset`."""
+        return next((gate for gate in self.gates or () if gate.name == name), None)
+
+    def runs(self, name: str, *qubits: int) -> bool:
+        """Whether the gate works on these qubits. One that `gates` lacks works on any live part."""
+        if self.gate(name):
+            return self.gate_error(name, *qubits) != DEAD
+        return self._index(name, qubits) is not None
+
+    def gate_error(self, name: str, *qubits: int) -> float | None:
+        """1 where the gate does not run, and None if `gates` lacks it."""
+        gate, index = self.gate(name), self._index(name, qubits)
+        if gate is None:
+            return None
+        if index is None or gate.qubits != len(qubits):
+            return DEAD
+        errors = gate.errors or default_errors(self, gate)
+        return errors[index] if errors else 0.0
+
+    def gate_duration(self, name: str, *qubits: int) -> float | None:
+        """In seconds. None if it is not known."""
+        gate, index = self.gate(name), self._index(name, qubits)
+        if not gate or not gate.durations or index is None or gate.qubits != len(qubits):
+            return None
+        return gate.durations[index]
+
     def distance(self, a: int, b: int) -> int | None:
         """The fewest live couplers, in any direction, between two qubits; None if no way."""
         if not (0 <= a < self.qubits and 0 <= b < self.qubits):
@@ -92,14 +133,22 @@ class Device:
 
     def to_json(self) -> str:
         """The device in qasmap's format: a field to a line, and long lists wrapped."""
-        members = {"format": FORMAT, **self._fields()}
-        lines = [
-            f'  "{key}": {_json(value)}' for key, value in members.items() if value is not None
-        ]
-        return "{\n" + ",\n".join(lines) + "\n}\n"
+        return device_json(self._fields())
 
     def _fields(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def _index(self, name: str, site: Site) -> int | None:
+        """The place of a live qubit or coupler in a gate's lists."""
+        is_reversible = not self.directed or name in SYMMETRIC_GATES
+        index = self._live_sites.get(site)
+        return self._live_sites.get(site[::-1]) if index is None and is_reversible else index
+
+    @cached_property
+    def _live_sites(self) -> dict[Site, int]:
+        sites: dict[Site, int] = {(q,): q for q in range(self.qubits) if q not in self.dead_qubits}
+        sites.update((edge, i) for i, edge in enumerate(self.edges) if edge in self._arcs)
+        return sites
 
     @cached_property
     def _arcs(self) -> frozenset[Edge]:
@@ -140,11 +189,8 @@ class Device:
         return self._searches[goal]
 
 
-def _json(value: Any) -> str:
-    if not isinstance(value, tuple):
-        return json.dumps(value)
-    items = ", ".join(json.dumps(item, separators=(",", ":")) for item in value)
-    if len(items) <= 72:
-        return f"[{items}]"
-    lines = textwrap.wrap(items, 96, break_long_words=False, break_on_hyphens=False)
-    return "[\n    " + "\n    ".join(lines) + "\n  ]"
+def default_errors(device: Device, gate: DeviceGate) -> tuple[float, ...] | None:
+    """The rates that hold for a gate that has none of its own."""
+    if gate.qubits == 2:
+        return device.edge_errors
+    return device.readout_errors if gate.name == "measure" else device.qubit_errors

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from qasmap_devices.device import DEAD, Device
 from qasmap_devices.errors import DeviceError
+from qasmap_devices.gates import DeviceGate
+from qasmap_devices.survey import Figures, sites_of, with_figures
 from qasmap_devices.validation import Edge
 
 EXCLUDE = ":exclude="
@@ -51,7 +53,7 @@ def combined(first: Device, second: Device) -> Device:
     errors = dict(zip(calibration.edges, rates, strict=True))
     missing = [edge for edge in chip.edges if errors.keys().isdisjoint(_both_ways(edge))]
     errors |= dict.fromkeys(missing, DEAD)
-    return replace(
+    both = replace(
         calibration,
         name=chip.name,
         edges=tuple(sorted(errors)),
@@ -62,7 +64,31 @@ def combined(first: Device, second: Device) -> Device:
         qubit_errors=calibration.qubit_errors or chip.qubit_errors,
         readout_errors=calibration.readout_errors or chip.readout_errors,
         coordinates=chip.coordinates or calibration.coordinates,
+        gates=None,
+        t1=calibration.t1 or chip.t1,
+        t2=calibration.t2 or chip.t2,
+        timing=calibration.timing or chip.timing,
+        features=chip.features if calibration.features is None else calibration.features,
+        grid_qubits=chip.grid_qubits or calibration.grid_qubits,
     )
+    gates = {gate.name: (gate, each) for each in (chip, calibration) for gate in each.gates or ()}
+    return replace(both, gates=tuple(_moved(*gates[name], both) for name in sorted(gates)))
+
+
+def _moved(gate: DeviceGate, old: Device, new: Device) -> DeviceGate:
+    """The gate of one account, with its lists in the order of another's edges."""
+    sites = sites_of(gate, old)
+    unknown = (None,) * len(sites)
+    found = map(Figures, gate.errors or unknown, gate.durations or unknown)
+    figures = dict(zip(sites, found, strict=True))
+    if not old.directed:
+        figures |= {site[::-1]: each for site, each in figures.items()}
+    if not old.is_calibrated:
+        figures = {
+            site: each if each.error == DEAD else each._replace(error=None)
+            for site, each in figures.items()
+        }
+    return with_figures(gate, figures, new)
 
 
 def _check_same_chip(chip: Device, calibration: Device) -> None:

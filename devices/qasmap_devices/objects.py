@@ -1,13 +1,15 @@
 """Devices from other libraries' objects, known by what they have, so that none is imported."""
 
-from collections import defaultdict
-from numbers import Integral
+import math
+from dataclasses import fields
+from numbers import Integral, Real
 from typing import Any
 
 from qasmap_devices.device import Device
 from qasmap_devices.errors import DeviceError
-from qasmap_devices.survey import ErrorsByGate, Survey, all_pairs
-from qasmap_devices.validation import is_rate, qubit_count
+from qasmap_devices.gates import Site, Timing
+from qasmap_devices.survey import Figures, Survey, all_pairs, qiskit_features
+from qasmap_devices.validation import is_rate, is_seconds, qubit_count
 
 
 def device_of(thing: Any) -> Device:
@@ -30,21 +32,61 @@ def device_of(thing: Any) -> Device:
 
 def _of_target(target: Any, name: str) -> Device:
     survey = Survey(name, qubit_count(target.num_qubits))
-    errors: ErrorsByGate = defaultdict(dict)
     for gate in target.operation_names:
-        width = getattr(target.operation_from_name(gate), "num_qubits", None)
-        for qubits, properties in target[gate].items():
-            error = getattr(properties, "error", None)
-            if qubits is not None:
-                errors[gate][tuple(qubits)] = error if is_rate(error) else None
-            elif width == 2:
-                pairs = all_pairs(survey.qubits)
-                errors[gate] = dict.fromkeys(pairs + [(b, a) for a, b in pairs])
-    survey.take_gates(errors)
-    survey.basis = target.operation_names
-    readouts = errors["measure"].items()
-    survey.readout_errors = {qubit: error for (qubit,), error in readouts if error is not None}
+        survey.gates[gate] = _figures(target, gate)
+    # A target may list a gate and offer it on no qubit.
+    offered = [gate for gate in target.operation_names if target[gate]]
+    survey.basis, survey.features = offered, qiskit_features(offered)
+    survey.rate_by_gates()
+    readouts = survey.gates["measure"].items()
+    survey.readout_errors = {qubit: error for (qubit,), (error, _) in readouts if error is not None}
+    survey.angle_ranges = _angle_ranges(target)
+    survey.angles = _fixed_angles(target)
+    for qubit, properties in enumerate(target.qubit_properties or ()):
+        survey.t1[qubit] = _time(getattr(properties, "t1", None))
+        survey.t2[qubit] = _time(getattr(properties, "t2", None))
+    if target.dt:
+        survey.timing = Timing(*(getattr(target, each.name) for each in fields(Timing)))
     return survey.device()
+
+
+def _figures(target: Any, gate: str) -> dict[Site, Figures]:
+    if None in target[gate]:
+        width = getattr(target.operation_from_name(gate), "num_qubits", None)
+        if width == 2:
+            pairs = all_pairs(target.num_qubits)
+            return dict.fromkeys(pairs + [(b, a) for a, b in pairs], Figures())
+        return {(qubit,): Figures() for qubit in range(target.num_qubits) if width == 1}
+    figures = {}
+    for site, properties in target[gate].items():
+        error, duration = (getattr(properties, key, None) for key in ("error", "duration"))
+        figures[tuple(site)] = Figures(error if is_rate(error) else None, _time(duration))
+    return figures
+
+
+def _angle_ranges(target: Any) -> dict[str, tuple[float, float]]:
+    """A target tells only whether it takes an angle, so this tries the ranges that chips have."""
+    ranges = {}
+    for gate in filter(target.gate_has_angle_bounds, target.operation_names):
+        if len(target.operation_from_name(gate).params) == 1:
+            turns = (eighths * math.pi / 4 for eighths in range(-16, 17))
+            taken = [angle for angle in turns if target.supported_angle_bound(gate, [angle])]
+            if taken:
+                ranges[gate] = (taken[0], taken[-1])
+    return ranges
+
+
+def _fixed_angles(target: Any) -> dict[str, tuple[float, ...]]:
+    given = ((gate, target.operation_from_name(gate).params) for gate in target.operation_names)
+    return {
+        gate: (float(angles[0]),)
+        for gate, angles in given
+        if isinstance(angles, list) and len(angles) == 1 and isinstance(angles[0], Real)
+    }
+
+
+def _time(value: object) -> float | None:
+    return float(value) if is_seconds(value) else None
 
 
 def _of_graph(graph: Any, default_name: str) -> Device:
@@ -67,6 +109,7 @@ def _of_graph(graph: Any, default_name: str) -> Device:
         errors.update((qubit, rate) for qubit, rate in rates if rate is not None)
     if all(hasattr(node, "row") for node in nodes):
         survey.coordinates = tuple((node.col, node.row) for node in numbers)
+        survey.grid_qubits = tuple((node.row, node.col) for node in numbers)
     return survey.device()
 
 

@@ -123,7 +123,7 @@ def test_other_spellings(load, text):
     [
         (JSON.replace("[1, 2]", "[1, 3]"), 6, 3, "there is no qubit 3"),
         (JSON.replace('"qubits": 3', '"qubits": "3"'), 4, 11, "whole number"),
-        (JSON.replace('"format": 1', '"format": 2'), 2, 11, "must be the number 1"),
+        (JSON.replace('"format": 1', '"format": 3'), 2, 11, "must be the number 1"),
         (JSON.replace('"format": 1', '"Direced": true'), 2, 1, "did you mean `directed`"),
         (JSON.replace('"format": 1', '"qubits": 9'), 4, 1, "given twice"),
         (JSON.replace("3,", "3"), 5, 1, "not valid JSON"),

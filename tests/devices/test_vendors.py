@@ -241,5 +241,5 @@ def test_the_schema_describes_the_format():
     validator = jsonschema.Draft7Validator(schema)
     for name in catalogue_names():
         validator.validate(json.loads(load_device(name).to_json()))
-    for wrong in ({"edges": [[0, 0]]}, {"edge_errors": [2]}, {"qubits": 0}, {"format": 2}):
+    for wrong in ({"edges": [[0, 0]]}, {"edge_errors": [2]}, {"qubits": 0}, {"t1": [1, 1]}):
         assert not validator.is_valid({"qubits": 2, "edges": [[0, 1]]} | wrong)

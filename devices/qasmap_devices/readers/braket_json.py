@@ -7,9 +7,10 @@ import re
 
 from qasmap_devices.device import Device
 from qasmap_devices.errors import TOO_MANY_COUPLERS, DeviceError
+from qasmap_devices.gates import SYMMETRIC_GATES
 from qasmap_devices.limits import MAX_COUPLERS, MAX_QUBITS
 from qasmap_devices.readers.json_nodes import Node, parse_json
-from qasmap_devices.survey import SYMMETRIC_GATES, Survey, all_pairs, infidelity
+from qasmap_devices.survey import Survey, all_pairs, infidelity
 from qasmap_devices.validation import Edge, qubit_count
 
 _OUR_NAMES = {"cnot": "cx", "v": "sx", "cphaseshift": "cp", "i": "id", "xx": "rxx", "zz": "rzz"}

@@ -9,9 +9,10 @@ from contextlib import suppress
 
 from qasmap_devices.device import Device
 from qasmap_devices.errors import quoted
+from qasmap_devices.gates import SYMMETRIC_GATES
 from qasmap_devices.limits import MAX_QUBITS
 from qasmap_devices.readers.table import NUMBER, Row, Table, find_table
-from qasmap_devices.survey import SYMMETRIC_GATES, Survey
+from qasmap_devices.survey import Survey
 from qasmap_devices.validation import Edge
 
 _PAIR_GATES = {"cz": "cz error.*", "ecr": "ecr error.*", "cx": "(?:cnot|cx) error.*"}

@@ -10,7 +10,8 @@ from typing import Any
 
 from qasmap_devices.errors import DeviceError, error_at, quoted
 from qasmap_devices.limits import MAX_COUPLERS
-from qasmap_devices.validation import Edge, checked_edge, checked_qubit, is_rate
+from qasmap_devices.readers.units import in_seconds
+from qasmap_devices.validation import Edge, checked_edge, checked_qubit, is_rate, is_seconds
 
 _PUNCTUATION = re.compile(r"[\s,:]*")
 _QUOTED_NUMBER = re.compile(r'"[0-9][-+.0-9eE]*"')
@@ -76,6 +77,14 @@ class Node:
         if not is_rate(self.value):
             raise self.fault(f"{self._name} must be a number from 0 to 1")
         return float(self.value)
+
+    def seconds(self, unit: str = "s") -> float | None:
+        """This time, given in `unit`. None if it is absent, or NaN as Python writes that."""
+        if not self or self.value != self.value:
+            return None
+        if not is_seconds(time := in_seconds(self.value, unit)):
+            raise self.fault(f"{self._name} must be a time: a number of s, ms, us or ns, from 0")
+        return time
 
     def qubit(self, qubits: int) -> int:
         try:

@@ -3,11 +3,16 @@
 from dataclasses import fields
 from difflib import get_close_matches
 
-from qasmap_devices.device import FORMAT, Device
+from qasmap_devices.device import Device
 from qasmap_devices.errors import DeviceError, error_at
 from qasmap_devices.readers.json_nodes import Node, member_offsets
+from qasmap_devices.writing import ADDED_IN_FORMAT_2
 
-_FIELDS = [field.name for field in fields(Device)]
+_FIELDS = {
+    1: [field.name for field in fields(Device) if field.name not in ADDED_IN_FORMAT_2],
+    2: [field.name for field in fields(Device)],
+}
+"""By format. A file of format 1 may use the later names for notes of its own."""
 _MOST_KEYS = 1000
 
 
@@ -16,11 +21,11 @@ def read(root: Node, name: str) -> Device:
         raise DeviceError("a device file must hold one JSON object, or a list of couplers")
     if len(root.value) > _MOST_KEYS:
         raise root.fault(f"this is not a device: it has more than {_MOST_KEYS:,} fields")
-    _check_keys(root.text)
-    version = root.value.get("format", FORMAT)
-    if version != FORMAT or version is True:
-        message = f"`format` must be the number {FORMAT}: this version of qasmap reads no other"
+    version = root.value.get("format", 1)
+    if version not in tuple(_FIELDS) or version is True:
+        message = "`format` must be the number 1 or 2: this version of qasmap reads no other"
         raise root["format"].fault(message)
+    _check_keys(root.text, ["format", *_FIELDS[version]])
     for required in ("qubits", "edges"):
         if required not in root:
             raise root.fault(
@@ -28,12 +33,11 @@ def read(root: Node, name: str) -> Device:
                 "nor in IBM's, Braket's or staq's"
             )
     members = {"name": name, **root.value}
-    return Device(**{key: members[key] for key in _FIELDS if key in members})
+    return Device(**{key: members[key] for key in _FIELDS[version] if key in members})
 
 
-def _check_keys(text: str) -> None:
+def _check_keys(text: str, known: list[str]) -> None:
     """Keys that are not ours are the author's own business."""
-    known = ["format", *_FIELDS]
     seen = set()
     for key, offset, _ in member_offsets(text, text.index("{")):
         if key in seen:

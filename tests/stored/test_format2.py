@@ -1,0 +1,15 @@
+"""The files in format2/ stand for those that users have. Never write them anew."""
+
+import json
+from pathlib import Path
+
+from qasmap_devices import load_device
+
+FOLDER = Path(__file__).parent / "format2"
+
+
+def test_a_device_file():
+    path = FOLDER / "tee.device.json"
+    today = json.loads(load_device(path).to_json())
+    for name, value in json.loads(path.read_text("utf-8")).items():
+        assert name == "format" or today[name] == value
