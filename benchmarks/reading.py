@@ -30,16 +30,16 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def distinct_lines(count: int, qubits: int, with_angles: bool) -> str:
-    dice = random.Random(count)
+    rng = random.Random(count)
     lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', f"qreg q[{qubits}];"]
     if with_angles:
         for _ in range(count):
-            a, b = dice.sample(range(qubits), 2)
-            angle = f"{dice.uniform(-3, 3):.15f}"
-            lines.append(dice.choice([f"rz({angle}) q[{a}];", f"crz({angle}) q[{a}],q[{b}];"]))
+            a, b = rng.sample(range(qubits), 2)
+            angle = f"{rng.uniform(-3, 3):.15f}"
+            lines.append(rng.choice([f"rz({angle}) q[{a}];", f"crz({angle}) q[{a}],q[{b}];"]))
     else:
         pairs = (
-            divmod(each, qubits - 1) for each in dice.sample(range(qubits * (qubits - 1)), count)
+            divmod(each, qubits - 1) for each in rng.sample(range(qubits * (qubits - 1)), count)
         )
         lines += (f"cx q[{a}],q[{b + (b >= a)}];" for a, b in pairs)
     return "\n".join(lines) + "\n"
@@ -56,9 +56,9 @@ def reading(path: Path) -> list[str]:
 
 def editing(text: str) -> list[str]:
     opening = statistics.median(seconds(lambda: analyse(text).circuit) for _ in range(RUNS))
-    dice, lines, analysis, edits = random.Random(0), text.splitlines(True), analyse(text), []
+    rng, lines, analysis, edits = random.Random(0), text.splitlines(True), analyse(text), []
     for _ in range(EDITS):
-        lines[dice.randrange(10, len(lines))] = f"rz({dice.random()}) q[0];\n"
+        lines[rng.randrange(10, len(lines))] = f"rz({rng.random()}) q[0];\n"
         edited = "".join(lines)
         started = time.process_time()
         analysis = analyse(edited, previous=analysis)

@@ -15,23 +15,23 @@ OUTER = ["h q[i];"] * 6 + ["n = 1;", "if (i == 1) break;", "if (i > 0) continue;
 PLACES = ["{}", "{}", "def f(qubit[9] q, int n) {{ {} }} f(q, 3);", "for int k in [0:1] {{ {} }}"]
 
 
-def random_nest(dice):
+def random_nest(rng):
     def inner():
-        body = " ".join(dice.choices(INNER, k=dice.randint(1, 2)))
-        return f"for int j in {dice.choice(RANGES)} {{ {body} }}"
+        body = " ".join(rng.choices(INNER, k=rng.randint(1, 2)))
+        return f"for int j in {rng.choice(RANGES)} {{ {body} }}"
 
-    body = [dice.choice(OUTER), *(inner() for _ in range(dice.randint(1, 2)))]
-    dice.shuffle(body)
-    values = dice.choice(["[0:5]", "[6:-2:0]", "[2:3]", "{0, 3}"])
-    return dice.choice(PLACES).format(f"for int i in {values} {{ {' '.join(body)} }}")
+    body = [rng.choice(OUTER), *(inner() for _ in range(rng.randint(1, 2)))]
+    rng.shuffle(body)
+    values = rng.choice(["[0:5]", "[6:-2:0]", "[2:3]", "{0, 3}"])
+    return rng.choice(PLACES).format(f"for int i in {values} {{ {' '.join(body)} }}")
 
 
 def test_a_nest_that_only_just_fits_is_not_refused(monkeypatch):
     foretell, spend = loops.least_inner_copies, budget.Budget.spend
     foretold, spent = [], []
-    dice = random.Random(0)
+    rng = random.Random(0)
     for _ in range(300):
-        text = HEAD + random_nest(dice)
+        text = HEAD + random_nest(rng)
         spent[:] = [0]
         with monkeypatch.context() as patch:
             patch.setattr(loops, "least_inner_copies", lambda *_: 0)

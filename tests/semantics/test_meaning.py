@@ -80,15 +80,15 @@ def test_the_fast_path_agrees_with_the_grammar(dialect, call):
 @pytest.mark.parametrize("seed", range(30))
 def test_an_edited_analysis_equals_a_fresh_one(seed, monkeypatch):
     monkeypatch.setattr(tree, "_PIECES_PER_SECTION", 3)
-    dice = random.Random(seed)
-    text = DynamicProgram(dice).text() if seed % 2 else straight_program(dice)
+    rng = random.Random(seed)
+    text = DynamicProgram(rng).text() if seed % 2 else straight_program(rng)
     analysis = analyse(text)
     typed = ["", "", ";", "{", "}", "/*", "*/", "//", "\n", " else ", '"', "1", "qreg z[1];", "x"]
     for _ in range(8):
-        start = dice.randrange(len(text))
-        end = start + dice.choice([0, 0, 1, 20])
-        edited = text[:start] + dice.choice(typed) + text[end:]
-        for each in (edited, dice.choice([text, edited])):
+        start = rng.randrange(len(text))
+        end = start + rng.choice([0, 0, 1, 20])
+        edited = text[:start] + rng.choice(typed) + text[end:]
+        for each in (edited, rng.choice([text, edited])):
             analysis, text = analyse(each, previous=analysis), each
             assert summary(analysis) == summary(analyse(text))
 
@@ -139,17 +139,17 @@ def test_constants(declaration, value):
     ],
 )
 def test_values_are_as_the_specification_defines_them(expression, value):
-    (turn,) = analyse(HEADS[Dialect.QASM3] + f"rz({expression}) r;").circuit
-    assert turn.instruction.parameters[0].value == pytest.approx(value)
+    (rotation,) = analyse(HEADS[Dialect.QASM3] + f"rz({expression}) r;").circuit
+    assert rotation.instruction.parameters[0].value == pytest.approx(value)
 
 
 def test_a_local_name_hides_a_built_in_constant_only_where_it_is_in_scope():
     text = "def f(qubit a) { rz(tau) a; } { float tau = 1; rx(tau) r; f(r); }"
-    turns = [
+    rotations = [
         each.instruction for each in analyse(HEADS[Dialect.QASM3] + text).circuit if each.qubits
     ]
-    assert [each.parameters[0].text for each in turns] == ["tau", repr(math.tau)]
-    assert turns[0].parameters[0].value.name == "tau"
+    assert [each.parameters[0].text for each in rotations] == ["tau", repr(math.tau)]
+    assert rotations[0].parameters[0].value.name == "tau"
 
 
 def test_each_copy_in_a_long_loop_gets_a_name_of_its_own():

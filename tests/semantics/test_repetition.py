@@ -19,20 +19,20 @@ INDEXES += ["4 / (i - 2)", "-i", "i:i", "{i}", "2 ** i % 9", "i + 0.5", "int(i *
 RANGES = ["[0:3]", "[1:2:7]", "[4:-1:0]", "[-2:2]", "[0:k]", "[3:3]", "[1:0]", "{0, 2, 1}"]
 
 
-def random_loop(dice):
+def random_loop(rng):
     def operand():
-        if dice.random() < 0.85:
-            return f"{dice.choice(['q', 'q', 'q', 'odd'])}[{dice.choice(INDEXES)}]"
-        return dice.choice(["r", "q[8]", "one", "q[0:1]", "empty"])
+        if rng.random() < 0.85:
+            return f"{rng.choice(['q', 'q', 'q', 'odd'])}[{rng.choice(INDEXES)}]"
+        return rng.choice(["r", "q[8]", "one", "q[0:1]", "empty"])
 
     def call():
-        if dice.random() < 0.3:
-            return f"{dice.choice(['cx', 'ctrl @ rz(w)'])} {operand()}, {operand()};"
-        return f"{dice.choice(HEADS)} {operand()};"
+        if rng.random() < 0.3:
+            return f"{rng.choice(['cx', 'ctrl @ rz(w)'])} {operand()}, {operand()};"
+        return f"{rng.choice(HEADS)} {operand()};"
 
-    body = " ".join(call() for _ in range(dice.choice([1, 1, 2, 3])))
-    of = dice.choice(["int", "int", "int", "uint", "uint[2]", "int[3]"])
-    return f"for {of} i in {dice.choice(RANGES)} {{ {body} }}"
+    body = " ".join(call() for _ in range(rng.choice([1, 1, 2, 3])))
+    of = rng.choice(["int", "int", "int", "uint", "uint[2]", "int[3]"])
+    return f"for {of} i in {rng.choice(RANGES)} {{ {body} }}"
 
 
 def summary(text, included):
@@ -68,9 +68,9 @@ def assert_agrees(text, included=""):
 
 def test_random_loops(outcomes):
     assert not analyse(HEAD).problems
-    dice = random.Random(0)
+    rng = random.Random(0)
     for _ in range(300):
-        assert_agrees(HEAD + random_loop(dice))
+        assert_agrees(HEAD + random_loop(rng))
     assert outcomes.count(True) > 30 and outcomes.count(False) > 30
 
 

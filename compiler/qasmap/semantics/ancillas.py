@@ -20,7 +20,7 @@ class Pool:
     def __init__(self, declared: int, first: int) -> None:
         self._declared, self._first = range(declared), first
         self._spare: list[int] = []
-        """Clean between any two calls."""
+        """The ancillas that are lent to calls. They are clean between any two."""
         self.ancillas: list[Ancilla] = []
         self.names: list[str] = []
 

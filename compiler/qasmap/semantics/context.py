@@ -73,12 +73,12 @@ class Findings:
     declared: list[Symbol] = field(default_factory=list)
     learned: dict[Hashable, Value] = field(default_factory=dict)
     references: list[Reference] = field(default_factory=list)
-    """Except in plain calls."""
+    """The names that were resolved, except in plain calls."""
     problems: list[Problem] = field(default_factory=list)
     remote_problems: list[tuple[Section, Problem]] = field(default_factory=list)
-    """In a subroutine that another section defines."""
+    """Problems that a call causes in a subroutine which another section defines."""
     notices: dict[tuple[Section | Source, Span, Hashable], Notice] = field(default_factory=dict)
-    """By place and subject. Spans count from the start of the section or the file that is named."""
+    """By home, span and subject. Spans count from the start of that section or file."""
 
 
 @dataclass
@@ -93,15 +93,15 @@ class Context:
     """The top-level statement, from whose start its nodes' spans count."""
     base: int = 0
     """Where that statement starts in `home`."""
-    frames: list[dict[str, Symbol]] = field(default_factory=list)
-    """The local scopes, innermost last."""
+    local_scopes: list[dict[str, Symbol]] = field(default_factory=list)
+    """The names of each block around this point, innermost last."""
     jumps: Jumps = field(default_factory=Jumps)
     substitutions: Substitutions = field(default_factory=Substitutions)
     taken_names: TakenNames = field(default_factory=TakenNames)
     inside: Symbol | nodes.GateDefinition | None = None
     """The subroutine or gate whose body this is."""
     pool: Pool | None = None
-    """That gate's ancillas."""
+    """The ancillas of the gate whose body this is."""
     call_depth: int = 0
     is_copy: bool = False
     """This text is checked more than once, which counts against a limit."""
@@ -157,25 +157,27 @@ class Context:
     # Names
 
     @contextmanager
-    def frame(self) -> Iterator[None]:
-        self.frames.append({})
+    def local_scope(self) -> Iterator[None]:
+        self.local_scopes.append({})
         try:
             yield
         finally:
-            self.frames.pop()
+            self.local_scopes.pop()
 
     def body_of(self, definition: Symbol | nodes.GateDefinition, **changes: Any) -> "Context":
         """The context for a definition's body, which sees none of the locals here."""
         return replace(
-            self, inside=definition, frames=[{}], substitutions=Substitutions(), **changes
+            self, inside=definition, local_scopes=[{}], substitutions=Substitutions(), **changes
         )
 
     def declare(
         self, name: nodes.Name, kind: SymbolKind, whole: nodes.Node, **fields: Any
     ) -> Symbol:
-        if name.text in CONSTANTS[self.dialect] and (name.text in NEVER_HIDDEN or not self.frames):
+        if name.text in CONSTANTS[self.dialect] and (
+            name.text in NEVER_HIDDEN or not self.local_scopes
+        ):
             raise ProblemError(name.span, Code.TYPE, f"'{name.text}' is a built-in constant")
-        other = (self.frames[-1] if self.frames else self.scope.symbols).get(name.text)
+        other = (self.local_scopes[-1] if self.local_scopes else self.scope.symbols).get(name.text)
         if other and kind is SymbolKind.SUBROUTINE and other.gate in _STIM_RESETS:
             message = f"'{name.text}' is also a standard gate; Stim gives a subroutine its name"
             self.notice(Notice(name.span, message, "Rename the subroutine", name=name.text))
@@ -185,7 +187,7 @@ class Context:
             and other.kind is not SymbolKind.BROKEN
         ):
             origin = f" ({other.home})" if isinstance(other.home, str) else ""
-            message = f"'{name.text}' is already the name of {a(other.kind)}{origin}"
+            message = f"'{name.text}' is already the name of {with_article(other.kind)}{origin}"
             raise ProblemError(name.span, Code.TYPE, message)
         spans = name.span.shifted(self.base), whole.span.shifted(self.base)
         symbol = Symbol(name.text, kind, self.home, *spans, **fields)
@@ -194,12 +196,12 @@ class Context:
         return symbol
 
     def declare_broken(self, name: nodes.Name) -> None:
-        if name.text not in (self.frames[-1] if self.frames else self.scope.symbols):
+        if name.text not in (self.local_scopes[-1] if self.local_scopes else self.scope.symbols):
             self.add(Symbol(name.text, SymbolKind.BROKEN, self.home, name.span.shifted(self.base)))
 
     def add(self, symbol: Symbol) -> None:
-        if self.frames:
-            self.frames[-1][symbol.name] = symbol
+        if self.local_scopes:
+            self.local_scopes[-1][symbol.name] = symbol
         else:
             self.scope.add(symbol)
             self.findings.declared.append(symbol)
@@ -209,7 +211,7 @@ class Context:
         return [symbol.routine for symbol in called if symbol and symbol.routine]
 
     def lookup(self, name: str) -> Symbol | None:
-        local = next((frame[name] for frame in reversed(self.frames) if name in frame), None)
+        local = next((names[name] for names in reversed(self.local_scopes) if name in names), None)
         return local or self.scope.symbols.get(name)
 
     def resolve(self, name: nodes.Name, wanted: str, fits: Callable[[Symbol], object]) -> Symbol:
@@ -223,7 +225,7 @@ class Context:
             raise AlreadyReportedError
         self._refer(name, symbol)
         if not fits(symbol):
-            message = f"'{name.text}' is {a(symbol.kind)}, not {a(wanted)}"
+            message = f"'{name.text}' is {with_article(symbol.kind)}, not {with_article(wanted)}"
             if symbol.routine and wanted == SymbolKind.GATE:
                 message += f"; call it as {name.text}(...), with its qubits in the brackets"
             raise ProblemError(name.span, Code.TYPE, message)
@@ -253,7 +255,9 @@ class Context:
             return f"{message}; it needs OpenQASM 3, but this file is version 2"
         if name == "range" and wanted == "function":
             return f"{message}; a range is written [0:3], and includes its end"
-        symbols = chain(*(frame.values() for frame in self.frames), self.scope.symbols.values())
+        symbols = chain(
+            *(names.values() for names in self.local_scopes), self.scope.symbols.values()
+        )
         candidates = [symbol.name for symbol in symbols if fits(symbol)]
         nearest = near_names(name, candidates + [*CONSTANTS[self.dialect]] * (wanted == "value"))
         return f"{message}; did you mean '{nearest[0]}'?" if nearest else message
@@ -297,16 +301,16 @@ class Context:
 
     def begin(self, span: Span) -> None:
         """Make the next operations stand for this part of the statement."""
-        writer, place = self.writer, span.shifted(self.base)
+        writer, span = self.writer, span.shifted(self.base)
         if not writer.is_expanding:
-            writer.hole, writer.origin = place, None
+            writer.hole, writer.origin = span, None
         elif isinstance(self.home, Section) and self.inside:
-            writer.origin = Origin(place, self.home)
+            writer.origin = Origin(span, self.home)
         elif isinstance(self.home, Section):
-            writer.origin = Origin(place.shifted(-writer.hole.start))
+            writer.origin = Origin(span.shifted(-writer.hole.start))
 
 
-def a(noun: object) -> str:
+def with_article(noun: object) -> str:
     return f"{'an' if str(noun)[0] in 'aeio' else 'a'} {noun}"
 
 
@@ -316,8 +320,8 @@ def near_names(name: str, candidates: Iterable[str]) -> list[str]:
     word, words = name.lower()[:_LONGEST_COMPARED], sorted(by_lower_case)
     if len(words) > _MOST_COMPARED:
         # Comparing is slow, so among many names only those next to it in the alphabet are tried.
-        place = bisect_left(words, word)
-        words = words[max(0, place - _NEIGHBORS) : place + _NEIGHBORS]
+        rank = bisect_left(words, word)
+        words = words[max(0, rank - _NEIGHBORS) : rank + _NEIGHBORS]
     return [by_lower_case[near] for near in get_close_matches(word, words)]
 
 

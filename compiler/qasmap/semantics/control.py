@@ -197,13 +197,13 @@ def _begin_block(
 def run_body(context: Context, body: nodes.Statement) -> None:
     """Check the body of a block that stays, whose own braces keep its locals in."""
     outer = context.writer.has_locals
-    with context.frame():
+    with context.local_scope():
         run_all(context, statements_of(body))
     context.writer.has_locals = outer
 
 
 def run_in_line(context: Context, body: nodes.Statement) -> None:
-    with context.frame(), context.writer.scope():
+    with context.local_scope(), context.writer.scope():
         run_all(context, statements_of(body))
 
 

@@ -8,7 +8,7 @@ from qasmap.circuit.classical import Type, Value
 from qasmap.semantics.context import Context, descendants, mentions
 from qasmap.semantics.control import statements_of
 from qasmap.semantics.symbols import Routine
-from qasmap.semantics.trips import NotPlainError, Trips, has_effects, head_mentions
+from qasmap.semantics.trips import NotPlainError, Trips, calls_or_times, head_mentions
 from qasmap.semantics.variables import assigned_names
 from qasmap.syntax import nodes
 
@@ -64,7 +64,7 @@ def least_inner_copies(context: Context, loop: nodes.For, of: Type, values: Sequ
     rest = [each for each in body if not isinstance(each, nodes.For)]
     rest += (statement for each in inner for statement in statements_of(each.body))
     is_simple = all(isinstance(each, nodes.GateCall) for each in rest)
-    if not is_simple or has_effects(context, loop.body):
+    if not is_simple or calls_or_times(context, loop.body):
         return 0
     total, costs = 0, [sum(map(copies_in, statements_of(each.body))) for each in copied]
     with suppress(NotPlainError, ValueError, ZeroDivisionError):

@@ -43,7 +43,7 @@ def declaration(context: Context, statement: nodes.Declaration) -> None:
         variable = _variable(context, statement, of)
         value = initial if isinstance(initial, Constant | Load | Compute) else None
         store(context, variable, value)
-        if value or context.frames:
+        if value or context.local_scopes:
             text = context.render(statement.span)
             context.writer.mark(STORE, text, variable, value or Constant(zero(of), of))
 
@@ -79,7 +79,7 @@ def alias(context: Context, statement: nodes.Alias) -> None:
         snapshot_value = Compute("tuple", tuple(indexes), _INDEXES)
         store(context, snapshot, snapshot_value)
         context.writer.mark(STORE, text, snapshot, snapshot_value)
-    elif context.frames:
+    elif context.local_scopes:
         context.writer.mark(OTHER, text)
 
 
@@ -119,7 +119,7 @@ def _constant(context: Context, statement: nodes.Declaration, of: Type) -> None:
     substitute = _local_substitute(context, statement.name)
     fields = {"value": value, "type": of, "substitute": substitute, "is_read_only": True}
     context.declare(statement.name, SymbolKind.CONSTANT, statement, **fields)
-    if context.frames and not isinstance(context.inside, nodes.GateDefinition):
+    if context.local_scopes and not isinstance(context.inside, nodes.GateDefinition):
         context.writer.mark(OTHER, context.render(statement.span))
 
 
@@ -130,7 +130,7 @@ def _declaration_then_quantum_value(
     writer, name = context.writer, statement.name
     variable = _variable(context, statement, of)
     text = context.render(Span(statement.span.start, name.span.end)) + ";"
-    if context.frames:
+    if context.local_scopes:
         writer.mark(STORE, text, variable, Constant(zero(of), of))
     else:
         writer.remnants[writer.hole] = text
@@ -146,7 +146,12 @@ def _declaration_then_quantum_value(
 
 def _variable(context: Context, statement: nodes.Declaration, of: Type) -> Load:
     name, register = statement.name, None
-    if of.kind == "bit" and not of.shape and not context.frames and statement.qualifier != "input":
+    if (
+        of.kind == "bit"
+        and not of.shape
+        and not context.local_scopes
+        and statement.qualifier != "input"
+    ):
         register = _register(context, statement, of.size, context.scope.bit_count, MAX_BITS, "bits")
     substitute = _local_substitute(context, name)
     variable = new_variable(
@@ -159,7 +164,7 @@ def _variable(context: Context, statement: nodes.Declaration, of: Type) -> Load:
 
 
 def _local_substitute(context: Context, name: nodes.Name) -> str | None:
-    context.writer.has_locals |= bool(context.frames)
+    context.writer.has_locals |= bool(context.local_scopes)
     substitute = local_name(context, name)
     return substitute if context.call_depth or substitute != name.text else None
 

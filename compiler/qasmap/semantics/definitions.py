@@ -135,7 +135,7 @@ def extern(context: Context, definition: nodes.Extern) -> None:
 def defcal(context: Context, definition: nodes.Defcal) -> None:
     """Check a calibration. That of a gate with no definition declares it, as an opaque gate."""
     name = definition.name
-    if context.frames:
+    if context.local_scopes:
         raise ProblemError(name.span, Code.SYNTAX, "a 'defcal' can stand only at the top level")
     known = context.scope.symbols.get(name.text)
     is_pinned = all(isinstance(qubit, nodes.Literal) for qubit in definition.qubits)

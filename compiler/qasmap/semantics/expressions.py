@@ -201,7 +201,7 @@ def _name_value(context: Context, name: nodes.Name) -> Expression:
         return record
     built_in = CONSTANTS[context.dialect].get(name.text)
     value: Expression | None
-    if built_in and not any(name.text in frame for frame in context.frames):
+    if built_in and not any(name.text in names for names in context.local_scopes):
         value, may_be_hidden = Constant(built_in, FLOAT), name.text not in NEVER_HIDDEN
     else:
         symbol = context.resolve(name, "value", lambda each: each.value)

@@ -23,7 +23,7 @@ def ancilla(context: Context, statement: nodes.Ancilla) -> None:
         raise ProblemError(statement.span, Code.TOO_WIDE, TOO_MANY_QUBITS)
     context.writer.budget.spend(members=count)
     kind = Ancilla.DIRTY if statement.is_dirty else Ancilla.CLEAN
-    members = [pool.add(f"{name.text}_{place}", kind) for place in range(count)]
+    members = [pool.add(f"{name.text}_{number}", kind) for number in range(count)]
     context.declare(name, SymbolKind.GATE_QUBIT, statement, qubits=Qubits(members, is_array=True))
 
 
@@ -36,8 +36,8 @@ def logic(context: Context, statement: nodes.Logic, verilog: Source) -> None:
         raise ProblemError(span, Code.TYPE, "an oracle's file must be Verilog, named .v or .sv")
     oracle = synthesize_oracle(verilog.text, verilog.name.lower().endswith(".sv"))
     if isinstance(oracle, OracleError):
-        place = f"{path}:{oracle.line}" if oracle.line else path
-        raise ProblemError(span, Code.TYPE, f"{place}: {oracle}")
+        location = f"{path}:{oracle.line}" if oracle.line else path
+        raise ProblemError(span, Code.TYPE, f"{location}: {oracle}")
     if (given := pool.members.start) != (needed := oracle.inputs + oracle.outputs):
         roles = f"{oracle.inputs} for its inputs, then {oracle.outputs} for its outputs"
         message = f"{path} needs {counted(needed, 'qubit')} ({roles}), not {given}"

@@ -52,16 +52,16 @@ def expand_includes(
         for node in piece.statements if isinstance(piece, Parsed) else ():
             match node:
                 case nodes.Version() if name:
-                    place, new = node.span, ""
+                    old, new = node.span, ""
                 case nodes.Include(path=path) if path.text[1:-1] not in INCLUDABLE:
                     source = read(path.text[1:-1], name)
                     new = expand_includes(source.text, source.name, read, dialect, path_to)
                     # Its last line may be a comment.
-                    place, new = node.span, new if new.endswith(("\n", "\r")) else new + "\n"
+                    old, new = node.span, new if new.endswith(("\n", "\r")) else new + "\n"
                 case nodes.GateDefinition(body=nodes.Block(statements=(nodes.Logic(path=path),))):
-                    place, new = path.span, f'"{path_to(read(path.text[1:-1], name))}"'
+                    old, new = path.span, f'"{path_to(read(path.text[1:-1], name))}"'
                 case _:
                     continue
-            pieces += text[position : span.start + place.start], new
-            position = span.start + place.end
+            pieces += text[position : span.start + old.start], new
+            position = span.start + old.end
     return "".join(pieces) + text[position:]

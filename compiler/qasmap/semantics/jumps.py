@@ -27,7 +27,7 @@ class Enclosure:
     """The keywords that aim at it, each with the jump that does the job in the mapped file."""
     branches: int
     is_loop: bool
-    """In the mapped file. An enclosure that is written out in line becomes one only if need be."""
+    """It is a loop in the mapped file. One that is written out becomes a loop only if need be."""
     flags: list[Load] = field(default_factory=list)
     passing: list[_Escape] = field(default_factory=list)
 
@@ -42,7 +42,7 @@ class Jumps:
 
     @property
     def depth(self) -> int:
-        """Two points of one scope and one depth are both reached, or neither."""
+        """How many blocks may skip this point. A scope runs all points of a depth, or none."""
         return self.branches + len(self.enclosures)
 
     @contextmanager

@@ -112,7 +112,7 @@ def _kept_loop(context: Context, loop: nodes.For, of: Type, values: Expression) 
     forget_assigned(context, loop.body)
     text = context.render(loop.values.span)
     text = f"[{text}]" if isinstance(loop.values, nodes.Range) else text
-    with context.frame():
+    with context.local_scope():
         name = local_name(context, loop.name)
         variable = new_variable(context, name, of)
         context.iterables[variable.key] = values
@@ -143,7 +143,7 @@ def _unroll(
 
     def goes_on_after(value: Value) -> bool:
         budget.spend(copies=0 if statements_of(loop.body) else 1)
-        with context.frame(), writer.scope():
+        with context.local_scope(), writer.scope():
             _bind(context, loop, Constant(converted(value, element, of), of), is_assigned)
             with left_by("continue"):
                 run_in_line(context, loop.body)

@@ -89,9 +89,9 @@ class Lowering:
         context.text, context.base = span.of(text), span.start
         context.substitutions, context.taken_names = Substitutions(), TakenNames()
         parsed = piece if isinstance(piece, Parsed) else parse_piece(context.text, context.dialect)
-        for place, new, message in parsed.corrections:
-            title = f"Change to '{new}'" if new else f"Remove the '{place.of(context.text)}'"
-            context.notice(Notice(place, message, title, (place, new), subject=message))
+        for token, new, message in parsed.corrections:
+            title = f"Change to '{new}'" if new else f"Remove the '{token.of(context.text)}'"
+            context.notice(Notice(token, message, title, (token, new), subject=message))
         for statement in parsed.statements:
             try:
                 context.checker.statement(context, statement)
@@ -181,8 +181,8 @@ class Lowering:
 def _blame_include(context: Context, source: Source, span: Span) -> None:
     """Move the notices of an included file to its path. Only a definition can be added for them."""
     notices = context.findings.notices
-    for place in [each for each in notices if each[0] is source]:
-        notice = notices.pop(place)
+    for key in [each for each in notices if each[0] is source]:
+        notice = notices.pop(key)
         can_define = notice.title and notice.gate and notice.gate.name == notice.name
         moved = notice._replace(
             span=span.shifted(context.base),

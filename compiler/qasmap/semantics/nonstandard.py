@@ -90,7 +90,7 @@ def standard_calls(
         return rename(GPHASE.name, "Qiskit's 'global_phase' is read as 'gphase'")
     if gate is CU and len(arguments) == 3 and context.dialect is Dialect.QASM2:
         return rename("cu3", "'cu' takes 4 parameters; with 3 it is read as 'cu3', as Cirq does")
-    is_alone = context.dialect is Dialect.QASM2 and not (is_guarded or context.frames)
+    is_alone = context.dialect is Dialect.QASM2 and not (is_guarded or context.local_scopes)
     if gate is ID and len(operands) > 1 and is_alone and not arguments:
         text = " ".join(f"id {each.span.of(context.text)};" for each in operands)
         message = "'id' takes 1 qubit, but Qibo writes it on several"

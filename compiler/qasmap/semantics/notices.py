@@ -13,7 +13,7 @@ class Notice(NamedTuple):
     span: Span
     message: str
     title: str = ""
-    """Of its fix. Empty if it has none."""
+    """The title of its fix. Empty if it has none."""
     replacement: tuple[Span, str] | None = None
     name: str = ""
     """The gate that the fix defines or, with no `gate`, the subroutine that it renames."""

@@ -188,7 +188,7 @@ def _instruction(context: Context, call: nodes.GateCall) -> Instruction:
         and len(call.operands) > 2
         and not context.inside
     ):
-        raise context.obstacle(call, "it acts on more than two qubits, and cannot be opened")
+        raise context.obstacle(call, "it acts on more than two qubits, and cannot be decomposed")
     if call.duration and isinstance(context.inside, nodes.GateDefinition):
         message = "a gate's body cannot hold a duration; a subroutine can"
         raise ProblemError(call.duration.span, Code.UNSUPPORTED, message)

@@ -36,7 +36,7 @@ class VariableKey:
     """Tells a variable from others of its name."""
 
     depth: int
-    """Of its declaration. A store at a greater depth may or may not happen."""
+    """The `Jumps.depth` of its declaration. A store at a greater depth may not happen."""
 
 
 class Routine(NamedTuple):
@@ -68,7 +68,7 @@ class Symbol:
     """The whole declaration. Both spans count from the start of `home`."""
     gate: Gate | None = None
     register: Register | None = None
-    """Set for the registers of the circuit, but not for aliases and locals."""
+    """Its qubits or bits in the circuit. Aliases and locals have none."""
     qubits: Qubits | None = None
     value: Expression | None = None
     type: Type | None = None

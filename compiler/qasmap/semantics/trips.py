@@ -31,9 +31,10 @@ class NotPlainError(Exception):
 
 
 class Trips:
-    """Each method gives an item for each trip. It checks its node at once, and computes lazily.
+    """The trips of one loop. Each method gives an item for each trip.
 
-    The general path must have taken the first trip without a problem.
+    It checks its node at once, and computes lazily. The general path must have taken the first
+    trip without a problem.
     """
 
     def __init__(self, context: Context, variable: str, of: Type, values: Sequence[Value]) -> None:
@@ -46,7 +47,7 @@ class Trips:
     def rows_of(self, call: nodes.Statement) -> Iterator[tuple[int, ...]]:
         if not isinstance(call, nodes.GateCall) or not call.operands:
             raise NotPlainError
-        if head_mentions(call, self._variable) or has_effects(self._context, call):
+        if head_mentions(call, self._variable) or calls_or_times(self._context, call):
             raise NotPlainError
         return zip(*map(self._qubits, call.operands), strict=True)
 
@@ -95,7 +96,8 @@ def head_mentions(call: nodes.GateCall, variable: str) -> bool:
     return any(mentions(part, {variable}) for part in head)
 
 
-def has_effects(context: Context, code: nodes.Node) -> bool:
+def calls_or_times(context: Context, code: nodes.Node) -> bool:
+    """Whether it calls a subroutine or an extern, or has a `durationof`."""
     parts = descendants(code)
     is_timed = any(isinstance(part, nodes.DurationOf) for part in parts)
     return is_timed or bool(context.routines_called_by(parts))

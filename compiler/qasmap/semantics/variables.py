@@ -18,7 +18,7 @@ def new_variable(context: Context, name: str, of: Type, bits: range = range(0)) 
 
 def local_name(context: Context, name: nodes.Name) -> str:
     """What the mapped file calls a local, which must hide nothing that code written out needs."""
-    hidden = context.scope.symbols.get(name.text) if context.frames else None
+    hidden = context.scope.symbols.get(name.text) if context.local_scopes else None
     if not (context.call_depth or (hidden and hidden.routine)):
         return name.text
     context.taken_names.take_words_of(context.text if not context.call_depth else "")

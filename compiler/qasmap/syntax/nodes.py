@@ -162,7 +162,7 @@ class GateDefinition(Statement):
     parameters: tuple[Name, ...]
     qubits: tuple[Name, ...]
     body: "Block | None" = None
-    """None for `opaque`."""
+    """Its statements in braces; None for `opaque`."""
 
 
 class Ancilla(Statement):
@@ -279,7 +279,7 @@ class While(Statement):
 
 class Case(Node):
     values: tuple[Expression, ...]
-    """Empty for `default`."""
+    """Its labels; none for `default`."""
     body: Block
 
 

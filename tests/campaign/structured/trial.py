@@ -25,7 +25,7 @@ from tests.campaign.structured.parser import InvalidError, Program
 from tests.campaign.structured.values import UndefinedError
 
 TOLERANCE = 1e-7
-UNMAPPABLE = "cannot be opened|known only at run time|it has effects, but may be skipped"
+UNMAPPABLE = "cannot be decomposed|known only at run time|it has effects, but may be skipped"
 # By step, the refusals that the manual lists.
 REFUSALS = {
     "map": f"{UNMAPPABLE}|is opaque|so this needs another name",

@@ -14,8 +14,8 @@ ANGLES = (0.3, -1.1, 2.3, 0.7)
 
 def placements(seed=0):
     """A function that draws distinct qubits."""
-    dice = random.Random(seed)
-    return lambda count: dice.sample(range(WIDTH), count)
+    rng = random.Random(seed)
+    return lambda count: rng.sample(range(WIDTH), count)
 
 
 def problems(text):
