@@ -19,7 +19,7 @@ from qasmap.cli import app
 from qasmap.driver import settings
 from qasmap.simulate.forecast import Schedule, StageForecast
 from qasmap_devices.families import FAMILIES
-from qasmap_lsp.app import assembled
+from qasmap_lsp.app import create_server
 from qasmap_lsp.protocol import STATUS, ActionKind
 from qasmap_lsp.settings import NAMES
 
@@ -93,7 +93,7 @@ def names():
 
 
 def editors():
-    server = assembled(worker=None).protocol.fm
+    server = create_server(worker=None).protocol.fm
     yield entry("settings", NAMES)
     yield entry("commands", sorted(server.commands))
     yield entry("code actions", ActionKind)

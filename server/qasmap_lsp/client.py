@@ -31,7 +31,7 @@ class Client:
         """The refreshes just sent, each with whether another is due."""
 
     def has(self, capability: str) -> Any:
-        """By its dotted name in lsprotocol, such as `workspace.apply_edit`."""
+        """A capability, by its dotted name in lsprotocol, such as `workspace.apply_edit`."""
         found: object = self._server.client_capabilities
         for name in capability.split("."):
             found = found.get(name) if isinstance(found, dict) else getattr(found, name, None)
@@ -39,7 +39,7 @@ class Client:
 
     @property
     def takes_action_literals(self) -> bool:
-        """If not, a code action must be a bare command. Only literals can be resolved."""
+        """Whether a code action may be more than a bare command."""
         features = self.has("text_document.code_action")
         return bool(features and (features.code_action_literal_support or features.resolve_support))
 
@@ -60,25 +60,25 @@ class Client:
         self._server.protocol.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, Json(numbered))
 
     def ask(self, method: str, params: object = None) -> asyncio.Future[Any]:
-        """The answer need not be awaited."""
+        """Sends a request, whose answer need not be awaited."""
         answer = asyncio.wrap_future(self._server.protocol.send_request(method, params))
         answer.add_done_callback(lambda done: done.cancelled() or done.exception())
         return answer
 
     async def answer_to(self, method: str, params: object) -> Any:
-        """None if the client turns the request down."""
+        """The answer to a request, or None if the client turns it down."""
         try:
             return await self.ask(method, params)
         except JsonRpcException:
             return None
 
     def can_refresh(self, feature: str) -> bool:
-        """Some clients announce it, and then turn the request down."""
+        """Whether the client announced this refresh, and has not turned one down since."""
         is_announced = self.has(f"workspace.{feature}.refresh_support")
         return bool(is_announced) and feature not in self._refused
 
     def refresh(self, feature: str) -> None:
-        """A refresh covers every file, so those that follow one closely are sent as one."""
+        """Has the client ask again about every file. Refreshes close together are sent as one."""
         if feature in self._resting:
             self._resting[feature] = True
             return
@@ -96,7 +96,7 @@ class Client:
         asyncio.get_running_loop().call_later(_REST_SECONDS, wake)
 
     async def apply(self, label: str, edit: lsp.WorkspaceEdit) -> None:
-        """Raises `RefusalError`."""
+        """Has the client apply the edit. Raises `RefusalError`."""
         params = lsp.ApplyWorkspaceEditParams(edit, label)
         answer = await self.answer_to(lsp.WORKSPACE_APPLY_EDIT, params)
         if not (answer and answer.applied):
@@ -120,5 +120,5 @@ class Client:
 
 
 def inert(message: str) -> str:
-    """Messages quote names from files, and some editors make links of `[text](target)`."""
+    """The message without control characters or `[text](target)`, which can become a link."""
     return "\n".join(map(printable, message.split("\n"))).replace("](", "] (")

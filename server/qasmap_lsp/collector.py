@@ -3,7 +3,7 @@
 import gc
 
 
-def calm_the_collector() -> None:
-    """Call once everything is imported. By default it would walk all of it again and again."""
+def tune_garbage_collector() -> None:
+    """Makes collections rarer, and leaves out of them all that has been imported so far."""
     gc.freeze()
     gc.set_threshold(20_000, 5, 10)

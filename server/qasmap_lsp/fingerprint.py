@@ -13,19 +13,19 @@ _ERROR_FIELDS = ("edge_errors", "qubit_errors", "readout_errors")
 
 
 def digest(text: str) -> str:
-    """Blind to line endings and a byte order mark, which Git and editors change by themselves."""
+    """A short hash that ignores line endings and a byte order mark, which Git may change."""
     plain = text.removeprefix("\ufeff").replace("\r\n", "\n")
     return hashlib.sha256(plain.encode(errors="replace")).hexdigest()[:16]
 
 
 def program_fingerprint(analysis: Analysis) -> str:
-    """Of a file and its includes, wherever they lie."""
+    """The digest of a file and its includes, wherever they lie."""
     texts = chain([analysis.text], (source.text for source in analysis.included))
     return digest(" ".join(digest(text.rstrip()) for text in texts))
 
 
 def setup_fingerprint(device: Device, options: MapOptions) -> str:
-    """Options at their defaults are left out, so that a new option outdates no sidecar."""
+    """The digest of both. Defaults are left out, so that a new option outdates no sidecar."""
     facts = [getattr(device, name) for name in (*_DEVICE_FIELDS, *_ERROR_FIELDS)]
     values = ((each, getattr(options, each.name)) for each in fields(options))
     chosen = sorted(f"{each.name}={value}" for each, value in values if value != each.default)

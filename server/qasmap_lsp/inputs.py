@@ -46,12 +46,12 @@ class Inputs:
         """Whether it was looked for as an include."""
         return real_path(path) in self._texts
 
-    def buffers_changed(self) -> bool:
+    def has_changed_buffers(self) -> bool:
         return any(self._buffers.get(name) is not text for name, text in [*self._texts.items()])
 
-    def changed(self) -> bool:
+    def has_changed(self) -> bool:
         stamps = [*self._stamps.items()]
-        return self.buffers_changed() or any(stamp_of(path) != stamp for path, stamp in stamps)
+        return self.has_changed_buffers() or any(stamp_of(path) != stamp for path, stamp in stamps)
 
     def _find(self, home: Path | None, path: str, including: str | None) -> Source:
         if home is None:
@@ -70,7 +70,7 @@ class Inputs:
 
 @lru_cache(maxsize=32)
 def _from_disk(folder: Path, request: Request, _stamp: object) -> Source | str:
-    """Every keystroke asks for every include, and one can be huge."""
+    """Reads an include, once for each state of its file."""
     return request.answer(include_reader(folder))
 
 
@@ -81,7 +81,7 @@ def real_path(path: Path) -> str:
 
 
 def stamp_of(path: Path) -> object:
-    """None if there is no such file."""
+    """A value that changes when the file does. None if there is no such file."""
     with suppress(OSError, ValueError):
         status = path.stat()
         return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
@@ -89,7 +89,7 @@ def stamp_of(path: Path) -> object:
 
 
 def is_on_disk(path: Path) -> bool:
-    """Unlike `Path.exists`, it never raises."""
+    """Whether the file exists. Unlike `Path.exists`, it never raises."""
     return stamp_of(path) is not None
 
 

@@ -1,15 +1,38 @@
 """A mapping, in a form that is cheap to send from the worker and to look things up in."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qasmap.base.arrays import IntTable
-from qasmap.base.problems import Problem
+from qasmap.base.problems import Problem, Span
 from qasmap.circuit import Circuit
 from qasmap.driver.report import Report
 from qasmap.mapping.mapping import Mapping, Step
-from qasmap_lsp.features.hints import Hints
+
+
+@dataclass(frozen=True, eq=False)
+class Hints:
+    rows: IntTable
+    """`(statement start, statement end, index into texts)`, in the text's order."""
+    texts: Sequence[tuple[str, str]]
+    """A label and its tooltip."""
+
+    def ending_in(self, span: Span) -> IntTable:
+        first, last = self.rows[:, 1].searchsorted((span.start, span.end + 1))
+        return self.rows[first:last]
+
+    def after_edit(self, replaced: Span, growth: int) -> "Hints":
+        """The hints after an edit. One goes only if the last character of its statement does."""
+        ends = self.rows[:, 1]
+        rows = self.rows[(ends <= replaced.start) | (ends > replaced.end)]
+        spans = rows[:, :2]
+        spans[spans > replaced.end] += growth
+        return replace(self, rows=rows)
+
+
+NO_HINTS = Hints(np.empty((0, 3), np.int32), ())
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,20 +40,20 @@ class Findings:
     """What the editor shows of a mapping. A draft has no more than this."""
 
     report: Report
-    misfits: list[Problem]
-    """Those of the source, eased where they cost nothing."""
+    violations: list[Problem]
+    """Of the source, with a lower severity where they cost nothing."""
     hints: Hints
-    places: IntTable
+    operands: IntTable
     """A row `(statement start, statement end, logical, physical)` for each operand, by start."""
 
 
 @dataclass(frozen=True, eq=False)
-class Mapped(Findings):
+class VerifiedMapping(Findings):
     text: str
-    """Verified."""
+    """The mapped program, verified."""
 
 
-def operand_places(circuit: Circuit, mapping: Mapping) -> IntTable:
+def operand_locations(circuit: Circuit, mapping: Mapping) -> IntTable:
     """Where each operand is when its operation runs."""
     kinds, operations = mapping.steps[:, 0], mapping.steps[:, 1]
     step_of = np.zeros(len(circuit), np.int64)
@@ -43,35 +66,36 @@ def operand_places(circuit: Circuit, mapping: Mapping) -> IntTable:
     order = keys.argsort()
     owners = np.repeat(np.arange(len(circuit)), circuit.widths)
     wanted = circuit.qubits.astype(np.int64) * era + step_of[owners]
-    places = arrivals[order[keys[order].searchsorted(wanted, "right") - 1], 2]
-    rows = np.column_stack([circuit.spans[owners], circuit.qubits, places])
+    physical = arrivals[order[keys[order].searchsorted(wanted, "right") - 1], 2]
+    rows = np.column_stack([circuit.spans[owners], circuit.qubits, physical])
     # By column, so that a search of the first one copies nothing.
     return np.asfortranarray(rows[rows[:, 0].argsort(kind="stable")])
 
 
-def with_declared_qubits(places: IntTable, mapped: Circuit, source: Circuit) -> IntTable:
-    """`places` by the source's numbers, which differ if idle qubits were left out of `mapped`."""
+def with_declared_qubits(operands: IntTable, mapped: Circuit, source: Circuit) -> IntTable:
+    """Renumbers `operands` as the source does, if idle qubits were left out of `mapped`."""
     if mapped.qubit_count < source.qubit_count:
         registers = source.qubit_registers
         numbers = {each.member_name(qubit): qubit for each in registers for qubit in each.members}
         declared = [numbers[mapped.qubit_name(qubit)] for qubit in range(mapped.qubit_count)]
-        places[:, 2] = np.take(declared, places[:, 2])
-    return places
+        operands[:, 2] = np.take(declared, operands[:, 2])
+    return operands
 
 
 def _arrivals(circuit: Circuit, mapping: Mapping) -> IntTable:
     """Rows `(logical, the first step that finds it there, physical)`."""
-    places = list(mapping.initial_layout)
-    occupants = {place: qubit for qubit, place in enumerate(places)}
-    rows = [(qubit, 0, place) for qubit, place in enumerate(places)]
+    logical_to_physical = list(mapping.initial_layout)
+    physical_to_logical = {place: qubit for qubit, place in enumerate(logical_to_physical)}
+    rows = [(qubit, 0, place) for qubit, place in enumerate(logical_to_physical)]
     moves = np.flatnonzero(np.isin(mapping.steps[:, 0], (Step.SWAP, Step.RELABEL)))
     for step, (kind, operation, a, b) in zip(
         moves.tolist(), mapping.steps[moves].tolist(), strict=True
     ):
         if kind == Step.RELABEL:
-            a, b = (places[qubit] for qubit in circuit[operation].qubits)
-        for qubit, place in ((occupants.pop(a, None), b), (occupants.pop(b, None), a)):
+            a, b = (logical_to_physical[qubit] for qubit in circuit[operation].qubits)
+        held = physical_to_logical.pop(a, None), physical_to_logical.pop(b, None)
+        for qubit, place in zip(held, (b, a), strict=True):
             if qubit is not None:
-                places[qubit], occupants[place] = place, qubit
+                logical_to_physical[qubit], physical_to_logical[place] = place, qubit
                 rows.append((qubit, step + 1, place))
     return np.array(rows, np.int32).reshape(-1, 3)

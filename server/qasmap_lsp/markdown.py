@@ -6,7 +6,7 @@ _PUNCTUATION = re.compile(r"[\\`*_\[\]<>&#|~$!@]|:(?=//)|(?<=www)\.|^[-+=]|(?<=\
 _MARKUP = re.compile(r"(?ms)^(`{3,})\w*\n(.*?)\n\1$|\\(.)|\*\*|`|\n---\n\n")
 
 
-def escaped(text: str) -> str:
+def escape(text: str) -> str:
     return _PUNCTUATION.sub(r"\\\g<0>", re.sub(r"(?m)^[ \t]+", "", text))
 
 

@@ -26,8 +26,8 @@ class Lines:
     def of(text: str, encoding: PositionEncodingKind = PositionEncodingKind.Utf16) -> "Lines":
         return Lines(text, encoding, np.concatenate([[0], _after_breaks(text)]))
 
-    def replaced(self, span: Span, inserted: str) -> "Lines":
-        """Only the replacement is searched for line breaks."""
+    def after_edit(self, span: Span, inserted: str) -> "Lines":
+        """The lines after an edit. Only the replacement is searched for line breaks."""
         text = "".join((self.text[: span.start], inserted, self.text[span.end :]))
         growth = len(text) - len(self.text)
         # An edit can join or part a \r and a \n, so one more character counts on each side.
@@ -47,7 +47,7 @@ class Lines:
         return Span(start, end.start() if end else len(self.text))
 
     def offset(self, position: Position) -> int:
-        """A position past the end of its line, or of the text, means that end."""
+        """The offset of a position. One past the end of its line, or the text, means that end."""
         if position.line >= len(self.starts):
             return len(self.text)
         start, end = self.line_span(position.line)
@@ -66,7 +66,7 @@ class Lines:
         return Position(line, self.width(self.text[self.starts[line] : offset]))
 
     def positions(self, offsets: NDArray[np.integer]) -> list[dict[str, int]]:
-        """Many at once, as JSON."""
+        """The positions of many offsets, as JSON."""
         lines = self.starts.searchsorted(offsets, "right") - 1
         columns = (offsets - self.starts[lines]).tolist()
         if not self.text.isascii():
@@ -99,7 +99,7 @@ class Lines:
 
 
 def _after_breaks(text: str) -> NDArray[np.int64]:
-    """A block at a time, since the search takes four times the memory of what it searches."""
+    """The offset after each line break, found a block at a time to save memory."""
     found = [np.empty(0, np.int64)]
     for start in range(0, len(text), _BLOCK):
         # Anything beyond ASCII becomes one `?`, so that a byte's index is its character's.

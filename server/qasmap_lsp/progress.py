@@ -27,14 +27,14 @@ class Progress:
         self._task: asyncio.Task[Any] | None = None
 
     def reach(self, fraction: float) -> None:
-        """From any thread. The bar never goes back."""
+        """Moves the bar forwards, from any thread."""
         self._percentage = min(100, max(self._percentage or 0, int(100 * fraction)))
 
     async def run(self, work: Coroutine[Any, Any, T]) -> T:
         """Shows the work with a percentage. Raises `RefusalError` if it is cancelled."""
         self.reach(0)
         self._task = task = asyncio.create_task(work)
-        with self.showing(self.cancel):
+        with self.show(self.cancel):
             return await result_or(RefusalError("it was cancelled"), task)
 
     def cancel(self) -> None:
@@ -42,7 +42,7 @@ class Progress:
             self._task.cancel()
 
     @contextmanager
-    def showing(self, on_cancel: Callable[[], object]) -> Iterator[None]:
+    def show(self, on_cancel: Callable[[], object]) -> Iterator[None]:
         bars, begun = self._client.progress_bars, list[int | str]()
 
         async def show() -> None:

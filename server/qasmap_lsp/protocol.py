@@ -35,7 +35,7 @@ class ActionKind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Target:
+class FileArguments:
     """The argument of our commands and requests."""
 
     uri: str
@@ -44,8 +44,8 @@ class Target:
     work_done_token: int | str | None = None
 
     @staticmethod
-    def of(argument: object) -> "Target":
-        """Raises `JsonRpcInvalidParams`."""
+    def of(argument: object) -> "FileArguments":
+        """Checks what the client sent. Raises `JsonRpcInvalidParams`."""
         given = argument if isinstance(argument, dict) else {}
         uri, device, to, token = map(given.get, ("uri", "device", "to", "workDoneToken"))
         if not isinstance(uri, str):
@@ -56,4 +56,4 @@ class Target:
             raise JsonRpcInvalidParams(f"`to` must be one of {', '.join(Language)}")
         if not isinstance(token, int | str | None):
             raise JsonRpcInvalidParams("`workDoneToken` must be an integer or a string")
-        return Target(uri, device, Language(to) if to else None, token)
+        return FileArguments(uri, device, Language(to) if to else None, token)

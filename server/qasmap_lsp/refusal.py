@@ -25,7 +25,7 @@ REFUSALS = RefusalError, ProblemError, DeviceError, FileError
 
 
 def cause_of(error: Exception) -> str:
-    """One line, without the label that a terminal would show."""
+    """The error in one line, without the label that a terminal would show."""
     if isinstance(error, ProblemError):
         return error.problem.message
     line = str(error).partition("\n")[0]
@@ -33,7 +33,7 @@ def cause_of(error: Exception) -> str:
 
 
 async def result_or(refusal: RefusalError, task: asyncio.Task[T]) -> T:
-    """Raises `refusal` if somebody else cancels the task. Cancelling the caller cancels it too."""
+    """The task's result, or `refusal` if another cancels it. It is cancelled with its caller."""
     try:
         await asyncio.wait([task])
     finally:

@@ -22,7 +22,7 @@ async def show_result(client: Client, folders: list[Path], name: str, text: str)
 
 
 def _write_new(wish: Path, text: str) -> Path:
-    """Replaces nothing: a name that holds another text gets a number."""
+    """Writes `text` and replaces nothing: a name that holds another text gets a number."""
     path, numbers = wish, count(2)
     while os.path.lexists(path):
         with suppress(FileError):

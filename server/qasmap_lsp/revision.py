@@ -1,33 +1,32 @@
 """One version of an open file, and the background work on it."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Coroutine, Iterator
+from collections.abc import Awaitable, Callable, Coroutine, Iterator, Mapping
+from concurrent.futures import Executor
 from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
-from qasmap.base.arrays import Ints
 from qasmap.base.options import Effort
 from qasmap.base.problems import NOWHERE, Problem, ProblemError
-from qasmap.driver.report import Report
 from qasmap_devices import Device
-from qasmap_lsp.features.hints import NO_HINTS, Hints
+from qasmap_lsp.client import Client
+from qasmap_lsp.document import Display, Document
 from qasmap_lsp.features.histogram import Histogram
 from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE, Redundancy
 from qasmap_lsp.inputs import Inputs, path_of
-from qasmap_lsp.mapped import Findings, Mapped
+from qasmap_lsp.mapped import Findings, VerifiedMapping
 from qasmap_lsp.progress import Progress
 from qasmap_lsp.refusal import NO_MEMORY, RefusalError, SupersededError, result_or
-from qasmap_lsp.settings import Settings
+from qasmap_lsp.settings import Configuration, Settings
 from qasmap_lsp.setup import Setup, find_setup
 from qasmap_lsp.snapshot import Snapshot
+from qasmap_lsp.worker.connection import Worker
 from qasmap_lsp.worker.file import File
-from qasmap_lsp.worker.jobs import Job, draft, map_file, review
-
-if TYPE_CHECKING:
-    from qasmap_lsp.document import Document
+from qasmap_lsp.worker.jobs import MappingJob, draft, map_file, review
 
 T = TypeVar("T")
 
@@ -40,48 +39,48 @@ _PATIENCE_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
-class Shown:
-    """What stays on screen from the last mapping, moving with the text, until the next one."""
-
-    hints: Hints = NO_HINTS
-    report: Report | None = None
-    device: Device | None = None
-    operands: Ints = field(default_factory=lambda: np.empty(0, np.int32))
-    """Of the circuit that was mapped."""
-
-    @staticmethod
-    def of(findings: Findings, snapshot: Snapshot) -> "Shown":
-        return Shown(
-            findings.hints, findings.report, snapshot.device, snapshot.analysis.circuit.qubits
-        )
+class Services:
+    client: Client
+    worker: Worker
+    analyzer: Executor
+    """One thread, so that each analysis can start from the one before."""
+    buffers: Mapping[str, str]
+    configuration: Configuration
+    workspace_folder: Callable[[Path | None], str | None]
+    announce: Callable[["Revision", Snapshot], None]
+    """Called when more is known of the latest revision."""
+    lose: Callable[[str, str], None]
+    """Gives up a file, by its URI and with the cause."""
 
 
 class Revision:
     """One text under one set of inputs. It owns its work, so a stale result has nowhere to go."""
 
-    def __init__(self, document: "Document", version: int, is_typed: bool) -> None:
+    def __init__(
+        self, document: Document, services: Services, version: int, is_typed: bool
+    ) -> None:
         self.document, self.version, self.lines = document, version, document.lines
         self.has_news = not is_typed
         """The client cannot know that it should ask again, as it does after its own edit."""
-        self._root = document.services.workspace_folder(document.path)
+        self._root = services.workspace_folder(document.path)
         self.folder = document.path.parent if document.path else path_of(self._root)
         """Where relative paths start."""
-        self.inputs = Inputs(self.folder, document.services.buffers)
+        self.inputs = Inputs(self.folder, services.buffers)
         self.findings: Findings | None = None
-        """The best so far."""
+        """Of the best mapping so far."""
         self.failure: Problem | None = None
         self.redundant: list[Redundancy] = []
         self.histogram: Histogram | None = None
         self.is_superseded = False
         self.settled = asyncio.Event()
         """Set while no more is to come."""
-        self._services = document.services
+        self._services = services
         self._snapshot: Snapshot | None = None
-        self._search: asyncio.Task[Mapped | None] | None = None
+        self._search: asyncio.Task[VerifiedMapping | None] | None = None
         self._is_checked = False
         self._is_announced = False
-        self._keepers = 0
-        """How many wait for the search even if the text changes."""
+        self._waiters = 0
+        """How many callers wait for the search even if the text changes."""
         self._work = asyncio.create_task(self._follow_up())
         self._owned: set[asyncio.Task[Any]] = {self._work, asyncio.create_task(self._review())}
 
@@ -94,17 +93,18 @@ class Revision:
         self.settled.set()
         for task in self._owned:
             task.cancel()
-        if self._search and not self._keepers:
+        if self._search and not self._waiters:
             self._search.cancel()
 
-    def announce_again(self) -> None:
-        """For news that does not come from its own work."""
-        self.has_news = True
+    def show_sidecar_warning(self, warning: str | None) -> None:
+        if warning == self.document.sidecar_warning:
+            return
+        self.document.sidecar_warning, self.has_news = warning, True
         if self._snapshot and self._is_announced and not self.is_superseded:
             self._services.announce(self, self._snapshot)
 
     async def while_current(self, work: Coroutine[Any, Any, T]) -> T:
-        """An edit stops the work, with `SupersededError`."""
+        """Runs `work`, which an edit stops with `SupersededError`."""
         self._owned.add(task := asyncio.create_task(work))
         task.add_done_callback(self._owned.discard)
         if self.is_superseded:
@@ -122,17 +122,17 @@ class Revision:
     async def snapshot(self) -> Snapshot:
         if self._snapshot is None:
             settings = await self.settings()
-            return await self.in_analyser(lambda: self._take_snapshot(settings))
+            return await self.in_analyzer(lambda: self._take_snapshot(settings))
         return self._snapshot
 
-    async def checked(self) -> Snapshot:
+    async def checked_snapshot(self) -> Snapshot:
         """The snapshot, with all that takes time worked out."""
         snapshot = await self.snapshot()
         if not self._is_checked:
-            await self.in_analyser(
+            await self.in_analyzer(
                 lambda: (
                     snapshot.analysis.circuit,
-                    snapshot.misfits,
+                    snapshot.violations,
                     snapshot.fingerprint,
                     snapshot.includes,
                 )
@@ -140,27 +140,27 @@ class Revision:
             self._is_checked = True
         return snapshot
 
-    async def without_errors(self) -> Snapshot:
-        """For work that needs no device. Raises `RefusalError`."""
-        snapshot = await self.checked()
+    async def valid_snapshot(self) -> Snapshot:
+        """The snapshot, for work that needs no device. Raises `RefusalError` if it has errors."""
+        snapshot = await self.checked_snapshot()
         if snapshot.needs_includer:
             snapshot.require_whole()
         snapshot.require_no(next(iter(snapshot.analysis.errors), None))
         return snapshot
 
-    async def final(self, despite_edits: bool = False) -> Mapped:
+    async def final_mapping(self, despite_edits: bool = False) -> VerifiedMapping:
         """The mapping at the configured effort. Raises `RefusalError`."""
-        self._keepers += despite_edits
+        self._waiters += despite_edits
         try:
-            snapshot = await self.checked()
+            snapshot = await self.checked_snapshot()
             snapshot.require_whole()
             snapshot.require_no(snapshot.first_error)
             if snapshot.device is None:
                 raise RefusalError("no device is chosen")
             if despite_edits or not self.is_superseded:
-                await asyncio.wait([self._searching(snapshot)])
+                await asyncio.wait([self._start_search(snapshot)])
         finally:
-            self._keepers -= despite_edits
+            self._waiters -= despite_edits
             if self.is_superseded:
                 self.supersede()
         if self.is_superseded and not despite_edits:
@@ -175,11 +175,13 @@ class Revision:
         included = {source.name: source.text for source in snapshot.analysis.included}
         return File(snapshot.uri, snapshot.text, self.folder, included)
 
-    def job(self, snapshot: Snapshot, device: Device) -> Job:
-        return Job(**vars(self.file(snapshot)), device=device, options=snapshot.setup.options)
+    def job(self, snapshot: Snapshot, device: Device) -> MappingJob:
+        return MappingJob(
+            **vars(self.file(snapshot)), device=device, options=snapshot.setup.options
+        )
 
     @contextmanager
-    def naming_lines(self) -> Iterator[None]:
+    def problems_as_refusals(self) -> Iterator[None]:
         """Turns a problem at a place in the text into a `RefusalError` that says where."""
         try:
             yield
@@ -189,8 +191,8 @@ class Revision:
             line = self.lines.line_at(error.problem.span.start) + 1
             raise RefusalError(f"of line {line}: {error.problem.message}") from None
 
-    def in_analyser(self, function: Callable[[], T]) -> Awaitable[T]:
-        return asyncio.get_running_loop().run_in_executor(self._services.analyser, function)
+    def in_analyzer(self, function: Callable[[], T]) -> Awaitable[T]:
+        return asyncio.get_running_loop().run_in_executor(self._services.analyzer, function)
 
     def _take_snapshot(self, settings: Settings) -> Snapshot:
         if self._snapshot is None:
@@ -206,12 +208,12 @@ class Revision:
 
     async def _follow_up(self) -> None:
         try:
-            snapshot = await self.checked()
+            snapshot = await self.checked_snapshot()
         except MemoryError:
             self._services.lose(self.document.uri, NO_MEMORY)
             return
-        if snapshot.device != self.document.shown.device:
-            self.document.shown = Shown()
+        if snapshot.device != self.document.display.device:
+            self.document.display = Display()
         if not snapshot.is_mappable:
             self.settled.set()
         self._is_announced, self.document.is_part = True, snapshot.includer is not None
@@ -221,13 +223,13 @@ class Revision:
         await asyncio.sleep(min(_LONGEST_PAUSE, len(snapshot.text) * _PAUSE_PER_CHARACTER))
         if self._search is None and self._needs_draft(snapshot):
             await self._draft(snapshot, self.job(snapshot, snapshot.device))
-        self._searching(snapshot)
+        self._start_search(snapshot)
 
     async def _review(self) -> None:
-        """Last of all, and only once the typing has stopped."""
+        """Looks for redundant gates, once the mapping is done and the typing has stopped."""
         await self.settled.wait()
         await asyncio.sleep(_PAUSE_BEFORE_REVIEW)
-        snapshot = await self.checked()
+        snapshot = await self.checked_snapshot()
         analysis = snapshot.analysis
         if (
             analysis.errors
@@ -242,22 +244,22 @@ class Revision:
             self._services.announce(self, snapshot)
 
     def _needs_draft(self, snapshot: Snapshot) -> bool:
-        """After a change to a comment or an angle, the hints on show beat any draft."""
-        is_shown = np.array_equal(self.document.shown.operands, snapshot.analysis.circuit.qubits)
+        """Whether to map at fast effort first. Not if no gate's qubits have changed."""
+        is_shown = np.array_equal(self.document.display.operands, snapshot.analysis.circuit.qubits)
         return snapshot.setup.options.effort is not Effort.FAST and not is_shown
 
-    async def _draft(self, snapshot: Snapshot, job: Job) -> None:
+    async def _draft(self, snapshot: Snapshot, job: MappingJob) -> None:
         job = replace(job, options=replace(job.options, effort=Effort.FAST))
         with suppress(ProblemError), self._progress(snapshot):
             self._learn(snapshot, await self._services.worker.run(draft, job, quick=True))
 
-    def _searching(self, snapshot: Snapshot) -> asyncio.Task[Mapped | None]:
+    def _start_search(self, snapshot: Snapshot) -> asyncio.Task[VerifiedMapping | None]:
         if self._search is None or self._search.cancelled():
             self.settled.clear()
             self._search = asyncio.create_task(self._run_search(snapshot))
         return self._search
 
-    async def _run_search(self, snapshot: Snapshot) -> Mapped | None:
+    async def _run_search(self, snapshot: Snapshot) -> VerifiedMapping | None:
         assert snapshot.device
         job, mapped = self.job(snapshot, snapshot.device), None
         try:
@@ -281,10 +283,10 @@ class Revision:
             # A draft's hints would not add up to what the action inserts.
             self._learn(snapshot, None)
 
-        return Progress(self._services.client, f"Mapping {self.document.name}").showing(give_up)
+        return Progress(self._services.client, f"Mapping {self.document.name}").show(give_up)
 
     def _learn(self, snapshot: Snapshot, findings: Findings | None) -> None:
         self.findings, self.has_news = findings, True
         if not self.is_superseded:
-            self.document.shown = Shown.of(findings, snapshot) if findings else Shown()
+            self.document.display = Display.of(findings, snapshot) if findings else Display()
             self._services.announce(self, snapshot)

@@ -37,7 +37,7 @@ class SavedTexts:
         self._saves.pop(real_path(path), None)
 
     def current(self) -> dict[str, str]:
-        """By real path."""
+        """The texts that still hold, by real path."""
         saves = self._saves.items()
         return {name: text for name, (stamp, text) in saves if stamp == stamp_of(Path(name))}
 
@@ -54,7 +54,7 @@ class SavedSource:
     previous: Analysis | None
 
     def snapshot(self, inputs: Inputs) -> Snapshot:
-        """Raises `FileError`."""
+        """Reads and analyses it. Raises `FileError`."""
         path = self.path
         text = self.texts.get(real_path(path))
         text = read_regular_file(path) if text is None else text
@@ -75,7 +75,7 @@ class SavedSource:
     def write_sidecar(
         self, mapped: str, provenance: Provenance, buffers: Mapping[str, str]
     ) -> tuple[Path, Path | None]:
-        """Its path, and where another source's sidecar went to make room. Raises `FileError`."""
+        """Writes it. Returns its path, and where another's went to make room, if one did."""
         path = sidecar_of(self.path, self._exists)
         rival = self._rival(path)
         moved = hand_over(path, rival) if rival and read_sidecar(path) else None

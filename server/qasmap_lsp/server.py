@@ -16,13 +16,13 @@ from pygls.lsp.server import LanguageServer
 
 from qasmap.base.problems import Code
 from qasmap_lsp.client import Client
-from qasmap_lsp.document import Document, Services
+from qasmap_lsp.document import Document
 from qasmap_lsp.inputs import path_of, real_path
-from qasmap_lsp.mapped import Mapped
+from qasmap_lsp.mapped import VerifiedMapping
 from qasmap_lsp.positions import Lines
-from qasmap_lsp.protocol import Command, Target
+from qasmap_lsp.protocol import Command, FileArguments
 from qasmap_lsp.refusal import REFUSALS, SupersededError, cause_of
-from qasmap_lsp.revision import Revision
+from qasmap_lsp.revision import Revision, Services
 from qasmap_lsp.rpc import Json, RequestFailedError, Rpc
 from qasmap_lsp.settings import Configuration
 from qasmap_lsp.sidecar_keeper import SidecarKeeper
@@ -30,7 +30,7 @@ from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker import jobs
 from qasmap_lsp.worker.connection import Worker
 
-Handler = Callable[[Target], Awaitable[object]]
+Handler = Callable[[FileArguments], Awaitable[object]]
 
 _LAST_SECONDS = 5.0
 
@@ -42,7 +42,8 @@ class Server(LanguageServer):
         super().__init__("qasmap", version("qasmap"), protocol_cls=Rpc)
         self.listeners: list[Callable[[Revision, Snapshot], None]] = []
         """Each is told when more is known of a file."""
-        self.documents: dict[str, Document] = {}
+        self.revisions: dict[str, Revision] = {}
+        """The latest of each open file, by URI."""
         self._lost: dict[str, str] = {}
         """The open files whose text we do not have, each with the reason."""
         self.client = Client(self)
@@ -51,18 +52,18 @@ class Server(LanguageServer):
         self.buffers: dict[str, str] = {}
         """The text of each open file, by its real path."""
         self._tasks: set[asyncio.Task[object]] = set()
-        analyser = ThreadPoolExecutor(1)
+        analyzer = ThreadPoolExecutor(1)
         self._services = Services(
             self.client,
             self.worker,
-            analyser,
+            analyzer,
             self.buffers,
             self.configuration,
             self.workspace_folder,
             self._announce,
             self.lose,
         )
-        self.sidecars = SidecarKeeper(self._services, self.documents)
+        self.sidecars = SidecarKeeper(self._services, self.revisions)
 
     def own_command(self, name: Command, failure: str) -> Callable[[Handler], None]:
         """Registers a command. If it is refused, the user reads "`failure`, because …"."""
@@ -71,7 +72,7 @@ class Server(LanguageServer):
             @self.command(name.value)
             async def run(argument: Any) -> None:
                 try:
-                    await handler(Target.of(argument))
+                    await handler(FileArguments.of(argument))
                 except REFUSALS as error:
                     self.client.warn(f"{failure}, because {cause_of(error)}")
 
@@ -84,19 +85,25 @@ class Server(LanguageServer):
             @self.feature(method)
             async def answer(params: Any) -> Json:
                 try:
-                    return Json(await handler(Target.of(params)))
+                    return Json(await handler(FileArguments.of(params)))
                 except REFUSALS as error:
                     raise RequestFailedError(f"{failure}, because {cause_of(error)}") from None
 
         return register
 
     def revision(self, uri: str) -> Revision:
-        """The latest, with the disk as it is now."""
-        if (document := self.documents.get(uri)) is None:
+        """A file's latest revision, with the disk as it is now."""
+        if (revision := self.revisions.get(uri)) is None:
             raise RequestFailedError(self._lost.get(uri, f"{uri} is not open"))
-        if document.revision.inputs.changed():
-            document.revise()
-        return document.revision
+        if revision.inputs.has_changed():
+            self.revise(uri)
+        return self.revisions[uri]
+
+    def revise(self, uri: str, version: int | None = None) -> None:
+        """Starts a new revision, because the text has a new `version` or an input has changed."""
+        (old := self.revisions[uri]).supersede()
+        number = old.version if version is None else version
+        self.revisions[uri] = Revision(old.document, self._services, number, version is not None)
 
     async def snapshot(self, uri: str) -> Snapshot:
         return await self.revision(uri).snapshot()
@@ -105,29 +112,29 @@ class Server(LanguageServer):
         snapshot = await self.snapshot(uri)
         return snapshot, snapshot.lines.offset(position)
 
-    async def latest_mapping(self, uri: str) -> tuple[Revision, Mapped]:
+    async def latest_mapping(self, uri: str) -> tuple[Revision, VerifiedMapping]:
         """Follows edits until one version has been mapped. Raises `RefusalError`."""
         while True:
             revision = self.revision(uri)
             with suppress(SupersededError):
-                return revision, await revision.final()
+                return revision, await revision.final_mapping()
 
     def require_current(self, *snapshots: Snapshot) -> None:
-        """Fails the request, so that no edit is made for older text."""
+        """Fails the request if a text has changed, so that no edit is made for older text."""
         if any(self.revision(each.uri).lines is not each.lines for each in snapshots):
             raise JsonRpcContentModified
 
     async def open_snapshots(self) -> list[Snapshot]:
-        revisions = [self.revision(uri) for uri in self.documents]
+        revisions = [self.revision(uri) for uri in self.revisions]
         return [await revision.snapshot() for revision in revisions]
 
     def workspace_edit(self, edits: Mapping[str, Sequence[lsp.TextEdit]]) -> lsp.WorkspaceEdit:
-        """For the latest text of each file; the client refuses it for any other, if it can."""
+        """Edits to the latest text of each file, which a capable client refuses for any other."""
         # Neovim announces only the operations, which can come in no other form.
         features = self.client.has("workspace.workspace_edit")
         if not (features and (features.document_changes or features.resource_operations)):
             return lsp.WorkspaceEdit(changes=dict(edits))
-        versions = {uri: document.revision.version for uri, document in self.documents.items()}
+        versions = {uri: revision.version for uri, revision in self.revisions.items()}
         changes = [
             lsp.TextDocumentEdit(
                 lsp.OptionalVersionedTextDocumentIdentifier(uri, versions.get(uri)), each
@@ -139,22 +146,24 @@ class Server(LanguageServer):
     def open(self, item: lsp.TextDocumentItem) -> None:
         self.close(item.uri)
         lines = Lines.of(item.text, lsp.PositionEncodingKind(self.workspace.position_encoding))
-        self.documents[item.uri] = Document(item.uri, item.version, lines, self._services)
-        self.share_text(self.documents[item.uri])
-        self.sidecars.opened(self.documents[item.uri])
+        document = Document(item.uri, lines, self.buffers)
+        self.revisions[item.uri] = Revision(document, self._services, item.version, is_typed=True)
+        self.share_text(document)
+        self.sidecars.did_open(document)
 
     def close(self, uri: str) -> None:
         self._lost.pop(uri, None)
-        if document := self.documents.pop(uri, None):
-            document.revision.supersede()
+        if revision := self.revisions.pop(uri, None):
+            revision.supersede()
+            document = revision.document
             self.spawn(self.worker.run(jobs.forget, uri, quick=True))
-            self.sidecars.closed(document)
+            self.sidecars.did_close(document)
             if document.path:
                 self.buffers.pop(real_path(document.path), None)
                 self._revise_includers()
 
     def lose(self, uri: str, cause: str) -> None:
-        """Our copy is no longer the editor's, and an edit made for it would do harm."""
+        """Gives up a file whose text we no longer know, since an edit for it would do harm."""
         self.close(uri)
         message = self._lost[uri] = f"qasmap has left this file until it is opened again: {cause}"
         start = {"line": 0, "character": 0}
@@ -163,7 +172,7 @@ class Server(LanguageServer):
         self.client.publish(uri, [diagnostic])
 
     def share_text(self, document: Document) -> None:
-        """With the files that include it, and those that it includes."""
+        """Makes its text known to the files that include it, and those that it includes."""
         if document.path:
             self.buffers[real_path(document.path)] = document.lines.text
             self._revise_includers()
@@ -171,59 +180,59 @@ class Server(LanguageServer):
                 self._seek_includers(document)
 
     def revise_all(self) -> None:
-        for document in self.documents.values():
-            document.revise()
+        for uri in self.revisions:
+            self.revise(uri)
         self.sidecars.look_at_disk(has_new_settings=True)
 
     def look_at_disk(self) -> None:
-        for uri in self.documents:
+        for uri in self.revisions:
             self.revision(uri)
         self.sidecars.look_at_disk()
 
     def spawn(self, work: Coroutine[Any, Any, object]) -> asyncio.Task[object]:
-        """Notifications use this: pygls never lets go of one whose handler is a coroutine."""
+        """Runs `work` in the background. pygls would leak a notification's coroutine."""
         task = asyncio.create_task(work)
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
         return task
 
     def report_server_error(self, error: Exception, source: object) -> None:
-        """To the log, not to a pop-up."""
+        """Logs the error, where pygls would show a pop-up."""
         if not isinstance(error, JsonRpcException) or error.data:
             logging.getLogger(__name__).error("%s", getattr(error, "data", error))
 
     def stop_work(self) -> None:
-        while self.documents:
-            self.documents.popitem()[1].revision.supersede()
+        while self.revisions:
+            self.revisions.popitem()[1].supersede()
 
     async def exit(self) -> NoReturn:
-        """People save and quit in one move, so a sidecar gets a last moment to be written."""
+        """Ends the process, once sidecars are written: people save and quit in one move."""
         self.stop_work()
         with suppress(TimeoutError):
             await asyncio.wait_for(self.sidecars.finish(), _LAST_SECONDS)
         self.worker.stop()
         # An ordinary exit would wait for the thread that reads the client's messages.
-        os._exit(0 if self.protocol._shutdown else 1)
+        os._exit(0 if self.protocol.is_shut_down else 1)
 
     def _revise_includers(self) -> None:
-        for document in self.documents.values():
-            if document.revision.inputs.buffers_changed():
-                document.revise()
+        for uri, revision in self.revisions.items():
+            if revision.inputs.has_changed_buffers():
+                self.revise(uri)
 
     def _seek_includers(self, changed: Document) -> None:
-        """The includes of `changed` may now lead to any other open file."""
-        for document in self.documents.values():
-            if document is not changed:
+        """Lets every other open file look again for its includer, which `changed` may now be."""
+        for uri, revision in self.revisions.items():
+            if (document := revision.document) is not changed:
                 document.reader.forget_includers()
                 if document.reader.seeks_includer:
-                    document.revise()
+                    self.revise(uri)
 
     def _announce(self, revision: Revision, snapshot: Snapshot) -> None:
         for listener in self.listeners:
             listener(revision, snapshot)
 
     def workspace_folder(self, path: Path | None) -> str | None:
-        """The innermost that holds `path`. A buffer with no path counts as in the first."""
+        """The innermost folder that holds `path`, or the first for a buffer with no path."""
         uris = [*self.workspace.folders] or [*filter(None, [self.workspace.root_uri])]
         if path is None:
             return next(iter(uris), None)

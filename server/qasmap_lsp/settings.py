@@ -29,8 +29,8 @@ class Settings:
     options: MapOptions = field(default_factory=MapOptions)
     map_on_save: MapOnSave = MapOnSave.OFF
 
-    def having(self, name: str, value: object) -> "Settings":
-        """Raises `OptionError`. Other names are left to the client, which shares the section."""
+    def with_setting(self, name: str, value: object) -> "Settings":
+        """A copy with one setting changed. Raises `OptionError`. Other names are the client's."""
         if name == "device":
             if not isinstance(value, str):
                 raise OptionError("expected a name or a path")
@@ -47,7 +47,7 @@ class Settings:
 
 
 class Configuration:
-    """What the client answers when asked overrides what it sent, and that what it started with."""
+    """The client's settings: its answers, over its notifications, over its initial options."""
 
     def __init__(self, client: Client, on_change: Callable[[], None]) -> None:
         self._client = client
@@ -60,7 +60,7 @@ class Configuration:
         self._initial = _section(options)
 
     def change(self, settings: object = None) -> None:
-        """With no settings, the client only says that we should ask again."""
+        """Takes in the settings that the client sent, if any, and asks it again."""
         self._sent = {**self._sent, **_section(settings)}
         self._answers = {}
         self._on_change()
@@ -77,7 +77,7 @@ class Configuration:
         settings = Settings()
         for name, value in values.items():
             try:
-                settings = settings.having(name, value) if _is_set(value) else settings
+                settings = settings.with_setting(name, value) if _is_set(value) else settings
             except OptionError as error:
                 self._client.warn_once(f"the setting {SECTION}.{name} is ignored: {error.cause}")
         return settings
@@ -92,7 +92,7 @@ class Configuration:
 
 
 def _section(settings: object) -> Mapping[str, object]:
-    """They can come under our name or by themselves."""
+    """Our settings, which can come under our name or by themselves."""
     if isinstance(settings, dict):
         settings = settings.get(SECTION, settings)
     return settings if isinstance(settings, dict) else {}

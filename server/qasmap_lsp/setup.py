@@ -34,7 +34,7 @@ class Setup:
 def find_setup(
     text: str, folder: Path | None, root: Path | None, settings: Settings, inputs: Inputs
 ) -> Setup:
-    """A path in the editor's settings starts from `root`, the file's workspace folder."""
+    """Chooses the device and options. A path in `settings` starts from the workspace's `root`."""
     project = Project()
     if folder:
         for each in (folder, *folder.parents):
@@ -67,5 +67,5 @@ def _load(choice: DeviceChoice, inputs: Inputs) -> Device:
 
 @lru_cache(maxsize=32)
 def _device(name: str, folder: Path | None, _stamp: object) -> Device:
-    """A device keeps the distances that it has worked out, so it is worth keeping."""
+    """Loads a device, once for each state of its file."""
     return load_device(name, folder)

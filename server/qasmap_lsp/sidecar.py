@@ -46,7 +46,7 @@ class Sidecar(NamedTuple):
 
 
 def parse_sidecar(text: str) -> Sidecar | None:
-    """None if the text has no seal."""
+    """Splits a text at its seal. None if it has none."""
     start = text.rfind(_TITLE)
     if not (seal := _SEAL.match(text, start) if start >= 0 else None):
         return None
@@ -72,7 +72,7 @@ def sidecar_names(source: Path) -> tuple[Path, Path]:
 
 
 def sidecar_of(source: Path, exists: Callable[[Path], bool]) -> Path:
-    """`x.qasm2` has `x.mapped.qasm` unless another source does, and then `x.mapped.qasm2`."""
+    """A source's sidecar: `x.mapped.qasm`, or `x.mapped.qasm2` if another source has that."""
     shared, own = sidecar_names(source)
     if shared == own or os.path.lexists(own):
         return own
@@ -81,7 +81,7 @@ def sidecar_of(source: Path, exists: Callable[[Path], bool]) -> Path:
 
 
 def source_of(sidecar: Path, exists: Callable[[Path], bool]) -> Path:
-    """Of a file with a sidecar's name. If no source exists, the likeliest."""
+    """The source of a file with a sidecar's name, or the likeliest if none exists."""
     name = _NAME.fullmatch(sidecar.name)
     assert name
     stem, suffix = name.groups()
@@ -96,17 +96,17 @@ def source_of(sidecar: Path, exists: Callable[[Path], bool]) -> Path:
 def write_sidecar(
     path: Path, mapped: str, buffer: str | None, provenance: Provenance | None = None
 ) -> None:
-    """`buffer` is its text in the editor, if it is open. Raises `FileError`."""
+    """Writes it, unless it was edited on disk or in its open `buffer`. Raises `FileError`."""
     old = read_regular_file(path) if os.path.lexists(path) else None
     if old is not None:
         for text in (old, old if buffer is None else buffer):
             _refuse_foreign(path, text)
-    if (new := _sealed(mapped, provenance)) != old:
+    if (new := _add_seal(mapped, provenance)) != old:
         write_atomically({path: new})
 
 
 def mark_out_of_date(path: Path, buffer: str | None) -> None:
-    """Says so in its first line, unless it was edited or cannot be written."""
+    """Adds a warning as the sidecar's first line, unless it was edited or cannot be written."""
     if (sidecar := read_sidecar(path)) and not sidecar.is_marked:
         marked = OUT_OF_DATE + _line_break(sidecar.body) + sidecar.body
         with suppress(FileError):
@@ -131,8 +131,8 @@ def _refuse_foreign(path: Path, text: str) -> None:
     raise FileError(path, "it was edited, or qasmap did not write it; delete it to get a new one")
 
 
-def _sealed(text: str, provenance: Provenance | None) -> str:
-    """With no provenance, the seal is of format 1."""
+def _add_seal(text: str, provenance: Provenance | None) -> str:
+    """The text with its seal, which is of format 1 if there is no provenance."""
     line_break = _line_break(text)
     body = text if text.endswith(("\n", "\r")) else text + line_break
     origin = "1: "

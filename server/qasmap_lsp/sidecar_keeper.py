@@ -13,10 +13,11 @@ from qasmap.base.errors import printable
 from qasmap.base.files import FileError
 from qasmap.base.problems import ProblemError
 from qasmap.emit.header import read_header
-from qasmap_lsp.document import Document, Services
+from qasmap_lsp.document import Document
 from qasmap_lsp.includers import includers_of
 from qasmap_lsp.inputs import Inputs, is_on_disk, path_of, real_path
 from qasmap_lsp.refusal import REFUSALS, RefusalError, cause_of
+from qasmap_lsp.revision import Revision, Services
 from qasmap_lsp.saved import SavedSource, SavedTexts, provenance_of
 from qasmap_lsp.settings import MapOnSave
 from qasmap_lsp.sidecar import (
@@ -62,14 +63,14 @@ class _Check:
 
 
 class SidecarKeeper:
-    def __init__(self, services: Services, documents: dict[str, Document]) -> None:
-        self._services, self._documents = services, documents
+    def __init__(self, services: Services, revisions: dict[str, Revision]) -> None:
+        self._services, self._revisions = services, revisions
         self._saved = SavedTexts()
         self._checks: dict[Path, _Check] = {}
         """The latest, by source. It lasts while it is at work or either file is open."""
         self._searches: set[asyncio.Task[None]] = set()
 
-    def opened(self, document: Document) -> None:
+    def did_open(self, document: Document) -> None:
         if path := document.path:
             is_sidecar = is_sidecar_name(path)
             source = source_of(path, is_on_disk) if is_sidecar else path
@@ -77,11 +78,11 @@ class SidecarKeeper:
                 self._start(source, Cause.OPENED)
             document.sidecar_warning = self._warning_for(path)
 
-    def closed(self, document: Document) -> None:
+    def did_close(self, document: Document) -> None:
         if document.path:
             self._saved.forget(document.path)
 
-    def saved(self, document: Document) -> None:
+    def did_save(self, document: Document) -> None:
         if document.path and not is_sidecar_name(document.path):
             self._saved.note(document.path, document.lines.text)
             self._start(document.path, Cause.SAVED)
@@ -89,12 +90,12 @@ class SidecarKeeper:
             task.add_done_callback(self._searches.discard)
 
     def look_at_disk(self, has_new_settings: bool = False) -> None:
-        opened = {document.path for document in self._documents.values()}
+        opened = {revision.document.path for revision in self._revisions.values()}
         for source, check in [*self._checks.items()]:
             is_done = check.task.done()
             if is_done and opened.isdisjoint([source, *sidecar_names(source)]):
                 del self._checks[source]
-            elif has_new_settings or (is_done and check.inputs.changed()):
+            elif has_new_settings or (is_done and check.inputs.has_changed()):
                 # Settings that arrive while a file is being opened are no change to it.
                 is_change = is_done and source in opened
                 self._start(source, Cause.CHANGED if is_change else Cause.OPENED)
@@ -122,7 +123,7 @@ class SidecarKeeper:
         check.task = asyncio.create_task(self._run(source, texts, check))
 
     async def _check_includers(self, path: Path) -> None:
-        """A saved include outdates the sidecars of closed files too."""
+        """Checks the sidecars of the files that include `path`, closed ones too."""
         root = self._services.workspace_folder(path)
         for source, check in [*self._checks.items()]:
             if source != path and check.inputs.has_read(path):
@@ -136,20 +137,20 @@ class SidecarKeeper:
     async def _run(self, path: Path, texts: dict[str, str], check: _Check) -> None:
         root = self._services.workspace_folder(path)
         settings = await self._services.configuration.of(root)
-        document = self._document_at(path)
-        previous = document.reader.alone if document else None
+        revision = self._revision_at(path)
+        previous = revision.document.reader.alone if revision else None
         source = SavedSource(path, path_of(root), settings, texts, previous)
         may_write = settings.map_on_save is MapOnSave.SIDECAR and check.cause > Cause.OPENED
         must_write = may_write and check.cause is Cause.SAVED
 
         for each in (path, *sidecar_names(path)):
             check.inputs.watch(each)
-        target, old = await self._in_analyser(source.sidecar)
+        target, old = await self._in_analyzer(source.sidecar)
         check.sidecar = target if old else None
         if not must_write and old is None:
             return self._warn(check, None)
         try:
-            snapshot, new = await self._in_analyser(lambda: _read(source, check.inputs))
+            snapshot, new = await self._in_analyzer(lambda: _read(source, check.inputs))
         except FileError as error:
             return self._warn(
                 check, f"may be out of date: {path.name} cannot be read ({error.cause})"
@@ -178,12 +179,12 @@ class SidecarKeeper:
         target: Path,
         reason: str | None,
     ) -> str | None:
-        """Returns why it failed, if it did. `reason` is why the old sidecar is out of date."""
+        """Writes the sidecar, or returns why not. `reason` is why the old one is out of date."""
         client = self._services.client
 
         async def mark() -> None:
             if reason:
-                await self._in_analyser(partial(source.mark_sidecar, {**self._services.buffers}))
+                await self._in_analyzer(partial(source.mark_sidecar, {**self._services.buffers}))
 
         mapping = asyncio.create_task(self._mapped_text(snapshot, new))
         try:
@@ -192,15 +193,15 @@ class SidecarKeeper:
                 self._warn(check, f"is out of date: {reason}. Its new mapping is under way")
             # One thread writes, so a later save's sidecar cannot be overtaken.
             write = partial(source.write_sidecar, await mapping, new, {**self._services.buffers})
-            check.sidecar, moved = await self._in_analyser(write)
+            check.sidecar, moved = await self._in_analyzer(write)
             if moved:
                 client.tell(f"the sidecar that was {check.sidecar.name} is now {moved.name}")
         except REFUSALS as error:
             cause = error.cause if isinstance(error, FileError) else cause_of(error)
             await mark()
-            document = self._document_at(snapshot.path)
-            is_expected = reason or not (document and document.is_part)
-            if is_expected and (check.cause is Cause.SAVED or document is None):
+            revision = self._revision_at(snapshot.path)
+            is_expected = reason or not (revision and revision.document.is_part)
+            if is_expected and (check.cause is Cause.SAVED or revision is None):
                 client.warn(f"{target.name} was not written, because {cause}")
             return cause
         finally:
@@ -208,21 +209,22 @@ class SidecarKeeper:
         return None
 
     async def _mapped_text(self, saved: Snapshot, provenance: Provenance) -> str:
-        """Raises one of `REFUSALS`."""
+        """The mapping of the saved text. Raises one of `REFUSALS`."""
         saved.require_no(saved.first_error)
         if not saved.analysis.circuit.qubit_count:
             raise RefusalError(f"{provenance.name} has no qubits")
         if saved.device is None:
             raise RefusalError("no device is chosen")
-        if document := self._document_at(saved.path):
-            revision = document.revision
-            shown = await revision.checked()
+        if revision := self._revision_at(saved.path):
+            shown = await revision.checked_snapshot()
             is_same = shown.text == saved.text and shown.setup == saved.setup
             if is_same and shown.analysis.included == saved.analysis.included:
-                return (await revision.final(despite_edits=True)).text
+                return (await revision.final_mapping(despite_edits=True)).text
         included = {source.name: source.text for source in saved.analysis.included}
         folder = saved.path and saved.path.parent
-        job = jobs.Job(saved.uri, saved.text, folder, included, saved.device, saved.setup.options)
+        job = jobs.MappingJob(
+            saved.uri, saved.text, folder, included, saved.device, saved.setup.options
+        )
         return await self._services.worker.run(jobs.mapped_text, job)
 
     async def _why_out_of_date(
@@ -254,12 +256,12 @@ class SidecarKeeper:
         return "its last rewriting did not succeed" if sidecar.is_marked else None
 
     def _warn(self, check: _Check, warning: str | None) -> None:
-        """Shows it on the source and on the sidecar, or takes it back."""
+        """Shows the warning on the source and on the sidecar, or takes it back."""
         name = check.sidecar.name if check.sidecar else "the sidecar"
         check.warning = warning and printable(f"{name} {warning}")
-        for document in self._documents.values():
-            if document.path:
-                document.show_sidecar_warning(self._warning_for(document.path))
+        for revision in self._revisions.values():
+            if path := revision.document.path:
+                revision.show_sidecar_warning(self._warning_for(path))
 
     def _warning_for(self, path: Path) -> str | None:
         checks = self._checks.items()
@@ -267,11 +269,11 @@ class SidecarKeeper:
             (check.warning for each, check in checks if path in (each, check.sidecar)), None
         )
 
-    def _document_at(self, path: Path | None) -> Document | None:
-        return next((each for each in self._documents.values() if each.path == path), None)
+    def _revision_at(self, path: Path | None) -> Revision | None:
+        return next((each for each in self._revisions.values() if each.document.path == path), None)
 
-    def _in_analyser(self, function: Callable[[], T]) -> Awaitable[T]:
-        return asyncio.get_running_loop().run_in_executor(self._services.analyser, function)
+    def _in_analyzer(self, function: Callable[[], T]) -> Awaitable[T]:
+        return asyncio.get_running_loop().run_in_executor(self._services.analyzer, function)
 
 
 def _read(source: SavedSource, inputs: Inputs) -> tuple[Snapshot, Provenance]:

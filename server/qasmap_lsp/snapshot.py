@@ -57,7 +57,7 @@ class Snapshot:
         return [*map(Path, included_by(Source(self.uri, self.text), self.read))]
 
     @cached_property
-    def misfits(self) -> list[Problem]:
+    def violations(self) -> list[Problem]:
         """What the device cannot run as it is written."""
         basis = self.setup.options.basis
         return misfits(self.analysis.circuit, self.device, basis) if self.device else []
@@ -68,16 +68,16 @@ class Snapshot:
 
     @property
     def can_be_rewritten(self) -> bool:
-        """It does not fit, or it might move to better qubits."""
-        return bool(self.misfits) or (
+        """Whether mapping may change it: it does not fit, or might move to better qubits."""
+        return bool(self.violations) or (
             self.device is not None
             and seeks_best_region(self.analysis, self.device, self.setup.options)
         )
 
     @property
     def first_error(self) -> Problem | None:
-        """What rules out mapping."""
-        too_wide = (each for each in self.misfits if each.severity is Severity.ERROR)
+        """The first error that rules out mapping."""
+        too_wide = (each for each in self.violations if each.severity is Severity.ERROR)
         return self.setup.problem or next(chain(self.analysis.errors, too_wide), None)
 
     @property
@@ -85,7 +85,7 @@ class Snapshot:
         return self.device is not None and self.first_error is None
 
     def require_no(self, error: Problem | None) -> None:
-        """Raises `RefusalError`, with the error's line."""
+        """Raises `RefusalError` if there is an error, naming its line."""
         if error:
             line = self.lines.line_at(error.span.start) + 1
             raise RefusalError(f"line {line} has an error: {error.message}")

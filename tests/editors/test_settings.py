@@ -29,7 +29,9 @@ def test_neovim_help_names_every_choice(name):
 
 @pytest.mark.parametrize("key", OFFERED)
 def test_vscode_has_the_servers_defaults(key):
-    assert Settings().having(key.removeprefix("qasmap."), OFFERED[key]["default"]) == Settings()
+    assert (
+        Settings().with_setting(key.removeprefix("qasmap."), OFFERED[key]["default"]) == Settings()
+    )
 
 
 def test_an_untrusted_workspace_sets_nothing():

@@ -53,8 +53,8 @@ _converter = converters.get_converter()
 
 
 def random_circuit(qubits, gates, device):
-    dice = random.Random(gates)
-    pairs = (dice.sample(range(qubits), 2) for _ in range(gates))
+    rng = random.Random(gates)
+    pairs = (rng.sample(range(qubits), 2) for _ in range(gates))
     body = "".join(f"cx q[{a}], q[{b}];\nh q[{a}];\n" for a, b in pairs)
     return f"// qasmap: device={device}\n{HEAD}qreg q[{qubits}];\n{body}"
 
@@ -117,7 +117,7 @@ class Editor:
 
     @property
     def worker(self):
-        (worker,) = (each for each in self.children() if "apart" not in each.cmdline())
+        (worker,) = (each for each in self.children() if "isolated" not in each.cmdline())
         return worker
 
     def children(self):

@@ -11,8 +11,7 @@ from qasmap.mapping import apply_mapping, find_mapping
 from qasmap.semantics import analyse
 from qasmap.target import target_for
 from qasmap_devices import load_device
-from qasmap_lsp.features.hints import Hints
-from qasmap_lsp.mapped import operand_places
+from qasmap_lsp.mapped import Hints, operand_locations
 from tests.server.editor import HEAD
 
 pairs = st.permutations(range(5)).map(lambda qubits: qubits[:2])
@@ -25,7 +24,7 @@ def test_an_operand_is_where_the_mapped_circuit_has_it(gates):
     circuit = analyse(f"{HEAD}qreg q[5];\n{body}").circuit
     options = MapOptions(effort=Effort.FAST, threads=1)
     mapping = find_mapping(circuit, target_for(load_device("line:6")), options, Cancellation())
-    places = operand_places(circuit, mapping)
+    places = operand_locations(circuit, mapping)
     for operation in apply_mapping(circuit, mapping):
         if not operation.instruction.role:
             assert tuple(places[places[:, 0] == operation.span.start, 3]) == operation.qubits
@@ -35,7 +34,7 @@ def test_a_hint_stays_at_the_end_of_its_statement():
     hints = Hints(np.array([[0, 4, 0], [5, 9, 1]], np.int32), ())
 
     def ends(start, end, length):
-        return hints.moved(Span(start, end), length - (end - start)).rows[:, 1].tolist()
+        return hints.after_edit(Span(start, end), length - (end - start)).rows[:, 1].tolist()
 
     assert ends(0, 0, 2) == ends(1, 3, 4) == [6, 11]
     assert ends(4, 4, 2) == [4, 11]

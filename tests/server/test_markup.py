@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from qasmap_lsp.markdown import code_block, escaped, plain
+from qasmap_lsp.markdown import code_block, escape, plain
 from tests.server.editor import HEAD, PLAIN, running, with_editor
 
 MARKUP = "<b>bold</b> [link](command:a) ![image](b) *stress* `code` &amp; $(bug) www.a.b"
@@ -26,7 +26,7 @@ def text_of(source):
 
 @given(marked_up)
 def test_escaped_text_is_shown_as_it_is(text):
-    assert text_of(escaped(text)).split() == plain(escaped(text)).split() == text.split()
+    assert text_of(escape(text)).split() == plain(escape(text)).split() == text.split()
 
 
 @given(marked_up)

@@ -18,7 +18,7 @@ UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-l
 @given(texts, texts, texts, texts)
 def test_an_edit_finds_the_same_lines_as_a_fresh_start(before, removed, inserted, after):
     span = Span(len(before), len(before + removed))
-    edited = Lines.of(before + removed + after).replaced(span, inserted)
+    edited = Lines.of(before + removed + after).after_edit(span, inserted)
     assert edited.text == before + inserted + after
     breaks = re.finditer(r"\r\n|\r|\n", edited.text)
     assert edited.starts.tolist() == [0, *(found.end() for found in breaks)]
@@ -54,6 +54,6 @@ def test_a_position_out_of_range_means_the_nearest_end():
 @given(texts, texts)
 def test_the_difference_turns_one_text_into_the_other(old, new):
     span, inserted = difference(f"<{old}>", f"<{new}>")
-    assert Lines.of(f"<{old}>").replaced(span, inserted).text == f"<{new}>"
+    assert Lines.of(f"<{old}>").after_edit(span, inserted).text == f"<{new}>"
     assert len(inserted) <= len(new)
     assert not any(f"<{old}>".startswith("\r\n", end - 1) for end in span)

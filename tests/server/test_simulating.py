@@ -31,7 +31,7 @@ async def started(editor, **more):
 
 async def children_apart(editor):
     async with asyncio.timeout(60):
-        while not (found := [each for each in editor.children() if "apart" in each.cmdline()]):
+        while not (found := [each for each in editor.children() if "isolated" in each.cmdline()]):
             await asyncio.sleep(0.05)
     return found
 

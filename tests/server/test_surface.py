@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from qasmap.emit.export import TARGETS
-from qasmap_lsp.app import assembled
+from qasmap_lsp.app import create_server
 from qasmap_lsp.protocol import STATUS, ActionKind, Command
 from qasmap_lsp.settings import NAMES
 from tests.server.editor import ON_A_LINE, with_editor
@@ -23,7 +23,7 @@ def described(section):
 
 
 def test_the_protocol_page_describes_all_that_is_offered():
-    registered = assembled(worker=None).protocol.fm
+    registered = create_server(worker=None).protocol.fm
     assert set(registered.commands) == described("Commands")
     assert {name for name in registered.features if "qasmap" in name} == described("Requests")
     assert set(ActionKind) == described("Code actions")

@@ -55,11 +55,11 @@ async def test_cancelling_a_request_leaves_the_mapping_running(editor):
 
 @with_editor
 async def test_a_storm_of_edits_over_fifty_files(editor):
-    dice = random.Random(0)
+    rng = random.Random(0)
     uris = [editor.open(ON_A_LINE, f"{number}.qasm") for number in range(50)]
     for _ in range(300):
-        a, b = dice.sample(range(3), 2)
-        editor.type(dice.choice(uris), dice.choice(["", "\n"]), f"\ncx q[{a}], q[{b}];\n")
+        a, b = rng.sample(range(3), 2)
+        editor.type(rng.choice(uris), rng.choice(["", "\n"]), f"\ncx q[{a}], q[{b}];\n")
     for uri in uris:
         status = await editor.status(uri, state="ready")
         assert total(await editor.hints(uri)) == status.swaps + status.bridges

@@ -5,16 +5,16 @@ import re
 from qasmap.base.arrays import IntTable
 from qasmap.base.problems import Span
 from qasmap.target.infidelity import percentage
-from qasmap_lsp.features.hints import listed
+from qasmap_lsp.features.hints import enumeration
 from qasmap_lsp.mapped import Findings
-from qasmap_lsp.markdown import escaped
+from qasmap_lsp.markdown import escape
 from qasmap_lsp.snapshot import Snapshot
 
 _OPERAND = re.compile(r"(\$(?=\d)|[^\W\d]\w*)(?:\s*\[\s*(\d{1,9})\s*\]|(\d{1,9}))?")
 
 
-def place_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Span, str] | None:
-    rows = _places_at(findings, offset)
+def layout_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Span, str] | None:
+    rows = _operands_at(findings, offset)
     if not len(rows):
         return None
     operands = _OPERAND.finditer(snapshot.text, *rows[0, :2].tolist())
@@ -26,9 +26,13 @@ def place_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Sp
     index = operand[2] or operand[3]
     members = register.members[int(index) : int(index) + 1] if index else register.members
     # A statement can move a qubit that it uses twice; the first place is the one it comes to.
-    places = {qubit: place for qubit, place in rows[::-1, 2:].tolist() if qubit in members}
-    facts = [f"`{register.member_name(q)}` is on qubit **{places[q]}**" for q in sorted(places)]
-    return (Span(*operand.span()), f"At this line, {listed(facts)} of the chip.") if facts else None
+    physical = {qubit: place for qubit, place in rows[::-1, 2:].tolist() if qubit in members}
+    facts = [f"`{register.member_name(q)}` is on qubit **{physical[q]}**" for q in sorted(physical)]
+    return (
+        (Span(*operand.span()), f"At this line, {enumeration(facts)} of the chip.")
+        if facts
+        else None
+    )
 
 
 def cost_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Span, str] | None:
@@ -37,34 +41,34 @@ def cost_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Spa
         return None
     start, end, number = rows[0].tolist()
     label, tooltip = findings.hints.texts[number]
-    tooltip = escaped(tooltip)
+    tooltip = escape(tooltip)
     return Span(start, end), f"**{label}**: {tooltip}" if label.startswith("+") else tooltip
 
 
 def success_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Span, str] | None:
     """The errors where a statement runs, and the whole circuit's chance."""
-    rows, device = _places_at(findings, offset), snapshot.device
+    rows, device = _operands_at(findings, offset), snapshot.device
     success = findings.report.estimated_success
     if not len(rows) or device is None or success is None:
         return None
-    places, rates = rows[:, 3].tolist(), {}
-    if len(places) == 2:
-        rates[f"Coupler {places[0]}–{places[1]}"] = device.coupler_error(*places)
-    elif len(places) == 1:
+    physical, rates = rows[:, 3].tolist(), {}
+    if len(physical) == 2:
+        rates[f"Coupler {physical[0]}–{physical[1]}"] = device.coupler_error(*physical)
+    elif len(physical) == 1:
         for kind, errors in (("Gate", device.qubit_errors), ("Readout", device.readout_errors)):
-            rates[f"{kind} on qubit {places[0]}"] = errors[places[0]] if errors else None
+            rates[f"{kind} on qubit {physical[0]}"] = errors[physical[0]] if errors else None
     facts = "".join(f"{what}: {percentage(rate)} error. " for what, rate in rates.items() if rate)
     text = f"{facts}Estimated success of the circuit: **{percentage(success)}**."
     return Span(*rows[0, :2].tolist()), text
 
 
-FINDING_HOVERS = (place_hover, cost_hover, success_hover)
+FINDING_HOVERS = (layout_hover, cost_hover, success_hover)
 
 
-def _places_at(findings: Findings, offset: int) -> IntTable:
+def _operands_at(findings: Findings, offset: int) -> IntTable:
     """The rows of the statement at `offset`."""
-    starts = findings.places[:, 0]
+    starts = findings.operands[:, 0]
     last = int(starts.searchsorted(starts.dtype.type(offset), "right"))
-    if not last or offset >= findings.places[last - 1, 1]:
-        return findings.places[:0]
-    return findings.places[starts.searchsorted(starts[last - 1]) : last]
+    if not last or offset >= findings.operands[last - 1, 1]:
+        return findings.operands[:0]
+    return findings.operands[starts.searchsorted(starts[last - 1]) : last]

@@ -54,7 +54,7 @@ class Cursor:
 
 
 def cursor_at(tree: Tree, offset: int) -> Cursor | None:
-    """None in a comment, a string and other text that is not code."""
+    """What stands before `offset`. None in a comment, a string and other text that is not code."""
     start = _statement_start(tree, offset)
     if offset - start > LONGEST_STATEMENT:
         return None
@@ -85,7 +85,7 @@ def cursor_at(tree: Tree, offset: int) -> Cursor | None:
 
 
 def _statement_start(tree: Tree, offset: int) -> int:
-    """Of the top-level statement at `offset`, or else of the comments before the next one."""
+    """Where the top-level statement at `offset` starts, or the comments before the next one."""
     start = 0
     numbers = tree.sections_in(Span(offset, offset))
     look_from = tree.offsets[max(numbers.start - 1, 0)] if tree.sections else 0
@@ -166,7 +166,7 @@ def _wanted_in_brackets(tokens: list[Token], brackets: list[int], dialect: Diale
 
 
 def outside_brackets(tokens: list[Token]) -> list[Token]:
-    """Without the brackets and all that is in them."""
+    """The tokens without the brackets and all that is in them."""
     kept, depth = [], 0
     for token in tokens:
         depth += token.text in ("(", "[", "{")

@@ -35,7 +35,7 @@ def _common_length(a: NDArray[np.uint32], b: NDArray[np.uint32]) -> int:
 
 
 def include_standard_library(tree: Tree) -> Edit:
-    """On the line after the version, or else on the first."""
+    """Adds the include on the line after the version, or else on the first."""
     line_break = LINE_BREAK.search(tree.text)
     newline = line_break[0] if line_break else "\n"
     statement = f'include "{STANDARD_LIBRARY[tree.dialect]}";'

@@ -44,14 +44,14 @@ def _braces(snapshot: Snapshot) -> Iterator[Span]:
         if "{" in section.text:
             for piece, start in zip(section.pieces, section.starts, strict=True):
                 for statement in piece.statements if isinstance(piece, Parsed) else ():
-                    yield from (span.shifted(offset + start) for span in _braced(statement))
+                    yield from (span.shifted(offset + start) for span in _braces_in(statement))
 
 
-def _braced(node: nodes.Node) -> Iterator[Span]:
+def _braces_in(node: nodes.Node) -> Iterator[Span]:
     if isinstance(node, _BRACED):
         yield node.span
     for child in node.children():
-        yield from _braced(child)
+        yield from _braces_in(child)
 
 
 def _remarks(snapshot: Snapshot) -> Iterator[tuple[Span, Kind]]:

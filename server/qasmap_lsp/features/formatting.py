@@ -30,7 +30,7 @@ def formatting_edits(snapshot: Snapshot, within: Span | None = None) -> list[Edi
 
 
 def _differences(old: str, new: str) -> Iterator[Edit]:
-    """The texts differ only in white space."""
+    """The edits between two texts that differ only in white space."""
     at_old = at_new = 0
     while at_old < len(old) or at_new < len(new):
         ahead = old[at_old : at_old + _STRIDE], new[at_new : at_new + _STRIDE]

@@ -5,42 +5,17 @@ cx q[0], q[2];   +1 SWAP
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from qasmap.base.arrays import IntTable
-from qasmap.base.problems import Span
 from qasmap.circuit import PHYSICAL, Circuit, Register
 from qasmap.driver.costs import Cost
 from qasmap.driver.report import Report
+from qasmap_lsp.mapped import Hints
 
-_PLACES_IN_LABEL = 8
+_QUBITS_IN_LABEL = 8
 _ITEMS_IN_TOOLTIP = 40
-
-
-@dataclass(frozen=True, eq=False)
-class Hints:
-    rows: IntTable
-    """`(statement start, statement end, index into texts)`, in the text's order."""
-    texts: Sequence[tuple[str, str]]
-    """A label and its tooltip."""
-
-    def ending_in(self, span: Span) -> IntTable:
-        first, last = self.rows[:, 1].searchsorted((span.start, span.end + 1))
-        return self.rows[first:last]
-
-    def moved(self, replaced: Span, growth: int) -> "Hints":
-        """After an edit. A hint goes only if the last character of its statement does."""
-        ends = self.rows[:, 1]
-        rows = self.rows[(ends <= replaced.start) | (ends > replaced.end)]
-        spans = rows[:, :2]
-        spans[spans > replaced.end] += growth
-        return replace(self, rows=rows)
-
-
-NO_HINTS = Hints(np.empty((0, 3), np.int32), ())
 
 
 def hints_of(circuit: Circuit, costs: Sequence[Cost], report: Report) -> Hints:
@@ -60,23 +35,23 @@ def hints_of(circuit: Circuit, costs: Sequence[Cost], report: Report) -> Hints:
     return Hints(table[table[:, 1].argsort(kind="stable")], list(texts))
 
 
-def listed(items: Sequence[object], most: int = _ITEMS_IN_TOOLTIP, joint: str = ", ") -> str:
+def enumeration(items: Sequence[object], most: int = _ITEMS_IN_TOOLTIP, joint: str = ", ") -> str:
     return joint.join(map(str, items[:most])) + (f"{joint}…" if len(items) > most else "")
 
 
 def _placement(register: Register, report: Report) -> tuple[str, str]:
     layout = report.initial_layout[register.start : register.members.stop]
-    places = ["none" if place is None else place for place in layout]
+    physical = ["none" if place is None else place for place in layout]
     named = [
         f"{register.member_name(qubit)} on {place}"
-        for qubit, place in zip(register.members, places, strict=True)
+        for qubit, place in zip(register.members, physical, strict=True)
     ]
-    return f"→ {listed(places, _PLACES_IN_LABEL)}", f"At the start: {listed(named)}."
+    return f"→ {enumeration(physical, _QUBITS_IN_LABEL)}", f"At the start: {enumeration(named)}."
 
 
 def _route(swaps: Sequence[tuple[int, int]], bridges: Sequence[Sequence[int]]) -> str:
     sentences = (
-        f"{lead} {listed([listed(path, joint=' → ') for path in paths], joint=' and ')}."
+        f"{lead} {enumeration([enumeration(path, joint=' → ') for path in paths], joint=' and ')}."
         for lead, paths in (("Swaps along qubits", _paths(swaps)), ("Bridges over qubits", bridges))
         if paths
     )
@@ -84,7 +59,7 @@ def _route(swaps: Sequence[tuple[int, int]], bridges: Sequence[Sequence[int]]) -
 
 
 def _paths(swaps: Sequence[tuple[int, int]]) -> list[list[int]]:
-    """Swaps that carry one qubit onwards make one path."""
+    """Joins the swaps that carry one qubit onwards into paths."""
     paths: list[list[int]] = []
     for a, b in swaps:
         for path in reversed(paths[-2:]):

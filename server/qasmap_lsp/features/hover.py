@@ -27,7 +27,7 @@ from qasmap_lsp.features.names import (
     token_at,
 )
 from qasmap_lsp.features.scopes import Local, Role, bound_names
-from qasmap_lsp.markdown import code_block, escaped
+from qasmap_lsp.markdown import code_block, escape
 from qasmap_lsp.snapshot import Snapshot
 
 _NUMBERS = ("int", "uint", "float", "angle")
@@ -53,7 +53,7 @@ def meaning_at(snapshot: Snapshot, offset: int) -> tuple[Span, str] | None:
         )
     elif word := WORDS[dialect].get(token.text) or BUILT_IN_FUNCTIONS[dialect].get(token.text):
         span = token.span
-        parts += code_block(word.form), escaped(word.meaning)
+        parts += code_block(word.form), escape(word.meaning)
     markdown = "\n\n".join(filter(None, [*parts, value]))
     return (span, markdown) if markdown else None
 
@@ -63,9 +63,9 @@ def _symbol(snapshot: Snapshot, symbol: Symbol) -> Iterator[str]:
         return
     said, body = documentation(snapshot, symbol), _own_definition(snapshot, symbol)
     if said or not body:
-        yield from (code_block(heading(symbol)), escaped(said))
+        yield from (code_block(heading(symbol)), escape(said))
     if body:
-        yield code_block(_shortened(body))
+        yield code_block(_shorten(body))
     if (register := symbol.register) and register.size:
         noun = "qubit" if symbol.kind is SymbolKind.QUBITS else "bit"
         first, last = register.members[0], register.members[-1]
@@ -77,7 +77,7 @@ def _symbol(snapshot: Snapshot, symbol: Symbol) -> Iterator[str]:
         if not symbol.value.type.shape and not heading(symbol).endswith(f"= {shown}"):
             yield f"Its value is {shown}."
     if isinstance(symbol.home, Source):
-        yield f"From {escaped(PurePath(symbol.home.name).name)}."
+        yield f"From {escape(PurePath(symbol.home.name).name)}."
     elif isinstance(symbol.home, str):
         yield from _standard_gate(symbol, symbol.home, snapshot.analysis.dialect)
 
@@ -94,19 +94,19 @@ def _standard_gate(symbol: Symbol, library: str, dialect: Dialect) -> Iterator[s
         yield "The file does not define it, so other tools may not know it."
     elif symbol.is_extension:
         tool = "Qiskit" if dialect is Dialect.QASM2 else "Cirq"
-        yield f"{tool} adds it to {escaped(library)}; other tools may not know it."
+        yield f"{tool} adds it to {escape(library)}; other tools may not know it."
     else:
-        yield f"From {escaped(library)}."
+        yield f"From {escape(library)}."
     # A vendor's gate is defined here by gates that its files do not have.
     gate = None if symbol.is_vendors else symbol.gate
     # OpenQASM 3's `u3` differs from version 2's only in phase, and is defined by it.
     if gate and gate.body and gate.body[0].gate.name != gate.name:
         text = definition(gate, lambda each: each.name, Style())
         yield "Up to a global phase:"
-        yield code_block(_shortened(format_tree(parse(text, dialect=dialect))))
+        yield code_block(_shorten(format_tree(parse(text, dialect=dialect))))
 
 
-def _shortened(code: str) -> str:
+def _shorten(code: str) -> str:
     lines = LINE_BREAK.split(code[:_MOST_CHARACTERS].rstrip())
     is_cut = len(lines) > _MOST_LINES or len(code) > _MOST_CHARACTERS
     return "\n".join([*lines[:_MOST_LINES], "  // …"] if is_cut else lines)
@@ -141,7 +141,7 @@ def _argument_at(node: nodes.Node, offset: int) -> nodes.Node | None:
 
 
 def _value(snapshot: Snapshot, expression: str) -> float | None:
-    """As the compiler reads it, in a program of the file's constants and one gate."""
+    """An expression's value, found by compiling the file's constants and one gate."""
     symbols = snapshot.analysis.symbols.values()
     constants = (
         declaration_of(snapshot, each) for each in symbols if role_of(each) is Role.CONSTANT

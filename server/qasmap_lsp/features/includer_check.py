@@ -12,8 +12,8 @@ from qasmap_lsp.inputs import Inputs
 from qasmap_lsp.snapshot import Snapshot
 
 
-def spares_includer(snapshot: Snapshot, edits: Iterable[Edit]) -> bool:
-    """A definition that is added here, say, can clash with one that follows there."""
+def is_safe_for_includer(snapshot: Snapshot, edits: Iterable[Edit]) -> bool:
+    """Whether the edits give the includer no new error, such as a clash of definitions."""
     if snapshot.includer is None:
         return True
     folder, own = snapshot.includer.parent, own_source(snapshot)

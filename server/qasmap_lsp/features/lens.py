@@ -21,7 +21,7 @@ class Lens(NamedTuple):
 
 
 def lenses(snapshot: Snapshot, report: Report | None, is_mapping: bool) -> list[Lens]:
-    """`report` can be that of an earlier text, so that the row does not flicker during typing."""
+    """The row of lenses. `report` can be of an earlier text, so that it does not flicker."""
     if snapshot.includer:
         return [Lens(f"Read as a part of {printable(snapshot.includer.name)}", "")]
     row = _mapping_lenses(snapshot, report, is_mapping)

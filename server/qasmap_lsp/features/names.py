@@ -72,7 +72,7 @@ def token_at(tree: Tree, offset: int) -> tuple[Token, Span] | None:
 
 
 def mention_at(snapshot: Snapshot, offset: int) -> Mention | None:
-    """Unlike the analysis, it also knows the names in a statement that has an error."""
+    """The declared name at `offset`, even in a statement that has an error."""
     tree = snapshot.analysis.tree
     for statement in _statements_at(tree, offset):
         for token, local in bound_names(statement.of(tree.text), tree.dialect):
@@ -86,7 +86,7 @@ def mention_at(snapshot: Snapshot, offset: int) -> Mention | None:
 
 
 def calls_built_in(tree: Tree, name: Span, namesake: Local | Symbol) -> bool:
-    """A variable or a gate may be called `log`, and `log(2)` still call the function."""
+    """Whether this is a built-in function: `log(2)` is, even if a variable is called `log`."""
     role = namesake.role if isinstance(namesake, Local) else role_of(namesake)
     return (
         role is not Role.SUBROUTINE
@@ -97,7 +97,7 @@ def calls_built_in(tree: Tree, name: Span, namesake: Local | Symbol) -> bool:
 
 
 def _has_operands(tree: Tree, name: Span) -> bool:
-    """Qubits, or a duration, follow the arguments in brackets after this name."""
+    """Whether qubits, or a duration, follow the arguments in brackets after this name."""
     *_, (statement, _) = tree.pieces_in(name)
     depth = 0
     for token in tokenize(tree.text[name.end : statement.end], tree.dialect):
@@ -108,7 +108,7 @@ def _has_operands(tree: Tree, name: Span) -> bool:
 
 
 def declaration_of(snapshot: Snapshot, symbol: Symbol) -> Declaration | None:
-    """None for a standard gate."""
+    """Where a symbol is declared. None for a standard gate."""
     if isinstance(symbol.home, str):
         return None
     source = symbol.home if isinstance(symbol.home, Source) else own_source(snapshot)

@@ -43,7 +43,7 @@ class Uses(NamedTuple):
 
 def definition_at(snapshot: Snapshot, offset: int) -> Place | None:
     if mention := mention_at(snapshot, offset):
-        return _declared_at(snapshot, mention)
+        return _declaration_place(snapshot, mention)
     found = token_at(snapshot.analysis.tree, offset)
     if found and found[0].kind is TokenKind.STRING and found[0].text[1:-1] not in INCLUDABLE:
         try:
@@ -62,7 +62,7 @@ def highlights(snapshot: Snapshot, offset: int, within: Span) -> Uses | None:
 
 
 def references(snapshot: Snapshot, offset: int, others: Iterable[Snapshot] = ()) -> list[Uses]:
-    """`others` are the open files, any of which may include the declaration too."""
+    """The uses of the name at `offset`, here and in `others` that share its declaration."""
     mention = mention_at(snapshot, offset)
     if mention is None:
         return []
@@ -82,7 +82,7 @@ def references(snapshot: Snapshot, offset: int, others: Iterable[Snapshot] = ())
 
 def users_of(snapshot: Snapshot, mention: Mention, others: Iterable[Snapshot]) -> list[Snapshot]:
     """`snapshot`, and the others in which the name has the same declaration."""
-    users, place = [snapshot], _declared_at(snapshot, mention)
+    users, place = [snapshot], _declaration_place(snapshot, mention)
     if isinstance(mention.meaning, Symbol) and place:
         for other in others:
             symbol = other.analysis.symbols.get(mention.meaning.name)
@@ -92,7 +92,7 @@ def users_of(snapshot: Snapshot, mention: Mention, others: Iterable[Snapshot]) -
     return users
 
 
-def _declared_at(snapshot: Snapshot, mention: Mention) -> Place | None:
+def _declaration_place(snapshot: Snapshot, mention: Mention) -> Place | None:
     if isinstance(mention.meaning, Local):
         span = mention.meaning.token.span.shifted(mention.statement.start)
         return Place(own_source(snapshot), span)
@@ -101,7 +101,7 @@ def _declared_at(snapshot: Snapshot, mention: Mention) -> Place | None:
 
 
 def _uses(snapshot: Snapshot, mention: Mention, source: Source, tree: Tree, within: Span) -> Uses:
-    place = _declared_at(snapshot, mention)
+    place = _declaration_place(snapshot, mention)
     declaration = place.span if place and place.source.name == source.name else None
     if isinstance(mention.meaning, Local):
         names = bound_names(mention.statement.of(tree.text), tree.dialect)

@@ -46,7 +46,7 @@ class Offer(NamedTuple):
 def redundancies(analysis: Analysis, cancellation: Cancellation) -> list[Redundancy]:
     found, room = [], _MOST_FADED
     for patch in find_patches(analysis, Recipe(1), None, cancellation):
-        if problems := list(islice(_faded(analysis.text, patch), room)):
+        if problems := list(islice(_redundant_gates(analysis.text, patch), room)):
             operations = patch.run.operations
             span = Span(operations[0].span.start, operations[-1].span.end)
             found.append(Redundancy(span, problems))
@@ -54,7 +54,7 @@ def redundancies(analysis: Analysis, cancellation: Cancellation) -> list[Redunda
     return found
 
 
-def _faded(text: str, patch: Patch) -> Iterator[Problem]:
+def _redundant_gates(text: str, patch: Patch) -> Iterator[Problem]:
     edits = sorted(patch.edits)
     for span, gates in Counter(operation.span for operation in patch.run.operations).items():
         edit = edits[bisect_right(edits, span.start, key=lambda each: each.span.start) - 1]

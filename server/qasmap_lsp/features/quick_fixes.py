@@ -34,7 +34,7 @@ class Fix(NamedTuple):
 
 
 def quick_fixes(snapshot: Snapshot, span: Span) -> list[Fix]:
-    """For the problems on the lines that `span` touches."""
+    """The fixes for the problems on the lines that `span` touches."""
     lines = snapshot.lines
     start = lines.line_span(lines.line_at(span.start)).start
     end = lines.line_span(lines.line_at(span.end)).end

@@ -31,13 +31,13 @@ class RenameError(Exception):
     """The message says why not."""
 
 
-def renameable(snapshot: Snapshot, offset: int) -> Mention:
-    """Raises `RenameError`."""
+def rename_target(snapshot: Snapshot, offset: int) -> Mention:
+    """The name at `offset`, if it can be renamed. Raises `RenameError`."""
     mention = mention_at(snapshot, offset)
     if mention is None:
         found = token_at(snapshot.analysis.tree, offset)
         name = found[0].text if found else ""
-        if reserved := _reserved(name, snapshot.analysis.dialect):
+        if reserved := _reservation(name, snapshot.analysis.dialect):
             raise RenameError(f"'{name}' is {reserved}, so it cannot be renamed.")
         raise RenameError("There is no declared name here to rename.")
     if isinstance(mention.meaning, Symbol) and isinstance(mention.meaning.home, str):
@@ -49,7 +49,7 @@ def rename(
     snapshot: Snapshot, offset: int, new_name: str, others: Sequence[Snapshot] = ()
 ) -> list[Uses]:
     """Where to write `new_name`. Raises `RenameError`."""
-    mention = renameable(snapshot, offset)
+    mention = rename_target(snapshot, offset)
     old_name = mention.span.of(snapshot.text)
     if new_name == old_name:
         return []
@@ -67,14 +67,14 @@ def rename(
     return found
 
 
-def _reserved(name: str, dialect: Dialect) -> str | None:
+def _reservation(name: str, dialect: Dialect) -> str | None:
     if name in KEYWORDS[dialect]:
         return "a keyword"
     return "built in" if name in CONSTANTS[dialect] or name in BUILT_IN_FUNCTIONS[dialect] else None
 
 
 def _check_spelling(name: str, dialect: Dialect) -> None:
-    if reserved := _reserved(name, dialect):
+    if reserved := _reservation(name, dialect):
         raise RenameError(f"'{name}' is {reserved}.")
     if not _VALID[dialect].fullmatch(name):
         first = "a small letter" if dialect is Dialect.QASM2 else "a letter or '_'"
@@ -84,7 +84,7 @@ def _check_spelling(name: str, dialect: Dialect) -> None:
 
 
 def _check_no_capture(uses: Uses, new_name: str) -> None:
-    """Two names in one statement must stay two."""
+    """Refuses a name that another in the same statement has already."""
     tree, starts = uses.tree, {span.start for span in uses.spans}
     for statement, piece in tree.pieces_in(Span(uses.spans[0].start, uses.spans[-1].end)):
         if isinstance(piece, Parsed) and new_name in (text := statement.of(tree.text)):
@@ -96,7 +96,7 @@ def _check_no_capture(uses: Uses, new_name: str) -> None:
 
 
 def _check_no_foreign_use(uses: Uses, name: str, scope: Span) -> None:
-    """Only another tool knows whether its text means our name."""
+    """Refuses a name in a pragma, annotation or calibration, which only another tool reads."""
     word = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)")
     for statement, piece in uses.tree.pieces_in(Span(scope.start + 1, scope.end - 1)):
         text = statement.of(uses.tree.text)

@@ -101,7 +101,7 @@ class Scopes:
         self._has_ended = False
         block = self._blocks[-1]
         if token.kind is TokenKind.NAME:
-            local = self._declared(token) or self._used(token)
+            local = self._declare(token) or self._resolve(token)
             block.statement.append(token)
             return local
         if token.text == ";" or token.kind in _WHOLE_LINES:
@@ -139,7 +139,7 @@ class Scopes:
         follows_opener = bool(self.statement) and self.statement[-1].text in ("=", "[", "in")
         return follows_opener or self._is_open("{")
 
-    def _declared(self, name: Token) -> Local | None:
+    def _declare(self, name: Token) -> Local | None:
         block, tokens = self._blocks[-1], self.statement
         if (
             len(tokens) > 1
@@ -165,7 +165,7 @@ class Scopes:
             return None
         return local
 
-    def _used(self, name: Token) -> Local | None:
+    def _resolve(self, name: Token) -> Local | None:
         # A gate's parameter may be called `t`, and its body still call the gate `t`.
         if "gate" in self.owners and not past_modifiers(past_controls(self.statement)):
             return None

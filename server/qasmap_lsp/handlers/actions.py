@@ -11,10 +11,10 @@ from pygls.exceptions import JsonRpcContentModified
 from qasmap.base.errors import printable
 from qasmap.base.problems import Span
 from qasmap.emit.export import TARGETS
-from qasmap_lsp.features.includer_check import spares_includer
+from qasmap_lsp.features.includer_check import is_safe_for_includer
 from qasmap_lsp.features.quick_fixes import Fix, quick_fixes
 from qasmap_lsp.handlers.optimizing import NO_CHANGE, optimizing_actions, optimizing_edit
-from qasmap_lsp.protocol import ActionKind, Command, Target
+from qasmap_lsp.protocol import ActionKind, Command, FileArguments
 from qasmap_lsp.refusal import REFUSALS, RefusalError, SupersededError, cause_of
 from qasmap_lsp.revision import Revision
 from qasmap_lsp.rpc import RequestFailedError
@@ -28,11 +28,11 @@ def register(server: Server) -> None:
     @server.feature(lsp.TEXT_DOCUMENT_CODE_ACTION, options)
     async def code_actions(params: lsp.CodeActionParams) -> Sequence[lsp.CodeAction | lsp.Command]:
         revision = server.revision(params.text_document.uri)
-        snapshot = await revision.checked()
+        snapshot = await revision.checked_snapshot()
         span, context = snapshot.lines.span(params.range), params.context
-        rewrites = _wanted(_rewrites(snapshot, span, context), context)
-        others = _wanted(optimizing_actions(revision, snapshot, span, context), context)
-        commands = _wanted(_commands(server, snapshot, context), context)
+        rewrites = _of_requested_kinds(_rewrites(snapshot, span, context), context)
+        others = _of_requested_kinds(optimizing_actions(revision, snapshot, span, context), context)
+        commands = _of_requested_kinds(_commands(server, snapshot, context), context)
         # Only literals have kinds, so a client that asks by kind would drop anything else.
         if not (server.client.takes_action_literals or context.only):
             return [_command_of(each) for each in (*rewrites, *others, *commands)]
@@ -43,10 +43,15 @@ def register(server: Server) -> None:
             fix
             for fix in quick_fixes(snapshot, span)
             if snapshot.includer is None
-            or await asyncio.to_thread(spares_includer, snapshot, (fix.edit, *fix.other_edits))
+            or await asyncio.to_thread(is_safe_for_includer, snapshot, (fix.edit, *fix.other_edits))
         ]
         server.require_current(snapshot)
-        return [*_wanted(_fixes(server, snapshot, fixes), context), *rewrites, *others, *commands]
+        return [
+            *_of_requested_kinds(_fixes(server, snapshot, fixes), context),
+            *rewrites,
+            *others,
+            *commands,
+        ]
 
     @server.feature(lsp.CODE_ACTION_RESOLVE)
     async def resolve(action: lsp.CodeAction) -> lsp.CodeAction:
@@ -64,8 +69,8 @@ def register(server: Server) -> None:
 
 
 async def rewrite(revision: Revision) -> list[lsp.TextEdit]:
-    """One edit, and so one undo step; none if the file fits. Raises `RefusalError`."""
-    mapped, lines = await revision.final(), revision.lines
+    """The mapping as one edit and so one undo step, if it changes the file. Can be refused."""
+    mapped, lines = await revision.final_mapping(), revision.lines
     if mapped.text == lines.text:
         return []
     return [lines.edit(Span(0, len(lines.text)), mapped.text)]
@@ -78,8 +83,8 @@ def _rewrites(
         return
     device = printable(snapshot.device.name)
     data = {"uri": snapshot.uri, "version": snapshot.version}
-    here = [misfit for misfit in snapshot.misfits if misfit.span.touches(span)]
-    codes = {misfit.code.value for misfit in snapshot.misfits}
+    here = [violation for violation in snapshot.violations if violation.span.touches(span)]
+    codes = {violation.code.value for violation in snapshot.violations}
     fixed = [each for each in context.diagnostics if each.code in codes]
     if here or fixed:
         title = f"Fix by mapping the file to {device}"
@@ -116,7 +121,7 @@ def _fixes(server: Server, snapshot: Snapshot, fixes: list[Fix]) -> list[lsp.Cod
 def _commands(
     server: Server, snapshot: Snapshot, context: lsp.CodeActionContext
 ) -> Iterator[lsp.CodeAction]:
-    """For one who asks for source actions, or has no lens. Never in the light bulb or on saving."""
+    """Simulate and Export, for a user who asks for source actions or has no lens."""
     if context.trigger_kind != lsp.CodeActionTriggerKind.Invoked or snapshot.needs_includer:
         return
     if not context.only and server.client.has("text_document.code_lens"):
@@ -132,7 +137,7 @@ def _commands(
         yield action(f"Export to {target.title}", ActionKind.EXPORT, Command.EXPORT, to=language)
 
 
-def _wanted(
+def _of_requested_kinds(
     actions: Iterable[lsp.CodeAction], context: lsp.CodeActionContext
 ) -> list[lsp.CodeAction]:
     prefixes = tuple(f"{kind}." if kind else "" for kind in context.only or [""])
@@ -147,22 +152,22 @@ def _resolves_edits(server: Server) -> bool:
 async def _edit_for(server: Server, data: dict[str, Any]) -> lsp.WorkspaceEdit | None:
     if "goal" in data:
         return await optimizing_edit(server, data)
-    revision = server.revision(Target.of(data).uri)
+    revision = server.revision(FileArguments.of(data).uri)
     if revision.version != data.get("version"):
         raise JsonRpcContentModified
     return server.workspace_edit({revision.document.uri: await rewrite(revision)})
 
 
 def _command_of(action: lsp.CodeAction) -> lsp.Command:
-    """One that does what the action does."""
+    """A command that does what the action does."""
     if action.command:
         return action.command
     name = Command.OPTIMIZE if "goal" in (action.data or ()) else Command.MAP
     return lsp.Command(title=action.title, command=name, arguments=[action.data])
 
 
-def _deferred(actions: list[lsp.CodeAction]) -> list[lsp.CodeAction]:
-    """A light bulb is asked for at every move of the cursor, and must not wait for the worker."""
+def _defer(actions: list[lsp.CodeAction]) -> list[lsp.CodeAction]:
+    """Turns actions into commands, since a light bulb must not wait for the worker."""
     for action in actions:
         action.command, action.data = _command_of(action), None
     return actions
@@ -174,10 +179,10 @@ async def _complete_rewrites(
     actions: list[lsp.CodeAction],
     context: lsp.CodeActionContext,
 ) -> list[lsp.CodeAction]:
-    """For a client that cannot ask for their edit later."""
+    """Gives the actions their edit, for a client that cannot ask for it later."""
     is_light_bulb = context.trigger_kind == lsp.CodeActionTriggerKind.Automatic
     if not actions or (is_light_bulb and revision.is_mapping):
-        return _deferred(actions)
+        return _defer(actions)
     try:
         edit = server.workspace_edit({revision.document.uri: await rewrite(revision)})
     except RefusalError:
@@ -191,7 +196,7 @@ async def _complete_optimizing(
     server: Server, actions: list[lsp.CodeAction], context: lsp.CodeActionContext
 ) -> list[lsp.CodeAction]:
     if context.trigger_kind == lsp.CodeActionTriggerKind.Automatic:
-        return _deferred(actions)
+        return _defer(actions)
     for action in actions:
         with suppress(*REFUSALS):
             action.edit, action.data = await optimizing_edit(server, action.data), None

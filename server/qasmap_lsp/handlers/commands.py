@@ -10,7 +10,7 @@ from qasmap.emit.export import TARGETS
 from qasmap.emit.header import header_span
 from qasmap_lsp.handlers.actions import rewrite
 from qasmap_lsp.inputs import is_on_disk, path_of, real_path
-from qasmap_lsp.protocol import Command, Target
+from qasmap_lsp.protocol import Command, FileArguments
 from qasmap_lsp.refusal import RefusalError
 from qasmap_lsp.results import show_result
 from qasmap_lsp.revision import Revision
@@ -26,49 +26,49 @@ def register(server: Server) -> None:
     client = server.client
 
     @server.own_command(Command.MAP, "nothing was changed")
-    async def map_file(target: Target) -> None:
-        revision = server.revision(target.uri)
+    async def map_file(arguments: FileArguments) -> None:
+        revision = server.revision(arguments.uri)
         if edits := await rewrite(revision):
-            await client.apply("Map to the device", server.workspace_edit({target.uri: edits}))
+            await client.apply("Map to the device", server.workspace_edit({arguments.uri: edits}))
         else:
             client.tell(f"{revision.document.name} already fits the device")
 
     @server.own_command(Command.PREVIEW, "there is no preview")
-    async def preview(target: Target) -> None:
-        revision, mapped = await server.latest_mapping(target.uri)
+    async def preview(arguments: FileArguments) -> None:
+        revision, mapped = await server.latest_mapping(arguments.uri)
         name = f"{(revision.document.path or _UNTITLED).stem}_preview.qasm"
         await show_result(client, _folders(server, revision), name, mapped.text)
 
     @server.own_command(Command.EXPORT, _NOT_EXPORTED)
-    async def export(target: Target) -> None:
+    async def export(arguments: FileArguments) -> None:
         languages = {each.title: language for language, each in TARGETS.items()}
-        language = target.to or languages.get(await client.choice("Export to?", languages) or "")
+        language = arguments.to or languages.get(await client.choice("Export to?", languages) or "")
         if language:
-            revision = server.revision(target.uri)
-            name, text = await _exported(server, revision, language)
+            revision = server.revision(arguments.uri)
+            name, text = await _export(server, revision, language)
             await show_result(client, _folders(server, revision), name, text)
 
     @server.own_request("qasmap/export", _NOT_EXPORTED)
-    async def answer_export(target: Target) -> object:
-        if target.to is None:
+    async def answer_export(arguments: FileArguments) -> object:
+        if arguments.to is None:
             raise JsonRpcInvalidParams("`to` must name a language")
-        name, text = await _exported(server, server.revision(target.uri), target.to)
+        name, text = await _export(server, server.revision(arguments.uri), arguments.to)
         return {"name": name, "text": text}
 
     @server.own_command(Command.VERIFY, "nothing was verified")
-    async def verify(target: Target) -> None:
-        path = server.revision(target.uri).document.path
+    async def verify(arguments: FileArguments) -> None:
+        path = server.revision(arguments.uri).document.path
         if path and (pair := await asyncio.to_thread(_pair, path, set(server.buffers))):
             await _verify_sidecar(server, *pair)
         else:
-            await _verify_mapping(server, target.uri)
+            await _verify_mapping(server, arguments.uri)
 
 
-async def _exported(server: Server, revision: Revision, language: Language) -> tuple[str, str]:
+async def _export(server: Server, revision: Revision, language: Language) -> tuple[str, str]:
     """A name for the file, and its text."""
-    file = revision.file(await revision.without_errors())
-    with revision.naming_lines():
-        text = await server.worker.run(jobs.exported, file, language)
+    file = revision.file(await revision.valid_snapshot())
+    with revision.problems_as_refusals():
+        text = await server.worker.run(jobs.export_file, file, language)
     stem = (revision.document.path or _UNTITLED).stem
     return f"{stem}_{language}{TARGETS[language].suffix}", text
 
@@ -96,7 +96,7 @@ def _pair(path: Path, opened: set[str]) -> tuple[Path, Path] | None:
 
 
 async def _verify_mapping(server: Server, uri: str) -> None:
-    """The worker hands over no mapping that it has not verified."""
+    """Reports on the file's own mapping, which the worker has verified already."""
     revision = server.revision(uri)
     if header_span(revision.lines.text):
         raise RefusalError(

@@ -10,7 +10,7 @@ from qasmap.target.width import width_problem
 from qasmap_devices import Device, catalogue_names, load_device
 from qasmap_lsp.features.lens import figures
 from qasmap_lsp.progress import Progress
-from qasmap_lsp.protocol import Command, Target
+from qasmap_lsp.protocol import Command, FileArguments
 from qasmap_lsp.refusal import RefusalError
 from qasmap_lsp.rpc import Json
 from qasmap_lsp.server import Server
@@ -22,45 +22,48 @@ _NOT_COMPARED = "nothing was compared"
 
 def register(server: Server) -> None:
     @server.own_command(Command.CHOOSE_DEVICE, "the device was not changed")
-    async def choose(target: Target) -> None:
-        if name := target.device or await _ask_for_device(server, target.uri):
-            revision = server.revision(target.uri)
+    async def choose(arguments: FileArguments) -> None:
+        if name := arguments.device or await _ask_for_device(server, arguments.uri):
+            revision = server.revision(arguments.uri)
             load_device(name, revision.folder)
             edit = revision.lines.edit(*device_comment_edit(revision.lines.text, name))
             await server.client.apply(
-                "Choose a device", server.workspace_edit({target.uri: [edit]})
+                "Choose a device", server.workspace_edit({arguments.uri: [edit]})
             )
 
     @server.own_command(Command.COMPARE_DEVICES, _NOT_COMPARED)
-    async def show_comparison(target: Target) -> None:
-        name, rows = server.revision(target.uri).document.name, await _comparison(server, target)
+    async def show_comparison(arguments: FileArguments) -> None:
+        name, rows = (
+            server.revision(arguments.uri).document.name,
+            await _comparison(server, arguments),
+        )
         summary = ";\n".join(f"{row.device}: {_outcome(row)}" for row in rows)
         server.client.tell(f"{name}, best first:\n{summary}")
 
     @server.feature("qasmap/devices")
     def devices(_params: Any) -> Json:
         chips = _catalogue().items()
-        return Json([{"name": name, "description": _described(chip)} for name, chip in chips])
+        return Json([{"name": name, "description": _description(chip)} for name, chip in chips])
 
     @server.own_request("qasmap/compare", _NOT_COMPARED)
-    async def compare(target: Target) -> object:
-        rows = await _comparison(server, target)
+    async def compare(arguments: FileArguments) -> object:
+        rows = await _comparison(server, arguments)
         return [{"name": row.device, "description": _outcome(row)} for row in rows]
 
 
 async def _ask_for_device(server: Server, uri: str) -> str | None:
-    snapshot = await server.revision(uri).checked()
+    snapshot = await server.revision(uri).checked_snapshot()
     line = f"line:{max(snapshot.analysis.circuit.qubit_count, 2)}"
     return await server.client.choice("Map to which device?", [*_large_enough(snapshot), line])
 
 
-async def _comparison(server: Server, target: Target) -> list[Comparison]:
-    revision = server.revision(target.uri)
-    snapshot = await revision.without_errors()
+async def _comparison(server: Server, arguments: FileArguments) -> list[Comparison]:
+    revision = server.revision(arguments.uri)
+    snapshot = await revision.valid_snapshot()
     if not (chips := _large_enough(snapshot)):
         raise RefusalError("no chip in the catalogue has enough qubits")
     title = f"Comparing devices for {revision.document.name}"
-    progress = Progress(server.client, title, target.work_done_token)
+    progress = Progress(server.client, title, arguments.work_done_token)
 
     async def compare() -> list[Comparison]:
         rows: list[Comparison] = []
@@ -82,7 +85,7 @@ def _catalogue() -> dict[str, Device]:
     return {name: load_device(name) for name in catalogue_names()}
 
 
-def _described(device: Device) -> str:
+def _description(device: Device) -> str:
     couplers = f"{len(device.live_edges)} {'directed ' if device.directed else ''}couplers"
     return f"{device.qubits} qubits, {couplers}{', calibrated' if device.is_calibrated else ''}"
 

@@ -31,8 +31,8 @@ def register(server: Server) -> None:
         if server.client.has("text_document.diagnostic") and not document.is_pulled:
             document.is_pulled = True
             server.client.publish(document.uri, [], revision.version)
-        snapshot = await revision.checked()
-        can_ease = any(problem.code is Code.NON_ADJACENT for problem in snapshot.misfits)
+        snapshot = await revision.checked_snapshot()
+        can_ease = any(problem.code is Code.NON_ADJACENT for problem in snapshot.violations)
         if can_ease and not server.client.can_refresh("diagnostics"):
             await revision.wait_briefly()
         if revision.lines is not document.lines:
@@ -58,7 +58,7 @@ def _diagnostics(revision: Revision, snapshot: Snapshot) -> list[dict[str, Any]]
     problems = [
         *filter(None, (snapshot.setup.problem, revision.failure)),
         *snapshot.analysis.problems,
-        *(revision.findings or snapshot).misfits,
+        *(revision.findings or snapshot).violations,
         *snapshot.noisy_gates,
         *(problem for row in revision.redundant for problem in row.problems),
     ]

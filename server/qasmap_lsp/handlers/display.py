@@ -18,8 +18,8 @@ from qasmap_lsp.server import Server
 def register(server: Server) -> None:
     @server.feature(lsp.TEXT_DOCUMENT_INLAY_HINT)
     async def inlay_hints(params: lsp.InlayHintParams) -> Json:
-        revision = await _settled(server, params.text_document.uri, "inlay_hint")
-        hints, lines = revision.document.shown.hints, revision.lines
+        revision = await _revision_to_show(server, params.text_document.uri, "inlay_hint")
+        hints, lines = revision.document.display.hints, revision.lines
         rows = hints.ending_in(lines.span(params.range))
         texts = (hints.texts[number] for number in rows[:, 2].tolist())
         return Json(
@@ -33,10 +33,10 @@ def register(server: Server) -> None:
 
     @server.feature(lsp.TEXT_DOCUMENT_CODE_LENS)
     async def code_lenses(params: lsp.CodeLensParams) -> list[lsp.CodeLens]:
-        revision = await _settled(server, params.text_document.uri, "code_lens")
-        snapshot = await revision.checked()
+        revision = await _revision_to_show(server, params.text_document.uri, "code_lens")
+        snapshot = await revision.checked_snapshot()
         arguments = [{"uri": snapshot.uri}]
-        row = lenses(snapshot, revision.document.shown.report, revision.is_mapping)
+        row = lenses(snapshot, revision.document.display.report, revision.is_mapping)
         # Neovim sorts a line's lenses by column, and shuffles those that tie.
         places = (lsp.Position(0, column) for column in range(len(row)))
         return [
@@ -72,11 +72,11 @@ def register(server: Server) -> None:
         return lsp.Hover(content, snapshot.lines.range(found[0][0]))
 
 
-async def _settled(server: Server, uri: str, feature: str) -> Revision:
+async def _revision_to_show(server: Server, uri: str, feature: str) -> Revision:
     """The revision to answer from. A client that we cannot tell to ask again waits for mapping."""
     asked = server.revision(uri)
     while (revision := server.revision(uri)).lines is asked.lines:
-        snapshot, shown = await revision.checked(), revision.document.shown
+        snapshot, shown = await revision.checked_snapshot(), revision.document.display
         if not server.client.can_refresh(feature):
             await revision.settled.wait()
         elif shown.report is None or shown.device != snapshot.device:

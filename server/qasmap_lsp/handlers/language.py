@@ -5,7 +5,7 @@ import asyncio
 from lsprotocol import types as lsp
 
 from qasmap.base.problems import Span
-from qasmap_lsp.features import semantic_tokens as colours
+from qasmap_lsp.features import semantic_tokens as colors
 from qasmap_lsp.features.completion import completions
 from qasmap_lsp.features.folding import folds
 from qasmap_lsp.features.formatting import formatting_edits
@@ -17,7 +17,7 @@ from qasmap_lsp.snapshot import Snapshot
 _LAST_BASIC_KIND = lsp.CompletionItemKind.Reference
 """A client that lists no kinds knows no later one."""
 _MOST_FOLDS = 5000
-_LONGEST_COLOURED_WHOLE = 2**20
+_LONGEST_COLORED_WHOLE = 2**20
 """Past this many characters, sending every name's colour after each edit would hold up typing."""
 
 
@@ -70,11 +70,11 @@ def register(server: Server) -> None:
 
     @server.feature(lsp.TEXT_DOCUMENT_FORMATTING)
     async def format_file(params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit]:
-        return await _formatted(server, params.text_document.uri, None)
+        return await _format(server, params.text_document.uri, None)
 
     @server.feature(lsp.TEXT_DOCUMENT_RANGE_FORMATTING)
     async def format_range(params: lsp.DocumentRangeFormattingParams) -> list[lsp.TextEdit]:
-        return await _formatted(server, params.text_document.uri, params.range)
+        return await _format(server, params.text_document.uri, params.range)
 
     @server.feature(lsp.TEXT_DOCUMENT_FOLDING_RANGE)
     async def folding_ranges(params: lsp.FoldingRangeParams) -> list[lsp.FoldingRange]:
@@ -82,12 +82,12 @@ def register(server: Server) -> None:
         most = server.client.has("text_document.folding_range.range_limit") or _MOST_FOLDS
         return [lsp.FoldingRange(first, last, kind=kind) for first, last, kind in found[:most]]
 
-    legend = lsp.SemanticTokensLegend(colours.TYPES, colours.MODIFIERS)
+    legend = lsp.SemanticTokensLegend(colors.TYPES, colors.MODIFIERS)
 
     @server.feature(lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, legend)
     async def all_tokens(params: lsp.SemanticTokensParams) -> Json | None:
         snapshot = await server.snapshot(params.text_document.uri)
-        if len(snapshot.text) > _LONGEST_COLOURED_WHOLE:
+        if len(snapshot.text) > _LONGEST_COLORED_WHOLE:
             return None
         return await _tokens(snapshot, Span(0, len(snapshot.text)))
 
@@ -98,10 +98,10 @@ def register(server: Server) -> None:
 
 
 async def _tokens(snapshot: Snapshot, span: Span) -> Json:
-    return Json({"data": await asyncio.to_thread(colours.semantic_tokens, snapshot, span)})
+    return Json({"data": await asyncio.to_thread(colors.semantic_tokens, snapshot, span)})
 
 
-async def _formatted(server: Server, uri: str, where: lsp.Range | None) -> list[lsp.TextEdit]:
+async def _format(server: Server, uri: str, where: lsp.Range | None) -> list[lsp.TextEdit]:
     snapshot = await server.snapshot(uri)
     within = snapshot.lines.span(where) if where else None
     edits = await asyncio.to_thread(formatting_edits, snapshot, within)

@@ -17,6 +17,7 @@ _WATCH_SECONDS = 1.0
 def register(server: Server) -> None:
     @server.feature(lsp.INITIALIZE)
     def initialize(params: lsp.InitializeParams) -> None:
+        server.protocol.is_initialized = True
         server.configuration.start_with(params.initialization_options)
         offered = server.protocol.fm.feature_options
         if not server.client.has("text_document.diagnostic"):
@@ -39,6 +40,7 @@ def register(server: Server) -> None:
 
     @server.feature(lsp.SHUTDOWN)
     def shutdown(_params: None) -> None:
+        server.protocol.is_shut_down = True
         server.stop_work()
 
     @server.feature(lsp.EXIT)
@@ -54,8 +56,9 @@ def register(server: Server) -> None:
 
     @server.feature(lsp.TEXT_DOCUMENT_DID_CHANGE)
     def did_change(params: lsp.DidChangeTextDocumentParams) -> None:
-        if (document := server.documents.get(params.text_document.uri)) is None:
+        if (revision := server.revisions.get(params.text_document.uri)) is None:
             return
+        document = revision.document
         try:
             for change in params.content_changes:
                 if isinstance(change, lsp.TextDocumentContentChangePartial):
@@ -65,7 +68,7 @@ def register(server: Server) -> None:
         except MemoryError:
             server.lose(document.uri, NO_MEMORY)
             return
-        document.revise(params.text_document.version)
+        server.revise(document.uri, params.text_document.version)
         server.share_text(document)
 
     @server.feature(lsp.TEXT_DOCUMENT_DID_CLOSE)
@@ -87,7 +90,7 @@ def register(server: Server) -> None:
 
 
 async def _watch(server: Server, client: int | None) -> None:
-    """Many clients cannot watch files, and none looks outside the workspace, so we do it."""
+    """Polls the disk, which many clients cannot watch, and exits when the client has."""
     # A client in another container has a number that means nothing here.
     is_visible = _is_running(client)
     while not is_visible or _is_running(client):

@@ -12,7 +12,7 @@ from qasmap.base.source import Source
 from qasmap_lsp.features.names import own_source
 from qasmap_lsp.features.navigation import definition_at, highlights, references
 from qasmap_lsp.features.outline import Entry, outline
-from qasmap_lsp.features.rename import RenameError, rename, renameable
+from qasmap_lsp.features.rename import RenameError, rename, rename_target
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.rpc import Json, RequestFailedError
 from qasmap_lsp.server import Server
@@ -29,7 +29,7 @@ def register(server: Server) -> None:
         snapshot, offset = await server.snapshot_at(params.text_document.uri, params.position)
         if (place := definition_at(snapshot, offset)) is None:
             return None
-        uri, lines = _located(place.source, [snapshot, *await server.open_snapshots()])
+        uri, lines = _location(place.source, [snapshot, *await server.open_snapshots()])
         return lsp.Location(uri, lines.range(place.span))
 
     @server.feature(lsp.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT)
@@ -50,7 +50,7 @@ def register(server: Server) -> None:
         opened = await server.open_snapshots()
         locations = []
         for uses in await asyncio.to_thread(references, snapshot, offset, opened):
-            uri, lines = _located(uses.source, [snapshot, *opened])
+            uri, lines = _location(uses.source, [snapshot, *opened])
             left_out = None if params.context.include_declaration else uses.declaration
             spans = np.array([span for span in uses.spans if span != left_out], np.int64)
             positions = lines.positions(spans.ravel())
@@ -62,7 +62,7 @@ def register(server: Server) -> None:
     async def prepare_rename(params: lsp.PrepareRenameParams) -> lsp.Range:
         snapshot, offset = await server.snapshot_at(params.text_document.uri, params.position)
         try:
-            return snapshot.lines.range(renameable(snapshot, offset).span)
+            return snapshot.lines.range(rename_target(snapshot, offset).span)
         except RenameError as error:
             raise RequestFailedError(str(error)) from None
 
@@ -77,7 +77,7 @@ def register(server: Server) -> None:
         server.require_current(*opened)
         edits = {}
         for uses in found:
-            uri, lines = _located(uses.source, opened)
+            uri, lines = _location(uses.source, opened)
             edits[uri] = [lines.edit(span, params.new_name) for span in uses.spans]
         return server.workspace_edit(edits)
 
@@ -88,19 +88,19 @@ def register(server: Server) -> None:
         snapshot = await server.snapshot(params.text_document.uri)
         entries = (await asyncio.to_thread(outline, snapshot))[:_MOST_ENTRIES]
         if server.client.has("text_document.document_symbol.hierarchical_document_symbol_support"):
-            return _nested(entries, snapshot.lines)
-        return list(_flat(entries, snapshot, None))
+            return _symbol_tree(entries, snapshot.lines)
+        return list(_symbol_list(entries, snapshot, None))
 
 
-def _located(source: Source, opened: Sequence[Snapshot]) -> tuple[str, Lines]:
-    """An open file goes by the client's own URI for it."""
+def _location(source: Source, opened: Sequence[Snapshot]) -> tuple[str, Lines]:
+    """A source's URI and lines. An open file goes by the client's own URI for it."""
     for snapshot in opened:
         if own_source(snapshot).name == source.name:
             return snapshot.uri, snapshot.lines
     return Path(source.name).as_uri(), Lines.of(source.text, opened[0].lines.encoding)
 
 
-def _nested(entries: Sequence[Entry], lines: Lines) -> list[lsp.DocumentSymbol]:
+def _symbol_tree(entries: Sequence[Entry], lines: Lines) -> list[lsp.DocumentSymbol]:
     return [
         lsp.DocumentSymbol(
             entry.name,
@@ -108,16 +108,16 @@ def _nested(entries: Sequence[Entry], lines: Lines) -> list[lsp.DocumentSymbol]:
             lines.range(entry.span),
             lines.range(entry.name_span),
             detail=entry.detail,
-            children=_nested(entry.children, lines),
+            children=_symbol_tree(entry.children, lines),
         )
         for entry in entries
     ]
 
 
-def _flat(
+def _symbol_list(
     entries: Sequence[Entry], snapshot: Snapshot, container: str | None
 ) -> Iterator[lsp.SymbolInformation]:
     for entry in entries:
         location = lsp.Location(snapshot.uri, snapshot.lines.range(entry.span))
         yield lsp.SymbolInformation(location, entry.name, entry.kind, container_name=container)
-        yield from _flat(entry.children, snapshot, entry.name)
+        yield from _symbol_list(entry.children, snapshot, entry.name)

@@ -8,7 +8,7 @@ from pygls.exceptions import JsonRpcContentModified, JsonRpcInvalidParams
 
 from qasmap.base.problems import Span
 from qasmap_lsp.features.optimizing import Goal, offers
-from qasmap_lsp.protocol import Command, Target
+from qasmap_lsp.protocol import Command, FileArguments
 from qasmap_lsp.refusal import REFUSALS, cause_of
 from qasmap_lsp.revision import Revision
 from qasmap_lsp.server import Server
@@ -41,8 +41,8 @@ def optimizing_actions(
 
 
 async def optimizing_edit(server: Server, data: Any) -> lsp.WorkspaceEdit | None:
-    """`data` is an action's, or just a `uri` for the whole file. Raises one of `REFUSALS`."""
-    revision = server.revision(Target.of(data).uri)
+    """The edit for an action's `data`, or for a whole file's `uri`. Raises one of `REFUSALS`."""
+    revision = server.revision(FileArguments.of(data).uri)
     if data.get("version", revision.version) != revision.version:
         raise JsonRpcContentModified
     try:
@@ -50,7 +50,7 @@ async def optimizing_edit(server: Server, data: Any) -> lsp.WorkspaceEdit | None
         span = Span(int(data.get("start", 0)), int(data.get("end", len(revision.lines.text))))
     except (TypeError, ValueError, OverflowError):
         raise JsonRpcInvalidParams("this is not the data of one of our actions") from None
-    snapshot = await revision.without_errors()
-    result = await server.worker.run(jobs.optimized, revision.file(snapshot), goal, span)
+    snapshot = await revision.valid_snapshot()
+    result = await server.worker.run(jobs.optimize, revision.file(snapshot), goal, span)
     server.require_current(snapshot)
     return result and server.workspace_edit({snapshot.uri: [snapshot.lines.edit(*result)]})

@@ -1,6 +1,6 @@
 """The mapping, for clients that show it themselves."""
 
-from qasmap_lsp.protocol import Target
+from qasmap_lsp.protocol import FileArguments
 from qasmap_lsp.refusal import REFUSALS
 from qasmap_lsp.server import Server
 from qasmap_lsp.worker import jobs
@@ -8,20 +8,20 @@ from qasmap_lsp.worker import jobs
 
 def register(server: Server) -> None:
     @server.own_request("qasmap/mapped", "there is no mapping")
-    async def mapped(target: Target) -> object:
-        revision, result = await server.latest_mapping(target.uri)
+    async def mapped(arguments: FileArguments) -> object:
+        revision, result = await server.latest_mapping(arguments.uri)
         return {"version": revision.version, "text": result.text}
 
     @server.own_request("qasmap/view", "there is no view")
-    async def view(target: Target) -> object:
+    async def view(arguments: FileArguments) -> object:
         try:
-            revision, _ = await server.latest_mapping(target.uri)
+            revision, _ = await server.latest_mapping(arguments.uri)
             snapshot = await revision.snapshot()
             assert snapshot.device
             job = revision.job(snapshot, snapshot.device)
             model = await server.worker.run(jobs.view_route, job, quick=True)
         except REFUSALS:
-            snapshot = await server.snapshot(target.uri)
+            snapshot = await server.snapshot(arguments.uri)
             if snapshot.device is None:
                 return None
             model = await server.worker.run(jobs.view_chip, snapshot.device, quick=True)

@@ -37,9 +37,9 @@ def register(server: Server) -> None:
 
     @server.feature(lsp.TEXT_DOCUMENT_DID_SAVE)
     def did_save(params: lsp.DidSaveTextDocumentParams) -> None:
-        if document := server.documents.get(params.text_document.uri):
-            server.sidecars.saved(document)
-            server.spawn(_explain_in_place(server, document.revision))
+        if revision := server.revisions.get(params.text_document.uri):
+            server.sidecars.did_save(revision.document)
+            server.spawn(_explain_in_place(server, revision))
         server.look_at_disk()
 
 
@@ -52,7 +52,7 @@ async def _explain_in_place(server: Server, revision: Revision) -> None:
 
 
 async def _is_circuit(revision: Revision) -> bool:
-    """A library of gates has nothing to map, nor has a part of another file."""
-    snapshot = await revision.checked()
+    """Whether there is anything to map: not in a library of gates, or a part of another file."""
+    snapshot = await revision.checked_snapshot()
     analysis = snapshot.analysis
     return not snapshot.includer and bool(analysis.errors or analysis.circuit.qubit_count)

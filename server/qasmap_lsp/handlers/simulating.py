@@ -4,11 +4,11 @@ from dataclasses import asdict
 
 from qasmap_lsp.features.histogram import Histogram
 from qasmap_lsp.progress import Progress
-from qasmap_lsp.protocol import Command, Target
+from qasmap_lsp.protocol import Command, FileArguments
 from qasmap_lsp.revision import Revision
 from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
-from qasmap_lsp.worker.simulating import simulated
+from qasmap_lsp.worker.simulating import simulate_file
 
 _FAILURE = "nothing was simulated"
 
@@ -16,10 +16,10 @@ _FAILURE = "nothing was simulated"
 def register(server: Server) -> None:
     running: set[Progress] = set()
 
-    async def simulate(target: Target) -> tuple[Snapshot, Histogram]:
-        revision = server.revision(target.uri)
+    async def simulate(arguments: FileArguments) -> tuple[Snapshot, Histogram]:
+        revision = server.revision(arguments.uri)
         title = f"Simulating {revision.document.name}"
-        progress = Progress(server.client, title, target.work_done_token)
+        progress = Progress(server.client, title, arguments.work_done_token)
         # One at a time, since each may take most of the memory.
         for earlier in running:
             earlier.cancel()
@@ -30,19 +30,19 @@ def register(server: Server) -> None:
             running.remove(progress)
 
     @server.own_command(Command.SIMULATE, _FAILURE)
-    async def show(target: Target) -> None:
-        server.client.tell((await simulate(target))[1].text)
+    async def show(arguments: FileArguments) -> None:
+        server.client.tell((await simulate(arguments))[1].text)
 
     @server.own_request("qasmap/simulate", _FAILURE)
-    async def answer(target: Target) -> object:
-        snapshot, histogram = await simulate(target)
+    async def answer(arguments: FileArguments) -> object:
+        snapshot, histogram = await simulate(arguments)
         return asdict(histogram) | {"fingerprint": snapshot.fingerprint}
 
 
 async def _run(
     server: Server, revision: Revision, progress: Progress
 ) -> tuple[Snapshot, Histogram]:
-    file = revision.file(snapshot := await revision.without_errors())
-    with revision.naming_lines():
-        revision.histogram = await server.worker.run_apart(simulated, file, progress.reach)
+    file = revision.file(snapshot := await revision.valid_snapshot())
+    with revision.problems_as_refusals():
+        revision.histogram = await server.worker.run_isolated(simulate_file, file, progress.reach)
     return snapshot, revision.histogram

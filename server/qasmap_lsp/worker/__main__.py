@@ -12,31 +12,38 @@ from typing import BinaryIO
 from qasmap.base.cancellation import Cancellation, CancelledError
 from qasmap.base.errors import InputError, VerificationError
 from qasmap.base.problems import NOWHERE, Code, ProblemError
-from qasmap_lsp.collector import calm_the_collector
+from qasmap_lsp.collector import tune_garbage_collector
 from qasmap_lsp.refusal import NO_MEMORY
-from qasmap_lsp.worker.messages import APART, Cancel, Reached, Run, framed, received
+from qasmap_lsp.worker.messages import (
+    ISOLATED,
+    JobCancellation,
+    JobProgress,
+    JobRequest,
+    encode_message,
+    read_messages,
+)
 
 _NICENESS = 5
-_NICENESS_APART = 15
+_ISOLATED_NICENESS = 15
 """A simulation must yield to the mapping, as that does to the typing."""
 _LEAST_STEP = 0.01
 
 
-class _Jobs:
+class _JobRunner:
     def __init__(self, replies: BinaryIO) -> None:
         self._replies, self._writing = replies, Lock()
         self._running: dict[int, Cancellation] = {}
         # Quick jobs have threads of their own, so that they never queue behind a long search.
         self._quick, self._long = ThreadPoolExecutor(2), ThreadPoolExecutor(2)
 
-    def take(self, message: Run | Cancel) -> None:
-        if isinstance(message, Run):
+    def take(self, message: JobRequest | JobCancellation) -> None:
+        if isinstance(message, JobRequest):
             self._running[message.number] = Cancellation()
             (self._quick if message.is_quick else self._long).submit(self._run, message)
         elif cancellation := self._running.get(message.number):
             cancellation.cancel()
 
-    def _run(self, job: Run) -> None:
+    def _run(self, job: JobRequest) -> None:
         cancellation = self._running[job.number]
         reporter = [self._reporter(job.number)] if job.reports_progress else []
         try:
@@ -46,7 +53,7 @@ class _Jobs:
         except CancelledError:
             return
         except Exception as error:
-            result = _explained(error)
+            result = _as_problem(error)
         finally:
             del self._running[job.number]
         self._send(job.number, result)
@@ -57,18 +64,18 @@ class _Jobs:
         def report(fraction: float) -> None:
             nonlocal reported
             if fraction >= reported + _LEAST_STEP:
-                self._send(number, Reached(reported := fraction))
+                self._send(number, JobProgress(reported := fraction))
 
         return report
 
     def _send(self, number: int, result: object) -> None:
-        reply = framed((number, result))
+        reply = encode_message((number, result))
         with self._writing:
             self._replies.write(reply)
             self._replies.flush()
 
 
-def _explained(error: Exception) -> ProblemError:
+def _as_problem(error: Exception) -> ProblemError:
     if isinstance(error, ProblemError):
         return error
     if isinstance(error, InputError | VerificationError):
@@ -81,18 +88,18 @@ def _explained(error: Exception) -> ProblemError:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    requests, running = sys.stdin.buffer, _Jobs(sys.stdout.buffer)
+    requests, running = sys.stdin.buffer, _JobRunner(sys.stdout.buffer)
     sys.stdout = sys.stderr
-    is_apart = APART in sys.argv
-    if not is_apart:
+    is_isolated = ISOLATED in sys.argv
+    if not is_isolated:
         from qasmap_lsp.worker.jobs import warm_up
 
         warm_up()
-    calm_the_collector()
+    tune_garbage_collector()
     if hasattr(os, "nice"):
-        os.nice(_NICENESS_APART if is_apart else _NICENESS)
+        os.nice(_ISOLATED_NICENESS if is_isolated else _NICENESS)
     try:
-        for message in received(requests):
+        for message in read_messages(requests):
             running.take(message)
     finally:
         # An ordinary exit would wait for the threads.

@@ -12,7 +12,14 @@ from threading import Thread
 from typing import Any, TypeVar
 
 from qasmap.base.problems import NOWHERE, Code, ProblemError
-from qasmap_lsp.worker.messages import APART, Cancel, Reached, Run, framed, received
+from qasmap_lsp.worker.messages import (
+    ISOLATED,
+    JobCancellation,
+    JobProgress,
+    JobRequest,
+    encode_message,
+    read_messages,
+)
 
 T = TypeVar("T")
 
@@ -24,50 +31,52 @@ class Worker:
     def __init__(self) -> None:
         self._numbers = count()
         self._process = _Process()
-        self._apart: set[_Process] = set()
+        self._isolated: set[_Process] = set()
 
     def stop(self) -> None:
-        for process in (self._process, *self._apart):
+        for process in (self._process, *self._isolated):
             process.stop()
 
     async def run(self, function: Callable[..., T], *arguments: object, quick: bool = False) -> T:
-        """Raises `ProblemError`. Cancelling the caller cancels the job."""
+        """Calls `function` in the worker, cancellably. Raises `ProblemError`."""
         for _ in range(_ATTEMPTS):
             if self._process.has_ended:
                 self._process = _Process()
             with suppress(ConnectionError):
-                job = Run(next(self._numbers), function, arguments, quick)
+                job = JobRequest(next(self._numbers), function, arguments, quick)
                 result: T = await self._process.run(job)
                 return result
         message = "the mapping process keeps stopping; it may be out of memory"
         raise ProblemError(NOWHERE, Code.UNSUPPORTED, message)
 
-    async def run_apart(
+    async def run_isolated(
         self, function: Callable[..., T], argument: object, on_progress: Callable[[float], None]
     ) -> T:
-        """In a process that ends with the job, so that it stops at once and frees its memory.
+        """Runs a job in a process of its own, so that it stops at once and frees its memory.
 
         Raises `ProblemError`. `on_progress` is called in another thread.
         """
-        self._apart.add(process := _Process(APART, on_progress=on_progress))
+        self._isolated.add(process := _Process(ISOLATED, on_progress=on_progress))
         try:
-            result: T = await process.run(Run(0, function, (argument,), reports_progress=True))
+            result: T = await process.run(
+                JobRequest(0, function, (argument,), reports_progress=True)
+            )
         except ConnectionError:
             message = "its process was stopped; it may have run out of memory"
             raise ProblemError(NOWHERE, Code.UNSUPPORTED, message) from None
         finally:
-            self._apart.remove(process)
+            self._isolated.remove(process)
             process.kill()
         return result
 
 
 class _Process:
-    """Threads do the sending and receiving, so that a long text never holds up a request."""
+    """A worker process. Threads send and receive, so that a long text holds up no request."""
 
     def __init__(self, *arguments: str, on_progress: Callable[[float], None] | None = None) -> None:
         self.has_ended = False
         self._on_progress = on_progress
-        self._outbox: SimpleQueue[Run | Cancel | None] = SimpleQueue()
+        self._outbox: SimpleQueue[JobRequest | JobCancellation | None] = SimpleQueue()
         self._awaited: dict[int, Future[Any]] = {}
         # -P keeps the working directory off the import path: an opened folder runs no code.
         command = sys.executable, "-P", "-m", "qasmap_lsp.worker", *arguments
@@ -76,15 +85,15 @@ class _Process:
             Thread(target=work, daemon=True).start()
 
     def kill(self) -> None:
-        """Does not wait: giving back gigabytes takes a while."""
+        """Ends the process without waiting: giving back gigabytes takes a while."""
         self._child.kill()
 
     def stop(self) -> None:
         self.kill()
         self._child.wait()
 
-    async def run(self, job: Run) -> Any:
-        """Raises `ConnectionError` if the process dies first."""
+    async def run(self, job: JobRequest) -> Any:
+        """The job's result. Raises `ConnectionError` if the process dies first."""
         reply = self._awaited[job.number] = Future()
         self._outbox.put(job)
         try:
@@ -92,7 +101,7 @@ class _Process:
                 raise ConnectionError
             return await asyncio.wrap_future(reply)
         except asyncio.CancelledError:
-            self._outbox.put(Cancel(job.number))
+            self._outbox.put(JobCancellation(job.number))
             raise
         finally:
             del self._awaited[job.number]
@@ -102,15 +111,15 @@ class _Process:
         with suppress(OSError), self._child.stdin as pipe:
             while message := self._outbox.get():
                 # In a storm of edits, most jobs are cancelled before their text has to be sent.
-                if isinstance(message, Cancel) or message.number in self._awaited:
-                    pipe.write(framed(message))
+                if isinstance(message, JobCancellation) or message.number in self._awaited:
+                    pipe.write(encode_message(message))
                     pipe.flush()
 
     def _receive(self) -> None:
         assert self._child.stdout
         try:
-            for number, result in received(self._child.stdout):
-                if not isinstance(result, Reached):
+            for number, result in read_messages(self._child.stdout):
+                if not isinstance(result, JobProgress):
                     self._answer(number, result)
                 elif self._on_progress:
                     self._on_progress(result.fraction)

@@ -22,45 +22,45 @@ from qasmap_devices import Device, load_device
 from qasmap_lsp.features.edits import Edit, difference
 from qasmap_lsp.features.hints import hints_of
 from qasmap_lsp.features.optimizing import Goal, Redundancy, recipe_for, redundancies
-from qasmap_lsp.mapped import Findings, Mapped, operand_places, with_declared_qubits
+from qasmap_lsp.mapped import Findings, VerifiedMapping, operand_locations, with_declared_qubits
 from qasmap_lsp.worker.file import File
 
 
 @dataclass(frozen=True)
-class Job(File):
+class MappingJob(File):
     device: Device
     options: MapOptions
 
 
 _analyses: dict[str, Analysis] = {}
-_latest: dict[str, tuple[Job, Compiled]] = {}
+_latest: dict[str, tuple[MappingJob, Compiled]] = {}
 
 
-def draft(job: Job, cancellation: Cancellation) -> Findings:
+def draft(job: MappingJob, cancellation: Cancellation) -> Findings:
     analysis = _analyse(job, cancellation)
     plan = make_plan(analysis, job.device, job.options, cancellation)
     cancellation.check()
     return _findings(analysis, job, plan)
 
 
-def map_file(job: Job, cancellation: Cancellation) -> Mapped:
+def map_file(job: MappingJob, cancellation: Cancellation) -> VerifiedMapping:
     analysis, compiled = _compile(job, cancellation)
     cancellation.check()
-    return Mapped(**vars(_findings(analysis, job, compiled)), text=compiled.text)
+    return VerifiedMapping(**vars(_findings(analysis, job, compiled)), text=compiled.text)
 
 
-def mapped_text(job: Job, cancellation: Cancellation) -> str:
-    """Of a text that is not being edited, so nothing is kept."""
+def mapped_text(job: MappingJob, cancellation: Cancellation) -> str:
+    """Maps a text that is not being edited, and so keeps nothing."""
     read = job.reader()
     analysis = analyse(job.text, read)
     return compile_analysis(analysis, job.device, job.options, read, cancellation).text
 
 
-def report_on(job: Job, cancellation: Cancellation) -> Report:
+def report_on(job: MappingJob, cancellation: Cancellation) -> Report:
     return make_plan(_analyse(job, cancellation), job.device, job.options, cancellation).report
 
 
-def view_route(job: Job, cancellation: Cancellation) -> dict[str, Any]:
+def view_route(job: MappingJob, cancellation: Cancellation) -> dict[str, Any]:
     compiled = _compile(job, cancellation)[1]
     return view_model(job.text, compiled.circuit, compiled.mapping, job.device)
 
@@ -73,14 +73,14 @@ def review(file: File, cancellation: Cancellation) -> list[Redundancy]:
     return redundancies(_analyse(file, cancellation), cancellation)
 
 
-def optimized(file: File, goal: Goal, span: Span, cancellation: Cancellation) -> Edit | None:
+def optimize(file: File, goal: Goal, span: Span, cancellation: Cancellation) -> Edit | None:
     source = _analyse(file, cancellation)
     recipe = recipe_for(goal, source, span)
     result = optimize_analysis(source, recipe, file.reader(), cancellation, span)
     return None if result is source else difference(source.text, result.text)
 
 
-def exported(file: File, language: Language, cancellation: Cancellation) -> str:
+def export_file(file: File, language: Language, cancellation: Cancellation) -> str:
     return export(_analyse(file, cancellation), language)
 
 
@@ -102,9 +102,9 @@ def forget(uri: str, _cancellation: Cancellation) -> None:
 
 
 def warm_up() -> None:
-    """The first mapping builds the parser and the libraries, which need not wait for a file."""
+    """Maps a small circuit, so that the parser and the libraries are ready for the first file."""
     text = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; ccx q[0], q[1], q[2];'
-    job = Job("", text, None, {}, load_device("line:3"), MapOptions(effort=Effort.FAST))
+    job = MappingJob("", text, None, {}, load_device("line:3"), MapOptions(effort=Effort.FAST))
     map_file(job, Cancellation())
 
 
@@ -114,7 +114,7 @@ def _analyse(job: File, cancellation: Cancellation) -> Analysis:
     return analysis
 
 
-def _compile(job: Job, cancellation: Cancellation) -> tuple[Analysis, Compiled]:
+def _compile(job: MappingJob, cancellation: Cancellation) -> tuple[Analysis, Compiled]:
     analysis = _analyse(job, cancellation)
     if (latest := _latest.get(job.uri)) and latest[0] == job:
         return analysis, latest[1]
@@ -124,7 +124,7 @@ def _compile(job: Job, cancellation: Cancellation) -> tuple[Analysis, Compiled]:
     return analysis, compiled
 
 
-def _findings(analysis: Analysis, job: Job, plan: Plan) -> Findings:
+def _findings(analysis: Analysis, job: MappingJob, plan: Plan) -> Findings:
     found = misfits(analysis.circuit, job.device, job.options.basis)
     return Findings(
         plan.report,
@@ -132,6 +132,6 @@ def _findings(analysis: Analysis, job: Job, plan: Plan) -> Findings:
         found if ROUTERS[job.options.method].resynthesize else eased(found, plan.costs),
         hints_of(analysis.circuit, plan.costs, plan.report),
         with_declared_qubits(
-            operand_places(plan.circuit, plan.mapping), plan.circuit, analysis.circuit
+            operand_locations(plan.circuit, plan.mapping), plan.circuit, analysis.circuit
         ),
     )

@@ -4,13 +4,13 @@ import pickle
 from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
-APART = "apart"
+ISOLATED = "isolated"
 """The argument of a process that is started for one job."""
 _LENGTH_BYTES = 8
 
 
-class Run(NamedTuple):
-    """Answered by `(number, result)`, where a `ProblemError` stands for failure."""
+class JobRequest(NamedTuple):
+    """A call. Its answer is `(number, result)`, where a `ProblemError` stands for failure."""
 
     number: int
     function: Callable[..., Any]
@@ -21,23 +21,23 @@ class Run(NamedTuple):
     """Then it gets one more argument, to call with the fraction done."""
 
 
-class Reached(NamedTuple):
-    """Sent like a result, any number of times before it."""
+class JobProgress(NamedTuple):
+    """The fraction done, sent like a result any number of times before it."""
 
     fraction: float
 
 
-class Cancel(NamedTuple):
+class JobCancellation(NamedTuple):
     number: int
 
 
-def framed(message: object) -> bytes:
+def encode_message(message: object) -> bytes:
     data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
     return len(data).to_bytes(_LENGTH_BYTES) + data
 
 
-def received(pipe: IO[bytes]) -> Iterator[Any]:
-    """Until the other end is gone, even in the middle of a message."""
+def read_messages(pipe: IO[bytes]) -> Iterator[Any]:
+    """Yields messages until the other end is gone, even in the middle of one."""
     while length := int.from_bytes(pipe.read(_LENGTH_BYTES)):
         if len(data := pipe.read(length)) < length:
             return

@@ -8,7 +8,7 @@ from qasmap_lsp.features.histogram import SHOTS, Histogram, histogram_of
 from qasmap_lsp.worker.file import File
 
 
-def simulated(
+def simulate_file(
     file: File, cancellation: Cancellation, progress: Callable[[float], None]
 ) -> Histogram:
     # The server imports this module too, and need not load the simulator.
