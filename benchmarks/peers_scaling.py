@@ -13,7 +13,7 @@ from benchmarks.peers_circuits import random_pairs
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions
 from qasmap.mapping import find_mapping
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.target import target_for
 from qasmap_devices import load_device
 
@@ -37,7 +37,7 @@ def _measure(spec: str, qubits: int, reach: int, gates: int) -> list[str]:
     mapped = qasmap.map_circuit(text, device, threads=1)
     whole = time.process_time() - started
 
-    circuit = analyse(text).circuit
+    circuit = analyze(text).circuit
     tracemalloc.start()
     started = time.process_time()
     find_mapping(circuit, target_for(device), MapOptions(threads=1), Cancellation())

@@ -17,7 +17,7 @@ from qiskit import qasm2
 
 from benchmarks.page import PAGE, replace_section, table
 from qasmap.base.files import read_text
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 
 RUNS = 5
 EDITS = 200
@@ -48,20 +48,20 @@ def distinct_lines(count: int, qubits: int, with_angles: bool) -> str:
 def reading(path: Path) -> list[str]:
     ours, theirs = [], []
     for _ in range(RUNS):
-        ours.append(seconds(lambda: analyse(read_text(path)).circuit))
+        ours.append(seconds(lambda: analyze(read_text(path)).circuit))
         theirs.append(seconds(lambda: qasm2.load(path)))
     mine, qiskit = statistics.median(ours), statistics.median(theirs)
     return [f"{mine:.2f}", f"{qiskit:.2f}", f"{mine / qiskit:.2f}"]
 
 
 def editing(text: str) -> list[str]:
-    opening = statistics.median(seconds(lambda: analyse(text).circuit) for _ in range(RUNS))
-    rng, lines, analysis, edits = random.Random(0), text.splitlines(True), analyse(text), []
+    opening = statistics.median(seconds(lambda: analyze(text).circuit) for _ in range(RUNS))
+    rng, lines, analysis, edits = random.Random(0), text.splitlines(True), analyze(text), []
     for _ in range(EDITS):
         lines[rng.randrange(10, len(lines))] = f"rz({rng.random()}) q[0];\n"
         edited = "".join(lines)
         started = time.process_time()
-        analysis = analyse(edited, previous=analysis)
+        analysis = analyze(edited, previous=analysis)
         assert len(analysis.circuit)
         edits.append(time.process_time() - started)
     edit = statistics.median(edits)
@@ -78,7 +78,7 @@ def peak_megabytes_of_mapping(path: Path, folder: Path) -> float:
 
 def main(shared: Path) -> None:
     hwb9 = shared / "circuits" / "revlib" / "hwb9_119.qasm"
-    gates = len(analyse(read_text(hwb9)).circuit)
+    gates = len(analyze(read_text(hwb9)).circuit)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         # A child's peak starts from this process's size, so it is measured while that is small.

@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 import qasmap
 from benchmarks.simulation_circuits import FAMILIES, Sample, for_qsim
 from qasmap.base.cancellation import Cancellation
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.simulate.branches import Question, rehearse
 from qasmap.simulate.program import Run
 from qasmap.simulate.stages import Ending, Shape, plan_stages
@@ -64,7 +64,7 @@ def timed(runner: Runner, repeats: int, clock: Callable[[], float]) -> tuple[flo
 
 def operations(text: str) -> float:
     """The multiplications and additions that qasmap does, with identities skipped."""
-    circuit = analyse(text).circuit
+    circuit = analyze(text).circuit
     rehearsal = rehearse(Run(circuit, {}), Question([], True), Cancellation())
     shape = Shape(rehearsal.width, rehearsal.width, False)
     (stage,) = plan_stages(rehearsal.legs[0][0], None, Ending(), shape, Tuning())

@@ -19,7 +19,7 @@ from examples.sycamore import sycamore
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.cores import core_count
 from qasmap.cli.plan import plan_text
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.simulate.branches import Question, rehearse
 from qasmap.simulate.budget import Budget
 from qasmap.simulate.engine import Engine, blank
@@ -55,7 +55,7 @@ def run_apart(text: str, **options: object) -> tuple[qasmap.Simulation, float, i
 
 def arithmetic_seconds(text: str, memory: int) -> float:
     """Every stage on a few slices that stay in memory, scaled to all the slices."""
-    rehearsal = rehearse(Run(analyse(text).circuit, {}), Question([], True), Cancellation())
+    rehearsal = rehearse(Run(analyze(text).circuit, {}), Question([], True), Cancellation())
     shape = Budget(memory, is_double=False).shape(rehearsal.width)
     stages = plan_stages(rehearsal.legs[0][0], None, Ending(), shape, Tuning())
     state, opening = blank(shape.local, False), stages[0].opening

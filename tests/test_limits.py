@@ -10,7 +10,7 @@ from qasmap import InputError
 from qasmap.base import files, limits
 from qasmap.base.source import Source
 from qasmap.driver import violations
-from qasmap.semantics import analyse, budget, statements
+from qasmap.semantics import analyze, budget, statements
 from qasmap.syntax import parse, recovery, tree
 from qasmap_devices import limits as device_limits
 from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE
@@ -132,7 +132,7 @@ def chain(link, length=40):
     ids=range(17),
 )
 def test_a_short_text_cannot_grow_without_bound(text, cause, small_limits):
-    assert any(cause in problem.message for problem in analyse(text).errors)
+    assert any(cause in problem.message for problem in analyze(text).errors)
 
 
 @pytest.mark.parametrize(
@@ -153,7 +153,7 @@ def test_a_short_text_cannot_grow_without_bound(text, cause, small_limits):
 def test_what_is_sure_to_pass_a_limit_is_refused_before_the_work_is_done(text, monkeypatch):
     copied = []
     monkeypatch.setattr(statements, "copies_in", lambda each: copied.append(each) or 1)
-    (problem,) = analyse(QASM3 + text).problems
+    (problem,) = analyze(QASM3 + text).problems
     assert "by here" in problem.message and len(copied) < 1000
 
 
@@ -173,20 +173,20 @@ def test_what_is_sure_to_pass_a_limit_is_refused_before_the_work_is_done(text, m
     ids=range(6),
 )
 def test_a_costly_start_is_not_taken_for_the_whole(text, small_limits):
-    assert not analyse(QASM3 + text).problems
+    assert not analyze(QASM3 + text).problems
 
 
 def test_a_thousand_steps_on_a_hundred_qubits_are_within_the_limits():
     step = "for int i in [step % 2:2:98] { cx r[i], r[i + 1]; rz(w) r[i + 1]; cx r[i], r[i + 1]; }"
     text = f"input float w; qubit[100] r; for int step in [1:1000] {{ {step} }}"
-    analysis = analyse(QASM3 + text)
+    analysis = analyze(QASM3 + text)
     assert (analysis.problems, len(analysis.circuit)) == ([], 3 * 500 * (49 + 50))
 
 
 def test_comments_and_pulses_do_not_make_a_statement_long(small_limits):
     many = limits.MAX_STATEMENT_TOKENS + 1
-    assert not analyse(f"{QASM3}h {'/**/' * many} q; cal {{ {'1, ' * many} }}").problems
-    (problem,) = analyse(f"{QASM3}gate g a {{ {'h a;' * (many // 2)} }} g q[0];").problems
+    assert not analyze(f"{QASM3}h {'/**/' * many} q; cal {{ {'1, ' * many} }}").problems
+    (problem,) = analyze(f"{QASM3}gate g a {{ {'h a;' * (many // 2)} }} g q[0];").problems
     assert "words and symbols" in problem.message
 
 
@@ -194,7 +194,7 @@ def test_includes_that_double_are_refused(small_limits):
     def read(path, _including):
         return Source(path, f'include "{int(path[:-4]) + 1}.inc";' * 2 * (path != "30.inc"))
 
-    (problem,) = analyse(QASM2 + 'include "0.inc";', read).problems
+    (problem,) = analyze(QASM2 + 'include "0.inc";', read).problems
     assert "copy" in problem.message
 
 
@@ -205,20 +205,20 @@ def test_an_argument_that_doubles_is_refused_in_gates_and_kept_in_a_variable_in_
         qasmap.map_circuit(text + "g40(v) q[0], q[1], q[2];", "ibm_tokyo", layout="linear")
     calls = chain("def f{this}(qubit a, float t) {{ f{last}(a, t + t + t + t); }}", 15)
     text = QASM3 + "input float v; def f0(qubit a, float t) { rz(t) a; }" + calls
-    assert not analyse(text + "f15(q[0], v);").problems
-    (turn,) = analyse(text + "f15(q[0], 1.0);").circuit
+    assert not analyze(text + "f15(q[0], v);").problems
+    (turn,) = analyze(text + "f15(q[0], 1.0);").circuit
     assert turn.instruction.parameters[0].value == 4**15
 
 
 def test_blocks_can_nest_sixty_deep():
-    assert not analyse(QASM3 + "if (c[0]) {" * 60 + "h q;" + "}" * 60).problems
+    assert not analyze(QASM3 + "if (c[0]) {" * 60 + "h q;" + "}" * 60).problems
 
 
 def test_an_edit_counts_what_the_unchanged_statements_use(small_limits):
     loop = "for int i in [0:199] rz(i) q[i % 2];"
     text = QASM3 + "h q[0];" * 300 + loop * 2
-    before = analyse(text)
-    after = analyse(text.replace("h q[0];", loop, 1), previous=before)
+    before = analyze(text)
+    after = analyze(text.replace("h q[0];", loop, 1), previous=before)
     assert (before.problems, len(after.problems)) == ([], 1)
 
 

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import qasmap
 import qasmap_devices
-from qasmap.base.options import Pass, Placement
+from qasmap.base.options import PassName, Placement
 from qasmap.base.problems import Code, Severity
 from qasmap.circuit.resources import Resources
 from qasmap.cli import app
@@ -79,7 +79,7 @@ def commands(*words):
 def names():
     project = tomllib.loads(read("pyproject.toml"))["project"]
     yield entry("layouts", ["auto", *Placement])
-    yield entry("passes", Pass)
+    yield entry("passes", PassName)
     yield entry("codes", Code)
     yield entry("severities", Severity)
     yield entry("qasmap.toml", ["format", "device", *settings.PROJECT_OPTIONS])

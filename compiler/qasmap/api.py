@@ -10,27 +10,27 @@ from typing import TYPE_CHECKING
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.errors import Diagnostic, diagnose, rejection
-from qasmap.base.options import NATIVE, OptionError, Pass, checked_option
+from qasmap.base.options import NATIVE, OptionError, PassName, checked_option
 from qasmap.base.problems import ProblemError
 from qasmap.circuit.decomposition import decompose_wide_gates
 from qasmap.circuit.operation_lists import unrolled_size
 from qasmap.driver.circuit_file import CircuitFile, DeviceLike, PathLike, source_of
-from qasmap.driver.comparison import Comparison, at_its_best, comparison_of, rank
+from qasmap.driver.comparison import Comparison, comparison_of, options_for_comparison, rank
 from qasmap.driver.compilation import make_plan
 from qasmap.driver.noisy_couplers import noisy_gates
 from qasmap.driver.optimization import optimize_analysis
 from qasmap.driver.qubo import QuboModel
 from qasmap.driver.report import Report
 from qasmap.driver.stats import Stats, stats_of
-from qasmap.driver.verification import judge_mapped_text
-from qasmap.driver.violations import misfits, width_problem
+from qasmap.driver.verification import verify_mapped_text
+from qasmap.driver.violations import find_violations, width_problem
 from qasmap.emit.export import export
 from qasmap.emit.formatter import format_tree
 from qasmap.mapping.layout.qubo import allocation_of
 from qasmap.passes.optimization import Recipe
 from qasmap.syntax import parse
 from qasmap.target import target_for
-from qasmap.target.width import narrowed
+from qasmap.target.width import drop_excess_idle_qubits
 from qasmap_devices import Device, catalogue_names, load_device
 
 if TYPE_CHECKING:
@@ -115,14 +115,14 @@ def optimize_circuit(
     """Optimise at `level` 1 (the default) or 2, or run `passes`. The result has been verified."""
     if passes is not None and level is not None:
         raise OptionError("give either a level or a list of passes, not both")
-    chosen: list[Pass] = [checked_option("pass", name) for name in _names(passes or ())]
+    chosen: list[PassName] = [checked_option("pass", name) for name in _names(passes or ())]
     level = 0 if passes is not None else checked_option("level", 1 if level is None else level)
     file = CircuitFile(text, path)
     source, recipe = file.valid(), Recipe(level, chosen, _names(keep))
     for name in recipe.keep:
         if name not in source.symbols or not source.symbols[name].gate:
             raise OptionError(f"there is no gate {name!r} to keep")
-    with file.blamed():
+    with file.locating_errors():
         result = optimize_analysis(source, recipe, file.read, Cancellation())
     return OptimizeResult(
         result.text, *unrolled_size(result.circuit), *unrolled_size(source.circuit)
@@ -148,7 +148,7 @@ def check_circuit(
     problems, circuit = file.analysis.problems, file.analysis.circuit
     if chip := file.needed_device(device) if native else file.device(device):
         basis = (file.options().basis or NATIVE) if native else None
-        found = misfits(circuit, chip, basis) + noisy_gates(file.analysis, chip)
+        found = find_violations(circuit, chip, basis) + noisy_gates(file.analysis, chip)
         problems = sorted(problems + found, key=lambda problem: problem.span)
     return [diagnose(file.source, problem) for problem in problems]
 
@@ -173,7 +173,7 @@ def compare_devices(
         chips = chips or [max(catalogue, key=lambda each: each.qubits)]
 
     def row(chip: Device) -> Comparison:
-        chosen = options if objective else at_its_best(options, chip)
+        chosen = options if objective else options_for_comparison(options, chip)
         try:
             return comparison_of(
                 chip.name, make_plan(analysis, chip, chosen, Cancellation()).report
@@ -196,10 +196,12 @@ def qubo_model(
         raise OptionError("the exponent must be from 0 to 10")
     file = CircuitFile(text, path)
     circuit, chip = file.valid().circuit, file.needed_device(device)
-    with file.blamed():
+    with file.locating_errors():
         return QuboModel(
             allocation_of(
-                decompose_wide_gates(narrowed(circuit, chip)), target_for(chip), exponent
+                decompose_wide_gates(drop_excess_idle_qubits(circuit, chip)),
+                target_for(chip),
+                exponent,
             ),
             chip,
         )
@@ -215,8 +217,8 @@ def verify_circuit(
     """Does `mapped` fit the device in its header, and compute what `original` does?"""
     before = CircuitFile(original, original_path)
     after = CircuitFile(mapped, mapped_path, also_in=before.folder)
-    with after.blamed():
-        verdict = judge_mapped_text(
+    with after.locating_errors():
+        verdict = verify_mapped_text(
             before.valid(), after.valid(), Cancellation(), may_simulate=True
         )
     lines = (
@@ -262,7 +264,7 @@ def simulate_circuit(
         threads=threads,
     )
     file, tell = CircuitFile(text, path), progress or (lambda _: None)
-    with file.blamed():
+    with file.locating_errors():
         return simulate_analysis(file.valid(), request, Cancellation(), tell)
 
 
@@ -288,7 +290,7 @@ def plan_simulation(
         threads=threads,
     )
     file = CircuitFile(text, path)
-    with file.blamed():
+    with file.locating_errors():
         return plan_analysis(file.valid(), request, machine)
 
 
@@ -300,7 +302,7 @@ def circuit_stats(text: str, *, path: PathLike | None = None) -> Stats:
 def export_circuit(text: str, to: str, *, path: PathLike | None = None) -> str:
     """The circuit as a program in `to`: qasm2, qasm3, quil, projectq, qsharp or cirq."""
     language, file = checked_option("language", to), CircuitFile(text, path)
-    with file.blamed():
+    with file.locating_errors():
         return export(file.valid(), language)
 
 

@@ -9,7 +9,7 @@ from qasmap.base.arrays import IntTable
 from qasmap.base.problems import Problem, Span
 from qasmap.circuit import Circuit
 from qasmap.driver.report import Report
-from qasmap.mapping.mapping import Mapping, Step
+from qasmap.mapping.mapping import Mapping, StepKind
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ def operand_locations(circuit: Circuit, mapping: Mapping) -> IntTable:
     """Where each operand is when its operation runs."""
     kinds, operations = mapping.steps[:, 0], mapping.steps[:, 1]
     step_of = np.zeros(len(circuit), np.int64)
-    step_of[operations[kinds != Step.SWAP]] = np.flatnonzero(kinds != Step.SWAP)
+    step_of[operations[kinds != StepKind.SWAP]] = np.flatnonzero(kinds != StepKind.SWAP)
 
     # With time as the low digit of a key, a qubit's last arrival is found by one search.
     arrivals = _arrivals(circuit, mapping)
@@ -87,11 +87,11 @@ def _arrivals(circuit: Circuit, mapping: Mapping) -> IntTable:
     logical_to_physical = list(mapping.initial_layout)
     physical_to_logical = {place: qubit for qubit, place in enumerate(logical_to_physical)}
     rows = [(qubit, 0, place) for qubit, place in enumerate(logical_to_physical)]
-    moves = np.flatnonzero(np.isin(mapping.steps[:, 0], (Step.SWAP, Step.RELABEL)))
+    moves = np.flatnonzero(np.isin(mapping.steps[:, 0], (StepKind.SWAP, StepKind.RELABEL)))
     for step, (kind, operation, a, b) in zip(
         moves.tolist(), mapping.steps[moves].tolist(), strict=True
     ):
-        if kind == Step.RELABEL:
+        if kind == StepKind.RELABEL:
             a, b = (logical_to_physical[qubit] for qubit in circuit[operation].qubits)
         held = physical_to_logical.pop(a, None), physical_to_logical.pop(b, None)
         for qubit, place in zip(held, (b, a), strict=True):

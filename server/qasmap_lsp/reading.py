@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qasmap.base.source import Source
-from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.semantics import Analysis, IncludeReader, analyze
 from qasmap.semantics.analysis import Preamble, preamble_at
 from qasmap.semantics.includes import Request
 from qasmap_lsp.includers import Chain, included_by, includers_of
@@ -43,7 +43,7 @@ class Reader:
         self._includers = {}
 
     def reading(self, text: str, root: Path | None, inputs: Inputs) -> Reading:
-        alone = self.alone = analyse(text, inputs.read, self.alone)
+        alone = self.alone = analyze(text, inputs.read, self.alone)
         self.seeks_includer = bool(alone.errors) or not alone.circuit.qubit_count
         if self._path is None or not self.seeks_includer:
             return Reading(alone, inputs.read)
@@ -57,7 +57,7 @@ class Reader:
                 project = [main, *(read(each, None) for each in chains if each != name)]
                 preamble = self._preamble_of(chains[name], project, inputs)
                 read = inputs.reader(includer.parent, name)
-                analysis = self._included = analyse(text, read, self._included, preamble=preamble)
+                analysis = self._included = analyze(text, read, self._included, preamble=preamble)
                 needs_includer = bool(alone.errors) or alone.dialect is not analysis.dialect
                 return Reading(analysis, read, includer, needs_includer, project)
         return Reading(alone, inputs.read)

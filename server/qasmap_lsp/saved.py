@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from qasmap.base.files import read_regular_file
-from qasmap.semantics import Analysis, analyse
+from qasmap.semantics import Analysis, analyze
 from qasmap_lsp.fingerprint import program_fingerprint, setup_fingerprint
 from qasmap_lsp.inputs import Inputs, is_on_disk, real_path, stamp_of
 from qasmap_lsp.positions import Lines
@@ -59,7 +59,7 @@ class SavedSource:
         text = self.texts.get(real_path(path))
         text = read_regular_file(path) if text is None else text
         setup = find_setup(text, path.parent, self.root or path.parent, self.settings, inputs)
-        analysis = analyse(text, inputs.read, self.previous)
+        analysis = analyze(text, inputs.read, self.previous)
         return Snapshot(path.as_uri(), 0, path, Lines.of(text), analysis, inputs.read, setup)
 
     def sidecar(self) -> tuple[Path, Sidecar | None]:

@@ -10,7 +10,7 @@ from qasmap.base.problems import NOWHERE, Code, Problem
 from qasmap.driver.settings import (
     PROJECT_FILE,
     DeviceChoice,
-    Origin,
+    DeviceOrigin,
     Project,
     choose_device,
     nearest_project,
@@ -25,7 +25,7 @@ from qasmap_lsp.settings import Settings
 @dataclass(frozen=True)
 class Setup:
     device: Device | None = None
-    origin: Origin | None = None
+    origin: DeviceOrigin | None = None
     options: MapOptions = field(default_factory=MapOptions)
     problem: Problem | None = None
     """Why there is no device, though one was chosen."""
@@ -45,14 +45,17 @@ def find_setup(
         except InputError as error:
             return Setup(problem=Problem(NOWHERE, Code.SYNTAX, cause_of(error)))
     options = project.over(settings.options)
-    setting = DeviceChoice(settings.device, Origin.SETTING, root) if settings.device else None
+    setting = DeviceChoice(settings.device, DeviceOrigin.SETTING, root) if settings.device else None
     choice = choose_device(text, folder, project, setting)
     if choice is None:
         return Setup(options=options)
     try:
         return Setup(_load(choice, inputs), choice.origin, options)
     except DeviceError as error:
-        chooser = {Origin.TOML: f"{project.path}: ", Origin.SETTING: "the setting qasmap.device: "}
+        chooser = {
+            DeviceOrigin.TOML: f"{project.path}: ",
+            DeviceOrigin.SETTING: "the setting qasmap.device: ",
+        }
         message = chooser.get(choice.origin, "") + cause_of(error)
         problem = Problem(choice.span or NOWHERE, Code.UNDEFINED, message)
         return Setup(None, choice.origin, options, problem)

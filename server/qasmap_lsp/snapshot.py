@@ -10,7 +10,7 @@ from qasmap.base.problems import Problem, Severity
 from qasmap.base.source import Source
 from qasmap.driver.compilation import seeks_best_region
 from qasmap.driver.noisy_couplers import noisy_gates
-from qasmap.driver.violations import misfits
+from qasmap.driver.violations import find_violations
 from qasmap.semantics import Analysis, IncludeReader
 from qasmap_devices import Device
 from qasmap_lsp.fingerprint import program_fingerprint
@@ -60,7 +60,7 @@ class Snapshot:
     def violations(self) -> list[Problem]:
         """What the device cannot run as it is written."""
         basis = self.setup.options.basis
-        return misfits(self.analysis.circuit, self.device, basis) if self.device else []
+        return find_violations(self.analysis.circuit, self.device, basis) if self.device else []
 
     @cached_property
     def noisy_gates(self) -> list[Problem]:

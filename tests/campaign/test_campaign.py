@@ -46,7 +46,7 @@ def test_that_share_has_every_choice():
     assert chosen("layout") > {"auto", *options.Placement}
     assert chosen("optimize") == {"0", "1", "2"}
     assert {case.language for case in share} == set(options.Language)
-    assert set(cases.PASSES) == set(options.Pass)
+    assert set(cases.PASSES) == set(options.PassName)
 
 
 def test_the_oracle_imports_nothing_of_qasmap():

@@ -7,7 +7,7 @@ from qasmap import InputError, check_circuit, map_circuit
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions
 from qasmap.driver.compilation import compile_analysis
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.semantics.includes import no_includes
 from qasmap_devices import Device, load_device
 from tests.driver.interpreter import distribution
@@ -40,7 +40,7 @@ def mapped(body, device="line:3", **options):
 def costs(body):
     text, options = HEAD + body, MapOptions(layout=(0, 1, 2), keep_order=True)
     compiled = compile_analysis(
-        analyse(text), load_device("line:3"), options, no_includes, Cancellation()
+        analyze(text), load_device("line:3"), options, no_includes, Cancellation()
     )
     assert sum(len(cost.swaps) for cost in compiled.costs) == compiled.text.count("// inserted")
     return {cost.span.of(text): (cost.copies, cost.runs) for cost in compiled.costs}

@@ -7,7 +7,7 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Effort, MapOptions, Method, Objective
 from qasmap.driver.compilation import compile_plan, make_plan
 from qasmap.driver.incremental import choose_plan, repair_plan
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.semantics.includes import no_includes
 from qasmap_devices import load_device
 from tests.driver.interpreter import distribution
@@ -20,11 +20,11 @@ TRIANGLE = HEAD + "qubit[4] q;\ncz q[0], q[1];\ncz q[1], q[2];\nh q;\ncz q[0], q
 
 
 def planned(text, device=LINE, options=FAST):
-    return make_plan(analyse(text), device, options, Cancellation())
+    return make_plan(analyze(text), device, options, Cancellation())
 
 
 def repaired(text, earlier, device=LINE, options=FAST):
-    return repair_plan(analyse(text), device, options, earlier, Cancellation())
+    return repair_plan(analyze(text), device, options, earlier, Cancellation())
 
 
 def edited(dice, text):
@@ -46,7 +46,7 @@ def test_repaired_programs_keep_their_distribution(seed):
     options = replace(FAST, restore_layout=dice.random() < 0.2)
     plan, repairs = planned(text, device, options), 0
     while repairs < 4:
-        source = analyse(edited(dice, text))
+        source = analyze(edited(dice, text))
         if source.errors:
             continue
         text = source.text

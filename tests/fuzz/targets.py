@@ -32,7 +32,7 @@ from qasmap.driver.settings import (
 from qasmap.driver.stats import stats_of
 from qasmap.emit.formatter import format_tree
 from qasmap.emit.header import read_header
-from qasmap.semantics import IncludeError, analyse
+from qasmap.semantics import IncludeError, analyze
 from qasmap.simulate.machine import read_machine
 from qasmap.verify.witness import unpacked
 from qasmap_devices import DeviceError, load_device
@@ -114,13 +114,13 @@ def _include(path, _including):
 
 @cache
 def _analysed(prelude):
-    analysis = analyse(prelude)
+    analysis = analyze(prelude)
     assert not analysis.problems
     return analysis
 
 
 def _read_program(prelude, text):
-    analysis = analyse(prelude + text, _include, _analysed(prelude))
+    analysis = analyze(prelude + text, _include, _analysed(prelude))
     source, circuit = Source("fuzz", analysis.text), analysis.circuit
     for problem in analysis.problems:
         assert 0 <= problem.span.start <= problem.span.end <= len(source.text)

@@ -11,7 +11,7 @@ from qasmap.base import source
 from qasmap.base.problems import ProblemError
 from qasmap.driver.settings import Project, choose_device, read_project
 from qasmap.emit.header import read_header
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.simulate.machine import read_machine
 from qasmap_devices import DeviceError, load_device
 from qasmap_devices.limits import MAX_COUPLERS, MAX_LINES
@@ -33,7 +33,7 @@ from tests.fuzz.targets import HEADERS
     ids=range(7),
 )
 def test_programs(text, cause):
-    (problem,) = analyse(PRELUDE3 + text).problems
+    (problem,) = analyze(PRELUDE3 + text).problems
     assert cause in problem.message
 
 

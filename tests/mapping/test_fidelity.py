@@ -13,7 +13,7 @@ from qasmap.base.options import Effort, Objective
 from qasmap.mapping import apply_mapping
 from qasmap.mapping.layout.regions import best_places
 from qasmap.target import target_for
-from qasmap.target.infidelity import Tally, losses_of
+from qasmap.target.infidelity import GateCounts, log_infidelities
 from qasmap_devices import Device, load_device
 from tests.mapping.oracle import assert_right, cx_circuit, mapped, random_circuit
 
@@ -82,10 +82,10 @@ def test_the_best_region_is_the_best_of_all_matches(seed):
     counts = np.zeros((2, device.qubits))
     counts[:, list(used)] = [[rng.randrange(4) for _ in used] for _ in counts]
     pairs = np.array(used.edges, np.int32)
-    tally = Tally(pairs, np.array([rng.randint(1, 9) for _ in pairs], float), *counts)
+    tally = GateCounts(pairs, np.array([rng.randint(1, 9) for _ in pairs], float), *counts)
 
     def loss(places):
-        losses = losses_of(device)
+        losses = log_infidelities(device)
         gates = zip(pairs, tally.entanglers, strict=True)
         return sum(n * losses.couplers[places[a], places[b]] for (a, b), n in gates) + sum(
             counts[0, q] * losses.pulses[places[q]] + counts[1, q] * losses.readouts[places[q]]

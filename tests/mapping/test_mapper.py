@@ -9,7 +9,7 @@ from qasmap.base.options import Effort, MapOptions, Method, Objective
 from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit import gates
 from qasmap.driver.report import sizes
-from qasmap.mapping import Step, apply_mapping, find_mapping
+from qasmap.mapping import StepKind, apply_mapping, find_mapping
 from qasmap.mapping.blocks import find_blocks
 from qasmap.mapping.replay import block_epochs
 from qasmap.mapping.routing.beam import weights
@@ -54,19 +54,19 @@ def test_any_circuit_on_any_device_with_any_options_is_mapped_right(seed):
     if options["restore_layout"]:
         assert mapping.final_layout == mapping.initial_layout
     if options["keep_order"]:
-        assert mapping.count(Step.BRIDGE) == mapping.count(Step.RELABEL) == 0
+        assert mapping.count(StepKind.BRIDGE) == mapping.count(StepKind.RELABEL) == 0
         assert _order_on_each_qubit(circuit, mapping) == _order_on_each_qubit(circuit, None)
 
 
 def _order_on_each_qubit(circuit, mapping):
     order = range(len(circuit))
     if mapping is not None:
-        order = mapping.steps[mapping.steps[:, 0] == Step.RUN, 1].tolist()
+        order = mapping.steps[mapping.steps[:, 0] == StepKind.RUN, 1].tolist()
     return [[i for i in order if q in circuit[i].qubits] for q in range(circuit.qubit_count)]
 
 
 def _moves(mapping):
-    return mapping.count(Step.SWAP) + mapping.count(Step.BRIDGE)
+    return mapping.count(StepKind.SWAP) + mapping.count(StepKind.BRIDGE)
 
 
 def _random_cx(qubits, count, seed=1):
@@ -138,7 +138,7 @@ def test_a_cancelled_search_has_no_result():
 def test_a_circuit_that_fits_keeps_its_places_and_its_swaps():
     mapping = mapped(circuit_of(3, [gates.SWAP.on(0, 1), gates.CX.on(2, 1)]), "line:4")
     assert mapping.initial_layout == mapping.final_layout == (0, 1, 2)
-    assert mapping.count(Step.RUN) == 2
+    assert mapping.count(StepKind.RUN) == 2
 
 
 @pytest.mark.parametrize(

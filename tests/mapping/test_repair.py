@@ -5,7 +5,7 @@ import pytest
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Effort, MapOptions
 from qasmap.circuit import Instruction, Parameter, gates
-from qasmap.mapping import Step, apply_mapping
+from qasmap.mapping import StepKind, apply_mapping
 from qasmap.mapping.repair import repair_mapping
 from qasmap.target import target_for
 from qasmap_devices import load_device
@@ -44,7 +44,7 @@ def test_a_mapping_stays_right_through_any_edits(seed):
         if options["restore_layout"]:
             assert mapping.final_layout == mapping.initial_layout
         if options["keep_order"]:
-            assert mapping.count(Step.BRIDGE) == mapping.count(Step.RELABEL) == 0
+            assert mapping.count(StepKind.BRIDGE) == mapping.count(StepKind.RELABEL) == 0
 
 
 def random_pairs(rng, count):
@@ -52,7 +52,7 @@ def random_pairs(rng, count):
 
 
 def moves_of(mapping):
-    return [row for row in mapping.steps.tolist() if row[0] in (Step.SWAP, Step.BRIDGE)]
+    return [row for row in mapping.steps.tolist() if row[0] in (StepKind.SWAP, StepKind.BRIDGE)]
 
 
 def test_moves_far_from_the_edit_stay_as_they_are():

@@ -4,7 +4,7 @@ import pytest
 
 from qasmap.base.options import Effort
 from qasmap.circuit import Instruction, Kind, gates
-from qasmap.mapping import Step, apply_mapping
+from qasmap.mapping import StepKind, apply_mapping
 from tests.mapping.oracle import circuit_of, mapped, random_circuit
 
 
@@ -16,9 +16,11 @@ def measure(qubit, bit):
 def test_each_swap_stands_right_before_the_gate_that_it_enables(seed):
     circuit = random_circuit(random.Random(seed), 7, 30)
     steps = mapped(circuit, "grid:2x4", effort=Effort.FAST).steps.tolist()
-    assert sorted(step[1] for step in steps if step[0] != Step.SWAP) == list(range(len(circuit)))
+    assert sorted(step[1] for step in steps if step[0] != StepKind.SWAP) == list(
+        range(len(circuit))
+    )
     for index, (kind, operation, *_) in enumerate(steps):
-        if kind == Step.SWAP:
+        if kind == StepKind.SWAP:
             assert steps[index + 1][1] == operation
             assert len(circuit[operation].qubits) == 2
 
@@ -26,7 +28,10 @@ def test_each_swap_stands_right_before_the_gate_that_it_enables(seed):
 def test_gates_that_could_run_early_keep_their_place_in_the_text():
     operations = [gates.CZ.on(0, 2), gates.H.on(1), gates.CX.on(3, 4), gates.H.on(0)]
     mapping = mapped(circuit_of(5, operations), "line:5", layout=(0, 1, 2, 3, 4))
-    assert mapping.steps[:, :2].tolist() == [[Step.SWAP, 0], *([Step.RUN, i] for i in range(4))]
+    assert mapping.steps[:, :2].tolist() == [
+        [StepKind.SWAP, 0],
+        *([StepKind.RUN, i] for i in range(4)),
+    ]
     assert mapping.partitions == 2
 
 

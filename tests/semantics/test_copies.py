@@ -2,7 +2,7 @@
 
 import random
 
-from qasmap.semantics import analyse, budget, loops
+from qasmap.semantics import analyze, budget, loops
 
 HEAD = """OPENQASM 3.0; include "stdgates.inc"; qubit[9] q; bit c; input float w; int n = 4;
 def lower(mutable array[int, 1] a) -> int { a[0] = 0; return 1; } array[int, 1] m = {5};
@@ -42,7 +42,7 @@ def test_a_nest_that_only_just_fits_is_not_refused(monkeypatch):
                     spend(self, *cost, **named) or spent.append(self.copies)
                 ),
             )
-            problems = analyse(text).problems
+            problems = analyze(text).problems
         if problems:
             continue
         with monkeypatch.context() as patch:
@@ -52,5 +52,5 @@ def test_a_nest_that_only_just_fits_is_not_refused(monkeypatch):
                 "least_inner_copies",
                 lambda *given: foretold.append(foretell(*given)) or foretold[-1],
             )
-            assert not analyse(text).problems, text
+            assert not analyze(text).problems, text
     assert sum(map(bool, foretold)) > 30

@@ -6,7 +6,7 @@ from qasmap.base.limits import MAX_ERRORS
 from qasmap.base.problems import Code
 from qasmap.emit.edits import edited
 from qasmap.emit.fixes import fixing_edits
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.semantics.review import notices_by_subject
 
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[4] q;\n'
@@ -36,14 +36,14 @@ HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[4] q;\n'
     ],
 )
 def test_a_lost_remainder_has_one_warning_and_a_fix(code, division, mended):
-    source = analyse(HEAD + code)
+    source = analyze(HEAD + code)
     (problem,) = source.problems
     assert (problem.code, problem.span.of(source.text)) == (Code.INTEGER_DIVISION, division)
     assert source.errors == []
     (notices,) = notices_by_subject(source)
     result = edited(source.text, fixing_edits(source, notices))
     assert result == HEAD + code.replace(division, mended)
-    assert analyse(result).problems == []
+    assert analyze(result).problems == []
 
 
 @pytest.mark.parametrize(
@@ -59,19 +59,19 @@ def test_a_lost_remainder_has_one_warning_and_a_fix(code, division, mended):
     ],
 )
 def test_no_warning_where_nothing_is_lost_or_an_integer_is_meant(code):
-    assert analyse(HEAD + code).problems == []
+    assert analyze(HEAD + code).problems == []
 
 
 def test_version_2_has_no_integers():
-    assert analyse("OPENQASM 2.0; qreg q[1]; U(1/2, 0, 0) q[0];").problems == []
+    assert analyze("OPENQASM 2.0; qreg q[1]; U(1/2, 0, 0) q[0];").problems == []
 
 
 def test_the_warning_gives_both_values():
-    (problem,) = analyse(HEAD + "rz(3/4) q;").problems
+    (problem,) = analyze(HEAD + "rz(3/4) q;").problems
     assert problem.message == "this divides integers, so 3/4 is 0, not 0.75"
 
 
 def test_many_warnings_stop_nothing():
-    source = analyse(HEAD + "rz(1/2) q[0];\n" * (MAX_ERRORS + 200))
+    source = analyze(HEAD + "rz(1/2) q[0];\n" * (MAX_ERRORS + 200))
     assert (len(source.problems), source.errors) == (MAX_ERRORS, [])
     assert len(source.circuit) == MAX_ERRORS + 200

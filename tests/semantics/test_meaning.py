@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 
 from qasmap.circuit.classical import Constant
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.semantics.plain import PlainCalls
 from qasmap.syntax import Dialect, parse, parse_piece, tree
 from tests.driver.programs import DynamicProgram, straight_program
@@ -39,7 +39,7 @@ def test_openqasm_2_reads_as_in_qiskit(seed):
             pytest.approx([parameter.value for parameter in each.instruction.parameters]),
             {*each.qubits},
         )
-        for each in analyse(text).circuit
+        for each in analyze(text).circuit
     ] == expected
 
 
@@ -73,8 +73,8 @@ def test_the_fast_path_agrees_with_the_grammar(dialect, call):
         assert not parse_piece(call, dialect).problems
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(PlainCalls, "__missing__", lambda *_: None)
-        by_grammar = summary(analyse(text))
-    assert summary(analyse(text)) == by_grammar
+        by_grammar = summary(analyze(text))
+    assert summary(analyze(text)) == by_grammar
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -82,15 +82,15 @@ def test_an_edited_analysis_equals_a_fresh_one(seed, monkeypatch):
     monkeypatch.setattr(tree, "_PIECES_PER_SECTION", 3)
     rng = random.Random(seed)
     text = DynamicProgram(rng).text() if seed % 2 else straight_program(rng)
-    analysis = analyse(text)
+    analysis = analyze(text)
     typed = ["", "", ";", "{", "}", "/*", "*/", "//", "\n", " else ", '"', "1", "qreg z[1];", "x"]
     for _ in range(8):
         start = rng.randrange(len(text))
         end = start + rng.choice([0, 0, 1, 20])
         edited = text[:start] + rng.choice(typed) + text[end:]
         for each in (edited, rng.choice([text, edited])):
-            analysis, text = analyse(each, previous=analysis), each
-            assert summary(analysis) == summary(analyse(text))
+            analysis, text = analyze(each, previous=analysis), each
+            assert summary(analysis) == summary(analyze(text))
 
 
 def test_an_edit_parses_only_what_it_touched():
@@ -122,7 +122,7 @@ def test_an_edit_parses_only_what_it_touched():
     ],
 )
 def test_constants(declaration, value):
-    constant = analyse(f"OPENQASM 3; const {declaration};").symbols["n"].value
+    constant = analyze(f"OPENQASM 3; const {declaration};").symbols["n"].value
     assert isinstance(constant, Constant)
     assert constant.value == pytest.approx(value)
 
@@ -139,14 +139,14 @@ def test_constants(declaration, value):
     ],
 )
 def test_values_are_as_the_specification_defines_them(expression, value):
-    (rotation,) = analyse(HEADS[Dialect.QASM3] + f"rz({expression}) r;").circuit
+    (rotation,) = analyze(HEADS[Dialect.QASM3] + f"rz({expression}) r;").circuit
     assert rotation.instruction.parameters[0].value == pytest.approx(value)
 
 
 def test_a_local_name_hides_a_built_in_constant_only_where_it_is_in_scope():
     text = "def f(qubit a) { rz(tau) a; } { float tau = 1; rx(tau) r; f(r); }"
     rotations = [
-        each.instruction for each in analyse(HEADS[Dialect.QASM3] + text).circuit if each.qubits
+        each.instruction for each in analyze(HEADS[Dialect.QASM3] + text).circuit if each.qubits
     ]
     assert [each.parameters[0].text for each in rotations] == ["tau", repr(math.tau)]
     assert rotations[0].parameters[0].value.name == "tau"
@@ -154,6 +154,6 @@ def test_a_local_name_hides_a_built_in_constant_only_where_it_is_in_scope():
 
 def test_each_copy_in_a_long_loop_gets_a_name_of_its_own():
     text = "def f(qubit a) -> bit { return measure a; } for int i in [1:150] c = f(q[i % 2]);"
-    kept = (each.instruction.statement for each in analyse(HEADS[Dialect.QASM3] + text).circuit)
+    kept = (each.instruction.statement for each in analyze(HEADS[Dialect.QASM3] + text).circuit)
     declarations = [each.text for each in kept if each and each.text.startswith("bit ")]
     assert len(set(declarations)) == len(declarations) == 150

@@ -7,7 +7,7 @@ import pytest
 from qasmap.base.limits import MAX_ERRORS
 from qasmap.base.problems import Severity
 from qasmap.base.source import Source
-from qasmap.semantics import IncludeError, analyse
+from qasmap.semantics import IncludeError, analyze
 
 QASM2 = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; creg c[2];\n'
 QASM3 = 'OPENQASM 3.0; include "stdgates.inc"; qubit[2] q; bit[2] c;\n'
@@ -30,7 +30,7 @@ def check(marked):
     for plain, code, underlined in re.findall(r"([^«]*)(?:«([\w-]+):([^»]*)»)?", marked):
         text += plain + underlined
         expected += [(code, len(text) - len(underlined), underlined)] * bool(code)
-    analysis = analyse(text, read)
+    analysis = analyze(text, read)
     assert [(p.code, p.span.start, p.span.of(text)) for p in analysis.problems] == expected
     return analysis
 
@@ -139,7 +139,7 @@ def test_half_typed_text_leaves_the_rest_understood(case):
 
 
 def test_messages_say_what_to_do():
-    messages = [p.message for p in analyse("qreg data[1]; h dta; U(0, 0, PI) data;").problems]
+    messages = [p.message for p in analyze("qreg data[1]; h dta; U(0, 0, PI) data;").problems]
     assert messages == [
         "'h' is not defined; add include \"qelib1.inc\";",
         "'dta' is not defined; did you mean 'data'?",
@@ -162,11 +162,11 @@ def test_messages_say_what_to_do():
     ids=range(5),
 )
 def test_messages_name_the_cause(text, message):
-    assert [problem.message for problem in analyse(text).problems] == [message]
+    assert [problem.message for problem in analyze(text).problems] == [message]
 
 
 def test_an_included_files_error_names_its_line_but_never_quotes_foreign_text():
-    broken, secrets = analyse(QASM2 + 'include "broken.inc"; include "secrets";', read).problems
+    broken, secrets = analyze(QASM2 + 'include "broken.inc"; include "secrets";', read).problems
     assert broken.message.startswith("broken.inc:2:3: 'nope' is not defined")
     assert not re.search("password|hunter", secrets.message)
 
@@ -184,4 +184,4 @@ def test_an_included_files_error_names_its_line_but_never_quotes_foreign_text():
     ids=range(6),
 )
 def test_input_past_a_limit_is_refused(text, cause):
-    assert cause in analyse(text).problems[-1].message
+    assert cause in analyze(text).problems[-1].message

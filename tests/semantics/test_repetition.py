@@ -5,7 +5,7 @@ import random
 import pytest
 
 from qasmap.base.source import Source
-from qasmap.semantics import analyse, loops
+from qasmap.semantics import analyze, loops
 
 HEAD = """OPENQASM 3.0; include "stdgates.inc"; qubit[9] q; qubit r; bit[2] c; input float w;
 const uint[3] n = 5; int k = 2; let odd = q[1:2:7]; let one = q[0:0]; qubit[0] empty;
@@ -36,7 +36,7 @@ def random_loop(rng):
 
 
 def summary(text, included):
-    analysis = analyse(text, lambda path, _including: Source(path, included))
+    analysis = analyze(text, lambda path, _including: Source(path, included))
     operations = [
         (
             call.gate.name,
@@ -67,7 +67,7 @@ def assert_agrees(text, included=""):
 
 
 def test_random_loops(outcomes):
-    assert not analyse(HEAD).problems
+    assert not analyze(HEAD).problems
     rng = random.Random(0)
     for _ in range(300):
         assert_agrees(HEAD + random_loop(rng))

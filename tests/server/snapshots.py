@@ -1,7 +1,7 @@
 """A snapshot from plain text, for testing a feature with no server."""
 
 from qasmap.base.source import Source
-from qasmap.semantics import IncludeError, analyse
+from qasmap.semantics import IncludeError, analyze
 from qasmap_devices import load_device
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.setup import Setup
@@ -21,7 +21,7 @@ def snapshot_of(text, device=None, includes=None, path=None):
         version=1,
         path=path,
         lines=Lines.of(text),
-        analysis=analyse(text, read),
+        analysis=analyze(text, read),
         read=read,
         setup=Setup(device and load_device(device)),
     )

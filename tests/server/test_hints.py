@@ -8,7 +8,7 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Effort, MapOptions
 from qasmap.base.problems import Span
 from qasmap.mapping import apply_mapping, find_mapping
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.target import target_for
 from qasmap_devices import load_device
 from qasmap_lsp.mapped import Hints, operand_locations
@@ -21,7 +21,7 @@ pairs = st.permutations(range(5)).map(lambda qubits: qubits[:2])
 @given(st.lists(st.tuples(st.sampled_from(["cx", "cz", "swap"]), pairs), min_size=1, max_size=12))
 def test_an_operand_is_where_the_mapped_circuit_has_it(gates):
     body = "".join(f"{name} q[{a}], q[{b}]; h q[{a}];\n" for name, (a, b) in gates)
-    circuit = analyse(f"{HEAD}qreg q[5];\n{body}").circuit
+    circuit = analyze(f"{HEAD}qreg q[5];\n{body}").circuit
     options = MapOptions(effort=Effort.FAST, threads=1)
     mapping = find_mapping(circuit, target_for(load_device("line:6")), options, Cancellation())
     places = operand_locations(circuit, mapping)

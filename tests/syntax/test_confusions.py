@@ -2,7 +2,7 @@
 
 import pytest
 
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 
 V2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\ncreg c[2];\n'
 V3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[2] q;\nbit[2] c;\n'
@@ -73,4 +73,4 @@ V3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[2] q;\nbit[2] c;\n'
     ],
 )
 def test_the_first_error_names_the_confusion(text, words):
-    assert words in analyse(text).errors[0].message
+    assert words in analyze(text).errors[0].message

@@ -8,7 +8,7 @@ import pytest
 from qasmap.base.cancellation import Cancellation, CancelledError
 from qasmap.circuit import Circuit, Condition, Parameter
 from qasmap.circuit.gates import CP, CX, RZ, H, T
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.verify import Outcome, compare
 from tests.verify.circuits import measure, random_circuit, rewritten, under, verdict
 
@@ -17,7 +17,7 @@ READ = "h q[0]; measure q[0] -> c[0]; "
 
 
 def circuit(text):
-    analysis = analyse(text)
+    analysis = analyze(text)
     assert not analysis.problems
     return analysis.circuit
 

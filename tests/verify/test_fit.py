@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from qasmap.base.problems import Code
-from qasmap.verify import misfits
+from qasmap.verify import connectivity_violations
 from qasmap_devices import load_device
 from tests.verify.test_cases import circuit
 
@@ -27,12 +27,12 @@ ONE_WAY = replace(LINE, directed=True)
     ],
 )
 def test_misfits(text, device, code):
-    found = misfits(circuit(HEAD + text), device)
+    found = connectivity_violations(circuit(HEAD + text), device)
     assert [problem.code for problem in found] == ([code] if code else [])
 
 
 def test_a_misfit_names_its_gate():
     text = HEAD + "h q[0]; cx q[0], q[2];"
-    (problem,) = misfits(circuit(text), LINE)
+    (problem,) = connectivity_violations(circuit(text), LINE)
     assert problem.span.of(text) == "cx q[0], q[2];"
     assert problem.message == "`cx q[0], q[2]` is on qubits that line:4 does not couple"

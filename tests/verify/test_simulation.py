@@ -11,7 +11,7 @@ from qasmap import map_circuit, verify_circuit
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.circuit.gates import CX, SWAP, H
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.verify import Outcome
 from qasmap.verify.simulation import compare_by_simulation
 from tests.verify.circuits import MUTATIONS, measure, random_circuit, rewritten
@@ -60,7 +60,7 @@ def test_it_settles_a_circuit_that_another_compiler_resynthesised():
 
     lines = theirs.splitlines()
     lines.insert(len(lines) // 2, "rz(1e-6) q[6];")
-    pair = (analyse(text).circuit for text in (ORIGINAL, "\n".join(lines)))
+    pair = (analyze(text).circuit for text in (ORIGINAL, "\n".join(lines)))
     verdict = compare_by_simulation(*pair, range(14), range(14), Cancellation())
     assert verdict.outcome is Outcome.DIFFERENT
     assert verdict.reason.endswith("the circuits end 5e-07 apart.")

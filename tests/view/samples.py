@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from qasmap.mapping import Mapping, Step
-from qasmap.semantics import analyse
+from qasmap.mapping import Mapping, StepKind
+from qasmap.semantics import analyze
 from qasmap.view import view_model
 from qasmap_devices import load_device
 
@@ -22,14 +22,14 @@ MAPPING = Mapping(
     initial_layout=(0, 1, 3),
     steps=np.array(
         [
-            (Step.RUN, 1, -1, -1),
-            (Step.SWAP, 0, 0, 1),
-            (Step.SWAP, 0, 3, 2),
-            (Step.RUN, 0, -1, -1),
-            (Step.BRIDGE, 2, 1, -1),
-            (Step.RELABEL, 3, -1, -1),
-            (Step.RUN, 4, -1, -1),
-            (Step.SWAP, -1, 2, 3),
+            (StepKind.RUN, 1, -1, -1),
+            (StepKind.SWAP, 0, 0, 1),
+            (StepKind.SWAP, 0, 3, 2),
+            (StepKind.RUN, 0, -1, -1),
+            (StepKind.BRIDGE, 2, 1, -1),
+            (StepKind.RELABEL, 3, -1, -1),
+            (StepKind.RUN, 4, -1, -1),
+            (StepKind.SWAP, -1, 2, 3),
         ],
         np.int32,
     ),
@@ -39,4 +39,4 @@ MAPPING = Mapping(
 
 
 def sample_model(text=TEXT):
-    return view_model(text, analyse(text).circuit, MAPPING, load_device("line:5"))
+    return view_model(text, analyze(text).circuit, MAPPING, load_device("line:5"))

@@ -9,8 +9,8 @@ import pytest
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Effort, MapOptions
-from qasmap.mapping import Step, apply_mapping, find_mapping
-from qasmap.semantics import analyse
+from qasmap.mapping import StepKind, apply_mapping, find_mapping
+from qasmap.semantics import analyze
 from qasmap.target import target_for
 from qasmap.view import chip_model, html_page, view_model
 from qasmap.view.page import linked
@@ -47,7 +47,7 @@ def show(tab, tmp_path):
 
 
 def mapped(text, spec):
-    circuit, device = analyse(text).circuit, load_device(spec)
+    circuit, device = analyze(text).circuit, load_device(spec)
     mapping = find_mapping(
         circuit, target_for(device), MapOptions(effort=Effort.FAST), Cancellation()
     )
@@ -94,7 +94,7 @@ def test_a_real_mapping_adds_up_and_ends_in_its_final_layout(show):
     circuit, mapping, model = mapped(text, "ibm_fez")
     page = show(text, model)
     costs = [cost.split() for c in page.locator(".cost").all_inner_texts() for cost in c.split(",")]
-    assert sum(int(n) for n, unit in costs if "SWAP" in unit) == mapping.count(Step.SWAP) > 0
+    assert sum(int(n) for n, unit in costs if "SWAP" in unit) == mapping.count(StepKind.SWAP) > 0
     page.keyboard.press("End")
     final = {f"Qubit {p}: holds q[{q}]" for q, p in enumerate(mapping.final_layout)}
     assert {label.split(",")[0] for label in labels(page, ".qubit.held")} == final

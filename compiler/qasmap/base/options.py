@@ -40,7 +40,7 @@ class Placement(StrEnum):
     BEST_FIT = "best-fit"
 
 
-class Pass(StrEnum):
+class PassName(StrEnum):
     DESUGAR = "desugar"
     """Changes only the text: a circuit already has an operation for each qubit of a register."""
     INLINE = "inline"
@@ -106,7 +106,7 @@ _CHOICES: dict[str, type[StrEnum]] = {
     "method": Method,
     "effort": Effort,
     "objective": Objective,
-    "pass": Pass,
+    "pass": PassName,
 }
 _RANGES = {
     "seed": range(2**31),

@@ -4,7 +4,7 @@ import typer
 
 import qasmap
 from qasmap.base.errors import printable
-from qasmap.base.options import Pass
+from qasmap.base.options import PassName
 from qasmap.cli.common import (
     STANDARD_STREAM,
     FileArgument,
@@ -20,7 +20,7 @@ def run(
     file: FileArgument,
     level: LevelOption = None,
     passes: Annotated[
-        str | None, typer.Option(help=f"Instead of a level, these in order: {', '.join(Pass)}.")
+        str | None, typer.Option(help=f"Instead of a level, these in order: {', '.join(PassName)}.")
     ] = None,
     keep: Annotated[str | None, typer.Option(help="Gates not to open, such as maj,ccx.")] = None,
     output: OutputOption = STANDARD_STREAM,

@@ -103,11 +103,11 @@ def run(
     )
     circuit = CircuitFile(*read_input(file))
     if plan:
-        with circuit.blamed():
+        with circuit.locating_errors():
             planned = plan_analysis(circuit.valid(), request, machine)
         show(json.dumps(asdict(planned), indent=2) + "\n" if as_json else plan_text(planned))
         return
-    with circuit.blamed(), share_done("simulating") as tell:
+    with circuit.locating_errors(), share_done("simulating") as tell:
         result = simulate_analysis(circuit.valid(), request, Cancellation(), tell, _note)
     show(_json(result) if as_json else _text(result))
     summary = f"{counted(result.qubits, 'entangled qubit')} in {result.precision} precision"

@@ -17,16 +17,16 @@ from qasmap.driver.compilation import Compiled, compile_analysis
 from qasmap.driver.includes import include_reader
 from qasmap.driver.settings import (
     DeviceChoice,
-    Origin,
+    DeviceOrigin,
     Project,
     choose_device,
     device_comment_edit,
     load_choice,
     nearest_project,
 )
-from qasmap.driver.verification import judge_in_place
+from qasmap.driver.verification import verify_in_place
 from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable
-from qasmap.semantics import Analysis, analyse
+from qasmap.semantics import Analysis, analyze
 from qasmap.semantics.includes import expand_includes
 from qasmap.target.basis import basis_for
 from qasmap_devices import Device
@@ -50,7 +50,7 @@ class CircuitFile:
         self.source = source_of(text, path).without_mark()
         self.folder = self.path.parent if self.path else Path()
         self.read = include_reader(self.folder, *filter(None, [also_in]))
-        self.analysis = analyse(self.source.text, self.read)
+        self.analysis = analyze(self.source.text, self.read)
 
     def valid(self) -> Analysis:
         if self.analysis.errors:
@@ -58,7 +58,7 @@ class CircuitFile:
         return self.analysis
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def locating_errors(self) -> Iterator[None]:
         """Give problems that passes raise this file's name and lines."""
         try:
             yield
@@ -69,7 +69,7 @@ class CircuitFile:
         return nearest_project(self.folder) if self.path else Project()
 
     def given_device(self, flag: DeviceLike) -> Device:
-        return load_choice(DeviceChoice(flag, Origin.FLAG), self.source)
+        return load_choice(DeviceChoice(flag, DeviceOrigin.FLAG), self.source)
 
     def device(self, flag: DeviceLike | None) -> Device | None:
         if flag is not None:
@@ -100,7 +100,7 @@ class CircuitFile:
         if options.basis:
             # A bad basis is no fault of any line.
             basis_for(device, options.basis)
-        with self.blamed():
+        with self.locating_errors():
             compiled = compile_analysis(analysis, device, options, self.read, Cancellation())
         if flag is not None and compiled.text != analysis.text:
             compiled = replace(compiled, text=self._naming(device, flag, compiled.text))
@@ -114,8 +114,8 @@ class CircuitFile:
         if not self.analysis.included or is_stream(output) or output == Path("-"):
             return text
         folder = Path(os.path.realpath(output)).parent
-        here, read_there = analyse(text, self.read), include_reader(folder)
-        there = analyse(text, read_there)
+        here, read_there = analyze(text, self.read), include_reader(folder)
+        there = analyze(text, read_there)
         is_replaced = os.path.realpath(output) in [each.name for each in there.included]
         if not is_replaced and [e.text for e in here.included] == [e.text for e in there.included]:
             return text
@@ -123,17 +123,17 @@ class CircuitFile:
         def path_to(verilog: Source) -> str:
             return Path(os.path.relpath(verilog.name, folder)).as_posix()
 
-        there = analyse(expand_includes(text, None, self.read, here.dialect, path_to), read_there)
-        with self.blamed():
+        there = analyze(expand_includes(text, None, self.read, here.dialect, path_to), read_there)
+        with self.locating_errors():
             refuse_unreadable("self-contained", there)
-            verdict = judge_in_place(here, there, Cancellation())
+            verdict = verify_in_place(here, there, Cancellation())
             refuse_unproved("self-contained", verdict, here.circuit)
         return there.text
 
     def _naming(self, device: Device, flag: DeviceLike, text: str) -> str:
         """A device comment that the flag overruled must not speak for the mapped file."""
         choice = choose_device(text, self.folder, Project())
-        if choice is None or choice.origin is not Origin.COMMENT:
+        if choice is None or choice.origin is not DeviceOrigin.COMMENT:
             return text
         name = os.fspath(flag) if isinstance(flag, str | os.PathLike) else device.name
         span, value = device_comment_edit(text, name)

@@ -25,7 +25,7 @@ def comparison_of(name: str, report: Report) -> Comparison:
     return Comparison(name, *figures, report.estimated_success)
 
 
-def at_its_best(options: MapOptions, device: Device) -> MapOptions:
+def options_for_comparison(options: MapOptions, device: Device) -> MapOptions:
     """A calibrated chip should not be judged by whichever region saves a swap."""
     return replace(options, objective=Objective.FIDELITY) if device.is_calibrated else options
 

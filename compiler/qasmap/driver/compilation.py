@@ -7,7 +7,7 @@ from qasmap.base.options import MapOptions, Placement
 from qasmap.base.problems import ProblemError
 from qasmap.circuit import Circuit
 from qasmap.circuit.results import refuse_results_that_cannot_follow
-from qasmap.driver.costs import Cost, statement_costs
+from qasmap.driver.costs import StatementCost, statement_costs
 from qasmap.driver.presets import (
     Compilation,
     Pass,
@@ -18,8 +18,12 @@ from qasmap.driver.presets import (
 )
 from qasmap.driver.refusals import refuse_taken_names, refuse_unmappable, refuse_untranslated
 from qasmap.driver.report import Report, report_of
-from qasmap.driver.verification import judge_mapped_text
-from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable, withheld
+from qasmap.driver.verification import verify_mapped_text
+from qasmap.driver.verification_failure import (
+    refuse_unproved,
+    refuse_unreadable,
+    verification_error,
+)
 from qasmap.driver.violations import fits
 from qasmap.emit.fixes import standardize
 from qasmap.emit.header import Header, header_span
@@ -28,10 +32,10 @@ from qasmap.emit.rewrite import rewrite
 from qasmap.mapping import Mapping
 from qasmap.mapping.layout.methods import LAYOUT_METHODS
 from qasmap.mapping.routing.routers import ROUTERS
-from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.semantics import Analysis, IncludeReader, analyze
 from qasmap.target import Target, target_for
-from qasmap.target.native_gates import foreign_operations
-from qasmap.target.width import narrowed
+from qasmap.target.native_gates import non_native_operations
+from qasmap.target.width import drop_excess_idle_qubits
 from qasmap.verify.witness import packed
 from qasmap_devices import Device
 
@@ -39,13 +43,13 @@ _FIGURES = ("method", "swaps", "bridges", "partitions", "depth", "gates")
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class MappingPlan:
     """A mapping and its price. It is not verified yet, so its circuit must not be shown."""
 
     device: Device
     options: MapOptions
     report: Report
-    costs: list[Cost]
+    costs: list[StatementCost]
     circuit: Circuit
     """The source's circuit with its wide gates opened, which `mapping` refers to."""
     mapping: Mapping
@@ -56,7 +60,7 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class Compiled(Plan):
+class Compiled(MappingPlan):
     text: str
 
 
@@ -73,7 +77,7 @@ def compile_analysis(
 
 
 def compile_plan(
-    source: Analysis, plan: Plan, read: IncludeReader, cancellation: Cancellation
+    source: Analysis, plan: MappingPlan, read: IncludeReader, cancellation: Cancellation
 ) -> Compiled:
     """Write out a plan that was made for `source`, and verify the text."""
     result, target = source, target_for(plan.device, plan.options.basis)
@@ -81,7 +85,7 @@ def compile_plan(
         cancellation.check()
         text = rewrite(source, plan.mapped, _header(source, plan, target))
         cancellation.check()
-        result = without_hidden_gates(analyse(text, read), read)
+        result = without_hidden_gates(analyze(text, read), read)
     result = standardize(result, read)
     if result is not source:
         if plan.options.basis:
@@ -97,15 +101,15 @@ def make_plan(
     options: MapOptions,
     cancellation: Cancellation,
     search: Pass | None = None,
-) -> Plan:
+) -> MappingPlan:
     """The quicker half of `compile_analysis`, for those who want only the costs."""
     target = target_for(device, options.basis)
     refuse_unmappable(source, target)
-    circuit = narrowed(source.circuit, device)
+    circuit = drop_excess_idle_qubits(source.circuit, device)
     is_routed = _runs_as_written(source, target, options, cancellation)
     requested, options = options, _with_layout(circuit, target, options, is_routed)
     is_routed = is_routed and not options.optimize
-    if is_routed and not (target.basis and foreign_operations(circuit, target.gate_names).any()):
+    if is_routed and not (target.basis and non_native_operations(circuit, target.gate_names).any()):
         target = target_for(device)
     if not is_routed:
         refuse_results_that_cannot_follow(circuit)
@@ -119,7 +123,9 @@ def make_plan(
     costs = [] if is_routed else statement_costs(done.logical, done.routed, source.start_of)
     report = report_of(source.circuit, done, costs, target, options)
     changed = mapped if target.basis or not is_routed else None
-    return Plan(device, requested, report, costs, done.logical, done.mapping, changed, done.witness)
+    return MappingPlan(
+        device, requested, report, costs, done.logical, done.mapping, changed, done.witness
+    )
 
 
 def seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:
@@ -157,7 +163,7 @@ def _with_layout(
     return options
 
 
-def _header(source: Analysis, plan: Plan, target: Target) -> Header:
+def _header(source: Analysis, plan: MappingPlan, target: Target) -> Header:
     circuit, report = plan.circuit, plan.report
     names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
     return Header(
@@ -172,7 +178,7 @@ def _header(source: Analysis, plan: Plan, target: Target) -> Header:
 
 def _verify(source: Analysis, result: Analysis, cancellation: Cancellation) -> None:
     try:
-        verdict = judge_mapped_text(source, result, cancellation)
+        verdict = verify_mapped_text(source, result, cancellation)
     except ProblemError as error:
-        raise withheld("mapped", error.problem.message) from None
+        raise verification_error("mapped", error.problem.message) from None
     refuse_unproved("mapped", verdict, source.circuit, result.circuit)

@@ -15,7 +15,7 @@ from qasmap.circuit.origins import written_spans
 
 
 @dataclass
-class Cost:
+class StatementCost:
     span: Span
     """The statement, which may be inside a loop, a subroutine or a gate definition."""
     swaps: list[tuple[int, int]] = field(default_factory=list)
@@ -50,18 +50,18 @@ class Cost:
 
 def statement_costs(
     logical: Circuit, routed: Circuit, start_of: Callable[[object], int]
-) -> list[Cost]:
+) -> list[StatementCost]:
     """What routing `logical` added to each statement that needs something, in the source's order.
 
     Swaps that restore the layout count towards the last statement. For `start_of`, see
     `written_spans`.
     """
-    costs: dict[Span, Cost] = {}
+    costs: dict[Span, StatementCost] = {}
     lines, sources = written_spans(logical, start_of), routed.sources_or_rows
     operations, pairs = routed.two_qubit_gates()
     last = Span(*routed.spans[routed.spans[:, 0].argmax()].tolist()) if len(routed) else NOWHERE
 
-    def inserted(role: Role) -> Iterator[tuple[Cost, int, int, int]]:
+    def inserted(role: Role) -> Iterator[tuple[StatementCost, int, int, int]]:
         has_role = routed.roles[operations] == role
         rows = operations[has_role]
         callers, own = routed.spans[rows], sources[rows]
@@ -69,7 +69,7 @@ def statement_costs(
         table = np.column_stack([written, callers, own, pairs[has_role]])
         for start, end, caller_start, caller_end, source, a, b in table.tolist():
             span = Span(start, end) if end else last
-            cost = costs.get(span) or costs.setdefault(span, Cost(span))
+            cost = costs.get(span) or costs.setdefault(span, StatementCost(span))
             cost.callers.add(span if caller_end == end else Span(caller_start, caller_end))
             yield cost, source, a, b
 
@@ -88,7 +88,7 @@ def statement_costs(
     return found
 
 
-def _count_repeats(costs: list[Cost], circuit: Circuit, lines: IntTable) -> None:
+def _count_repeats(costs: list[StatementCost], circuit: Circuit, lines: IntTable) -> None:
     """Fill in `copies` and `runs`, from the circuit before it was mapped."""
     opens_copy = circuit.where(lambda each: bool(each.origin and each.origin.is_first))
     is_original = circuit.where(lambda each: each.origin is None)

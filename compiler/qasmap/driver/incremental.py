@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions, Objective
-from qasmap.driver.compilation import Plan, make_plan
+from qasmap.driver.compilation import MappingPlan, make_plan
 from qasmap.driver.presets import Compilation
 from qasmap.driver.report import Report
 from qasmap.mapping.repair import repair_mapping
@@ -23,8 +23,12 @@ class _BeyondRepairError(Exception):
 
 
 def repair_plan(
-    source: Analysis, device: Device, options: MapOptions, earlier: Plan, cancellation: Cancellation
-) -> Plan | None:
+    source: Analysis,
+    device: Device,
+    options: MapOptions,
+    earlier: MappingPlan,
+    cancellation: Cancellation,
+) -> MappingPlan | None:
     """A plan for `source` that differs from `earlier` only near the edit, if there is one."""
     if earlier.mapped is None or (device, options) != (earlier.device, earlier.options):
         return None
@@ -46,7 +50,7 @@ def repair_plan(
         return None
 
 
-def choose_plan(kept: Plan, fresh: Plan) -> Plan:
+def choose_plan(kept: MappingPlan, fresh: MappingPlan) -> MappingPlan:
     """Of two plans for one text, `fresh` only if it is clearly cheaper than the one on show."""
     objective = kept.options.objective
     (old, step), (new, _) = (_price(plan.report, objective) for plan in (kept, fresh))

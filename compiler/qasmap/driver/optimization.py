@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.errors import VerificationError
-from qasmap.base.options import Pass
+from qasmap.base.options import PassName
 from qasmap.base.problems import ProblemError, Span
 from qasmap.circuit import Circuit, Operation, Parameter
 from qasmap.circuit.decomposition import decompose_gates
 from qasmap.circuit.gates import RCCX
-from qasmap.driver.verification import judge_in_place
+from qasmap.driver.verification import verify_in_place
 from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable
 from qasmap.emit.ancillas import ancilla_removal_edits
 from qasmap.emit.edits import Edit, edited
@@ -20,10 +20,10 @@ from qasmap.emit.header import header_span
 from qasmap.emit.patches import Patcher
 from qasmap.emit.statement_runs import StatementRun, runs_in, with_dependencies
 from qasmap.passes.optimization import Recipe, optimize
-from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.semantics import Analysis, IncludeReader, analyze
 from qasmap.verify import compare
 
-_IN_PLACE = Recipe(passes=(Pass.CANCEL, Pass.FOLD))
+_IN_PLACE = Recipe(passes=(PassName.CANCEL, PassName.FOLD))
 """These join no new pair of qubits, so a circuit that fits its chip still does."""
 
 
@@ -37,7 +37,7 @@ class Patch(NamedTuple):
 def find_patches(
     source: Analysis, recipe: Recipe, within: Span | None, cancellation: Cancellation
 ) -> Iterator[Patch]:
-    patcher, desugar = Patcher(source), Pass.DESUGAR in recipe.passes
+    patcher, desugar = Patcher(source), PassName.DESUGAR in recipe.passes
     is_placed = source.circuit.is_physical or header_span(source.text) is not None
     couplers = _pairs(source.circuit) if is_placed and recipe.level else None
     for run in runs_in(source, within or Span(0, len(source.text))):
@@ -73,7 +73,7 @@ def optimize_analysis(
     within: Span | None = None,
 ) -> Analysis:
     """The source has no errors. Raises `ProblemError`, `CancelledError` or `VerificationError`."""
-    if Pass.INLINE in recipe.passes and within is None:
+    if PassName.INLINE in recipe.passes and within is None:
         source = _applied(source, list(_without_ancillas(source, recipe)), read, cancellation)
     patches = list(find_patches(source, recipe, within, cancellation))
     try:
@@ -120,14 +120,14 @@ def _applied(
 ) -> Analysis:
     if not patches:
         return source
-    result = analyse(edited(source.text, (edit for _, edits in patches for edit in edits)), read)
+    result = analyze(edited(source.text, (edit for _, edits in patches for edit in edits)), read)
     refuse_unreadable("optimised", result)
     definitions = sorted({run.definition for run, _ in patches if run.definition})
     for before, after in ((_call(source, name), _call(result, name)) for name in definitions):
         in_place = range(len(before.qubits))
         verdict = compare(before, after, in_place, in_place, cancellation)
         refuse_unproved("optimised", verdict, before, after)
-    verdict = judge_in_place(source, result, cancellation)
+    verdict = verify_in_place(source, result, cancellation)
     refuse_unproved("optimised", verdict, source.circuit, result.circuit)
     return result
 

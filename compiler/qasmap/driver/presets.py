@@ -11,14 +11,14 @@ from qasmap.circuit import Circuit
 from qasmap.circuit.decomposition import decompose_wide_gates
 from qasmap.mapping import Mapping, apply_mapping, map_program
 from qasmap.mapping.layout.methods import LAYOUT_METHODS
-from qasmap.mapping.layout.regions import moved_to_best_region
+from qasmap.mapping.layout.regions import relocate_mapping
 from qasmap.mapping.mapping import ANY_MOVES
 from qasmap.mapping.routing.objectives import OBJECTIVES
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.passes.optimization.routing import after_routing, before_routing
 from qasmap.passes.translation import follow_directions, simplify_for_basis, translate_to_basis
 from qasmap.target import Target
-from qasmap.target.infidelity import tally_of
+from qasmap.target.infidelity import gate_counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,8 +149,8 @@ def move_to_best_region(
     finished = routed = apply_mapping(state.logical, state.mapping)
     if target.basis:
         finished = translate_to_basis(routed, target, target.basis, cancellation).circuit
-    tally = tally_of(finished, target.device, target.gate_names)
-    mapping = moved_to_best_region(state.mapping, routed, tally, target, options.effort)
+    counts = gate_counts(finished, target.device, target.gate_names)
+    mapping = relocate_mapping(state.mapping, routed, counts, target, options.effort)
     return replace(state, mapping=mapping)
 
 

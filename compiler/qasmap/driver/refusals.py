@@ -8,10 +8,10 @@ from qasmap.base.options import OptionError
 from qasmap.base.problems import NOWHERE, Code, ProblemError
 from qasmap.circuit import PHYSICAL, Circuit, Register, flow
 from qasmap.circuit.decomposition import refuse_if_too_long
-from qasmap.driver.violations import misfits
+from qasmap.driver.violations import find_violations
 from qasmap.semantics import Analysis
 from qasmap.target import Target
-from qasmap.target.native_gates import foreign_operations
+from qasmap.target.native_gates import non_native_operations
 from qasmap.target.width import width_problem
 
 
@@ -20,7 +20,7 @@ def refuse_unmappable(source: Analysis, target: Target) -> None:
     for problem in source.errors or filter(None, [width_problem(circuit, device)]):
         raise ProblemError(problem.span, problem.code, problem.message)
     if pinned := [number for each in flow.pinned(circuit) for number in each]:
-        for problem in misfits(circuit.take(np.array(pinned)), device):
+        for problem in find_violations(circuit.take(np.array(pinned)), device):
             message = f"this is verbatim or calibrated, so it cannot be changed: {problem.message}"
             raise ProblemError(problem.span, Code.UNSUPPORTED, message)
     try:
@@ -32,13 +32,13 @@ def refuse_unmappable(source: Analysis, target: Target) -> None:
 
 def refuse_untranslated(native: Circuit, target: Target) -> None:
     physical = replace(native, qubit_registers=(Register(PHYSICAL, 0, target.device.qubits),))
-    for problem in misfits(physical, target.device, target.basis_choice):
+    for problem in find_violations(physical, target.device, target.basis_choice):
         message = f"this is opaque, timed or verbatim, so it cannot be changed: {problem.message}"
         raise ProblemError(problem.span, problem.code, message)
 
 
 def refuse_taken_names(source: Analysis, result: Circuit, names: tuple[str, ...]) -> None:
-    for row in np.flatnonzero(foreign_operations(result, names))[:1].tolist():
+    for row in np.flatnonzero(non_native_operations(result, names))[:1].tolist():
         written = result[row].gate.name
         name = written.rpartition("_")[0]
         if symbol := source.symbols.get(name):

@@ -8,7 +8,7 @@ from qasmap.base.options import MapOptions
 from qasmap.circuit import Circuit, Kind
 from qasmap.circuit.counts import depth, durations
 from qasmap.circuit.unitary import is_swap
-from qasmap.driver.costs import Cost
+from qasmap.driver.costs import StatementCost
 from qasmap.driver.presets import Compilation
 from qasmap.target import Target
 
@@ -47,7 +47,11 @@ class Report:
 
 
 def report_of(
-    source: Circuit, done: Compilation, costs: list[Cost], target: Target, options: MapOptions
+    source: Circuit,
+    done: Compilation,
+    costs: list[StatementCost],
+    target: Target,
+    options: MapOptions,
 ) -> Report:
     mapping, mapped = done.mapping, done.routed if done.native is None else done.native
     assert mapping and mapped is not None

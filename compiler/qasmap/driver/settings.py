@@ -29,7 +29,7 @@ DEVICE_COMMENT = re.compile(
 )
 
 
-class Origin(StrEnum):
+class DeviceOrigin(StrEnum):
     """Who can choose the device. The first that does so wins."""
 
     FLAG = "flag"
@@ -42,7 +42,7 @@ class Origin(StrEnum):
 @dataclass(frozen=True)
 class DeviceChoice:
     device: str | os.PathLike[str] | Device
-    origin: Origin
+    origin: DeviceOrigin
     folder: Path | None = None
     """Where a relative path starts."""
     span: Span | None = None
@@ -72,14 +72,16 @@ def choose_device(
 ) -> DeviceChoice | None:
     """The choice when no flag makes it. A mapped file falls back on the device in its header."""
     if comment := DEVICE_COMMENT.search(text):
-        return DeviceChoice(comment[1].strip('"'), Origin.COMMENT, folder, Span(*comment.span(1)))
+        return DeviceChoice(
+            comment[1].strip('"'), DeviceOrigin.COMMENT, folder, Span(*comment.span(1))
+        )
     if choice := project.device or setting:
         return choice
     try:
         header = read_header(text)
     except ProblemError:
         return None
-    return DeviceChoice(header.device, Origin.HEADER) if header else None
+    return DeviceChoice(header.device, DeviceOrigin.HEADER) if header else None
 
 
 def load_choice(choice: DeviceChoice, source: Source) -> Device:
@@ -90,7 +92,7 @@ def load_choice(choice: DeviceChoice, source: Source) -> Device:
         if choice.span and error.line is None:
             cause = f"{error.path}: {error.message}" if error.path else error.message
             raise rejection(source, Problem(choice.span, Code.UNDEFINED, cause)) from None
-        if choice.origin is Origin.TOML and choice.folder and error.path is None:
+        if choice.origin is DeviceOrigin.TOML and choice.folder and error.path is None:
             raise InputError(f"{choice.folder / PROJECT_FILE}: {error}") from None
         raise InputError(str(error)) from None
 
@@ -144,7 +146,7 @@ def read_project(path: Path, text: str) -> Project:
         elif key == "device":
             if not isinstance(value, str):
                 raise refuse(span, "the device must be a name or a path, in quotes")
-            device = DeviceChoice(value, Origin.TOML, path.parent)
+            device = DeviceChoice(value, DeviceOrigin.TOML, path.parent)
         elif key in PROJECT_OPTIONS:
             try:
                 options[key] = checked_option(key, value)

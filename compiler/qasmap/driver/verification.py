@@ -13,15 +13,23 @@ from qasmap.circuit import Circuit
 from qasmap.circuit.counts import busy_qubits
 from qasmap.emit.header import Header, header_span, read_header
 from qasmap.semantics import Analysis
-from qasmap.target.native_gates import foreign_operations
-from qasmap.verify import Meaning, Outcome, Verdict, compare, compare_pairwise, meaning_of, misfits
+from qasmap.target.native_gates import non_native_operations
+from qasmap.verify import (
+    Meaning,
+    Outcome,
+    Verdict,
+    compare,
+    compare_pairwise,
+    connectivity_violations,
+    meaning_of,
+)
 from qasmap.verify.verdict import TOLERANCE, UNDECIDED, describe
 from qasmap.verify.witness import unpacked
 
 _NO_HEADER = " There is no qasmap header, so qubits were compared in order."
 
 
-def judge_mapped_text(
+def verify_mapped_text(
     original: Analysis, mapped: Analysis, cancellation: Cancellation, *, may_simulate: bool = False
 ) -> Verdict:
     """Raises `ProblemError` for an error in the mapped text or a damaged header."""
@@ -29,13 +37,13 @@ def judge_mapped_text(
         raise ProblemError(problem.span, problem.code, problem.message)
     header = read_header(mapped.text)
     if header is None:
-        verdict = judge_in_place(original, mapped, cancellation, may_simulate=may_simulate)
+        verdict = verify_in_place(original, mapped, cancellation, may_simulate=may_simulate)
         is_same = verdict.outcome is Outcome.SAME
         return verdict if is_same else replace(verdict, reason=verdict.reason + _NO_HEADER)
-    for problem in misfits(mapped.circuit, header.device):
+    for problem in connectivity_violations(mapped.circuit, header.device):
         return Verdict(Outcome.DIFFERENT, problem.message, problem.span, None)
     if header.basis:
-        for row in np.flatnonzero(foreign_operations(mapped.circuit, header.basis))[:1]:
+        for row in np.flatnonzero(non_native_operations(mapped.circuit, header.basis))[:1]:
             reason = f"{describe(mapped.circuit, row)} is not in the header's basis"
             return Verdict(Outcome.DIFFERENT, reason, mapped.circuit[row].span, None)
 
@@ -43,7 +51,7 @@ def judge_mapped_text(
     old = header_span(original.text)
     unmoved = None
     if old and old.of(original.text) == header.span.of(mapped.text):
-        unmoved = judge_in_place(original, mapped, cancellation, may_simulate=may_simulate)
+        unmoved = verify_in_place(original, mapped, cancellation, may_simulate=may_simulate)
         if unmoved.outcome is Outcome.SAME:
             return unmoved
     before, after = meaning_of(original), meaning_of(mapped)
@@ -53,7 +61,7 @@ def judge_mapped_text(
     return _with_declarations(verdict, before, after)
 
 
-def judge_in_place(
+def verify_in_place(
     original: Analysis, other: Analysis, cancellation: Cancellation, *, may_simulate: bool = False
 ) -> Verdict:
     """Compare two programs, qubit i with qubit i."""

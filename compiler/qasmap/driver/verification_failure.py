@@ -14,7 +14,7 @@ def refuse_unreadable(made: str, result: Analysis) -> None:
     for problem in result.errors:
         if problem.code is Code.UNSUPPORTED:
             raise _past_a_limit(made, problem.message)
-        raise withheld(made, problem.message)
+        raise verification_error(made, problem.message)
 
 
 def refuse_unproved(made: str, verdict: Verdict, *compared: Circuit) -> None:
@@ -25,10 +25,10 @@ def refuse_unproved(made: str, verdict: Verdict, *compared: Circuit) -> None:
         raise _past_a_limit(made, cause, verdict.original_span or NOWHERE)
     if any(map(opens_too_far, compared)):
         raise _past_a_limit(made, "its gates open into more steps than can be verified")
-    raise withheld(made, verdict.reason)
+    raise verification_error(made, verdict.reason)
 
 
-def withheld(made: str, reason: str) -> VerificationError:
+def verification_error(made: str, reason: str) -> VerificationError:
     return VerificationError(
         f"the {made} circuit failed verification, so nothing was changed: "
         f"{reason.removesuffix('.')}. {PLEASE_REPORT}"

@@ -17,7 +17,7 @@ from qasmap.circuit.parameter import ZERO
 from qasmap.circuit.unitary import is_same_gate
 from qasmap.emit.edits import Edit, after_line, edited, removal
 from qasmap.emit.statements import Style, definition
-from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.semantics import Analysis, IncludeReader, analyze
 from qasmap.semantics.context import descendants
 from qasmap.semantics.library import library_symbols
 from qasmap.semantics.notices import Notice
@@ -35,7 +35,7 @@ def standardize(source: Analysis, read: IncludeReader) -> Analysis:
         edits = _outermost([edit for group in groups for edit in fixing_edits(source, group)])
         if not edits or source.errors:
             break
-        source = analyse(edited(source.text, edits), read)
+        source = analyze(edited(source.text, edits), read)
     return source
 
 

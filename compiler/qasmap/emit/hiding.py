@@ -9,14 +9,14 @@ from itertools import count
 from qasmap.base.problems import Span
 from qasmap.circuit import flow
 from qasmap.emit.edits import Edit, edited
-from qasmap.semantics import Analysis, IncludeReader, analyse
+from qasmap.semantics import Analysis, IncludeReader, analyze
 from qasmap.semantics.context import descendants
 from qasmap.syntax import Parsed, nodes
 
 
 def without_hidden_gates(program: Analysis, read: IncludeReader) -> Analysis:
     edits = list(_renamings(program)) if flow.boundaries(program.circuit) else []
-    return analyse(edited(program.text, edits), read) if edits else program
+    return analyze(edited(program.text, edits), read) if edits else program
 
 
 def _renamings(program: Analysis) -> Iterator[Edit]:

@@ -4,7 +4,7 @@ import cython
 import numpy as np
 
 from qasmap.circuit import Circuit, Instruction, Role, gates
-from qasmap.mapping.mapping import Mapping, Step
+from qasmap.mapping.mapping import Mapping, StepKind
 
 if not cython.compiled:
     from qasmap.base.arrays import Ints, IntTable
@@ -13,9 +13,9 @@ else:
     from cython.cimports.qasmap.base.arrays import Ints, IntTable
     from cython.cimports.qasmap.mapping.places import exchange
 
-RUN = cython.declare(cython.int, Step.RUN)
-SWAP = cython.declare(cython.int, Step.SWAP)
-BRIDGE = cython.declare(cython.int, Step.BRIDGE)
+RUN = cython.declare(cython.int, StepKind.RUN)
+SWAP = cython.declare(cython.int, StepKind.SWAP)
+BRIDGE = cython.declare(cython.int, StepKind.BRIDGE)
 
 
 def apply_mapping(circuit: Circuit, mapping: Mapping) -> Circuit:
@@ -57,7 +57,7 @@ class _Writer:
         occupants = np.full(size, -1, np.int32)
         occupants[layout] = np.arange(len(layout))
         self.places, self.occupants = layout, occupants
-        added = mapping.count(Step.SWAP) + 3 * mapping.count(Step.BRIDGE)
+        added = mapping.count(StepKind.SWAP) + 3 * mapping.count(StepKind.BRIDGE)
         self.count = 0
         self.codes = np.empty(len(circuit) + added, np.int32)
         self.starts = np.zeros(len(circuit) + added + 1, np.int32)

@@ -21,7 +21,7 @@ from qasmap.circuit.circuit import join
 from qasmap.circuit.gates import BARRIER
 from qasmap.circuit.results import first_result
 from qasmap.mapping.mapper import find_mapping
-from qasmap.mapping.mapping import ANY_MOVES, Mapping, Step, run_steps
+from qasmap.mapping.mapping import ANY_MOVES, Mapping, StepKind, run_steps
 from qasmap.mapping.refusals import checked_layout, kept_off_dead_qubits
 from qasmap.mapping.replay import final_layout
 from qasmap.mapping.routing.token_swapping import swaps_between
@@ -106,7 +106,7 @@ class _Planner:
         """Drop the swaps that come before anything needs a coupler, and start where they lead."""
         steps = np.concatenate(plan.steps)
         first_needs = [*self.coupled, *(item.start for item in items if not self._is_quiet(item))]
-        is_swap = steps[:, 0] == Step.SWAP
+        is_swap = steps[:, 0] == StepKind.SWAP
         has_begun = np.logical_or.accumulate(~is_swap & np.isin(steps[:, 1], first_needs))
         plan.steps = [steps[has_begun | ~is_swap]]
         return final_layout(self.graph.size, start, steps[is_swap & ~has_begun, 2:].copy())
@@ -118,12 +118,12 @@ class _Planner:
             # A result is of the final state, so these swaps come before it.
             result = first_result(self.circuit)
             back = self._move(plan.layout, end, -1 if result is None else result)
-            is_result = (steps[:, 0] == Step.RUN) & (steps[:, 1] == result)
+            is_result = (steps[:, 0] == StepKind.RUN) & (steps[:, 1] == result)
             place = len(steps) if result is None else int(is_result.argmax())
             steps, plan.layout = np.insert(steps, place, back.steps[0], axis=0), back.layout
-        is_swap = steps[:, 0] == Step.SWAP
+        is_swap = steps[:, 0] == StepKind.SWAP
         partitions = 1 + int(np.count_nonzero(is_swap[:-1] & ~is_swap[1:]))
-        is_free = not np.isin(steps[:, 0], (Step.SWAP, Step.BRIDGE)).any()
+        is_free = not np.isin(steps[:, 0], (StepKind.SWAP, StepKind.BRIDGE)).any()
         ends = tuple(start.tolist()), tuple(plan.layout.tolist())
         return Mapping(ends[0], steps, ends[1], partitions, ANY_MOVES if is_free else None)
 
@@ -263,14 +263,14 @@ class _Planner:
         steps = mapping.steps.copy()
         steps[:, 1] = np.concatenate(firsts)[steps[:, 1]]
         fences = np.flatnonzero(
-            (steps[:, 0] == Step.RUN) & np.isin(steps[:, 1], [q.start for q in quiet])
+            (steps[:, 0] == StepKind.RUN) & np.isin(steps[:, 1], [q.start for q in quiet])
         )
         pieces = np.split(steps, fences + 1)
         plan = _Plan(np.array(mapping.final_layout, np.int32), pieces[:1])
         for item, piece in zip(quiet, pieces[1:], strict=True):
             plan.run(item[1:])
             plan.steps.append(piece)
-        plan.cost = mapping.count(Step.SWAP) + mapping.count(Step.BRIDGE)
+        plan.cost = mapping.count(StepKind.SWAP) + mapping.count(StepKind.BRIDGE)
         return np.array(mapping.initial_layout, np.int32), plan
 
     def _best_layout_for(self, region: range, given: tuple[int, ...] | None) -> Ints:
@@ -287,7 +287,7 @@ class _Planner:
             self.graph, layout, goal, seed=self.options.seed, cancellation=self.cancellation
         )
         steps = np.empty((len(swaps), 4), np.int32)
-        steps[:, :2], steps[:, 2:] = (Step.SWAP, before), swaps
+        steps[:, :2], steps[:, 2:] = (StepKind.SWAP, before), swaps
         return _Plan(final_layout(self.graph.size, layout, swaps), [steps], len(swaps))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from qasmap.base.arrays import Ints as IntArray
 from qasmap.mapping.blocks import Blocks
-from qasmap.mapping.mapping import Mapping, Step
+from qasmap.mapping.mapping import Mapping, StepKind
 from qasmap.mapping.problem import BRIDGE, Route
 from qasmap.mapping.replay import block_epochs, final_layout
 
@@ -22,10 +22,10 @@ else:
     from cython.cimports.qasmap.mapping.gate_flags import IS_BARRIER, IS_MEASURE, IS_SWAP
 
 BRIDGE_MARK = cython.declare(cython.int, BRIDGE)
-RUN_STEP = cython.declare(cython.int, Step.RUN)
-SWAP_STEP = cython.declare(cython.int, Step.SWAP)
-BRIDGE_STEP = cython.declare(cython.int, Step.BRIDGE)
-RELABEL_STEP = cython.declare(cython.int, Step.RELABEL)
+RUN_STEP = cython.declare(cython.int, StepKind.RUN)
+SWAP_STEP = cython.declare(cython.int, StepKind.SWAP)
+BRIDGE_STEP = cython.declare(cython.int, StepKind.BRIDGE)
+RELABEL_STEP = cython.declare(cython.int, StepKind.RELABEL)
 
 
 def schedule(

@@ -12,7 +12,7 @@ ANY_MOVES = "any moves"
 """What a mapping with no swaps and no bridges is optimal under."""
 
 
-class Step(IntEnum):
+class StepKind(IntEnum):
     """A step is a row `(kind, operation, a, b)`; columns that a kind does not use hold -1."""
 
     RUN = 0
@@ -47,12 +47,12 @@ class Mapping:
     ) -> "Mapping":
         return Mapping(tuple(layout), run_steps(range(operations)), tuple(layout), 1, optimal_under)
 
-    def count(self, kind: Step) -> int:
+    def count(self, kind: StepKind) -> int:
         return int(np.count_nonzero(self.steps[:, 0] == kind))
 
 
 def run_steps(operations: range) -> IntTable:
     """The steps that run these operations where their qubits are."""
     steps = np.full((len(operations), 4), -1, np.int32)
-    steps[:, 0], steps[:, 1] = Step.RUN, np.arange(operations.start, operations.stop)
+    steps[:, 0], steps[:, 1] = StepKind.RUN, np.arange(operations.start, operations.stop)
     return steps

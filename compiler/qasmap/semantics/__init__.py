@@ -1,6 +1,6 @@
 """Statements → symbols, problems and a Circuit. Knows nothing of devices or the disk."""
 
-from qasmap.semantics.analysis import Analysis, analyse
+from qasmap.semantics.analysis import Analysis, analyze
 from qasmap.semantics.context import Reference
 from qasmap.semantics.includes import IncludeError, IncludeReader
 from qasmap.semantics.symbols import Symbol, SymbolKind
@@ -12,5 +12,5 @@ __all__ = [
     "Reference",
     "Symbol",
     "SymbolKind",
-    "analyse",
+    "analyze",
 ]

@@ -129,7 +129,7 @@ class Analysis:
         has_routines = any(each.routine for each in self.symbols.values())
         if not has_routines and not self.circuit.where(lambda each: each.gate is OTHER).any():
             return self
-        return analyse(self.text, self.read_again, is_for_running=True)
+        return analyze(self.text, self.read_again, is_for_running=True)
 
     def read_again(self, path: str, including: str | None) -> Source:
         """An `IncludeReader` that gives each included file as this analysis saw it."""
@@ -195,7 +195,7 @@ class Analysis:
         )
 
 
-def analyse(
+def analyze(
     text: str,
     read: IncludeReader = no_includes,
     previous: Analysis | None = None,
@@ -256,7 +256,7 @@ def preamble_at(
         has_brakets_gates = dialect is Dialect.QASM3 and is_braket(source.text)
         outer = Preamble(dialect, _built_in_scope(dialect, has_brakets_gates))
     scope = outer.new_scope()
-    for part in analyse(source.text[:offset], read, preamble=outer)._parts.values():
+    for part in analyze(source.text[:offset], read, preamble=outer)._parts.values():
         for symbol in part.lowered.findings.declared:
             is_own = isinstance(symbol.home, Section)
             scope.add(_move_home(source, symbol, part.offset) if is_own else symbol)

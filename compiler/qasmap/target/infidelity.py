@@ -10,14 +10,14 @@ from qasmap.circuit import Circuit, Gate, Instruction, Kind, flow
 from qasmap.circuit.unitary import unitary
 from qasmap_devices import Device
 
-MOST_ENTANGLERS = 3
+MAX_ENTANGLERS = 3
 """Enough for any gate on two qubits."""
 _MOST_RUNS = 1e100
 _HOPELESS = 1 - 1e-15
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class GateCounts:
     """How many native operations each physical coupler and qubit runs."""
 
     pairs: IntTable
@@ -28,17 +28,17 @@ class Tally:
 
 
 @dataclass(frozen=True, eq=False)
-class Losses:
-    """Minus the logarithm of each part's chance to work: the losses of a circuit add up."""
+class LogInfidelities:
+    """Minus the logarithm of each part's chance to work: over a circuit, these add up."""
 
     couplers: Floats
     """A square table, which is infinite where no live coupler is."""
     pulses: Floats
     readouts: Floats
 
-    def of(self, tally: Tally) -> float:
-        on_couplers = self.couplers[tally.pairs[:, 0], tally.pairs[:, 1]] @ tally.entanglers
-        return float(on_couplers + self.pulses @ tally.pulses + self.readouts @ tally.readouts)
+    def total(self, counts: GateCounts) -> float:
+        on_couplers = self.couplers[counts.pairs[:, 0], counts.pairs[:, 1]] @ counts.entanglers
+        return float(on_couplers + self.pulses @ counts.pulses + self.readouts @ counts.readouts)
 
 
 def percentage(chance: float) -> str:
@@ -48,7 +48,7 @@ def percentage(chance: float) -> str:
     return f"{100 * chance:.{4 if chance > 0.99 else 3 if chance >= 0.1 else 2}g}%"
 
 
-def losses_of(device: Device) -> Losses:
+def log_infidelities(device: Device) -> LogInfidelities:
     """The device's errors. Without a calibration, all couplers are alike, and the rest is free."""
 
     def loss(errors: object) -> Floats:
@@ -63,12 +63,14 @@ def losses_of(device: Device) -> Losses:
     couplers[b, a] = on_edges
     couplers[a, b] = on_edges
     flawless = [0.0] * device.qubits
-    return Losses(
+    return LogInfidelities(
         couplers, loss(device.qubit_errors or flawless), loss(device.readout_errors or flawless)
     )
 
 
-def tally_of(mapped: Circuit, device: Device, basis: tuple[str, ...] | None = None) -> Tally:
+def gate_counts(
+    mapped: Circuit, device: Device, basis: tuple[str, ...] | None = None
+) -> GateCounts:
     """`basis` overrules the device's."""
     runs = _runs(mapped)
     entanglers, pulses = native_counts(mapped, basis or device.basis) * runs
@@ -78,7 +80,7 @@ def tally_of(mapped: Circuit, device: Device, basis: tuple[str, ...] | None = No
         np.bincount(mapped.qubits, counts.repeat(mapped.widths), device.qubits).astype(np.float64)
         for counts in (pulses, readouts)
     )
-    return Tally(pairs, entanglers[operations], *on_qubits)
+    return GateCounts(pairs, entanglers[operations], *on_qubits)
 
 
 def native_counts(circuit: Circuit, basis: tuple[str, ...] | None) -> Floats:
@@ -121,7 +123,7 @@ def _entanglers(gate: Gate) -> int:
     if gate.body is None:
         return 1
     inner = (each.gate for each in gate.body if len(each.gate.qubits) == 2)
-    return min(MOST_ENTANGLERS, sum(map(_entanglers, inner)))
+    return min(MAX_ENTANGLERS, sum(map(_entanglers, inner)))
 
 
 def _runs(circuit: Circuit) -> Floats:

@@ -10,7 +10,7 @@ from qasmap.circuit import Circuit, Gate, Instruction, Kind, gates
 from qasmap.circuit.unitary import is_same_gate
 
 
-def foreign_operations(circuit: Circuit, names: Collection[str]) -> NDArray[np.bool_]:
+def non_native_operations(circuit: Circuit, names: Collection[str]) -> NDArray[np.bool_]:
     """A gate that the file calibrates is the author's own business."""
 
     @cache
@@ -21,9 +21,9 @@ def foreign_operations(circuit: Circuit, names: Collection[str]) -> NDArray[np.b
         standard = gates.STANDARD.get(name)
         return standard is None or gate.is_opaque or is_same_gate(gate, standard)
 
-    def is_foreign(call: Instruction) -> bool:
+    def is_non_native(call: Instruction) -> bool:
         if call.gate.kind is not Kind.UNITARY or is_native(call.gate):
             return False
         return bool(call.gate.qubits) and not (call.statement and call.statement.is_pinned)
 
-    return circuit.where(is_foreign)
+    return circuit.where(is_non_native)

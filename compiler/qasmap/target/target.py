@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from qasmap.circuit import Circuit
 from qasmap.target.basis import Basis, basis_for, gate_names
 from qasmap.target.coupling_graph import CX_PER_SWAP, CouplingGraph, coupling_graph
-from qasmap.target.infidelity import Losses, losses_of, tally_of
+from qasmap.target.infidelity import LogInfidelities, gate_counts, log_infidelities
 from qasmap.target.roads import Roads, roads_of
 from qasmap_devices import Device
 
@@ -51,22 +51,22 @@ class Target:
         return basis_for(self.device, self.basis_choice) if self.basis_choice else None
 
     @cached_property
-    def losses(self) -> Losses:
-        return losses_of(self.device)
+    def log_infidelities(self) -> LogInfidelities:
+        return log_infidelities(self.device)
 
     @cached_property
     def roads(self) -> Roads:
         """The most reliable path between every two qubits."""
-        pulses = self.losses.pulses
+        pulses = self.log_infidelities.pulses
         return roads_of(
-            self.graph, self.losses.couplers + np.add.outer(pulses, pulses) + _LEAST_TOLL
+            self.graph, self.log_infidelities.couplers + np.add.outer(pulses, pulses) + _LEAST_TOLL
         )
 
     def estimated_success(self, mapped: Circuit) -> float | None:
         """The chance that the circuit runs without a fault; None without a calibration."""
         if not self.device.is_calibrated:
             return None
-        return math.exp(-self.losses.of(tally_of(mapped, self.device)))
+        return math.exp(-self.log_infidelities.total(gate_counts(mapped, self.device)))
 
 
 @lru_cache(maxsize=8)

@@ -38,7 +38,7 @@ def check_width(circuit: Circuit, device: Device) -> None:
         raise ProblemError(circuit.qubit_registers[-1].span, Code.TOO_WIDE, message)
 
 
-def narrowed(circuit: Circuit, device: Device) -> Circuit:
+def drop_excess_idle_qubits(circuit: Circuit, device: Device) -> Circuit:
     """The circuit without its last idle qubits, as many as the device lacks room for.
 
     The others keep their names, and those before the first to go their numbers too.

@@ -13,7 +13,7 @@ from qasmap.verify.verdict import describe
 from qasmap_devices import Device
 
 
-def misfits(mapped: Circuit, device: Device) -> list[Problem]:
+def connectivity_violations(mapped: Circuit, device: Device) -> list[Problem]:
     """A problem for each operation that cannot run, in order. Qubit i is device qubit i."""
     faults: dict[int, tuple[Code, str]] = {}
 

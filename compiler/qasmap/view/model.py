@@ -7,7 +7,7 @@ import numpy as np
 from qasmap.base.arrays import IntTable
 from qasmap.base.source import Source
 from qasmap.circuit import Circuit, Kind
-from qasmap.mapping.mapping import Mapping, Step
+from qasmap.mapping.mapping import Mapping, StepKind
 from qasmap.view.geometry import positions
 from qasmap_devices import Device
 
@@ -43,14 +43,14 @@ def view_model(text: str, circuit: Circuit, mapping: Mapping, device: Device) ->
     # Operation -1 finds the row that is added to the end of each table.
     step_lines = np.append(lines[:, 0], NO_LINE)[operations]
     operands = np.vstack([_operands(circuit), (-1, -1)])[operations]
-    qubits = np.where((kinds == Step.SWAP)[:, None], mapping.steps[:, 2:], operands)
+    qubits = np.where((kinds == StepKind.SWAP)[:, None], mapping.steps[:, 2:], operands)
     route = {
         "names": [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)],
         "initialLayout": [int(qubit) for qubit in mapping.initial_layout],
         "kinds": kinds.tolist(),
         "lineChanges": np.diff(step_lines, prepend=0).tolist(),
         "qubits": qubits.ravel().tolist(),
-        "bridgeMiddles": mapping.steps[kinds == Step.BRIDGE, 2].tolist(),
+        "bridgeMiddles": mapping.steps[kinds == StepKind.BRIDGE, 2].tolist(),
         "longStatements": np.unique(lines[lines[:, 0] < lines[:, 1]], axis=0).tolist(),
     }
     return {**chip_model(device), "route": route}

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from qasmap.circuit import PHYSICAL, Circuit, Register
-from qasmap.driver.costs import Cost
+from qasmap.driver.costs import StatementCost
 from qasmap.driver.report import Report
 from qasmap_lsp.mapped import Hints
 
@@ -18,7 +18,7 @@ _QUBITS_IN_LABEL = 8
 _ITEMS_IN_TOOLTIP = 40
 
 
-def hints_of(circuit: Circuit, costs: Sequence[Cost], report: Report) -> Hints:
+def hints_of(circuit: Circuit, costs: Sequence[StatementCost], report: Report) -> Hints:
     # Many statements share a route, and so a text.
     route = cache(_route)
     hints = [

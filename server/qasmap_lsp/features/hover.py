@@ -13,7 +13,7 @@ from qasmap.base.source import LINE_BREAK, Source
 from qasmap.circuit.classical import Constant
 from qasmap.emit.formatter import format_tree
 from qasmap.emit.statements import Style, definition
-from qasmap.semantics import Symbol, SymbolKind, analyse
+from qasmap.semantics import Symbol, SymbolKind, analyze
 from qasmap.semantics.library import BUILT_IN, UNDECLARED
 from qasmap.syntax import Dialect, Parsed, nodes, parse, parse_piece
 from qasmap.syntax.tokens import TokenKind
@@ -151,7 +151,7 @@ def _value(snapshot: Snapshot, expression: str) -> float | None:
         *(constant.text for constant in constants if constant),
         f"qreg _qubit[1]; U({expression}, 0, 0) _qubit;",
     )
-    for instruction in analyse("\n".join(program)).circuit.instructions:
+    for instruction in analyze("\n".join(program)).circuit.instructions:
         value = instruction.parameters[0].value
         return value if isinstance(value, float) else None
     return None

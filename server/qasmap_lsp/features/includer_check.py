@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from qasmap.base.source import Source
 from qasmap.emit.edits import Edit as SourceEdit
 from qasmap.emit.edits import edited
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap_lsp.features.edits import Edit
 from qasmap_lsp.features.names import own_source
 from qasmap_lsp.inputs import Inputs
@@ -20,7 +20,7 @@ def is_safe_for_includer(snapshot: Snapshot, edits: Iterable[Edit]) -> bool:
 
     def errors_with(text: str) -> int:
         files = {each.name: each.text for each in (*snapshot.project, Source(own.name, text))}
-        return len(analyse(snapshot.project[0].text, Inputs(folder, files).read).errors)
+        return len(analyze(snapshot.project[0].text, Inputs(folder, files).read).errors)
 
     after = errors_with(edited(own.text, [SourceEdit(*each) for each in edits]))
     return after == 0 or after <= errors_with(own.text)

@@ -11,7 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from qasmap.base.cancellation import Cancellation
-from qasmap.base.options import Pass
+from qasmap.base.options import PassName
 from qasmap.base.problems import Code, Problem, Severity, Span
 from qasmap.driver.optimization import Patch, find_patches
 from qasmap.passes.optimization import Recipe
@@ -92,7 +92,7 @@ def recipe_for(goal: Goal, analysis: Analysis, span: Span) -> Recipe:
     others = {
         name for name, symbol in analysis.symbols.items() if not call or symbol is not call[1]
     }
-    return Recipe(passes=[Pass.INLINE], keep=others)
+    return Recipe(passes=[PassName.INLINE], keep=others)
 
 
 def _call_at(analysis: Analysis, offset: int) -> tuple[Span, Symbol] | None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from qasmap.base.problems import ProblemError
-from qasmap.driver.comparison import Comparison, at_its_best, comparison_of, rank
+from qasmap.driver.comparison import Comparison, comparison_of, options_for_comparison, rank
 from qasmap.driver.settings import device_comment_edit
 from qasmap.target.width import width_problem
 from qasmap_devices import Device, catalogue_names, load_device
@@ -70,7 +70,7 @@ async def _comparison(server: Server, arguments: FileArguments) -> list[Comparis
         # One at a time, which leaves a thread for the files being edited.
         for name, chip in chips.items():
             job = revision.job(snapshot, chip)
-            job = replace(job, options=at_its_best(job.options, chip))
+            job = replace(job, options=options_for_comparison(job.options, chip))
             try:
                 rows.append(comparison_of(name, await server.worker.run(jobs.report_on, job)))
             except ProblemError as error:

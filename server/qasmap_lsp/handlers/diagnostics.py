@@ -7,7 +7,7 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified
 
 from qasmap.base.problems import NOWHERE, Code, Severity
-from qasmap.driver.settings import Origin
+from qasmap.driver.settings import DeviceOrigin
 from qasmap_lsp.client import REFRESHES
 from qasmap_lsp.protocol import STALE_SIDECAR, STATUS
 from qasmap_lsp.revision import Revision
@@ -44,7 +44,7 @@ def _announce(server: Server, revision: Revision, snapshot: Snapshot) -> None:
     is_pulled = revision.document.is_pulled
     if not is_pulled:
         server.client.publish(snapshot.uri, _diagnostics(revision, snapshot), revision.version)
-    if snapshot.setup.problem and snapshot.setup.origin is Origin.SETTING:
+    if snapshot.setup.problem and snapshot.setup.origin is DeviceOrigin.SETTING:
         server.client.warn_once(snapshot.setup.problem.message)
     if server.client.has("experimental.qasmapStatus"):
         server.protocol.notify(STATUS, _status(revision, snapshot))

@@ -10,13 +10,13 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.files import read_regular_file
 from qasmap.base.options import Effort, Language, MapOptions
 from qasmap.base.problems import Span
-from qasmap.driver.compilation import Compiled, Plan, compile_analysis, make_plan
+from qasmap.driver.compilation import Compiled, MappingPlan, compile_analysis, make_plan
 from qasmap.driver.optimization import optimize_analysis
 from qasmap.driver.report import Report
-from qasmap.driver.violations import eased, misfits
+from qasmap.driver.violations import downgrade_free_violations, find_violations
 from qasmap.emit.export import export
 from qasmap.mapping.routing.routers import ROUTERS
-from qasmap.semantics import Analysis, analyse
+from qasmap.semantics import Analysis, analyze
 from qasmap.view import chip_model, view_model
 from qasmap_devices import Device, load_device
 from qasmap_lsp.features.edits import Edit, difference
@@ -52,7 +52,7 @@ def map_file(job: MappingJob, cancellation: Cancellation) -> VerifiedMapping:
 def mapped_text(job: MappingJob, cancellation: Cancellation) -> str:
     """Maps a text that is not being edited, and so keeps nothing."""
     read = job.reader()
-    analysis = analyse(job.text, read)
+    analysis = analyze(job.text, read)
     return compile_analysis(analysis, job.device, job.options, read, cancellation).text
 
 
@@ -109,7 +109,7 @@ def warm_up() -> None:
 
 
 def _analyse(job: File, cancellation: Cancellation) -> Analysis:
-    analysis = _analyses[job.uri] = analyse(job.text, job.reader(), _analyses.get(job.uri))
+    analysis = _analyses[job.uri] = analyze(job.text, job.reader(), _analyses.get(job.uri))
     cancellation.check()
     return analysis
 
@@ -124,12 +124,14 @@ def _compile(job: MappingJob, cancellation: Cancellation) -> tuple[Analysis, Com
     return analysis, compiled
 
 
-def _findings(analysis: Analysis, job: MappingJob, plan: Plan) -> Findings:
-    found = misfits(analysis.circuit, job.device, job.options.basis)
+def _findings(analysis: Analysis, job: MappingJob, plan: MappingPlan) -> Findings:
+    found = find_violations(analysis.circuit, job.device, job.options.basis)
     return Findings(
         plan.report,
         # Resynthesis pays for a distant gate in CX, so having no swap does not make it free.
-        found if ROUTERS[job.options.method].resynthesize else eased(found, plan.costs),
+        found
+        if ROUTERS[job.options.method].resynthesize
+        else downgrade_free_violations(found, plan.costs),
         hints_of(analysis.circuit, plan.costs, plan.report),
         with_declared_qubits(
             operand_locations(plan.circuit, plan.mapping), plan.circuit, analysis.circuit

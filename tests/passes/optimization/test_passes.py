@@ -3,7 +3,7 @@
 import pytest
 
 from qasmap import optimize_circuit, verify_circuit
-from qasmap.base.options import Pass
+from qasmap.base.options import PassName
 from tests.passes.optimization.circuits import HEAD, HEAD3, operator, random_text
 
 QUBITS = HEAD3 + "input float u;\ninput angle v;\nbit m;\nqubit a;\nqubit b;\nqubit c;\n"
@@ -71,7 +71,7 @@ def test_a_toffoli_and_its_undoing_take_three_cx_each():
     assert optimize_circuit(text, level=2, keep=["ccx"]).qasm == text
 
 
-@pytest.mark.parametrize("name", [each for each in Pass if each not in ("desugar", "inline")])
+@pytest.mark.parametrize("name", [each for each in PassName if each not in ("desugar", "inline")])
 def test_a_pass_keeps_the_operator(name):
     changed = 0
     for seed in range(24):

@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 from qasmap import map_circuit, verify_circuit
 from qasmap.circuit.matrices import PAULI_X, PAULI_Y, PAULI_Z
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from qasmap.synthesis.kak import decomposed, may_shrink
 from qasmap_devices import load_device
 from tests.passes.translation.circuits import (
@@ -66,7 +66,7 @@ def test_measurements_and_conditions_are_respected():
                 statements[place] += dice.choice([f"measure {qubit}->c[0];", f"reset {qubit};"])
         text = program(width, ["h q[0];", "measure q[0]->c[0];", *statements])
         result = map_circuit(text, random_device(dice, width), basis=dice.choice(BASES))
-        circuits = (list(analyse(each).circuit) for each in (text, result.qasm))
+        circuits = (list(analyze(each).circuit) for each in (text, result.qasm))
         assert judge(*circuits, result.initial_layout, result.final_layout)[0], seed
 
 
@@ -80,7 +80,7 @@ def test_unknown_angles_stay_unknown():
             a, b = dice.sample(range(3), 2)
             text += f"{dice.choice(calls)} q[{a}]; {dice.choice(pairs)} q[{a}], q[{b}];\n"
         result = map_circuit(text, random_device(dice, 3), basis=dice.choice(BASES))
-        circuits = (list(analyse(each).circuit) for each in (text, result.qasm))
+        circuits = (list(analyze(each).circuit) for each in (text, result.qasm))
         assert judge(*circuits, result.initial_layout, result.final_layout)[0], seed
 
 

@@ -18,7 +18,7 @@ from qasmap.circuit import Gate
 from qasmap.circuit.unitary import unitary
 from qasmap.circuit.well_known import WELL_KNOWN
 from qasmap.emit.fixes import standardize
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from tests.syntax.dialects.trips import big_endian
 
 V2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
@@ -108,7 +108,7 @@ def codes(text):
 
 
 def fixed(text):
-    source = analyse(text)
+    source = analyze(text)
     return standardize(source, source.read_again).text
 
 
@@ -117,7 +117,7 @@ def loaded(text):
 
 
 def our_matrix(text):
-    circuit = analyse(text).for_running().circuit
+    circuit = analyze(text).for_running().circuit
     return unitary(Gate("all", (), tuple(map(str, range(circuit.qubit_count))), tuple(circuit)))
 
 
@@ -277,16 +277,16 @@ def test_a_gate_has_one_warning_however_often_it_is_called():
 
 def test_an_edit_moves_the_warning_to_the_next_call():
     rest = "h q;\n" * 300 + "iswap q[1],q[0];\n"
-    before = analyse(V2 + "qreg q[2];\niswap q[0],q[1];\n" + rest)
+    before = analyze(V2 + "qreg q[2];\niswap q[0],q[1];\n" + rest)
     text = V2 + "qreg q[2];\n" + rest
-    assert analyse(text, previous=before).problems == analyse(text).problems != []
+    assert analyze(text, previous=before).problems == analyze(text).problems != []
 
 
 def test_an_included_file_is_blamed_at_its_path_and_gets_its_definitions():
     def read(path, _including):
         return Source(path, "gate g a,b { iswap a,b; ryy(1) a,b; };")
 
-    source = analyse(V2 + 'include "lib.inc";\nqreg q[2];\ng q[0],q[1];\n', read)
+    source = analyze(V2 + 'include "lib.inc";\nqreg q[2];\ng q[0],q[1];\n', read)
     assert [each.span.of(source.text) for each in source.problems] == ['"lib.inc"'] * 3
     (left,) = standardize(source, read).problems
     assert left.message == "lib.inc:1:38: this ';' ends no statement"

@@ -11,7 +11,7 @@ from qiskit.quantum_info import Operator
 from qasmap.circuit.classical import evaluate
 from qasmap.circuit.unitary import equal_up_to_phase
 from qasmap.circuit.vendors import HQSLIB
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 from tests.syntax.dialects.trips import (
     ANGLES,
     WIDTH,
@@ -118,7 +118,7 @@ def test_pytket_reads_classical_code_back():
     ],
 )
 def test_what_an_assignment_stores(statement, expected):
-    store = analyse(HEAD + statement).circuit[0].instruction.statement
+    store = analyze(HEAD + statement).circuit[0].instruction.statement
     assert evaluate(store.value, lambda load: {"a": 6, "b": 2, "c": 9}[load.name]) == expected
 
 

@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 import qasmap
-from qasmap.semantics import analyse
+from qasmap.semantics import analyze
 
 WIDTH = 5
 LINE = f"line:{WIDTH}"
@@ -19,7 +19,7 @@ def placements(seed=0):
 
 
 def problems(text):
-    return [(each.message, each.span.of(text)) for each in analyse(text).problems]
+    return [(each.message, each.span.of(text)) for each in analyze(text).problems]
 
 
 def mapped(text, device=LINE, **options):

@@ -7,7 +7,7 @@ from numbers import Complex, Integral, Real
 from qasmap.base.options import OptionError
 from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit.classical import Constant, Load, Type, Value
-from qasmap.semantics import Analysis, analyse
+from qasmap.semantics import Analysis, analyze
 
 
 def input_values(analysis: Analysis, given: Mapping[str, object]) -> dict[Hashable, Value]:
@@ -27,10 +27,10 @@ def input_values(analysis: Analysis, given: Mapping[str, object]) -> dict[Hashab
 
 
 def _value(name: str, given: object, of: Type) -> Value:
-    text = _spelt(given)
+    text = _literal(given)
     if of.kind == "bit" and of.size and isinstance(given, str) and re.fullmatch("[01]+", text):
         text = f'"{text}"'
-    declaration = analyse(f"OPENQASM 3.0;\n{of} value = {text};")
+    declaration = analyze(f"OPENQASM 3.0;\n{of} value = {text};")
     stored = [each.instruction.statement for each in declaration.circuit]
     if len(stored) == 1 and not declaration.errors and stored[0]:
         value = stored[0].value
@@ -39,7 +39,7 @@ def _value(name: str, given: object, of: Type) -> Value:
     raise OptionError(f"the input '{name}' needs a value of type {of}, not {text[:80]!r}")
 
 
-def _spelt(given: object) -> str:
+def _literal(given: object) -> str:
     if isinstance(given, str):
         return given.strip()
     if isinstance(given, bool):
@@ -47,5 +47,5 @@ def _spelt(given: object) -> str:
     if isinstance(given, Real):
         return repr(int(given) if isinstance(given, Integral) else float(given))
     if isinstance(given, Complex):
-        return f"{_spelt(given.real)} + {_spelt(given.imag)}im"
-    return f"{{{', '.join(map(_spelt, given))}}}" if isinstance(given, Iterable) else str(given)
+        return f"{_literal(given.real)} + {_literal(given.imag)}im"
+    return f"{{{', '.join(map(_literal, given))}}}" if isinstance(given, Iterable) else str(given)

@@ -48,13 +48,13 @@ class Job:
         run = Run(self._circuit, self._inputs, max(self.question.qubits, default=-1) + 1)
         return rehearse(run, self.question, cancellation)
 
-    def labelled(self, weights: Mapping[int, _Weight], most: int) -> dict[str, _Weight]:
+    def by_bit_string(self, weights: Mapping[int, _Weight], most: int) -> dict[str, _Weight]:
         rows = nsmallest(most, weights.items(), key=lambda row: (-row[1], row[0]))
         width = len(self.outcome.members)
         return {f"{outcome:0{width}b}"[:width]: weight for outcome, weight in rows}
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def locating_errors(self) -> Iterator[None]:
         """Too large a circuit is the fault of its last register."""
         try:
             yield

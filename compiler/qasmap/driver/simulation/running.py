@@ -49,7 +49,7 @@ def simulate_analysis(
     job = Job(analysis, request)
     if request.state_path:
         check_writable(request.state_path)
-    with job.blamed():
+    with job.locating_errors():
         if request.state:
             job.sink.check_room(None, means.scratch)
         rehearsal = job.rehearse(cancellation)
@@ -59,8 +59,8 @@ def simulate_analysis(
     if answers.is_one_of_many:
         note("the amplitudes are those of one shot, whose measurements depend on the seed")
     return Simulation(
-        job.labelled(answers.counts, len(answers.counts)),
-        job.labelled(answers.probabilities, job.question.top),
+        job.by_bit_string(answers.counts, len(answers.counts)),
+        job.by_bit_string(answers.probabilities, job.question.top),
         dict(zip(request.basis_states, answers.amplitudes, strict=True)),
         job.sink.array,
         job.outcome.legend,
@@ -82,7 +82,10 @@ def plan_analysis(
         budget = replace(budget, memory=request.memory_bytes or machine.memory)
         if machine is SUMMIT and budget.is_double is None:
             budget = replace(budget, is_double=True)
-    with job.blamed(), Engine(request.threads or core_count(), means.cancellation) as engine:
+    with (
+        job.locating_errors(),
+        Engine(request.threads or core_count(), means.cancellation) as engine,
+    ):
         rehearsal = job.rehearse(means.cancellation)
         shape = budget.shape(rehearsal.width, is_only_a_plan=True)
         machine = machine or this_machine(shape, budget.memory, means.scratch, engine)

@@ -10,15 +10,15 @@ from qasmap.circuit import Circuit
 from qasmap.mapping.layout.matching import cheapest_match
 from qasmap.mapping.mapping import Mapping
 from qasmap.target import Target
-from qasmap.target.infidelity import Tally
+from qasmap.target.infidelity import GateCounts
 
 _BUDGETS = {Effort.FAST: 10**6, Effort.NORMAL: 10**7, Effort.BEST: 10**8}
 _LARGEST_PIECE = 500
 _MOST_BOUND_WORK = 200_000_000
 
 
-def moved_to_best_region(
-    mapping: Mapping, routed: Circuit, tally: Tally, target: Target, effort: Effort
+def relocate_mapping(
+    mapping: Mapping, routed: Circuit, tally: GateCounts, target: Target, effort: Effort
 ) -> Mapping:
     """`routed` is `mapping` carried out, and `tally` counts what that comes to in the end."""
     # Gates that cancel in the end must still be on couplers.
@@ -38,7 +38,7 @@ def moved_to_best_region(
     return replace(mapping, initial_layout=initial, steps=steps, final_layout=final)
 
 
-def best_places(tally: Tally, target: Target, budget: int) -> Ints:
+def best_places(tally: GateCounts, target: Target, budget: int) -> Ints:
     """A permutation of the physical qubits that keeps every pair of `tally` on a coupler."""
     graph, dead = target.graph, target.device.dead_qubits
     chip = _Chip(tally, target, budget)
@@ -60,10 +60,10 @@ def best_places(tally: Tally, target: Target, budget: int) -> Ints:
 class _Chip:
     """A piece is a set of qubits that the circuit's couplers join. Each moves as one."""
 
-    def __init__(self, tally: Tally, target: Target, budget: int) -> None:
+    def __init__(self, tally: GateCounts, target: Target, budget: int) -> None:
         self.tally = tally
         self.graph = graph = target.graph
-        self.losses, self.dead = target.losses, target.device.dead_qubits
+        self.losses, self.dead = target.log_infidelities, target.device.dead_qubits
         keys = np.sort(tally.pairs).astype(np.int64) @ [graph.size, 1]
         couplers, owners = np.unique(keys, return_inverse=True)
         # A coupler that runs nothing in the end must still be there.

@@ -20,7 +20,7 @@ from qasmap.circuit.results import RESULT
 from qasmap.mapping.blocks import find_blocks
 from qasmap.mapping.control_flow import map_program
 from qasmap.mapping.linearization import schedule
-from qasmap.mapping.mapping import ANY_MOVES, Mapping, Step
+from qasmap.mapping.mapping import ANY_MOVES, Mapping, StepKind
 from qasmap.mapping.problem import BRIDGE, BlockKind, Route
 from qasmap.mapping.refusals import first_on_dead_qubit, kept_off_dead_qubits
 from qasmap.mapping.repair.difference import Difference, find_difference, with_whole_blocks
@@ -74,7 +74,7 @@ def repair_mapping(
     is_kept = (steps[:, 1] < difference.old.start) | (steps[:, 1] >= difference.old.stop)
     renumbered[~is_kept, 1] = -1
     before, between, after = np.split(renumbered, [start, stop])
-    ran = between[(between[:, 0] != Step.SWAP) & (between[:, 1] >= 0), 1]
+    ran = between[(between[:, 0] != StepKind.SWAP) & (between[:, 1] >= 0), 1]
     rows = np.union1d(ran, np.arange(difference.new.start, difference.new.stop)).astype(np.int32)
     if _is_fixed(new, rows) or _is_fixed(old, np.arange(difference.old.start, difference.old.stop)):
         return None
@@ -117,7 +117,7 @@ def _is_fixed(circuit: Circuit, rows: NDArray[np.integer]) -> bool:
 
 
 def _is_move(steps: IntTable) -> NDArray[np.bool_]:
-    return (steps[:, 0] == Step.SWAP) | (steps[:, 0] == Step.BRIDGE)
+    return (steps[:, 0] == StepKind.SWAP) | (steps[:, 0] == StepKind.BRIDGE)
 
 
 def _count_moves(steps: IntTable) -> int:
@@ -128,7 +128,7 @@ def _cuts(
     old: Circuit, steps: IntTable, new: Circuit, difference: Difference, margin: int
 ) -> tuple[int, int]:
     """Clean cuts before and after the edit, `margin` moves away unless a boundary comes first."""
-    ran = np.flatnonzero(steps[:, 0] != Step.SWAP)
+    ran = np.flatnonzero(steps[:, 0] != StepKind.SWAP)
     step_of = np.empty(len(old), np.int64)
     step_of[steps[ran, 1]] = ran
     first, last = difference.old.start, difference.old.stop
@@ -172,12 +172,12 @@ def _clean_cuts(circuit: Circuit, steps: IntTable, step_of: NDArray[np.int64]) -
     is_same_qubit = np.diff(circuit.qubits[by_qubit]) == 0
     earlier, later = places[:-1][is_same_qubit], places[1:][is_same_qubit]
     # Three CX that make a swap are relabellings only together.
-    is_relabelling = steps[:, 0] == Step.RELABEL
+    is_relabelling = steps[:, 0] == StepKind.RELABEL
     is_tied = (later < earlier) | (is_relabelling[earlier] & is_relabelling[later])
     ends = np.sort([earlier[is_tied], later[is_tied]], axis=0) + 1
     opened, closed = (np.bincount(each, minlength=len(steps) + 1) for each in ends)
     is_clean = (opened - closed).cumsum() == 0
-    is_clean[1:-1] &= steps[:-1, 0] != Step.SWAP
+    is_clean[1:-1] &= steps[:-1, 0] != StepKind.SWAP
     return is_clean
 
 
@@ -185,8 +185,8 @@ def _layout_after(circuit: Circuit, mapping: Mapping, cut: int, target: Target) 
     """Swaps permute physical qubits and relabellings logical ones, so their order is free."""
     steps = mapping.steps[:cut]
     layout = np.array(mapping.initial_layout, np.int32)
-    swaps = steps[steps[:, 0] == Step.SWAP, 2:].copy()
-    starts = circuit.starts[steps[steps[:, 0] == Step.RELABEL, 1]]
+    swaps = steps[steps[:, 0] == StepKind.SWAP, 2:].copy()
+    starts = circuit.starts[steps[steps[:, 0] == StepKind.RELABEL, 1]]
     pairs = np.column_stack([circuit.qubits[starts], circuit.qubits[starts + 1]])
     names = final_layout(len(layout), np.arange(len(layout), dtype=np.int32), pairs).argsort()
     return final_layout(target.graph.size, layout, swaps)[names]
@@ -201,7 +201,7 @@ def _map_like(
     cancellation: Cancellation,
 ) -> Mapping | None:
     """Map a basic block with as many of the moves among its old `steps` as still serve."""
-    relabels = part.is_goal_free or bool((steps[:, 0] == Step.RELABEL).any())
+    relabels = part.is_goal_free or bool((steps[:, 0] == StepKind.RELABEL).any())
     relabels &= not (options.keep_order or options.restore_layout)
     blocks = find_blocks(trace_wires(part.circuit, relabels), target.graph, options.keep_order)
     problem, goal = blocks.problem, np.empty_like(part.goal)
@@ -215,7 +215,7 @@ def _map_like(
         blocks = replace(blocks, problem=replace(problem, homes=part.start[blocks.active]))
 
     steps = steps[_is_move(steps)]
-    moves, is_bridge = steps[:, 2:].copy(), steps[:, 0] == Step.BRIDGE
+    moves, is_bridge = steps[:, 2:].copy(), steps[:, 0] == StepKind.BRIDGE
     bridged = np.append(blocks.block_of, -1)[steps[:, 1]]
     moves[is_bridge, 0], moves[is_bridge, 1] = bridged[is_bridge], BRIDGE
     can_bridge = np.append(problem.kinds == BlockKind.BRIDGEABLE, False)[bridged]
@@ -241,11 +241,11 @@ def _map_anew(
         return None
     swaps = swaps_between(target.graph, mapping.final_layout, part.goal, cancellation=cancellation)
     joint = np.empty((len(swaps), 4), np.int32)
-    joint[:, :2], joint[:, 2:] = (Step.SWAP, -1), swaps
+    joint[:, :2], joint[:, 2:] = (StepKind.SWAP, -1), swaps
     return replace(mapping, steps=np.concatenate([mapping.steps, joint]))
 
 
 def _assembled(initial: tuple[int, ...], steps: IntTable, final: tuple[int, ...]) -> Mapping:
-    is_swap = steps[:, 0] == Step.SWAP
+    is_swap = steps[:, 0] == StepKind.SWAP
     partitions = 1 + int(np.count_nonzero(is_swap[:-1] & ~is_swap[1:]))
     return Mapping(initial, steps, final, partitions, None if _count_moves(steps) else ANY_MOVES)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from qasmap.base.cancellation import Cancellation
-from qasmap.base.options import Pass
+from qasmap.base.options import PassName
 from qasmap.circuit.operation_lists import Operations, cost
 from qasmap.circuit.placeholders import rewrite_plain_gates
 from qasmap.passes.optimization.cancel import cancel
@@ -24,18 +24,18 @@ class Recipe:
     """A level, or else passes to run once each, in order."""
 
     level: int = 0
-    passes: Sequence[Pass] = ()
+    passes: Sequence[PassName] = ()
     keep: Collection[str] = ()
     """The names of gates that are not opened."""
 
 
-_REWRITES: dict[Pass, Rewrite] = {
-    Pass.CANCEL: cancel,
-    Pass.FOLD: fold,
-    Pass.FLOAT: float_phases,
-    Pass.FLIPS: push_flips,
-    Pass.HADAMARD: reduce_hadamards,
-    Pass.RESYNTHESIZE: resynthesise,
+_REWRITES: dict[PassName, Rewrite] = {
+    PassName.CANCEL: cancel,
+    PassName.FOLD: fold,
+    PassName.FLOAT: float_phases,
+    PassName.FLIPS: push_flips,
+    PassName.HADAMARD: reduce_hadamards,
+    PassName.RESYNTHESIZE: resynthesise,
 }
 _LIGHT = (cancel, fold, float_phases)
 _FULL = (float_phases, cancel, push_flips, reduce_hadamards, fold, resynthesise)
@@ -48,13 +48,13 @@ def optimize(operations: Operations, recipe: Recipe, cancellation: Cancellation)
     """For operations with no boundary among them. Each result has the span of one of them."""
     for name in recipe.passes:
         cancellation.check()
-        if name is Pass.INLINE:
+        if name is PassName.INLINE:
             operations = inline(operations, recipe.keep)
-        elif name is Pass.TOFFOLI:
+        elif name is PassName.TOFFOLI:
             operations = rewrite_plain_gates(
                 operations, lambda each: open_toffolis(each, recipe.keep)
             )
-        elif name is not Pass.DESUGAR:
+        elif name is not PassName.DESUGAR:
             operations = rewrite_plain_gates(operations, _REWRITES[name])
     if recipe.level:
         return rewrite_plain_gates(operations, lambda each: _at_level(each, recipe, cancellation))

@@ -100,14 +100,14 @@ def allocation_of(circuit: Circuit, target: Target, exponent: float = EXPONENT) 
         pair_gates.astype(np.float64),
         singles[qubits].astype(np.float64),
         costs,
-        target.losses.pulses[sites],
+        target.log_infidelities.pulses[sites],
         distances,
     )
 
 
 def _gate_losses(target: Target) -> FloatTable:
     """For every two qubits: one swaps up to the other, the gate runs, and it swaps back."""
-    graph, couplers = target.graph, target.losses.couplers
+    graph, couplers = target.graph, target.log_infidelities.couplers
     roads = roads_of(graph, couplers + _HOP)
     lengths = np.maximum(roads.lengths - _HOP * graph.distances, 0)
     first = np.where(roads.steps < 0, 0, couplers[np.arange(graph.size), roads.steps])

@@ -10,7 +10,7 @@ from qasmap.base.arrays import Floats as FloatArray
 from qasmap.base.arrays import Ints as IntArray
 from qasmap.mapping.problem import BRIDGE, NO_MOVES, BlockKind, Route, RoutingProblem
 from qasmap.mapping.replay import block_epochs, final_layout
-from qasmap.target.infidelity import Tally
+from qasmap.target.infidelity import GateCounts
 
 if not cython.compiled:
     from qasmap.base.arrays import Floats, Ints, IntTable
@@ -78,7 +78,7 @@ def route_of(problem: RoutingProblem, itinerary: Itinerary) -> Route:
     return Route(itinerary.layout, itinerary.events, epochs=epochs)
 
 
-def tally_of_itinerary(workload: Workload, itinerary: Itinerary) -> Tally:
+def itinerary_gate_counts(workload: Workload, itinerary: Itinerary) -> GateCounts:
     size = workload.problem.graph.size
     counter = _Counter(workload, itinerary)
     counter.play(itinerary.events)
@@ -86,7 +86,7 @@ def tally_of_itinerary(workload: Workload, itinerary: Itinerary) -> Tally:
     # Each entangler takes a pulse on both of its qubits.
     pulses = np.bincount(pairs.ravel(), entanglers.repeat(2), size)
     readouts = np.bincount(itinerary.end(size), workload.readouts, size)
-    return Tally(pairs, entanglers, pulses.astype(np.float64), readouts.astype(np.float64))
+    return GateCounts(pairs, entanglers, pulses.astype(np.float64), readouts.astype(np.float64))
 
 
 @cython.final

@@ -21,16 +21,16 @@ from qasmap.mapping.problem import Route, RoutingProblem
 from qasmap.mapping.routing.fidelity.itinerary import (
     Itinerary,
     Workload,
+    itinerary_gate_counts,
     itinerary_of,
     route_of,
-    tally_of_itinerary,
 )
 from qasmap.mapping.routing.fidelity.search import Outlook, Pass, search
 from qasmap.mapping.routing.routers import Search
 from qasmap.mapping.routing.token_swapping import swaps_between
 from qasmap.target import Target
 from qasmap.target.coupling_graph import coupling_graph
-from qasmap.target.infidelity import MOST_ENTANGLERS, native_counts
+from qasmap.target.infidelity import MAX_ENTANGLERS, native_counts
 
 
 class _Tier(NamedTuple):
@@ -94,7 +94,7 @@ def _without_bad_couplers(
 ) -> RoutingProblem | None:
     """None if there are none, or if the circuit then no longer fits."""
     couplers = problem.graph.couplers
-    losses = target.losses.couplers[couplers[:, 0], couplers[:, 1]]
+    losses = target.log_infidelities.couplers[couplers[:, 0], couplers[:, 1]]
     good = couplers[losses <= ratio * np.median(losses)]
     if len(good) == len(couplers):
         return None
@@ -123,9 +123,9 @@ def _workload(circuit: Circuit, blocks: Blocks, target: Target, options: MapOpti
         return Workload(
             problem, entanglers, np.full_like(entanglers, target.swap_cost), np.inf, readouts
         )
-    entanglers = np.minimum(entanglers, MOST_ENTANGLERS)
-    merged = np.minimum(1, MOST_ENTANGLERS - entanglers)
-    return Workload(problem, entanglers, merged, MOST_ENTANGLERS, readouts)
+    entanglers = np.minimum(entanglers, MAX_ENTANGLERS)
+    merged = np.minimum(1, MAX_ENTANGLERS - entanglers)
+    return Workload(problem, entanglers, merged, MAX_ENTANGLERS, readouts)
 
 
 class _Breeder:
@@ -134,19 +134,19 @@ class _Breeder:
     ) -> None:
         self.workload, self.target, self.options = workload, target, options
         self.cancellation, self.random = cancellation, Random(options.seed)
-        self.graph, self.losses = workload.problem.graph, target.losses
+        self.graph, self.losses = workload.problem.graph, target.log_infidelities
         self.roads = target.roads
         self.is_free = workload.problem.layout is None
         self.kept: list[tuple[float, Itinerary]] = []
 
     def enter(self, itinerary: Itinerary) -> Itinerary:
         """Returns it in its best region."""
-        tally = tally_of_itinerary(self.workload, self._restoring(itinerary))
+        tally = itinerary_gate_counts(self.workload, self._restoring(itinerary))
         if self.is_free:
             places = best_places(tally, self.target, _MATCHING_WORK)
             itinerary = itinerary.moved(places)
-            tally = tally_of_itinerary(self.workload, self._restoring(itinerary))
-        loss = self.losses.of(tally)
+            tally = itinerary_gate_counts(self.workload, self._restoring(itinerary))
+        loss = self.losses.total(tally)
         if all(abs(loss - other) > 1e-9 * loss for other, _ in self.kept):
             self.kept = sorted([*self.kept, (loss, itinerary)], key=lambda each: each[0])[:_KEPT]
         return itinerary
