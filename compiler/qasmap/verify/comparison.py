@@ -10,11 +10,12 @@ from qasmap.circuit.parameter import UndefinedValueError
 from qasmap.verify.braces import without_needless_braces
 from qasmap.verify.counterexample import counterexample
 from qasmap.verify.flow import compare_flow
+from qasmap.verify.modifiers import unproved_body
 from qasmap.verify.pair import wires
 from qasmap.verify.program import opens_too_far
 from qasmap.verify.statements import as_gates, changed_statement
 from qasmap.verify.straight import compare_straight
-from qasmap.verify.verdict import Outcome, Verdict, as_difference
+from qasmap.verify.verdict import Outcome, Verdict, as_difference, unproved_gate
 
 
 def compare(
@@ -37,6 +38,10 @@ def compare(
             return Verdict(Outcome.DIFFERENT, reason)
     if opens_too_far(original) or opens_too_far(mapped):
         return Verdict(Outcome.UNDECIDED, "The gates' definitions open into too many operations.")
+    if (row := unproved_body(original, cancellation)) is not None:
+        return unproved_gate(original, row, is_mapped=False)
+    if (row := unproved_body(mapped, cancellation)) is not None:
+        return unproved_gate(mapped, row, is_mapped=True)
 
     layouts = initial_layout, final_layout
     verdict = _prove(original, mapped, *layouts, cancellation)

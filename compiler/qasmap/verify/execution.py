@@ -27,8 +27,8 @@ from qasmap.circuit.gates import DELAY
 from qasmap.circuit.matrices import PAULI_X, PAULI_Y, PAULI_Z, rotation
 from qasmap.circuit.parameter import Apply, Term, Variable, apply
 from qasmap.circuit.results import RESULT
-from qasmap.synthesis.modifiers import gate_for
 from qasmap.verify.angles import sample
+from qasmap.verify.factors import Factor, decompose, factor_of, multiply
 from qasmap.verify.steps import Action, X, Y, Z, opened
 from qasmap.verify.values import DT, Call, arbitrary_value, initial_value
 
@@ -180,10 +180,9 @@ class Execution:
         self._work.spend(call.gate.size * (1 + self.state.size / _AMPLITUDES_PER_STEP))
         steps = list(opened(call.gate, values, wires))
         if any(step.action is Action.BOX for step in steps):
-            steps = list(opened(gate_for(call.gate, values), values, wires))
+            self._apply_factor(factor_of(call.gate, values, wires, all_powers=True))
+            return
         for action, wire, detail, angle, label in steps:
-            if action is Action.BOX:
-                raise UnknownValueError(call.gate.name)
             if action is Action.CX:
                 pairs = np.moveaxis(self.state, (wire, detail), (0, 1))
                 pairs[1] = pairs[1, ::-1].copy()
@@ -192,6 +191,17 @@ class Execution:
                 matrix = rotation(_PAULIS[detail], angle * self._number(label.atom))
                 halves = self.state.reshape(2**wire, 2, -1)
                 self.state = (matrix @ halves).reshape(self.state.shape)
+
+    def _apply_factor(self, factor: Factor) -> None:
+        """Apply a gate that has no body for unknown values, as a power may have none."""
+        self.state = np.ascontiguousarray(self.state)
+        if not multiply(self.state, range(self.state.ndim), factor):
+            body = decompose(factor, all_powers=True)
+            if body is None:
+                raise UnknownValueError("an opaque gate")
+            self._work.spend(len(body) * (1 + self.state.size / _AMPLITUDES_PER_STEP))
+            for each in body:
+                self._apply_factor(each)
 
     # Classical values
 

@@ -80,6 +80,12 @@ def too_much_rounding(original: Circuit, mapped: Circuit, *operations: int | Non
     return replace(verdict, rounding=math.inf)
 
 
+def unproved_gate(circuit: Circuit, row: int, *, is_mapped: bool) -> Verdict:
+    reason = f"The decomposition of {describe(circuit, row)} could not be proved to be that gate."
+    span = circuit[row].span
+    return Verdict(Outcome.UNDECIDED, reason, *((span, None) if is_mapped else (None, span)))
+
+
 def _placed(
     outcome: Outcome, reason: str, original: Circuit, mapped: Circuit, *operations: int | None
 ) -> Verdict:
