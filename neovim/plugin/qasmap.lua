@@ -21,6 +21,26 @@ vim.api.nvim_create_user_command('QasmapMap', function()
   require('qasmap.client').execute(vim.api.nvim_get_current_buf(), 'qasmap.map')
 end, { desc = 'Map this file to its device' })
 
+vim.api.nvim_create_user_command('QasmapOptimize', function()
+  require('qasmap.client').execute(vim.api.nvim_get_current_buf(), 'qasmap.optimize')
+end, { desc = 'Optimise this file' })
+
+vim.api.nvim_create_user_command('QasmapCompare', function()
+  require('qasmap.devices').compare()
+end, { desc = 'List what this file costs on each device' })
+
+vim.api.nvim_create_user_command('QasmapCosts', function(call)
+  require('qasmap.costs').show(call.args ~= '' and call.args or 'lines')
+end, {
+  desc = 'List the costliest lines, definitions or loops',
+  nargs = '?',
+  complete = function(start)
+    return vim.tbl_filter(function(kind)
+      return vim.startswith(kind, start)
+    end, require('qasmap.costs').KINDS)
+  end,
+})
+
 vim.api.nvim_create_user_command('QasmapVerify', function()
   require('qasmap.client').execute(vim.api.nvim_get_current_buf(), 'qasmap.verify')
 end, { desc = 'Check that the mapped circuit computes the same' })

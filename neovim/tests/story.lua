@@ -420,6 +420,58 @@ test(
   end
 )
 
+local COSTLY = [[
+// qasmap: device=line:5
+OPENQASM 3.0;
+include "stdgates.inc";
+qubit[5] q;
+cz q[2], q[4];
+for int k in [1:1] {
+  cp(pi / k) q[0], q[4];
+}
+]]
+
+test(
+  'the costs are a list that follows the edits',
+  { ['circuit.qasm'] = COSTLY },
+  with_settings({ method = 'shortest-path' }),
+  function(editor)
+    editor:sees('Simulate')
+    editor:type('Gocz q[0], q[2];<CR>cz q[2], q[3];<CR>cz q[4], q[3];<Esc>:QasmapCosts<CR>')
+    editor:sees('circuit.qasm|%d+| %d+%%  c.-SWAP')
+    local function lines()
+      return editor:get('vim.tbl_map(function(item) return item.lnum end, vim.fn.getloclist(0))')
+    end
+    assert(editor:get('vim.fn.line(".")') == lines()[1])
+    editor:type(':QasmapDevice ring:5<CR>')
+    editor:sees('device=ring:5')
+    editor:type('5GdG')
+    editor:await('the list to empty', function()
+      return #lines() == 0
+    end)
+    editor:type(':QasmapCosts gates<CR>')
+    editor:is_told('there is no ranking of gates')
+  end
+)
+
+test(
+  'a device file is completed and compared, and the file is optimised',
+  { ['circuit.qasm'] = ON_A_LINE .. 'x q[0];\nx q[0];\n', ['my ring.txt'] = '0 1\n1 2\n2 0\n' },
+  nil,
+  function(editor)
+    has_status(editor, '^line:3 · 1')
+    local found = editor:get('vim.fn.getcompletion("QasmapDevice my", "cmdline")')
+    assert(vim.deep_equal(found, { 'my ring.txt' }), vim.inspect(found))
+    will_pick(editor, '^my ring.txt +0 SWAPs')
+    editor:type(':QasmapCompare<CR>')
+    has_status(editor, '^my ring · no SWAPs')
+    editor:type(':QasmapOptimize<CR>')
+    editor:await('the gates to cancel', function()
+      return not editor:text():find('\nx q')
+    end)
+  end
+)
+
 test('the lens shows a histogram', { ['circuit.qasm'] = LOPSIDED }, nil, function(editor)
   editor:sees('Simulate')
   will_pick(editor, '^Simulate')

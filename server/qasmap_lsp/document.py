@@ -7,14 +7,15 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from qasmap.base.arrays import Ints
+from qasmap.base.arrays import Ints, IntTable
 from qasmap.base.errors import printable
 from qasmap.base.problems import Span
 from qasmap.driver.report import Report
+from qasmap.driver.underlines import NO_WEIGHTS
 from qasmap_devices import Device
 from qasmap_lsp.includers import written_includes
 from qasmap_lsp.inputs import path_of
-from qasmap_lsp.mapped import NO_HINTS, Findings, Hints
+from qasmap_lsp.mapped import NO_HINTS, Findings, Hints, weights_after_edit
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.reading import Reader
 from qasmap_lsp.snapshot import Snapshot
@@ -29,12 +30,12 @@ class Display:
     device: Device | None = None
     operands: Ints = field(default_factory=lambda: np.empty(0, np.int32))
     """Of the circuit that was mapped."""
+    weights: IntTable = field(default_factory=lambda: NO_WEIGHTS)
 
     @staticmethod
     def of(findings: Findings, snapshot: Snapshot) -> "Display":
-        return Display(
-            findings.hints, findings.report, snapshot.device, snapshot.analysis.circuit.qubits
-        )
+        operands = snapshot.analysis.circuit.qubits
+        return Display(findings.hints, findings.report, snapshot.device, operands, findings.weights)
 
 
 class Document:
@@ -63,4 +64,8 @@ class Document:
     def edit(self, span: Span, inserted: str) -> None:
         self.lines = self.lines.after_edit(span, inserted)
         growth = len(inserted) - (span.end - span.start)
-        self.display = replace(self.display, hints=self.display.hints.after_edit(span, growth))
+        self.display = replace(
+            self.display,
+            hints=self.display.hints.after_edit(span, growth),
+            weights=weights_after_edit(self.display.weights, span, growth),
+        )

@@ -88,7 +88,7 @@ def includers_of(path: Path, root: Path | None, buffers: Mapping[str, str]) -> l
 def _with_includes(folder: Path, root: Path | None) -> Iterator[str]:
     """The real paths of the circuits around `folder` that include a file."""
     room = _MOST_BYTES
-    for entry in islice(_entries(folder, root), _MOST_ENTRIES):
+    for entry in islice(entries_around(folder, root), _MOST_ENTRIES):
         with suppress(OSError):
             if entry.name.lower().endswith(SUFFIXES) and (size := entry.stat().st_size) <= room:
                 room -= size
@@ -103,7 +103,7 @@ def _has_include(path: Path, _stamp: object) -> bool:
     return False
 
 
-def _entries(folder: Path, root: Path | None) -> Iterator[os.DirEntry[str]]:
+def entries_around(folder: Path, root: Path | None) -> Iterator[os.DirEntry[str]]:
     """What lies in and below `folder`, then each parent up to `root`.
 
     With no root, the search ends with the files of the first parent.

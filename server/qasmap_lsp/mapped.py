@@ -32,6 +32,13 @@ class Hints:
         return replace(self, rows=rows)
 
 
+def weights_after_edit(weights: IntTable, replaced: Span, growth: int) -> IntTable:
+    """The rows of the statements that an edit leaves as they are, moved with the text."""
+    rows = weights[(weights[:, 1] <= replaced.start) | (weights[:, 0] >= replaced.end)]
+    rows[rows[:, 0] >= replaced.end, :2] += growth
+    return rows
+
+
 NO_HINTS = Hints(np.empty((0, 3), np.int32), ())
 
 
@@ -42,6 +49,8 @@ class Findings:
     report: Report
     violations: list[Problem]
     """Of the source, with a lower severity where they cost nothing."""
+    weights: IntTable
+    """What each violation costs, which ranks them until the next mapping. See `weigh`."""
     hints: Hints
     operands: IntTable
     """A row `(statement start, statement end, logical, physical)` for each operand, by start."""

@@ -62,6 +62,7 @@ class Revision:
         self.document, self.version, self.lines = document, version, document.lines
         self.has_news = not is_typed
         """The client cannot know that it should ask again, as it does after its own edit."""
+        self._last_shown = document.display
         self._root = services.workspace_folder(document.path)
         self.folder = document.path.parent if document.path else path_of(self._root)
         """Where relative paths start."""
@@ -199,9 +200,11 @@ class Revision:
             document, lines, root = self.document, self.lines, path_of(self._root)
             setup = find_setup(lines.text, self.folder, root or self.folder, settings, self.inputs)
             reading = document.reader.reading(lines.text, root, self.inputs)
+            shown = self._last_shown if self._last_shown.device == setup.device else Display()
             self._snapshot = Snapshot(
                 *(document.uri, self.version, document.path, lines),
                 setup=Setup() if reading.includer else setup,
+                weights=shown.weights,
                 **reading._asdict(),
             )
         return self._snapshot

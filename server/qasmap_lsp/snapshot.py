@@ -6,11 +6,13 @@ from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
+from qasmap.base.arrays import IntTable
 from qasmap.base.problems import Problem, Severity
 from qasmap.base.source import Source
 from qasmap.driver.compilation import seeks_best_region
 from qasmap.driver.noisy_couplers import noisy_gates
-from qasmap.driver.violations import find_violations
+from qasmap.driver.underlines import NO_WEIGHTS, underlines
+from qasmap.driver.violations import Violations
 from qasmap.semantics import Analysis, IncludeReader
 from qasmap_devices import Device
 from qasmap_lsp.fingerprint import program_fingerprint
@@ -38,6 +40,8 @@ class Snapshot:
     """By itself, it would have errors or be of another version."""
     project: Sequence[Source] = ()
     """The includer, and the other files that it includes."""
+    weights: IntTable = field(default_factory=lambda: NO_WEIGHTS)
+    """What its violations cost when it was last mapped, so that the underlines keep still."""
 
     @property
     def text(self) -> str:
@@ -59,8 +63,10 @@ class Snapshot:
     @cached_property
     def violations(self) -> list[Problem]:
         """What the device cannot run as it is written."""
-        basis = self.setup.options.basis
-        return find_violations(self.analysis.circuit, self.device, basis) if self.device else []
+        if self.device is None:
+            return []
+        found = Violations(self.analysis.circuit, self.device, self.setup.options.basis)
+        return underlines(found, self.weights)
 
     @cached_property
     def noisy_gates(self) -> list[Problem]:

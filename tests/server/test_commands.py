@@ -56,7 +56,7 @@ async def test_comparing_the_devices_that_are_large_enough(editor):
     large = [chip["name"] for chip in chips if int(chip["description"].split()[0]) >= 130]
     assert sorted(row["name"] for row in rows) == sorted(large) != []
     assert [row["name"] for row in rows] == [
-        row.device for row in qasmap.compare_devices(text, large)
+        row.device for row in qasmap.compare_devices(text, large, objective="swaps")
     ]
     await editor.command("qasmap.compareDevices", uri)
     best = (await editor.message("best first")).split("\n")[1]

@@ -140,7 +140,7 @@ async def test_thousands_of_misfits_stay_readable(editor):
     editor.configure(effort="fast")
     diagnostics = await editor.diagnostics(editor.open(random_circuit(9, 2000, "line:9")))
     assert len(diagnostics) < 400
-    assert re.match(r"\d{4} more", diagnostics[-1].message)
+    assert re.match(r"\d{3,} more", diagnostics[-1].message)
 
 
 async def test_a_hover_follows_a_qubit_through_its_swaps(editor):

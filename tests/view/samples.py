@@ -39,4 +39,5 @@ MAPPING = Mapping(
 
 
 def sample_model(text=TEXT):
-    return view_model(text, analyze(text).circuit, MAPPING, load_device("line:5"))
+    source = analyze(text)
+    return view_model(source, source.circuit, MAPPING, load_device("line:5"))

@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import shutil
 from dataclasses import replace
 
@@ -9,6 +10,8 @@ import pytest
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Effort, MapOptions
+from qasmap.driver.circuit_file import CircuitFile
+from qasmap.driver.profile import profiled_view
 from qasmap.mapping import StepKind, apply_mapping, find_mapping
 from qasmap.semantics import analyze
 from qasmap.target import target_for
@@ -47,11 +50,20 @@ def show(tab, tmp_path):
 
 
 def mapped(text, spec):
-    circuit, device = analyze(text).circuit, load_device(spec)
+    source, device = analyze(text), load_device(spec)
+    circuit = source.circuit
     mapping = find_mapping(
         circuit, target_for(device), MapOptions(effort=Effort.FAST), Cancellation()
     )
-    return circuit, mapping, view_model(text, circuit, mapping, device)
+    return circuit, mapping, view_model(source, circuit, mapping, device)
+
+
+def walked(text, spec="line:5"):
+    """The model of a mapping in which a gate on qubits d apart costs d - 1 swaps."""
+    file = CircuitFile(text, None)
+    return profiled_view(
+        file.analysis, *file.compile(spec, method="shortest-path", layout="linear")
+    )
 
 
 def labels(page, selector):
@@ -224,3 +236,74 @@ def test_errors_glow(show):
         ["Coupler 3–4: error 2%", "0.30"],
         ["Qubit 2: readout error 20%", "1.00"],
     ]
+
+
+COSTLY = (
+    'OPENQASM 3.0; include "stdgates.inc"; qubit[5] q;\ngate g a, b { cz a, b; }\ng q[2], q[4];\n'
+    + "h q[0];\n" * 500
+    + "cz q[0], q[4];\n"
+)
+
+
+def test_the_ranking_leads_to_the_costliest_lines(show):
+    page = show(COSTLY, walked(COSTLY))
+    rows = [
+        " ".join(row.split()) for row in page.locator(".profile [role=option]").all_inner_texts()
+    ]
+    assert rows == ["75% 504 cz q[0], q[4]; 3 SWAPs", "25% 3 g q[2], q[4]; 1 SWAP"]
+    assert caption(page).startswith("Line 504 +3 SWAPs")
+    page.keyboard.press("n")
+    assert caption(page).startswith("Line 3 +1 SWAP")
+    page.get_by_role("button", name="Previous cost").click()
+    assert caption(page).startswith("Line 504 ")
+    page.get_by_title("Line 3: 1 SWAP").click()
+    assert caption(page).startswith("Line 3 ")
+    page.get_by_label("Rank the definitions").click()
+    page.get_by_title("gate g 1 SWAP").click()
+    assert caption(page).startswith("Line 2 ")
+
+
+@pytest.mark.parametrize("clicked", ["#next", ".zoom button", ".caption", ".chip"])
+def test_the_keys_work_after_a_click(show, clicked):
+    page = show(COSTLY, walked(COSTLY))
+    page.locator(clicked).first.click(position={"x": 5, "y": 5})
+    for key in ["Home", "ArrowDown"]:
+        page.keyboard.press(key)
+    assert caption(page).startswith("Line 2 ")
+    page.keyboard.press("n")
+    assert caption(page).startswith("Line 504 ")
+
+
+def test_two_fingers_zoom(show):
+    page = show()
+    touchscreen = page.context.new_cdp_session(page)
+
+    def width_after(kind, *xs):
+        points = [{"x": x, "y": 200, "id": finger} for finger, x in enumerate(xs)]
+        touchscreen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        page.evaluate("new Promise(requestAnimationFrame)")
+        return float(page.get_attribute(".chip", "viewBox").split()[2])
+
+    before = width_after("touchStart", 850, 950)
+    width_after("touchMove", 840, 960)
+    assert width_after("touchMove", 825, 975) == pytest.approx(before / 1.5)
+    width_after("touchEnd")
+
+
+def test_the_qubits_that_the_caption_names_are_numbered_at_any_zoom(show):
+    text = 'include "qelib1.inc"; qreg q[100];\ncz q[0], q[4];\n'
+    page = show(text, walked(text, "grid:20x20"))
+    page.get_by_label("Show the whole chip").click()
+    named = set(re.findall(r"(?<!\[)\b\d+\b", page.inner_text(".caption p")))
+    numbers = page.locator(".callouts text").all()
+    assert {each.text_content() for each in numbers} == named == set("01234")
+    assert all(each.bounding_box()["height"] >= 11 for each in numbers)
+
+
+def test_an_arrow_stands_beside_a_gate_on_its_coupler(show):
+    text = 'include "qelib1.inc"; qreg q[3];\ncz q[0], q[1]; cz q[0], q[2];\n'
+    page = show(text, walked(text, "line:3"))
+    arrow, gates = page.locator(".marks .arrow").bounding_box(), page.locator(".marks .gate").all()
+    assert len(gates) == 2
+    for gate in (each.bounding_box() for each in gates):
+        assert arrow["y"] > gate["y"] + gate["height"] / 2

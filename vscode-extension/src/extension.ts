@@ -2,6 +2,7 @@
 import { readFile } from "node:fs/promises";
 import * as vscode from "vscode";
 import { LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
+import { markCosts, pickCost, stepCost } from "./costs";
 import { chooseDevice, compareDevices } from "./devices";
 import { DeviceView } from "./deviceView";
 import { LANGUAGE } from "./documents";
@@ -25,6 +26,7 @@ export function activate(context: vscode.ExtensionContext): void {
     deviceView,
     histogramView,
     showStatusBar(server),
+    markCosts(server),
     providePreviews(server),
     claimIncludes(server),
     ...["qasmap.map", "qasmap.optimize", "qasmap.verify"].map((name) =>
@@ -35,6 +37,9 @@ export function activate(context: vscode.ExtensionContext): void {
     circuitCommand("qasmap.chooseDevice", (uri) => chooseDevice(server, uri)),
     circuitCommand("qasmap.compareDevices", (uri) => compareDevices(server, uri)),
     circuitCommand("qasmap.simulate", (uri) => histogramView.simulate(uri)),
+    circuitCommand("qasmap.showCosts", (uri) => pickCost(server, uri)),
+    circuitCommand("qasmap.nextCost", (uri) => stepCost(server, uri, 1)),
+    circuitCommand("qasmap.previousCost", (uri) => stepCost(server, uri, -1)),
     vscode.commands.registerCommand("qasmap.showDevice", () => deviceView.show()),
     vscode.commands.registerCommand("qasmap.newExample", () => openExample(assets)),
     vscode.commands.registerCommand("qasmap.restart", () => server.restart()),

@@ -32,6 +32,8 @@ export interface Status extends Cost {
 export interface Device {
   name: string;
   description: string;
+  /** The file has this device now. */
+  isCurrent: boolean;
 }
 
 export interface Histogram {
@@ -42,11 +44,32 @@ export interface Histogram {
   fingerprint: string;
 }
 
+export interface CostEntry {
+  line: number;
+  text: string;
+  /** Such as "2 SWAPs + 1 bridge". */
+  label: string;
+  /** Of the whole cost, from 0 to 1. */
+  share: number;
+  percentage: string;
+}
+
+/** Each list has the costliest first. */
+export interface Profile {
+  version: number;
+  lines: CostEntry[];
+  definitions: CostEntry[];
+  loops: CostEntry[];
+  /** How many lines have a cost, which may be more than are listed. */
+  lineCount: number;
+}
+
 /** Each request's parameters and result. */
 export interface Requests {
   "qasmap/mapped": [Target, { version: number; text: string }];
   "qasmap/export": [Target, { name: string; text: string }];
-  "qasmap/devices": [object, Device[]];
+  "qasmap/devices": [Target, Device[]];
+  "qasmap/profile": [Target, Profile];
   "qasmap/compare": [Target, Device[]];
   "qasmap/view": [Target, { version: number; model: unknown } | null];
   "qasmap/simulate": [Target, Histogram];

@@ -1,4 +1,4 @@
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -26,7 +26,11 @@ from qasmap_devices import load_device
 from qasmap_devices.loading import device_file
 
 if TYPE_CHECKING:
+    from qasmap.base.source import Source
+    from qasmap.driver.profile import Profile
     from qasmap.driver.report import Report
+
+_WIDEST_COLUMN = 72
 
 
 def run(
@@ -48,7 +52,9 @@ def run(
     html: Annotated[
         str | None, typer.Option(metavar="PATH", help="Write a page that shows the chip.")
     ] = None,
-    costs: Annotated[bool, typer.Option("--costs", help="List what each line costs.")] = False,
+    costs: Annotated[
+        bool, typer.Option("--costs", help="Rank the lines, definitions and loops by their cost.")
+    ] = False,
     method: Annotated[
         Method | None,
         typer.Option(help="How to route; auto tries several ways.", show_default="auto"),
@@ -142,7 +148,8 @@ class _Job:
 
     def __call__(self, file: Input) -> _Mapped:
         from qasmap.driver.circuit_file import CircuitFile
-        from qasmap.view import html_page, view_model
+        from qasmap.driver.profile import profile_of, profiled_view
+        from qasmap.view import html_page
 
         circuit = CircuitFile(*file.read())
         source = circuit.source
@@ -151,13 +158,12 @@ class _Job:
         if "report" in self.wanted:
             texts["report"] = compiled.report.to_json()
         if "html" in self.wanted:
-            model = view_model(source.text, compiled.circuit, compiled.mapping, chip)
+            model = profiled_view(circuit.analysis, compiled, chip)
             texts["html"] = html_page(file.path.name, source.text, model)
 
-        lines = []
-        for cost in compiled.costs if self.lists_costs else ():
-            statement = " ".join(cost.span.of(source.text).split())
-            lines.append(f"{source.place(cost.span.start)}: {statement}  {cost.label}")
+        lines: list[str] = []
+        if self.lists_costs:
+            lines += _profile_lines(source, profile_of(circuit.analysis, compiled))
         outcome = "already fits" if compiled.text == source.text else "mapped and verified"
         summary = _summary(compiled.report, self.options["optimize"])
         lines.append(f"{source.name}: {outcome} on {chip.name}: {summary}")
@@ -174,6 +180,18 @@ def _saved(mapped: _Mapped, destination: Destination) -> _Mapped | Failure:
     except InputError as error:
         return failure_of(error)
     return mapped
+
+
+def _profile_lines(source: "Source", profile: "Profile") -> Iterator[str]:
+    """A table for each kind of entry. Only the lines have a `+`, since only they add up."""
+    for kind, entries in profile._asdict().items():
+        places = [f"{source.place(entry.span.start)}: {entry.text}" for entry in entries]
+        width = min(max(map(len, places), default=0), _WIDEST_COLUMN)
+        if entries:
+            yield f"{kind.capitalize()}, costliest first:"
+        for place, entry in zip(places, entries, strict=True):
+            label = f"+{entry.label}".replace(" + ", " +") if kind == "lines" else entry.label
+            yield f"{place:<{width}}  {entry.percentage:>4}  {label}"
 
 
 def _summary(report: "Report", level: int | None) -> str:

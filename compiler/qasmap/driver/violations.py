@@ -1,7 +1,6 @@
 """Which gates a device cannot run as they are written, with qubit i on device qubit i."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,18 +9,17 @@ from qasmap.base.problems import Code, Problem, Severity, Span
 from qasmap.circuit import Circuit, Instruction, Kind
 from qasmap.circuit.origins import written_spans
 from qasmap.circuit.unitary import is_swap
-from qasmap.driver.costs import StatementCost
 from qasmap.target import target_for
 from qasmap.target.basis import gate_names
 from qasmap.target.native_gates import non_native_operations
 from qasmap.target.width import width_problem
 from qasmap_devices import Device
 
-__all__ = ["MOST_LISTED", "downgrade_free_violations", "find_violations", "fits", "width_problem"]
+__all__ = ["MOST_LISTED", "Violations", "find_violations", "fits", "width_problem"]
 
 MOST_LISTED = 300
-_UNLISTED = "more statements cannot run"
-_FREE = "; placement fixes this at no cost"
+
+Indexes = NDArray[np.intp]
 
 
 def fits(circuit: Circuit, device: Device) -> bool:
@@ -31,64 +29,64 @@ def fits(circuit: Circuit, device: Device) -> bool:
 def find_violations(
     circuit: Circuit, device: Device, basis: Sequence[str] | None = None
 ) -> list[Problem]:
-    """One problem per statement. Past `MOST_LISTED`, one more counts the rest.
+    """One problem per statement. Past `MOST_LISTED`, one more counts the rest."""
+    found = Violations(circuit, device, basis)
+    if found.width_problem:
+        return [found.width_problem]
+    indexes = np.arange(len(found))
+    return found.listing(indexes[:MOST_LISTED], indexes[MOST_LISTED:], ", from here on")
 
-    With a `basis`, as in `MapOptions`, gates outside it do not fit either.
+
+class Violations:
+    """The statements that cannot run, numbered in the text's order, and worded on demand.
+
+    With a `basis`, as in `MapOptions`, gates outside it cannot run either.
     """
-    if too_wide := width_problem(circuit, device):
-        return [too_wide]
-    names = gate_names(device, basis) if basis else ()
-    is_non_native = (
-        non_native_operations(circuit, names) if basis else np.zeros(len(circuit), np.bool_)
-    )
-    operations = np.flatnonzero(_is_misplaced(circuit, device) | is_non_native)
-    spans = written_spans(circuit)
-    operations = operations[np.unique(spans[operations, 0], return_index=True)[1]]
-    listed = operations[: MOST_LISTED + 1]
-    explain = _Explainer(circuit, device, names)
-    problems = [
-        Problem(
-            Span(*span),
-            *explain(code, tuple(circuit.qubits[start:end].tolist()), is_outside_basis),
-            Severity.WARNING,
+
+    def __init__(self, circuit: Circuit, device: Device, basis: Sequence[str] | None) -> None:
+        self._circuit, self._device = circuit, device
+        self.width_problem = width_problem(circuit, device)
+        """If there is one, no statement is looked at."""
+        names = gate_names(device, basis) if basis and not self.width_problem else ()
+        none = np.zeros(len(circuit), np.bool_)
+        is_non_native = non_native_operations(circuit, names) if names else none
+        is_misplaced = none if self.width_problem else _is_misplaced(circuit, device)
+        operations, spans = np.flatnonzero(is_misplaced | is_non_native), written_spans(circuit)
+        self._operations = operations[np.unique(spans[operations, 0], return_index=True)[1]]
+        self._is_non_native = is_non_native[self._operations]
+        self._explain = _Explainer(circuit, device, names)
+        self.spans = spans[self._operations]
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+    def problem(self, index: int) -> Problem:
+        instruction, qubits, _ = self._circuit[self._operations[index]]
+        code, message = self._explain(instruction, qubits, bool(self._is_non_native[index]))
+        return Problem(Span(*self.spans[index].tolist()), code, message, Severity.WARNING)
+
+    def listing(self, shown: Indexes, rest: Indexes, remark: str) -> list[Problem]:
+        """A problem for each of `shown`, and one that counts the `rest`."""
+        problems = [*map(self.problem, [*shown.tolist(), *rest[:1].tolist()])]
+        if len(rest) > 1:
+            message = f"{len(rest)} more statements cannot run on {self._device.name}{remark}"
+            code = Code.NOT_NATIVE if self._is_non_native[rest].any() else Code.NON_ADJACENT
+            problems[-1] = Problem(problems[-1].span, code, message, Severity.WARNING)
+        return problems
+
+    def non_adjacent(self, indexes: Indexes) -> Indexes:
+        """Those whose problem is only that their qubits are apart."""
+        circuit, indexes = self._circuit, indexes[~self._is_non_native[indexes]]
+        operations = self._operations[indexes]
+        # Gates on the same two qubits have the same problem, so one stands for all.
+        slots = circuit.starts[operations]
+        pairs = circuit.qubits[slots].astype(np.int64) << 32 | circuit.qubits.take(
+            slots + 1, mode="clip"
         )
-        for is_outside_basis, span, code, start, end in zip(
-            is_non_native[listed].tolist(),
-            spans[listed].tolist(),
-            circuit.codes[listed].tolist(),
-            circuit.starts[listed].tolist(),
-            circuit.starts[listed + 1].tolist(),
-            strict=True,
-        )
-    ]
-    if len(operations) > MOST_LISTED + 1:
-        message = f"{len(operations) - MOST_LISTED} {_UNLISTED} on {device.name}, from here on"
-        code = (
-            Code.NOT_NATIVE if is_non_native[operations[MOST_LISTED:]].any() else Code.NON_ADJACENT
-        )
-        problems[-1] = Problem(problems[-1].span, code, message, Severity.WARNING)
-    return problems
-
-
-def downgrade_free_violations(
-    problems: Iterable[Problem], costs: Sequence[StatementCost]
-) -> list[Problem]:
-    """Once a mapping is known, a non-adjacent gate that costs nothing is only information."""
-    costly = {span for cost in costs for span in (cost.span, *cost.callers)}
-    # A statement in an unrolled loop may owe its cost to a subroutine or a gate that it calls.
-    indirect = {span for cost in costs for span in cost.callers if not span.holds(cost.span)}
-
-    def is_free(problem: Problem) -> bool:
-        if _UNLISTED in problem.message:
-            return all(span.end <= problem.span.start for span in costly)
-        return problem.span not in costly and not any(s.holds(problem.span) for s in indirect)
-
-    return [
-        replace(problem, message=problem.message + _FREE, severity=Severity.INFORMATION)
-        if problem.code is Code.NON_ADJACENT and is_free(problem)
-        else problem
-        for problem in problems
-    ]
+        keys = np.where(circuit.widths[operations] == 2, pairs, -1 - indexes)
+        _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
+        codes = (self.problem(index).code for index in indexes[firsts].tolist())
+        return indexes[np.array([code is Code.NON_ADJACENT for code in codes], np.bool_)[groups]]
 
 
 def _is_misplaced(circuit: Circuit, device: Device) -> NDArray[np.bool_]:
@@ -121,8 +119,9 @@ class _Explainer:
         self._circuit, self._device, self._basis = circuit, device, basis
         self._known: dict[tuple[object, ...], tuple[Code, str]] = {}
 
-    def __call__(self, code: int, qubits: tuple[int, ...], is_non_native: bool) -> tuple[Code, str]:
-        instruction = self._circuit.instructions[code]
+    def __call__(
+        self, instruction: Instruction, qubits: tuple[int, ...], is_non_native: bool
+    ) -> tuple[Code, str]:
         key = instruction.gate, is_non_native, *qubits
         if key not in self._known:
             self._known[key] = self._explain(instruction, qubits, is_non_native)

@@ -7,11 +7,13 @@ import numpy as np
 from qasmap.base.arrays import IntTable
 from qasmap.base.source import Source
 from qasmap.circuit import Circuit, Kind
+from qasmap.circuit.origins import written_spans
 from qasmap.mapping.mapping import Mapping, StepKind
+from qasmap.semantics import Analysis
 from qasmap.view.geometry import positions
 from qasmap_devices import Device
 
-FORMAT = 1
+FORMAT = 2
 NO_LINE = -1
 """The line of the swaps that restore the layout."""
 
@@ -33,15 +35,21 @@ def chip_model(device: Device) -> dict[str, Any]:
     return {"format": FORMAT, "chip": chip, "route": None}
 
 
-def view_model(text: str, circuit: Circuit, mapping: Mapping, device: Device) -> dict[str, Any]:
-    """The chip, and every step of the mapping with its line of `text`.
+def view_model(
+    source: Analysis, circuit: Circuit, mapping: Mapping, device: Device
+) -> dict[str, Any]:
+    """The chip, and every step of the mapping with its line of the source.
 
     The view replays the steps to find a line's layout, so the model grows with the steps alone.
     """
     kinds, operations = mapping.steps[:, 0], mapping.steps[:, 1]
-    lines = _lines_of(text, circuit.spans)
+    line_starts = Source("", source.text).line_starts
+    lines = _lines_of(line_starts, written_spans(circuit, source.start_of))
+    callers = _lines_of(line_starts, circuit.spans)
+    statements = np.vstack([lines, callers])
     # Operation -1 finds the row that is added to the end of each table.
     step_lines = np.append(lines[:, 0], NO_LINE)[operations]
+    caller_lines = np.append(callers[:, 0], NO_LINE)[operations]
     operands = np.vstack([_operands(circuit), (-1, -1)])[operations]
     qubits = np.where((kinds == StepKind.SWAP)[:, None], mapping.steps[:, 2:], operands)
     route = {
@@ -49,16 +57,16 @@ def view_model(text: str, circuit: Circuit, mapping: Mapping, device: Device) ->
         "initialLayout": [int(qubit) for qubit in mapping.initial_layout],
         "kinds": kinds.tolist(),
         "lineChanges": np.diff(step_lines, prepend=0).tolist(),
+        "callerOffsets": (caller_lines - step_lines).tolist(),
         "qubits": qubits.ravel().tolist(),
         "bridgeMiddles": mapping.steps[kinds == StepKind.BRIDGE, 2].tolist(),
-        "longStatements": np.unique(lines[lines[:, 0] < lines[:, 1]], axis=0).tolist(),
+        "longStatements": np.unique(statements[np.less(*statements.T)], axis=0).tolist(),
     }
     return {**chip_model(device), "route": route}
 
 
-def _lines_of(text: str, spans: IntTable) -> IntTable:
+def _lines_of(line_starts: list[int], spans: IntTable) -> IntTable:
     """The first and last line of each span."""
-    line_starts = Source("", text).line_starts
     return np.searchsorted(line_starts[1:], spans - (0, 1), side="right").astype(np.int32)
 
 

@@ -1,4 +1,4 @@
---- Picks a file's device, from the catalogue or from a comparison.
+--- Picks a file's device, from a list or from a comparison.
 local client = require('qasmap.client')
 
 local M = {}
@@ -17,19 +17,19 @@ end
 
 ---@param buffer integer
 ---@param prompt string
----@param devices { name: string, description: string }[]
+---@param devices { name: string, description: string, isCurrent: boolean? }[]
 local function pick(buffer, prompt, devices)
   vim.ui.select(devices, {
     prompt = prompt,
     format_item = function(item)
-      return ('%-18s %s'):format(item.name, item.description)
+      return ('%-18s %s%s'):format(item.name, item.description, item.isCurrent and ' (now)' or '')
     end,
   }, function(item)
     if item and item.name == OTHER.name then
       vim.ui.input({ prompt = 'Device: ' }, function(typed)
         use(buffer, typed)
       end)
-    elseif item then
+    elseif item and not item.isCurrent then
       use(buffer, item.name)
     end
   end)
@@ -41,7 +41,7 @@ function M.choose(device)
   if device then
     return use(buffer, device)
   end
-  client.request(buffer, 'qasmap/devices', vim.empty_dict(), function(devices)
+  client.request(buffer, 'qasmap/devices', { uri = vim.uri_from_bufnr(buffer) }, function(devices)
     pick(buffer, 'Device', vim.list_extend(devices, { OTHER }))
   end)
 end
@@ -57,10 +57,23 @@ end
 ---@return string[]
 function M.complete(start)
   local server = client.of(0)
-  local answer = server and server:request_sync('qasmap/devices', vim.empty_dict(), 1000, 0)
+  local params = { uri = vim.uri_from_bufnr(0) }
+  local answer = server and server:request_sync('qasmap/devices', params, 3000, 0)
   local names = vim.tbl_map(function(device)
     return device.name
   end, answer and answer.result or {})
+  -- A path leads anywhere, and starts from the file's folder.
+  local typed_folder = start:match('^.*/')
+  if typed_folder then
+    local is_absolute = vim.fn.isabsolutepath(typed_folder) == 1
+    local folder = is_absolute and typed_folder or vim.fn.expand('%:p:h') .. '/' .. typed_folder
+    for name, kind in vim.fs.dir(folder) do
+      local path = typed_folder .. name .. (kind == 'directory' and '/' or '')
+      if not vim.list_contains(names, path) then
+        table.insert(names, path)
+      end
+    end
+  end
   return vim.tbl_filter(function(name)
     return vim.startswith(name, start)
   end, vim.list_extend(names, FAMILIES))

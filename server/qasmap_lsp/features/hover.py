@@ -18,6 +18,7 @@ from qasmap.semantics.library import BUILT_IN, UNDECLARED
 from qasmap.syntax import Dialect, Parsed, nodes, parse, parse_piece
 from qasmap.syntax.tokens import TokenKind
 from qasmap_lsp.features.glossary import BUILT_IN_FUNCTIONS, WORDS
+from qasmap_lsp.features.loop_values import values_in_loops
 from qasmap_lsp.features.names import (
     declaration_of,
     documentation,
@@ -116,13 +117,13 @@ def _argument_value(snapshot: Snapshot, statement: Span, offset: int) -> tuple[S
     dialect, text = snapshot.analysis.dialect, statement.of(snapshot.text)
     _, piece = next(snapshot.analysis.tree.pieces_in(Span(statement.start + 1, statement.end)))
     parsed = piece if isinstance(piece, Parsed) else parse_piece(text, dialect)
-    found = (_argument_at(each, offset - statement.start) for each in parsed.statements)
-    argument = next(filter(None, found), None)
-    if argument is None:
+    found = (_path_to_argument(each, offset - statement.start) for each in parsed.statements)
+    if not (path := next(filter(None, found), None)):
         return None
-    start, end = argument.span
+    start, end = (argument := path[-1]).span
     if any(local and start <= name.start < end for name, local in bound_names(text, dialect)):
-        return None
+        values = values_in_loops(snapshot, path, text)
+        return (argument.span.shifted(statement.start), values) if values else None
     value = _value(snapshot, argument.span.of(text))
     if value is None:
         return None
@@ -131,13 +132,15 @@ def _argument_value(snapshot: Snapshot, statement: Span, offset: int) -> tuple[S
     return argument.span.shifted(statement.start), markdown
 
 
-def _argument_at(node: nodes.Node, offset: int) -> nodes.Node | None:
+def _path_to_argument(node: nodes.Node, offset: int) -> list[nodes.Node]:
+    """The nodes from `node` down to the gate's argument at `offset`, if there is one."""
     for child in node.children():
         if child.span.start <= offset < child.span.end:
             if isinstance(node, nodes.GateCall) and child in node.arguments:
-                return child
-            return _argument_at(child, offset)
-    return None
+                return [node, child]
+            below = _path_to_argument(child, offset)
+            return below and [node, *below]
+    return []
 
 
 def _value(snapshot: Snapshot, expression: str) -> float | None:

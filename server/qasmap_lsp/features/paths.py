@@ -6,9 +6,9 @@ include "lib/|              →  lib/adders.inc
 
 import os
 import re
-from collections.abc import Iterator
 from functools import cache
 from itertools import islice
+from pathlib import Path
 
 from lsprotocol.types import CompletionItemKind as Kind
 
@@ -18,6 +18,7 @@ from qasmap.driver.settings import DEVICE_COMMENT
 from qasmap.semantics.library import STANDARD_LIBRARY
 from qasmap_devices import catalogue_names, load_device
 from qasmap_devices.families import FAMILIES
+from qasmap_lsp.device_files import description, devices_among
 from qasmap_lsp.snapshot import Snapshot
 
 Option = tuple[str, Kind, str]
@@ -31,9 +32,12 @@ def device_choices(snapshot: Snapshot, offset: int) -> tuple[Span, list[Option]]
     span = _value_at(snapshot, offset, DEVICE_COMMENT)
     if span is None:
         return None
-    typed = snapshot.text[span.start : offset]
-    files = [each for each in _files(snapshot, typed, (".json",)) if " " not in each[0]]
-    return span, [*_named_devices(), *files]
+    listing = _listing(snapshot, snapshot.text[span.start : offset].lstrip('"'))
+    files = {path: label for label, path in listing.items() if not label.endswith("/")}
+    options = [(label, Kind.Folder, "") for label in listing if label.endswith("/")]
+    options += ((files[path], Kind.File, description(chip)) for path, chip in devices_among(files))
+    quoted = ((f'"{path}"' if " " in path else path, kind, note) for path, kind, note in options)
+    return span, [*_named_devices(), *quoted]
 
 
 def include_choices(snapshot: Snapshot, offset: int) -> tuple[Span, list[Option]] | None:
@@ -42,7 +46,11 @@ def include_choices(snapshot: Snapshot, offset: int) -> tuple[Span, list[Option]
         return None
     others = set(STANDARD_LIBRARY.values()) - {STANDARD_LIBRARY[snapshot.analysis.dialect]}
     libraries = [(name, Kind.Module, "standard gates") for name in LIBRARIES if name not in others]
-    files = _files(snapshot, snapshot.text[span.start : offset], (".inc", ".qasm"))
+    files = (
+        (label, Kind.Folder if label.endswith("/") else Kind.File, "")
+        for label, path in _listing(snapshot, snapshot.text[span.start : offset]).items()
+        if label.lower().endswith(("/", ".inc", ".qasm")) and path != snapshot.path
+    )
     return span, [*libraries, *(each for each in files if each[0] not in LIBRARIES)]
 
 
@@ -60,19 +68,18 @@ def _named_devices() -> tuple[Option, ...]:
     return tuple((name, Kind.EnumMember, f"{load_device(name).qubits} qubits") for name in names)
 
 
-def _files(snapshot: Snapshot, typed: str, suffixes: tuple[str, ...]) -> Iterator[Option]:
+def _listing(snapshot: Snapshot, typed: str) -> dict[str, Path]:
+    """What lies in the folder that is being typed, as it would be typed. A folder ends in `/`."""
     if snapshot.path is None:
-        return
+        return {}
     folder = typed[: typed.rfind("/") + 1]
     try:
         with os.scandir(snapshot.path.parent / folder) as listing:
-            entries = {entry.name: entry.is_dir() for entry in islice(listing, _MOST_ENTRIES)}
+            entries = {
+                folder + entry.name + "/" * entry.is_dir(): Path(entry)
+                for entry in islice(listing, _MOST_ENTRIES)
+                if entry.name[0] != "." and entry.name.isprintable() and '"' not in entry.name
+            }
     except (OSError, ValueError):
-        return
-    for name, is_folder in sorted(entries.items()):
-        if name.startswith(".") or not name.isprintable() or '"' in name:
-            continue
-        if is_folder:
-            yield f"{folder}{name}/", Kind.Folder, ""
-        elif name.lower().endswith(suffixes) and folder + name != snapshot.path.name:
-            yield folder + name, Kind.File, ""
+        return {}
+    return dict(sorted(entries.items()))

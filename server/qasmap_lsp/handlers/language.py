@@ -25,7 +25,7 @@ def register(server: Server) -> None:
     @server.feature(lsp.TEXT_DOCUMENT_COMPLETION, lsp.CompletionOptions(['"', "/", "="]))
     async def complete(params: lsp.CompletionParams) -> list[lsp.CompletionItem]:
         snapshot, offset = await server.snapshot_at(params.text_document.uri, params.position)
-        replaced, items, is_path = completions(snapshot, offset)
+        replaced, items, is_path = await asyncio.to_thread(completions, snapshot, offset)
         if params.context and params.context.trigger_character:
             # In code these characters are operators, and a list would only be in the way.
             items = items if is_path else []

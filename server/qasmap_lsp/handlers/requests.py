@@ -12,6 +12,15 @@ def register(server: Server) -> None:
         revision, result = await server.latest_mapping(arguments.uri)
         return {"version": revision.version, "text": result.text}
 
+    @server.own_request("qasmap/profile", "there are no costs")
+    async def profile(arguments: FileArguments) -> object:
+        revision, _ = await server.latest_mapping(arguments.uri)
+        snapshot = await revision.snapshot()
+        assert snapshot.device
+        job = revision.job(snapshot, snapshot.device)
+        ranking = await server.worker.run(jobs.rank_costs, job, quick=True)
+        return {"version": snapshot.version} | ranking
+
     @server.own_request("qasmap/view", "there is no view")
     async def view(arguments: FileArguments) -> object:
         try:

@@ -12,12 +12,14 @@ from qasmap.base.options import Effort, Language, MapOptions
 from qasmap.base.problems import Span
 from qasmap.driver.compilation import Compiled, MappingPlan, compile_analysis, make_plan
 from qasmap.driver.optimization import optimize_analysis
+from qasmap.driver.profile import profile_json, profiled_view
 from qasmap.driver.report import Report
-from qasmap.driver.violations import downgrade_free_violations, find_violations
+from qasmap.driver.underlines import NO_WEIGHTS, underlines, weigh
+from qasmap.driver.violations import Violations
 from qasmap.emit.export import export
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.semantics import Analysis, analyze
-from qasmap.view import chip_model, view_model
+from qasmap.view import chip_model
 from qasmap_devices import Device, load_device
 from qasmap_lsp.features.edits import Edit, difference
 from qasmap_lsp.features.hints import hints_of
@@ -61,8 +63,11 @@ def report_on(job: MappingJob, cancellation: Cancellation) -> Report:
 
 
 def view_route(job: MappingJob, cancellation: Cancellation) -> dict[str, Any]:
-    compiled = _compile(job, cancellation)[1]
-    return view_model(job.text, compiled.circuit, compiled.mapping, job.device)
+    return profiled_view(*_compile(job, cancellation), job.device)
+
+
+def rank_costs(job: MappingJob, cancellation: Cancellation) -> dict[str, Any]:
+    return profile_json(*_compile(job, cancellation))
 
 
 def view_chip(device: Device, _cancellation: Cancellation) -> dict[str, Any]:
@@ -125,13 +130,14 @@ def _compile(job: MappingJob, cancellation: Cancellation) -> tuple[Analysis, Com
 
 
 def _findings(analysis: Analysis, job: MappingJob, plan: MappingPlan) -> Findings:
-    found = find_violations(analysis.circuit, job.device, job.options.basis)
+    violations = Violations(analysis.circuit, job.device, job.options.basis)
+    # Resynthesis pays for a distant gate in CX, so having no swap does not make it free.
+    is_priced = not ROUTERS[job.options.method].resynthesize
+    weights = weigh(violations, plan.costs) if is_priced else NO_WEIGHTS
     return Findings(
         plan.report,
-        # Resynthesis pays for a distant gate in CX, so having no swap does not make it free.
-        found
-        if ROUTERS[job.options.method].resynthesize
-        else downgrade_free_violations(found, plan.costs),
+        underlines(violations, weights),
+        weights,
         hints_of(analysis.circuit, plan.costs, plan.report),
         with_declared_qubits(
             operand_locations(plan.circuit, plan.mapping), plan.circuit, analysis.circuit

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from markdown_it import MarkdownIt
 
@@ -65,3 +67,31 @@ def test_users_text_stays_text():
     (paragraph,) = (block for block in blocks if block.type == "inline")
     assert [(each.type, each.content) for each in paragraph.children] == [("text", comment)]
     assert "**h**" in blocks[-1].content
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("for int k in [1:2] rz(pi‸/k) q[k];", ["k = 1: 3.141592654", "k = 2: 1.570796327"]),
+        ("for int k in [1:2] rz(pi * (1/2**‸k)) q;", ["k = 1: 0", "k = 2: 0"]),
+        ("for float x in {0.5, 2} rz(‸x) q;", ["x = 0.5: 0.5", "x = 2: 2"]),
+        (
+            "const int n = 3; for int j in [0:n-1] { for uint k in [0:j-1] rz(j‸-k) q; }",
+            ["j = 1, k = 0: 1", "j = 2, k = 0: 2", "j = 2, k = 1: 1"],
+        ),
+        ("for int j in [0:9] for int k in [4:4] rz(‸k) q;", ["k = 4: 4"]),
+        ("float w = 0.5; for int k in [3:3] { float a = w*k; rz(‸a) q; }", ["k = 3: 1.5"]),
+        ("for int k in [0:1] if (c[0]) rz(1.0‸/k) q;", ["k = 1: 1"]),
+        ("gate g a { for int k in [2:2] { rz(‸k) a; } }", ["k = 2: 2"]),
+        ("for int k in [1:10**9] rz(‸k) q;", [f"k = {k}: {k}" for k in range(1, 17)]),
+        ("float w = 1; for int k in [1:2] { rz(w‸*k) q; w += 1; }", []),
+        ("for int k in [1:2] { k *= 2; rz(‸k) q; }", []),
+        ("input int n; for int k in [1:n] rz(‸k) q;", []),
+        ("const int w = 1; def f(int w, qubit a) { for int k in [1:2] rz(w‸*k) a; }", []),
+        ("const int w = 1; for int k in [1:2] { int w; rz(w‸*k) q; }", []),
+    ],
+)
+def test_an_angle_in_a_loop_has_a_value_for_each_trip(text, rows):
+    found = re.findall(r"(?m)^(\w+ = .*:) +(\S+) +// \S+°$", markdown := hovered(QASM3 + text))
+    assert [" ".join(row) for row in found] == rows
+    assert ("…" in markdown) == (len(rows) == 16)

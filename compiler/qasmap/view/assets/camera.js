@@ -7,6 +7,8 @@ import { UNIT } from "./shapes.js";
 /** The length of a coupler on screen, in pixels: for names to show, to be read, and at most. */
 const [NAMED, LEGIBLE, NUMBERED, LARGEST] = [28, 46, 52, 140];
 const ZOOM_STEP = 0.75;
+/** A pointer that moves fewer pixels than this still clicks. */
+const LEAST_DRAG = 5;
 
 /** @param {Point[]} points @returns {Box} */
 export function boxAround(points) {
@@ -41,37 +43,52 @@ export class Camera {
   hasDragged = false;
   /** The whole chip. @type {Box} */
   bounds = { left: 0, top: 0, right: 0, bottom: 0 };
-  /** Where the pointer last was while pressed. @type {Point} */
-  #grip = { x: 0, y: 0 };
+  /** Where each pressed pointer last was. @type {Map<number, Point>} */
+  #pointers = new Map();
 
   /** @param {SVGElement} element */
   constructor(element) {
     this.element = element;
-    element.addEventListener("pointerdown", ({ x, y }) => {
-      this.#grip = { x, y };
-      this.hasDragged = false;
+    element.addEventListener("pointerdown", ({ x, y, pointerId, isPrimary }) => {
+      if (isPrimary) this.#pointers.clear();
+      this.#pointers.set(pointerId, { x, y });
+      this.hasDragged = !isPrimary;
     });
+    for (const end of /** @type {const} */ (["pointerup", "pointercancel"]))
+      element.addEventListener(end, ({ pointerId }) => this.#pointers.delete(pointerId));
     element.addEventListener("pointermove", (event) => this.#drag(event));
     element.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
   }
 
-  /** @param {PointerEvent} event */
+  /** One pointer pans. Two pinch, about the one that is at rest. @param {PointerEvent} event */
   #drag({ buttons, x, y, pointerId }) {
-    const [dx, dy] = [x - this.#grip.x, y - this.#grip.y];
-    const isTremor = !this.hasDragged && Math.hypot(dx, dy) < 5;
-    if (buttons !== 1 || isTremor) return;
+    const last = this.#pointers.get(pointerId);
+    if (!last || buttons !== 1) return;
+    const [dx, dy] = [x - last.x, y - last.y];
+    if (!this.hasDragged && Math.hypot(dx, dy) < LEAST_DRAG) return;
     this.element.setPointerCapture(pointerId);
     this.isManual = this.hasDragged = true;
-    this.#grip = { x, y };
-    this.#look(this.x - dx / this.scale, this.y - dy / this.scale);
+    this.#pointers.set(pointerId, { x, y });
+    const other = [...this.#pointers].find(([id]) => id !== pointerId)?.[1];
+    if (!other) return this.#look(this.x - dx / this.scale, this.y - dy / this.scale);
+    /** @param {Point} point */
+    const gap = (point) => Math.max(1, Math.hypot(point.x - other.x, point.y - other.y));
+    this.#zoomAt(gap({ x, y }) / gap(last), other);
   }
 
   /** @param {WheelEvent} event */
   #wheel(event) {
     event.preventDefault();
+    // A pinch on a trackpad comes as small turns of the wheel with Ctrl.
+    const isPinch = event.ctrlKey && Math.abs(event.deltaY) < 50;
+    const rate = event.deltaMode ? 0.05 : isPinch ? 0.01 : 0.002;
+    this.#zoomAt(Math.exp(-event.deltaY * rate), event);
+  }
+
+  /** Zooms about a point of the window. @param {number} factor @param {Point} point */
+  #zoomAt(factor, point) {
     const { x, y, width, height } = this.element.getBoundingClientRect();
-    const factor = Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002));
-    this.#zoom(factor, event.clientX - x - width / 2, event.clientY - y - height / 2);
+    this.#zoom(factor, point.x - x - width / 2, point.y - y - height / 2);
   }
 
   zoomIn() {
@@ -149,6 +166,7 @@ export class Camera {
     Object.assign(this, { x, y, scale });
     const [width, height] = this.#sight(scale);
     this.element.setAttribute("viewBox", `${x - width / 2} ${y - height / 2} ${width} ${height}`);
+    this.element.style.setProperty("--pixel", `${1 / scale}px`);
     this.element.classList.toggle("far", scale * UNIT < NAMED);
     this.element.classList.toggle("middle", scale * UNIT < NUMBERED);
   }

@@ -1,6 +1,6 @@
 /* Draws the chip, and on it the qubits and the marks of one line. */
 import { svg } from "./elements.js";
-import { NONE, RUN, SWAP } from "./model.js";
+import { BRIDGE, NONE, RUN, SWAP } from "./model.js";
 import { pairKey } from "./replay.js";
 import { glow, goodError, nameLabel, segment, SHADES, symbol, UNIT } from "./shapes.js";
 import { counted, errorRate, joined } from "./words.js";
@@ -12,6 +12,8 @@ import { counted, errorRate, joined } from "./words.js";
 
 /** A chip with more couplers than this shows only those in use. */
 export const MOST_COUPLERS = 10_000;
+/** How far from a gate's coupler the arrow of a swap on that coupler stands. */
+const BESIDE = 26;
 
 /** The picture of a chip under one route. Its parts are its qubits, then its couplers. */
 export class Drawing {
@@ -32,13 +34,14 @@ export class Drawing {
       const isShown = uses > 0 || chip.couplers.length <= MOST_COUPLERS;
       return isShown ? [this.#coupler(index, Math.ceil((SHADES * uses) / most))] : [];
     });
-    this.numberPlaces = numberPlaces(this.points, couplers);
+    this.numberPositions = numberPositions(this.points, couplers);
     this.qubits = this.points.map((_, qubit) => this.#qubit(qubit));
     this.parts = [...this.qubits, ...couplers];
     this.marks = svg("g", { class: "marks", "aria-hidden": "true" });
     this.element = svg("g");
     for (const part of couplers) this.element.append(part.element);
-    this.element.append(this.marks, ...this.qubits.map((part) => part.element));
+    this.callouts = svg("g", { class: "callouts", "aria-hidden": "true" });
+    this.element.append(this.marks, ...this.qubits.map((part) => part.element), this.callouts);
   }
 
   /** @param {number} coupler @param {number} shade @returns {Part} */
@@ -68,18 +71,18 @@ export class Drawing {
     });
     element.classList.toggle("dead", this.deadQubits.has(qubit));
     const part = { x, y, element, qubits: [qubit] };
-    this.#seat(part);
+    this.#drawQubit(part);
     return part;
   }
 
   /** Draws a qubit with whatever it holds now. @param {Part} part */
-  #seat(part) {
+  #drawQubit(part) {
     const [qubit] = part.qubits;
     const name = this.replay?.route.names[this.occupants[qubit]];
     const r = name || !this.replay ? 28 : 21;
     const digits = `${qubit}`.length;
     const place = name
-      ? { ...this.numberPlaces[qubit], "font-size": Math.min(17, 48 / digits) }
+      ? { ...this.numberPositions[qubit], "font-size": Math.min(17, 48 / digits) }
       : { "font-size": r * Math.min(0.9, 2.6 / digits) };
     part.element.classList.toggle("held", Boolean(name));
     const error = this.deadQubits.has(qubit) ? 0 : this.chip.readoutErrors[qubit];
@@ -129,33 +132,50 @@ export class Drawing {
   show(replay, { steps, occupants, operands }) {
     const before = this.occupants;
     this.occupants = occupants;
+    /** @type {Set<number>} */
     const involved = new Set();
     this.qubits.forEach((part, qubit) => {
-      if (before[qubit] !== occupants[qubit]) this.#seat(part);
+      if (before[qubit] !== occupants[qubit]) this.#drawQubit(part);
       if (part.element.classList.toggle("active", operands.has(occupants[qubit])))
         involved.add(qubit);
     });
     // A line may use a coupler thousands of times; each mark is drawn once.
-    /** @type {Map<string, SVGElement>[]} */
-    const [gates, swaps, arrows] = [new Map(), new Map(), new Map()];
+    /** @type {Map<string, SVGElement>} */
+    const gates = new Map();
+    /** The first swap on each coupler. @type {Map<number, number>} */
+    const swaps = new Map();
     for (const step of steps) {
       const kind = replay.kinds[step];
+      for (const qubit of replay.places(step)) if (qubit !== NONE) involved.add(qubit);
       for (const [a, b] of replay.couplers(step)) {
-        const [from, to] = [this.points[a], this.points[b]];
-        const key = `${pairKey(a, b)}`;
+        const key = pairKey(a, b);
         involved.add(a).add(b);
-        if (kind !== SWAP) {
-          if (!gates.has(key + kind))
-            gates.set(key + kind, segment(kind === RUN ? "gate" : "bridge", from, to));
-        } else if (!swaps.has(key)) {
-          const isOperand = replay.holders(step).map((holder) => operands.has(holder));
-          swaps.set(key, segment("swap", from, to));
-          arrows.set(key, swapArrow(from, to, isOperand));
+        if (kind === SWAP) {
+          if (!swaps.has(key)) swaps.set(key, step);
+        } else if (!gates.has(`${key} ${kind}`)) {
+          const mark = segment(kind === RUN ? "gate" : "bridge", this.points[a], this.points[b]);
+          gates.set(`${key} ${kind}`, mark);
         }
       }
     }
-    this.marks.replaceChildren(...gates.values(), ...swaps.values(), ...arrows.values());
+    const arrows = [...swaps].map(([key, step]) => {
+      const [from, to] = replay.places(step).map((qubit) => this.points[qubit]);
+      const isOperand = replay.holders(step).map((holder) => operands.has(holder));
+      const hasGate = gates.has(`${key} ${RUN}`) || gates.has(`${key} ${BRIDGE}`);
+      return swapMark(from, to, isOperand, hasGate);
+    });
+    this.marks.replaceChildren(...gates.values(), ...arrows);
+    this.callouts.replaceChildren(...[...involved].map((qubit) => this.#callout(qubit)));
+    this.qubits.forEach(({ element }, n) => element.classList.toggle("involved", involved.has(n)));
     return [...involved].map((qubit) => this.points[qubit]);
+  }
+
+  /** The number of a qubit that the caption may name, readable at any zoom. @param {number} qubit */
+  #callout(qubit) {
+    const [centre, offset] = [this.points[qubit], this.numberPositions[qubit]];
+    const element = svg("text", { x: centre.x + offset.x, y: centre.y + offset.y }, `${qubit}`);
+    element.classList.toggle("empty", this.occupants[qubit] === NONE);
+    return element;
   }
 }
 
@@ -163,7 +183,7 @@ export class Drawing {
  * Where each qubit's number goes while a name fills its circle: clear of its couplers.
  * @param {Point[]} points @param {Part[]} couplers
  */
-function numberPlaces(points, couplers) {
+function numberPositions(points, couplers) {
   const eighths = [-1, -3, 1, 3, -2, 2, 0, 4].map((eighth) => (eighth * Math.PI) / 4);
   const crowding = points.map(() => eighths.map(() => 0));
   for (const { x, y, qubits } of couplers) {
@@ -179,10 +199,21 @@ function numberPlaces(points, couplers) {
 }
 
 /**
- * Points the way that the line's own qubit goes.
+ * An arrow that points the way that the line's own qubit goes.
  * @param {Point} from @param {Point} to @param {boolean[]} isOperand Of the qubit at each end.
+ * @param {boolean} hasGate A gate is drawn on the coupler, so the arrow goes beside it.
  */
-function swapArrow(from, to, [forth, back]) {
-  if (forth === back) return symbol("twoWay", from, to);
-  return forth ? symbol("arrow", from, to) : symbol("arrow", to, from);
+function swapMark(from, to, [forth, back], hasGate) {
+  const [tail, head] = back && !forth ? [to, from] : [from, to];
+  const arrow = symbol(forth === back ? "twoWay" : "arrow", tail, head);
+  if (!hasGate) return svg("g", {}, segment("swap", from, to), arrow);
+  // It goes below or to the left, since numbers prefer the top right.
+  const length = Math.hypot(to.x - from.x, to.y - from.y) || 1;
+  const [x, y] = [(from.y - to.y) / length, (to.x - from.x) / length];
+  const shift = y - x > 0 ? BESIDE : -BESIDE;
+  /** @param {number} t */
+  const along = (t) => ({ x: from.x + t * (to.x - from.x), y: from.y + t * (to.y - from.y) });
+  const shaft = segment("swap", along(0.3), along(0.7));
+  const transform = `translate(${shift * x} ${shift * y})`;
+  return svg("g", { class: "beside", transform }, shaft, arrow);
 }

@@ -16,7 +16,6 @@ const source = byId("source");
 const view = new View(byId("view"), (line) => select(line, "center"));
 view.show(model);
 const costs = view.costs();
-const costlyLines = [...costs.keys()].sort((a, b) => a - b);
 let current = 0;
 
 /** @param {number} line */
@@ -54,11 +53,9 @@ function select(line, scroll = "nearest") {
   view.setLine(current);
 }
 
-const nextCost = () => costlyLines.find((line) => line > current) ?? costlyLines[0];
-const previousCost = () => costlyLines.findLast((line) => line < current) ?? costlyLines.at(-1);
 const pageLines = () => Math.floor(source.clientHeight / byId(`line-${current}`).offsetHeight);
 
-/** Where each key leads. @type {Record<string, () => number | undefined>} */
+/** Where each key leads. @type {Record<string, () => number>} */
 const KEYS = {
   ArrowDown: () => current + 1,
   ArrowUp: () => current - 1,
@@ -66,10 +63,6 @@ const KEYS = {
   PageUp: () => current - pageLines(),
   Home: () => 0,
   End: () => lines.length - 1,
-  n: nextCost,
-  N: nextCost,
-  p: previousCost,
-  P: previousCost,
 };
 
 const nearby = new IntersectionObserver(
@@ -90,15 +83,27 @@ source.addEventListener("click", ({ target }) => {
   const clicked = /** @type {Element} */ (target).closest("[data-line]");
   if (clicked instanceof HTMLElement) select(Number(clicked.dataset.line));
 });
-source.addEventListener("keydown", (event) => {
+// The keys work wherever a click has left the focus, unless the chip or a list has used them.
+document.addEventListener("keydown", (event) => {
+  if (event.defaultPrevented) return;
   const line = KEYS[event.key]?.();
   if (line === undefined || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
   select(line);
 });
-for (const [id, find] of Object.entries({ previous: previousCost, next: nextCost })) {
-  byId(id).hidden = costlyLines.length === 0;
-  byId(id).addEventListener("click", () => select(find() ?? current, "center"));
+const costliest = model.profile?.lines[0];
+// The costliest come last, so that they lie on top.
+for (const { line, label, share } of [...(model.profile?.lines ?? [])].reverse()) {
+  const mark = html("span", { title: `Line ${line + 1}: ${label}` });
+  const strength = 0.35 + (0.65 * share) / (costliest?.share || 1);
+  const top = `min(${line + 0.5} * 22px + 5px, ${(100 * (line + 0.5)) / lines.length}%)`;
+  Object.assign(mark.style, { top, width: `${100 * strength}%`, opacity: strength });
+  mark.addEventListener("click", () => select(line, "center"));
+  byId("ruler").append(mark);
 }
-select(costlyLines[0] ?? 0);
+for (const [id, by] of Object.entries({ previous: -1, next: 1 })) {
+  byId(id).hidden = !costliest;
+  byId(id).addEventListener("click", () => view.stepCost(by));
+}
+select(costliest?.line ?? 0, "center");
 source.focus();

@@ -24,6 +24,8 @@ export class Replay {
     route.initialLayout.forEach((physical, logical) => (this.initial[physical] = logical));
     let line = 0;
     this.lines = Int32Array.from(route.lineChanges, (change) => (line += change));
+    /** For a copy, the line of the unrolled loop or the call. Otherwise the step's own line. */
+    this.callers = this.lines.map((own, step) => own + route.callerOffsets[step]);
     /** Two per step, like `route.qubits`. */
     this.physical = new Int32Array(route.qubits.length);
     this.logical = new Int32Array(route.qubits.length);
@@ -114,14 +116,15 @@ export class Replay {
 
   /** A line with no steps sees the layout of the next that has some. @param {number} line @returns {Moment} */
   at(line) {
-    const { lines } = this;
+    const { lines, callers } = this;
     const statement = this.route.longStatements.findLast(([a, b]) => a < line && line <= b);
-    const own = statement && !lines.includes(line) ? statement[0] : line;
-    const next = lines.reduce((best, n) => (n >= own && n < best ? n : best), Infinity);
-    const isOver = next === Infinity;
-    const steps = this.steps((step) => lines[step] === (isOver ? NONE : own));
-    const isAhead = steps.length === 0 && !lines.some((n) => n !== NONE && n < own);
-    const start = isAhead ? 0 : lines.indexOf(isOver ? NONE : next);
+    const own = statement && !lines.includes(line) && !callers.includes(line) ? statement[0] : line;
+    const next = callers.reduce((best, n) => (n >= own && n < best ? n : best), Infinity);
+    const isOver = next === Infinity && !lines.includes(own);
+    const shown = isOver ? NONE : own;
+    const steps = this.steps((step) => lines[step] === shown || callers[step] === shown);
+    const isAhead = steps.length === 0 && !callers.some((n) => n !== NONE && n < own);
+    const start = isAhead ? 0 : (steps[0] ?? callers.indexOf(isOver ? NONE : next));
     const occupants = this.initial.slice();
     const end = start === NONE ? lines.length : start;
     for (let step = 0; step < end; step++) this.#move(occupants, step);

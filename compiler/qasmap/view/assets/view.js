@@ -13,6 +13,7 @@ import { destination } from "./keys.js";
 import { legendEntries } from "./legend.js";
 import { linesUsing } from "./lines.js";
 import { FORMAT, NONE } from "./model.js";
+import { ProfilePanel } from "./profile.js";
 import { Replay } from "./replay.js";
 import { counted, joined, price, story } from "./words.js";
 /** @import { Part } from "./drawing.js" */
@@ -30,6 +31,7 @@ export class View {
   #involved = [];
   #line = 0;
   #onReveal;
+  #profile;
   #heading = html("header", { class: "heading" });
   #chip = svg("svg", {
     class: "chip",
@@ -48,6 +50,7 @@ export class View {
    */
   constructor(element, onReveal) {
     this.#onReveal = onReveal;
+    this.#profile = new ProfilePanel(onReveal);
     const zoom = html(
       "div",
       { class: "zoom" },
@@ -57,16 +60,17 @@ export class View {
       button("Show the whole chip", () => this.#camera.showAll(), "Whole chip"),
     );
     const stage = html("div", { class: "stage" }, this.#chip, this.#details, zoom);
-    const panels = [this.#heading, stage, this.#caption, this.#legend];
+    const panels = [this.#heading, stage, this.#caption, this.#legend, this.#profile.element];
     element.replaceChildren(html("div", { class: "qasmap-view qasmap-colours" }, ...panels));
     this.#chip.addEventListener("click", ({ target }) => this.#click(/** @type {Node} */ (target)));
     this.#chip.addEventListener("keydown", (event) => this.#press(event));
+    element.ownerDocument.addEventListener("keydown", (event) => this.#pressAnywhere(event));
     this.#details.addEventListener("keydown", ({ key }) => key === "Escape" && this.#close());
     new ResizeObserver(() => this.#aim()).observe(stage);
   }
 
   /** On the same chip, the zoom, the focus and the selection stay. @param {Model} model */
-  show({ format, chip, route }) {
+  show({ format, chip, route, profile }) {
     if (format !== FORMAT) {
       this.#heading.replaceChildren(
         "This view and the qasmap server differ in version: update both.",
@@ -92,6 +96,7 @@ export class View {
       html("span", { class: "muted" }, totals(chip, replay)),
     );
     this.#legend.replaceChildren(...legendEntries(chip, replay));
+    this.#profile.show(profile ?? null);
     this.#caption.hidden = this.#fit.hidden = !replay;
     this.#rove(again(this.#focused) ?? drawing.qubits[route?.initialLayout[0] ?? 0]);
     if (hadFocus) this.#focused?.element.focus();
@@ -102,6 +107,7 @@ export class View {
   /** @param {number} line */
   setLine(line) {
     this.#line = line;
+    this.#profile.setLine(line);
     const replay = this.#drawing?.replay;
     if (this.#drawing && replay) {
       const moment = replay.at(line);
@@ -119,6 +125,11 @@ export class View {
       if (this.#selected?.qubits.length === 1) this.#select(this.#selected);
     }
     this.#aim();
+  }
+
+  /** Reveals the next cost in the ranking, or with -1 the previous. @param {number} by */
+  stepCost(by) {
+    this.#profile.step(by);
   }
 
   /** The price of each line that has one, such as "+2 SWAPs". @returns {Map<number, string>} */
@@ -147,7 +158,7 @@ export class View {
   #click(target) {
     if (this.#camera.hasDragged) return;
     const part = this.#drawing?.parts.find(({ element }) => element.contains(target));
-    if (part) this.#rove(part).focus();
+    if (part) this.#rove(part).focus({ preventScroll: true });
     this.#select(part === this.#selected ? undefined : part);
   }
 
@@ -159,9 +170,19 @@ export class View {
     if (next) this.#visit(next);
     else if (key === "Enter" || key === " ") this.#select(from);
     else if (key === "Escape") this.#select(undefined);
-    else if (key === "+" || key === "=") this.#camera.zoomIn();
+    else return;
+    event.preventDefault();
+  }
+
+  /** These keys work wherever the focus is. @param {KeyboardEvent} event */
+  #pressAnywhere(event) {
+    const key = event.key.toLowerCase();
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (key === "+" || key === "=") this.#camera.zoomIn();
     else if (key === "-") this.#camera.zoomOut();
     else if (key === "0") this.#refit();
+    else if (key === "n") this.stepCost(1);
+    else if (key === "p") this.stepCost(-1);
     else return;
     event.preventDefault();
   }
