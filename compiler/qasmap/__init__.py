@@ -20,9 +20,11 @@ if TYPE_CHECKING:
         plan_simulation,
         qubo_model,
         simulate_circuit,
+        unmap_circuit,
         verify_circuit,
     )
     from qasmap.driver.comparison import Comparison
+    from qasmap.driver.mapped_file.unmapping import UnmapResult
     from qasmap.driver.qubo import QuboModel, QuboSamples
     from qasmap.driver.simulation import Simulation
     from qasmap.driver.stats import Stats
@@ -39,6 +41,7 @@ __all__ = [
     "Simulation",
     "SimulationPlan",
     "Stats",
+    "UnmapResult",
     "Verification",
     "VerificationError",
     "check_circuit",
@@ -51,6 +54,7 @@ __all__ = [
     "plan_simulation",
     "qubo_model",
     "simulate_circuit",
+    "unmap_circuit",
     "verify_circuit",
 ]
 

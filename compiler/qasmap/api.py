@@ -17,6 +17,8 @@ from qasmap.circuit.operation_lists import unrolled_size
 from qasmap.driver.circuit_file import CircuitFile, DeviceLike, PathLike, source_of
 from qasmap.driver.comparison import Comparison, comparison_of, options_for_comparison, rank
 from qasmap.driver.compilation import make_plan
+from qasmap.driver.mapped_file.reading import as_mapped_file
+from qasmap.driver.mapped_file.unmapping import UnmapResult, unmap_analysis
 from qasmap.driver.noisy_couplers import noisy_gates
 from qasmap.driver.optimization import optimize_analysis
 from qasmap.driver.qubo import QuboModel
@@ -104,6 +106,13 @@ def map_circuit(
     return MapResult(**vars(compiled.report), qasm=compiled.text)
 
 
+def unmap_circuit(text: str, *, path: PathLike | None = None) -> UnmapResult:
+    """Put a mapped file back on its source's qubits. The result has been verified."""
+    file = CircuitFile(text, path)
+    with file.locating_errors():
+        return unmap_analysis(file.valid(), file.read, Cancellation())
+
+
 def optimize_circuit(
     text: str,
     *,
@@ -149,8 +158,10 @@ def check_circuit(
     if chip := file.needed_device(device) if native else file.device(device):
         basis = (file.options().basis or NATIVE) if native else None
         found = find_violations(circuit, chip, basis) + noisy_gates(file.analysis, chip)
-        problems = sorted(problems + found, key=lambda problem: problem.span)
-    return [diagnose(file.source, problem) for problem in problems]
+        problems = problems + found
+    if mapped := as_mapped_file(file.analysis):
+        problems = problems + mapped.unused_qubits
+    return [diagnose(file.source, each) for each in sorted(problems, key=lambda each: each.span)]
 
 
 def compare_devices(

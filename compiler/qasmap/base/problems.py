@@ -49,9 +49,10 @@ class Code(StrEnum):
     REDUNDANT = "redundant"
     NONSTANDARD = "nonstandard"
     INTEGER_DIVISION = "integer-division"
+    UNUSED_QUBIT = "unused-qubit"
 
 
-ADVISORY = frozenset({Code.NONSTANDARD, Code.INTEGER_DIVISION})
+ADVISORY = frozenset({Code.NONSTANDARD, Code.INTEGER_DIVISION, Code.UNUSED_QUBIT})
 """Warnings about a file that can be read and run all the same."""
 
 

@@ -9,7 +9,18 @@ from typing import Annotated
 import typer
 
 from qasmap.base.installation import SLOW, is_compiled
-from qasmap.cli import check, compare, devices, export, optimize, qubo, simulate, stats, verify
+from qasmap.cli import (
+    check,
+    compare,
+    devices,
+    export,
+    optimize,
+    qubo,
+    simulate,
+    stats,
+    unmap,
+    verify,
+)
 from qasmap.cli import format as formatting
 from qasmap.cli import map as mapping
 from qasmap.cli.common import EXPECTED_ERRORS, INTERRUPTED, failure_of, say, show, silence
@@ -23,6 +34,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("map")(mapping.run)
+app.command("unmap")(unmap.run)
 app.command("optimize")(optimize.run)
 app.command("check")(check.run)
 app.command("verify")(verify.run)

@@ -8,6 +8,8 @@ from qasmap.base.problems import ProblemError
 from qasmap.circuit import Circuit
 from qasmap.circuit.results import refuse_results_that_cannot_follow
 from qasmap.driver.costs import StatementCost, statement_costs
+from qasmap.driver.mapped_file.moves import for_new_route
+from qasmap.driver.mapped_file.record import header_for_editing
 from qasmap.driver.presets import (
     Compilation,
     Pass,
@@ -105,7 +107,10 @@ def make_plan(
     """The quicker half of `compile_analysis`, for those who want only the costs."""
     target = target_for(device, options.basis)
     refuse_unmappable(source, target)
-    circuit = drop_excess_idle_qubits(source.circuit, device)
+    is_rerouted = header_span(source.text) and not fits(source.circuit, device)
+    circuit = drop_excess_idle_qubits(
+        for_new_route(source) if is_rerouted else source.circuit, device
+    )
     is_routed = _runs_as_written(source, target, options, cancellation)
     requested, options = options, _with_layout(circuit, target, options, is_routed)
     is_routed = is_routed and not options.optimize
@@ -164,16 +169,18 @@ def _with_layout(
 
 
 def _header(source: Analysis, plan: MappingPlan, target: Target) -> Header:
-    circuit, report = plan.circuit, plan.report
+    circuit, mapped = plan.circuit, plan.mapped
+    assert mapped is not None
     names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
-    return Header(
+    header = Header(
         target.device,
         dict(zip(names, plan.mapping.initial_layout, strict=True)),
         dict(zip(names, plan.mapping.final_layout, strict=True)),
-        " ".join(f"{figure}={getattr(report, figure)}" for figure in _FIGURES),
+        " ".join(f"{figure}={getattr(plan.report, figure)}" for figure in _FIGURES),
         basis=target.gate_names,
         witness="" if plan.witness is None else packed(plan.witness, source.circuit),
     )
+    return header_for_editing(header, source, circuit, plan.mapping, mapped)
 
 
 def _verify(source: Analysis, result: Analysis, cancellation: Cancellation) -> None:

@@ -1,6 +1,6 @@
 """Verifying a mapped file from its text alone: its header says where the qubits are."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -11,6 +11,8 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit import Circuit
 from qasmap.circuit.counts import busy_qubits
+from qasmap.driver.mapped_file.composition import second_mapping
+from qasmap.driver.mapped_file.reading import as_mapped_file
 from qasmap.emit.header import Header, header_span, read_header
 from qasmap.semantics import Analysis
 from qasmap.target.native_gates import non_native_operations
@@ -55,9 +57,41 @@ def verify_mapped_text(
         if unmoved.outcome is Outcome.SAME:
             return unmoved
     before, after = meaning_of(original), meaning_of(mapped)
-    verdict = _under_header(original.circuit, before, after, header, cancellation, may_simulate)
-    if unmoved and verdict.outcome is not Outcome.SAME:
-        return unmoved
+    verdicts = []
+    for reading in _readings(original, header):
+        verdicts += [
+            _under_header(original.circuit, before, after, reading, cancellation, may_simulate)
+        ]
+        if verdicts[-1].outcome is Outcome.SAME:
+            return _with_declarations(verdicts[-1], before, after)
+    return unmoved or _with_declarations(verdicts[0], before, after)
+
+
+def _readings(original: Analysis, header: Header) -> Iterator[Header]:
+    """What the header may say of the original's qubits.
+
+    If the original is a mapped file too, the header speaks of its source. The first release's
+    headers spoke of the original itself.
+    """
+    first = as_mapped_file(original)
+    if second := first and second_mapping(first, header):
+        yield second
+    yield header
+
+
+def judge_unmapped(
+    unmapped: Analysis, mapped: Analysis, header: Header, cancellation: Cancellation
+) -> Verdict:
+    """Compare under the header's layouts alone: an edit may have broken its other promises."""
+    before, after, circuit = meaning_of(unmapped), meaning_of(mapped), unmapped.circuit
+    # A program on `$n` has no more qubits than it uses.
+    names = {*map(circuit.qubit_name, range(circuit.qubit_count))}
+    initial, final = (
+        {name: place for name, place in layout.items() if name in names}
+        for layout in (header.initial_layout, header.final_layout)
+    )
+    layouts = replace(header, initial_layout=initial, final_layout=final, basis=())
+    verdict = _under_header(circuit, before, after, layouts, cancellation, may_simulate=False)
     return _with_declarations(verdict, before, after)
 
 

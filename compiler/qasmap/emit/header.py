@@ -8,7 +8,8 @@
 
 A key repeats where its value needs more lines. A device that has no name of its own in qasmap is
 spelt out in `qubits`, `couplers` and `dead`. A file in a basis also has `basis` and `witness`, the
-word of `witness.py`. One line of `figures` ends the header, so later comments are no part of it.
+word of `witness.py`. A mapped file that was mapped again may have `spare`, which takes format 2.
+One line of `figures` ends the header, so later comments are no part of it.
 """
 
 import re
@@ -16,7 +17,7 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from qasmap.base.errors import printable
 from qasmap.base.problems import NOWHERE, Code, ProblemError, Span
@@ -25,10 +26,11 @@ from qasmap_devices.device import DEAD
 from qasmap_devices.limits import MAX_COUPLERS
 from qasmap_devices.loading import device_file
 
-FORMAT = 1
+FORMAT = 2
+"""The latest. A header is written in the earliest format that can say it."""
 
 _TITLE = "// qasmap mapping, format"
-_KEYS = "device|qubits|couplers|dead|initial|final|basis|witness|figures"
+_KEYS = "device|qubits|couplers|dead|initial|final|spare|basis|witness|figures"
 _LINE = re.compile(rf"[ \t]*//[ \t]+({_KEYS}):([^\r\n]*)")
 _LAST = r"[ \t]*//[ \t]+figures:[^\r\n]*"
 _HEADER = re.compile(
@@ -39,6 +41,7 @@ _DIRECTIVE = re.compile(r"//+(?= *qasmap)", re.IGNORECASE)
 """In a device's name, this would be read as a comment that chooses the device."""
 _NUMBER = re.compile(r"([0-9]{1,9})")
 _PLACE = re.compile(r"(\S+)=([0-9]{1,9})")
+_JOURNEY = re.compile(r"(\S+)=([0-9]{1,9})>([0-9]{1,9})")
 _COUPLER = re.compile(r"([0-9]{1,9})([->])([0-9]{1,9})")
 
 
@@ -53,9 +56,20 @@ class Header:
     basis: tuple[str, ...] = ()
     """Empty unless the file is in a basis. It lists the gates, even the device's own."""
     witness: str = ""
+    spare: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    """After mapping a mapped file: where those of its qubits start and end that it uses, but that
+    hold none of the source's at its start or at its end."""
+
+    @property
+    def figures_by_name(self) -> dict[str, str]:
+        return dict(word.partition("=")[::2] for word in self.figures.split())
+
+    def count(self, name: str) -> int:
+        """A figure that is a number; 0 if it is not there."""
+        return int(value) if _NUMBER.fullmatch(value := self.figures_by_name.get(name, "")) else 0
 
     def lines(self) -> Iterator[str]:
-        yield f"{_TITLE} {FORMAT}: qubit i of this file is qubit i of the device."
+        yield f"{_TITLE} {2 if self.spare else 1}: qubit i of this file is qubit i of the device."
         device = self.device
         values = {"device": _DIRECTIVE.sub("/", printable(device.name))}
         if not _is_known_by_name(device):
@@ -65,6 +79,7 @@ class Header:
             values["dead"] = " ".join(map(str, sorted(device.dead_qubits)))
         for key, layout in (("initial", self.initial_layout), ("final", self.final_layout)):
             values[key] = " ".join(f"{name}={place}" for name, place in layout.items())
+        values["spare"] = " ".join(f"{name}={a}>{b}" for name, (a, b) in self.spare.items())
         values |= {"basis": " ".join(self.basis), "witness": self.witness}
         for key, value in values.items():
             for part in textwrap.wrap(value, 85, break_long_words=False, break_on_hyphens=False):
@@ -95,7 +110,7 @@ def read_header(text: str) -> Header | None:
     if found is None:
         return None
     span = Span(*found.span())
-    if int(found[1]) != FORMAT:
+    if not 1 <= int(found[1]) <= FORMAT:
         message = f"this header has format {found[1]}; upgrade qasmap to read it"
         raise ProblemError(span, Code.UNSUPPORTED, message)
     words: defaultdict[str, list[str]] = defaultdict(list)
@@ -107,7 +122,10 @@ def read_header(text: str) -> Header | None:
     try:
         initial, final = (_layout(words[key]) for key in ("initial", "final"))
         figures, witness = " ".join(words["figures"]), "".join(words["witness"])
-        return Header(_device(words), initial, final, figures, span, tuple(words["basis"]), witness)
+        journeys = _matches(_JOURNEY, words["spare"], "a spare qubit such as q[0]=3>4")
+        spare = {name: (int(start), int(end)) for name, start, end in journeys}
+        basis = tuple(words["basis"])
+        return Header(_device(words), initial, final, figures, span, basis, witness, spare)
     except (DeviceError, ValueError) as error:
         cause = error.message if isinstance(error, DeviceError) else error
         raise ProblemError(span, Code.SYNTAX, f"the header is damaged: {cause}") from None

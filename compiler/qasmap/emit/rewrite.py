@@ -1,5 +1,6 @@
 """The author's file, with its operations replaced by the mapped ones."""
 
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
 from itertools import pairwise
@@ -9,10 +10,12 @@ from numpy.typing import NDArray
 
 from qasmap.base.arrays import IntTable
 from qasmap.base.problems import Span
-from qasmap.circuit import Circuit, Role, flow
+from qasmap.circuit import Circuit, flow
 from qasmap.circuit.operation import OPERAND
+from qasmap.circuit.unitary import is_swap
 from qasmap.emit.edits import Edit, after_line, removal
 from qasmap.emit.header import Header, header_span
+from qasmap.emit.marks import MARK_PATTERNS, MARKS
 from qasmap.emit.statements import Style, around_operands, definition
 from qasmap.emit.template import Template
 from qasmap.emit.vocabulary import Vocabulary
@@ -23,12 +26,10 @@ from qasmap.syntax.braket import BRAKET_MARK
 from qasmap.syntax.nodes import Version
 from qasmap.syntax.splitter import TRIVIA
 
-_MARKS = {Role.AUTHORS: "", Role.SWAP: "  // inserted", Role.BRIDGE: "  // bridge"}
-
 
 def rewrite(source: Analysis, mapped: Circuit, header: Header) -> str:
     """`mapped` is on physical qubits, and its spans point into `source`."""
-    return "".join(_Rewriter(source, mapped, header).pieces()).removeprefix("\ufeff")
+    return _MappedRewriter(source, mapped, header).text()
 
 
 def _spread(operands: list[str], after: str) -> str:
@@ -36,24 +37,41 @@ def _spread(operands: list[str], after: str) -> str:
     return "".join(map(str.__add__, operands, after.split(OPERAND)))
 
 
-class _Rewriter:
-    def __init__(self, source: Analysis, mapped: Circuit, header: Header) -> None:
-        self.source, self.mapped, self.header = source, mapped, header
+class Rewriter(ABC):
+    """Writes a circuit on other qubits into the text that its spans point to."""
+
+    def __init__(self, source: Analysis, circuit: Circuit) -> None:
+        self.source, self.circuit = source, circuit
         self.style = Style.of(source.text, source.dialect)
         self.vocabulary = Vocabulary(source)
-        self.register = self._register_name()
-        spans = source.circuit.spans
+        spans = (source.circuit if len(source.circuit) else circuit).spans
         self.holes: IntTable = spans[np.diff(spans[:, 0], prepend=-1) != 0]
 
-    def pieces(self) -> Iterator[str]:
+    @abstractmethod
+    def qubit_names(self) -> list[str]: ...
+
+    @abstractmethod
+    def opening_edits(self) -> Iterator[Edit]:
+        """Those of the header, and of whatever else comes before the statements."""
+
+    @abstractmethod
+    def register_declarations(self) -> str:
+        """What takes the place of the source's first quantum register."""
+
+    def text(self) -> str:
+        return "".join(self._pieces()).removeprefix("\ufeff")
+
+    def _pieces(self) -> Iterator[str]:
         # Naming the gates comes first, since it finds the definitions that must be added.
         forms = self._forms()
         template = Template(
             self.source.text, self.holes.tolist(), self._edits(), self.style.line_break
         )
-        statements = np.searchsorted(self.holes[:, 0], self.mapped.spans[:, 0])
+        statements = np.searchsorted(self.holes[:, 0], self.circuit.spans[:, 0])
         # Swaps that restore the layout belong to the last statement.
-        statements[self.mapped.spans[:, 1] == 0] = len(self.holes) - 1
+        statements[self.circuit.spans[:, 1] == 0] = len(self.holes) - 1
+        if header_span(self.source.text):
+            self._remove_old_marks(template, statements)
         remaining = np.bincount(statements, minlength=len(self.holes)).tolist()
         ending = self._close_empty_holes(template, remaining)
         leads, remarks = template.leads, template.remarks
@@ -67,7 +85,7 @@ class _Rewriter:
         preamble = next((k for k in range(preamble, len(leads)) if remaining[k]), len(leads))
         for statement, code, operands, indent in zip(
             statements.tolist(),
-            self.mapped.codes.tolist(),
+            self.circuit.codes.tolist(),
             self._operands(),
             self._indents(template, statements),
             strict=True,
@@ -94,28 +112,36 @@ class _Rewriter:
     def _forms(self) -> dict[int, tuple[tuple[str, ...], str, str]]:
         """For each code in use, its annotations and the text around its operands."""
         forms = {}
-        for code in np.unique(self.mapped.codes).tolist():
-            instruction = self.mapped.instructions[code]
+        for code in np.unique(self.circuit.codes).tolist():
+            instruction = self.circuit.instructions[code]
             name = self.vocabulary.name_of(instruction.gate)
             before, after = around_operands(
                 instruction, name, self.source.circuit.bit_name, self.style
             )
-            forms[code] = instruction.annotations, before, after + _MARKS[instruction.role]
+            forms[code] = instruction.annotations, before, after + MARKS[instruction.role]
         return forms
 
     def _operands(self) -> Iterator[str]:
-        size = self.header.device.qubits
-        names = [f"{self.register}[{q}]" if self.register else f"${q}" for q in range(size)]
-        named = [names[qubit] for qubit in self.mapped.qubits.tolist()]
+        names = self.qubit_names()
+        named = [names[qubit] for qubit in self.circuit.qubits.tolist()]
         join = self.style.comma.join
-        return (join(named[start:end]) for start, end in pairwise(self.mapped.starts.tolist()))
+        return (join(named[start:end]) for start, end in pairwise(self.circuit.starts.tolist()))
 
     def _indents(self, template: Template, statements: NDArray[np.intp]) -> Iterator[str]:
         """The author's own, unless there are blocks, which unrolling and inlining rearrange."""
-        depths = flow.depths(self.mapped)
+        depths = flow.depths(self.circuit)
         if not depths.any():
             return map(template.indents.__getitem__, statements.tolist())
         return (template.indents[0] + self.style.indent * depth for depth in depths.tolist())
+
+    def _remove_old_marks(self, template: Template, statements: NDArray[np.intp]) -> None:
+        """Of an earlier mapping's marks, only that of a swap which is still a swap stays true."""
+        is_old_swap = self.circuit.where(lambda each: not each.role and is_swap(each.gate))
+        swaps = set(statements[is_old_swap].tolist())
+        for statement, remark in enumerate(template.remarks):
+            for mark in MARK_PATTERNS.values() if remark and statement not in swaps else ():
+                if found := mark.match(remark):
+                    template.remarks[statement] = remark[found.end() :]
 
     def _close_empty_holes(self, template: Template, operation_counts: list[int]) -> str:
         """Hand the comments of statements that need no gate to the next, and return the ending."""
@@ -127,17 +153,14 @@ class _Rewriter:
             elif not count:
                 carried += template.leads[statement]
                 template.leads[statement] = ""
-                if template.remarks[statement] not in _MARKS.values():
+                if template.remarks[statement] not in MARKS.values():
                     remark = template.indents[statement] + template.remarks[statement].lstrip()
                     carried += remark + self.style.line_break
         return carried + template.ending
 
     def _edits(self) -> Iterator[Edit]:
         source, text, line_break = self.source, self.source.text, self.style.line_break
-        if old_header := header_span(text):
-            yield Edit(old_header, "".join(line + line_break for line in self.header.lines()))
-        else:
-            yield after_line(text, self._version_end(), self.header.lines(), line_break)
+        yield from self.opening_edits()
         if source.tree.is_braket and BRAKET_MARK not in text:
             # Mapping may remove all that told the dialect.
             yield after_line(text, self._version_end(), [BRAKET_MARK], line_break)
@@ -149,9 +172,8 @@ class _Rewriter:
 
         replacements = dict.fromkeys((each.span for each in source.circuit.qubit_registers), "")
         replacements |= source.remnants
-        if self.register and source.circuit.qubit_registers:
-            declaration = f"qreg {self.register}[{self.header.device.qubits}];"
-            replacements[source.circuit.qubit_registers[0].span] += declaration
+        if source.circuit.qubit_registers:
+            replacements[source.circuit.qubit_registers[0].span] += self.register_declarations()
         is_hole = np.isin([span.start for span in replacements], self.holes[:, 0])
         for (span, replacement), has_operations in zip(replacements.items(), is_hole, strict=True):
             if has_operations:
@@ -174,6 +196,26 @@ class _Rewriter:
         """Where the definitions that inserted gates rely on have all been made."""
         ends = (self.source.declared_by(symbol).end for symbol in self.vocabulary.borrowed)
         return max((self._library_end(), *ends))
+
+
+class _MappedRewriter(Rewriter):
+    def __init__(self, source: Analysis, mapped: Circuit, header: Header) -> None:
+        super().__init__(source, mapped)
+        self.header, self.register = header, self._register_name()
+
+    def qubit_names(self) -> list[str]:
+        size = self.header.device.qubits
+        return [f"{self.register}[{q}]" if self.register else f"${q}" for q in range(size)]
+
+    def opening_edits(self) -> Iterator[Edit]:
+        text, line_break = self.source.text, self.style.line_break
+        if old_header := header_span(text):
+            yield Edit(old_header, "".join(line + line_break for line in self.header.lines()))
+        else:
+            yield after_line(text, self._version_end(), self.header.lines(), line_break)
+
+    def register_declarations(self) -> str:
+        return f"qreg {self.register}[{self.header.device.qubits}];" if self.register else ""
 
     def _register_name(self) -> str:
         """Empty in OpenQASM 3, which has names for physical qubits."""
