@@ -161,7 +161,7 @@ def test_the_header_keeps_the_dead_qubits_of_such_a_device():
     device = Device("mine", 5, ((1, 2), (2, 3), (3, 4)), readout_errors=(1, 0, 0, 0, 0))
     mapped = map_circuit(text, device).qasm
     assert "//   dead:     0\n" in mapped and verify_circuit(text, mapped)
-    (problem,) = check_circuit(mapped + "h q[0];\n")
+    problem, _unused = check_circuit(mapped + "h q[0];\n")
     assert problem.code == "dead-coupler"
     assert "dead qubit" in verify_circuit(text, mapped.replace("dead:     0", "dead: 1")).reason
     for damage in "dead: 5", "dead: none":
