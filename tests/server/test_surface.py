@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from qasmap.emit.export import TARGETS
+from qasmap.emit.export import EXPORTERS
 from qasmap_lsp.app import create_server
 from qasmap_lsp.protocol import STATUS, ActionKind, Command
 from qasmap_lsp.settings import NAMES
@@ -55,4 +55,4 @@ def test_neovim_has_help_for_each_command():
 )
 def test_the_editors_offer_every_language(path):
     strings = re.findall(r"""["'](\w+)["']""", (ROOT / path).read_text(encoding="utf-8"))
-    assert set(TARGETS) <= set(strings)
+    assert set(EXPORTERS) <= set(strings)

@@ -2,7 +2,7 @@
 
 from array import array
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -88,6 +88,14 @@ class Circuit:
             sources=None if self.sources is None else self.sources[operations],
         )
 
+    def with_instructions(self, changes: Mapping[int, Instruction]) -> "Circuit":
+        """The circuit with another instruction for each of these operations."""
+        first = len(self.instructions)
+        added = {each: code for code, each in enumerate(dict.fromkeys(changes.values()), first)}
+        codes = self.codes.copy()
+        codes[list(changes)] = [added[each] for each in changes.values()]
+        return replace(self, instructions=[*self.instructions, *added], codes=codes)
+
     def __len__(self) -> int:
         return len(self.codes)
 
@@ -113,7 +121,7 @@ class Circuit:
 
     @property
     def is_physical(self) -> bool:
-        """Its qubits are named `$n`: the author chose their places."""
+        """Whether its qubits are physical ones, named `$n`."""
         return any(register.name == PHYSICAL for register in self.qubit_registers)
 
     def qubit_name(self, qubit: int) -> str:
@@ -129,7 +137,7 @@ class Circuit:
 
     @property
     def sources_or_rows(self) -> Ints:
-        """In a first circuit, each operation is its own source."""
+        """`sources`; or, in a circuit that has none, each operation's own number."""
         return np.arange(len(self), dtype=np.int32) if self.sources is None else self.sources
 
     @cached_property

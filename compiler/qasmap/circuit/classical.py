@@ -110,7 +110,7 @@ def evaluate(
     load: Callable[[Load], Value],
     external: Callable[[Compute], Value] = _unknown,
 ) -> Value:
-    """`external` gives the value of a call, and of whatever else is not in `OPERATORS`."""
+    """The expression's value. `external` computes calls, and all else that `OPERATORS` lacks."""
     if isinstance(expression, Constant):
         return expression.value
     if isinstance(expression, Load):
@@ -299,7 +299,7 @@ def _divided(expression: Compute, left: Value, right: Value) -> Value:
 
 
 def _angle_divided(angle: float, size: int, divisor: Value, of: Type) -> Value:
-    """As its pattern of bits would be, read as a whole number."""
+    """Divide an angle as the whole number that its bits make."""
 
     def steps(value: float) -> int:
         return int(converted(value, Type("angle", size), Type("bit", size)))
@@ -311,7 +311,7 @@ def _angle_divided(angle: float, size: int, divisor: Value, of: Type) -> Value:
 
 
 def _remainder(expression: Compute, left: Value, right: Value) -> Value:
-    """It has the sign of `left`, as in C."""
+    """The remainder, with the sign of `left` as in C."""
     return (
         math.fmod(left, right)
         if expression.type.kind == "float"

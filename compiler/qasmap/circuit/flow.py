@@ -4,7 +4,7 @@
     switch (n) { case 1, 2 { x q; } }   SWITCH  CASE  x  CLOSE  CLOSE
 
 Markers and classical statements have no qubits, and are boundaries: nothing moves past one. So a
-pass that works on each stretch between boundaries is right for any program, with no recursion.
+pass that works on each basic block, between boundaries, is right for any program.
 """
 
 from collections.abc import Iterator

@@ -98,8 +98,8 @@ def controlled_x_power(angle: Parameter, width: int) -> list[Operation]:
     return [H.on(width - 1), *phase_on_all_ones(angle, width), H.on(width - 1)]
 
 
-def _quarter_turns(target: int, *controls: int) -> Iterator[Operation]:
-    """T and its inverse in turn on `target`, with a CX from each control between them."""
+def _alternating_t(target: int, *controls: int) -> Iterator[Operation]:
+    """T and its inverse alternately on `target`, with a CX from each control between them."""
     yield T.on(target)
     for step, control in enumerate(controls):
         yield CX.on(control, target)
@@ -127,7 +127,7 @@ U3 = _alias("u3", BUILTIN_U)
 U = _alias("u", U3)
 CX = _alias("cx", BUILTIN_CX)
 
-U2 = _gate("u2", "A quarter turn about Y between two turns about Z.", "-",
+U2 = _gate("u2", "A rotation by pi/2 about Y between two about Z.", "-",
     lambda phi, lam: euler(math.pi / 2, phi, lam),
     lambda phi, lam: [BUILTIN_U(PI / 2, phi, lam).on(0)])
 U1 = _gate("u1", "Gives state 1 the phase lam.", "Z",
@@ -151,12 +151,12 @@ SDG = _phase_gate("sdg", "The inverse of S.", -(PI / 2))
 T = _phase_gate("t", "The square root of S.", PI / 4)
 TDG = _phase_gate("tdg", "The inverse of T.", -(PI / 4))
 
-RX = _gate("rx", "Turns by theta about X.", "X",
+RX = _gate("rx", "Rotates by theta about X.", "X",
     lambda theta: rotation(PAULI_X, theta),
     lambda theta: [BUILTIN_U(theta, -(PI / 2), PI / 2).on(0)])
-RY = _gate("ry", "Turns by theta about Y.", "Y",
+RY = _gate("ry", "Rotates by theta about Y.", "Y",
     lambda theta: rotation(PAULI_Y, theta), lambda theta: [BUILTIN_U(theta, ZERO, ZERO).on(0)])
-RZ = _gate("rz", "Turns by theta about Z.", "Z",
+RZ = _gate("rz", "Rotates by theta about Z.", "Z",
     lambda theta: rotation(PAULI_Z, theta), lambda theta: [U1(theta).on(0)],
     left_out=-(_THETA / 2))
 SX = _gate("sx", "The square root of X.", "X",
@@ -182,13 +182,13 @@ CP = _gate("cp", CU1.summary, "ZZ",
 CPHASE = _alias("cphase", CP)
 CSX = _gate("csx", "Controlled square root of X.", "ZX",
     lambda: controlled(ROOT_X), lambda: controlled_x_power(PI / 2, 2))
-CRZ = _gate("crz", "Controlled turn about Z.", "ZZ",
+CRZ = _gate("crz", "Controlled rotation about Z.", "ZZ",
     lambda theta: controlled(rotation(PAULI_Z, theta)),
     lambda theta: [RZ(theta / 2).on(1), CX.on(0, 1), RZ(-(theta / 2)).on(1), CX.on(0, 1)])
-CRY = _gate("cry", "Controlled turn about Y.", "ZY",
+CRY = _gate("cry", "Controlled rotation about Y.", "ZY",
     lambda theta: controlled(rotation(PAULI_Y, theta)),
     lambda theta: [RY(theta / 2).on(1), CX.on(0, 1), RY(-(theta / 2)).on(1), CX.on(0, 1)])
-CRX = _gate("crx", "Controlled turn about X.", "ZX",
+CRX = _gate("crx", "Controlled rotation about X.", "ZX",
     lambda theta: controlled(rotation(PAULI_X, theta)),
     lambda theta: [H.on(1), CRZ(theta).on(0, 1), H.on(1)])
 CU3 = _gate("cu3", "Controlled u3.", "Z-",
@@ -201,10 +201,10 @@ CU3 = _gate("cu3", "Controlled u3.", "Z-",
 CU = _gate("cu", "Controlled u3, with the phase gamma where a is 1.", "Z-",
     lambda theta, phi, lam, gamma: controlled(euler(theta, phi, lam, gamma)),
     lambda theta, phi, lam, gamma: [U1(gamma).on(0), *(CU3.body or ())])
-RZZ = _gate("rzz", "Turns by theta about Z⊗Z.", "ZZ",
+RZZ = _gate("rzz", "Rotates by theta about Z⊗Z.", "ZZ",
     lambda theta: rotation(product(PAULI_Z, PAULI_Z), theta),
     lambda theta: [CX.on(0, 1), RZ(theta).on(1), CX.on(0, 1)], symmetric=True)
-RXX = _gate("rxx", "Turns by theta about X⊗X.", "XX",
+RXX = _gate("rxx", "Rotates by theta about X⊗X.", "XX",
     lambda theta: rotation(product(PAULI_X, PAULI_X), theta),
     lambda theta: [CX.on(0, 1), RX(theta).on(0), CX.on(0, 1)], symmetric=True)
 ECR = _gate("ecr", "Echoed cross-resonance: a CX, up to one-qubit gates.", "-X",
@@ -214,20 +214,20 @@ ECR = _gate("ecr", "Echoed cross-resonance: a CX, up to one-qubit gates.", "-X",
 CCX = _gate("ccx", "Toffoli: flips c where a and b are both 1.", "ZZX",
     lambda: controlled(PAULI_X, 2),
     lambda: [
-        H.on(2), CX.on(1, 2), TDG.on(2), CX.on(0, 2), *_quarter_turns(2, 1, 0), H.on(2),
-        T.on(0), *_quarter_turns(1, 0), CX.on(0, 1),
+        H.on(2), CX.on(1, 2), TDG.on(2), CX.on(0, 2), *_alternating_t(2, 1, 0), H.on(2),
+        T.on(0), *_alternating_t(1, 0), CX.on(0, 1),
     ])
 CSWAP = _gate("cswap", "Fredkin: exchanges b and c where a is 1.", "Z--",
     lambda: controlled(EXCHANGE), lambda: [CX.on(2, 1), CCX.on(0, 1, 2), CX.on(2, 1)])
 RCCX = _gate("rccx", "Toffoli up to relative phases, in three CX.", "ZZ-",
     lambda: selected(2, {0b01: PAULI_Z, 0b11: PAULI_Y}),
-    lambda: [H.on(2), *_quarter_turns(2, 1, 0, 1), H.on(2)])
+    lambda: [H.on(2), *_alternating_t(2, 1, 0, 1), H.on(2)])
 RC3X = _gate("rc3x", "NOT with three controls, up to relative phases, in six CX.", "ZZZ-",
     lambda: selected(3, {0b011: 1j * PAULI_Z, 0b111: 1j * PAULI_Y}),
     lambda: [
-        H.on(3), *_quarter_turns(3, 2), H.on(3),
-        CX.on(0, 3), *_quarter_turns(3, 1, 0, 1),
-        H.on(3), *_quarter_turns(3, 2), H.on(3),
+        H.on(3), *_alternating_t(3, 2), H.on(3),
+        CX.on(0, 3), *_alternating_t(3, 1, 0, 1),
+        H.on(3), *_alternating_t(3, 2), H.on(3),
     ])
 C3X = _gate("c3x", "NOT with three controls.", "ZZZX",
     lambda: controlled(PAULI_X, 3), lambda: controlled_x_power(PI, 4))
@@ -245,6 +245,8 @@ CNOTS = frozenset({CX, BUILTIN_CX})
 
 ROTATIONS = frozenset({RX, RY, RZ, U1, P, PHASE, CU1, CP, CPHASE, CRX, CRY, CRZ, RZZ, RXX})
 """Two in a row add their angles."""
+
+INVERSES: Mapping[Gate, Gate] = {S: SDG, SDG: S, T: TDG, TDG: T, SX: SXDG, SXDG: SX}
 
 CONTROLLED: Mapping[Gate, Gate] = {
     BUILTIN_CX: X, CX: X, CCX: X, C3X: X, C4X: X, CY: Y, CZ: Z, CH: H, CSX: SX, C3SQRTX: SX,

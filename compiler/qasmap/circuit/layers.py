@@ -1,7 +1,7 @@
 """The depth of nested definitions and long loops, without writing them out.
 
-A stretch of gates turns the layers at which its qubits come free into later ones, using only sums
-and maxima. Such a function is convex, and a table of longest paths says all about it.
+A subcircuit maps the layers at which its qubits come free to later ones, using only sums and
+maxima. Such a function is convex, and a table of longest paths says all about it.
 """
 
 from collections.abc import Sequence
@@ -17,11 +17,11 @@ Times = list[int]
 _UNREACHED = -1
 
 
-class Stretch:
-    """Steps in order, each a number of layers or another stretch, on some of `width` qubits."""
+class Subcircuit:
+    """Parts in order, each a number of layers or a subcircuit, on some of `width` qubits."""
 
-    def __init__(self, width: int, steps: Sequence["Step"]) -> None:
-        self.width, self._steps = width, steps
+    def __init__(self, width: int, parts: Sequence["Part"]) -> None:
+        self.width, self._parts = width, parts
         self._walks = 0
         self._paths: NDArray[Any] | None = None
         self._longest = 0
@@ -47,9 +47,9 @@ class Stretch:
 
     def _walk(self, times: Times) -> Times:
         times = times.copy()
-        for length, qubits in self._steps:
+        for length, qubits in self._parts:
             before = [times[qubit] for qubit in qubits]
-            if isinstance(length, Stretch):
+            if isinstance(length, Subcircuit):
                 for qubit, time in zip(qubits, length.after(before), strict=True):
                     times[qubit] = time
             elif (start := max(before, default=_UNREACHED)) != _UNREACHED:
@@ -58,27 +58,27 @@ class Stretch:
         return times
 
 
-Step = tuple[int | Stretch, Sequence[int]]
+Part = tuple[int | Subcircuit, Sequence[int]]
 
 
-class Loop(Stretch):
-    def __init__(self, body: Stretch, trips: int) -> None:
+class Loop(Subcircuit):
+    def __init__(self, body: Subcircuit, trips: int) -> None:
         super().__init__(body.width, ())
         self._body, self._trips = body, trips
 
     def _walk(self, times: Times) -> Times:
-        """Looks for a stride of trips that moves each qubit on by a steady amount."""
+        """Run all trips, at once if a stride of them moves each qubit on by a steady amount."""
         left = self._trips
         for stride in count(1):
             if left < 3 * stride or stride > self.width + 8:
                 break
             middle = self._run(times, stride)
             end = self._run(middle, stride)
-            last = _onwards(times, middle, left // stride - 1)
-            goal = _onwards(times, middle, left // stride)
+            last = _project(times, middle, left // stride - 1)
+            goal = _project(times, middle, left // stride)
             # A convex function that meets a line at three points follows it between them.
-            is_steady = end == _onwards(times, middle, 2) and _reach(times) == _reach(middle)
-            if is_steady and _reach(last) == _reach(times) and self._run(last, stride) == goal:
+            is_steady = end == _project(times, middle, 2) and _reached(times) == _reached(middle)
+            if is_steady and _reached(last) == _reached(times) and self._run(last, stride) == goal:
                 return self._run(goal, left % stride)
             times, left = end, left - 2 * stride
         return self._run_by_doubling(times, left)
@@ -93,7 +93,7 @@ class Loop(Stretch):
         for bit in range(trips.bit_length()):
             if trips >> bit & 1:
                 times = power.after(times)
-            power = Stretch(self.width, 2 * [(power, range(self.width))])
+            power = Subcircuit(self.width, 2 * [(power, range(self.width))])
         return times
 
 
@@ -101,12 +101,12 @@ def _only(qubit: int, width: int) -> Times:
     return [0 if each == qubit else _UNREACHED for each in range(width)]
 
 
-def _reach(times: Times) -> list[bool]:
+def _reached(times: Times) -> list[bool]:
     return [time > _UNREACHED for time in times]
 
 
-def _onwards(first: Times, second: Times, steps: int) -> Times:
-    return [a + (b - a) * steps for a, b in zip(first, second, strict=True)]
+def _project(first: Times, second: Times, strides: int) -> Times:
+    return [a + (b - a) * strides for a, b in zip(first, second, strict=True)]
 
 
 def _wide_enough(number: int) -> type:

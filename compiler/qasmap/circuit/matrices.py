@@ -41,7 +41,7 @@ def rotation(pauli: Matrix, angle: float) -> Matrix:
 
 
 def selected(controls: int, targets: dict[int, Matrix]) -> Matrix:
-    """Apply `targets[n]` to the last qubits where the first `controls` qubits spell n."""
+    """Apply `targets[n]` to the last qubits where the first `controls` qubits hold n."""
     stride = 2**controls
     result = np.eye(stride * len(next(iter(targets.values()))), dtype=np.complex128)
     for state, target in targets.items():

@@ -1,4 +1,4 @@
-"""What the passes share: the list of operations that they work on, and its price."""
+"""What the passes share: the list of operations that they work on, and its cost."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -22,7 +22,7 @@ def width_of(operations: Operations) -> int:
 
 
 def is_plain(call: Instruction) -> bool:
-    """It is a gate and nothing more."""
+    """Whether it is a gate with no condition, duration or annotation."""
     return call.gate.kind is Kind.UNITARY and not (
         call.condition or call.statement or call.annotations
     )
@@ -33,30 +33,25 @@ def tokens() -> Iterator[int]:
     return (bits << 1 for bits in iter(partial(Random(0).getrandbits, 80), None))
 
 
-def cost(operations: Operations) -> int:
-    """Gates, with all opened down to CX and one-qubit gates, and each CX counted twice."""
-    return _total(operations, lambda gate: gate.size + _cx_count(gate))
+def cost(operations: Iterable[Operation]) -> int:
+    """Gates, with all decomposed to CX and one-qubit gates, and each CX counted twice."""
+    uses = Counter([call.gate for call, _, _ in operations])
+    return sum((gate.size + _cx_count(gate)) * count for gate, count in uses.items())
 
 
 def unrolled_size(circuit: Circuit) -> tuple[int, int]:
-    """Gates and CX, with all opened. Measurements and the like do not count."""
+    """Gates and CX, with all decomposed. Measurements and the like do not count."""
     uses = np.bincount(circuit.codes, minlength=len(circuit.instructions)).tolist()
-    used = [
-        (call.gate, count)
-        for call, count in zip(circuit.instructions, uses, strict=True)
-        if call.gate.kind is Kind.UNITARY
-    ]
+    pairs = zip(circuit.instructions, uses, strict=True)
+    used = [(call.gate, count) for call, count in pairs if call.gate.kind is Kind.UNITARY]
     return sum(n * gate.size for gate, n in used), sum(n * _cx_count(gate) for gate, n in used)
-
-
-def _total(operations: Iterable[Operation], price: Callable[[Gate], int]) -> int:
-    uses = Counter([call.gate for call, _, _ in operations])
-    return sum(price(gate) * count for gate, count in uses.items())
 
 
 @lru_cache(maxsize=1024)
 def _cx_count(gate: Gate) -> int:
-    return int(len(gate.qubits) > 1) if gate.body is None else _total(gate.body, _cx_count)
+    if gate.body is None:
+        return int(len(gate.qubits) > 1)
+    return sum(_cx_count(each.gate) for each in gate.body)
 
 
 def rewrite_basic_blocks(circuit: Circuit, rewrite: Callable[[Operations], Operations]) -> Circuit:

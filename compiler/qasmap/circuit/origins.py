@@ -9,7 +9,10 @@ from qasmap.circuit.circuit import Circuit
 
 
 def written_spans(circuit: Circuit, start_of: Callable[[object], int] | None = None) -> IntTable:
-    """`start_of` places an `Origin.home`. Without it, lines of definitions give way to the call."""
+    """The line that each operation was written on.
+
+    `start_of` locates an `Origin.home`. Without it, a call stands for its definition's lines.
+    """
     origins = [(code, each.origin) for code, each in enumerate(circuit.instructions) if each.origin]
     if not origins:
         return circuit.spans

@@ -7,18 +7,18 @@ from qasmap.circuit import Gate, Instruction, Operation
 from qasmap.circuit.operation_lists import Operations, is_plain
 from qasmap.circuit.parameter import Term, angle_variable
 
-# Without a fence now and then, a sum of different unknowns could grow as long as the circuit.
+# Without a placeholder now and then, a sum of different unknowns could grow as long as the circuit.
 _MOST_UNKNOWNS = 64
 
 
 def rewrite_plain_gates(
     operations: Operations, rewrite: Callable[[Operations], Operations]
 ) -> Operations:
-    """Run `rewrite` with a gate that it does not know in the place of each such operation."""
+    """Run `rewrite` with an opaque placeholder for each operation that is not a plain gate."""
     hidden: dict[Gate, Instruction] = {}
     unknowns: defaultdict[tuple[int, ...], set[Term]] = defaultdict(set)
 
-    def shown(operation: Operation) -> Operation:
+    def mask(operation: Operation) -> Operation:
         call, qubits, span = operation
         is_shown = is_plain(call)
         if call.parameters and not isinstance(value := call.parameters[0].value, float):
@@ -29,17 +29,17 @@ def rewrite_plain_gates(
             is_shown = is_shown and not _would_wrap(value, len(qubits))
         if is_shown:
             return operation
-        stand_in = Gate("", (), ())
-        hidden[stand_in] = call
-        return Operation(stand_in(), qubits, span)
+        placeholder = Gate("", (), ())
+        hidden[placeholder] = call
+        return Operation(placeholder(), qubits, span)
 
-    result = rewrite(list(map(shown, operations)))
+    result = rewrite(list(map(mask, operations)))
     if not hidden:
         return result
     return [each._replace(instruction=hidden.get(each.gate, each.instruction)) for each in result]
 
 
 def _would_wrap(value: Term, width: int) -> bool:
-    """An `angle` of a given size rounds, and a controlled rotation can tell 0 from a whole turn."""
+    """Whether sums are unsafe: a sized `angle` rounds, and a control tells 0 from 2 pi."""
     angle = angle_variable(value)
     return angle is not None and (angle.type.size is not None or width > 1)

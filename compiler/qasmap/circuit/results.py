@@ -13,9 +13,9 @@ from qasmap.circuit.flow import OTHER
 from qasmap.circuit.operation import Gate, Instruction, Kind
 
 RESULT = Gate("result", (), (), kind=Kind.DIRECTIVE)
-"""It names its qubits, so it can follow them."""
+"""A result that names its qubits, and so can follow them."""
 STATE_RESULT = Gate("result", (), (), kind=Kind.CLASSICAL)
-"""It goes through qubits in the order of their numbers, which mapping changes."""
+"""A result that lists qubits in the order of their numbers, which mapping changes."""
 
 _PULSES = re.compile(r"cal\b.*?[{};=\r\n][ \t]*+(?:play|capture\w*+)\s*+\(", re.DOTALL)
 

@@ -14,7 +14,7 @@ from qasmap.circuit.parameter import Term, UndefinedValueError, substitute
 
 @lru_cache(maxsize=1024)
 def unitary(gate: Gate, values: tuple[Term, ...] = ()) -> Matrix | None:
-    """None if the gate is opaque or not unitary, or if a value is not a known number."""
+    """The gate's matrix. None if it is opaque or not unitary, or if a value is unknown."""
     if not all(isinstance(value, float) for value in values):
         return None
     if gate.matrix is not None:
@@ -39,18 +39,18 @@ def _from_body(gate: Gate, known: Mapping[str, Term]) -> Matrix | None:
         factor = unitary(inner, tuple(substitute(each.value, known) for each in parameters))
         if factor is None:
             return None
-        result = _applied(factor, qubits, result)
+        result = _apply(factor, qubits, result)
     return result
 
 
 def is_swap(gate: Gate) -> bool:
-    """Also true of a file's own definition of it."""
+    """Whether it is the standard swap, or a file's own definition of one."""
     matrix = unitary(gate) if len(gate.qubits) == 2 and not gate.parameters else None
     return matrix is not None and equal_up_to_phase(matrix, EXCHANGE)
 
 
 def is_same_gate(first: Gate, second: Gate) -> bool:
-    """Up to a global phase, going by one arbitrary choice of their parameters."""
+    """Whether two gates are equal up to a global phase, at one arbitrary set of parameters."""
     if (len(first.qubits), len(first.parameters)) != (len(second.qubits), len(second.parameters)):
         return False
     values = tuple(0.3 + 0.41 * place for place in range(len(first.parameters)))
@@ -63,7 +63,7 @@ def equal_up_to_phase(first: Matrix, second: Matrix) -> bool:
     return bool(overlap) and np.allclose(first * overlap / abs(overlap), second, 0, 1e-12)
 
 
-def _applied(factor: Matrix, qubits: tuple[int, ...], matrix: Matrix) -> Matrix:
+def _apply(factor: Matrix, qubits: tuple[int, ...], matrix: Matrix) -> Matrix:
     there, back = _row_orders(qubits, len(matrix).bit_length() - 1)
     product = factor @ matrix.take(there, axis=0).reshape(len(factor), -1)
     return product.reshape(matrix.shape).take(back, axis=0)

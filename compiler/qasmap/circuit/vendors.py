@@ -22,7 +22,7 @@ def defined_gate(
     symmetric: bool = False,
     parameters: tuple[str, ...] = (),
 ) -> Gate:
-    """It has a qubit per axis, and the parameters of `body`, which is exact in its phase."""
+    """A gate with a qubit per axis and the parameters of `body`, which is exact in its phase."""
     parameters = parameters or tuple(inspect.signature(body).parameters)
     operations = tuple(body(*map(Parameter.named, parameters)))
     defined = Gate(name, parameters, tuple("abcde"[: len(axes)]), operations)
@@ -63,11 +63,11 @@ def _named(*table: Gate) -> dict[str, Gate]:
     return {gate.name: gate for gate in table}
 
 
-def _fence(name: str, summary: str, *parameters: str) -> Gate:
+def _barrier(name: str, summary: str, *parameters: str) -> Gate:
     return Gate(name, parameters, (), summary=summary, kind=Kind.BARRIER)
 
 
-_IN_PLANE = "Turns by theta about the axis at the angle phi from X towards Y."
+_IN_PLANE = "Rotates by theta about the axis at the angle phi from X towards Y."
 
 # The table reads best with a gate's operations side by side.
 # fmt: off
@@ -76,7 +76,7 @@ FEEDBACK = (
     Gate("measure_ff", ("key",), ("a",), summary="Measures, and keeps the result under a key."),
     Gate("cc_prx", ("theta", "phi", "key"), ("a",), summary="prx, if the key's result is 1."),
 )
-"""They talk to each other through their keys, and only the chip knows how."""
+"""Braket's feed-forward gates. Their keys link them, so they are opaque and never move."""
 
 BRAKET: Mapping[str, Gate] = {
     "U": BUILTIN_U, "i": gates.ID, "si": gates.SDG, "ti": gates.TDG, "v": gates.SX,
@@ -87,19 +87,19 @@ BRAKET: Mapping[str, Gate] = {
     gates.CY, gates.CZ, gates.ECR, gates.SWAP, gates.CSWAP,
     *map(_phase_on, ("00", "01", "10")), *FEEDBACK,
     defined_gate("prx", _IN_PLANE, "-", _in_plane),
-    defined_gate("gpi", "A half turn about the axis at the angle phi from X towards Y.", "-",
+    defined_gate("gpi", "Rotates by pi about the axis at the angle phi from X towards Y.", "-",
         lambda phi: [BUILTIN_U(PI, phi, PI - phi).on(0)]),
-    defined_gate("gpi2", "A quarter turn about the axis at the angle phi from X towards Y.", "-",
+    defined_gate("gpi2", "Rotates by pi/2 about the axis at the angle phi from X towards Y.", "-",
         lambda phi: _in_plane(PI / 2, phi)),
-    defined_gate("yy", "Turns by theta about Y⊗Y.", "YY",
+    defined_gate("yy", "Rotates by theta about Y⊗Y.", "YY",
         lambda theta: with_y_for_z(RZZ(theta).on(0, 1)), symmetric=True),
-    defined_gate("xy", "Turns 01 towards 10 by theta.", "--",
+    defined_gate("xy", "Rotates 01 towards 10 by theta.", "--",
         lambda theta: xx_and_yy(-(theta / 2), -(theta / 2)), symmetric=True),
     defined_gate("iswap", "Exchanges two qubits, with the phase i where they differ.", "--",
         lambda: xx_and_yy(-(PI / 2), -(PI / 2)), symmetric=True),
     defined_gate("pswap", "Exchanges two qubits, with the phase theta where they differ.", "--",
         lambda theta: [CX.on(0, 1), P(theta).on(1), CX.on(1, 0), CX.on(0, 1)], symmetric=True),
-    defined_gate("ms", "Mølmer–Sørensen: turns by theta about X⊗X, with its axes turned about Z.",
+    defined_gate("ms", "Mølmer–Sørensen: rotates by theta about X⊗X, with phases on its axes.",
         "--",
         lambda phi0, phi1, theta: [
             RZ(-phi0).on(0), RZ(-phi1).on(1), RXX(theta).on(0, 1), RZ(phi0).on(0), RZ(phi1).on(1),
@@ -111,11 +111,11 @@ HQSLIB = (
     *(gate for gate in gates.EXTENSIONS["qelib1.inc"] if gate not in (gates.U0, gates.C3SQRTX)),
     defined_gate("Rz", RZ.summary, "Z", lambda lam: [RZ(lam).on(0)]),
     defined_gate("U1q", _IN_PLANE, "-", _in_plane),
-    defined_gate("ZZ", "A quarter turn about Z⊗Z.", "ZZ",
+    defined_gate("ZZ", "Rotates by pi/2 about Z⊗Z.", "ZZ",
         lambda: [RZZ(PI / 2).on(0, 1)], symmetric=True),
     defined_gate("RZZ", RZZ.summary, "ZZ",
         lambda theta: [RZZ(theta).on(0, 1)], symmetric=True),
-    defined_gate("Rxxyyzz", "Turns about X⊗X, Y⊗Y and Z⊗Z.", "--",
+    defined_gate("Rxxyyzz", "Rotates about X⊗X, Y⊗Y and Z⊗Z.", "--",
         lambda alpha, beta, gamma: [*xx_and_yy(alpha, beta), RZZ(gamma).on(0, 1)], symmetric=True),
     Gate("Rxxyyzz_zphase", ("alpha", "beta", "gamma", "z0", "z1"), ("a", "b")),
     defined_gate("cs", "Controlled S.", "ZZ",
@@ -130,8 +130,8 @@ QUANTINUUM: Mapping[str, tuple[Gate, ...]] = {
     "hqslib1.inc": HQSLIB,
     "hqslib1_dev.inc": (
         *HQSLIB,
-        _fence("sleep", "Idles for t seconds.", "t"),
-        *(_fence(f"{kind}{width}", "Tells Quantinuum's compiler how to order these qubits' gates.")
+        _barrier("sleep", "Idles for t seconds.", "t"),
+        *(_barrier(f"{kind}{width}", "Tells Quantinuum's compiler how to order gates here.")
             for kind in ("order", "group") for width in range(2, 21)),
     ),
 }

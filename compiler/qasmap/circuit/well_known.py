@@ -11,7 +11,7 @@ from qasmap.circuit import gates
 from qasmap.circuit.gates import CCX, CP, CU, CX, RX, RY, RZ, RZZ, H, P, gray_code
 from qasmap.circuit.operation import Gate, Instruction, Operation
 from qasmap.circuit.parameter import PI, ZERO, Parameter
-from qasmap.circuit.vendors import BRAKET, defined_gate, with_y_for_z, xx_and_yy
+from qasmap.circuit.vendors import BRAKET, HQSLIB, defined_gate, with_y_for_z, xx_and_yy
 
 _WIDEST_FAMILY_MEMBER = 5
 
@@ -34,11 +34,7 @@ def _about_z(angle: Parameter, qubit: int, inner: list[Operation]) -> list[Opera
 
 
 def _renamed(name: str, gate: Gate) -> Gate:
-    return defined_gate(name, gate.summary, gate.axes, lambda: [gate.on(*range(len(gate.qubits)))])
-
-
-def _controlled_phase(name: str, summary: str, angle: Parameter) -> Gate:
-    return defined_gate(name, summary, "ZZ", lambda: [CP(angle).on(0, 1)], symmetric=True)
+    return defined_gate(name, gate.summary, gate.axes, lambda: [gate().on_operands()])
 
 
 _IN_PLANE = "Rotates by alpha about the axis at the angle beta from X towards Y."
@@ -51,9 +47,8 @@ _TABLE = (
     gates.RCCX, gates.RC3X, gates.C3X, gates.C3SQRTX, gates.C4X,
     _renamed("c3sx", gates.C3SQRTX),
     _renamed("rcccx", gates.RC3X),
-    _controlled_phase("cs", "Controlled S.", PI / 2),
-    _controlled_phase("csdg", "The inverse of cs.", -(PI / 2)),
-    _controlled_phase("ct", "Controlled T.", PI / 4),
+    *(gate for gate in HQSLIB if gate.name in ("cs", "csdg")),
+    defined_gate("ct", "Controlled T.", "ZZ", lambda: [CP(PI / 4).on(0, 1)], symmetric=True),
     *(defined_gate(name, _IN_PLANE, "-", _in_plane) for name in ("r", "prx", "u1q")),
     defined_gate("u", gates.U.summary, "-",
         lambda alpha, beta, gamma: [P(gamma).on(0), RY(alpha).on(0), P(beta).on(0)]),
@@ -107,7 +102,7 @@ QISKIT_DELAY = Gate("delay", ("duration",), ("a",), summary="Idles for a duratio
 
 
 def well_known_gate(name: str, parameter_count: int) -> Gate | None:
-    """BQSKit's `diag`, `mpry` and `mprz` have one name for every number of qubits."""
+    """The gate of that name. The width of `diag`, `mpry` and `mprz` follows their parameters."""
     width = parameter_count.bit_length()
     if name in ("diag", "mpry", "mprz") and 1 <= width <= _WIDEST_FAMILY_MEMBER:
         return _family_member(name, width)

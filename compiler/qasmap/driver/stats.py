@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qasmap.circuit.resources import Accountant, Resources, is_exact
+from qasmap.circuit.resources import ResourceCounter, Resources, is_exact
 from qasmap.semantics import Analysis
 
 
@@ -16,11 +16,11 @@ class Stats(Resources):
 
 
 def stats_of(analysis: Analysis) -> Stats:
-    accountant, circuit = Accountant(), analysis.circuit
-    definitions = {gate.name: accountant.of_gate(gate) for gate in analysis.defined_gates}
+    counter, circuit = ResourceCounter(), analysis.circuit
+    definitions = {gate.name: counter.of_gate(gate) for gate in analysis.defined_gates}
     return Stats(
-        **vars(accountant.of_circuit(circuit)),
+        **vars(counter.of_circuit(circuit)),
         bits=circuit.bit_count,
-        exact=is_exact(circuit) and not accountant.has_lost_angles,
+        exact=is_exact(circuit) and not counter.has_lost_angles,
         definitions=definitions,
     )

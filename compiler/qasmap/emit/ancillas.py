@@ -9,7 +9,7 @@ from qasmap.semantics import Analysis
 
 
 def ancilla_removal_edits(source: Analysis, first_call: Span) -> Iterator[Edit]:
-    """Their definitions go, and the register that they share is declared."""
+    """Remove the definitions of such gates, and declare the register that they share."""
     text, registers = source.text, source.circuit.qubit_registers
     symbols = (source.symbols[gate.name] for gate in source.defined_gates if gate.is_inlined)
     remnants = source.remnants

@@ -1,7 +1,8 @@
 """Edits to the author's text that keep its comments and its lines whole."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from itertools import chain, count
 from typing import NamedTuple
 
 from qasmap.base.problems import Span
@@ -22,6 +23,12 @@ def edited(text: str, edits: Iterable[Edit]) -> str:
         pieces += text[position : span.start], replacement
         position = max(position, span.end)
     return "".join(pieces) + text[position:]
+
+
+def unused_name(wish: str, taken: Container[str]) -> str:
+    """`wish`, or else the first of `wish_1`, `wish_2` and so on that is not taken."""
+    names = chain([wish], (f"{wish}_{number}" for number in count(1)))
+    return next(name for name in names if name not in taken)
 
 
 def comments_in(text: str, start: int, end: int) -> list[str]:

@@ -8,14 +8,14 @@ import re
 from collections.abc import Container, Iterator
 from dataclasses import replace
 from functools import reduce
-from itertools import chain, count
+from itertools import chain
 
 from qasmap.base.problems import Code, Span
 from qasmap.circuit import Gate, Instruction, Operation, Parameter
 from qasmap.circuit.decomposition import body_of, decompose, phase_of
 from qasmap.circuit.parameter import ZERO
 from qasmap.circuit.unitary import is_same_gate
-from qasmap.emit.edits import Edit, after_line, edited, removal
+from qasmap.emit.edits import Edit, after_line, edited, removal, unused_name
 from qasmap.emit.statements import Style, definition
 from qasmap.semantics import Analysis, IncludeReader, analyze
 from qasmap.semantics.context import descendants
@@ -40,7 +40,7 @@ def standardize(source: Analysis, read: IncludeReader) -> Analysis:
 
 
 def fixing_edits(source: Analysis, notices: list[Notice]) -> list[Edit]:
-    """For notices with one subject. Empty if one of them has no fix."""
+    """The edits that settle notices with one subject. Empty if one of them has no fix."""
     first = notices[0]
     if not all(each.title for each in notices):
         return []
@@ -128,6 +128,4 @@ def _renaming_edits(source: Analysis, name: str, start: int) -> Iterator[Edit]:
 
 
 def _unused_name(source: Analysis, wish: str) -> str:
-    taken = {*source.symbols, *re.findall(rf"\b{wish}\w*", source.text)}
-    names = chain([wish], (f"{wish}_{number}" for number in count(1)))
-    return next(name for name in names if name not in taken)
+    return unused_name(wish, {*source.symbols, *re.findall(rf"\b{wish}\w*", source.text)})

@@ -19,6 +19,8 @@ class _NoNameError(Exception):
 
 
 class Patcher:
+    """Writes the operations of a run back into its statements."""
+
     def __init__(self, source: Analysis) -> None:
         self._source, self._text = source, source.text
         self._style = Style.of(source.text, source.dialect)
@@ -28,7 +30,10 @@ class Patcher:
     def edits(
         self, run: StatementRun, operations: list[Operation], desugar: bool = False
     ) -> list[Edit]:
-        """Empty if the file could not say it. With `desugar`, each statement has one operation."""
+        """The edits that give `run` these operations; none if the file could not express them.
+
+        With `desugar`, each statement has one operation.
+        """
         if run.loop and not operations:
             return [self._replacement(run.loop, [])]
         # A loop is unrolled only while its variable picks a qubit, and must stay so to be compared.
@@ -78,7 +83,7 @@ class Patcher:
 
 
 def _by_statement(operations: list[Operation]) -> defaultdict[Span, list[Operation]]:
-    """An operation stays with its statement, unless a later statement has had one before it."""
+    """The operations of each statement. One that now follows a later statement joins that."""
     statements: defaultdict[Span, list[Operation]] = defaultdict(list)
     latest = Span(0, 0)
     for operation in operations:
@@ -95,7 +100,7 @@ def _are_alike(old: list[Operation], new: list[Operation]) -> bool:
 
 
 def _can_desugar(operations: list[Operation]) -> bool:
-    """Other readers may test a condition once for a whole register that is measured into."""
+    """Whether a broadcast may be split. Not a conditioned measurement: some tools test once."""
     return len(operations) > 1 and not any(call.bits and call.condition for call, *_ in operations)
 
 

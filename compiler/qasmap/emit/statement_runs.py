@@ -1,4 +1,4 @@
-"""Runs: the rows of quantum statements in a file, wherever they stand, each with its operations.
+"""Runs: a file's sequences of quantum statements, at any depth, each with its operations.
 
 A line in a loop or a subroutine has a copy for each pass or call. Its run stands for them all: a
 qubit is an operand as it is typed, and a parameter that has a name in it is an unknown.
@@ -36,12 +36,12 @@ class StatementRun:
 
 
 def runs_in(source: Analysis, within: Span) -> Iterator[StatementRun]:
-    """Of the statements that `within` touches. None has a boundary or a verbatim gate in it."""
-    return _Finder(source, within).runs()
+    """The runs of the statements that `within` touches. None has a boundary or a verbatim gate."""
+    return _RunFinder(source, within).runs()
 
 
 def with_dependencies(gates: Iterable[Gate]) -> set[Gate]:
-    """These, and all that their definitions and modifiers rest on."""
+    """These gates, and all that their definitions and modifiers call."""
     found: set[Gate] = set()
     pending = list(gates)
     while pending:
@@ -52,7 +52,7 @@ def with_dependencies(gates: Iterable[Gate]) -> set[Gate]:
     return found
 
 
-class _Finder:
+class _RunFinder:
     def __init__(self, source: Analysis, within: Span) -> None:
         self._source, self._within = source, within
         self._qubit_name = cache(source.circuit.qubit_name)
@@ -151,7 +151,7 @@ class _Finder:
         )
 
     def _block(self, block: nodes.Block, loop: Span | None) -> Iterator[StatementRun]:
-        row = _Row()
+        row = _PendingRun()
         for statement in block.statements:
             span = self._span(statement)
             if not self._is_chosen(span):
@@ -159,18 +159,18 @@ class _Finder:
             if self._add(row, statement, span):
                 continue
             yield from self._finished(row, None)
-            row = _Row()
+            row = _PendingRun()
             if not self._add(row, statement, span):
                 yield from self._inside(statement, is_removable=True)
         is_whole = row.is_copied and len(row.operations) == len(block.statements)
         yield from self._finished(row, loop if is_whole else None)
 
-    def _finished(self, row: "_Row", loop: Span | None) -> Iterator[StatementRun]:
+    def _finished(self, row: "_PendingRun", loop: Span | None) -> Iterator[StatementRun]:
         if row.operations:
             name = [*row.wires].__getitem__ if row.is_copied else self._qubit_name
             yield StatementRun(row.operations, name, self._local_names, None, row.is_copied, loop)
 
-    def _add(self, row: "_Row", statement: nodes.Statement, span: Span) -> bool:
+    def _add(self, row: "_PendingRun", statement: nodes.Statement, span: Span) -> bool:
         copies = self._written.get(span.start, [])
         if not copies or not isinstance(statement, _SIMPLE):
             return False
@@ -188,7 +188,7 @@ class _Finder:
             return False
         operands = [self._text(each) for each in statement.operands]
         columns = zip(*(each.qubits for each in copies), strict=True)
-        if not row.takes(dict(zip(operands, columns, strict=True))):
+        if not row.add_operands(dict(zip(operands, columns, strict=True))):
             return False
         parameters = tuple(map(self._as_typed, statement.arguments, first.parameters))
         qubits = tuple(map([*row.wires].index, operands))
@@ -217,8 +217,8 @@ class _Finder:
         return Variable(self._text(node))
 
 
-class _Row:
-    """A run in the making."""
+class _PendingRun:
+    """A run while its statements are being collected."""
 
     def __init__(self) -> None:
         self.operations: list[Operation] = []
@@ -230,7 +230,7 @@ class _Row:
     def is_copied(self) -> bool:
         return bool(self.wires)
 
-    def takes(self, operands: dict[str, Sequence[int]]) -> bool:
+    def add_operands(self, operands: dict[str, Sequence[int]]) -> bool:
         """Add the operands, unless a new one may name the same qubit as an old one."""
         new = {text: qubits for text, qubits in operands.items() if text not in self.wires}
         places = {place for qubits in new.values() for place in enumerate(qubits)}

@@ -3,12 +3,11 @@
 Only the specified libraries can be relied on: Qiskit's own default reader does not know `swap`.
 """
 
-from itertools import chain, count
-
 from qasmap.circuit import Gate, Kind
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U, CP, CU1, CX, QASM3_U, U1, U3, P
 from qasmap.circuit.parameter import PI, ZERO
 from qasmap.circuit.unitary import is_same_gate
+from qasmap.emit.edits import unused_name
 from qasmap.semantics import Analysis, Symbol
 from qasmap.syntax import Dialect
 from qasmap.synthesis.modifiers import controlled
@@ -53,9 +52,7 @@ class Vocabulary:
         return self._names[gate]
 
     def new_name(self, wish: str) -> str:
-        candidates = chain([wish], (f"{wish}_{number}" for number in count(1)))
-        name = next(candidate for candidate in candidates if candidate not in self._taken)
-        self._taken.add(name)
+        self._taken.add(name := unused_name(wish, self._taken))
         return name
 
     def _choose_name(self, gate: Gate) -> str:

@@ -6,7 +6,7 @@ trees. On a complete graph every tree is a star, and this is plain Gray-synth.
 """
 
 from collections.abc import Collection, Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 Pair = tuple[int, int]
 Graph = tuple[tuple[int, ...], ...]
@@ -21,6 +21,11 @@ def network(model: tuple[Pair, ...], parities: frozenset[int], graph: Graph) -> 
     builder.approach_outputs()
     builder.eliminate()
     return tuple(builder.gates)
+
+
+@cache
+def complete_graph(width: int) -> Graph:
+    return tuple(tuple(each for each in range(width) if each != wire) for wire in range(width))
 
 
 def values_after(gates: Iterable[Pair], width: int) -> list[int]:

@@ -1,8 +1,8 @@
 """Two-qubit gates with the fewest CX, many at a time.
 
 Any such gate is exp(i(x XX + y YY + z ZZ)) between one-qubit gates (Kraus and Cirac, 2001). With
-each of the three coordinates within an eighth of a turn, it takes no CX if all are zero, one if
-the only other is a full eighth, two if one is zero, and otherwise three.
+each of the three Weyl coordinates within pi/4, it takes no CX if all are zero, one if the only
+other is pi/4, two if one is zero, and otherwise three.
 """
 
 import math
@@ -18,30 +18,30 @@ from qasmap.circuit.matrices import HADAMARD, IDENTITY, PAULI_X, PAULI_Z
 # and ZZ, and the last column for all three.
 _MAGIC = np.array([[1j, 1, 0, 0], [0, 0, 1j, 1], [0, 0, 1j, -1], [-1j, 1, 0, 0]]) / math.sqrt(2)
 _MIXES = (0.41, 1.27, 2.19, 0.83, 2.71, 1.73)
-_EIGHTH = math.pi / 4
+_QUARTER_PI = math.pi / 4
 _NOISE = 5e-14
-"""Of a coordinate. One this near to 0 or to an eighth is taken as exact."""
+"""A coordinate this near to 0 or to pi/4 is taken as exact."""
 
 
 def may_shrink(matrices: Matrix, lengths: NDArray[np.int32]) -> NDArray[np.bool_]:
-    """A quick test that errs towards yes (Shende, Bullock and Markov, 2004)."""
+    """Whether each may need fewer CX than `lengths`; errs towards yes (Shende et al., 2004)."""
     special = _special(matrices)
     trace = np.einsum("nij,nij->n", special, special)
     is_whole = (np.abs(trace) < 1e-10) | (np.abs(trace) > 4 - 1e-14)
     return np.asarray((lengths > 3) | is_whole | ((lengths == 3) & (np.abs(trace.imag) < 1e-10)))
 
 
-def decomposed(matrices: Matrix) -> tuple[Longs, Matrix]:
-    """How many CX each needs, from its lowest qubit, and the one-qubit gates around them.
+def decompose_to_cx(matrices: Matrix) -> tuple[Longs, Matrix]:
+    """How many CX each matrix needs, from its lowest qubit, and the one-qubit gates around them.
 
     Those are spinors, by gate, layer and qubit. Layer k comes after k CX.
     """
     special = _special(matrices)
-    vectors, values = _diagonalised(special.mT @ special)
+    vectors, values = _diagonalize(special.mT @ special)
     phases = np.angle(values[:, :3]) / 2
     coordinates = (phases.sum(axis=1, keepdims=True) - phases) / 2
-    # A quarter turn more or less is a Pauli gate on each qubit.
-    coordinates -= np.floor(coordinates / (2 * _EIGHTH) + 0.5 - _NOISE) * (2 * _EIGHTH)
+    # Pi/2 more or less is a Pauli gate on each qubit.
+    coordinates -= np.floor(coordinates / (2 * _QUARTER_PI) + 0.5 - _NOISE) * (2 * _QUARTER_PI)
 
     # Exchanging two vectors exchanges their coordinates: make x the largest and y the smallest.
     order = np.abs(coordinates).argsort(axis=1)[:, [2, 0, 1]]
@@ -59,12 +59,12 @@ def decomposed(matrices: Matrix) -> tuple[Longs, Matrix]:
 
 
 def _special(matrices: Matrix) -> Matrix:
-    """In the magic basis, with determinant 1."""
+    """The matrices in the magic basis, with determinant 1."""
     scale = np.linalg.det(matrices) ** 0.25
     return np.asarray(_MAGIC.conj().T @ matrices @ _MAGIC / scale[:, None, None])
 
 
-def _diagonalised(symmetric: Matrix) -> tuple[NDArray[np.float64], Matrix]:
+def _diagonalize(symmetric: Matrix) -> tuple[NDArray[np.float64], Matrix]:
     """Real eigenvectors, and their values. Any mix of real and imaginary parts has them too.
 
     A mix may bring two values close together and blur their vectors. Then another is tried.
@@ -96,16 +96,16 @@ def _factors(in_magic: NDArray[np.inexact]) -> Matrix:
 
 def _canonical(x: Floats, y: Floats, z: Floats) -> tuple[Longs, Matrix]:
     """The circuits for exp(i(x XX + y YY + z ZZ))."""
-    is_cx = (np.abs(z) < _NOISE) & (np.abs(x - _EIGHTH) < 2 * _NOISE)
+    is_cx = (np.abs(z) < _NOISE) & (np.abs(x - _QUARTER_PI) < 2 * _NOISE)
     counts = np.select([np.abs(x) < _NOISE, is_cx, np.abs(y) < _NOISE], [0, 1, 2], 3)
     layers = np.empty((len(counts), 4, 2, 2, 2), np.complex128)
     layers[:] = IDENTITY
     about_x, about_z = _exp_i(x, PAULI_X), _exp_i(z, PAULI_Z)
-    eighth = np.array([_EIGHTH])
-    s_gate = _exp_i(-eighth, PAULI_Z)[0]
+    quarter_pi = np.array([_QUARTER_PI])
+    s_gate = _exp_i(-quarter_pi, PAULI_Z)[0]
 
     layers[is_cx, 0, 0] = HADAMARD
-    layers[is_cx, 1] = HADAMARD @ s_gate.conj(), _exp_i(eighth, PAULI_X)[0]
+    layers[is_cx, 1] = HADAMARD @ s_gate.conj(), _exp_i(quarter_pi, PAULI_X)[0]
 
     two = counts == 2
     layers[two, 1, 0], layers[two, 1, 1] = about_x[two], about_z[two]

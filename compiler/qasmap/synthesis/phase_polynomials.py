@@ -1,4 +1,7 @@
-"""Regions of CX, swaps and phases, and writing one anew."""
+"""Finding regions of CX, swaps and phases, and resynthesising them by Gray-synth.
+
+cx a, b;  cx b, a;  cx a, b;  cx b, a;      →  cx b, a;  cx a, b;
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -6,11 +9,12 @@ from dataclasses import dataclass, field
 from qasmap.circuit import Gate, Operation, gates
 from qasmap.circuit.gates import CNOTS
 from qasmap.circuit.operation_lists import CX, Operations
-from qasmap.synthesis.cx_networks import Graph, Pair, network
-from qasmap.synthesis.rotations import PHASES, TURN, Angle, angle_of, turn
+from qasmap.synthesis.cx_networks import Graph, Pair, complete_graph, network
+from qasmap.synthesis.rotations import FULL_TURN, PHASES, Angle, angle_of, rotation
 
 _LINEAR = frozenset({*CNOTS, gates.SWAP})
 _MOST_MEMBERS = 200
+_WIDEST = 6
 
 
 @dataclass(eq=False, slots=True)
@@ -19,6 +23,21 @@ class _Region:
     """All its members can run here."""
     members: list[int] = field(default_factory=list)
     qubits: set[int] = field(default_factory=set)
+
+
+def resynthesize(
+    operations: Operations,
+    widest: int = _WIDEST,
+    graph_among: Callable[[list[int]], Graph] = lambda qubits: complete_graph(len(qubits)),
+) -> Operations:
+    """Resynthesise each region that can do with fewer CX on the graph among its qubits."""
+
+    def shorten(region: Operations) -> Operations | None:
+        # In the order of first use, so that regions of one shape share a cached network.
+        qubits = list(dict.fromkeys([qubit for _, operands, _ in region for qubit in operands]))
+        return Polynomial(region, qubits).shortened(graph_among(qubits))
+
+    return rewrite_regions(operations, widest, shorten)
 
 
 def rewrite_regions(
@@ -45,7 +64,7 @@ def rewrite_regions(
 
 
 def _regions(operations: Operations, widest: int) -> list[_Region]:
-    """In the order of their positions."""
+    """The regions, in the order of their positions."""
     regions: list[_Region] = []
     owners: dict[int, _Region] = {}
     """The region that has the last operation on each qubit, if one has."""
@@ -94,7 +113,9 @@ class Polynomial:
             for control, target in [(a, b)] if call.gate in CNOTS else [(a, b), (b, a), (a, b)]:
                 self._model.append((control, target))
                 values[target] ^= values[control]
-        self._phases = {p: each for p, each in phases.items() if not each[0].is_multiple_of(TURN)}
+        self._phases = {
+            p: each for p, each in phases.items() if not each[0].is_multiple_of(FULL_TURN)
+        }
         self._parities = frozenset(parity for parity in self._phases if parity.bit_count() > 1)
         changed = {value for place, value in enumerate(values) if value != 1 << place}
         self._fewest = len(self._parities | changed)
@@ -108,24 +129,19 @@ class Polynomial:
         if self._fewest == len(self._model):
             return None
         pairs = self.network(graph)
-        return self.written(pairs) if len(pairs) < len(self._model) else None
+        return self.operations(pairs) if len(pairs) < len(self._model) else None
 
-    def written(self, pairs: Sequence[Pair]) -> Operations:
+    def operations(self, pairs: Sequence[Pair]) -> Operations:
         """The network, with each phase at the first place where its parity is held."""
         qubits, span, phases = self._qubits, self._span, dict(self._phases)
         values = [1 << place for place in range(len(qubits))]
 
         def phase_on(place: int) -> Iterator[Operation]:
             if phase := phases.pop(values[place], None):
-                yield Operation(turn(*phase), (qubits[place],), span)
+                yield Operation(rotation(*phase), (qubits[place],), span)
 
         result = [each for place in range(len(qubits)) for each in phase_on(place)]
         for control, target in pairs:
             values[target] ^= values[control]
             result += [Operation(CX, (qubits[control], qubits[target]), span), *phase_on(target)]
         return result
-
-
-def qubits_of(region: Operations) -> list[int]:
-    """In the order of their first use, so that regions of one shape look alike."""
-    return list(dict.fromkeys([qubit for _, qubits, _ in region for qubit in qubits]))

@@ -1,4 +1,4 @@
-"""Angles that add up exactly, and the gates that turn one qubit about one axis."""
+"""Angles that add up exactly, and the gates that rotate one qubit about one axis."""
 
 import math
 from collections import defaultdict
@@ -10,9 +10,9 @@ from typing import NamedTuple
 from qasmap.circuit import Gate, Instruction, Parameter, gates
 from qasmap.circuit.parameter import ZERO, Apply, Term, apply
 
-HALF = 2**32 * 315
+HALF_TURN = 2**32 * 315
 """How many units make pi."""
-QUARTER, EIGHTH, TURN = HALF // 2, HALF // 4, 2 * HALF
+QUARTER_TURN, EIGHTH_TURN, FULL_TURN = HALF_TURN // 2, HALF_TURN // 4, 2 * HALF_TURN
 
 _LARGEST_NUMERATOR = 4096
 _LARGE = 100
@@ -31,7 +31,7 @@ class Angle(NamedTuple):
         if abs(radians) < _ROUNDING:
             radians = 0.0
         unknowns = self.unknowns + other.unknowns
-        return Angle(self.units + other.units, radians, unknowns and _collected(unknowns))
+        return Angle(self.units + other.units, radians, unknowns and _collect(unknowns))
 
     def negated(self) -> "Angle":
         unknowns = self.unknowns and tuple((each, -times) for each, times in self.unknowns)
@@ -51,7 +51,7 @@ class Angle(NamedTuple):
             is_noise = abs(short - self.radians) < _ROUNDING
             parts.append(Parameter.number(short if is_noise else self.radians))
         if self.units:
-            parts.append(fraction_of_pi(self.units, HALF))
+            parts.append(fraction_of_pi(self.units, HALF_TURN))
         total = parts[0] if parts else ZERO
         for part in parts[1:]:
             sign = "" if part.text.startswith("-") else "+"
@@ -59,42 +59,42 @@ class Angle(NamedTuple):
         return total
 
 
-NOTHING = Angle()
+ZERO_ANGLE = Angle()
 
 _FIXED = {
-    gates.T: ("Z", EIGHTH),
-    gates.TDG: ("Z", -EIGHTH),
-    gates.S: ("Z", QUARTER),
-    gates.SDG: ("Z", -QUARTER),
-    gates.Z: ("Z", HALF),
-    gates.X: ("X", HALF),
-    gates.Y: ("Y", HALF),
-    gates.SX: ("X", QUARTER),
-    gates.SXDG: ("X", -QUARTER),
+    gates.T: ("Z", EIGHTH_TURN),
+    gates.TDG: ("Z", -EIGHTH_TURN),
+    gates.S: ("Z", QUARTER_TURN),
+    gates.SDG: ("Z", -QUARTER_TURN),
+    gates.Z: ("Z", HALF_TURN),
+    gates.X: ("X", HALF_TURN),
+    gates.Y: ("Y", HALF_TURN),
+    gates.SX: ("X", QUARTER_TURN),
+    gates.SXDG: ("X", -QUARTER_TURN),
 }
 _FIXED_ANGLES = {gate: Angle(units) for gate, (_, units) in _FIXED.items()}
 # Not every library has sx.
 _NAMED = {
-    (axis, units % TURN): gate()
+    (axis, units % FULL_TURN): gate()
     for gate, (axis, units) in _FIXED.items()
     if gate not in (gates.SX, gates.SXDG)
 }
 _GENERAL = {"X": gates.RX, "Y": gates.RY, "Z": gates.RZ}
 
-TURNS = frozenset({*_FIXED, *(gate for gate in gates.ROTATIONS if len(gate.qubits) == 1)})
-PHASES = frozenset(gate for gate in TURNS if gate.axes == "Z")
+AXIS_ROTATIONS = frozenset({*_FIXED, *(gate for gate in gates.ROTATIONS if len(gate.qubits) == 1)})
+PHASES = frozenset(gate for gate in AXIS_ROTATIONS if gate.axes == "Z")
 
 
 def angle_of(call: Instruction) -> Angle:
-    """For one of `TURNS` or of `gates.ROTATIONS`."""
+    """The angle of one of `AXIS_ROTATIONS` or of `gates.ROTATIONS`."""
     return _FIXED_ANGLES.get(call.gate) or _read(call.parameters[0])
 
 
 @lru_cache(maxsize=4096)
-def turn(angle: Angle, like: Gate) -> Instruction:
-    """A turn about the axis of `like`, up to a phase. It keeps that gate if it has a parameter."""
-    units = HALF - (HALF - angle.units) % TURN
-    named = angle.is_multiple_of(EIGHTH) and _NAMED.get((like.axes, units % TURN))
+def rotation(angle: Angle, like: Gate) -> Instruction:
+    """A rotation about the axis of `like`, up to a phase: `like` itself, if it has a parameter."""
+    units = HALF_TURN - (HALF_TURN - angle.units) % FULL_TURN
+    named = angle.is_multiple_of(EIGHTH_TURN) and _NAMED.get((like.axes, units % FULL_TURN))
     if named and not like.parameters:
         return named
     gate = like if like.parameters else _GENERAL[like.axes]
@@ -109,9 +109,9 @@ def _read(parameter: Parameter) -> Angle:
     if abs(value) > _LARGE:
         # Adding to it would lose digits. Every rotation repeats after two turns.
         return Angle(radians=2 * math.atan2(math.sin(value / 2), math.cos(value / 2)))
-    units = round(value / math.pi * HALF)
-    is_simple = abs(units) // math.gcd(units, HALF) <= _LARGEST_NUMERATOR
-    if is_simple and abs(units / HALF * math.pi - value) <= _ROUNDING * abs(value):
+    units = round(value / math.pi * HALF_TURN)
+    is_simple = abs(units) // math.gcd(units, HALF_TURN) <= _LARGEST_NUMERATOR
+    if is_simple and abs(units / HALF_TURN * math.pi - value) <= _ROUNDING * abs(value):
         return Angle(units)
     return Angle(radians=value)
 
@@ -127,21 +127,21 @@ def fraction_of_pi(numerator: int, denominator: int) -> Parameter:
 
 
 def _times(parameter: Parameter, times: int) -> Parameter:
-    """Spelt so that it can follow a plus sign. Only a whole number may multiply an `angle`."""
+    """A multiple that can follow a plus sign. Only a whole number may multiply an `angle`."""
     operand = (-parameter).text[1:]
     factor = {1: "", -1: "-"}.get(times, f"{times}*")
     return Parameter(factor + operand, apply("*", float(times), parameter.value))
 
 
-def _collected(unknowns: tuple[tuple[Parameter, int], ...]) -> tuple[tuple[Parameter, int], ...]:
+def _collect(unknowns: tuple[tuple[Parameter, int], ...]) -> tuple[tuple[Parameter, int], ...]:
     by_core: defaultdict[Term, list[tuple[Parameter, int, float]]] = defaultdict(list)
     for parameter, times in unknowns:
-        factor, core = _factored(parameter.value)
+        factor, core = _factor(parameter.value)
         by_core[core].append((parameter, times, factor))
-    return tuple(each for multiples in by_core.values() for each in _summed(multiples))
+    return tuple(each for multiples in by_core.values() for each in _sum(multiples))
 
 
-def _summed(multiples: list[tuple[Parameter, int, float]]) -> Iterator[tuple[Parameter, int]]:
+def _sum(multiples: list[tuple[Parameter, int, float]]) -> Iterator[tuple[Parameter, int]]:
     """Multiples of one unknown, each with how often it is added and its own factor."""
     if sum(times * factor for _, times, factor in multiples) == 0:
         return
@@ -156,7 +156,7 @@ def _summed(multiples: list[tuple[Parameter, int, float]]) -> Iterator[tuple[Par
     yield from ((parameter, times) for parameter, times, _ in by_size.values() if times)
 
 
-def _factored(term: Term) -> tuple[float, Term]:
+def _factor(term: Term) -> tuple[float, Term]:
     match term:
         case Apply("negate", (inner,)):
             scale = -1.0
@@ -166,5 +166,5 @@ def _factored(term: Term) -> tuple[float, Term]:
             scale = 1 / divisor
         case _:
             return 1.0, term
-    factor, core = _factored(inner)
+    factor, core = _factor(inner)
     return scale * factor, core

@@ -16,7 +16,7 @@ _NOISE = 1e-13
 _BRANCH_MARGIN = 1e-9
 
 
-class Mix(NamedTuple):
+class GivensRotation(NamedTuple):
     """`u3(theta, 0, lam)` on `target`, where the other qubits are as in `state`."""
 
     target: int
@@ -25,7 +25,7 @@ class Mix(NamedTuple):
     lam: float
 
 
-def diagonalised(matrix: Matrix) -> tuple[list[Mix], list[float]]:
+def diagonalised(matrix: Matrix) -> tuple[list[GivensRotation], list[float]]:
     """Steps into the eigenbasis, and the phases that make up the principal logarithm there.
 
     Phase n applies where all the qubits that are set in n are 1.
@@ -46,12 +46,12 @@ def _eigenvectors(matrix: Matrix) -> Matrix:
     angles = np.sort(np.angle(np.linalg.eigvals(matrix)))
     gaps = np.diff(angles, append=angles[0] + math.tau)
     emptiest = angles[gaps.argmax()] + gaps.max() / 2
-    turned, one = matrix * cmath.rect(1, math.pi - emptiest), np.eye(len(matrix))
-    vectors = np.linalg.eigh(1j * np.linalg.solve(one + turned, one - turned)).eigenvectors
+    rotated, one = matrix * cmath.rect(1, math.pi - emptiest), np.eye(len(matrix))
+    vectors = np.linalg.eigh(1j * np.linalg.solve(one + rotated, one - rotated)).eigenvectors
     return vectors.astype(np.complex128)
 
 
-def _eliminate(vectors: Matrix) -> Iterator[Mix]:
+def _eliminate(vectors: Matrix) -> Iterator[GivensRotation]:
     """Givens rotations that make `vectors` diagonal. Rows next in Gray code differ by one qubit."""
     order = [row ^ row >> 1 for row in range(len(vectors))]
     for place, column in enumerate(order):
@@ -63,4 +63,4 @@ def _eliminate(vectors: Matrix) -> Iterator[Mix]:
             theta = -2 * math.atan2(abs(high), abs(low)) + (math.pi if emptied < kept else 0)
             lam = cmath.phase(low) - cmath.phase(high)
             vectors[rows] = euler(theta, 0, lam) @ vectors[rows]
-            yield Mix((emptied ^ kept).bit_length() - 1, kept, theta, lam)
+            yield GivensRotation((emptied ^ kept).bit_length() - 1, kept, theta, lam)

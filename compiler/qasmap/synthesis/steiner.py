@@ -12,7 +12,7 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Kind, Operation
 from qasmap.circuit.operation_lists import CX, Operations, cost
 from qasmap.synthesis.cx_networks import Graph
-from qasmap.synthesis.phase_polynomials import Polynomial, qubits_of, rewrite_regions
+from qasmap.synthesis.phase_polynomials import Polynomial, resynthesize, rewrite_regions
 
 _WIDEST_TO_FIT = 10
 # Synthesis recurses once per wire, and takes time by the cube of their number.
@@ -22,6 +22,8 @@ _WIDTHS_TO_SHORTEN = (2, 3, 4, 6)
 
 @dataclass(frozen=True, eq=False)
 class Chip:
+    """The coupling graph, as lists."""
+
     distances: IntTable
 
     @cached_property
@@ -49,17 +51,17 @@ class Chip:
 
 def fit_regions(operations: Operations, chip: Chip, cancellation: Cancellation) -> Operations:
     """Put every CX on a coupler, with no qubit changing its place."""
-    return rewrite_regions(operations, _WIDEST_TO_FIT, partial(_fitted, chip, cancellation))
+    return rewrite_regions(operations, _WIDEST_TO_FIT, partial(_fit, chip, cancellation))
 
 
 def shorten_regions(operations: Operations, chip: Chip) -> Operations:
     """Resynthesise wherever that takes fewer CX than the gates and swaps that are there."""
     for widest in _WIDTHS_TO_SHORTEN:
-        operations = rewrite_regions(operations, widest, partial(_shorter, chip))
+        operations = resynthesize(operations, widest, chip.among)
     return operations
 
 
-def _fitted(chip: Chip, cancellation: Cancellation, region: Operations) -> Operations | None:
+def _fit(chip: Chip, cancellation: Cancellation, region: Operations) -> Operations | None:
     cancellation.check()
     if not any(map(chip.is_apart, region)):
         return None
@@ -69,7 +71,7 @@ def _fitted(chip: Chip, cancellation: Cancellation, region: Operations) -> Opera
     if len(wires) > _MOST_WIRES:
         return piecemeal
     polynomial = Polynomial(region, wires)
-    return min(polynomial.written(polynomial.network(chip.among(wires))), piecemeal, key=cost)
+    return min(polynomial.operations(polynomial.network(chip.among(wires))), piecemeal, key=cost)
 
 
 def _ladder(chip: Chip, operation: Operation) -> Operations:
@@ -78,8 +80,3 @@ def _ladder(chip: Chip, operation: Operation) -> Operations:
         return [operation]
     rungs = [Operation(CX, pair, operation.span) for pair in pairwise(chip.path(*operation.qubits))]
     return [*rungs, *rungs[-2::-1], *rungs[1:], *rungs[-2:0:-1]]
-
-
-def _shorter(chip: Chip, region: Operations) -> Operations | None:
-    qubits = qubits_of(region)
-    return Polynomial(region, qubits).shortened(chip.among(qubits))

@@ -7,7 +7,7 @@ gate majority a, b, c { cx c, b; cx c, a; ccx a, b, c; }
 from decimal import Decimal
 
 from qasmap.base.problems import Span
-from qasmap.circuit.resources import Accountant, Resources
+from qasmap.circuit.resources import ResourceCounter, Resources
 from qasmap_lsp.snapshot import Snapshot
 
 # They are counted again after every edit.
@@ -15,12 +15,12 @@ _MOST_DEFINITIONS = 300
 
 
 def definition_lenses(snapshot: Snapshot) -> list[tuple[Span, str]]:
-    analysis, accountant = snapshot.analysis, Accountant()
+    analysis, counter = snapshot.analysis, ResourceCounter()
     found = []
     for gate in analysis.defined_gates[:_MOST_DEFINITIONS]:
         symbol = analysis.symbols[gate.name]
         if (offset := analysis.offset_of(symbol)) is not None:
-            found.append((symbol.name_span.shifted(offset), _summary(accountant.of_gate(gate))))
+            found.append((symbol.name_span.shifted(offset), _summary(counter.of_gate(gate))))
     return found
 
 

@@ -10,7 +10,7 @@ from pygls.exceptions import JsonRpcContentModified
 
 from qasmap.base.errors import printable
 from qasmap.base.problems import Span
-from qasmap.emit.export import TARGETS
+from qasmap.emit.export import EXPORTERS
 from qasmap_lsp.features.includer_check import is_safe_for_includer
 from qasmap_lsp.features.quick_fixes import Fix, quick_fixes
 from qasmap_lsp.handlers.optimizing import NO_CHANGE, optimizing_actions, optimizing_edit
@@ -133,7 +133,7 @@ def _commands(
 
     if snapshot.analysis.circuit.qubit_count:
         yield action("Simulate", ActionKind.SIMULATE, Command.SIMULATE)
-    for language, target in TARGETS.items():
+    for language, target in EXPORTERS.items():
         yield action(f"Export to {target.title}", ActionKind.EXPORT, Command.EXPORT, to=language)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from pygls.exceptions import JsonRpcInvalidParams
 
 from qasmap.base.options import Language
-from qasmap.emit.export import TARGETS
+from qasmap.emit.export import EXPORTERS
 from qasmap.emit.header import header_span
 from qasmap_lsp.handlers.actions import rewrite
 from qasmap_lsp.inputs import is_on_disk, path_of, real_path
@@ -41,7 +41,7 @@ def register(server: Server) -> None:
 
     @server.own_command(Command.EXPORT, _NOT_EXPORTED)
     async def export(arguments: FileArguments) -> None:
-        languages = {each.title: language for language, each in TARGETS.items()}
+        languages = {each.title: language for language, each in EXPORTERS.items()}
         language = arguments.to or languages.get(await client.choice("Export to?", languages) or "")
         if language:
             revision = server.revision(arguments.uri)
@@ -70,7 +70,7 @@ async def _export(server: Server, revision: Revision, language: Language) -> tup
     with revision.problems_as_refusals():
         text = await server.worker.run(jobs.export_file, file, language)
     stem = (revision.document.path or _UNTITLED).stem
-    return f"{stem}_{language}{TARGETS[language].suffix}", text
+    return f"{stem}_{language}{EXPORTERS[language].suffix}", text
 
 
 def _folders(server: Server, revision: Revision) -> list[Path]:

@@ -11,7 +11,7 @@ from scipy.linalg import expm
 from qasmap import map_circuit, verify_circuit
 from qasmap.circuit.matrices import PAULI_X, PAULI_Y, PAULI_Z
 from qasmap.semantics import analyze
-from qasmap.synthesis.kak import decomposed, may_shrink
+from qasmap.synthesis.kak import decompose_to_cx, may_shrink
 from qasmap_devices import load_device
 from tests.passes.translation.circuits import (
     assert_same_matrix,
@@ -111,7 +111,7 @@ def test_a_pair_takes_the_fewest_cx():
         return local() @ expm(sum(1j * np.pi * s * np.kron(p, p) for s, p in terms)) @ local()
 
     matrices = np.array([gate() for _ in range(300)])
-    counts, layers = decomposed(matrices)
+    counts, layers = decompose_to_cx(matrices)
     assert counts.tolist() == list(map(peer.num_basis_gates, matrices))
     for length in 2, 3:
         assert may_shrink(matrices, np.full(300, length))[counts < length].all()

@@ -1,15 +1,16 @@
-"""A circuit in another language. Each target is a module that lays out a `Program`."""
+"""A circuit in another language. Each language is a module that lays out a `Program`."""
 
 from qasmap.base.options import Language
 from qasmap.emit.export import cirq, projectq, qasm2, qasm3, qsharp, quil
-from qasmap.emit.export.program import Target
+from qasmap.emit.export.ir import Exporter
 from qasmap.emit.export.translation import translate
 from qasmap.emit.fixes import standardize
 from qasmap.semantics import Analysis
 from qasmap.syntax import Dialect
 
-TARGETS: dict[Language, Target] = {
-    module.TARGET.language: module.TARGET for module in (qasm2, qasm3, quil, projectq, qsharp, cirq)
+EXPORTERS: dict[Language, Exporter] = {
+    module.EXPORTER.language: module.EXPORTER
+    for module in (qasm2, qasm3, quil, projectq, qsharp, cirq)
 }
 
 
@@ -17,5 +18,5 @@ def export(source: Analysis, language: Language) -> str:
     """Raises `ProblemError` at the first line that cannot be written in `language`."""
     if language is Language.QASM3 and source.dialect is Dialect.QASM3 and not source.tree.is_braket:
         return standardize(source, source.read_again).text
-    target = TARGETS[language]
-    return "".join(line + "\n" for line in target.write(translate(source, target)))
+    exporter = EXPORTERS[language]
+    return "".join(line + "\n" for line in exporter.write(translate(source, exporter)))

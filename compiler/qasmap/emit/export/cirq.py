@@ -4,24 +4,9 @@ import keyword
 from collections.abc import Iterator, Sequence
 
 from qasmap.base.options import Language
-from qasmap.emit.export.program import (
-    CREDIT,
-    Bit,
-    Call,
-    If,
-    Measure,
-    Program,
-    Repeat,
-    Reset,
-    Step,
-    Target,
-    Test,
-    While,
-    indented,
-    measurements,
-    words,
-)
-from qasmap.emit.export.spelling import PYTHON
+from qasmap.emit.export import ir
+from qasmap.emit.export.expressions import PYTHON
+from qasmap.emit.export.ir import CREDIT, Exporter, indented, measurements, words
 
 _WHEN = '''\
 def when(test, operations):
@@ -30,7 +15,7 @@ def when(test, operations):
 '''
 
 
-def _write(program: Program) -> Iterator[str]:
+def _write(program: ir.Program) -> Iterator[str]:
     writer = _Writer()
     body = list(writer.lines(program.body))
     yield from (f'"""{CREDIT}"""', "", "import math", "", "import cirq")
@@ -53,36 +38,36 @@ def _write(program: Program) -> Iterator[str]:
 
 class _Writer:
     def __init__(self) -> None:
-        self._measured: set[Bit] = set()
+        self._measured: set[ir.Bit] = set()
         self.has_tests = False
 
-    def lines(self, steps: Sequence[Step], tests: Sequence[str] = ()) -> Iterator[str]:
-        for step in steps:
-            match step:
-                case Call(name, _, qubits, True):
+    def lines(self, nodes: Sequence[ir.Statement], tests: Sequence[str] = ()) -> Iterator[str]:
+        for node in nodes:
+            match node:
+                case ir.Call(name, _, qubits, True):
                     yield _yielded(f"{name}.on({', '.join(qubits)})", tests)
-                case Call(name, arguments, qubits):
+                case ir.Call(name, arguments, qubits):
                     yield _yielded(f"{name}({', '.join([*arguments, *qubits])})", tests)
-                case Reset(qubit):
+                case ir.Reset(qubit):
                     yield _yielded(f"cirq.reset({qubit})", tests)
-                case Measure(qubit, bit, span):
+                case ir.Measure(qubit, bit, span):
                     if tests:
-                        raise TARGET.refusal(span, "a measurement in a branch")
+                        raise EXPORTER.refusal(span, "a measurement in a branch")
                     self._measured.add(bit)
                     yield f'yield cirq.measure({qubit}, key="{_key(bit)}")'
-                case If(test, then, otherwise):
+                case ir.If(test, then, otherwise):
                     passes, fails = self._test(test), self._test(test.opposite)
                     for check, body in ((passes, then), (fails, otherwise)):
                         if check:
                             yield from self.lines(body, tests if check is True else [*tests, check])
-                case While(span=span):
-                    raise TARGET.refusal(span, "a 'while' loop")
-                case Repeat(trips, body):
+                case ir.While(span=span):
+                    raise EXPORTER.refusal(span, "a 'while' loop")
+                case ir.Repeat(trips, body):
                     yield f"for _ in range({trips}):"
                     yield from indented(self.lines(body, tests), "yield []")
 
-    def _test(self, test: Test) -> str | bool:
-        """Cirq cannot read a key before it is measured, when OpenQASM's bit is 0."""
+    def _test(self, test: ir.Test) -> str | bool:
+        """The test in SymPy, or its known result. A bit that has no key yet counts as 0."""
         cases = [
             [_has(bit, value) for bit, value in pattern if bit in self._measured]
             for pattern in test.patterns()
@@ -95,11 +80,11 @@ class _Writer:
         return f"~({text})" if test.is_negated else text
 
 
-def _key(bit: Bit) -> str:
+def _key(bit: ir.Bit) -> str:
     return f"{bit.register.name}_{bit.place}"
 
 
-def _has(bit: Bit, value: int) -> str:
+def _has(bit: ir.Bit, value: int) -> str:
     return f'sympy.Eq(sympy.Symbol("{_key(bit)}"), {value})'
 
 
@@ -109,7 +94,7 @@ def _yielded(operations: str, tests: Sequence[str]) -> str:
     return f"yield {operations}"
 
 
-TARGET = Target(
+EXPORTER = Exporter(
     Language.CIRQ,
     "Cirq",
     ".py",

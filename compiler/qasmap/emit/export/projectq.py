@@ -4,23 +4,9 @@ import keyword
 from collections.abc import Iterator, Sequence
 
 from qasmap.base.options import Language
-from qasmap.emit.export.program import (
-    CREDIT,
-    Barrier,
-    Call,
-    If,
-    Measure,
-    Program,
-    Repeat,
-    Reset,
-    Step,
-    Target,
-    Test,
-    While,
-    indented,
-    words,
-)
-from qasmap.emit.export.spelling import PYTHON
+from qasmap.emit.export import ir
+from qasmap.emit.export.expressions import PYTHON
+from qasmap.emit.export.ir import CREDIT, Exporter, indented, words
 
 _OPENING = f'''\
 """{CREDIT}"""
@@ -38,7 +24,7 @@ def measure(qubit):
 '''
 
 
-def _write(program: Program) -> Iterator[str]:
+def _write(program: ir.Program) -> Iterator[str]:
     yield _OPENING
     for gate in program.definitions:
         yield f"def {gate.name}({', '.join([*gate.parameters, *gate.qubits])}):"
@@ -63,29 +49,29 @@ def _write(program: Program) -> Iterator[str]:
         yield from ("", "", 'if __name__ == "__main__":', "    print(main())")
 
 
-def _lines(steps: Sequence[Step]) -> Iterator[str]:
-    for step in steps:
-        match step:
-            case Call(name, _, qubits, True):
+def _lines(nodes: Sequence[ir.Statement]) -> Iterator[str]:
+    for node in nodes:
+        match node:
+            case ir.Call(name, _, qubits, True):
                 yield f"{name} | {_operands(qubits)}"
-            case Call(name, arguments, qubits):
+            case ir.Call(name, arguments, qubits):
                 yield f"{name}({', '.join([*arguments, *qubits])})"
-            case Measure(qubit, bit):
+            case ir.Measure(qubit, bit):
                 yield f"{bit} = measure({qubit})"
-            case Reset(qubit):
+            case ir.Reset(qubit):
                 yield from (f"if measure({qubit}):", f"    ops.X | {qubit}")
-            case Barrier(qubits):
+            case ir.Barrier(qubits):
                 yield f"ops.Barrier | {_operands(qubits)}"
-            case If(test, then, otherwise):
+            case ir.If(test, then, otherwise):
                 yield from _block(f"if {_test(test)}", then)
                 yield from _block("else", otherwise) if otherwise else ()
-            case While(test, body):
+            case ir.While(test, body):
                 yield from _block(f"while {_test(test)}", body)
-            case Repeat(trips, body):
+            case ir.Repeat(trips, body):
                 yield from _block(f"for _ in range({trips})", body)
 
 
-def _block(head: str, body: Sequence[Step]) -> list[str]:
+def _block(head: str, body: Sequence[ir.Statement]) -> list[str]:
     return [f"{head}:", *indented(_lines(body), "pass")]
 
 
@@ -93,11 +79,11 @@ def _operands(qubits: Sequence[str]) -> str:
     return qubits[0] if len(qubits) == 1 else f"({', '.join(qubits)})"
 
 
-def _test(test: Test) -> str:
-    return test.spelt(lambda bit, value: f"{bit} == {value}", " and ", " or ", "not ")
+def _test(test: ir.Test) -> str:
+    return test.formula(lambda bit, value: f"{bit} == {value}", " and ", " or ", "not ")
 
 
-TARGET = Target(
+EXPORTER = Exporter(
     Language.PROJECTQ,
     "ProjectQ",
     ".py",

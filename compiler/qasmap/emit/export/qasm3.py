@@ -3,26 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from qasmap.base.options import Language
-from qasmap.emit.export.program import (
-    CREDIT,
-    If,
-    Measure,
-    Program,
-    Repeat,
-    Step,
-    Target,
-    Test,
-    While,
-    indented,
-    words,
-)
+from qasmap.emit.export import ir
+from qasmap.emit.export.expressions import COMMON, calls
+from qasmap.emit.export.ir import CREDIT, Exporter, braced, words
 from qasmap.emit.export.qasm2 import definition, statement
-from qasmap.emit.export.spelling import COMMON, calls
 from qasmap.semantics.library import CONSTANTS, FUNCTIONS
 from qasmap.syntax.dialect import KEYWORDS, Dialect
 
 
-def _write(program: Program) -> Iterator[str]:
+def _write(program: ir.Program) -> Iterator[str]:
     yield from ("OPENQASM 3.0;", f"// {CREDIT}", 'include "stdgates.inc";', "")
     for each in program.definitions:
         yield from definition(each)
@@ -33,30 +22,28 @@ def _write(program: Program) -> Iterator[str]:
     yield from _lines(program.body)
 
 
-def _lines(steps: Sequence[Step]) -> Iterator[str]:
-    for step in steps:
-        match step:
-            case Measure(qubit, bit):
+def _lines(nodes: Sequence[ir.Statement]) -> Iterator[str]:
+    for node in nodes:
+        match node:
+            case ir.Measure(qubit, bit):
                 yield f"{bit} = measure {qubit};"
-            case If(test, then, otherwise):
-                yield from (f"if ({_test(test)}) {{", *indented(_lines(then)))
-                yield from ("} else {", *indented(_lines(otherwise))) if otherwise else ()
-                yield "}"
-            case While(test, body):
-                yield from (f"while ({_test(test)}) {{", *indented(_lines(body)), "}")
-            case Repeat(trips, body):
-                yield from (f"for int trip in [1:{trips}] {{", *indented(_lines(body)), "}")
+            case ir.If(test, then, otherwise):
+                yield from braced(f"if ({_test(test)})", _lines(then), [*_lines(otherwise)])
+            case ir.While(test, body):
+                yield from braced(f"while ({_test(test)})", _lines(body))
+            case ir.Repeat(trips, body):
+                yield from braced(f"for int trip in [1:{trips}]", _lines(body))
             case _:
-                yield statement(step)
+                yield statement(node)
 
 
-def _test(test: Test) -> str:
+def _test(test: ir.Test) -> str:
     if register := test.whole_register:
         return f"{register.name} {'!=' if test.is_negated else '=='} {test.values[0]}"
-    return test.spelt(lambda bit, value: f"{'' if value else '!'}{bit}", " && ", " || ", "!")
+    return test.formula(lambda bit, value: f"{'' if value else '!'}{bit}", " && ", " || ", "!")
 
 
-TARGET = Target(
+EXPORTER = Exporter(
     Language.QASM3,
     "OpenQASM 3",
     ".qasm",

@@ -3,23 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from qasmap.base.options import Language
-from qasmap.emit.export.program import (
-    CREDIT,
-    Call,
-    If,
-    Measure,
-    Program,
-    Repeat,
-    Reset,
-    Step,
-    Target,
-    Test,
-    While,
-    bracketed,
-    indented,
-    words,
-)
-from qasmap.emit.export.spelling import calls
+from qasmap.emit.export import ir
+from qasmap.emit.export.expressions import calls
+from qasmap.emit.export.ir import CREDIT, Exporter, braced, bracketed, words
 
 _RESERVED = words(
     """Adj adjoint and apply as auto body borrow break continue controlled Ctl distribute elif else
@@ -29,7 +15,7 @@ _RESERVED = words(
 )
 
 
-def _write(program: Program) -> Iterator[str]:
+def _write(program: ir.Program) -> Iterator[str]:
     yield from (f"// {CREDIT}", "import Std.Convert.IntAsDouble;", "import Std.Math.*;", "")
     for gate in program.definitions:
         formals = [*_typed(gate.parameters, "Double"), *_typed(gate.qubits, "Qubit")]
@@ -49,7 +35,7 @@ def _write(program: Program) -> Iterator[str]:
 
 
 def _operation(name: str, formals: list[str], result: str, body: list[str]) -> list[str]:
-    return [f"operation {name}({', '.join(formals)}) : {result} {{", *indented(body), "}"]
+    return braced(f"operation {name}({', '.join(formals)}) : {result}", body)
 
 
 def _typed(names: Sequence[str], of: str) -> list[str]:
@@ -60,32 +46,32 @@ def _together(items: Sequence[str]) -> str:
     return items[0] if len(items) == 1 else bracketed(items)
 
 
-def _lines(steps: Sequence[Step]) -> Iterator[str]:
-    for step in steps:
-        match step:
-            case Call(name, _, _, True):
+def _lines(nodes: Sequence[ir.Statement]) -> Iterator[str]:
+    for node in nodes:
+        match node:
+            case ir.Call(name, _, _, True):
                 yield f"{name};"
-            case Call(name, arguments, qubits):
+            case ir.Call(name, arguments, qubits):
                 yield f"{name}({', '.join([*arguments, *qubits])});"
-            case Measure(qubit, bit):
+            case ir.Measure(qubit, bit):
                 yield f"set {bit.register.name} w/= {bit.place} <- M({qubit});"
-            case Reset(qubit):
+            case ir.Reset(qubit):
                 yield f"Reset({qubit});"
-            case If(test, then, otherwise):
-                yield from (f"if {_test(test)} {{", *indented(_lines(then)))
-                yield from ("} else {", *indented(_lines(otherwise))) if otherwise else ()
-                yield "}"
-            case While(test, body):
-                yield from (f"while {_test(test)} {{", *indented(_lines(body)), "}")
-            case Repeat(trips, body):
-                yield from (f"for _ in 1..{trips} {{", *indented(_lines(body)), "}")
+            case ir.If(test, then, otherwise):
+                yield from braced(f"if {_test(test)}", _lines(then), [*_lines(otherwise)])
+            case ir.While(test, body):
+                yield from braced(f"while {_test(test)}", _lines(body))
+            case ir.Repeat(trips, body):
+                yield from braced(f"for _ in 1..{trips}", _lines(body))
 
 
-def _test(test: Test) -> str:
-    return test.spelt(lambda bit, one: f"{bit} == {('Zero', 'One')[one]}", " and ", " or ", "not ")
+def _test(test: ir.Test) -> str:
+    return test.formula(
+        lambda bit, one: f"{bit} == {('Zero', 'One')[one]}", " and ", " or ", "not "
+    )
 
 
-TARGET = Target(
+EXPORTER = Exporter(
     Language.QSHARP,
     "Q#",
     ".qs",

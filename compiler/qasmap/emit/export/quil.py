@@ -4,22 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from qasmap.base.options import Language
-from qasmap.emit.export.program import (
-    CREDIT,
-    Call,
-    If,
-    Measure,
-    Program,
-    Reset,
-    Step,
-    Target,
-    Test,
-    While,
-    bracketed,
-    indented,
-    words,
-)
-from qasmap.emit.export.spelling import calls
+from qasmap.emit.export import ir
+from qasmap.emit.export.expressions import calls
+from qasmap.emit.export.ir import CREDIT, Exporter, bracketed, indented, words
 
 _RESERVED = words(
     """ADD AND AS BIT CALL CAPTURE CONVERT DECLARE DEFCAL DEFCIRCUIT DEFFRAME DEFGATE DEFWAVEFORM
@@ -30,7 +17,7 @@ _RESERVED = words(
 )
 
 
-def _write(program: Program) -> Iterator[str]:
+def _write(program: ir.Program) -> Iterator[str]:
     writer = _Writer()
     yield f"# {CREDIT}"
     for each in program.qubits:
@@ -48,32 +35,32 @@ class _Writer:
     def __init__(self) -> None:
         self._numbers = count(1)
 
-    def lines(self, steps: Sequence[Step]) -> Iterator[str]:
-        for step in steps:
-            match step:
-                case Call(name, arguments, qubits):
+    def lines(self, nodes: Sequence[ir.Statement]) -> Iterator[str]:
+        for node in nodes:
+            match node:
+                case ir.Call(name, arguments, qubits):
                     yield f"{name}{bracketed(arguments)} {' '.join(qubits)}"
-                case Measure(qubit, bit):
+                case ir.Measure(qubit, bit):
                     yield f"MEASURE {qubit} {bit}"
-                case Reset(qubit):
+                case ir.Reset(qubit):
                     yield f"RESET {qubit}"
-                case If():
-                    yield from self._branch(step)
-                case While(test, body):
+                case ir.If():
+                    yield from self._branch(node)
+                case ir.While(test, body):
                     top, end = self._label("while"), self._label("end")
                     yield from (f"LABEL {top}", *self._jump_unless(test, end), *self.lines(body))
                     yield from (f"JUMP {top}", f"LABEL {end}")
 
-    def _branch(self, step: If) -> Iterator[str]:
-        skip = self._label("else" if step.otherwise else "end")
-        yield from (*self._jump_unless(step.test, skip), *self.lines(step.then))
-        if step.otherwise:
+    def _branch(self, node: ir.If) -> Iterator[str]:
+        skip = self._label("else" if node.otherwise else "end")
+        yield from (*self._jump_unless(node.test, skip), *self.lines(node.then))
+        if node.otherwise:
             end = self._label("end")
-            yield from (f"JUMP {end}", f"LABEL {skip}", *self.lines(step.otherwise))
+            yield from (f"JUMP {end}", f"LABEL {skip}", *self.lines(node.otherwise))
             skip = end
         yield f"LABEL {skip}"
 
-    def _jump_unless(self, test: Test, label: str) -> Iterator[str]:
+    def _jump_unless(self, test: ir.Test, label: str) -> Iterator[str]:
         is_simple = len(test.values) == 1 and not test.is_negated
         matched = label if test.is_negated or is_simple else self._label("then")
         for pattern in test.patterns():
@@ -89,7 +76,7 @@ class _Writer:
         return f"@{word}{next(self._numbers)}"
 
 
-TARGET = Target(
+EXPORTER = Exporter(
     Language.QUIL,
     "Quil",
     ".quil",

@@ -1,6 +1,6 @@
-"""What each target calls the standard gates, up to a global phase.
+"""What each language calls the standard gates, up to a global phase.
 
-A gate that a target lacks is defined from its body. `{0}` is a gate's first angle, and in Q#,
+A gate that a language lacks is defined from its body. `{0}` is a gate's first angle, and in Q#,
 `{a}` is its first qubit.
 """
 
@@ -55,7 +55,7 @@ _TWINS = ((g.CX, g.BUILTIN_CX), (g.CP, g.CU1), (g.U3, g.QASM3_U3), (g.U2, g.QASM
 _LIBRARIES = {Language.QASM2: "qelib1.inc", Language.QASM3: "stdgates.inc"}
 
 
-def spellings(language: Language) -> dict[Gate, str]:
+def gate_templates(language: Language) -> dict[Gate, str]:
     if language in _LIBRARIES:
         found = {gate: _own(gate) for gate in (g.BUILTIN_U, *g.LIBRARIES[_LIBRARIES[language]])}
         found.pop(g.BUILTIN_CX, None)

@@ -15,16 +15,14 @@ from qasmap.circuit import Instruction, Operation, gates
 from qasmap.circuit.commutation import commuting_axes
 from qasmap.circuit.gates import CNOTS
 from qasmap.circuit.operation_lists import Operations, width_of
-from qasmap.synthesis.rotations import NOTHING, Angle, angle_of
+from qasmap.synthesis.rotations import ZERO_ANGLE, Angle, angle_of
 
-_TURNED = {"X": "Z", "Z": "X", "Y": "y", "-": "="}
+_EXCHANGED = {"X": "Z", "Z": "X", "Y": "y", "-": "="}
 _NO_AXIS = "-="
 
 # These flip the sign where each qubit is at -1 on its axis, so their groups say all about them.
 _REFLECTIONS = frozenset({*CNOTS, gates.X, gates.Z, gates.CZ, gates.CCX})
-_INVERSES = {each: each for each in (gates.Y, gates.CY, gates.CH, gates.SWAP, gates.CSWAP)}
-for _one, _other in (gates.S, gates.SDG), (gates.T, gates.TDG), (gates.SX, gates.SXDG):
-    _INVERSES |= {_one: _other, _other: _one}
+_INVOLUTIONS = frozenset({gates.Y, gates.CY, gates.CH, gates.SWAP, gates.CSWAP})
 
 
 @dataclass(eq=False, slots=True)
@@ -37,7 +35,7 @@ class _Group:
 def cancel(operations: Operations) -> Operations:
     width = width_of(operations)
     tops = [_Group("", None) for _ in range(width)]
-    is_turned = [False] * width
+    has_h = [False] * width
     waiting: defaultdict[Hashable, list[int]] = defaultdict(list)
     kept: list[Operation | None] = list(operations)
     sums: dict[int, Angle] = {}
@@ -45,11 +43,14 @@ def cancel(operations: Operations) -> Operations:
     for index, (call, qubits, _) in enumerate(operations):
         gate = call.gate
         if gate is gates.H:
-            is_turned[qubits[0]] ^= True
+            has_h[qubits[0]] ^= True
             continue
         axes, groups, fits = commuting_axes(gate, len(qubits)), [], True
         for place, qubit in enumerate(qubits):
-            axis, group = _TURNED[axes[place]] if is_turned[qubit] else axes[place], tops[qubit]
+            axis, group = (
+                _EXCHANGED[axes[place]] if has_h[qubit] else axes[place],
+                tops[qubit],
+            )
             if axis != group.axis:
                 fits, group = False, _Group(axis, group)
             groups.append(group)
@@ -58,7 +59,7 @@ def cancel(operations: Operations) -> Operations:
             kept[twin] = kept[index] = None
             if gate in gates.ROTATIONS:
                 earlier = sums.pop(twin, None) or angle_of(operations[twin].instruction)
-                if (total := earlier.plus(angle_of(call))) != NOTHING:
+                if (total := earlier.plus(angle_of(call))) != ZERO_ANGLE:
                     sums[index] = total
                     twins.append(index)
                     continue
@@ -77,26 +78,26 @@ def cancel(operations: Operations) -> Operations:
     for index, total in sums.items():
         call, qubits, span = operations[index]
         kept[index] = Operation(call.gate(total.parameter()), qubits, span)
-    return without_hadamard_pairs([each for each in kept if each])
+    return cancel_hadamard_pairs([each for each in kept if each])
 
 
 def _key(call: Instruction, groups: list[_Group], inverse: bool) -> Hashable:
-    """Equal for a call and, with `inverse`, one that undoes it or adds to its angle."""
+    """A key that a call shares with the `inverse` key of one that cancels or merges with it."""
     gate = call.gate
     if gate in _REFLECTIONS:
         return frozenset(groups)
     place = frozenset(groups) if gate.symmetric else tuple(groups)
-    if gate in gates.ROTATIONS:
+    if gate in gates.ROTATIONS or gate in _INVOLUTIONS:
         return gate, place
-    if gate in _INVERSES:
-        return _INVERSES[gate] if inverse else gate, place
+    if gate in gates.INVERSES:
+        return gates.INVERSES[gate] if inverse else gate, place
     values = tuple(each.value for each in call.parameters)
     if gate.modifier and gate.modifier.word == "inv" and not gate.is_opaque:
         return gate.modifier.base, values, place, not inverse
     return gate, values, place, inverse
 
 
-def without_hadamard_pairs(operations: Operations) -> Operations:
+def cancel_hadamard_pairs(operations: Operations) -> Operations:
     last: dict[int, int] = {}
     gone: set[int] = set()
     for index, (call, qubits, _) in enumerate(operations):

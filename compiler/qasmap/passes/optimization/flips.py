@@ -7,19 +7,19 @@ from qasmap.circuit import Operation, gates
 from qasmap.circuit.gates import CNOTS
 from qasmap.circuit.operation_lists import Operations, X, cost
 from qasmap.passes.optimization.floating import float_phases
-from qasmap.synthesis.rotations import PHASES, angle_of, turn
+from qasmap.synthesis.rotations import PHASES, angle_of, rotation
 
 _Z = gates.Z()
 
 
-def push_flips(operations: Operations) -> Operations:
-    """A CX can make two of one, so the result is kept only if it is better."""
+def propagate_x(operations: Operations) -> Operations:
+    """Move X gates forward, if that is cheaper: a CX can make two of one."""
     if not any(call.gate is gates.X for call, _, _ in operations):
         return operations
-    return min(operations, float_phases(_pushed(operations)), key=cost)
+    return min(operations, float_phases(_move_x_forward(operations)), key=cost)
 
 
-def _pushed(operations: Operations) -> Operations:
+def _move_x_forward(operations: Operations) -> Operations:
     flipped: set[int] = set()
     result: Operations = []
     for operation in operations:
@@ -34,7 +34,7 @@ def _pushed(operations: Operations) -> Operations:
                 flipped ^= {qubits[1]}
             result.append(operation)
         elif gate in PHASES:
-            result.append(Operation(turn(angle_of(call).negated(), gate), qubits, span))
+            result.append(Operation(rotation(angle_of(call).negated(), gate), qubits, span))
         elif gate is gates.H:
             flipped.remove(qubits[0])
             result += [operation, Operation(_Z, qubits, span)]

@@ -14,7 +14,7 @@ from qasmap.circuit import Operation, gates
 from qasmap.circuit.gates import CNOTS
 from qasmap.circuit.operation_lists import CX, Operations, X, width_of
 from qasmap.passes.optimization.parities import Values
-from qasmap.synthesis.rotations import PHASES, TURN, Angle, angle_of, turn
+from qasmap.synthesis.rotations import FULL_TURN, PHASES, Angle, angle_of, rotation
 
 _LOOK_BACK = 8
 
@@ -32,12 +32,12 @@ _Site = tuple[int, int, _Addition | None]
 
 
 def float_phases(operations: Operations) -> Operations:
-    survey = _Survey(operations)
-    survey.drop_additions()
-    return survey.with_phases_placed()
+    floater = _PhaseFloater(operations)
+    floater.drop_additions()
+    return floater.with_phases_placed()
 
 
-class _Survey:
+class _PhaseFloater:
     def __init__(self, operations: Operations) -> None:
         self._operations, self._width = operations, width_of(operations)
         self._kept: list[Operation | None] = list(operations)
@@ -72,7 +72,9 @@ class _Survey:
             else:
                 for qubit in values.renew(gate, qubits):
                     latest[qubit] = None
-        self._angles = {p: angle for p, angle in angles.items() if not angle.is_multiple_of(TURN)}
+        self._angles = {
+            p: angle for p, angle in angles.items() if not angle.is_multiple_of(FULL_TURN)
+        }
 
     def drop_additions(self) -> None:
         values = Values(self._width)
@@ -118,9 +120,8 @@ class _Survey:
         lost = [each.result >> 1 for each in run[first:]]
         gained = [(each.result ^ dropped.added) >> 1 for each in later]
         for parity in lost:
-            if parity in self._angles and places[parity] + gained.count(parity) <= lost.count(
-                parity
-            ):
+            left = places[parity] + gained.count(parity) - lost.count(parity)
+            if left <= 0 and parity in self._angles:
                 return False
         for each in later:
             places[each.result >> 1] -= 1
@@ -134,19 +135,16 @@ class _Survey:
         self._kept[addition.position], addition.result = None, 0
 
     def with_phases_placed(self) -> Operations:
-        """Each phase stays at the first of its gates that still has its parity, if any has."""
+        """The result, with each phase at the first of its gates that still has its parity."""
         makers = {each.result >> 1: each for each in self._additions.values()}
         beside: dict[tuple[int, bool], Operation] = {}
         for parity, angle in self._angles.items():
             sites = self._sites[parity]
             for position, value, maker in sites:
                 if maker is None or maker.result == value:
-                    is_alone = len(sites) == 1
-                    self._kept[position] = (
-                        self._operations[position]
-                        if is_alone
-                        else self._phase(angle, value, position, position)
-                    )
+                    self._kept[position] = self._operations[position]
+                    if len(sites) > 1:
+                        self._kept[position] = self._phase(angle, value, position, position)
                     break
             else:
                 if maker := makers.get(parity):
@@ -165,5 +163,5 @@ class _Survey:
 
     def _phase(self, angle: Angle, value: int, like: int, at: int) -> Operation:
         _, qubits, span = self._operations[at]
-        call = turn(angle.negated() if value & 1 else angle, self._operations[like].gate)
+        call = rotation(angle.negated() if value & 1 else angle, self._operations[like].gate)
         return Operation(call, qubits[-1:], span)

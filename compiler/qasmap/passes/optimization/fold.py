@@ -12,7 +12,14 @@ from qasmap.circuit import Instruction, Operation, gates
 from qasmap.circuit.commutation import commuting_axes
 from qasmap.circuit.gates import CNOTS
 from qasmap.circuit.operation_lists import Operations, tokens
-from qasmap.synthesis.rotations import QUARTER, TURN, TURNS, Angle, angle_of, turn
+from qasmap.synthesis.rotations import (
+    AXIS_ROTATIONS,
+    FULL_TURN,
+    QUARTER_TURN,
+    Angle,
+    angle_of,
+    rotation,
+)
 
 _Pauli = tuple[int, int, int]
 """The bits of X, with the stamps above them; the bits of Z; and the power of i before both."""
@@ -28,36 +35,41 @@ class _Rotation(NamedTuple):
 
 
 def fold(operations: Operations) -> Operations:
-    frame = _Frame({qubit for _, qubits, _ in operations for qubit in qubits})
+    tableau = _Tableau({qubit for _, qubits, _ in operations for qubit in qubits})
     kept: list[Operation | None] = list(operations)
     waiting: dict[tuple[int, int], _Rotation] = {}
     for index, (call, qubits, span) in enumerate(operations):
         gate = call.gate
-        if gate not in TURNS:
-            frame.run(call, qubits)
+        if gate not in AXIS_ROTATIONS:
+            tableau.apply(call, qubits)
             continue
         qubit, axis, angle = qubits[0], gate.axes, angle_of(call)
-        if not angle.is_multiple_of(QUARTER):
-            x, z, power = frame.string(qubit, axis)
+        if not angle.is_multiple_of(QUARTER_TURN):
+            x, z, power = tableau.string(qubit, axis)
             if twin := waiting.pop((x, z), None):
                 angle = angle.plus(twin.angle if twin.power == power else twin.angle.negated())
-                kept[twin.position], kept[index] = None, Operation(turn(angle, gate), qubits, span)
-            stamp = twin.stamp if twin else frame.new_stamp()
-            is_clifford = angle.is_multiple_of(QUARTER)
+                kept[twin.position], kept[index] = (
+                    None,
+                    Operation(rotation(angle, gate), qubits, span),
+                )
+            stamp = twin.stamp if twin else tableau.new_stamp()
+            is_clifford = angle.is_multiple_of(QUARTER_TURN)
             if is_clifford or not twin:
                 # Stamping twice takes the stamp away again.
-                frame.stamp(qubit, axis, stamp)
+                tableau.stamp(qubit, axis, stamp)
             if not is_clifford:
                 waiting[x, z] = _Rotation(index, angle, power, stamp)
                 continue
-        if angle.is_multiple_of(TURN):
+        if angle.is_multiple_of(FULL_TURN):
             kept[index] = None
         else:
-            frame.turn(qubit, axis, angle.units // QUARTER % 4)
+            tableau.rotate(qubit, axis, angle.units // QUARTER_TURN % 4)
     return [each for each in kept if each]
 
 
-class _Frame:
+class _Tableau:
+    """The Clifford gates so far, as the Pauli string of each qubit's X and Z."""
+
     def __init__(self, qubits: set[int]) -> None:
         self._xs = {qubit: (1 << place, 0, 0) for place, qubit in enumerate(qubits)}
         self._zs = {qubit: (0, 1 << place, 0) for place, qubit in enumerate(qubits)}
@@ -78,12 +90,12 @@ class _Frame:
             x, z, power = strings[qubit]
             strings[qubit] = x ^ stamp, z, power
 
-    def turn(self, qubit: int, axis: str, quarters: int) -> None:
+    def rotate(self, qubit: int, axis: str, quarters: int) -> None:
         about = self.string(qubit, axis) if quarters % 2 else (0, 0, 0)
         for strings in self._others[axis]:
             strings[qubit] = _product(about, strings[qubit], quarters)
 
-    def run(self, call: Instruction, qubits: tuple[int, ...]) -> None:
+    def apply(self, call: Instruction, qubits: tuple[int, ...]) -> None:
         gate, xs, zs = call.gate, self._xs, self._zs
         if gate in CNOTS:
             control, target = qubits
@@ -91,11 +103,11 @@ class _Frame:
             zs[target] = _product(zs[control], zs[target], 0)
         elif gate is gates.H:
             xs[qubits[0]], zs[qubits[0]] = zs[qubits[0]], xs[qubits[0]]
-        elif gate in TURNS:
-            self.turn(qubits[0], gate.axes, angle_of(call).units // QUARTER % 4)
+        elif gate in AXIS_ROTATIONS:
+            self.rotate(qubits[0], gate.axes, angle_of(call).units // QUARTER_TURN % 4)
         elif gate in _COMPOUND_CLIFFORDS:
             for inner, places, _ in gate.body or ():
-                self.run(inner, tuple(qubits[place] for place in places))
+                self.apply(inner, tuple(qubits[place] for place in places))
         else:
             for qubit, axis in zip(qubits, commuting_axes(gate, len(qubits)), strict=True):
                 for each in "XZ" if axis == "-" else axis:

@@ -45,7 +45,7 @@ def reduce_hadamards(operations: Operations) -> Operations:
                 beside[neighbour].append(wire[place])
     for position, around in beside.items():
         if len(around) > 2 and changes.keys().isdisjoint([position, *around]):
-            _turn_round(operations, position, around, changes)
+            _reverse_cx(operations, position, around, changes)
     if not changes:
         return operations
     return [new for at, old in enumerate(operations) for new in changes.get(at, (old,))]
@@ -66,7 +66,7 @@ def _apply_rule(operations: Operations, window: list[int], qubit: int, changes: 
             changes[position] = [Operation(gate(), target_last, span)] if gate else []
 
 
-def _turn_round(operations: Operations, cx: int, around: list[int], changes: _Changes) -> None:
+def _reverse_cx(operations: Operations, cx: int, around: list[int], changes: _Changes) -> None:
     """Reverse a CX. Of its four sides, those with a Hadamard lose it, and any other gains one."""
     _, qubits, span = operations[cx]
     had = {(operations[position].qubits[0], position > cx) for position in around}

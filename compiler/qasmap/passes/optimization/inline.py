@@ -8,7 +8,7 @@ from qasmap.circuit.operation_lists import Operations
 
 
 def inline(operations: Operations, keep: Collection[str] = ()) -> Operations:
-    """Open the gates that the circuit defines, but for those named in `keep`."""
+    """Decompose the gates that the circuit defines, except those named in `keep`."""
 
     def is_chosen(gate: Gate) -> bool:
         return not (gate.matrix or gate.modifier or gate.name in keep or _has_wide_power(gate))

@@ -6,7 +6,7 @@ from qasmap.circuit.operation_lists import tokens
 
 
 class Values(list[int]):
-    """A value is the xor of its variables' tokens. Its lowest bit says that it is negated."""
+    """Each qubit's parity: the xor of its variables' tokens, with 1 added if it is negated."""
 
     def __init__(self, width: int) -> None:
         self._tokens = tokens()

@@ -8,13 +8,13 @@ from qasmap.base.options import PassName
 from qasmap.circuit.operation_lists import Operations, cost
 from qasmap.circuit.placeholders import rewrite_plain_gates
 from qasmap.passes.optimization.cancel import cancel
-from qasmap.passes.optimization.flips import push_flips
+from qasmap.passes.optimization.flips import propagate_x
 from qasmap.passes.optimization.floating import float_phases
 from qasmap.passes.optimization.fold import fold
 from qasmap.passes.optimization.hadamards import reduce_hadamards
 from qasmap.passes.optimization.inline import inline
-from qasmap.passes.optimization.resynthesis import resynthesise
-from qasmap.passes.optimization.toffolis import open_toffolis
+from qasmap.passes.optimization.toffolis import decompose_toffolis
+from qasmap.synthesis.phase_polynomials import resynthesize
 
 Rewrite = Callable[[Operations], Operations]
 
@@ -26,33 +26,33 @@ class Recipe:
     level: int = 0
     passes: Sequence[PassName] = ()
     keep: Collection[str] = ()
-    """The names of gates that are not opened."""
+    """The names of gates that are not decomposed."""
 
 
 _REWRITES: dict[PassName, Rewrite] = {
     PassName.CANCEL: cancel,
     PassName.FOLD: fold,
     PassName.FLOAT: float_phases,
-    PassName.FLIPS: push_flips,
+    PassName.FLIPS: propagate_x,
     PassName.HADAMARD: reduce_hadamards,
-    PassName.RESYNTHESIZE: resynthesise,
+    PassName.RESYNTHESIZE: resynthesize,
 }
 _LIGHT = (cancel, fold, float_phases)
-_FULL = (float_phases, cancel, push_flips, reduce_hadamards, fold, resynthesise)
+_FULL = (float_phases, cancel, propagate_x, reduce_hadamards, fold, resynthesize)
 _MOST_ROUNDS = 6
 # Another round is not worth its time after one that saves less than this share.
 _LEAST_GAIN = 0.005
 
 
 def optimize(operations: Operations, recipe: Recipe, cancellation: Cancellation) -> Operations:
-    """For operations with no boundary among them. Each result has the span of one of them."""
+    """Run the recipe on a basic block. Each new operation has the span of an old one."""
     for name in recipe.passes:
         cancellation.check()
         if name is PassName.INLINE:
             operations = inline(operations, recipe.keep)
         elif name is PassName.TOFFOLI:
             operations = rewrite_plain_gates(
-                operations, lambda each: open_toffolis(each, recipe.keep)
+                operations, lambda each: decompose_toffolis(each, recipe.keep)
             )
         elif name is not PassName.DESUGAR:
             operations = rewrite_plain_gates(operations, _REWRITES[name])
@@ -62,26 +62,26 @@ def optimize(operations: Operations, recipe: Recipe, cancellation: Cancellation)
 
 
 def _at_level(operations: Operations, recipe: Recipe, cancellation: Cancellation) -> Operations:
-    light = in_rounds(operations, _LIGHT, cancellation)
+    light = run_in_rounds(operations, _LIGHT, cancellation)
     if recipe.level == 1:
         return light
-    opened = open_toffolis(light, recipe.keep)
-    opened = light if opened is light else float_phases(opened)
-    return min(light, in_rounds(opened, _FULL, cancellation), key=cost)
+    decomposed = decompose_toffolis(light, recipe.keep)
+    decomposed = light if decomposed is light else float_phases(decomposed)
+    return min(light, run_in_rounds(decomposed, _FULL, cancellation), key=cost)
 
 
-def in_rounds(
+def run_in_rounds(
     operations: Operations, rewrites: Sequence[Rewrite], cancellation: Cancellation
 ) -> Operations:
-    price = cost(operations)
+    size = cost(operations)
     for _ in range(_MOST_ROUNDS):
         result = operations
         for rewrite in rewrites:
             cancellation.check()
             result = rewrite(result)
-        gain = price - cost(result)
+        gain = size - cost(result)
         if gain > 0:
-            operations, price = result, price - gain
-        if gain <= _LEAST_GAIN * price:
+            operations, size = result, size - gain
+        if gain <= _LEAST_GAIN * size:
             break
     return operations

@@ -10,14 +10,14 @@ from qasmap.circuit.operation_lists import Operations, cost, rewrite_basic_block
 from qasmap.circuit.placeholders import rewrite_plain_gates
 from qasmap.passes.optimization.cancel import cancel
 from qasmap.passes.optimization.fold import fold
-from qasmap.passes.optimization.passes import Recipe, Rewrite, in_rounds, optimize
-from qasmap.passes.optimization.toffolis import open_toffolis
+from qasmap.passes.optimization.passes import Recipe, Rewrite, optimize, run_in_rounds
+from qasmap.passes.optimization.toffolis import decompose_toffolis
 from qasmap.synthesis.steiner import Chip, shorten_regions
 from qasmap.target import Target
 
 
 def before_routing(circuit: Circuit, level: int, cancellation: Cancellation) -> Circuit:
-    """Wide gates would be opened anyway, so they are opened here, where their parts can cancel."""
+    """Optimise a logical circuit. Wide gates are decomposed here, where their parts can cancel."""
 
     def is_wide(gate: Gate) -> bool:
         return len(gate.qubits) > 2 and gate not in (gates.CCX, gates.CSWAP)
@@ -25,7 +25,7 @@ def before_routing(circuit: Circuit, level: int, cancellation: Cancellation) -> 
     def rewrite(operations: Operations) -> Operations:
         light = decompose_gates(optimize(operations, Recipe(1), cancellation), is_wide)
         if level == 1:
-            return optimize(rewrite_plain_gates(light, open_toffolis), Recipe(1), cancellation)
+            return optimize(rewrite_plain_gates(light, decompose_toffolis), Recipe(1), cancellation)
         inlined = decompose_gates(light, lambda gate: is_wide(gate) or not gate.matrix)
         choices = [light] if len(inlined) == len(light) else [light, inlined]
         return min((optimize(each, Recipe(2), cancellation) for each in choices), key=cost)
@@ -42,7 +42,9 @@ def after_routing(
         rewrites.append(partial(shorten_regions, chip=Chip(target.graph.distances)))
 
     def rewrite(operations: Operations) -> Operations:
-        return rewrite_plain_gates(operations, lambda each: in_rounds(each, rewrites, cancellation))
+        return rewrite_plain_gates(
+            operations, lambda each: run_in_rounds(each, rewrites, cancellation)
+        )
 
     # A bridge may lose some of its four CX, and then is one no longer.
     plain = [

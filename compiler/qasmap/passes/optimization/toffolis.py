@@ -1,6 +1,6 @@
-"""Opening Toffoli gates into Clifford+T, each in the way that cancels most with the others.
+"""Decomposing Toffoli gates into Clifford+T, each in the way that cancels most with the others.
 
-Between two Hadamards, a Toffoli puts an eighth of a turn on the seven parities of its qubits. Its
+Between two Hadamards, a Toffoli puts a phase of pi/4 on the seven parities of its qubits. Its
 *polarity* is the sign of all seven, and is free. So is its *host*, the qubit that takes four of the
 six CX. The other two are for the remaining pair's parity, and can go if its phase can.
 """
@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from qasmap.circuit import Operation, gates
 from qasmap.circuit.decomposition import decompose_gates
 from qasmap.circuit.gates import CNOTS
-from qasmap.circuit.operation_lists import CX, H, Operations, width_of
-from qasmap.passes.optimization.cancel import without_hadamard_pairs
+from qasmap.circuit.operation_lists import Operations, width_of
+from qasmap.passes.optimization.cancel import cancel_hadamard_pairs
 from qasmap.passes.optimization.parities import Values
-from qasmap.synthesis.rotations import EIGHTH, PHASES, angle_of
+from qasmap.synthesis.rotations import EIGHTH_TURN, PHASES, angle_of
+from qasmap.synthesis.toffoli import hosted_toffoli
 
-_T, _TDG = gates.T(), gates.TDG()
 _SWEEPS = 3
 # A phase costs a gate, and two CX more if no qubit holds its parity anyway.
 _HELD_PRICE, _UNHELD_PRICE = 1, 4
@@ -36,19 +36,19 @@ class _Toffoli:
     """That first CX repeats the host's last one, so no phase may stand between them."""
 
 
-def open_toffolis(operations: Operations, keep: Collection[str] = ()) -> Operations:
+def decompose_toffolis(operations: Operations, keep: Collection[str] = ()) -> Operations:
     present = {call.gate for call, _, _ in operations if call.gate.name not in keep}
     if gates.CSWAP in present:
         operations = decompose_gates(operations, lambda gate: gate is gates.CSWAP)
     if present.isdisjoint({gates.CCX, gates.CSWAP}) or gates.CCX.name in keep:
         return operations
-    survey = _Survey(operations)
-    survey.choose_polarities()
-    survey.choose_hosts()
-    return without_hadamard_pairs(list(_written(operations, iter(survey.toffolis))))
+    planner = _Planner(operations)
+    planner.choose_polarities()
+    planner.choose_hosts()
+    return cancel_hadamard_pairs(list(_decompose(operations, iter(planner.toffolis))))
 
 
-class _Survey:
+class _Planner:
     def __init__(self, operations: Operations) -> None:
         self.toffolis: list[_Toffoli] = []
         self._eighths: defaultdict[int, int] = defaultdict(int)
@@ -72,7 +72,7 @@ class _Survey:
                 values[qubits[-1]] ^= 1 if gate is gates.X else values[qubits[0]]
                 self._held.add(values[qubits[-1]] >> 1)
             elif gate in PHASES:
-                value, eighths = values[qubits[0]], angle_of(call).units // EIGHTH
+                value, eighths = values[qubits[0]], angle_of(call).units // EIGHTH_TURN
                 self._eighths[value >> 1] += -eighths if value & 1 else eighths
             else:
                 values.renew(gate, qubits)
@@ -123,25 +123,14 @@ class _Survey:
                 toffoli.first, toffoli.follows, last = first, first == last, second
 
 
-def _written(operations: Operations, toffolis: Iterator[_Toffoli]) -> Iterator[Operation]:
+def _decompose(operations: Operations, toffolis: Iterator[_Toffoli]) -> Iterator[Operation]:
     for operation in operations:
         call, qubits, span = operation
         if call.gate is not gates.CCX:
             yield operation
             continue
         toffoli = next(toffolis)
-        a, c = toffoli.first, toffoli.host
-        b = sum(qubits) - a - c
-        odd, even = (_T, _TDG) if toffoli.polarity > 0 else (_TDG, _T)
-        own = [(odd, (c,))]
-        before, after = ([], own) if toffoli.follows else (own, [])
-        # fmt: off
-        for inner, places in (
-            (H, qubits[2:]), *before,
-            (CX, (a, c)), (even, (c,)), (CX, (b, c)), (odd, (c,)),
-            (odd, (a,)), (odd, (b,)), (CX, (a, b)), (even, (b,)), (CX, (a, b)),
-            (CX, (a, c)), (even, (c,)), (CX, (b, c)),
-            *after, (H, qubits[2:]),
-        ):
-            yield Operation(inner, places, span)
-        # fmt: on
+        a, host = toffoli.first, toffoli.host
+        b = sum(qubits) - a - host
+        for part in hosted_toffoli(qubits[2], a, b, host, toffoli.polarity, toffoli.follows):
+            yield Operation(*part, span)

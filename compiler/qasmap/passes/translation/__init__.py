@@ -1,4 +1,4 @@
-"""Writing a circuit with a device's own gates. `docs/native.md` gives the method."""
+"""Translating a circuit to a device's own gates. `docs/native.md` gives the method."""
 
 from qasmap.passes.translation.directions import follow_directions
 from qasmap.passes.translation.passes import Translation, simplify_for_basis, translate_to_basis

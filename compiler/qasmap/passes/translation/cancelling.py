@@ -5,30 +5,30 @@ import math
 import cython
 import numpy as np
 
-from qasmap.passes.translation.angles import ROUNDING
-from qasmap.passes.translation.tape import Do, Tape
+from qasmap.passes.translation.tape import Opcode, Tape
+from qasmap.synthesis.euler_angles import ROUNDING
 
 if not cython.compiled:
     from qasmap.base.arrays import Bytes, FloatTable, Ints, IntTable, Words
 else:
     from cython.cimports.qasmap.base.arrays import Bytes, FloatTable, Ints, IntTable, Words
 
-NOTHING = cython.declare(cython.int, Do.NOTHING)
-PHASE = cython.declare(cython.int, Do.PHASE)
-FLIP = cython.declare(cython.int, Do.FLIP)
-HADAMARD = cython.declare(cython.int, Do.HADAMARD)
-ROLL = cython.declare(cython.int, Do.ROLL)
-CX = cython.declare(cython.int, Do.CX)
-DIAGONAL = cython.declare(cython.int, Do.DIAGONAL)
-BOUNDARY = cython.declare(cython.int, Do.BOUNDARY)
-_TURN = cython.declare(cython.double, math.tau)
+NOTHING = cython.declare(cython.int, Opcode.NOTHING)
+PHASE = cython.declare(cython.int, Opcode.PHASE)
+X_GATE = cython.declare(cython.int, Opcode.X_GATE)
+HADAMARD = cython.declare(cython.int, Opcode.HADAMARD)
+RX = cython.declare(cython.int, Opcode.RX)
+CX = cython.declare(cython.int, Opcode.CX)
+DIAGONAL = cython.declare(cython.int, Opcode.DIAGONAL)
+BOUNDARY = cython.declare(cython.int, Opcode.BOUNDARY)
+_TAU = cython.declare(cython.double, math.tau)
 _ROUNDING = cython.declare(cython.double, ROUNDING)
 _FARTHEST = cython.declare(cython.int, 128)
 _MOST_ROUNDS = 8
 
 
-def cancelled(tape: Tape) -> Tape:
-    """Each half may make work for the other."""
+def cancel_gates(tape: Tape) -> Tape:
+    """Cancel gates and fold phases in turn, since each may make work for the other."""
     steps, angles = tape.steps.copy(), tape.angles.copy()
     names = np.random.PCG64(0).random_raw(2 * len(steps) + tape.width)
     _Canceller(steps, angles, tape.width).run()
@@ -46,8 +46,8 @@ def _add_phase(
     steps: IntTable, angles: FloatTable, step: cython.int, angle: cython.double
 ) -> cython.void:
     angle += angles[step, 2]
-    turns: cython.double = angle / _TURN
-    angle -= _TURN * cython.cast(cython.longlong, turns + 0.5 if turns > 0 else turns - 0.5)
+    turns: cython.double = angle / _TAU
+    angle -= _TAU * cython.cast(cython.longlong, turns + 0.5 if turns > 0 else turns - 0.5)
     angles[step, 2] = angle
     steps[step, 0] = NOTHING if abs(angle) < _ROUNDING else PHASE
 
@@ -55,7 +55,7 @@ def _add_phase(
 def _fold_phases(steps: IntTable, angles: FloatTable, names: Words, width: cython.int) -> bool:
     """Add each phase to the first on the same parity. True if there was any such pair.
 
-    A wire holds the xor of some variables, perhaps negated. Each step that is not a phase, a flip
+    A wire holds the xor of some variables, perhaps negated. Each step that is not a phase, an X
     or a CX brings in a new variable. Variables have random `names`, so a parity is one word.
     """
     parities: Words = np.array(names[2 * len(steps) :])
@@ -74,7 +74,7 @@ def _fold_phases(steps: IntTable, angles: FloatTable, names: Words, width: cytho
         if kind == CX:
             parities[b] ^= parities[a]
             is_negated[b] ^= is_negated[a]
-        elif kind == FLIP:
+        elif kind == X_GATE:
             is_negated[a] ^= 1
         elif kind == PHASE:
             slot: cython.ulonglong = parities[a] & mask
@@ -116,7 +116,7 @@ class _Canceller:
         self.boundary = 0
 
     def run(self) -> bool:
-        """True if anything was removed."""
+        """Sweep the tape once, and return whether anything was removed."""
         has_removed: cython.bint = False
         step: cython.int
         side: cython.int
@@ -125,7 +125,7 @@ class _Canceller:
                 self.boundary = step
             elif self.steps[step, 0] == NOTHING:
                 continue
-            elif self._absorbs(step):
+            elif self._absorb(step):
                 self.steps[step, 0] = NOTHING
                 has_removed = True
             else:
@@ -136,8 +136,8 @@ class _Canceller:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _absorbs(self, step: cython.int) -> cython.bint:
-        """Whether an earlier step has taken this one in."""
+    def _absorb(self, step: cython.int) -> cython.bint:
+        """Merge the step into an earlier one, and return whether that was possible."""
         kind: cython.int = self.steps[step, 0]
         if kind == CX:
             twin: cython.int = self._meeting(step, 0)
@@ -198,4 +198,4 @@ class _Canceller:
 @cython.inline
 @cython.exceptval(check=False)
 def _commutes(kind: cython.int, is_about_x: cython.int) -> cython.bint:
-    return kind in (FLIP, ROLL) if is_about_x else kind in (PHASE, DIAGONAL)
+    return kind in (X_GATE, RX) if is_about_x else kind in (PHASE, DIAGONAL)

@@ -1,4 +1,4 @@
-"""Turning gates round for couplers that work one way only."""
+"""Reversing gates for couplers that work one way only."""
 
 from collections.abc import Iterator
 
@@ -12,13 +12,13 @@ from qasmap.target import Target
 
 
 def follow_directions(circuit: Circuit, target: Target) -> Circuit:
-    """`circuit` is on physical qubits, with every two-qubit gate on a coupler."""
+    """Reverse each gate of a routed circuit that runs against its coupler."""
     if not target.device.directed:
         return circuit
     operations, pairs = circuit.two_qubit_gates()
     backwards = np.zeros(len(circuit), np.bool_)
     backwards[operations] = ~target.allows[pairs[:, 0], pairs[:, 1]]
-    return expand(circuit, backwards, _turned)
+    return expand(circuit, backwards, _reverse)
 
 
 def _is_defined_as_symmetric(gate: Gate) -> bool:
@@ -31,7 +31,7 @@ def _is_defined_as_symmetric(gate: Gate) -> bool:
     return any(is_same_gate(gate, twin) for twin in twins)
 
 
-def _turned(call: Instruction) -> Iterator[Operation]:
+def _reverse(call: Instruction) -> Iterator[Operation]:
     """`call` on qubits (0, 1), with every two-qubit gate on (1, 0)."""
     gate = call.gate
     if gate.symmetric or (call.condition and _is_defined_as_symmetric(gate)):
@@ -45,6 +45,6 @@ def _turned(call: Instruction) -> Iterator[Operation]:
     else:
         for operation in body_of(call):
             if operation.qubits == (0, 1) and operation.gate.couplings:
-                yield from _turned(operation.instruction)
+                yield from _reverse(operation.instruction)
             else:
                 yield operation

@@ -13,14 +13,14 @@ from qasmap.circuit import Circuit
 from qasmap.circuit.decomposition import decompose_wide_gates
 from qasmap.circuit.gates import CNOTS
 from qasmap.circuit.unitary import is_swap
-from qasmap.passes.translation.angles import spinors
-from qasmap.passes.translation.cancelling import cancelled
-from qasmap.passes.translation.opening import can_open, elementary
-from qasmap.passes.translation.pairs import Gates, left_to_pairs, with_shortest_runs
-from qasmap.passes.translation.tape import Do, Tape
-from qasmap.passes.translation.toffolis import with_mirrored_toffolis
-from qasmap.passes.translation.windows import with_shortest_windows
-from qasmap.passes.translation.writing import written
+from qasmap.passes.translation.basis_gates import write_basis_gates
+from qasmap.passes.translation.cancelling import cancel_gates
+from qasmap.passes.translation.consolidation import SpinorSteps, consolidate_runs, shrinking_steps
+from qasmap.passes.translation.tape import Opcode, Tape
+from qasmap.passes.translation.toffolis import mirror_toffolis
+from qasmap.passes.translation.unrolling import is_unrollable, unroll
+from qasmap.passes.translation.windows import shorten_windows
+from qasmap.synthesis.euler_angles import spinors
 from qasmap.target import Target
 from qasmap.target.basis import Basis
 
@@ -34,45 +34,47 @@ class Translation(NamedTuple):
 
 
 def simplify_for_basis(circuit: Circuit, basis: Basis) -> Circuit:
-    """With wide gates opened, and without the CX that cancel, so that no swap is spent on them."""
-    circuit = decompose_wide_gates(with_mirrored_toffolis(circuit))
-    circuit = elementary(circuit, basis, _vanishing(circuit, basis))
+    """Decompose wide gates, and remove the CX that cancel, so that no swap is spent on them."""
+    circuit = decompose_wide_gates(mirror_toffolis(circuit))
+    circuit = unroll(circuit, basis, _cancelling_gates(circuit, basis))
     tape = Tape.of(circuit)
-    shorter = cancelled(tape)
+    shorter = cancel_gates(tape)
     return shorter.circuit() if shorter.cx_count() < tape.cx_count() else circuit
 
 
-def _vanishing(circuit: Circuit, basis: Basis) -> NDArray[np.bool_]:
-    """The two-qubit gates whose CX all cancel. The mapper does better with the others closed."""
+def _cancelling_gates(circuit: Circuit, basis: Basis) -> NDArray[np.bool_]:
+    """The two-qubit gates whose CX all cancel. The mapper does better with the others whole."""
     chosen = circuit.where(
         lambda each: (
             len(each.gate.qubits) == 2 and each.gate not in CNOTS and not is_swap(each.gate)
         )
     )
     if chosen.any():
-        chosen &= can_open(circuit)
+        chosen &= is_unrollable(circuit)
         with suppress(ProblemError):
-            tape = cancelled(Tape.of(elementary(replace(circuit, sources=None), basis, chosen)))
-            chosen[tape.source.sources_or_rows[tape.steps[tape.steps[:, 0] >= Do.CX, 3]]] = False
+            tape = cancel_gates(Tape.of(unroll(replace(circuit, sources=None), basis, chosen)))
+            chosen[tape.source.sources_or_rows[tape.steps[tape.steps[:, 0] >= Opcode.CX, 3]]] = (
+                False
+            )
     return chosen
 
 
 def translate_to_basis(
     routed: Circuit, target: Target, basis: Basis, cancellation: Cancellation
 ) -> Translation:
-    """Every two-qubit gate of `routed` is on a coupler, either way round."""
+    """Write a routed circuit in the basis, with each entangler in its coupler's direction."""
     distances = target.graph.distances
-    tape = cancelled(Tape.of(elementary(routed, basis)))
+    tape = cancel_gates(Tape.of(unroll(routed, basis)))
     for _ in range(_MOST_SWEEPS):
         cancellation.check()
-        shorter = with_shortest_windows(tape, distances, left_to_pairs(_gates(tape), tape.width))
+        shorter = shorten_windows(tape, distances, shrinking_steps(_spinor_steps(tape), tape.width))
         if shorter.cx_count() == tape.cx_count():
             break
-        tape = cancelled(shorter)
-    shortest = with_shortest_runs(_gates(tape), tape.width)
+        tape = cancel_gates(shorter)
+    shortest = consolidate_runs(_spinor_steps(tape), tape.width)
     cancellation.check()
-    return Translation(tape.circuit(), written(tape, shortest, basis, target))
+    return Translation(tape.circuit(), write_basis_gates(tape, shortest, basis, target))
 
 
-def _gates(tape: Tape) -> Gates:
-    return Gates(tape.steps, spinors(tape.angles))
+def _spinor_steps(tape: Tape) -> SpinorSteps:
+    return SpinorSteps(tape.steps, spinors(tape.angles))

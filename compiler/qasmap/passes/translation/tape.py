@@ -11,25 +11,24 @@ from numpy.typing import NDArray
 from qasmap.base.arrays import FloatTable, Ints, IntTable
 from qasmap.circuit import Circuit, Gate, Instruction, Kind, flow, gates
 from qasmap.circuit.gates import CNOTS
-from qasmap.passes.translation.angles import Euler, euler_angles, parameters
+from qasmap.synthesis.euler_angles import Euler, euler_angles, parameters
 
 
-class Do(IntEnum):
+class Opcode(IntEnum):
     """What a step does. One of the last three kinds has a step for each of its qubits."""
 
     NOTHING = 0
     PHASE = 1
-    """A turn about Z, by the last of the step's angles."""
-    FLIP = 2
+    """A rotation about Z, by the last of the step's angles."""
+    X_GATE = 2
     HADAMARD = 3
-    ROLL = 4
-    """A turn about X."""
-    TURN = 5
+    RX = 4
+    U = 5
     """Any other one-qubit gate."""
     CX = 6
-    LONE_TURN = 7
-    """A lone gate has a condition or an annotation, so it merges with no other."""
-    LONE_CX = 8
+    ISOLATED_U = 7
+    """An isolated gate has a condition or an annotation, so it merges with no other."""
+    ISOLATED_CX = 8
     DIAGONAL = 9
     """Kept as it is, but it commutes with Z."""
     KEPT = 10
@@ -44,21 +43,21 @@ _NO_ANGLES = (0.0, 0.0, 0.0)
 class Tape:
     source: Circuit
     steps: IntTable
-    """Rows of what is done, two qubits, and the operation of `source` that it stands for."""
+    """Rows of an opcode, two qubits, and the operation of `source` that it stands for."""
     angles: FloatTable
     """Those of U, for each one-qubit step."""
-    meanings: FloatTable
-    """For each instruction of `source`: what it does, and its angles."""
+    encodings: FloatTable
+    """For each instruction of `source`: its opcode and its angles."""
     width: int
 
     @staticmethod
     def of(circuit: Circuit) -> "Tape":
-        meanings = np.array([_meaning(each) for each in circuit.instructions]).reshape(-1, 4)
-        kinds = meanings[:, 0].astype(np.int32)[circuit.codes]
-        kinds[flow.is_pinned(circuit) & (kinds != Do.BOUNDARY)] = Do.KEPT
+        encodings = np.array([_encode(each) for each in circuit.instructions]).reshape(-1, 4)
+        kinds = encodings[:, 0].astype(np.int32)[circuit.codes]
+        kinds[flow.is_pinned(circuit) & (kinds != Opcode.BOUNDARY)] = Opcode.KEPT
         widths = circuit.widths
-        kinds[widths == 0] = Do.BOUNDARY
-        lengths = np.where(kinds >= Do.DIAGONAL, np.maximum(widths, 1), 1)
+        kinds[widths == 0] = Opcode.BOUNDARY
+        lengths = np.where(kinds >= Opcode.DIAGONAL, np.maximum(widths, 1), 1)
         rows = np.repeat(np.arange(len(circuit), dtype=np.int32), lengths)
         slots = (
             np.arange(len(rows)) + (circuit.starts[1:] - widths - lengths.cumsum() + lengths)[rows]
@@ -67,38 +66,38 @@ class Tape:
         steps = np.empty((len(rows), 4), np.int32)
         steps[:, 0], steps[:, 3] = kinds[rows], rows
         steps[:, 1] = np.where(widths[rows] > 0, qubits[slots], NO_QUBIT)
-        is_pair = (kinds == Do.CX) | (kinds == Do.LONE_CX)
+        is_pair = (kinds == Opcode.CX) | (kinds == Opcode.ISOLATED_CX)
         steps[:, 2] = np.where(is_pair[rows], qubits[slots + 1], NO_QUBIT)
-        angles = np.ascontiguousarray(meanings[circuit.codes[rows], 1:])
-        return Tape(circuit, steps, angles, meanings, int(qubits.max()) + 1)
+        angles = np.ascontiguousarray(encodings[circuit.codes[rows], 1:])
+        return Tape(circuit, steps, angles, encodings, int(qubits.max()) + 1)
 
     def with_steps(self, steps: IntTable, angles: FloatTable) -> "Tape":
-        """Those that do nothing are left out."""
+        """The tape with other steps, leaving out those that do nothing."""
         left = np.flatnonzero(steps[:, 0])
         return replace(self, steps=steps.take(left, axis=0), angles=angles.take(left, axis=0))
 
     def cx_count(self) -> int:
-        return int(np.count_nonzero(self.steps[:, 0] == Do.CX))
+        return int(np.count_nonzero(self.steps[:, 0] == Opcode.CX))
 
     def circuit(self) -> Circuit:
-        """A step that is no longer what its operation was is a phase or a flip."""
+        """The tape as a circuit. A step that no longer matches its operation is a phase or an X."""
         kinds, codes = self.steps[:, 0], self.source.codes[self.steps[:, 3]]
-        was = self.meanings[codes]
+        was = self.encodings[codes]
         is_new = (kinds != was[:, 0]) | (self.angles[:, 2] != was[:, 3])
-        phases = np.flatnonzero(is_new & (kinds == Do.PHASE))
+        phases = np.flatnonzero(is_new & (kinds == Opcode.PHASE))
         values, numbers = np.unique(self.angles[phases, 2], return_inverse=True)
         first = len(self.source.instructions)
-        codes[is_new & (kinds == Do.FLIP)] = first
+        codes[is_new & (kinds == Opcode.X_GATE)] = first
         codes[phases] = first + 1 + numbers
         added = [gates.X(), *map(gates.RZ, parameters(values))]
-        return assembled(self.source, self.steps, codes, added)
+        return assemble(self.source, self.steps, codes, added)
 
 
-def assembled(
+def assemble(
     source: Circuit, steps: IntTable, codes: Ints, added: Sequence[Instruction]
 ) -> Circuit:
-    """Each step has a code, which counts through the source's instructions and then `added`."""
-    rows, is_kept = steps[:, 3], steps[:, 0] >= Do.DIAGONAL
+    """A circuit of the steps, whose `codes` count through the source's instructions and `added`."""
+    rows, is_kept = steps[:, 3], steps[:, 0] >= Opcode.DIAGONAL
     is_first: NDArray[np.bool_] = np.ones(len(steps) + 1, np.bool_)
     is_first[1:-1] = ~(is_kept[1:] & is_kept[:-1] & (rows[1:] == rows[:-1]))
     firsts = np.flatnonzero(is_first)
@@ -119,24 +118,27 @@ def assembled(
     )
 
 
-def _meaning(instruction: Instruction) -> tuple[float, float, float, float]:
+def _encode(instruction: Instruction) -> tuple[float, float, float, float]:
     gate = instruction.gate
     if instruction.statement or gate.kind is not Kind.UNITARY:
-        return Do.BOUNDARY if instruction.is_boundary else Do.KEPT, *_NO_ANGLES
-    is_lone = instruction.annotations or (instruction.condition and instruction.condition.text)
+        return Opcode.BOUNDARY if instruction.is_boundary else Opcode.KEPT, *_NO_ANGLES
+    is_isolated = instruction.annotations or (instruction.condition and instruction.condition.text)
     if gate in CNOTS:
-        return Do.LONE_CX if is_lone else Do.CX, *_NO_ANGLES
+        return Opcode.ISOLATED_CX if is_isolated else Opcode.CX, *_NO_ANGLES
     angles = euler_angles(instruction) if len(gate.qubits) == 1 else None
     if angles is None:
-        return Do.DIAGONAL if gate.axes in ("Z", "ZZ") and not is_lone else Do.KEPT, *_NO_ANGLES
-    return Do.LONE_TURN if is_lone else _one_qubit_kind(gate, angles), *angles
+        return Opcode.DIAGONAL if gate.axes in (
+            "Z",
+            "ZZ",
+        ) and not is_isolated else Opcode.KEPT, *_NO_ANGLES
+    return Opcode.ISOLATED_U if is_isolated else _one_qubit_kind(gate, angles), *angles
 
 
-def _one_qubit_kind(gate: Gate, angles: Euler) -> Do:
+def _one_qubit_kind(gate: Gate, angles: Euler) -> Opcode:
     if gate is gates.X or angles == (math.pi, 0, math.pi):
-        return Do.FLIP
+        return Opcode.X_GATE
     if gate is gates.H or angles == (math.pi / 2, 0, math.pi):
-        return Do.HADAMARD
+        return Opcode.HADAMARD
     if not angles[0] and not angles[1]:
-        return Do.PHASE
-    return Do.ROLL if gate.axes == "X" else Do.TURN
+        return Opcode.PHASE
+    return Opcode.RX if gate.axes == "X" else Opcode.U

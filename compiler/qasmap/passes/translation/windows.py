@@ -1,4 +1,4 @@
-"""Rewriting CX, phases and flips on three coupled qubits with the fewest CX.
+"""Rewriting CX, phases and X on three coupled qubits with the fewest CX.
 
 Such a *window* only permutes basis states and puts a phase on each parity of its inputs, so any
 network with the same linear map that passes through those parities will do. This is where a swap
@@ -8,8 +8,8 @@ inside a Toffoli gate mostly disappears.
 import cython
 import numpy as np
 
-from qasmap.passes.translation.angles import ROUNDING
-from qasmap.passes.translation.tape import Do, Tape
+from qasmap.passes.translation.tape import Opcode, Tape
+from qasmap.synthesis.euler_angles import ROUNDING
 from qasmap.synthesis.three_qubit_networks import PARITY_BITS, networks
 
 if not cython.compiled:
@@ -17,11 +17,11 @@ if not cython.compiled:
 else:
     from cython.cimports.qasmap.base.arrays import Bytes, Floats, FloatTable, Ints, IntTable
 
-NOTHING = cython.declare(cython.int, Do.NOTHING)
-PHASE = cython.declare(cython.int, Do.PHASE)
-FLIP = cython.declare(cython.int, Do.FLIP)
-CX = cython.declare(cython.int, Do.CX)
-BOUNDARY = cython.declare(cython.int, Do.BOUNDARY)
+NOTHING = cython.declare(cython.int, Opcode.NOTHING)
+PHASE = cython.declare(cython.int, Opcode.PHASE)
+X_GATE = cython.declare(cython.int, Opcode.X_GATE)
+CX = cython.declare(cython.int, Opcode.CX)
+BOUNDARY = cython.declare(cython.int, Opcode.BOUNDARY)
 BACK = cython.declare(cython.int, 0)
 FORTH = cython.declare(cython.int, 1)
 _ROUNDING = cython.declare(cython.double, ROUNDING)
@@ -29,8 +29,8 @@ _REACH = cython.declare(cython.int, 64)
 _PI = cython.declare(cython.double, np.pi)
 
 
-def with_shortest_windows(tape: Tape, distances: IntTable, is_frozen: Bytes) -> Tape:
-    """One sweep. No window takes in a step that `is_frozen`."""
+def shorten_windows(tape: Tape, distances: IntTable, is_frozen: Bytes) -> Tape:
+    """Sweep the tape once, shortening its windows. None takes in a step that `is_frozen`."""
     return _Sweep(tape, distances, is_frozen).run(tape)
 
 
@@ -50,7 +50,7 @@ class _Sweep:
     """Column `2 * direction + side`: the next step that way on that qubit of a step, or -1."""
     cursors: IntTable
     """For each wire: its last step before the anchor, and its first from the anchor on."""
-    stretches: Ints
+    basic_blocks: Ints
     """How many boundaries lie before each step."""
     floors: Ints
     """The anchor of each wire's last new network. Nothing moves forward past it."""
@@ -86,12 +86,10 @@ class _Sweep:
         self.links = np.full((size, 4), -1, np.int32)
         self.cursors = np.full((tape.width, 2), -1, np.int32)
         self.floors = np.full(tape.width, -1, np.int32)
-        self.stretches, self.copies = np.full((2, size), -1, np.int32)
+        self.basic_blocks, self.copies = np.full((2, size), -1, np.int32)
         self.is_gone = np.zeros(size, np.uint8)
-        self.written, self.written_angles = (
-            np.empty((3 * size, 4), np.int32),
-            np.zeros((3 * size, 3)),
-        )
+        self.written = np.empty((3 * size, 4), np.int32)
+        self.written_angles = np.zeros((3 * size, 3))
         self.count = 0
         self.ends, self.lengths, self.parents, self.moves = networks()
         self.parity_bits = PARITY_BITS
@@ -105,7 +103,7 @@ class _Sweep:
         side: cython.int
         column: cython.int
         for step in range(len(self.steps)):
-            if not self.is_gone[step] and not self._replaces_window(step):
+            if not self.is_gone[step] and not self._replace_window(step):
                 self.copies[step] = self.count
                 for column in range(4):
                     self.written[self.count, column] = self.steps[step, column]
@@ -123,12 +121,12 @@ class _Sweep:
 
     @cython.cfunc
     def _link(self) -> None:
-        stretch: cython.int = 0
+        block: cython.int = 0
         step: cython.int
         side: cython.int
         for step in range(len(self.steps) - 1, -1, -1):
-            stretch += self.steps[step, 0] == BOUNDARY
-            self.stretches[step] = stretch
+            block += self.steps[step, 0] == BOUNDARY
+            self.basic_blocks[step] = block
             for side in range(2):
                 wire: cython.int = self.steps[step, 1 + side]
                 if wire >= 0:
@@ -139,7 +137,7 @@ class _Sweep:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _replaces_window(self, anchor: cython.int) -> cython.bint:
+    def _replace_window(self, anchor: cython.int) -> cython.bint:
         """Try each qubit that a neighbouring CX brings in, and take the one that saves most."""
         if self.steps[anchor, 0] != CX or self.is_frozen[anchor]:
             return False
@@ -170,7 +168,7 @@ class _Sweep:
         step: cython.int = anchor
         for _ in range(_REACH):
             step = self._next(step, wire, direction)
-            if step < 0 or self.steps[step, 0] not in (PHASE, FLIP, CX):
+            if step < 0 or self.steps[step, 0] not in (PHASE, X_GATE, CX):
                 break
             if self.steps[step, 0] == CX and not self.is_gone[step]:
                 other: cython.int = self.steps[step, 1] + self.steps[step, 2] - wire
@@ -196,7 +194,7 @@ class _Sweep:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _place(self, wire: cython.int) -> cython.int:
+    def _position(self, wire: cython.int) -> cython.int:
         place: cython.int
         for place in range(3):
             if self.wires[place] == wire:
@@ -212,19 +210,16 @@ class _Sweep:
             self.heads[place] = self.cursors[self.wires[place], direction]
         count: cython.int = 0
         stuck: cython.int = 0
+        block: cython.int = self.basic_blocks[anchor]
         place = 0
         while stuck < 3 and count < _REACH:
             wire: cython.int = self.wires[place]
             step: cython.int = self.heads[place]
-            if step <= self.floors[wire] or self.stretches[step] != self.stretches[anchor]:
+            is_near: cython.bint = step > self.floors[wire] and self.basic_blocks[step] == block
+            if not (is_near and (self.is_gone[step] or self._take(step, wire, direction))):
                 place, stuck = (place + 1) % 3, stuck + 1
                 continue
             if not self.is_gone[step]:
-                if self.steps[step, 0] not in (PHASE, FLIP) and not self._takes_cx(
-                    step, wire, direction
-                ):
-                    place, stuck = (place + 1) % 3, stuck + 1
-                    continue
                 self.members[_REACH + count if direction == FORTH else _REACH - 1 - count] = step
                 count += 1
             self.heads[place], stuck = self._next(step, wire, direction), 0
@@ -232,12 +227,12 @@ class _Sweep:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _takes_cx(self, step: cython.int, wire: cython.int, direction: cython.int) -> cython.bint:
-        """If it is a CX that is next on its other wire too, move on there."""
+    def _take(self, step: cython.int, wire: cython.int, direction: cython.int) -> cython.bint:
+        """Whether the step can join. A CX must be next on its other wire too, which moves on."""
         if self.steps[step, 0] != CX or self.is_frozen[step]:
-            return False
+            return self.steps[step, 0] in (PHASE, X_GATE)
         other: cython.int = self.steps[step, 1] + self.steps[step, 2] - wire
-        place: cython.int = self._place(other)
+        place: cython.int = self._position(other)
         if place < 0 or self.heads[place] != step or step <= self.floors[other]:
             return False
         self.heads[place] = self._next(step, other, direction)
@@ -255,17 +250,15 @@ class _Sweep:
             self.phases[parity] = 0
         for member in range(self.first, self.stop):
             step: cython.int = self.members[member]
-            place: cython.int = self._place(self.steps[step, 1])
+            place: cython.int = self._position(self.steps[step, 1])
             parity = self.parities[place]
             if self.steps[step, 0] == CX:
-                self.parities[self._place(self.steps[step, 2])] ^= parity
+                self.parities[self._position(self.steps[step, 2])] ^= parity
                 cx_count += 1
-            elif self.steps[step, 0] == FLIP:
+            elif self.steps[step, 0] == X_GATE:
                 self.parities[place] ^= 8
             else:
-                self.phases[parity & 7] += (
-                    -self.angles[step, 2] if parity & 8 else self.angles[step, 2]
-                )
+                self.phases[parity & 7] += self.angles[step, 2] * (-1 if parity & 8 else 1)
         self.state = 0
         for place in range(3):
             self.state |= (self.parities[place] & 7) << (4 + 3 * place)
@@ -291,7 +284,7 @@ class _Sweep:
         for place in range(3):
             if self.parities[place] & 8:
                 self.written_angles[self.count, 0] = self.written_angles[self.count, 2] = _PI
-                self._write(anchor, FLIP, self.wires[place], -1)
+                self._write(anchor, X_GATE, self.wires[place], -1)
 
     @cython.cfunc
     @cython.exceptval(check=False)

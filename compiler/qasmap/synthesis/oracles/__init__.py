@@ -11,7 +11,7 @@ __all__ = ["Oracle", "OracleError", "synthesize_oracle"]
 
 @lru_cache(maxsize=256)
 def synthesize_oracle(verilog: str, is_system_verilog: bool) -> Oracle | OracleError:
-    """A failure is returned, so that it too is remembered while the user types."""
+    """The oracle, or its error: that is returned, so that it too is cached while the user types."""
     try:
         return oracle_of(network_of(netlist_of(verilog, is_system_verilog)))
     except OracleError as error:

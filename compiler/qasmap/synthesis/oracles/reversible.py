@@ -48,7 +48,7 @@ def oracle_of(network: Network) -> Oracle:
 
 
 def _worth_storing(network: Network) -> list[Parity]:
-    """An AND that only one output reads goes straight there, and needs no ancilla."""
+    """The ANDs that need an ancilla. One that only one output reads goes straight there."""
     readers = Counter(signal for parity in network.outputs for signal in _signals(parity))
     needed, stored = 0, []
     for (left, right), signal in reversed(network.ands.items()):

@@ -1,4 +1,4 @@
-"""From steps to a circuit of the basis' own gates."""
+"""From steps to a circuit of basis gates."""
 
 from functools import lru_cache
 
@@ -8,10 +8,11 @@ from qasmap.base.arrays import ComplexTable, FloatTable, Ints, IntTable
 from qasmap.circuit import Circuit, Gate, Instruction, gates
 from qasmap.circuit.parameter import ZERO
 from qasmap.circuit.unitary import unitary
-from qasmap.passes.translation.angles import parameters, spinor_of
-from qasmap.passes.translation.pairs import Gates
-from qasmap.passes.translation.spelling import Letter, Speller
-from qasmap.passes.translation.tape import Do, Tape, assembled
+from qasmap.passes.translation.consolidation import SpinorSteps
+from qasmap.passes.translation.one_qubit_runs import OneQubitMerger
+from qasmap.passes.translation.tape import Opcode, Tape, assemble
+from qasmap.synthesis.euler import BasisGate
+from qasmap.synthesis.euler_angles import parameters, spinor_of
 from qasmap.target import Target
 from qasmap.target.basis import Basis, Entangler, Family
 
@@ -19,33 +20,33 @@ from qasmap.target.basis import Basis, Entangler, Family
 _GRAIN = 2.0**-49
 
 
-def written(tape: Tape, shortened: Gates, basis: Basis, target: Target) -> Circuit:
-    """`shortened` does what `tape` does."""
+def write_basis_gates(tape: Tape, shortened: SpinorSteps, basis: Basis, target: Target) -> Circuit:
+    """The native circuit for `shortened`, which does what `tape` does."""
     is_backwards = ~target.allows[shortened.steps[:, 1], shortened.steps[:, 2]]
-    speller = Speller(basis, _dressing(basis.entangler), is_backwards.view(np.uint8), tape.width)
-    steps, angles = speller.spell(*shortened)
+    merger = OneQubitMerger(basis, _local_corrections(basis.entangler), len(tape.steps), tape.width)
+    steps, angles = merger.run(*shortened, is_backwards.view(np.uint8))
     codes = tape.source.codes[steps[:, 3]]
     added: list[Instruction] = []
-    for letter in Letter:
-        chosen = np.flatnonzero(steps[:, 0] == letter)
-        calls, numbers = _calls(letter, basis, angles[chosen])
+    for role in BasisGate:
+        chosen = np.flatnonzero(steps[:, 0] == role)
+        calls, numbers = _calls(role, basis, angles[chosen])
         codes[chosen] = len(tape.source.instructions) + len(added) + numbers
         added += calls
-    _restore_lone_gates(tape, steps, codes, added)
-    return assembled(tape.source, steps, codes, added)
+    _restore_conditions(tape, steps, codes, added)
+    return assemble(tape.source, steps, codes, added)
 
 
 def _calls(
-    letter: Letter, basis: Basis, angles: FloatTable
+    role: BasisGate, basis: Basis, angles: FloatTable
 ) -> tuple[list[Instruction], Ints | int]:
     """The distinct instructions for these angles, and which of them each row needs."""
-    if letter is Letter.ENTANGLER:
+    if role is BasisGate.ENTANGLER:
         return [basis.entangler.call], 0
-    gate = {Letter.OUTER: basis.outer, Letter.INNER: basis.inner, Letter.X: gates.X}[letter]
+    gate = {BasisGate.OUTER: basis.outer, BasisGate.INNER: basis.inner, BasisGate.X: gates.X}[role]
     if not gate.parameters:
         return [gate()], 0
     grains = np.rint(angles[:, : len(gate.parameters)] / _GRAIN)
-    if letter is Letter.INNER and basis.family is Family.U:
+    if role is BasisGate.INNER and basis.family is Family.U:
         _, firsts, numbers = np.unique(grains, True, True, axis=0)
         columns = [parameters(column) for column in angles[firsts].T]
         return list(map(gate, *columns)), numbers.astype(np.int32)
@@ -55,15 +56,15 @@ def _calls(
     return calls, numbers.astype(np.int32)
 
 
-def _restore_lone_gates(tape: Tape, steps: IntTable, codes: Ints, added: list[Instruction]) -> None:
+def _restore_conditions(tape: Tape, steps: IntTable, codes: Ints, added: list[Instruction]) -> None:
     """Give each part of a lone gate its condition, and the first part its annotations."""
     source, first = tape.source, len(tape.source.instructions)
-    is_lone = np.zeros(len(source), np.bool_)
+    is_isolated = np.zeros(len(source), np.bool_)
     kinds = tape.steps[:, 0]
-    is_lone[tape.steps[(kinds == Do.LONE_TURN) | (kinds == Do.LONE_CX), 3]] = True
+    is_isolated[tape.steps[(kinds == Opcode.ISOLATED_U) | (kinds == Opcode.ISOLATED_CX), 3]] = True
     known: dict[Instruction, int] = {}
     last_row = None
-    for step in np.flatnonzero(is_lone[steps[:, 3]]).tolist():
+    for step in np.flatnonzero(is_isolated[steps[:, 3]]).tolist():
         row = steps[step, 3]
         whole = source.instructions[source.codes[row]]
         annotations = () if row == last_row else whole.annotations
@@ -76,7 +77,7 @@ def _restore_lone_gates(tape: Tape, steps: IntTable, codes: Ints, added: list[In
 
 
 @lru_cache
-def _dressing(entangler: Entangler) -> ComplexTable:
+def _local_corrections(entangler: Entangler) -> ComplexTable:
     def of_all(sequence: tuple[Gate, ...]) -> ComplexTable:
         product = np.eye(2, dtype=np.complex128)
         for gate in sequence:

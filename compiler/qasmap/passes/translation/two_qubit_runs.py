@@ -5,20 +5,20 @@ from typing import NamedTuple
 import cython
 import numpy as np
 
-from qasmap.passes.translation.tape import Do
+from qasmap.passes.translation.tape import Opcode
 
 if not cython.compiled:
     from qasmap.base.arrays import ComplexTable, Ints, IntTable
 else:
     from cython.cimports.qasmap.base.arrays import ComplexTable, Ints, IntTable
 
-FLIP = cython.declare(cython.int, Do.FLIP)
-CX = cython.declare(cython.int, Do.CX)
-BOUNDARY = cython.declare(cython.int, Do.BOUNDARY)
+X_GATE = cython.declare(cython.int, Opcode.X_GATE)
+CX = cython.declare(cython.int, Opcode.CX)
+BOUNDARY = cython.declare(cython.int, Opcode.BOUNDARY)
 
 
 class Runs(NamedTuple):
-    """Only those with several CX."""
+    """The runs that have several CX."""
 
     owners: Ints
     """The run of each step, or -1."""
@@ -26,13 +26,13 @@ class Runs(NamedTuple):
     lengths: Ints
     """How many CX each has."""
     is_mixed: Ints
-    """It has more than CX, phases and flips."""
+    """Whether each has more than CX, phases and X."""
     matrices: ComplexTable
     """A row for each. The control of its first CX is the lowest bit."""
 
 
 def find_runs(steps: IntTable, spinors: ComplexTable, width: int) -> Runs:
-    starts, lasts, lengths = np.asarray(_delimited(steps, width))
+    starts, lasts, lengths = np.asarray(_delimit(steps, width))
     firsts = np.flatnonzero(lengths > 1).astype(np.int32)
     numbers = np.full(len(steps) + 1, -1, np.int32)
     numbers[firsts] = np.arange(len(firsts))
@@ -44,7 +44,7 @@ def find_runs(steps: IntTable, spinors: ComplexTable, width: int) -> Runs:
     return Runs(owners, firsts, lengths[firsts], is_mixed, matrices)
 
 
-def _delimited(steps: IntTable, width: int) -> IntTable:
+def _delimit(steps: IntTable, width: int) -> IntTable:
     """The first CX of the run that each step is in or after; and by that, its last and length."""
     table = np.zeros((3, len(steps)), np.int32)
     table[0] = -1
@@ -93,7 +93,7 @@ def _multiply(
                 high: cython.int = low | 12
                 matrices[run, low], matrices[run, high] = matrices[run, high], matrices[run, low]
             continue
-        is_mixed[run] |= steps[step, 0] > FLIP
+        is_mixed[run] |= steps[step, 0] > X_GATE
         alpha: cython.doublecomplex = spinors[step, 0]
         beta: cython.doublecomplex = spinors[step, 1]
         for low in range(16):

@@ -1,28 +1,28 @@
-"""Rewriting each run on two qubits that can do with fewer CX."""
+"""Consolidating each run on two qubits, and resynthesising it if that takes fewer CX."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from qasmap.base.arrays import Bytes, ComplexTable, IntTable
-from qasmap.passes.translation.runs import find_runs
-from qasmap.passes.translation.tape import NO_QUBIT, Do
-from qasmap.synthesis.kak import decomposed, may_shrink
+from qasmap.passes.translation.tape import NO_QUBIT, Opcode
+from qasmap.passes.translation.two_qubit_runs import find_runs
+from qasmap.synthesis.kak import decompose_to_cx, may_shrink
 
 _MOST_ROUNDS = 16
 # A rewritten run: a layer of two one-qubit gates, and then up to three times a CX and a layer.
-_KINDS = np.array([Do.TURN, Do.TURN, Do.CX] * 4)[:-1]
+_KINDS = np.array([Opcode.U, Opcode.U, Opcode.CX] * 4)[:-1]
 _PLACES = np.arange(len(_KINDS))
 
 
-class Gates(NamedTuple):
+class SpinorSteps(NamedTuple):
     """The steps of a tape, with a spinor for each in place of its angles."""
 
     steps: IntTable
     spinors: ComplexTable
 
 
-def left_to_pairs(gates: Gates, width: int) -> Bytes:
+def shrinking_steps(gates: SpinorSteps, width: int) -> Bytes:
     """The steps of runs that will shrink here, and that a window could only cut apart."""
     runs = find_runs(*gates, width)
     mixed = np.flatnonzero(runs.is_mixed)
@@ -32,23 +32,23 @@ def left_to_pairs(gates: Gates, width: int) -> Bytes:
     return shrinks[runs.owners]
 
 
-def with_shortest_runs(gates: Gates, width: int) -> Gates:
+def consolidate_runs(gates: SpinorSteps, width: int) -> SpinorSteps:
     for _ in range(_MOST_ROUNDS):
-        gates, has_emptied = _shortened(gates, width)
+        gates, has_emptied = _consolidate(gates, width)
         # Only where a run has lost all its CX can two others have become one.
         if not has_emptied:
             break
     return gates
 
 
-def _shortened(gates: Gates, width: int) -> tuple[Gates, bool]:
+def _consolidate(gates: SpinorSteps, width: int) -> tuple[SpinorSteps, bool]:
     steps, spinors = gates
     runs = find_runs(steps, spinors, width)
     matrices = runs.matrices.reshape(-1, 4, 4)
     tried = np.flatnonzero(may_shrink(matrices, runs.lengths))
     if not len(tried):
         return gates, False
-    counts, layers = decomposed(matrices[tried])
+    counts, layers = decompose_to_cx(matrices[tried])
     is_shorter = counts < runs.lengths[tried]
     chosen, counts, layers = tried[is_shorter], counts[is_shorter], layers[is_shorter]
 
@@ -65,4 +65,4 @@ def _shortened(gates: Gates, width: int) -> tuple[Gates, bool]:
     left = np.flatnonzero(~is_replaced[runs.owners])
     order = np.concatenate([left, firsts]).argsort(kind="stable")
     merged = np.concatenate([steps[left], new]), np.concatenate([spinors[left], new_spinors])
-    return Gates(merged[0][order], merged[1][order]), not counts.all()
+    return SpinorSteps(merged[0][order], merged[1][order]), not counts.all()

@@ -1,4 +1,4 @@
-"""One-qubit gates as numbers, and numbers as parameters."""
+"""One-qubit gates as Euler angles and spinors, and angles as parameters."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -37,7 +37,7 @@ for _gate in gates.BUILTIN_U, gates.U3, gates.U, gates.QASM3_U, gates.QASM3_U3:
 
 
 def euler_angles(call: Instruction) -> Euler | None:
-    """None for a gate that is opaque or has an unknown parameter."""
+    """The angles of a one-qubit gate. None if it is opaque or has an unknown parameter."""
     values = [each.value for each in call.parameters]
     for value in values:
         if not isinstance(value, float) or abs(value) > _LARGE:
@@ -53,7 +53,7 @@ def _by_definition(gate: Gate, values: tuple[Term, ...]) -> Euler | None:
     if not all(isinstance(value, float) for value in values):
         return None
     if gate is gates.BUILTIN_U or gate is gates.QASM3_U:
-        theta, phi, lam = map(_reduced, cast("Euler", values))
+        theta, phi, lam = map(_reduce, cast("Euler", values))
         return theta, phi, lam
     if gate.body and len(gate.body) == 1:
         (inner, given, *_), _, _ = gate.body[0]
@@ -70,7 +70,7 @@ def _by_definition(gate: Gate, values: tuple[Term, ...]) -> Euler | None:
     return 2 * math.atan2(abs(beta), abs(alpha)), second - first, -first - second
 
 
-def _reduced(angle: float) -> float:
+def _reduce(angle: float) -> float:
     return math.atan2(math.sin(angle), math.cos(angle)) if abs(angle) > _LARGE else angle
 
 
@@ -87,7 +87,7 @@ def spinors(angles: FloatTable) -> ComplexTable:
 
 
 def parameters(angles: Floats) -> Iterator[Parameter]:
-    """A simple multiple of pi is written as one."""
+    """Each angle as a parameter. A simple multiple of pi is written as one."""
     denominators = np.zeros(len(angles), np.int64)
     for denominator in _DENOMINATORS:
         unit = math.pi / denominator

@@ -86,7 +86,7 @@ def formula(term: Term, functions: Mapping[str, str], name_of: Callable[[Variabl
 
 @lru_cache(maxsize=4096)
 def _number(value: float, pi: str, integer: str) -> str:
-    """As a fraction of π, where that is the same to the last digit or so."""
+    """The number as text: a fraction of π, where that is the same to the last digit or so."""
     turns = Fraction(value / math.pi).limit_denominator(1024)
     if 0 < abs(turns) < 100 and math.isclose(turns * math.pi, value, rel_tol=5e-16):
         top, bottom = abs(turns.numerator), turns.denominator

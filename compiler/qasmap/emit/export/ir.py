@@ -1,4 +1,4 @@
-"""A circuit in the few constructs that the targets share, with its names and angles spelt out."""
+"""A circuit in the few constructs that the languages share, with names and angles as text."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class Bit(NamedTuple):
 
 
 class Test(NamedTuple):
-    """Do `bits`, lowest first, spell one of `values`? If `is_negated`, none of them?"""
+    """Whether `bits`, lowest first, hold one of `values`; or none of them, if `is_negated`."""
 
     bits: tuple[Bit, ...]
     values: tuple[int, ...]
@@ -41,7 +41,7 @@ class Test(NamedTuple):
         for value in self.values:
             yield [(bit, value >> place & 1) for place, bit in enumerate(self.bits)]
 
-    def spelt(self, has: Callable[[Bit, int], str], both: str, either: str, negation: str) -> str:
+    def formula(self, has: Callable[[Bit, int], str], both: str, either: str, negation: str) -> str:
         text = either.join(both.join(has(*each) for each in bits) for bits in self.patterns())
         return f"{negation}({text})" if self.is_negated else text
 
@@ -70,30 +70,30 @@ class Barrier(NamedTuple):
 
 class If(NamedTuple):
     test: Test
-    then: Sequence["Step"]
-    otherwise: Sequence["Step"]
+    then: Sequence["Statement"]
+    otherwise: Sequence["Statement"]
     span: Span
 
 
 class While(NamedTuple):
     test: Test
-    body: Sequence["Step"]
+    body: Sequence["Statement"]
     span: Span
 
 
 class Repeat(NamedTuple):
     trips: int
-    body: Sequence["Step"]
+    body: Sequence["Statement"]
 
 
-Step = Call | Measure | Reset | Barrier | If | While | Repeat
+Statement = Call | Measure | Reset | Barrier | If | While | Repeat
 
 
 class Definition(NamedTuple):
     name: str
     parameters: Sequence[str]
     qubits: Sequence[str]
-    body: Sequence[Step] | None
+    body: Sequence[Statement] | None
     """None for an opaque gate."""
 
 
@@ -104,11 +104,13 @@ class Program(NamedTuple):
     """Angles that are given when it is run."""
     definitions: Sequence[Definition]
     """Each after those that it calls."""
-    body: Sequence[Step]
+    body: Sequence[Statement]
 
 
 @dataclass(frozen=True)
-class Target:
+class Exporter:
+    """How to write a `Program` in one language, and what that language can express."""
+
     language: Language
     title: str
     suffix: str
@@ -117,7 +119,7 @@ class Target:
     """Names that the language or `write` needs, besides those in the table of gates."""
     functions: Mapping[str, str]
     """How to write `pi`, and each function that the language has."""
-    keeps_loop: Callable[[Sequence[Step]], bool] = lambda _body: True
+    keeps_loop: Callable[[Sequence[Statement]], bool] = lambda _body: True
     qubit: str = "{register}[{place}]"
     parameter: str = "{}"
     delay: str = ""
@@ -138,18 +140,24 @@ def indented(lines: Iterable[str], if_empty: str = "") -> list[str]:
     return [f"    {line}" for line in list(lines) or filter(None, [if_empty])]
 
 
+def braced(head: str, body: Iterable[str], otherwise: Sequence[str] = ()) -> list[str]:
+    """A block in the style of C, with an `else` if one is given."""
+    ending = ["} else {", *indented(otherwise)] if otherwise else []
+    return [f"{head} {{", *indented(body), *ending, "}"]
+
+
 def bracketed(items: Sequence[str]) -> str:
     return f"({', '.join(items)})" if items else ""
 
 
-def measurements(steps: Iterable[Step]) -> Iterator[Measure]:
-    for step in steps:
-        if isinstance(step, Measure):
-            yield step
-        elif isinstance(step, If):
-            yield from measurements([*step.then, *step.otherwise])
-        elif isinstance(step, While | Repeat):
-            yield from measurements(step.body)
+def measurements(nodes: Iterable[Statement]) -> Iterator[Measure]:
+    for node in nodes:
+        if isinstance(node, Measure):
+            yield node
+        elif isinstance(node, If):
+            yield from measurements([*node.then, *node.otherwise])
+        elif isinstance(node, While | Repeat):
+            yield from measurements(node.body)
 
 
 def words(text: str) -> frozenset[str]:
