@@ -1,4 +1,4 @@
-"""Devices of any size: `line:5`, `ring:8`, `grid:3x4`, `heavy-hex:5`."""
+"""Devices of any size: `line:5`, `ring:8`, `grid:3x4`, `heavy-hex:5`, `all-to-all:8`."""
 
 import math
 import re
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from qasmap_devices.device import Device
 from qasmap_devices.errors import DeviceError, quoted
+from qasmap_devices.survey import all_pairs
 from qasmap_devices.validation import Edge, Point, qubit_count
 
 
@@ -30,6 +31,12 @@ def ring(length: int) -> Device:
         for q in qubits
     )
     return Device(f"ring:{length}", length, edges, coordinates=points)
+
+
+def all_to_all(size: int) -> Device:
+    """Drawn as a ring."""
+    edges = tuple(all_pairs(qubit_count(size)))
+    return Device(f"all-to-all:{size}", size, edges, coordinates=ring(size).coordinates)
 
 
 def grid(rows: int, columns: int) -> Device:
@@ -72,6 +79,7 @@ FAMILIES = {
     "ring": Family(ring, "ring:8"),
     "grid": Family(grid, "grid:3x4"),
     "heavy-hex": Family(heavy_hex, "heavy-hex:5"),
+    "all-to-all": Family(all_to_all, "all-to-all:8"),
 }
 
 

@@ -80,5 +80,5 @@ def _unknown(spec: str) -> str:
         return f"unknown device `{shown}`: did you mean {' or '.join(near[:3])}?"
     return (
         f"unknown device `{shown}`: give a name from `qasmap devices list`, "
-        "line:N, ring:N, grid:RxC, heavy-hex:D or a file"
+        "line:N, ring:N, grid:RxC, heavy-hex:D, all-to-all:N or a file"
     )

@@ -64,6 +64,20 @@ class Survey:
     features: tuple[str, ...] | None = None
     grid_qubits: tuple[tuple[int, int], ...] | None = None
 
+    @property
+    def sites(self) -> list[Site]:
+        """Those of a one-qubit gate that every qubit has."""
+        return [(qubit,) for qubit in range(self.qubits)]
+
+    def describe(self, gate: str, sites: Iterable[Site], duration: float | None = None) -> None:
+        """Gives the gate one duration wherever it runs: on `sites`, unless it has its own."""
+        known = self.gates[gate] or dict.fromkeys(sites, Figures())
+        self.gates[gate] = {site: Figures(each.error, duration) for site, each in known.items()}
+
+    def describe_virtual(self, gate: str, is_timed: bool) -> None:
+        """A rotation about Z that is only a change of frame."""
+        self.gates[gate] = dict.fromkeys(self.sites, Figures(0.0, 0.0 if is_timed else None))
+
     def rate_by_gates(self) -> None:
         """Takes the couplers, and the errors of couplers and qubits, from the basis's gates."""
         for gate in _by_preference(self.basis, TWO_QUBIT_GATES):
@@ -113,14 +127,15 @@ class Survey:
         return replace(device, gates=tuple(gates)) if gates else device
 
     def _gate(self, name: str, device: Device) -> DeviceGate | None:
-        """None unless the gate acts on one or two qubits."""
+        """None unless the gate acts on one or two qubits, and there is something to say of it."""
         width = len(next(iter(self.gates[name]), ()))
         if width not in (1, 2):
             return None
         gate = DeviceGate(
             name, width, None, None, self.angles.get(name), self.angle_ranges.get(name)
         )
-        return with_figures(gate, self.gates[name], device)
+        gate = with_figures(gate, self.gates[name], device)
+        return None if gate == DeviceGate(name, width) else gate
 
     def _couplers(self) -> tuple[dict[Edge, float], bool]:
         """The couplers in order, and whether they are directed."""
@@ -147,9 +162,12 @@ def with_figures(gate: DeviceGate, figures: Mapping[Site, Figures], device: Devi
         errors.append(max(rates, default=DEAD))
         times = (each.duration for each in found if each.duration is not None)
         durations.append(max(times, default=None))
+    differs = any(
+        default not in (error, DEAD) for error, default in zip(errors, defaults, strict=True)
+    )
     return replace(
         gate,
-        errors=None if tuple(errors) == defaults else tuple(errors),
+        errors=tuple(errors) if differs else None,
         durations=tuple(durations) if any(each is not None for each in durations) else None,
     )
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from qasmap_devices import Device, DeviceError, DeviceGate, Timing, import_device, load_device
-from tests.devices.samples import CONFIGURATION, OURS, properties
+from tests.devices.samples import CONFIGURATION, OURS, braket, properties
 
 TEE = Path(__file__).parents[1] / "stored" / "format2" / "tee.device.json"
 
@@ -107,3 +107,50 @@ def test_a_qiskit_target_with_mixed_entanglers_and_a_gate_that_it_only_lists():
     assert [device.runs("ecr", *edge) for edge in device.edges] == [False, False, True]
     assert device.gate("rzz").angle_range == (0, math.pi / 2)
     assert (device.gate_duration("cx", 1, 0), device.t1[2], device.t2) == (3e-7, 1e-4, None)
+
+
+def test_ibms_csv_gives_lengths_in_the_units_of_its_header(load):
+    device = load(
+        "Qubit,T2 (ms),Readout length (ns),Single-qubit gate length (ns),CZ error,RZZ error\n"
+        "0,0.2,1500,32,1:0.004,1:0.002\n"
+        "1,,1500,24,0:0.004;2:0.005,0:0.002\n"
+        "2,0.1,1500,32,1:0.005,\n"
+    )
+    assert (device.t2, device.basis) == ((2e-4, None, 1e-4), ("cz", "rz", "sx", "x"))
+    assert [device.gate_duration(name, 1) for name in ("measure", "x", "rz")] == [1.5e-6, 24e-9, 0]
+    assert (device.gate_error("rzz", 1, 0), device.runs("rzz", 1, 2)) == (0.002, False)
+
+
+def test_braket_has_mixed_entanglers_and_parts_that_were_never_measured(load):
+    def coupler(**fidelities):
+        entries = [
+            {"gateName": gate, "fidelity": fidelity, "standardError": 1.0 if fidelity == 0.5 else 0}
+            for gate, fidelity in fidelities.items()
+        ]
+        return {"twoQubitGateFidelity": entries}
+
+    pairs = {"1-2": coupler(CZ=0.5, ISWAP=0.98), "2-4": coupler(CZ=0.5)}
+    qubits = {"2": {"T1": {"value": 20, "unit": "us"}}, "4": {"T1": {"value": 0.0, "unit": "S"}}}
+    file = braket(
+        standardized={"twoQubitProperties": pairs, "oneQubitProperties": qubits},
+        provider={"braketSchemaHeader": {"name": "braket.device_schema.rigetti.properties"}},
+    )
+    file["paradigm"]["nativeGateSet"] = ["rx", "rz", "cz", "iswap"]
+    device = load(file)
+    assert (device.live_edges, device.coupler_error(1, 2)) == (((1, 2),), 0.02)
+    assert device.runs("iswap", 2, 1) and not device.runs("cz", 1, 2)
+    assert (device.t1[2], device.t1[4], device.features) == (20e-6, None, ())
+    assert device.gate("rx").allows(-math.pi / 2) and not device.gate("rx").allows(0.3)
+
+
+def test_an_ion_trap_has_one_time_for_the_whole_chip(load):
+    paradigm = {
+        "qubitCount": 3,
+        "nativeGateSet": ["GPI", "GPI2", "ZZ"],
+        "connectivity": {"fullyConnected": True},
+    }
+    timing = {"T2": 0.9, "1Q": 1e-4, "2Q": 6e-4}
+    standard = {"twoQubitGateDuration": {"value": 700, "unit": "us"}}
+    trap = load({"paradigm": paradigm, "provider": {"timing": timing}, "standardized": standard})
+    assert (trap.gate_duration("gpi2", 2), trap.gate_duration("rzz", 2, 0)) == (1e-4, 7e-4)
+    assert (trap.t2, trap.gate("rzz").angle_range) == ((0.9,) * 3, (0, math.pi / 2))

@@ -44,8 +44,15 @@ def test_catalogue_chips_have_a_source_and_a_geometry_and_survive_saving(name, l
     assert device.name == name
     assert device.source
     assert len(set(device.coordinates)) == device.qubits
-    assert all(math.dist(*(device.coordinates[q] for q in edge)) <= 2 for edge in device.edges)
+    lengths = [math.dist(*(device.coordinates[q] for q in edge)) for edge in device.edges]
+    assert max(lengths) <= 2 or len(lengths) == math.comb(device.qubits, 2)
     assert load(device.to_json()) == device
+
+
+def test_all_to_all():
+    trap = load_device("All_To_All:4")
+    assert (trap.name, len(trap.edges), trap.distance(0, 2)) == ("all-to-all:4", 6, 1)
+    assert load_device("all-to-all:1").edges == ()
 
 
 def test_names_forgive_case_and_hyphens():
@@ -66,6 +73,7 @@ def test_names_forgive_case_and_hyphens():
         ("line:-1", "like line:5"),
         ("line:0", "1 or more"),
         ("heavy-hex:4", "odd"),
+        ("all-to-all:513", "at most 512"),
         ("grid:99999999999x99999999999", "at most 4,096"),
     ],
     ids=lambda value: value[:20],

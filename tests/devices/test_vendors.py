@@ -37,6 +37,7 @@ def test_ibms_current_csv_and_what_a_spreadsheet_makes_of_it(load):
     assert device.qubit_errors == (0.0002, 0.0003, 0.0004, 1)
     assert device.readout_errors == (0.01, 0.02, 0.03, 0.4)
     assert (device.basis, device.directed) == (("cz", "rz", "sx", "x"), False)
+    assert (device.t1[1], device.gate_duration("cz", 1, 0)) == (90.1e-6, 68e-9)
     assert load(SPREADSHEET) == device
 
 

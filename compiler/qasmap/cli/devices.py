@@ -34,7 +34,7 @@ def list_devices() -> None:
     for device in map(load_device, catalogue_names()):
         row = f"{device.name:<18}{device.qubits:>6}{len(device.edges):>10}  {_traits(device)}"
         show(row.rstrip() + "\n")
-    show("\nFamilies: line:N, ring:N, grid:RxC, heavy-hex:D. A device file works too.\n")
+    show("\nFamilies: line:N, ring:N, grid:RxC, heavy-hex:D, all-to-all:N. A file works too.\n")
 
 
 @app.command("show")

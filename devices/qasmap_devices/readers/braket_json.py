@@ -3,18 +3,31 @@
 Qubits keep Braket's numbers, which need not start at 0 or be consecutive: the gaps are dead qubits.
 """
 
+import math
 import re
 
-from qasmap_devices.device import Device
+from qasmap_devices.device import DEAD, Device
 from qasmap_devices.errors import TOO_MANY_COUPLERS, DeviceError
 from qasmap_devices.gates import SYMMETRIC_GATES
 from qasmap_devices.limits import MAX_COUPLERS, MAX_QUBITS
 from qasmap_devices.readers.json_nodes import Node, parse_json
-from qasmap_devices.survey import Survey, all_pairs, infidelity
+from qasmap_devices.survey import UP_TO_QUARTER_TURN, Figures, Survey, all_pairs, infidelity
 from qasmap_devices.validation import Edge, qubit_count
 
 _OUR_NAMES = {"cnot": "cx", "v": "sx", "cphaseshift": "cp", "i": "id", "xx": "rxx", "zz": "rzz"}
 _GATE_BENCHMARKS = ("RANDOMIZED_BENCHMARKING", "SIMULTANEOUS_RANDOMIZED_BENCHMARKING")
+_ENTANGLERS = SYMMETRIC_GATES | {"cx", "ecr"}
+_ION_TRAP_RANGES = dict.fromkeys(("ms", "rxx", "rzz"), UP_TO_QUARTER_TURN)
+_RIGETTI_ANGLES = (-math.pi, -math.pi / 2, math.pi / 2, math.pi)
+"""Of `rx`. Rigetti's manual has this rule, and its capabilities do not."""
+_TIMES = {
+    "T1": "T1",
+    "T2": "T2",
+    "1Q": "singleQubitGateDuration",
+    "2Q": "twoQubitGateDuration",
+    "readout": "readoutDuration",
+}
+"""For the whole chip: IonQ's name, and Braket's."""
 
 
 def recognises(root: Node) -> bool:
@@ -34,6 +47,8 @@ def _read_capabilities(root: Node, name: str) -> Device:
     # Braket's own figures overrule the provider's, and a qubit's overrule the whole chip's.
     _take_provider_figures(survey, root["provider"])
     _take_standard_figures(survey, root["standardized"])
+    _take_times(survey, root["provider"], root["standardized"])
+    _take_rules(survey, root["provider"]["braketSchemaHeader"]["name"].string())
     return survey.device()
 
 
@@ -86,7 +101,7 @@ def _take_provider_figures(survey: Survey, provider: Node) -> None:
         for label, figures in provider[section][pairs].members():
             gates = ("fCZ", "fISWAP", "fXY", "fCPHASE", "fECR", "fCX")
             if fidelity := next(filter(None, (figures[gate] for gate in gates)), None):
-                _rate_coupler(survey, _pair(label, figures), fidelity)
+                _rate_coupler(survey, _pair(label, figures), infidelity(fidelity.rate()))
 
 
 def _take_standard_figures(survey: Survey, standard: Node) -> None:
@@ -100,22 +115,71 @@ def _take_standard_figures(survey: Survey, standard: Node) -> None:
         gate = _first([kinds[kind] for kind in _GATE_BENCHMARKS if kind in kinds])
         readout = kinds["READOUT"]["fidelity"] if "READOUT" in kinds else None
         _rate_qubit(survey, _qubit(label, properties), gate, readout)
+        if any(_is_unmeasured(kinds[kind]) for kind in _GATE_BENCHMARKS if kind in kinds):
+            survey.dead_qubits.add(_qubit(label, properties))
 
     directions: dict[Edge, float | None] = {}
     for label, properties in standard["twoQubitProperties"].members():
         entries = properties["twoQubitGateFidelity"].items()
-        entry = min(entries, key=lambda each: _gate(each) not in survey.basis, default=None)
-        if entry is None:
+        if not entries:
             continue
-        _rate_coupler(survey, _pair(label, properties), entry["fidelity"])
+        pair = _pair(label, properties)
+        for each in entries:
+            if _gate(each) in survey.basis and _gate(each) in SYMMETRIC_GATES:
+                survey.gates[_gate(each)][pair] = Figures(_error(each))
+        entry = min(
+            entries, key=lambda each: (_gate(each) not in survey.basis, _is_unmeasured(each))
+        )
+        _rate_coupler(survey, pair, _error(entry))
         if (direction := entry["direction"]) and _gate(entry) not in SYMMETRIC_GATES:
             a, b = (direction[end].qubit(survey.qubits) for end in ("control", "target"))
             if (a, b) in survey.arcs or (b, a) in survey.arcs:
-                directions[a, b] = infidelity(entry["fidelity"].rate())
+                directions[a, b] = _error(entry)
     if directions:
         survey.one_way = True
         others = {(a, b): e for (a, b), e in survey.arcs.items() if (b, a) not in directions}
         survey.arcs = others | directions
+
+
+def _take_times(survey: Survey, provider: Node, standard: Node) -> None:
+    times = {
+        key: _time(standard[name]) or provider["timing"][key].seconds()
+        for key, name in _TIMES.items()
+    }
+    survey.t1 = dict.fromkeys(range(survey.qubits), times["T1"])
+    survey.t2 = dict.fromkeys(range(survey.qubits), times["T2"])
+    for label, figures in standard["oneQubitProperties"].members():
+        qubit = _qubit(label, figures)
+        survey.t1[qubit] = _time(figures["T1"]) or times["T1"]
+        survey.t2[qubit] = _time(figures["T2"]) or times["T2"]
+    for gate in (*survey.basis, "measure"):
+        if gate in _ENTANGLERS:
+            survey.describe(gate, survey.arcs, times["2Q"])
+        elif gate == "rz":
+            survey.describe_virtual(gate, times["1Q"] is not None)
+        else:
+            survey.describe(gate, survey.sites, times["readout" if gate == "measure" else "1Q"])
+
+
+def _take_rules(survey: Survey, provider: str) -> None:
+    # Braket's programs for a chip are gates and final measurements, and nothing else.
+    survey.features = ()
+    survey.angle_ranges = _ION_TRAP_RANGES
+    if "rigetti" in provider:
+        survey.angles["rx"] = _RIGETTI_ANGLES
+
+
+def _time(time: Node) -> float | None:
+    return time["value"].seconds(time["unit"].string())
+
+
+def _error(entry: Node) -> float:
+    return DEAD if _is_unmeasured(entry) else infidelity(entry["fidelity"].rate())
+
+
+def _is_unmeasured(entry: Node) -> bool:
+    """Rigetti then gives a fidelity of 0.5, with a standard error of 1."""
+    return bool(entry["standardError"].value == 1)
 
 
 def _spread(survey: Survey, gate: Node | None, pair: Node | None, readout: Node | None) -> None:
@@ -133,9 +197,9 @@ def _rate_qubit(survey: Survey, qubit: int, gate: Node | None, readout: Node | N
         survey.readout_errors[qubit] = infidelity(readout.rate())
 
 
-def _rate_coupler(survey: Survey, pair: Edge, fidelity: Node) -> None:
+def _rate_coupler(survey: Survey, pair: Edge, error: float) -> None:
     for arc in survey.arcs.keys() & {pair, pair[::-1]}:
-        survey.arcs[arc] = infidelity(fidelity.rate())
+        survey.arcs[arc] = error
 
 
 def _first(entries: list[Node]) -> Node | None:

@@ -12,8 +12,9 @@ from qasmap_devices.errors import quoted
 from qasmap_devices.gates import SYMMETRIC_GATES
 from qasmap_devices.limits import MAX_QUBITS
 from qasmap_devices.readers.table import NUMBER, Row, Table, find_table
-from qasmap_devices.survey import Survey
-from qasmap_devices.validation import Edge
+from qasmap_devices.readers.units import in_seconds
+from qasmap_devices.survey import UP_TO_QUARTER_TURN, Figures, Survey
+from qasmap_devices.validation import Edge, is_seconds
 
 _PAIR_GATES = {"cz": "cz error.*", "ecr": "ecr error.*", "cx": "(?:cnot|cx) error.*"}
 _PULSE_ERRORS = (r".*\bsx\b.*error.*", ".*u2 error.*", ".*pauli.x error.*", "single.qubit.*error.*")
@@ -24,6 +25,8 @@ _ENTRY = re.compile(
 )
 _SPOILT = re.compile(rf"[0-9]+(?::[0-9]{{2}}){{1,2}}(?:[.,][0-9]{{1,3}})?(?: [AP]M)?|{NUMBER}")
 """A spreadsheet takes a lone `1:0.0016` for a time, and saves it as `01:00.0` or as a number."""
+_SPOILT_TIME = re.compile(r"0[0-9]:.*|[0-9]+:0[0-9].*")
+"""It pads `1:68`, which it reads as two hours and eight minutes, to `2:08` or `02:08`."""
 _ANSWERS = {"yes": True, "true": True, "1": True, "": True, "no": False, "false": False, "0": False}
 
 
@@ -43,6 +46,8 @@ def read(text: str, name: str) -> Device:
     is_old = table.column(".*u[23] error.*") is not None
     survey.basis = [*gates, *(("u1", "u2", "u3") if is_old else ("rz", "sx", "x"))]
     survey.one_way = not SYMMETRIC_GATES.issuperset(gates)
+    _take_times(survey, table, rows)
+    _take_gates(survey, table, rows, gates)
     return survey.device()
 
 
@@ -97,13 +102,72 @@ def _take_couplers(survey: Survey, table: Table, rows: dict[int, Row]) -> list[s
     for gate in reversed(gates):
         survey.arcs |= _gate_errors(gate, columns[gate], rows, survey.qubits)
     # A coupler that failed its calibration has a gate length, but no error.
-    lengths = table.column("gate (?:length|time).*")
+    for a, b in _coupler_durations(table, rows, survey.qubits):
+        if (b, a) not in survey.arcs:
+            survey.arcs.setdefault((a, b), None)
+    return gates
+
+
+def _take_times(survey: Survey, table: Table, rows: dict[int, Row]) -> None:
+    survey.t1, survey.t2 = (_times(table, rows, rf"{name}\b.*", "us") for name in ("t1", "t2"))
+    readouts = _times(table, rows, "readout length.*", "ns")
+    survey.gates["measure"] = {(qubit,): Figures(None, time) for qubit, time in readouts.items()}
+
+
+def _take_gates(survey: Survey, table: Table, rows: dict[int, Row], entanglers: list[str]) -> None:
+    """The fractional `rx` and `rzz` stay out of the basis, as a backend offers them on request."""
+    pulses = _times(table, rows, "single.qubit gate length.*", "ns")
+    rx, rzz = table.column("rx error.*"), table.column("rzz error.*")
+    if "sx" in survey.basis:
+        survey.describe_virtual("rz", is_timed=any(pulses.values()))
+        for gate in (
+            ("sx", "x", "rx") if any(row.cell(rx) for row in rows.values()) else ("sx", "x")
+        ):
+            survey.gates[gate] = {(qubit,): Figures(None, time) for qubit, time in pulses.items()}
+    durations = _coupler_durations(table, rows, survey.qubits)
+    for gate in entanglers:
+        errors = _gate_errors(gate, table.column(_PAIR_GATES[gate]), rows, survey.qubits)
+        survey.gates[gate] = {
+            arc: Figures(error, durations.get(arc)) for arc, error in errors.items()
+        }
+    # The table gives no length for `rzz`, which takes about as long as the coupler's own gate.
+    for arc, error in _gate_errors("rzz", rzz, rows, survey.qubits).items():
+        if error is not None:
+            survey.gates["rzz"][arc] = Figures(error, durations.get(arc))
+    survey.angle_ranges["rzz"] = UP_TO_QUARTER_TURN
+
+
+def _times(table: Table, rows: dict[int, Row], name: str, unit: str) -> dict[int, float | None]:
+    """Each qubit's entry in a column of times, in `unit` unless the header names another."""
+    column = table.column(name)
+    unit = _unit(table, column, unit)
+    return {qubit: _seconds(row, row.cell(column), unit) for qubit, row in rows.items()}
+
+
+def _coupler_durations(table: Table, rows: dict[int, Row], qubits: int) -> dict[Edge, float | None]:
+    """A cell that a spreadsheet has spoilt is left out."""
+    column = table.column("gate (?:length|time).*")
+    durations: dict[Edge, float | None] = {}
     for qubit, row in rows.items():
         with suppress(ValueError):
-            for (a, b), _ in _entries(qubit, row.cell(lengths)):
-                if a != b and max(a, b) < survey.qubits and (b, a) not in survey.arcs:
-                    survey.arcs.setdefault((a, b), None)
-    return gates
+            for (a, b), text in _entries(qubit, row.cell(column)):
+                if a != b and max(a, b) < qubits and not _SPOILT_TIME.fullmatch(row.cell(column)):
+                    durations[a, b] = _seconds(row, text, _unit(table, column, "ns"))
+    return durations
+
+
+def _unit(table: Table, column: int | None, usual: str) -> str:
+    named = re.search(r"[(\[](s|ms|us|ns)[)\]]", table.header.cell(column))
+    return named[1] if named else usual
+
+
+def _seconds(row: Row, text: str, unit: str) -> float | None:
+    if not text or text.lower() in ("nan", "null", "undefined"):
+        return None
+    is_number = re.fullmatch(NUMBER, text) and "%" not in text
+    if not is_number or not is_seconds(time := in_seconds(float(text.replace(",", ".")), unit)):
+        raise row.fault(f"a time must be a number from 0, not {quoted(text)}")
+    return time
 
 
 def _gate_errors(

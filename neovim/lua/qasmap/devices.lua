@@ -3,7 +3,7 @@ local client = require('qasmap.client')
 
 local M = {}
 
-local FAMILIES = { 'line:', 'ring:', 'grid:', 'heavy-hex:' }
+local FAMILIES = { 'line:', 'ring:', 'grid:', 'heavy-hex:', 'all-to-all:' }
 local OTHER = { name = 'Other…', description = 'such as line:5, grid:3x4 or a device file' }
 
 --- The server writes the choice in the file's comment, which outranks every other choice.
