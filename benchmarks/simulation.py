@@ -19,9 +19,9 @@ import qasmap
 from benchmarks.simulation_circuits import FAMILIES, Sample, for_qsim
 from qasmap.base.cancellation import Cancellation
 from qasmap.semantics import analyze
-from qasmap.simulate.branches import Question, rehearse
-from qasmap.simulate.program import Run
-from qasmap.simulate.stages import Ending, Shape, plan_stages
+from qasmap.simulate.branches import Query, dry_run
+from qasmap.simulate.stages import LayoutGoal, Shape, plan_stages
+from qasmap.simulate.trajectory import Trajectory
 from qasmap.simulate.tuning import Tuning
 
 FUSION_WIDTHS = 2, 3, 4
@@ -65,12 +65,12 @@ def timed(runner: Runner, repeats: int, clock: Callable[[], float]) -> tuple[flo
 def operations(text: str) -> float:
     """The multiplications and additions that qasmap does, with identities skipped."""
     circuit = analyze(text).circuit
-    rehearsal = rehearse(Run(circuit, {}), Question([], True), Cancellation())
-    shape = Shape(rehearsal.width, rehearsal.width, False)
-    (stage,) = plan_stages(rehearsal.legs[0][0], None, Ending(), shape, Tuning())
-    assert stage.opening
-    total = 8.0 * 2 ** (stage.opening.index_qubits + shape.width)
-    for part in stage.opening.low, stage.opening.high, stage:
+    preview = dry_run(Trajectory(circuit, {}), Query([], True), Cancellation())
+    shape = Shape(preview.width, preview.width, False)
+    (stage,) = plan_stages(preview.segments[0][0], None, LayoutGoal(), shape, Tuning())
+    assert stage.bipartition
+    total = 8.0 * 2 ** (stage.bipartition.index_qubits + shape.width)
+    for part in stage.bipartition.low, stage.bipartition.high, stage:
         for kernel in (kernel for sweep in part.sweeps for kernel in sweep.kernels):
             size = kernel.matrices.shape[1]
             busy = (kernel.matrices != np.eye(size)).any(axis=(1, 2)).mean()

@@ -20,13 +20,13 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.cores import core_count
 from qasmap.cli.plan import plan_text
 from qasmap.semantics import analyze
-from qasmap.simulate.branches import Question, rehearse
+from qasmap.simulate.branches import Query, dry_run
 from qasmap.simulate.budget import Budget
-from qasmap.simulate.engine import Engine, blank
+from qasmap.simulate.engine import Engine, allocate_state
 from qasmap.simulate.probe import disk_rates
-from qasmap.simulate.program import Run
 from qasmap.simulate.sizes import parse_size, size_text
-from qasmap.simulate.stages import Ending, plan_stages
+from qasmap.simulate.stages import LayoutGoal, plan_stages
+from qasmap.simulate.trajectory import Trajectory
 from qasmap.simulate.tuning import Tuning
 
 SLICES_TIMED = 4
@@ -55,16 +55,16 @@ def run_apart(text: str, **options: object) -> tuple[qasmap.Simulation, float, i
 
 def arithmetic_seconds(text: str, memory: int) -> float:
     """Every stage on a few slices that stay in memory, scaled to all the slices."""
-    rehearsal = rehearse(Run(analyze(text).circuit, {}), Question([], True), Cancellation())
-    shape = Budget(memory, is_double=False).shape(rehearsal.width)
-    stages = plan_stages(rehearsal.legs[0][0], None, Ending(), shape, Tuning())
-    state, opening = blank(shape.local, False), stages[0].opening
-    assert opening
+    preview = dry_run(Trajectory(analyze(text).circuit, {}), Query([], True), Cancellation())
+    shape = Budget(memory, is_double=False).shape(preview.width)
+    stages = plan_stages(preview.segments[0][0], None, LayoutGoal(), shape, Tuning())
+    state, bipartition = allocate_state(shape.local, False), stages[0].bipartition
+    assert bipartition
     state[:], count = 0, min(SLICES_TIMED, shape.slices)
     with Engine(core_count(), Cancellation()) as engine:
-        halves, start = engine.halves(opening, False), time.perf_counter()
+        halves, start = engine.halves(bipartition, False), time.perf_counter()
         for number in range(count):
-            engine.contract(opening, halves, state, number)
+            engine.contract(bipartition, halves, state, number)
             for stage in stages:
                 engine.run(stage.sweeps, state, number)
     return (time.perf_counter() - start) * shape.slices / count

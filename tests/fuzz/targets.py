@@ -34,7 +34,7 @@ from qasmap.emit.formatter import format_tree
 from qasmap.emit.header import read_header
 from qasmap.semantics import IncludeError, analyze
 from qasmap.simulate.machine import read_machine
-from qasmap.verify.witness import unpacked
+from qasmap.verify.witness import unpack_witness
 from qasmap_devices import DeviceError, load_device
 from tests.devices import samples
 from tests.fuzz import programs
@@ -220,7 +220,7 @@ def _witness(rng):
 
 def _read_witness(word):
     circuit = _analysed(WITNESSED).circuit
-    witness = unpacked(word, circuit, circuit, 2)
+    witness = unpack_witness(word, circuit, circuit, 2)
     for _, qubits, _ in witness or ():
         assert len(set(qubits)) == len(qubits) and set(qubits) <= {0, 1}
     return witness is not None

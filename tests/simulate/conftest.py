@@ -2,7 +2,7 @@ from functools import partial
 
 import pytest
 
-from qasmap.simulate.driver import Means
+from qasmap.simulate.driver import Resources
 from qasmap.simulate.tuning import Tuning
 
 
@@ -17,10 +17,12 @@ def scratch(tmp_path, monkeypatch):
 
 @pytest.fixture
 def shrink(monkeypatch):
-    """Treat a small state as a large one: with an opening, fusion, and many blocks and sweeps."""
+    """Treat a small state as a large one: bipartitioned, fused, and in many blocks and sweeps."""
 
     def use(**changes):
         tuning = Tuning(**{"active": 5, "least_swept": 7, "least_planned": 6, **changes})
-        monkeypatch.setattr("qasmap.driver.simulation.running.Means", partial(Means, tuning=tuning))
+        monkeypatch.setattr(
+            "qasmap.driver.simulation.running.Resources", partial(Resources, tuning=tuning)
+        )
 
     return use

@@ -82,7 +82,7 @@ def test_slices_that_are_all_zeros():
 
 def test_a_circuit_longer_than_the_planner_looks_ahead(shrink, monkeypatch):
     shrink()
-    monkeypatch.setattr("qasmap.simulate.program._LONGEST_QUEUE", 2500)
+    monkeypatch.setattr("qasmap.simulate.trajectory._LONGEST_QUEUE", 2500)
     text = random_circuit(random.Random(1), 9, 9000)
     assert distance(simulate_circuit(text, state=True).state, aer_state(text)) < 1e-9
 

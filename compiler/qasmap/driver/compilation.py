@@ -38,7 +38,7 @@ from qasmap.semantics import Analysis, IncludeReader, analyze
 from qasmap.target import Target, target_for
 from qasmap.target.native_gates import non_native_operations
 from qasmap.target.width import drop_excess_idle_qubits
-from qasmap.verify.witness import packed
+from qasmap.verify.witness import pack_witness
 from qasmap_devices import Device
 
 _FIGURES = ("method", "swaps", "bridges", "partitions", "depth", "gates")
@@ -178,7 +178,7 @@ def _header(source: Analysis, plan: MappingPlan, target: Target) -> Header:
         dict(zip(names, plan.mapping.final_layout, strict=True)),
         " ".join(f"{figure}={getattr(plan.report, figure)}" for figure in _FIGURES),
         basis=target.gate_names,
-        witness="" if plan.witness is None else packed(plan.witness, source.circuit),
+        witness="" if plan.witness is None else pack_witness(plan.witness, source.circuit),
     )
     return header_for_editing(header, source, circuit, plan.mapping, mapped)
 

@@ -26,7 +26,7 @@ from qasmap.verify import (
     meaning_of,
 )
 from qasmap.verify.verdict import TOLERANCE, UNDECIDED, describe
-from qasmap.verify.witness import unpacked
+from qasmap.verify.witness import unpack_witness
 
 _NO_HEADER = " There is no qasmap header, so qubits were compared in order."
 
@@ -137,7 +137,7 @@ def _under_header(
     )
     if not header.basis:
         return direct(mapped, may_simulate=may_simulate)
-    halfway = unpacked(header.witness, as_written, mapped, header.device.qubits, original)
+    halfway = unpack_witness(header.witness, as_written, mapped, header.device.qubits, original)
     span, original_span = header.span, None
     if halfway is not None:
         half = compare_pairwise(halfway, mapped, cancellation)

@@ -5,7 +5,7 @@ from qasmap.base.problems import NOWHERE, Code, ProblemError, Span
 from qasmap.circuit import Circuit
 from qasmap.semantics import Analysis
 from qasmap.verify import Outcome, Verdict
-from qasmap.verify.program import opens_too_far
+from qasmap.verify.program import is_too_large_to_unroll
 from qasmap.verify.verdict import TOLERANCE
 
 
@@ -23,8 +23,8 @@ def refuse_unproved(made: str, verdict: Verdict, *compared: Circuit) -> None:
     if verdict.rounding > TOLERANCE:
         cause = f"over all trips of its loops, rounding would add up to more than {TOLERANCE:g}"
         raise _past_a_limit(made, cause, verdict.original_span or NOWHERE)
-    if any(map(opens_too_far, compared)):
-        raise _past_a_limit(made, "its gates open into more steps than can be verified")
+    if any(map(is_too_large_to_unroll, compared)):
+        raise _past_a_limit(made, "its gates unroll into more steps than can be verified")
     raise verification_error(made, verdict.reason)
 
 

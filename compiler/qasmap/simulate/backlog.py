@@ -70,7 +70,7 @@ class Backlog:
         if not beam:
             return [first_fit]
         weights = Counter(cone for _, cone in self.cones(size))
-        *_, found = narrowed(weights, qubits, size, old, kept, beam)
+        *_, found = shrink_sets(weights, qubits, size, old, kept, beam)
 
         def worth(chosen: int) -> int:
             return sum(count for cone, count in weights.items() if not cone & ~chosen)
@@ -79,12 +79,12 @@ class Backlog:
         return sorted(dict.fromkeys([*filter(worth, found), first_fit]), key=worth, reverse=True)
 
     def finishing(self, qubits: int, size: int, old: int, kept: int, beam: int) -> list[int]:
-        """Like `choices`, but the sets that leave the most qubits with nothing more to undergo."""
+        """Like `choices`, but the sets that leave the most qubits with no kernel to wait for."""
         if not beam or len(self) > WINDOW:
             return []
         last = {qubit: cone for kernel, cone in self.cones(64) for qubit in kernel.targets}
         weights = Counter(cone for cone in last.values() if cone.bit_count() <= size)
-        *_, found = narrowed(weights, qubits, size, old, kept, beam)
+        *_, found = shrink_sets(weights, qubits, size, old, kept, beam)
         return [each for each in found if any(not cone & ~each for cone in weights)]
 
     def _first_fit(self, qubits: int, size: int, old: int, kept: int, window: int) -> int:
@@ -97,7 +97,7 @@ class Backlog:
         return chosen | sum(1 << qubit for qubit in spare[: size - chosen.bit_count()])
 
 
-def narrowed(
+def shrink_sets(
     weights: Counter[int], qubits: int, size: int, old: int, kept: int, beam: int
 ) -> Iterator[list[int]]:
     """A beam search that gives up one qubit at a time, so as to lose the fewest cones.

@@ -25,6 +25,7 @@ class Budget:
     is_for_a_cluster: bool = False
 
     def shape(self, width: int, *, is_only_a_plan: bool = False) -> Shape:
+        """How to slice a state of `width` qubits. Raises `TooLargeError` if it cannot fit."""
         if width > MAX_WIDTH:
             needed = size_text(STORED.itemsize << width)
             raise TooLargeError(f"{state_of(width)} needs {needed}; the most is {MAX_WIDTH} qubits")

@@ -17,14 +17,14 @@ from qasmap.base.cores import core_count
 from qasmap.base.errors import InputError, printable
 from qasmap.base.installation import install_command
 from qasmap.simulate.engine import Engine
-from qasmap.simulate.executors import SLICES_IN_MEMORY, Task, Workbench
+from qasmap.simulate.executors import SLICES_IN_MEMORY, SliceWorker, Task
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60
 
 # On a worker: its memory for each stage that is running.
-_benches: dict[str, Workbench] = {}
-_benches_lock = threading.Lock()
+_workers: dict[str, SliceWorker] = {}
+_workers_lock = threading.Lock()
 
 
 class ClusterExecutor(ExitStack):
@@ -70,23 +70,23 @@ class ClusterExecutor(ExitStack):
             with suppress(OSError, RuntimeError, CancelledError):
                 if client.status == "running":
                     client.cancel(futures)
-                    client.run(_clear_bench, key, on_error="ignore")
+                    client.run(_remove_worker, key, on_error="ignore")
 
     def _failure(self, cause: str) -> InputError:
         return InputError(printable(f"error: the cluster at {self._address}: {cause}"))
 
 
-def _work(key: str, parcel: bytes, threads: int | None, number: int) -> None:
-    task: Task = pickle.loads(parcel)
-    with _benches_lock:
-        if key not in _benches:
+def _work(key: str, pickled_task: bytes, threads: int | None, number: int) -> None:
+    task: Task = pickle.loads(pickled_task)
+    with _workers_lock:
+        if key not in _workers:
             engine = Engine(threads or core_count(), Cancellation())
-            _benches[key] = Workbench(task.target.shape, engine)
-        bench = _benches[key]
-    bench.work(task, number)
+            _workers[key] = SliceWorker(task.target.shape, engine)
+        worker = _workers[key]
+    worker.work(task, number)
 
 
-def _clear_bench(key: str) -> None:
-    with _benches_lock:
-        if bench := _benches.pop(key, None):
-            bench.engine.cancellation.cancel()
+def _remove_worker(key: str) -> None:
+    with _workers_lock:
+        if worker := _workers.pop(key, None):
+            worker.engine.cancellation.cancel()

@@ -15,9 +15,9 @@ import numpy as np
 from qasmap.base.arrays import FloatTable
 from qasmap.simulate.engine import Progress
 from qasmap.simulate.executors import Executor, Task
-from qasmap.simulate.kernel import Amplitudes, Kernel, rearranged
+from qasmap.simulate.kernel import Amplitudes, Kernel, permute_bits
 from qasmap.simulate.scratch import digest, remove_stages
-from qasmap.simulate.stages import Ending, Shape, plan_stages
+from qasmap.simulate.stages import LayoutGoal, Shape, plan_stages
 from qasmap.simulate.state import Answer
 from qasmap.simulate.storage import DamageError, Slices, read_sealed, write_sealed
 from qasmap.simulate.sweeps import Layout
@@ -40,7 +40,7 @@ class DiskState:
         self._figures: FloatTable | None = None
         self._has_started_over = False
 
-    def evolve(self, kernels: Sequence[Kernel], ending: Ending, tell: Progress) -> None:
+    def evolve(self, kernels: Sequence[Kernel], ending: LayoutGoal, progress: Progress) -> None:
         layout = self._last.stage.after if self._tasks else None
         stages = plan_stages(kernels, layout, ending, self.shape, self._tuning)
         for done, stage in enumerate(stages):
@@ -48,24 +48,24 @@ class DiskState:
             name = digest(source and source.folder.name, self.shape, stage)
             layout = self._last.stage.after if self._tasks else ()
             task = Task(stage, Slices(self._folder / name, self.shape), source, layout)
-            self._tasks.append((task, partial(_tell_share, tell, done, len(stages))))
+            self._tasks.append((task, partial(_report_share, progress, done, len(stages))))
         # The order of the global qubits is only a matter of how slices are numbered.
         self.layout, self._figures = ending.order or self._last.stage.after, None
 
     def survey(self) -> FloatTable:
         if self._figures is None:
-            self._figures = self._sound(self._run_and_survey)
+            self._figures = self._retry_if_damaged(self._run_and_survey)
         return self._figures
 
     def page(self, number: int) -> Amplitudes:
         self.survey()
-        return self._sound(partial(self._last.target.page, self._stored(number)))
+        return self._retry_if_damaged(partial(self._last.target.page, self._stored_numbers(number)))
 
-    def remembered(self, question: str, answer: Callable[[], Answer]) -> Answer:
-        path = self._folder / f"{digest(self._last.target.folder.name, question)}.json"
+    def cached(self, key: str, compute: Callable[[], Answer]) -> Answer:
+        path = self._folder / f"{digest(self._last.target.folder.name, key)}.json"
         with suppress(DamageError):
             return json.loads(read_sealed(path))
-        write_sealed(path, json.dumps(result := answer()).encode(), is_durable=False)
+        write_sealed(path, json.dumps(result := compute()).encode(), is_durable=False)
         return result
 
     def copy(self) -> None:
@@ -75,12 +75,12 @@ class DiskState:
     def _last(self) -> Task:
         return self._tasks[-1][0]
 
-    def _stored(self, pages: Answer) -> Answer:
+    def _stored_numbers(self, pages: Answer) -> Answer:
         page = self.shape.page
-        return rearranged(pages, self.layout[page:], self._last.stage.after[page:])
+        return permute_bits(pages, self.layout[page:], self._last.stage.after[page:])
 
-    def _sound(self, read: Callable[[], Answer]) -> Answer:
-        """What a damaged slice was made from is gone, so the only cure is to start over."""
+    def _retry_if_damaged(self, read: Callable[[], Answer]) -> Answer:
+        """Call `read`. After damage, start over once, since what a slice was made from is gone."""
         try:
             return read()
         except DamageError as damage:
@@ -89,8 +89,8 @@ class DiskState:
                 raise
             self._has_started_over = True
             self._note(f"{damage} is damaged, so the simulation starts over")
-        self._sound(self._run_and_survey)
-        return self._sound(read)
+        self._retry_if_damaged(self._run_and_survey)
+        return self._retry_if_damaged(read)
 
     def _run_and_survey(self) -> FloatTable:
         folders = [task.target.folder for task, _ in self._tasks]
@@ -101,9 +101,9 @@ class DiskState:
         remove_stages(self._folder, keep=folders[-1:])
         records = map(self._last.target.record, range(self.shape.slices))
         figures = np.concatenate([record["figures"] for record in records])
-        return figures[self._stored(np.arange(len(figures)))]
+        return figures[self._stored_numbers(np.arange(len(figures)))]
 
-    def _run(self, task: Task, tell: Progress) -> None:
+    def _run(self, task: Task, progress: Progress) -> None:
         task.target.folder.mkdir(exist_ok=True)
         count, waiting = self.shape.slices, []
         for number in range(count):
@@ -111,11 +111,11 @@ class DiskState:
                 task.release(number)
             else:
                 waiting.append(number)
-        tell(1 - len(waiting) / count)
+        progress(1 - len(waiting) / count)
         with closing(self._executor.run(task, waiting)) as finished:
             for done, _ in enumerate(finished if waiting else (), count - len(waiting) + 1):
-                tell(done / count)
+                progress(done / count)
 
 
-def _tell_share(tell: Progress, done: int, count: int, share: float) -> None:
-    tell((done + share) / count)
+def _report_share(progress: Progress, done: int, count: int, share: float) -> None:
+    progress((done + share) / count)

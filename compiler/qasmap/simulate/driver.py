@@ -11,7 +11,7 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.cores import core_count
 from qasmap.base.files import FileError
 from qasmap.base.problems import ProblemError
-from qasmap.simulate.branches import Answers, Explorer, OutgrownError, Question, Rehearsal
+from qasmap.simulate.branches import DryRun, Explorer, OutgrownError, Query, Results
 from qasmap.simulate.budget import (
     Budget,
     TooLargeError,
@@ -25,7 +25,7 @@ from qasmap.simulate.disk import DiskState
 from qasmap.simulate.engine import Engine, Progress, ignore
 from qasmap.simulate.executors import Executor, LocalExecutor
 from qasmap.simulate.host import available_memory, free_space
-from qasmap.simulate.scratch import bytes_held, claimed, job_folder
+from qasmap.simulate.scratch import bytes_held, job_folder, lock_folder
 from qasmap.simulate.sizes import size_text
 from qasmap.simulate.stages import Shape
 from qasmap.simulate.state import MemoryState, State
@@ -34,14 +34,14 @@ from qasmap.simulate.tuning import Tuning
 
 
 @dataclass(frozen=True)
-class Means:
+class Resources:
     budget: Budget
     scratch: Path
     threads: int | None = None
     cluster: str | None = None
     tuning: Tuning = field(default_factory=Tuning)
     cancellation: Cancellation = field(default_factory=Cancellation)
-    tell: Progress = ignore
+    progress: Progress = ignore
     note: Callable[[str], None] = lambda _: None
     """Is told what a user would want to know, such as where the slices are."""
 
@@ -61,36 +61,39 @@ class Means:
         return shape
 
 
-def answer(rehearsal: Rehearsal, question: Question, means: Means) -> tuple[Answers, Shape]:
-    width = rehearsal.width
+def run_query(preview: DryRun, query: Query, resources: Resources) -> tuple[Results, Shape]:
+    """The results, and the shape of the state. A run that outgrows its dry run starts again."""
+    width = preview.width
     while True:
-        shape = means.shape(width)
+        shape = resources.shape(width)
         try:
-            return _attempt(rehearsal, question, means, shape), shape
+            return _attempt(preview, query, resources, shape), shape
         except OutgrownError as error:
             width = error.width
 
 
-def _attempt(rehearsal: Rehearsal, question: Question, means: Means, shape: Shape) -> Answers:
-    def explore(new_state: Callable[[], State], spare: int) -> Answers:
+def _attempt(preview: DryRun, query: Query, resources: Resources, shape: Shape) -> Results:
+    def explore(new_state: Callable[[], State], spare: int) -> Results:
         return Explorer(
-            rehearsal, question, new_state, spare, means.cancellation, means.tell
+            preview, query, new_state, spare, resources.cancellation, resources.progress
         ).explore()
 
     with ExitStack() as stack:
-        engine = stack.enter_context(Engine(means.threads or core_count(), means.cancellation))
+        engine = stack.enter_context(
+            Engine(resources.threads or core_count(), resources.cancellation)
+        )
         if shape.slices == 1:
-            spare = min(means.budget.memory, available_memory()) // bytes_in_memory(shape) - 1
-            return explore(partial(MemoryState, shape, engine, means.tuning), spare)
+            spare = min(resources.budget.memory, available_memory()) // bytes_in_memory(shape) - 1
+            return explore(partial(MemoryState, shape, engine, resources.tuning), spare)
         executor: Executor = LocalExecutor(engine)
-        if means.cluster:
-            executor = stack.enter_context(ClusterExecutor(means.cluster, means.threads))
-        folder = job_folder(means.scratch, rehearsal.start.wires.queue)
-        _check_space(folder, shape, executor, means)
+        if resources.cluster:
+            executor = stack.enter_context(ClusterExecutor(resources.cluster, resources.threads))
+        folder = job_folder(resources.scratch, preview.start.wires.queue)
+        _check_space(folder, shape, executor, resources)
         try:
-            with claimed(folder, hopeless=(DamageError, ProblemError, TooLargeError)):
+            with lock_folder(folder, hopeless=(DamageError, ProblemError, TooLargeError)):
                 return explore(
-                    partial(DiskState, shape, folder, executor, means.tuning, means.note), 0
+                    partial(DiskState, shape, folder, executor, resources.tuning, resources.note), 0
                 )
         except DamageError as damage:
             cause = "this too is damaged, so the disk is not to be trusted"
@@ -99,14 +102,14 @@ def _attempt(rehearsal: Rehearsal, question: Question, means: Means, shape: Shap
             cause = str(error.strerror or error).lower()
             if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
                 cause += "; make room, then run the same command again to resume"
-            raise FileError(means.scratch, cause) from None
+            raise FileError(resources.scratch, cause) from None
 
 
-def _check_space(folder: Path, shape: Shape, executor: Executor, means: Means) -> None:
+def _check_space(folder: Path, shape: Shape, executor: Executor, resources: Resources) -> None:
     needed, held = bytes_on_disk(shape, executor.slices_at_once), bytes_held(folder)
     if needed > (free := free_space(folder) + held):
-        raise lack_of_disk(shape.width, needed, free, means.scratch, means.budget.memory)
+        raise lack_of_disk(shape.width, needed, free, resources.scratch, resources.budget.memory)
     if held:
-        means.note(f"resuming from {folder}")
+        resources.note(f"resuming from {folder}")
     else:
-        means.note(f"keeping up to {size_text(needed)} in {folder} until the run finishes")
+        resources.note(f"keeping up to {size_text(needed)} in {folder} until the run finishes")

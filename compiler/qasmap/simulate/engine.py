@@ -1,4 +1,4 @@
-"""Running sweeps and openings on amplitudes in memory, on several threads."""
+"""Running sweeps and bipartitions on amplitudes in memory, on several threads."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -14,8 +14,8 @@ from threadpoolctl import ThreadpoolController
 from qasmap.base.arrays import FloatTable
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit.matrices import EXCHANGE
-from qasmap.simulate.kernel import Amplitudes, Kernel, rearranged
-from qasmap.simulate.opening import Half, Opening
+from qasmap.simulate.bipartition import Bipartition, Half
+from qasmap.simulate.kernel import Amplitudes, Kernel, permute_bits
 from qasmap.simulate.sweeps import Sweep
 
 try:
@@ -35,23 +35,23 @@ _LEAST_TILE_ROWS = 64
 
 
 def ignore(_: float) -> None:
-    """For progress that nobody watches."""
+    """Discard a report of progress."""
 
 
-def aligned(count: int, dtype: DTypeLike) -> NDArray[Any]:
-    """Uninitialised. It starts on a page, as unbuffered files need; if large, on a huge one."""
+def aligned_empty(count: int, dtype: DTypeLike) -> NDArray[Any]:
+    """An uninitialized array that starts on a page, as unbuffered files need, or a huge page."""
     size = count * np.dtype(dtype).itemsize
     boundary = _HUGE_PAGE if size >= _HUGE_PAGE // 8 else _PAGE
     room = np.empty(size + boundary, np.uint8)
     return room[-room.ctypes.data % boundary :][:size].view(dtype)
 
 
-def blank(width: int, is_double: bool) -> Amplitudes:
-    return aligned(1 << width, np.complex128 if is_double else np.complex64)
+def allocate_state(width: int, is_double: bool) -> Amplitudes:
+    return aligned_empty(1 << width, np.complex128 if is_double else np.complex64)
 
 
 class Engine(ExitStack):
-    """Its threads last until it is closed. Results do not depend on how many there are."""
+    """The threads that run sweeps, until it is closed. Results do not depend on their number."""
 
     def __init__(self, threads: int, cancellation: Cancellation, is_portable: bool = False) -> None:
         super().__init__()
@@ -60,9 +60,13 @@ class Engine(ExitStack):
         self._own = threading.local()
 
     def run(
-        self, sweeps: Sequence[Sweep], state: Amplitudes, number: int = 0, tell: Progress = ignore
+        self,
+        sweeps: Sequence[Sweep],
+        state: Amplitudes,
+        number: int = 0,
+        progress: Progress = ignore,
     ) -> None:
-        """`number` is that of the slice: it gives the values at the positions above `state`."""
+        """Apply the sweeps to a slice, whose `number` gives the values of the global qubits."""
         local = len(state).bit_length() - 1
         upper = {local + bit: number >> bit & 1 for bit in range(64 - local)}
         for done, sweep in enumerate(sweeps, 1):
@@ -73,26 +77,33 @@ class Engine(ExitStack):
                 for kernel in *kernels, *_exchanges(sweep):
                     self.cancellation.check()
                     kernel.apply(state)
-            tell(done / len(sweeps))
+            progress(done / len(sweeps))
 
-    def halves(self, opening: Opening, is_double: bool) -> list[Amplitudes]:
+    def halves(self, bipartition: Bipartition, is_double: bool) -> list[Amplitudes]:
         tables = []
-        for half in opening.low, opening.high:
-            state = blank(half.width, is_double)
+        for half in bipartition.low, bipartition.high:
+            state = allocate_state(half.width, is_double)
             state[0], state[1:] = 1, 0
             self.run(half.sweeps, state)
-            tables.append(state.reshape(-1, 1 << opening.index_qubits, 1 << half.local))
+            tables.append(state.reshape(-1, 1 << bipartition.index_qubits, 1 << half.local))
         return tables
 
     def contract(
-        self, opening: Opening, halves: Sequence[Amplitudes], state: Amplitudes, number: int = 0
+        self,
+        bipartition: Bipartition,
+        halves: Sequence[Amplitudes],
+        state: Amplitudes,
+        number: int = 0,
     ) -> None:
         """Fill a slice with the sum, over the index, of the products of the halves."""
-        low, high = halves[0][_row(opening.low, number)], halves[1][_row(opening.high, number)].T
+        low, high = (
+            halves[0][_row(bipartition.low, number)],
+            halves[1][_row(bipartition.high, number)].T,
+        )
         table = state.reshape(len(high), -1)
         rows = min(len(high), max(_LEAST_TILE_ROWS, _TASK_SIZE // table.shape[1]))
         columns = min(table.shape[1], _TASK_SIZE // rows)
-        multiply = np.matmul if opening.index_qubits else np.multiply
+        multiply = np.matmul if bipartition.index_qubits else np.multiply
 
         def fill(tile: int) -> None:
             down, across = divmod(tile, table.shape[1] // columns)
@@ -101,7 +112,7 @@ class Engine(ExitStack):
             multiply(high[these][:rows], low[:, those][:, :columns], out=out)
 
         with ExitStack() as stack:
-            if opening.index_qubits:
+            if bipartition.index_qubits:
                 stack.enter_context(_libraries().limit(limits=1, user_api="blas"))
             self.each(fill, len(state) // (rows * columns))
 
@@ -116,8 +127,8 @@ class Engine(ExitStack):
             if IS_COMPILED:
                 _sweep.survey(part, rows, part.dtype == np.complex128, self._is_portable)
             else:
-                chances = chances_of(part).reshape(pages, -1)
-                rows[:, 0], rows[:, 1] = chances.sum(axis=1), chances.max(axis=1)
+                probabilities = probabilities_of(part).reshape(pages, -1)
+                rows[:, 0], rows[:, 1] = probabilities.sum(axis=1), probabilities.max(axis=1)
 
         self.each(look, len(figures) // pages)
         return figures
@@ -146,33 +157,33 @@ class Engine(ExitStack):
         is_double = state.dtype == np.complex128
         # A vector holds half as many doubles.
         lanes = sweep.lanes[: len(sweep.lanes) - is_double]
-        encoded = tuple(map(partial(_encoded, lanes, state.dtype), kernels))
+        encoded = tuple(map(partial(_encode, lanes, state.dtype), kernels))
         positions = bytes(sweep.active), bytes(sweep.destinations), bytes(lanes)
         size = _LINE_BYTES << len(sweep.active)
 
         def run_block(block: int) -> None:
             if len(getattr(self._own, "scratch", ())) < size:
-                self._own.scratch = aligned(size, np.uint8)
+                self._own.scratch = aligned_empty(size, np.uint8)
             flags = is_double, self._is_portable
             _sweep.sweep(state, self._own.scratch, *flags, *positions, encoded, block, block + 1)
 
         self.each(run_block, len(state) >> len(sweep.active) + len(lanes))
 
 
-def chances_of(amplitudes: Amplitudes) -> NDArray[np.float64]:
+def probabilities_of(amplitudes: Amplitudes) -> NDArray[np.float64]:
     return np.square(amplitudes.real, dtype=float) + np.square(amplitudes.imag, dtype=float)
 
 
-def _encoded(
+def _encode(
     lanes: Sequence[int], dtype: DTypeLike, kernel: Kernel
 ) -> tuple[bytes, bytes, bytes, bool, bytes]:
-    """As `Kernel` in `c/sweep.h`."""
+    """The kernel as the fields of `Kernel` in `c/sweep.h`."""
     matrices, size = kernel.matrices.astype(dtype), kernel.matrices.shape[1]
     selectors = [each for each in kernel.selectors if each not in lanes]
     by_lane = len(selectors) < len(kernel.selectors)
     if by_lane:
         numbers = np.arange(1 << len(lanes) + len(selectors))
-        matrices = matrices[rearranged(numbers, [*lanes, *selectors], kernel.selectors)]
+        matrices = matrices[permute_bits(numbers, [*lanes, *selectors], kernel.selectors)]
     matrices = matrices.reshape(1 << len(selectors), -1, size, size)
     is_identity = (matrices == np.eye(size)).all(axis=(1, 2, 3))
     parts = matrices[..., None].view(matrices.real.dtype).transpose(0, 3, 2, 4, 1)
@@ -189,10 +200,10 @@ def _exchanges(sweep: Sweep) -> Iterator[Kernel]:
 
 
 def _row(half: Half, number: int) -> int:
-    return rearranged(number, range(64), half.global_positions)
+    return permute_bits(number, range(64), half.global_positions)
 
 
 @cache
 def _libraries() -> Any:
-    """numpy's own threads would compete with ours, and disregard the user's number."""
+    """The control of numpy's own threads, which would compete with ours."""
     return ThreadpoolController()

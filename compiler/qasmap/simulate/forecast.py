@@ -36,11 +36,11 @@ class Schedule:
 
 
 def forecast(planner: str, stages: Sequence[Stage], shape: Shape, machine: Machine) -> Schedule:
-    priced = [_priced(each, shape, machine, machine.tuning(shape)) for each in stages]
+    priced = [_forecast_stage(each, shape, machine, machine.tuning(shape)) for each in stages]
     transferred = sum(each.bytes_read + each.bytes_written for each in priced)
     return Schedule(
         planner,
-        stages[0].opening.deferred if stages[0].opening else 0,
+        stages[0].bipartition.deferred if stages[0].bipartition else 0,
         priced,
         transferred // (STORED.itemsize << shape.width),
         transferred,
@@ -48,9 +48,9 @@ def forecast(planner: str, stages: Sequence[Stage], shape: Shape, machine: Machi
     )
 
 
-def _priced(stage: Stage, shape: Shape, machine: Machine, tuning: Tuning) -> StageForecast:
+def _forecast_stage(stage: Stage, shape: Shape, machine: Machine, tuning: Tuning) -> StageForecast:
     written = STORED.itemsize << shape.width if shape.slices > 1 else 0
-    read = 0 if stage.opening else written
+    read = 0 if stage.bipartition else written
     is_shared = machine.nodes > 1
 
     def seconds(sweeps: Sequence[Sweep], passes: int, width: int) -> float:
@@ -63,11 +63,11 @@ def _priced(stage: Stage, shape: Shape, machine: Machine, tuning: Tuning) -> Sta
         # Nodes exchange between sweeps, and on the way to and from the disk, in any order wanted.
         passes = sum(bool(each.kernels) for each in stage.sweeps[1:]) + bool(read) + bool(written)
     computing, all_sweeps = seconds(stage.sweeps, passes, shape.width), list(stage.sweeps)
-    if opening := stage.opening:
-        flops = 8 << opening.index_qubits + shape.width
+    if bipartition := stage.bipartition:
+        flops = 8 << bipartition.index_qubits + shape.width
         filling = 0 if is_shared else seconds((), 1, shape.width)
         computing += max(filling, flops / machine.contraction_gigaflops / 1e9)
-        for half in opening.low, opening.high:
+        for half in bipartition.low, bipartition.high:
             computing += seconds(half.sweeps, len(half.sweeps), half.width)
             all_sweeps += half.sweeps
 

@@ -13,14 +13,14 @@ _WINDOW = 96
 _MOST_TRIED = 64
 
 
-def fused(kernels: Iterable[Kernel], tuning: Tuning) -> Iterator[Kernel]:
+def fuse(kernels: Iterable[Kernel], tuning: Tuning) -> Iterator[Kernel]:
     backlog = Backlog(kernels)
     while backlog:
         yield product(_cluster(backlog, tuning) if backlog.kernels[0].targets else _table(backlog))
 
 
 def _table(backlog: Backlog) -> list[Kernel]:
-    """Diagonal kernels cost the same however wide they are, so a table of phases holds many."""
+    """The first diagonal kernels that fit one table of phases, whose width costs nothing."""
     qubits = 0
 
     def fits(kernel: Kernel) -> bool:

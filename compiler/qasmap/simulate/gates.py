@@ -1,4 +1,4 @@
-"""A gate call as matrices, opening its definition as far as that takes."""
+"""A gate call as matrices, decomposing its definition as far as that takes."""
 
 import cmath
 from collections.abc import Iterator
@@ -10,9 +10,9 @@ from qasmap.circuit import Gate, Kind
 from qasmap.circuit.parameter import Term, substitute
 from qasmap.circuit.unitary import unitary
 from qasmap.simulate.kernel import Kernel
-from qasmap.simulate.merging import Step
+from qasmap.simulate.merging import MatrixGate
 
-# A longer definition is opened lazily, so that it can be cancelled.
+# A longer definition is decomposed lazily, so that it can be cancelled.
 _LONGEST_MULTIPLIED = 256
 
 
@@ -20,8 +20,10 @@ class OpaqueError(Exception):
     """A gate, named here, has no definition."""
 
 
-def steps_of(gate: Gate, values: tuple[Term, ...], qubits: tuple[int, ...]) -> Iterator[Step]:
-    """No step has more than two targets. A global phase is a step with no qubits."""
+def gate_matrices(
+    gate: Gate, values: tuple[Term, ...], qubits: tuple[int, ...]
+) -> Iterator[MatrixGate]:
+    """The call as matrices with at most two targets. A global phase has no qubits."""
     if _is_one_step(gate) and (matrix := unitary(gate, values)) is not None:
         yield matrix, qubits
         return
@@ -35,7 +37,7 @@ def steps_of(gate: Gate, values: tuple[Term, ...], qubits: tuple[int, ...]) -> I
     for (inner, parameters, *_), places, _ in gate.body:
         if inner.kind is Kind.UNITARY:
             arguments = tuple(substitute(each.value, known) for each in parameters)
-            yield from steps_of(inner, arguments, tuple(qubits[each] for each in places))
+            yield from gate_matrices(inner, arguments, tuple(qubits[each] for each in places))
 
 
 @lru_cache(maxsize=1024)

@@ -37,7 +37,7 @@ def default_scratch() -> Path:
 
 
 def nearest_folder(path: Path) -> Path:
-    """Itself, or the folder that it would be made in."""
+    """The path if it is a folder, or else the nearest one above it that exists."""
     path = path.absolute()
     # Unlike `Path.is_dir`, this does not raise for a name that is too long or out of reach.
     return next(filter(os.path.isdir, (path, *path.parents)))

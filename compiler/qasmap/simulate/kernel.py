@@ -34,8 +34,8 @@ class Kernel:
 
     @staticmethod
     def of(matrix: Matrix, qubits: Sequence[int]) -> "Kernel":
-        """With a selector for each qubit whose value the matrix never changes."""
-        return _structured(matrix.tobytes(), len(qubits)).renamed(qubits)
+        """The matrix as a kernel, with a selector for each qubit whose value it never changes."""
+        return _kernel_of(matrix.tobytes(), len(qubits)).relabel(qubits)
 
     @property
     def qubits(self) -> tuple[int, ...]:
@@ -43,13 +43,13 @@ class Kernel:
 
     @property
     def matrix(self) -> Matrix:
-        """The whole of it, on `qubits`."""
+        """The kernel's whole matrix, on `qubits`."""
         count, size, _ = self.matrices.shape
         whole = np.zeros((count, size, count, size), np.complex128)
         whole[np.arange(count), :, np.arange(count)] = self.matrices
         return whole.reshape(count * size, -1)
 
-    def renamed(self, names: Sequence[int] | Mapping[int, int]) -> "Kernel":
+    def relabel(self, names: Sequence[int] | Mapping[int, int]) -> "Kernel":
         rename = names.__getitem__
         return Kernel(map(rename, self.targets), map(rename, self.selectors), self.matrices)
 
@@ -63,7 +63,7 @@ class Kernel:
         return Kernel(self.targets, (each for each in self.selectors if each not in values), chosen)
 
     def apply(self, state: Amplitudes) -> None:
-        """In place, with numpy: for small states, and where the sweeps are not compiled."""
+        """Apply it in place with numpy: for small states, and where sweeps are not compiled."""
         width = len(state).bit_length() - 1
         own = [width - 1 - qubit for qubit in reversed(self.qubits)]
         others = [axis for axis in range(width) if axis not in own]
@@ -86,7 +86,7 @@ def product(kernels: Sequence[Kernel]) -> Kernel:
     identity = np.eye(2 ** len(targets), dtype=np.complex128)
     matrices = np.tile(identity, (2 ** len(selectors), 1, 1))
     for each in kernels:
-        each.renamed(places).apply(matrices.reshape(-1))
+        each.relabel(places).apply(matrices.reshape(-1))
     return Kernel(targets, selectors, matrices)
 
 
@@ -102,11 +102,11 @@ def members(mask: int) -> list[int]:
 
 
 def positions_in(layout: Sequence[int]) -> dict[int, int]:
-    """A layout lists the qubit at each position; this is its inverse."""
+    """The position of each qubit: the inverse of a layout."""
     return {qubit: position for position, qubit in enumerate(layout)}
 
 
-def rearranged(numbers: Any, old: Sequence[int], new: Sequence[int]) -> Any:
+def permute_bits(numbers: Any, old: Sequence[int], new: Sequence[int]) -> Any:
     """An index, or an array of them, with its bits in the layout `new` instead of `old`."""
     return sum(
         ((numbers >> old.index(qubit) & 1) << at for at, qubit in enumerate(new)), numbers & 0
@@ -114,7 +114,7 @@ def rearranged(numbers: Any, old: Sequence[int], new: Sequence[int]) -> Any:
 
 
 @lru_cache(maxsize=4096)
-def _structured(entries: bytes, width: int) -> Kernel:
+def _kernel_of(entries: bytes, width: int) -> Kernel:
     matrix = np.frombuffer(entries, np.complex128).reshape(2**width, -1)
     rows, columns = np.nonzero(abs(matrix) > NEGLIGIBLE)
     targets = members(int(np.bitwise_or.reduce(rows ^ columns)))

@@ -18,7 +18,7 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Machine:
-    """Every figure is for the whole machine. Rates are in bytes per second."""
+    """The figures of a whole machine. Rates are in bytes per second."""
 
     name: str
     memory: int
@@ -32,7 +32,7 @@ class Machine:
     nodes: int = 1
 
     def tuning(self, shape: Shape) -> Tuning:
-        """Several nodes share each slice, and are priced as Pednault et al. price Summit.
+        """The planner's costs on this machine. Nodes are priced as Pednault et al. price Summit.
 
         A sweep is then an exchange between all nodes, and any kernel costs what the widest does.
         """
@@ -82,13 +82,13 @@ def read_machine(text: str, name: str) -> Machine:
     except ProblemError as error:
         raise FileError(source.place(error.problem.span.start), error.problem.message) from None
     # A later format may have keys that this one lacks.
-    for spelt in sorted(table, key=lambda each: each.lower() != "format"):
-        if (key := spelt.lower()) in figures:
-            raise refusal(spelt, f"'{key}' is given twice")
+    for written in sorted(table, key=lambda each: each.lower() != "format"):
+        if (key := written.lower()) in figures:
+            raise refusal(written, f"'{key}' is given twice")
         try:
-            figures[key] = _figure(key, table[spelt])
+            figures[key] = _figure(key, table[written])
         except ValueError as error:
-            raise refusal(spelt, str(error)) from None
+            raise refusal(written, str(error)) from None
     for key in (each for each in _REQUIRED if each not in figures):
         raise FileError(name, f"'{key}' is missing")
     figures.pop("format", None)

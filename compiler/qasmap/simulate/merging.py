@@ -5,17 +5,17 @@ from collections.abc import Iterable, Iterator
 from qasmap.circuit import Matrix
 from qasmap.circuit.matrices import IDENTITY
 
-Step = tuple[Matrix, tuple[int, ...]]
+MatrixGate = tuple[Matrix, tuple[int, ...]]
 """A matrix and its qubits."""
 
-_TURNED = [0, 2, 1, 3]
+_SWAPPED = [0, 2, 1, 3]
 
 
 class Merger:
     """Holds gates back until no later one can join them. Its methods yield those it lets go."""
 
     def __init__(self) -> None:
-        self._pairs: dict[int, Step] = {}
+        self._pairs: dict[int, MatrixGate] = {}
         # These come after any pair on their qubits.
         self._singles: dict[int, Matrix] = {}
 
@@ -24,7 +24,7 @@ class Merger:
         other._pairs, other._singles = self._pairs.copy(), self._singles.copy()
         return other
 
-    def add(self, matrix: Matrix, qubits: tuple[int, ...]) -> Iterator[Step]:
+    def add(self, matrix: Matrix, qubits: tuple[int, ...]) -> Iterator[MatrixGate]:
         if len(qubits) == 1:
             earlier = self._singles.get(qubits[0])
             self._singles[qubits[0]] = matrix if earlier is None else matrix @ earlier
@@ -40,12 +40,12 @@ class Merger:
             matrix = self._after_singles(matrix, qubits)
         else:
             if pair[1] != qubits:
-                matrix, qubits = matrix[_TURNED][:, _TURNED], pair[1]
+                matrix, qubits = matrix[_SWAPPED][:, _SWAPPED], pair[1]
             matrix = self._after_singles(matrix, qubits) @ pair[0]
         self._pairs[first] = self._pairs[second] = matrix, qubits
 
-    def release(self, qubits: Iterable[int] | None = None) -> Iterator[Step]:
-        """All that is held on these qubits, or on any."""
+    def release(self, qubits: Iterable[int] | None = None) -> Iterator[MatrixGate]:
+        """Yield and forget the gates held on these qubits, or on all."""
         chosen = list({**self._pairs, **self._singles} if qubits is None else qubits)
         for matrix, pair in self._release_pairs(chosen):
             if qubits is None:
@@ -55,7 +55,7 @@ class Merger:
             if qubit in self._singles:
                 yield self._singles.pop(qubit), (qubit,)
 
-    def _release_pairs(self, qubits: Iterable[int]) -> Iterator[Step]:
+    def _release_pairs(self, qubits: Iterable[int]) -> Iterator[MatrixGate]:
         for qubit in qubits:
             if pair := self._pairs.get(qubit):
                 for each in pair[1]:
@@ -67,9 +67,9 @@ class Merger:
         return matrix @ self._singles_on(pair) if has_any else matrix
 
     def _singles_on(self, pair: tuple[int, ...]) -> Matrix:
-        return side_by_side(*(self._singles.pop(each, IDENTITY) for each in pair))
+        return kronecker(*(self._singles.pop(each, IDENTITY) for each in pair))
 
 
-def side_by_side(first: Matrix, second: Matrix) -> Matrix:
+def kronecker(first: Matrix, second: Matrix) -> Matrix:
     """The Kronecker product for two qubits, at a tenth of the cost of numpy's."""
     return (second[:, None, :, None] * first[:, None, :]).reshape(4, -1)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qasmap.simulate.branches import Rehearsal
+from qasmap.simulate.branches import DryRun
 from qasmap.simulate.budget import bytes_in_memory, bytes_on_disk
 from qasmap.simulate.forecast import Schedule, forecast
 from qasmap.simulate.machine import Machine
@@ -30,16 +30,16 @@ class SimulationPlan:
     """qasmap's own is first."""
 
 
-def plan(rehearsal: Rehearsal, shape: Shape, machine: Machine) -> SimulationPlan:
+def plan(preview: DryRun, shape: Shape, machine: Machine) -> SimulationPlan:
     tuning, stages = machine.tuning(shape), list[Stage]()
-    for kernels, ending in rehearsal.legs:
+    for kernels, ending in preview.segments:
         stages += plan_stages(kernels, stages[-1].after if stages else None, ending, shape, tuning)
     schedules = [forecast("qasmap", stages, shape, machine)]
 
-    run = rehearsal.start
-    if machine.nodes > 1 and len(rehearsal.legs) == 1:
+    run = preview.start
+    if machine.nodes > 1 and len(preview.segments) == 1:
         qubit_of = {run.wires.slots.get(wire, -1): qubit for qubit, wire in enumerate(run.wire_of)}
-        kernels = [each.renamed(qubit_of) for each in run.wires.queue]
+        kernels = [each.relabel(qubit_of) for each in run.wires.queue]
         if published := paper_stages(kernels, shape, tuning):
             schedules.append(forecast("Pednault et al.", published, shape, machine))
 
@@ -53,6 +53,6 @@ def plan(rehearsal: Rehearsal, shape: Shape, machine: Machine) -> SimulationPlan
         (STORED.itemsize if is_on_disk else shape.amplitude_bytes) << shape.width,
         bytes_on_disk(shape) * is_on_disk,
         machine.disk,
-        rehearsal.has_branches,
+        preview.has_branches,
         schedules,
     )

@@ -10,11 +10,11 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from qasmap.base.files import FileError
-from qasmap.simulate.engine import IS_COMPILED, Engine, aligned, blank
+from qasmap.simulate.bipartition import Bipartition, Half
+from qasmap.simulate.engine import IS_COMPILED, Engine, aligned_empty, allocate_state
 from qasmap.simulate.host import free_space, nearest_folder
 from qasmap.simulate.kernel import Kernel
 from qasmap.simulate.machine import Machine
-from qasmap.simulate.opening import Half, Opening
 from qasmap.simulate.stages import Shape
 from qasmap.simulate.storage import open_piece
 from qasmap.simulate.sweeps import Sweep
@@ -29,7 +29,7 @@ _TRIAL_BYTES, _FILE_BYTES = 512 << 20, 32 << 20
 def this_machine(shape: Shape, memory: int, scratch: Path, engine: Engine) -> Machine:
     tuning = Tuning()
     width = max(tuning.least_swept, min(shape.local, _WIDEST))
-    state = blank(width, shape.is_double)
+    state = allocate_state(width, shape.is_double)
     state[:] = 1
 
     size = min(tuning.active, width - tuning.lanes)
@@ -46,7 +46,9 @@ def this_machine(shape: Shape, memory: int, scratch: Path, engine: Engine) -> Ma
     halves = [
         np.ones((1, 1 << _INDEX_QUBITS, 1 << each.local), state.dtype) for each in (low, high)
     ]
-    joining = _seconds(lambda: engine.contract(Opening(low, high, _INDEX_QUBITS, 0), halves, state))
+    joining = _seconds(
+        lambda: engine.contract(Bipartition(low, high, _INDEX_QUBITS, 0), halves, state)
+    )
 
     free, rates = free_space(scratch), (math.inf, math.inf)
     if shape.slices > 1 and free > 2 * _TRIAL_BYTES:
@@ -67,8 +69,8 @@ def this_machine(shape: Shape, memory: int, scratch: Path, engine: Engine) -> Ma
 
 
 def disk_rates(scratch: Path, size: int) -> tuple[float, float]:
-    """Of reading and of writing, as slices are read and written."""
-    noise = aligned(_FILE_BYTES // 8, np.float64)
+    """The bytes per second of reading and of writing, as slices are read and written."""
+    noise = aligned_empty(_FILE_BYTES // 8, np.float64)
     np.random.default_rng(0).random(out=noise)
     with TemporaryDirectory(prefix="qasmap-", dir=nearest_folder(scratch)) as folder:
 

@@ -23,7 +23,7 @@ FORMAT = 1
 
 
 def digest(*parts: object) -> str:
-    """Of numbers, texts and kernels, in any nesting of tuples and lists."""
+    """A hash of numbers, texts and kernels, in any nesting of tuples and lists."""
     hasher, pending = xxh3_128(), [(FORMAT, *parts)]
     while pending:
         for part in pending.pop():
@@ -43,7 +43,7 @@ def job_folder(scratch: Path, *identity: object) -> Path:
 
 
 def bytes_held(folder: Path, pattern: str = "*/*") -> int:
-    """By a job's stages. A folder that cannot be read is for the first write to complain of."""
+    """The size of a job's stages, or 0 if the folder cannot be read."""
     with suppress(OSError):
         return sum(path.stat().st_size for path in folder.glob(pattern))
     return 0
@@ -59,7 +59,7 @@ def remove_stages(folder: Path, keep: Iterable[Path] = ()) -> None:
 
 
 @contextmanager
-def claimed(folder: Path, hopeless: tuple[type[Exception], ...]) -> Iterator[None]:
+def lock_folder(folder: Path, hopeless: tuple[type[Exception], ...]) -> Iterator[None]:
     """Make the folder and keep other runs out. It stays only if the run could be resumed."""
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "lock").open("w") as lock:
@@ -77,7 +77,7 @@ def claimed(folder: Path, hopeless: tuple[type[Exception], ...]) -> Iterator[Non
 
 
 def _lock(descriptor: int) -> None:
-    """The system lets go of it when the process ends, in whatever way."""
+    """Lock the file. The system unlocks it when the process ends, in whatever way."""
     if sys.platform == "win32":
         import msvcrt
 

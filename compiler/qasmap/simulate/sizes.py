@@ -9,7 +9,7 @@ _SIZE = re.compile(rf"\s*(\d+\.?\d*|\.\d+)\s*(?:([{_PREFIXES}])(i?)(B?)|B)?\s*",
 
 
 def parse_size(text: str) -> int:
-    """`2GiB` and `2G` count in powers of 1024, and `2GB` in powers of 1000."""
+    """The bytes in a size. `2GiB` and `2G` count in powers of 1024, and `2GB` of 1000."""
     found = _SIZE.fullmatch(text[:40])
     if found is None or len(text) > 40:
         raise ValueError(f"expected a size such as 2GiB or 500MB, not {text[:80]!r}")

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from qasmap.simulate.backlog import WINDOW, Backlog
+from qasmap.simulate.bipartition import Bipartition, Split, split, splits
 from qasmap.simulate.kernel import Kernel, mask_of, members
-from qasmap.simulate.opening import Opening, Split, split, splits
 from qasmap.simulate.sweeps import Layout, Sweep, plan_sweeps
 from qasmap.simulate.tuning import Tuning
 
-# Each half of an opening is at most an eighth of a slice.
+# Each half of a bipartition is at most an eighth of a slice.
 _HALVES_NARROWER_BY = 3
 _PATHS = 4
 
@@ -51,7 +51,7 @@ class Shape:
 
 
 class Stage(NamedTuple):
-    opening: Opening | None
+    bipartition: Bipartition | None
     """Makes the slices, in place of reading them."""
     before: Layout
     sweeps: list[Sweep]
@@ -59,7 +59,7 @@ class Stage(NamedTuple):
     gates: int
 
 
-class Ending(NamedTuple):
+class LayoutGoal(NamedTuple):
     """What the reader of a state needs of its layout."""
 
     order: Layout | None = None
@@ -72,14 +72,18 @@ _Cut = list[tuple[int, list[Kernel]]]
 
 
 def plan_stages(
-    kernels: Sequence[Kernel], layout: Layout | None, ending: Ending, shape: Shape, tuning: Tuning
+    kernels: Sequence[Kernel],
+    layout: Layout | None,
+    ending: LayoutGoal,
+    shape: Shape,
+    tuning: Tuning,
 ) -> list[Stage]:
-    """With no `layout`, the state has yet to be made, from all zeros."""
-    opening, gates = None, 0
+    """The stages that run the kernels. With no `layout`, the state starts as all zeros."""
+    bipartition, gates = None, 0
     if layout is None:
         start, cut = _best_start(kernels, shape, tuning)
         upper = members((1 << shape.width) - 1 & ~cut[0][0])
-        opening, layout = start.planned(shape.local, tuple(upper), tuning)
+        bipartition, layout = start.plan(shape.local, tuple(upper), tuning)
         gates = len(start.taken)
     else:
         cut = _cut(kernels, mask_of(layout[: shape.local]), shape, tuning)
@@ -95,10 +99,10 @@ def plan_stages(
         elif number == len(cut) and ending.watched in layout[: shape.local]:
             top = {shape.local - 1: ending.watched or 0}
         sweeps, after = plan_sweeps(group, layout, shape.local, top, tuning)
-        stages.append(Stage(opening, layout, sweeps, after, gates + len(group)))
-        opening, gates = None, 0
+        stages.append(Stage(bipartition, layout, sweeps, after, gates + len(group)))
+        bipartition, gates = None, 0
         if number < len(cut):
-            layout = _exchanged(after, cut[number][0], shape)
+            layout = _layout_after_exchange(after, cut[number][0], shape)
     return stages
 
 
@@ -113,7 +117,7 @@ def _best_start(kernels: Sequence[Kernel], shape: Shape, tuning: Tuning) -> tupl
 
 
 def _cut(kernels: Sequence[Kernel], first: int | None, shape: Shape, tuning: Tuning) -> _Cut:
-    """A few paths are followed side by side, and the first to run out of kernels wins."""
+    """Group the kernels into stages, by a beam search for the fewest."""
     everything, beam = (1 << shape.width) - 1, tuning.beam(shape.width)
     if shape.slices == 1:
         return [(everything, list(kernels))]
@@ -152,7 +156,7 @@ def _approach(local: int, order: Layout, shape: Shape) -> Iterator[int]:
         yield local
 
 
-def _exchanged(layout: Layout, local: int, shape: Shape) -> Layout:
+def _layout_after_exchange(layout: Layout, local: int, shape: Shape) -> Layout:
     """The layout in which the next stage reads its slices."""
     result = list(layout)
     leaving = [at for at in range(shape.local) if not local >> layout[at] & 1]

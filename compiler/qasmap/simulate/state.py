@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
 from qasmap.base.arrays import FloatTable
-from qasmap.simulate.engine import Engine, Progress, blank
+from qasmap.simulate.engine import Engine, Progress, allocate_state
 from qasmap.simulate.kernel import Amplitudes, Kernel
-from qasmap.simulate.stages import Ending, Shape, plan_stages
+from qasmap.simulate.stages import LayoutGoal, Shape, plan_stages
 from qasmap.simulate.sweeps import Layout
 from qasmap.simulate.tuning import Tuning
 
@@ -14,41 +14,41 @@ Answer = TypeVar("Answer")
 
 
 class State(Protocol):
-    """It starts as all zeros, and can be read once it has evolved."""
+    """A state vector that starts as all zeros, and can be read once it has evolved."""
 
     shape: Shape
     layout: Layout
 
-    def evolve(self, kernels: Sequence[Kernel], ending: Ending, tell: Progress) -> None: ...
+    def evolve(self, kernels: Sequence[Kernel], ending: LayoutGoal, progress: Progress) -> None: ...
 
     def survey(self) -> FloatTable:
         """For each page, the sum and the largest of its probabilities."""
 
     def page(self, number: int) -> Amplitudes: ...
 
-    def remembered(self, question: str, answer: Callable[[], Answer]) -> Answer:
-        """An interrupted run may have the answer already. It must survive a trip through JSON."""
+    def cached(self, key: str, compute: Callable[[], Answer]) -> Answer:
+        """The result of `compute`, or the one that an interrupted run saved as JSON under `key`."""
 
     def copy(self) -> "State | None":
-        """None if this kind of state is too large to have two of."""
+        """A copy, or None if this kind of state is too large to have two of."""
 
 
 class MemoryState:
     def __init__(self, shape: Shape, engine: Engine, tuning: Tuning) -> None:
         self.shape, self._engine, self._tuning = shape, engine, tuning
         self.layout: Layout = tuple(range(shape.width))
-        self.amplitudes = blank(shape.width, shape.is_double)
+        self.amplitudes = allocate_state(shape.width, shape.is_double)
         self.is_filled = False
         self._figures: FloatTable | None = None
 
-    def evolve(self, kernels: Sequence[Kernel], ending: Ending, tell: Progress) -> None:
+    def evolve(self, kernels: Sequence[Kernel], ending: LayoutGoal, progress: Progress) -> None:
         layout = self.layout if self.is_filled else None
         (stage,) = plan_stages(kernels, layout, ending, self.shape, self._tuning)
-        if stage.opening:
-            halves = self._engine.halves(stage.opening, self.shape.is_double)
-            self._engine.contract(stage.opening, halves, self.amplitudes)
+        if stage.bipartition:
+            halves = self._engine.halves(stage.bipartition, self.shape.is_double)
+            self._engine.contract(stage.bipartition, halves, self.amplitudes)
             del halves
-        self._engine.run(stage.sweeps, self.amplitudes, tell=tell)
+        self._engine.run(stage.sweeps, self.amplitudes, progress=progress)
         self.layout, self.is_filled, self._figures = stage.after, True, None
 
     def survey(self) -> FloatTable:
@@ -60,8 +60,8 @@ class MemoryState:
         self._engine.cancellation.check()
         return self.amplitudes.reshape(-1, 1 << self.shape.page)[number]
 
-    def remembered(self, question: str, answer: Callable[[], Answer]) -> Answer:
-        return answer()
+    def cached(self, key: str, compute: Callable[[], Answer]) -> Answer:
+        return compute()
 
     def copy(self) -> "MemoryState":
         other = MemoryState(self.shape, self._engine, self._tuning)

@@ -21,7 +21,7 @@ from xxhash import xxh3_64_digest, xxh3_64_intdigest
 
 from qasmap.base.arrays import FloatTable
 from qasmap.base.cancellation import Cancellation
-from qasmap.simulate.engine import aligned
+from qasmap.simulate.engine import aligned_empty
 from qasmap.simulate.kernel import Amplitudes
 from qasmap.simulate.stages import Shape
 
@@ -41,7 +41,7 @@ class DamageError(Exception):
 
 @dataclass(frozen=True)
 class Slices:
-    """Pieces and pages are numbered through the whole state."""
+    """The files of one stage. Pieces and pages are numbered through the whole state."""
 
     folder: Path
     shape: Shape
@@ -53,14 +53,14 @@ class Slices:
         return np.frombuffer(read_sealed(self._record_path(number)), _PAGE)
 
     def pages_of(self, piece: int) -> Record:
-        """Its part of its slice's record."""
+        """The piece's part of its slice's record."""
         number, place = divmod(piece, 1 << self.shape.exchanged)
         return self.record(number).reshape(1 << self.shape.exchanged, -1)[place]
 
     def write(
         self, number: int, state: Amplitudes, figures: FloatTable, cancellation: Cancellation
     ) -> None:
-        """A piece that is all zeros gets no file."""
+        """Write a slice's pieces and then its record. A piece that is all zeros gets no file."""
         record, count = np.zeros(len(figures), _PAGE), 1 << self.shape.exchanged
         record["figures"] = figures
         pieces = zip(state.reshape(count, -1), record.reshape(count, -1), strict=True)
@@ -73,7 +73,7 @@ class Slices:
         if is_zero(pages):
             into[:] = 0
             return
-        with self._opened(piece, "r") as file:
+        with self._open(piece, "r") as file:
             for part, stored, entries in self._transfers(into, pages):
                 cancellation.check()
                 self._read_checked(file, stored, entries)
@@ -87,7 +87,7 @@ class Slices:
         entries, stored = self.pages_of(piece)[place : place + 1], self._staging(1)
         if is_zero(entries):
             return np.zeros_like(stored)
-        with self._opened(piece, "r") as file:
+        with self._open(piece, "r") as file:
             file.seek(place * stored.nbytes)
             self._read_checked(file, stored, entries)
         return stored
@@ -98,7 +98,7 @@ class Slices:
     def _write_piece(
         self, piece: int, amplitudes: Amplitudes, pages: Record, cancellation: Cancellation
     ) -> None:
-        with self._opened(piece, "w") as file:
+        with self._open(piece, "w") as file:
             for part, stored, entries in self._transfers(amplitudes, pages):
                 cancellation.check()
                 if stored is not part:
@@ -128,13 +128,13 @@ class Slices:
             yield part, part if staging is None else staging, entries
 
     def _staging(self, pages: int) -> Amplitudes:
-        return aligned(pages << self.shape.page, STORED)
+        return aligned_empty(pages << self.shape.page, STORED)
 
     def _checksums(self, stored: Amplitudes) -> list[int]:
         return [xxh3_64_intdigest(page.data) for page in stored.reshape(-1, 1 << self.shape.page)]
 
     @contextmanager
-    def _opened(self, piece: int, mode: str) -> Iterator[FileIO]:
+    def _open(self, piece: int, mode: str) -> Iterator[FileIO]:
         path = self._piece_path(piece)
         try:
             with open_piece(path, mode, self._is_large) as file:
@@ -160,7 +160,7 @@ def is_zero(pages: Record) -> bool:
 
 
 def open_piece(path: Path, mode: str, is_unbuffered: bool) -> FileIO:
-    """The system's cache would cost a copy, and memory that the user has not offered."""
+    """Open a piece's file. Unbuffered, it saves a copy and the memory of the system's cache."""
 
     def opener(name: str, flags: int) -> int:
         # A worker that was given up for dead may still write the same bytes again.
@@ -174,7 +174,7 @@ def open_piece(path: Path, mode: str, is_unbuffered: bool) -> FileIO:
 
 
 def write_sealed(path: Path, data: bytes, is_durable: bool) -> None:
-    """Atomically, and with a checksum that also ties it to its place."""
+    """Write a file atomically, with a checksum of its data and its name."""
     temporary = path.with_name(f"{path.name}.{secrets.token_hex(4)}.tmp")
     with temporary.open("wb") as file:
         file.write(_seal(path, data) + data)

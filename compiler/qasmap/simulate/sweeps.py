@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from qasmap.simulate.backlog import Backlog
-from qasmap.simulate.fusion import fused
+from qasmap.simulate.fusion import fuse
 from qasmap.simulate.kernel import Kernel, mask_of, positions_in
 from qasmap.simulate.tuning import Tuning
 
@@ -17,7 +17,7 @@ Layout = tuple[int, ...]
 
 
 class Sweep(NamedTuple):
-    """All its numbers are positions."""
+    """One pass of the state through the cache. All its numbers are positions."""
 
     active: tuple[int, ...]
     destinations: tuple[int, ...]
@@ -45,7 +45,7 @@ def plan_sweeps(
         else:
             planner.sweep(qubits, group, _placing(ending))
     while any(planner.layout[position] != qubit for position, qubit in ending.items()):
-        planner.sweep(planner.misplaced(ending), [], _placing(ending))
+        planner.sweep(planner.misplaced_qubits(ending), [], _placing(ending))
     return planner.sweeps, tuple(planner.layout)
 
 
@@ -74,9 +74,9 @@ class _Planner:
             else:
                 active = qubits
             group = backlog.take_on(active)
-            yield active, list(fused(group, self._tuning)) if self._beam else group
+            yield active, list(fuse(group, self._tuning)) if self._beam else group
 
-    def misplaced(self, ending: Mapping[int, int]) -> int:
+    def misplaced_qubits(self, ending: Mapping[int, int]) -> int:
         """Qubits for a sweep that only moves some of them to where they should end."""
         chosen = mask_of(self.layout[: self._run])
         moves = [
@@ -100,7 +100,7 @@ class _Planner:
         for qubit, position in leaving.items():
             layout[position] = qubit
         destinations = tuple(leaving[qubit] for qubit in arriving)
-        placed = tuple(each.renamed(before) for each in kernels)
+        placed = tuple(each.relabel(before) for each in kernels)
         self.sweeps.append(Sweep(tuple(active), destinations, tuple(lanes), placed))
 
 

@@ -9,9 +9,9 @@ from itertools import cycle
 from typing import NamedTuple
 
 from qasmap.simulate.backlog import Backlog
-from qasmap.simulate.fusion import fused
+from qasmap.simulate.bipartition import by_layer, split
+from qasmap.simulate.fusion import fuse
 from qasmap.simulate.kernel import Kernel, mask_of, members
-from qasmap.simulate.opening import by_layer, split
 from qasmap.simulate.stages import Shape, Stage
 from qasmap.simulate.sweeps import Sweep
 from qasmap.simulate.tuning import Tuning
@@ -48,7 +48,7 @@ def _slicings(width: int) -> Iterator[_Slicing]:
 
 
 def couplers(width: int, layers: str = "ABCD") -> list[tuple[int, int]]:
-    """Twelve rows have five and four qubits in turn, and the 53-qubit chip lacks one.
+    """Sycamore's couplers. Its 12 rows have five and four qubits in turn; 53 qubits lack one.
 
     A narrower chip is the first of the 54 qubits.
     """
@@ -64,7 +64,7 @@ def couplers(width: int, layers: str = "ABCD") -> list[tuple[int, int]]:
 
 
 def paper_stages(kernels: Sequence[Kernel], shape: Shape, tuning: Tuning) -> list[Stage] | None:
-    """None unless the circuit has the paper's couplers, in its numbering, and its size of slice."""
+    """The paper's stages. None unless the circuit has its couplers, numbering and size of slice."""
     if shape.width not in (53, 54) or shape.local != _LOCAL:
         return None
     lattice = set(map(mask_of, couplers(shape.width)))
@@ -76,16 +76,16 @@ def paper_stages(kernels: Sequence[Kernel], shape: Shape, tuning: Tuning) -> lis
     start = split(by_layer(kernels), shape.width, first_half, 2 * crossing)
     backlog, stages = Backlog(start.rest), list[Stage]()
     for on_disk, across_nodes in _slicings(shape.width):
-        opening, gates, sweeps = None, len(backlog), []
+        bipartition, gates, sweeps = None, len(backlog), []
         if not stages:
-            opening, _ = start.planned(_LOCAL, tuple(members(on_disk)), tuning)
+            bipartition, _ = start.plan(_LOCAL, tuple(members(on_disk)), tuning)
             gates += len(start.taken)
         for phase, sliced in enumerate(cycle(across_nodes)):
             group = backlog.take_on(~on_disk & ~sliced)
             if not group and phase >= len(across_nodes):
                 break
-            sweeps.append(Sweep((), (), (), tuple(fused(group, tuning))))
-        stages.append(Stage(opening, (), sweeps, (), gates - len(backlog)))
+            sweeps.append(Sweep((), (), (), tuple(fuse(group, tuning))))
+        stages.append(Stage(bipartition, (), sweeps, (), gates - len(backlog)))
         if not backlog or not stages[-1].gates:
             break
     return None if backlog else stages

@@ -10,12 +10,12 @@ UNIT_FLOPS = 32
 
 @dataclass(frozen=True)
 class Tuning:
-    """Costs are per amplitude, in units of one two-qubit kernel."""
+    """The planner's costs, per amplitude and in units of one two-qubit kernel."""
 
     kernel_costs: tuple[float, ...] = (0.6, 0.6, 1.0, 2.2, 3.9, 7.6)
     """By the number of targets. Arithmetic doubles with each; the smallest wait for the cache."""
     contraction_cost: float = 0.3
-    """For each term of the sum that joins the halves of an opening."""
+    """For each term of the sum that joins the halves of a bipartition."""
     stage_cost: float = 100.0
     """To write the state to disk and read it back."""
     active: int = 15

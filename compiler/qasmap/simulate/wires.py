@@ -1,8 +1,8 @@
 """Keeping out of the state vector every qubit that does not need it.
 
-A wire is *loose* while it is entangled with nothing, and is then just two numbers. Otherwise it has
-a *slot*: a qubit of the state vector. A gate that only exchanges two wires exchanges their slots,
-and a measured wire gives its slot back, in state 0.
+A wire is *separable* while it is entangled with nothing, and is then just two numbers. Otherwise it
+has a *slot*: a qubit of the state vector. A gate that only exchanges two wires exchanges their
+slots, and a measured wire gives its slot back, in state 0.
 """
 
 import copy
@@ -14,7 +14,7 @@ import numpy as np
 from qasmap.circuit import Matrix
 from qasmap.circuit.matrices import IDENTITY
 from qasmap.simulate.kernel import NEGLIGIBLE, Kernel
-from qasmap.simulate.merging import Merger, Step, side_by_side
+from qasmap.simulate.merging import MatrixGate, Merger, kronecker
 
 BASIS = IDENTITY[:, :1], IDENTITY[:, 1:]
 """States 0 and 1, as columns."""
@@ -28,7 +28,7 @@ class Wires:
         self.phase = 1 + 0j
         self.queue: list[Kernel] = []
         """What the state vector has yet to undergo. Its qubits are slots."""
-        self._loose: dict[int, Matrix] = {}
+        self._separable: dict[int, Matrix] = {}
         self._free: list[int] = []
         self._merger = Merger()
 
@@ -41,7 +41,7 @@ class Wires:
     def apply(self, matrix: Matrix, wires: tuple[int, ...]) -> None:
         self._apply_all(self._merger.add(matrix, wires))
 
-    def catch_up(self, wires: Iterable[int] | None = None) -> None:
+    def flush(self, wires: Iterable[int] | None = None) -> None:
         """Apply the gates held back on these wires, or on all. Do so before looking at any."""
         self._apply_all(self._merger.release(wires))
 
@@ -50,45 +50,45 @@ class Wires:
         return queue
 
     def vector(self, wire: int) -> Matrix:
-        """The state of a loose wire."""
-        return self._loose.get(wire, BASIS[0])
+        """The state of a separable wire."""
+        return self._separable.get(wire, BASIS[0])
 
     def known_value(self, wire: int) -> int | None:
-        """The outcome that measuring it is sure to have, as far as a loose wire shows that."""
+        """The outcome that measuring it is sure to have, as far as a separable wire shows that."""
         if wire in self.slots:
             return None
         zero, one = abs(self.vector(wire)[:, 0]) < NEGLIGIBLE
         return 0 if one else 1 if zero else None
 
-    def loose_wires(self) -> list[int]:
-        """Those that may not be in state 0."""
-        return list(self._loose)
+    def separable_wires(self) -> list[int]:
+        """The separable wires that may not be in state 0."""
+        return list(self._separable)
 
-    def admit(self, wire: int) -> int:
+    def allocate(self, wire: int) -> int:
         """Give a wire a slot, if it has none."""
         if wire not in self.slots:
             self.slots[wire] = self._free.pop() if self._free else self.width
             self.width = max(self.width, self.slots[wire] + 1)
-            (zero,), (one,) = self._loose.pop(wire, BASIS[0])
+            (zero,), (one,) = self._separable.pop(wire, BASIS[0])
             self._enqueue(np.array([[zero, -one.conjugate()], [one, zero.conjugate()]]), (wire,))
         return self.slots[wire]
 
-    def collapse(self, wire: int, outcome: int, chance: float) -> None:
-        """The wire has been measured, with an outcome that had this chance."""
+    def collapse(self, wire: int, outcome: int, probability: float) -> None:
+        """Project the wire on an outcome that had this probability, and free its slot."""
         if wire in self.slots:
-            self._enqueue(BASIS[0] @ BASIS[outcome].T / chance**0.5, (wire,))
+            self._enqueue(BASIS[0] @ BASIS[outcome].T / probability**0.5, (wire,))
             self._free.append(self.slots.pop(wire))
         else:
             amplitude = self.vector(wire)[outcome, 0]
             self.phase *= amplitude / abs(amplitude)
-        self._loose[wire] = BASIS[outcome]
+        self._separable[wire] = BASIS[outcome]
 
     def clear(self, wire: int) -> None:
-        """Put a loose wire in state 0. What it held has no bearing on the others."""
+        """Put a separable wire in state 0. What it held has no bearing on the others."""
         self.collapse(wire, int(abs(self.vector(wire)).argmax()), 1)
-        del self._loose[wire]
+        del self._separable[wire]
 
-    def _apply_all(self, steps: Iterable[Step]) -> None:
+    def _apply_all(self, steps: Iterable[MatrixGate]) -> None:
         for matrix, wires in steps:
             self._apply(matrix, wires)
 
@@ -96,14 +96,14 @@ class Wires:
         if not wires:
             self.phase *= matrix[0, 0]
         elif len(wires) == 1 and wires[0] not in self.slots:
-            self._loose[wires[0]] = matrix @ self.vector(wires[0])
+            self._separable[wires[0]] = matrix @ self.vector(wires[0])
         elif len(wires) == 2 and self._apply_apart(matrix, wires):
             pass
         elif len(wires) > 2 and (simpler := self._without_known_controls(matrix, wires)):
             self._apply(*simpler)
         else:
             for wire in wires:
-                self.admit(wire)
+                self.allocate(wire)
             self._enqueue(matrix, wires)
 
     def _apply_apart(self, matrix: Matrix, wires: tuple[int, ...]) -> bool:
@@ -111,7 +111,7 @@ class Wires:
         slots = [self.slots.get(each) for each in wires]
         if None in slots:
             inputs = (IDENTITY if each in self.slots else self.vector(each) for each in wires)
-            matrix = matrix @ side_by_side(*inputs)
+            matrix = matrix @ kronecker(*inputs)
         found = _factors(matrix.tobytes(), *(1 if slot is None else 2 for slot in slots))
         if found is None:
             return False
@@ -120,15 +120,15 @@ class Wires:
             wires[:: -1 if is_crossed else 1], slots, factors, strict=True
         ):
             self.slots.pop(wire, None)
-            self._loose.pop(wire, None)
+            self._separable.pop(wire, None)
             if slot is None:
-                self._loose[wire] = factor
+                self._separable[wire] = factor
             else:
                 self.slots[wire] = slot
                 self._enqueue(factor, (wire,))
         return True
 
-    def _without_known_controls(self, matrix: Matrix, wires: tuple[int, ...]) -> Step | None:
+    def _without_known_controls(self, matrix: Matrix, wires: tuple[int, ...]) -> MatrixGate | None:
         kernel = Kernel.of(matrix, range(len(wires)))
         values = ((place, self.known_value(wires[place])) for place in kernel.selectors)
         known = {place: value for place, value in values if value is not None}

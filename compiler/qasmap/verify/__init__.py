@@ -1,4 +1,4 @@
-"""Is this mapped circuit legal, and the same? `docs/verification.md` gives the method."""
+"""The independent checker of mapped and optimized circuits. See `docs/verification.md`."""
 
 from qasmap.verify.comparison import compare
 from qasmap.verify.connectivity import connectivity_violations

@@ -14,7 +14,7 @@ from qasmap.circuit.parameter import Apply, Term, Variable, apply
 from qasmap.verify.values import initial_value
 
 Value = Term | Floats
-"""A column holds one number for each of many calls, so that their gate is opened only once."""
+"""A column holds one number for each of many calls, so that their gate is unrolled only once."""
 
 _UFUNCS = {
     "+": np.add,
@@ -46,32 +46,33 @@ def evaluate(term: Term, scope: Mapping[str, Value]) -> Value:
 
 
 def as_sum(term: Term) -> Sum:
+    """The term as a linear combination of atoms."""
     if isinstance(term, Variable):
         return {term: 1.0}
     if not isinstance(term, Apply):
         return {1.0: term}
     match term.function, [as_sum(operand) for operand in term.operands]:
         case "negate", [only]:
-            return _scaled(only, -1.0)
+            return _scale(only, -1.0)
         case "+", [left, right]:
-            return _added(left, right)
+            return _add(left, right)
         case "-", [left, right]:
-            return _added(left, _scaled(right, -1.0))
+            return _add(left, _scale(right, -1.0))
         case "*", [left, right] if left.keys() == {1.0}:
-            return _scaled(right, left[1.0])
+            return _scale(right, left[1.0])
         case "*", [left, right] if right.keys() == {1.0}:
-            return _scaled(left, right[1.0])
+            return _scale(left, right[1.0])
         case "/", [left, right] if right.keys() == {1.0} and right[1.0]:
-            return _scaled(left, 1 / right[1.0])
+            return _scale(left, 1 / right[1.0])
         case "*" | "/", [left, right] if len(left) == len(right) == 1 and all(right.values()):
             # So that -(a*b) is (-a)*b, which is how its text reads back.
             factor = apply(term.function, *left.values(), *right.values())
-            return _scaled({Apply(term.function, (*left, *right)): 1.0}, cast("float", factor))
+            return _scale({Apply(term.function, (*left, *right)): 1.0}, cast("float", factor))
     return {term: 1.0}
 
 
-def rounded(value: Value) -> Rounded:
-    """Equal for two values that differ only in spelling, or in their last few digits."""
+def round_value(value: Value) -> Rounded:
+    """The value as a set of terms, with coefficients rounded to 12 digits."""
     assert not isinstance(value, np.ndarray)
     parts = as_sum(value).items()
     return frozenset((f"{share:.12g}", atom) for atom, share in parts if share)
@@ -89,7 +90,7 @@ def bits_behind(*values: Value) -> tuple[int, ...]:
 
 
 def is_whole(atom: Term) -> bool:
-    """Whether it is sure to be an integer, so that a whole turn of its coefficient is nothing."""
+    """Whether the atom is sure to be an integer, so that its coefficient counts modulo 2π."""
     if isinstance(atom, Apply):
         return atom.function == "*" and all(map(is_whole, atom.operands))
     if isinstance(atom, Variable):
@@ -108,9 +109,9 @@ def sample(term: Term) -> float:
     return term
 
 
-def _scaled(total: Sum, factor: float) -> Sum:
+def _scale(total: Sum, factor: float) -> Sum:
     return {atom: coefficient * factor for atom, coefficient in total.items()}
 
 
-def _added(left: Sum, right: Sum) -> Sum:
+def _add(left: Sum, right: Sum) -> Sum:
     return {atom: left.get(atom, 0.0) + right.get(atom, 0.0) for atom in left | right}

@@ -12,7 +12,7 @@ from qasmap.verify.counterexample import counterexample
 from qasmap.verify.flow import compare_flow
 from qasmap.verify.modifiers import unproved_body
 from qasmap.verify.pair import wires
-from qasmap.verify.program import opens_too_far
+from qasmap.verify.program import is_too_large_to_unroll
 from qasmap.verify.statements import as_gates, changed_statement
 from qasmap.verify.straight import compare_straight
 from qasmap.verify.verdict import Outcome, Verdict, as_difference, unproved_gate
@@ -36,8 +36,8 @@ def compare(
         if not len(layout) == len(set(layout)) == count or min(layout, default=0) < 0:
             reason = f"The {name} layout does not give each qubit a device qubit of its own."
             return Verdict(Outcome.DIFFERENT, reason)
-    if opens_too_far(original) or opens_too_far(mapped):
-        return Verdict(Outcome.UNDECIDED, "The gates' definitions open into too many operations.")
+    if is_too_large_to_unroll(original) or is_too_large_to_unroll(mapped):
+        return Verdict(Outcome.UNDECIDED, "The gates' definitions unroll into too many operations.")
     if (row := unproved_body(original, cancellation)) is not None:
         return unproved_gate(original, row, is_mapped=False)
     if (row := unproved_body(mapped, cancellation)) is not None:
@@ -72,6 +72,7 @@ def _prove(
     final_layout: Sequence[int],
     cancellation: Cancellation,
 ) -> Verdict:
+    """Compare without running either circuit."""
     if verdict := changed_statement(original, mapped):
         return verdict
     method = compare_flow if boundaries(original) else compare_straight

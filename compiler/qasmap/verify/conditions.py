@@ -1,7 +1,7 @@
 """Conditioned gates, which run in some shots and not in others.
 
-No step of theirs can go into the frame, so each becomes a rotation that carries the condition. For
-equal gates to give equal rotations, the usual ways to spell a gate are brought to one spelling.
+No step of theirs can go into the tableau, so each becomes a rotation that carries the condition.
+For equal gates to give equal rotations, the usual forms of a gate are brought to one.
 """
 
 from collections import Counter
@@ -26,14 +26,25 @@ from qasmap.circuit.classical import (
 )
 from qasmap.circuit.gates import BARRIER, BUILTIN_CX, BUILTIN_U, CP, CX, RXX, RZZ, H
 from qasmap.verify.angles import Value
-from qasmap.verify.steps import QUARTER, Action, Step, X, Y, Z, inner_calls, is_swap, opened, shape
+from qasmap.verify.unrolling import (
+    QUARTER,
+    Action,
+    UnrolledStep,
+    X,
+    Y,
+    Z,
+    inner_calls,
+    is_swap,
+    shape,
+    unroll,
+)
 
 _NOTHING = Instruction(BARRIER)
 _MOST_TRIED_BITS = 6
 
 
 def condition_of(text: str, test: Expression) -> Condition:
-    """The test as a condition: as bits that spell a number, if it comes to that."""
+    """The test as a condition, which compares bits with a number wherever it can."""
     match test:
         case Compute("==", (Load(bits=register), Constant(int(word)))) if len(register) > 1:
             if word >= 0:
@@ -53,39 +64,39 @@ def condition_of(text: str, test: Expression) -> Condition:
     return Condition(text, bits, test)
 
 
-def conditioned(
+def conditioned_steps(
     gate: Gate, values: Sequence[Value], qubits: Sequence[int], condition: Condition, whole: bool
-) -> Iterator[Step]:
+) -> Iterator[UnrolledStep]:
     """The steps of a call that runs only under `condition`.
 
     With `whole`, a symmetric gate gives the same rotations whichever way round its qubits are.
     Without, it gives those of its definition's gates.
     """
 
-    def guarded(step: Step) -> Step:
+    def add_condition(step: UnrolledStep) -> UnrolledStep:
         label = step.label._replace(reads=_bits_tested(condition), expects=condition.value)
         return step._replace(label=label)
 
-    def about_zz(first: int, second: int) -> Iterator[Step]:
-        yield Step(Action.CX, first, second)
-        yield guarded(Step(Action.ROTATE, second, Z, -QUARTER))
-        yield Step(Action.CX, first, second)
+    def about_zz(first: int, second: int) -> Iterator[UnrolledStep]:
+        yield UnrolledStep(Action.CX, first, second)
+        yield add_condition(UnrolledStep(Action.ROTATE, second, Z, -QUARTER))
+        yield UnrolledStep(Action.CX, first, second)
 
-    def controlled_z(first: int, second: int) -> Iterator[Step]:
-        yield guarded(Step(Action.ROTATE, first, Z, QUARTER))
-        yield guarded(Step(Action.ROTATE, second, Z, QUARTER))
+    def controlled_z(first: int, second: int) -> Iterator[UnrolledStep]:
+        yield add_condition(UnrolledStep(Action.ROTATE, first, Z, QUARTER))
+        yield add_condition(UnrolledStep(Action.ROTATE, second, Z, QUARTER))
         yield from about_zz(first, second)
 
-    def about_x(qubit: int, steps: Iterator[Step]) -> Iterator[Step]:
+    def about_x(qubit: int, steps: Iterator[UnrolledStep]) -> Iterator[UnrolledStep]:
         """The steps, with X in the place of Z on `qubit`."""
-        yield Step(Action.ROTATE, qubit, Y, -QUARTER)
+        yield UnrolledStep(Action.ROTATE, qubit, Y, -QUARTER)
         yield from steps
-        yield Step(Action.ROTATE, qubit, Y, QUARTER)
+        yield UnrolledStep(Action.ROTATE, qubit, Y, QUARTER)
 
-    def hadamard(qubit: int) -> Iterator[Step]:
+    def hadamard(qubit: int) -> Iterator[UnrolledStep]:
         """Two of these in a row cancel, from the middle outwards."""
         for axis, angle in (Y, -QUARTER / 2), (Z, 2 * QUARTER), (Y, QUARTER / 2):
-            yield guarded(Step(Action.ROTATE, qubit, axis, angle))
+            yield add_condition(UnrolledStep(Action.ROTATE, qubit, axis, angle))
 
     if gate is BUILTIN_CX:
         # So a CX that is reversed between Hadamards comes to the same steps.
@@ -94,35 +105,35 @@ def conditioned(
         yield from hadamard(qubits[0])
     elif whole and is_swap(gate):
         # Quarter turns about XX, ZZ and YY, which a CX on either side makes of these three.
-        yield Step(Action.CX, qubits[0], qubits[1])
-        yield guarded(Step(Action.ROTATE, qubits[0], X, QUARTER))
-        yield guarded(Step(Action.ROTATE, qubits[1], Z, QUARTER))
+        yield UnrolledStep(Action.CX, qubits[0], qubits[1])
+        yield add_condition(UnrolledStep(Action.ROTATE, qubits[0], X, QUARTER))
+        yield add_condition(UnrolledStep(Action.ROTATE, qubits[1], Z, QUARTER))
         yield from about_x(qubits[0], about_zz(*qubits))
-        yield Step(Action.CX, qubits[0], qubits[1])
+        yield UnrolledStep(Action.CX, qubits[0], qubits[1])
     elif whole and shape(gate) in _PAIRED:
         # With the rotations left out, their two CX cancel: those can run in every shot.
-        for step in opened(gate, values, qubits):
-            yield step if step.action is Action.CX else guarded(step)
+        for step in unroll(gate, values, qubits):
+            yield step if step.action is Action.CX else add_condition(step)
     elif gate.body is None:
-        yield from map(guarded, opened(gate, values, qubits))
+        yield from map(add_condition, unroll(gate, values, qubits))
     else:
         for call in inner_calls(gate, values, qubits):
-            yield from conditioned(*call, condition, whole)
+            yield from conditioned_steps(*call, condition, whole)
 
 
 def has_conditioned_pairs(circuit: Circuit) -> bool:
-    """Only a conditioned gate on several qubits has more spellings than one."""
+    """Whether a gate on several qubits has a condition. Only such a gate has several forms."""
     return any(
         _is_conditioned_gate(instruction) and len(instruction.gate.qubits) > 1
         for instruction in circuit.instructions
     )
 
 
-def contracted(circuit: Circuit) -> Circuit:
-    """With one CX for each turned or bridged CX under a condition. Rows keep their index."""
+def contract_cx_forms(circuit: Circuit) -> Circuit:
+    """Replace each reversed or bridged CX under a condition by one CX. Rows keep their index."""
     rows = np.flatnonzero(circuit.where(_is_conditioned_gate)).tolist()
     codes, qubits = circuit.codes.copy(), circuit.qubits.copy()
-    run: list[tuple[int, list[Step] | None, tuple[int, ...]]] = []
+    run: list[tuple[int, list[UnrolledStep] | None, tuple[int, ...]]] = []
     last_row, last_condition = -1, None
     for row in rows:
         instruction, operands, _ = circuit[row]
@@ -130,7 +141,7 @@ def contracted(circuit: Circuit) -> Circuit:
             run.clear()
         last_row, last_condition = row, instruction.condition
         run.append((row, shape(instruction.gate), operands))
-        while found := _spelling_of_cx([(form, operands) for _, form, operands in run[-5:]]):
+        while found := _form_of_cx([(form, operands) for _, form, operands in run[-5:]]):
             length, pair = found
             kept = next(each for each, form, _ in run[-length:] if form == _CX)
             codes[[each for each, *_ in run[-length:] if each != kept]] = len(circuit.instructions)
@@ -157,7 +168,7 @@ def cases(circuits: Sequence[Circuit], most: int) -> Iterator[list[Circuit]] | N
     if 2 ** len(open_tests) > most:
         return None
 
-    def settled(circuit: Circuit, found: list[tuple[int, _Test]], holds: _Case) -> Circuit:
+    def fix_conditions(circuit: Circuit, found: list[tuple[int, _Test]], holds: _Case) -> Circuit:
         instructions, codes = list(circuit.instructions), circuit.codes.copy()
         for row, test in found:
             if test in holds:
@@ -168,7 +179,7 @@ def cases(circuits: Sequence[Circuit], most: int) -> Iterator[list[Circuit]] | N
 
     return (
         [
-            settled(circuit, found, dict(zip(open_tests, truths, strict=True)))
+            fix_conditions(circuit, found, dict(zip(open_tests, truths, strict=True)))
             for circuit, found in zip(circuits, tests, strict=True)
         ]
         for truths in product((True, False), repeat=len(open_tests))
@@ -201,8 +212,8 @@ def _bits_tested(condition: Condition) -> tuple[int, ...]:
     return tuple(bits) if isinstance(value, int) else bits_read(value)
 
 
-def _spelling_of_cx(
-    gates: list[tuple[list[Step] | None, tuple[int, ...]]],
+def _form_of_cx(
+    gates: list[tuple[list[UnrolledStep] | None, tuple[int, ...]]],
 ) -> tuple[int, tuple[int, ...]] | None:
     """How many of the last gates come to one CX, and its qubits."""
     shapes, qubits = [form for form, _ in gates], [operands for _, operands in gates]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from qasmap.base.arrays import IntTable
 from qasmap.base.problems import Code, Problem
 from qasmap.circuit import Circuit, Gate, Kind
-from qasmap.verify.steps import is_swap
+from qasmap.verify.unrolling import is_swap
 from qasmap.verify.verdict import describe
 from qasmap_devices import Device
 
@@ -35,8 +35,8 @@ def connectivity_violations(mapped: Circuit, device: Device) -> list[Problem]:
     report(wide, Code.NON_ADJACENT, "acts on more than two qubits")
 
     gates, pairs = mapped.two_qubit_gates()
-    astray = ~_among(pairs, device.live_edges)
-    gates, pairs = gates[astray], pairs[astray]
+    is_uncoupled = ~_among(pairs, device.live_edges)
+    gates, pairs = gates[is_uncoupled], pairs[is_uncoupled]
     live = _among(pairs[:, ::-1], device.live_edges)
     dead = ~live & (_among(pairs, device.edges) | _among(pairs[:, ::-1], device.edges))
     report(gates[dead], Code.DEAD_COUPLER, f"is on a dead coupler of {device.name}")

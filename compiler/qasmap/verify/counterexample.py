@@ -43,7 +43,7 @@ class _Record(NamedTuple):
 
 
 class _Weight(NamedTuple):
-    """Of the runs that give a record."""
+    """The total weight of the runs that give a record."""
 
     probability: float
     overlap: float
@@ -73,15 +73,16 @@ def counterexample(
 
 
 def _trial(sides: Sequence["_Side"], wires: Wires, seed: int) -> str | None:
+    """How the sides differ from one random state, if they do."""
     generator = np.random.default_rng(seed)
     start = _random_state(generator, len(wires.logical))
     for _ in range(wires.width - len(wires.logical)):
         # Spare qubits may change places, so they all start in the same arbitrary state.
         start = np.multiply.outer(start, euler(1.1, 0.7, 0)[:, 0])
     side = sides[seed % 2]
-    run = side.sampled(start, seed, generator)
+    run = side.sample_run(start, seed, generator)
     # Halfway to another state, the overlap changes in proportion to a small difference.
-    probe = _normalised(_normalised(side.end(run)) + _random_state(generator, wires.width))
+    probe = _normalize(_normalize(side.end(run)) + _random_state(generator, wires.width))
     ours, theirs = (each.weight(side.record(run), probe, start, seed) for each in sides)
     margin = ours.unexplored + theirs.unexplored + 10 * TOLERANCE
     inputs = "".join(
@@ -118,16 +119,16 @@ class _Side:
         outputs = tuple(map(run.load, self.outputs))
         return _Record(run.bits, outputs, tuple(run.extern_calls), run.delay * 1e9)
 
-    def sampled(self, start: State, seed: int, generator: np.random.Generator) -> Execution:
-        def choose(_: int | None, chances: Sequence[float]) -> int:
-            return int(generator.random() * sum(chances) < chances[1])
+    def sample_run(self, start: State, seed: int, generator: np.random.Generator) -> Execution:
+        def choose(_: int | None, probabilities: Sequence[float]) -> int:
+            return int(generator.random() * sum(probabilities) < probabilities[1])
 
         run = Execution(start, self.wires, seed, choose, self.work)
         run.run(self.circuit)
         return run
 
     def weight(self, record: _Record, probe: State, start: State, seed: int) -> _Weight:
-        """Follow the likeliest sequences of results first."""
+        """The weight of the runs that give `record`, found by following the likeliest first."""
         due = {bit: record.bits >> bit & 1 for bit in self._written_once}
         pending: _Pending = [(-1.0, ())]
         probability = overlap = unexplored = 0.0
@@ -146,7 +147,9 @@ class _Side:
             if _are_close(self.record(run), record):
                 probability += float(np.linalg.norm(run.state)) ** 2
                 overlap += float(abs(np.vdot(probe, self.end(run)))) ** 2
-        return _Weight(probability, overlap, unexplored - sum(chance for chance, _ in pending))
+        return _Weight(
+            probability, overlap, unexplored - sum(probability for probability, _ in pending)
+        )
 
 
 _Pending = list[tuple[float, tuple[int, ...]]]
@@ -164,14 +167,16 @@ class _Path:
         self._beginning, self._due, self._pending = iter(beginning), due, pending
         self._results: list[int] = []
 
-    def choose(self, bit: int | None, chances: Sequence[float]) -> int:
+    def choose(self, bit: int | None, probabilities: Sequence[float]) -> int:
         result = next(self._beginning, None)
         if result is None and bit is not None:
             result = self._due.get(bit)
         if result is None:
-            result = int(chances[1] > chances[0])
-            heapq.heappush(self._pending, (-chances[1 - result], (*self._results, 1 - result)))
-        if chances[result] < _IMPOSSIBLE:
+            result = int(probabilities[1] > probabilities[0])
+            heapq.heappush(
+                self._pending, (-probabilities[1 - result], (*self._results, 1 - result))
+            )
+        if probabilities[result] < _IMPOSSIBLE:
             raise _ImpossibleError
         self._results.append(result)
         return result
@@ -188,7 +193,7 @@ def _outputs(circuit: Circuit) -> set[Load]:
 
 
 def _bits_written_once(circuit: Circuit) -> Iterator[int]:
-    """The record says what their measurements must give."""
+    """The bits that one measurement writes, so that a record gives that measurement's result."""
     writes = Counter(bit for each in _targets(circuit) for bit in 2 * bits_read(each))
     for operation, repeats in zip(circuit, flow.repeats(circuit).tolist(), strict=True):
         writes.update(operation.instruction.bits * (1 if repeats <= 1 else 2))
@@ -205,8 +210,8 @@ def _are_close(ours: Value, theirs: Value) -> bool:
 
 def _random_state(generator: np.random.Generator, width: int) -> State:
     real, imaginary = generator.normal(size=(2, *[2] * width))
-    return _normalised(np.asarray(real + 1j * imaginary))
+    return _normalize(np.asarray(real + 1j * imaginary))
 
 
-def _normalised(state: State) -> State:
+def _normalize(state: State) -> State:
     return np.asarray(state / np.linalg.norm(state), np.complex128)

@@ -1,14 +1,14 @@
 cimport cython
 
 from qasmap.base.arrays cimport Bytes, Floats, Ints, IntTable, WordTable
-from qasmap.verify.tableau cimport Frame
+from qasmap.verify.tableau cimport Tableau
 
 cdef long long nearest(double value) noexcept
 cdef bint is_whole_quarters(double angle, double snap) noexcept
 
 @cython.final
 cdef class Events:
-    cdef Frame frame
+    cdef Tableau tableau
     cdef double snap, drift
     cdef bint merges
     cdef unsigned long long low, high

@@ -1,9 +1,9 @@
-"""The *events* of a walk: its steps that are not Clifford, each on strings of the frame.
+"""The *events* of a walk: its steps that are not Clifford, each on strings of the tableau.
 
 Two events can change places unless their strings anticommute or one writes a bit that the other
 uses. An event's key hashes what it is with the keys of all earlier events that it cannot pass, so
 two programs have the same keys just when such exchanges turn one's events into the other's. To
-make that cost no more for a far exchange than for a near one, the *mark* of each row of the frame
+make that cost no more for a far exchange than for a near one, the *mark* of each row of the tableau
 is a hash of its string, xor the keys of the events that anticommute with it.
 """
 
@@ -13,11 +13,11 @@ import cython
 import numpy as np
 
 from qasmap.verify.program import Program
-from qasmap.verify.steps import QUARTER, Action, X, Z
+from qasmap.verify.unrolling import QUARTER, Action, X, Z
 
 if not cython.compiled:
     from qasmap.base.arrays import Ints, WordTable
-    from qasmap.verify.tableau import Frame
+    from qasmap.verify.tableau import Tableau
 
 _ROTATE = cython.declare(cython.int, Action.ROTATE)
 _ROTATE_BY_UNKNOWN = cython.declare(cython.int, Action.ROTATE_BY_UNKNOWN)
@@ -46,7 +46,7 @@ def is_whole_quarters(angle: cython.double, snap: cython.double) -> cython.bint:
 
 
 @cython.cfunc
-def _reduced(angle: cython.double) -> cython.double:
+def _reduce_angle(angle: cython.double) -> cython.double:
     if abs(angle) >= _LARGE:
         return math.atan2(math.sin(angle), math.cos(angle))
     return angle - _TURN * nearest(angle / _TURN)
@@ -55,18 +55,18 @@ def _reduced(angle: cython.double) -> cython.double:
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def _mixed(word: cython.ulonglong) -> cython.ulonglong:
+def _mix(word: cython.ulonglong) -> cython.ulonglong:
     word = ((word ^ (word >> 30)) * _FIRST_FACTOR) & _WORD
     word = ((word ^ (word >> 27)) * _SECOND_FACTOR) & _WORD
     return word ^ (word >> 31)
 
 
 class Events:
-    """`hold` each string of an event, then `record` it. `walk` explains the arguments."""
+    """The events of one walk. `hold` each string of an event, and then `record` it."""
 
     def __init__(
         self,
-        frame: Frame,
+        tableau: Tableau,
         program: Program,
         capacity: int,
         snap: cython.double,
@@ -74,19 +74,19 @@ class Events:
         salts: Ints,
         room_for_strings: int,
     ) -> None:
-        self.frame, self.snap, self.merges, self.salts = frame, snap, merges, salts
+        self.tableau, self.snap, self.merges, self.salts = tableau, snap, merges, salts
         row: cython.int
-        for row in range(frame.hand):
-            frame.rows[row, frame.phase + 1] = _mixed(_mixed(2 * row + 1))
-            frame.rows[row, frame.phase + 2] = _mixed(_mixed(2 * row + 2))
+        for row in range(tableau.scratch):
+            tableau.rows[row, tableau.phase + 1] = _mix(_mix(2 * row + 1))
+            tableau.rows[row, tableau.phase + 2] = _mix(_mix(2 * row + 2))
         # Of the event being read: its key so far, and the wire and axis of each of its strings.
         self.low = self.high = 0
-        self.held, self.held_count = np.empty((frame.hand + 2, 2), np.int32), 0
+        self.held, self.held_count = np.empty((tableau.scratch + 2, 2), np.int32), 0
 
         self.count = self.string_count = self.pause_count = 0
         self.drift = 0.0
         self.keys = np.empty((capacity, 2), np.uint64)
-        self.strings = np.zeros((room_for_strings, frame.phase + 1), np.uint64)
+        self.strings = np.zeros((room_for_strings, tableau.phase + 1), np.uint64)
         self.angles = np.empty(capacity)
         self.operations = np.empty(capacity, np.int32)
         self.steps = np.empty(capacity, np.int32)
@@ -129,7 +129,7 @@ class Events:
                 angle = -angle
             self._keep_string()
         if action == _ROTATE:
-            angle = _reduced(angle)
+            angle = _reduce_angle(angle)
         if not self.merges and abs(angle) < _LARGE:
             self._absorb(nearest(angle * _GRAINS_PER_RADIAN) & _WORD)
         self._absorb_label(label)
@@ -141,7 +141,7 @@ class Events:
             self._accumulate(twin, label, angle, action == _ROTATE)
         elif twin < 0:
             for index in range(self.held_count):
-                self.frame.mark(self.held[index, 0], self.held[index, 1], self.low, self.high)
+                self.tableau.mark(self.held[index, 0], self.held[index, 1], self.low, self.high)
                 self._absorb(index)
         else:
             self.angles[twin] += angle
@@ -149,7 +149,7 @@ class Events:
     def pause(self, digests: WordTable) -> None:
         """Fill the next row of `digests`. No later event will pass an earlier one."""
         wire: cython.int
-        for wire in range(self.frame.hand // 2):
+        for wire in range(self.tableau.scratch // 2):
             self.low = self.high = 0
             self._absorb(self._absorb_axis(wire, _X))
             self._absorb(self._absorb_axis(wire, _Z))
@@ -159,19 +159,19 @@ class Events:
 
     def _absorb(self, word: cython.ulonglong) -> None:
         word = int(word)
-        self.low = _mixed(((self.low ^ word) + self.high + _FIRST_FACTOR) & _WORD)
-        self.high = _mixed(self.high ^ self.low)
+        self.low = _mix(((self.low ^ word) + self.high + _FIRST_FACTOR) & _WORD)
+        self.high = _mix(self.high ^ self.low)
 
     def _absorb_axis(self, wire: cython.int, axis: cython.int) -> cython.int:
         """Hash in the string of a wire's axis, and return its sign: 0 or 1."""
-        frame = self.frame
-        frame.take(wire, axis)
-        self._absorb(frame.rows[frame.hand, frame.phase + 1])
-        self._absorb(frame.rows[frame.hand, frame.phase + 2])
-        return cython.cast(cython.int, frame.rows[frame.hand, frame.phase] >> 1)
+        tableau = self.tableau
+        tableau.load(wire, axis)
+        self._absorb(tableau.rows[tableau.scratch, tableau.phase + 1])
+        self._absorb(tableau.rows[tableau.scratch, tableau.phase + 2])
+        return cython.cast(cython.int, tableau.rows[tableau.scratch, tableau.phase] >> 1)
 
     def _absorb_label(self, label: cython.int) -> None:
-        """With the earlier events that its bits make it wait for."""
+        """Hash in the label, and the earlier events that its bits make it wait for."""
         read: cython.int
         column: cython.int
         written: cython.int = self.uses[label, 2]
@@ -185,14 +185,16 @@ class Events:
     def _keep_string(self) -> None:
         column: cython.int
         if self.string_count < len(self.strings):
-            for column in range(self.frame.phase + 1):
-                self.strings[self.string_count, column] = self.frame.rows[self.frame.hand, column]
+            for column in range(self.tableau.phase + 1):
+                self.strings[self.string_count, column] = self.tableau.rows[
+                    self.tableau.scratch, column
+                ]
             self.string_count += 1
 
     def _add(
         self, label: cython.int, angle: cython.double, operation: cython.int, step: cython.int
     ) -> cython.int:
-        """Returns the event that this one merges with; or else enters it, and returns -1."""
+        """Return the event that this one merges with, or else enter it and return -1."""
         mask: cython.ulonglong = len(self.slots) - 1
         slot: cython.ulonglong = self.low & mask
         while self.slots[slot]:
@@ -228,7 +230,7 @@ class Events:
     def _fold(self, twin: cython.int, angle: cython.double, sign: cython.int) -> None:
         """Settle a plain rotation that was just added.
 
-        Its whole quarter turns go to the frame. If nothing is left, the event leaves the marks:
+        Its whole quarter turns go to the tableau. If nothing is left, the event leaves the marks:
         no later event waits for it, or it would not have been this one's twin.
         """
         event: cython.int = twin if twin >= 0 else self.count - 1
@@ -241,10 +243,10 @@ class Events:
         elif rest < 0:
             quarters, rest = quarters - 1, rest + _QUARTER
         if (before == 0) != (rest == 0):
-            self.frame.mark(self.held[0, 0], self.held[0, 1], self.low, self.high)
+            self.tableau.mark(self.held[0, 0], self.held[0, 1], self.low, self.high)
         self.angles[event] = rest
         self.is_gone[event] = rest == 0
-        self.frame.turn(self.held[0, 0], self.held[0, 1], (-quarters if sign else quarters) & 3)
+        self.tableau.rotate(self.held[0, 0], self.held[0, 1], (-quarters if sign else quarters) & 3)
 
     def _accumulate(
         self, twin: cython.int, label: cython.int, angle: cython.double, wraps: cython.bint
@@ -255,12 +257,12 @@ class Events:
         """
         event: cython.int = twin if twin >= 0 else self.count - 1
         total: cython.double = angle + (self.angles[twin] if twin >= 0 else 0)
-        total = _reduced(total) if wraps else total
+        total = _reduce_angle(total) if wraps else total
         is_gone: cython.bint = abs(total) <= self.snap and (wraps or twin >= 0)
         if is_gone:
             self.drift, total = self.drift + abs(total), 0
         if is_gone != self.is_gone[event]:
             self._toggle_reads(label)
         if is_gone != (twin < 0 or self.is_gone[event]):
-            self.frame.mark(self.held[0, 0], self.held[0, 1], self.low, self.high)
+            self.tableau.mark(self.held[0, 0], self.held[0, 1], self.low, self.high)
         self.angles[event], self.is_gone[event] = total, is_gone

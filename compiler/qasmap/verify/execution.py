@@ -29,7 +29,7 @@ from qasmap.circuit.parameter import Apply, Term, Variable, apply
 from qasmap.circuit.results import RESULT
 from qasmap.verify.angles import sample
 from qasmap.verify.factors import Factor, decompose, factor_of, multiply
-from qasmap.verify.steps import Action, X, Y, Z, opened
+from qasmap.verify.unrolling import Action, X, Y, Z, unroll
 from qasmap.verify.values import DT, Call, arbitrary_value, initial_value
 
 State = NDArray[np.complex128]
@@ -82,7 +82,7 @@ class Execution:
         self._wires, self._seed, self._choose, self._work = wires, seed, choose, work
 
     def run(self, circuit: Circuit) -> Value:
-        """Returns the result, if it is a subroutine's body."""
+        """Run the circuit, and return its result if it is a subroutine's body."""
         self._work.spend(len(circuit) / 10)
         jump = self._block(circuit, flow.blocks(circuit), range(len(circuit)))
         return jump and jump.value
@@ -178,7 +178,7 @@ class Execution:
     def _apply(self, call: Instruction, wires: list[int]) -> None:
         values = tuple(self._number(each.value) for each in call.parameters)
         self._work.spend(call.gate.size * (1 + self.state.size / _AMPLITUDES_PER_STEP))
-        steps = list(opened(call.gate, values, wires))
+        steps = list(unroll(call.gate, values, wires))
         if any(step.action is Action.BOX for step in steps):
             self._apply_factor(factor_of(call.gate, values, wires, all_powers=True))
             return

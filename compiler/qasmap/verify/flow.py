@@ -1,4 +1,4 @@
-"""Comparing programs with control flow: stretch by stretch, with one layout wherever paths meet."""
+"""Comparing programs with control flow: block by block, with one layout wherever paths meet."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from qasmap.circuit.flow import (
     boundaries,
     pinned,
 )
-from qasmap.verify.basic_blocks import Stretches
+from qasmap.verify.basic_blocks import BasicBlocks
 from qasmap.verify.pair import Indexes
 from qasmap.verify.verdict import SAME, Verdict, difference, doubt
 
@@ -43,13 +43,13 @@ def compare_flow(
 ) -> Verdict:
     """Compare circuits that have the same boundaries. Every exit must find the final layout.
 
-    One stretch may make up for another, or never run, so a changed one is only a doubt.
+    One basic block may make up for another, or never run, so a changed one is only a doubt.
     """
     rows = list(zip(boundaries(original), boundaries(mapped), strict=True))
     instructions = [original.instructions[original.codes[row]] for row, _ in rows]
-    stretches = Stretches(original, mapped, rows, cancellation)
+    blocks = BasicBlocks(original, mapped, rows, cancellation)
     pinned_stops = {each.start: each.stop for each in pinned(original)}
-    places = dict(rows)
+    mapped_rows = dict(rows)
     layout: Indexes | None = np.array(initial_layout, np.intp)
     final = np.array(final_layout, np.intp)
     unclosed: list[_Opener] = []
@@ -58,17 +58,20 @@ def compare_flow(
         gate = instruction.gate
         if layout is not None:
             due = final if gate is END else _layout_due(gate, unclosed)
-            found = stretches.layout_after(number, layout, due)
+            found = blocks.layout_after(number, layout, due)
             if isinstance(found, Verdict):
                 return found
             layout = found
             last = pinned_stops.get(ours, ours + 1) - 1
-            named, used = _operands(original, ours, last), _operands(mapped, theirs, places[last])
+            named, used = (
+                _operands(original, ours, last),
+                _operands(mapped, theirs, mapped_rows[last]),
+            )
             if ours in pinned_stops and named != used:
                 cause = "a verbatim or calibrated gate is on other qubits"
                 return difference(cause, original, mapped, ours, theirs)
-            is_astray = due is not None and due is not layout and (due != layout).any()
-            if is_astray or layout[named].tolist() != used:
+            is_misplaced = due is not None and due is not layout and (due != layout).any()
+            if is_misplaced or layout[named].tolist() != used:
                 return doubt(original, mapped, ours, theirs)
 
         if gate in OPENERS:
@@ -81,7 +84,7 @@ def compare_flow(
 
     if layout is None:
         return SAME
-    found = stretches.layout_after(len(rows), layout, final)
+    found = blocks.layout_after(len(rows), layout, final)
     if isinstance(found, Verdict):
         return found
     return doubt(original, mapped, None, None) if (found != final).any() else SAME

@@ -30,7 +30,7 @@ from qasmap.syntax import Dialect, Parsed, nodes, parse
 from qasmap.syntax.tokens import COMMENT
 from qasmap.verify.conditions import condition_of
 from qasmap.verify.statements import identity_of, words_of
-from qasmap.verify.steps import fingerprint
+from qasmap.verify.unrolling import fingerprint
 from qasmap.verify.values import DT, INPUT, OUTPUT, Call, Function
 
 _IN_DT = re.compile(r"unknown (.*?)\s*dt")
@@ -72,7 +72,7 @@ class _Names(NamedTuple):
 
 
 def _global_names(symbols: list[Symbol]) -> Iterator[tuple[Hashable, str]]:
-    """Every global variable is an output, unless the program names its outputs."""
+    """Each global variable's key and role. All are outputs, unless the program names some."""
     declared = {
         symbol: symbol.span.of(symbol.home.text).split(maxsplit=1)[0].partition("[")[0]
         for symbol in symbols
@@ -176,7 +176,7 @@ class _Resolver:
         return term
 
     def _gate(self, gate: Gate) -> Gate:
-        """A gate's body may call a subroutine."""
+        """The gate with the names in its body resolved, since it may call a subroutine."""
         if gate.matrix or not (gate.body or gate.modifier or gate.phase.value):
             return gate
         if gate not in self.names.gates:
@@ -194,7 +194,10 @@ def _positions(bits: Sequence[int]) -> Sequence[int]:
 
 
 def _with_text(call: Instruction, circuit: Circuit) -> Instruction:
-    """Only the text of a call of a Quantinuum function has its condition and its targets."""
+    """The call with its text attached, if it is of a Quantinuum function.
+
+    Only that text has its condition and its targets.
+    """
     if call.gate is not flow.OTHER or not call.statement:
         return call
     registers = tuple(each[:3] for each in circuit.bit_registers)

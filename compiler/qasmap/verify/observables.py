@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from qasmap.verify.angles import sample
-from qasmap.verify.steps import Action, Label
+from qasmap.verify.unrolling import Action, Label
 
 _POWERS_OF_I = (1, 1j, -1, -1j)
 _NEGLIGIBLE = 1e-15
@@ -22,7 +22,7 @@ class Pauli(NamedTuple):
 
     @staticmethod
     def of(row: bytes) -> "Pauli":
-        """From a row of a frame, in little-endian words."""
+        """The string in a row of a tableau, given in little-endian words."""
         half = len(row) // 2 - 4
         x, z = int.from_bytes(row[:half], "little"), int.from_bytes(row[half:-8], "little")
         return Pauli(x, z, _POWERS_OF_I[row[-8]])
@@ -35,7 +35,7 @@ class Event(NamedTuple):
     angle: float
 
     def rotations(self) -> list[tuple[Pauli, float]]:
-        """A unitary event, for one choice of its unknown or its opaque gate.
+        """A unitary event as rotations, for one choice of its unknown or its opaque gate.
 
         These could be anything, so a difference under one choice is a difference.
         """
@@ -65,7 +65,10 @@ class Propagation:
         """The weight of the terms left out as negligible."""
 
     def back(self, observable: Observable, events: Sequence[Event], most: int) -> Observable:
-        """Every bit starts at 0. Gives up if there are ever more than `most` terms."""
+        """The observable before the events, with every bit at 0.
+
+        Raises `TooLargeError` if there are ever more than `most` terms.
+        """
         for event in reversed(events):
             self.budget -= len(observable)
             if self.budget < 0 or len(observable) > most:
@@ -117,11 +120,11 @@ def _under_condition(observable: Observable, event: Event) -> Observable:
 def _before(observable: Observable, event: Event) -> Observable:
     action, label, strings, _ = event
     if action is Action.MEASURE:
-        return _measured(observable, strings[0], label.written_mask)
+        return _through_measurement(observable, strings[0], label.written_mask)
     if label.discards:
-        return _reset(observable, *strings)
+        return _through_reset(observable, *strings)
     for pauli, angle in reversed(event.rotations()):
-        observable = _rotated(observable, pauli, angle)
+        observable = _through_rotation(observable, pauli, angle)
     return observable
 
 
@@ -133,7 +136,7 @@ def _times(pauli: Pauli, x: int, z: int) -> tuple[int, int, complex]:
     )
 
 
-def _rotated(observable: Observable, pauli: Pauli, angle: float) -> Observable:
+def _through_rotation(observable: Observable, pauli: Pauli, angle: float) -> Observable:
     total: Observable = defaultdict(complex)
     cos, sin = math.cos(angle), math.sin(angle)
     for (x, z, mask, bits), value in observable.items():
@@ -145,7 +148,7 @@ def _rotated(observable: Observable, pauli: Pauli, angle: float) -> Observable:
     return total
 
 
-def _commuting(
+def _commuting_terms(
     observable: Observable, pauli: Pauli
 ) -> Iterator[tuple[int, int, int, int, complex]]:
     """The terms that outlast a measurement of `pauli`."""
@@ -154,9 +157,9 @@ def _commuting(
             yield x, z, mask, bits, value
 
 
-def _measured(observable: Observable, pauli: Pauli, bit: int) -> Observable:
+def _through_measurement(observable: Observable, pauli: Pauli, bit: int) -> Observable:
     total: Observable = defaultdict(complex)
-    for x, z, mask, bits, value in _commuting(observable, pauli):
+    for x, z, mask, bits, value in _commuting_terms(observable, pauli):
         if mask & bit:
             value /= 2
             new_x, new_z, factor = _times(pauli, x, z)
@@ -166,9 +169,9 @@ def _measured(observable: Observable, pauli: Pauli, bit: int) -> Observable:
     return total
 
 
-def _reset(observable: Observable, flip: Pauli, readout: Pauli) -> Observable:
+def _through_reset(observable: Observable, flip: Pauli, readout: Pauli) -> Observable:
     total: Observable = defaultdict(complex)
-    for x, z, mask, bits, value in _commuting(observable, readout):
+    for x, z, mask, bits, value in _commuting_terms(observable, readout):
         # The qubit's Z is 1 after a reset, so it drops out of the terms that hold it.
         new_x, new_z, factor = _times(readout, x, z) if _anticommutes(x, z, flip) else (x, z, 1)
         total[new_x, new_z, mask, bits] += factor * value

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qasmap.base.arrays import Floats, Ints
 from qasmap.circuit import Circuit
 from qasmap.verify.program import Program
-from qasmap.verify.steps import Action
+from qasmap.verify.unrolling import Action
 from qasmap.verify.walk import Trace
 
 Indexes = NDArray[np.intp]
@@ -31,11 +31,12 @@ class Wires:
     """The device qubit on which each wire should end."""
 
     def end_rows(self) -> Indexes:
-        """Where a forward walk of the mapped circuit leaves the frame's rows of each wire."""
+        """Where a forward walk of the mapped circuit leaves the tableau's rows of each wire."""
         return (2 * self.at_start[self.ends, None] + np.arange(2)).ravel()
 
 
 def wires(original: Circuit, mapped: Circuit, first: Sequence[int], last: Sequence[int]) -> Wires:
+    """Number the qubits in use, given the `first` layout and the `last`."""
     initial, final = np.array(first, np.intp), np.array(last, np.intp)
     size = max(each.max(initial=-1) for each in (initial, final, mapped.qubits)) + 1
     busy = np.zeros(size, np.bool_)
@@ -51,9 +52,9 @@ def wires(original: Circuit, mapped: Circuit, first: Sequence[int], last: Sequen
         return np.concatenate([layout[logical], np.flatnonzero(spare)])
 
     def inverse(qubits: Indexes, size: int) -> Ints:
-        places = np.zeros(size, np.int32)
-        places[qubits] = np.arange(len(qubits))
-        return places
+        positions = np.zeros(size, np.int32)
+        positions[qubits] = np.arange(len(qubits))
+        return positions
 
     ends = order(final)
     at_start, at_end = inverse(order(initial), size), inverse(ends, size)
@@ -69,7 +70,7 @@ class Match(NamedTuple):
 
 
 def match(program: Program, original: Trace, mapped: Trace) -> Match:
-    """`program` is that of the `original` trace."""
+    """Pair the events with equal keys. `program` is that of the `original` trace."""
     ours, theirs = np.argsort(original.keys[:, 0]), np.argsort(mapped.keys[:, 0])
     if len(ours) != len(theirs) or (original.keys[ours, 0] != mapped.keys[theirs, 0]).any():
         _, ours, theirs = np.intersect1d(original.keys[:, 0], mapped.keys[:, 0], True, True)

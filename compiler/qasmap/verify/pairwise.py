@@ -11,13 +11,13 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Instruction, Kind
 from qasmap.circuit.flow import boundaries, is_pinned
 from qasmap.circuit.parameter import UndefinedValueError
-from qasmap.verify.program import Program, opens_too_far, programs
-from qasmap.verify.rounding import trips_of_stretches
+from qasmap.verify.program import Program, is_too_large_to_unroll, programs
+from qasmap.verify.rounding import trips_of_blocks
 from qasmap.verify.segments import Segments
 from qasmap.verify.statements import as_gates, identity_of
 from qasmap.verify.verdict import SAME, TOLERANCE, Outcome, Verdict, doubt, too_much_rounding
 
-_NEARS = (3e-12, 2e-13, 1e-13)
+_THRESHOLDS = (3e-12, 2e-13, 1e-13)
 """How near to doing nothing a run is taken for nothing, in the order tried.
 
 The first is the surest to find the same runs in both circuits. The others spend no tolerance.
@@ -25,28 +25,28 @@ The first is the surest to find the same runs in both circuits. The others spend
 
 
 def compare_pairwise(before: Circuit, after: Circuit, cancellation: Cancellation) -> Verdict:
-    """Both are on the same qubits. What is not a gate with known angles must not have changed."""
-    if opens_too_far(before) or opens_too_far(after):
+    """Compare circuits on the same qubits, in which only gates with known angles may differ."""
+    if is_too_large_to_unroll(before) or is_too_large_to_unroll(after):
         return doubt(before, after, None, None)
     circuits = as_gates(before), as_gates(after)
     try:
-        pair = programs([_unconditioned(each) for each in circuits], cancellation)
+        pair = programs([_without_conditions(each) for each in circuits], cancellation)
     except (UndefinedValueError, FloatingPointError):
         return doubt(before, after, None, None)
-    fences = [_fences(*each) for each in zip(circuits, pair, strict=True)]
-    for ours, theirs in zip_longest(*(each.items() for each in fences), fillvalue=(None, None)):
+    barriers = [_barriers(*each) for each in zip(circuits, pair, strict=True)]
+    for ours, theirs in zip_longest(*(each.items() for each in barriers), fillvalue=(None, None)):
         if ours[1] != theirs[1]:
             return doubt(before, after, ours[0], theirs[0])
 
     width = int(max(each.qubits.max(initial=-1) for each in circuits)) + 1
     known: dict[Hashable, int] = {}
     sides = [
-        (program, _numbered(len(circuit), [*rows]), _guards(circuit, known), width)
-        for circuit, program, rows in zip(circuits, pair, fences, strict=True)
+        (program, _barrier_numbers(len(circuit), [*rows]), _guards(circuit, known), width)
+        for circuit, program, rows in zip(circuits, pair, barriers, strict=True)
     ]
     verdicts = []
-    for near in _NEARS:
-        first, second = (Segments(*side, near) for side in sides)
+    for threshold in _THRESHOLDS:
+        first, second = (Segments(*side, threshold) for side in sides)
         verdicts.append(_match(before, after, first, second, cancellation))
         if verdicts[-1].outcome is Outcome.SAME:
             return SAME
@@ -58,18 +58,18 @@ def _match(
 ) -> Verdict:
     cuts = [[0, *boundaries(each), len(each)] for each in (before, after)]
     rounding = 0.0
-    for stretch, trips in enumerate(trips_of_stretches(before).tolist()):
+    for block, trips in enumerate(trips_of_blocks(before).tolist()):
         cancellation.check()
         earlier = first.total_error() + second.total_error()
-        first.read(*cuts[0][stretch : stretch + 2])
-        second.read(*cuts[1][stretch : stretch + 2])
-        if parting := first.parting_from(second):
-            return doubt(before, after, *(row if row >= 0 else None for row in parting))
+        first.read(*cuts[0][block : block + 2])
+        second.read(*cuts[1][block : block + 2])
+        if divergence := first.first_mismatch(second):
+            return doubt(before, after, *(row if row >= 0 else None for row in divergence))
         rounding += trips * (first.total_error() + second.total_error() - earlier)
     return SAME if rounding <= TOLERANCE else too_much_rounding(before, after, None, None)
 
 
-def _unconditioned(circuit: Circuit) -> Circuit:
+def _without_conditions(circuit: Circuit) -> Circuit:
     plain = [
         each._replace(condition=None) if each.condition else each for each in circuit.instructions
     ]
@@ -81,8 +81,8 @@ def _test(instruction: Instruction) -> Hashable:
     return condition and (tuple(condition.bits), condition.value)
 
 
-def _fences(circuit: Circuit, program: Program) -> dict[int, Hashable]:
-    """All that there is to know of each operation that gates may not be merged across."""
+def _barriers(circuit: Circuit, program: Program) -> dict[int, Hashable]:
+    """By row, the identity of each operation that gates may not be merged across."""
     labelled = np.concatenate([[0], np.cumsum(program.steps[:, 3] != 0)])
     has_label = labelled[program.first_steps + program.lengths] > labelled[program.first_steps]
     is_other = circuit.where(
@@ -101,14 +101,14 @@ def _fences(circuit: Circuit, program: Program) -> dict[int, Hashable]:
     return {row: (known[circuit.codes[row]], circuit[row].qubits) for row in rows}
 
 
-def _numbered(length: int, rows: list[int]) -> Ints:
+def _barrier_numbers(length: int, rows: list[int]) -> Ints:
     numbers = np.zeros(length, np.int32)
     numbers[rows] = np.arange(1, len(rows) + 1)
     return numbers
 
 
 def _guards(circuit: Circuit, known: dict[Hashable, int]) -> Ints:
-    """Equal numbers for conditions that are sure to turn out alike; 0 for none."""
+    """A number for each row's condition, or 0. Those sure to turn out alike share a number."""
     guards = np.zeros(len(circuit), np.int32)
     rows = np.flatnonzero(circuit.where(lambda each: each.condition is not None))
     if len(rows):

@@ -11,10 +11,10 @@ from qasmap.base.arrays import Floats, Ints, IntTable, Longs
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.limits import MAX_VERIFIED_DEFINITIONS, MAX_VERIFIED_OPERATIONS
 from qasmap.circuit import Circuit, Gate, Instruction, Kind
-from qasmap.verify.conditions import conditioned
-from qasmap.verify.steps import PLAIN, Label, Step, opened
+from qasmap.verify.conditions import conditioned_steps
+from qasmap.verify.unrolling import PLAIN, Label, UnrolledStep, unroll
 
-# Fewer calls of a gate than this are quicker to open one by one than as columns.
+# Fewer calls of a gate than this are quicker to unroll one by one than as columns.
 _FEWEST_IN_COLUMN = 4
 
 
@@ -34,7 +34,7 @@ class Program:
     labels: Sequence[Label]
 
 
-def opens_too_far(circuit: Circuit) -> bool:
+def is_too_large_to_unroll(circuit: Circuit) -> bool:
     gates = [instruction.gate for instruction in circuit.instructions]
     if sum(gate.size for gate in set(gates)) > MAX_VERIFIED_DEFINITIONS:
         return True
@@ -45,7 +45,7 @@ def opens_too_far(circuit: Circuit) -> bool:
 def programs(
     circuits: Sequence[Circuit], cancellation: Cancellation, whole: bool = True
 ) -> list[Program]:
-    """Programs in which equal labels have equal numbers. For `whole`, see `conditioned`."""
+    """Programs in which equal labels have equal numbers. For `whole`, see `conditioned_steps`."""
     numbers = {PLAIN: 0}
     return [_program(circuit, numbers, whole, cancellation) for circuit in circuits]
 
@@ -72,7 +72,7 @@ def _program(
 
 def _groups(
     instructions: Sequence[Instruction], whole: bool
-) -> Iterator[tuple[list[int], Iterator[Step], int]]:
+) -> Iterator[tuple[list[int], Iterator[UnrolledStep], int]]:
     """Instructions that share steps, those steps, and how many values each angle has."""
     calls: defaultdict[Gate, list[int]] = defaultdict(list)
     others: defaultdict[Instruction, list[int]] = defaultdict(list)
@@ -82,16 +82,16 @@ def _groups(
         else:
             calls[instruction.gate].append(code)
 
-    holds_opaque: dict[Gate, bool] = {}
+    has_opaque: dict[Gate, bool] = {}
     for gate, codes in calls.items():
         if not gate.parameters:
             yield codes, _steps(instructions[codes[0]], whole), 1
             continue
-        if len(codes) >= _FEWEST_IN_COLUMN and not _holds_opaque(gate, holds_opaque):
+        if len(codes) >= _FEWEST_IN_COLUMN and not _has_opaque(gate, has_opaque):
             values = [each.value for code in codes for each in instructions[code].parameters]
             if set(map(type, values)) == {float}:
                 columns = list(np.array(values).reshape(len(codes), -1).T)
-                yield codes, opened(gate, columns, range(len(gate.qubits))), len(codes)
+                yield codes, unroll(gate, columns, range(len(gate.qubits))), len(codes)
                 continue
         for code in codes:
             others[Instruction(*instructions[code][:4])].append(code)
@@ -100,17 +100,17 @@ def _groups(
         yield codes, _steps(instruction, whole), 1
 
 
-def _holds_opaque(gate: Gate, known: dict[Gate, bool]) -> bool:
+def _has_opaque(gate: Gate, known: dict[Gate, bool]) -> bool:
     if gate not in known:
         inner = (operation.gate for operation in gate.body or ())
-        known[gate] = gate.is_opaque or any(_holds_opaque(each, known) for each in inner)
+        known[gate] = gate.is_opaque or any(_has_opaque(each, known) for each in inner)
     return known[gate]
 
 
-def _steps(instruction: Instruction, whole: bool) -> Iterator[Step]:
+def _steps(instruction: Instruction, whole: bool) -> Iterator[UnrolledStep]:
     gate, parameters, bits, condition, *_ = instruction
     call = gate, [each.value for each in parameters], range(len(gate.qubits))
-    steps = conditioned(*call, condition, whole) if condition else opened(*call)
+    steps = conditioned_steps(*call, condition, whole) if condition else unroll(*call)
     if gate.kind is not Kind.MEASURE:
         return steps
     bit = bits[0] if bits else -1

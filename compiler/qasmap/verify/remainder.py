@@ -15,8 +15,8 @@ from qasmap.verify.angles import sample
 from qasmap.verify.observables import Event, Observable, Pauli, Propagation, TooLargeError, gaps
 from qasmap.verify.pair import Wires, match
 from qasmap.verify.program import Program
-from qasmap.verify.states import endings
-from qasmap.verify.steps import PLAIN, Action, Label
+from qasmap.verify.states import final_states
+from qasmap.verify.unrolling import PLAIN, Action, Label
 from qasmap.verify.verdict import TOLERANCE, Outcome, qubit_name
 from qasmap.verify.walk import Trace, walk
 
@@ -55,7 +55,7 @@ class Remainder:
     def examine(self) -> Finding:
         """Cancel from both ends, in either order: chance matches can mislead one of them."""
         shared = match(self._programs[0], *self._whole)
-        parting = [
+        divergence = [
             _first(np.delete(trace.operations, numbers))
             for trace, numbers in zip(self._whole, shared[:2], strict=True)
         ]
@@ -67,7 +67,7 @@ class Remainder:
             finding = self._decide()
             if finding.outcome is not Outcome.UNDECIDED:
                 break
-        return finding._replace(operations=parting)
+        return finding._replace(operations=divergence)
 
     def _walk(
         self,
@@ -78,10 +78,10 @@ class Remainder:
         room_for_strings: int = 0,
     ) -> Trace:
         wires = self._wires
-        places = (wires.of_original, wires.at_end if backward else wires.at_start)[side]
+        wire_of = (wires.of_original, wires.at_end if backward else wires.at_start)[side]
         return walk(
             self._programs[side],
-            places,
+            wire_of,
             wires.width,
             self._snap,
             self._cancellation,
@@ -99,7 +99,7 @@ class Remainder:
         return [self._labels[number] for number in np.unique(np.concatenate(left))]
 
     def _erases(self, label: Label) -> bool:
-        """It loses information, and so could hide a difference if it were cancelled."""
+        """Whether the event loses information, so that cancelling it could hide a difference."""
         return label.discards or (label.writes >= 0 and label.writes in self._rewritten)
 
     def _cancel(self, ends: Sequence[bool], keep_measurements: bool) -> None:
@@ -160,7 +160,7 @@ class Remainder:
                     error += sum(apart)
                     pending.pop()
         threshold = TOLERANCE + 2 * self._drift
-        for before, after in endings(original, mapped, self._cancellation) if pending else ():
+        for before, after in final_states(original, mapped, self._cancellation) if pending else ():
             for difference, expected_end, found_end, _ in pending:
                 if (
                     expected_end
@@ -180,16 +180,18 @@ class Remainder:
             name = circuit.bit_name(bit) if bit < circuit.bit_count else f"bit {bit}"
             is_set: Observable = {(0, 0, 1 << bit, 1 << bit): 1}
             yield _Probe(f"{name} gets another result", is_set, is_set)
-        original, mapped = self._whole[0].frame, self._whole[1].frame[wires.end_rows()]
+        original, mapped = self._whole[0].tableau, self._whole[1].tableau[wires.end_rows()]
         expected, found = _paulis(original), _paulis(mapped)
         for row in sorted(range(len(found)), key=lambda row: expected[row] == found[row]):
-            wire, place = row // 2, wires.ends[row // 2]
+            wire, physical = row // 2, wires.ends[row // 2]
             if wire < len(wires.logical):
                 name = qubit_name(circuit, int(wires.logical[wire]))
-                difference = f"{name} does not end on device qubit {place} in the state it should"
+                difference = (
+                    f"{name} does not end on device qubit {physical} in the state it should"
+                )
                 yield _Probe(difference, _observable(expected[row]), _observable(found[row]))
             else:
-                difference = f"device qubit {place}, outside the layout, is disturbed"
+                difference = f"device qubit {physical}, outside the layout, is disturbed"
                 yield _Probe(difference, None, _observable(found[row]), is_z=bool(row % 2))
 
     def _as_spare(self, probe: "_Probe", found: Observable, sources: dict[str, int]) -> Observable:

@@ -13,14 +13,14 @@ _NOISE = 4e-15
 _ENDLESS = 1e30
 
 
-def trips_of_stretches(circuit: Circuit) -> Floats:
-    """How often each may run. A loop whose length only the run can tell has no bound."""
+def trips_of_blocks(circuit: Circuit) -> Floats:
+    """How often each basic block may run. A loop of run-time length has no bound."""
     repeats = np.append(flow.repeats(circuit)[flow.boundaries(circuit)], 1)
     return np.asarray(np.nan_to_num(repeats, nan=_ENDLESS).clip(1, _ENDLESS))
 
 
 def over_all_trips(error: float, trips: float, pair: Sequence[Program]) -> float:
-    """The error of one trip counts for each, but for the part that is only double precision's."""
+    """The total error of that many trips. The noise of double precision counts only once."""
     if trips == 1:
         return error
     steps = sum(int(each.lengths[each.circuit.codes].sum()) for each in pair)

@@ -1,8 +1,8 @@
 """Two circuits on the same qubits, matched segment by segment.
 
 A *segment* is the longest run of gates on one pair of qubits, or the one-qubit gates before a
-*fence*. Matching segments may differ by one-qubit gates, which are carried on to the next ones and
-must be gone at each fence. Up to a phase, a one-qubit gate is a rotation of three axes and a
+*barrier*. Matching segments may differ by one-qubit gates, which are carried on to the next ones
+and must be gone at each barrier. Up to a phase, a one-qubit gate is a rotation of three axes and a
 two-qubit gate one of six, and a pair of one-qubit gates keeps the two sets of three apart.
 """
 
@@ -14,7 +14,7 @@ import cython
 import numpy as np
 
 from qasmap.verify.program import Program
-from qasmap.verify.steps import Action
+from qasmap.verify.unrolling import Action
 
 if not cython.compiled:
     from math import cos, sin, sqrt
@@ -32,7 +32,7 @@ _FAR = cython.declare(cython.double, 1e-8)
 # The columns of a segment. A wire has two: itself, and the segment before on it.
 _LOW = cython.declare(cython.int, 0)
 _HIGH = cython.declare(cython.int, 2)
-_FENCE = cython.declare(cython.int, 4)
+_BARRIER = cython.declare(cython.int, 4)
 _GUARD = cython.declare(cython.int, 5)
 _ROW = cython.declare(cython.int, 6)
 _GONE = cython.declare(cython.int, -2)
@@ -40,10 +40,10 @@ _GONE = cython.declare(cython.int, -2)
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _turn(
+def _rotate(
     table: FloatTable, at: cython.int, first: cython.int, second: cython.int, angle: cython.double
 ) -> cython.void:
-    """Turn axis `first` towards `second`. A matrix is a row of the table, six by six."""
+    """Rotate axis `first` towards `second`. A matrix is a row of the table, six by six."""
     cosine: cython.double = cos(angle)
     sine: cython.double = sin(angle)
     column: cython.int
@@ -125,14 +125,14 @@ def _from_identity(table: FloatTable, at: cython.int) -> cython.double:
 @cython.final
 @cython.cclass
 class Segments:
-    """One circuit, cut up a stretch at a time. A run that entangles nothing is no segment.
+    """One circuit, cut into segments a basic block at a time.
 
-    Each operation has a fence number or 0, and a *guard*: a number for its condition, or 0. A wire
-    is fenced wherever its guard changes.
+    Each operation has a barrier number or 0, and a *guard*: a number for its condition, or 0. A
+    wire is cut wherever its guard changes.
     """
 
     program: Program
-    fences: Ints
+    barriers: Ints
     guards: Ints
     segments: IntTable
     matrices: FloatTable
@@ -144,19 +144,25 @@ class Segments:
     wire_guards: Ints
     row: cython.int
     error: cython.double
-    near: cython.double
+    threshold: cython.double
     """A segment this near to doing nothing is taken for nothing."""
 
     def __init__(
-        self, program: Program, fences: Ints, guards: Ints, width: int, near: float
+        self, program: Program, barriers: Ints, guards: Ints, width: int, threshold: float
     ) -> None:
-        self.program, self.fences, self.guards, self.near = program, fences, guards, near
+        self.program, self.barriers, self.guards, self.threshold = (
+            program,
+            barriers,
+            guards,
+            threshold,
+        )
         self.segments, self.matrices = np.empty((256, 7), np.int32), np.empty((256, 36))
         self.pending = np.tile(np.eye(6).ravel(), (width, 1))
         self.tops, self.wire_guards = np.zeros((2, width), np.int32)
         self.error = 0
 
     def read(self, start: cython.int, stop: cython.int) -> None:
+        """Cut these rows into segments. A run that entangles nothing is no segment."""
         program = self.program
         codes: Ints = program.circuit.codes
         starts: Ints = program.circuit.starts
@@ -175,11 +181,11 @@ class Segments:
         for row in range(start, stop):
             self.row = row
             for place in range(starts[row], starts[row + 1]):
-                self._guard(qubits[place], 0 if self.fences[row] else self.guards[row])
-                if self.fences[row]:
-                    self._fence(qubits[place], self.fences[row])
+                self._guard(qubits[place], 0 if self.barriers[row] else self.guards[row])
+                if self.barriers[row]:
+                    self._add_barrier(qubits[place], self.barriers[row])
             code: cython.int = codes[row]
-            for place in range(0 if self.fences[row] else lengths[code]):
+            for place in range(0 if self.barriers[row] else lengths[code]):
                 step: cython.int = first_steps[code] + place
                 wire = qubits[starts[row] + steps[step, 1]]
                 detail: cython.int = steps[step, 2]
@@ -189,10 +195,10 @@ class Segments:
                     # The steps' axes are X, Z and Y, from 1; here they are X, Y and Z, from 0.
                     axis: cython.int = (4 - detail) % 3
                     angle: cython.double = angles[first_angles[code] + place * strides[code]]
-                    _turn(self.pending, wire, (axis + 1) % 3, (axis + 2) % 3, angle)
+                    _rotate(self.pending, wire, (axis + 1) % 3, (axis + 2) % 3, angle)
         for wire in range(len(self.tops)):
             self._guard(wire, 0)
-            self._fence(wire, 0)
+            self._add_barrier(wire, 0)
 
     @cython.cfunc
     def _cx(self, control: cython.int, target: cython.int) -> None:
@@ -203,17 +209,17 @@ class Segments:
             self._add(min(control, target), max(control, target), 0)
         segment: cython.int = self.tops[control]
         on_control: cython.int = 0 if control < target else 3
-        _turn(self.pending, control, 0, 1, _QUARTER)
-        _turn(self.pending, target, 1, 2, _QUARTER)
+        _rotate(self.pending, control, 0, 1, _QUARTER)
+        _rotate(self.pending, target, 1, 2, _QUARTER)
         _apply(self.matrices, segment, on_control, self.pending, control)
         _apply(self.matrices, segment, 3 - on_control, self.pending, target)
         _clear(self.pending, control)
         _clear(self.pending, target)
         # The rest of a CX is a quarter turn back about ZX.
         if control < target:
-            _turn(self.matrices, segment, 3, 2, -_QUARTER)
+            _rotate(self.matrices, segment, 3, 2, -_QUARTER)
         else:
-            _turn(self.matrices, segment, 5, 0, -_QUARTER)
+            _rotate(self.matrices, segment, 5, 0, -_QUARTER)
 
     @cython.cfunc
     def _close(self, wire: cython.int) -> None:
@@ -222,7 +228,7 @@ class Segments:
         if segment < 0 or self.segments[segment, _HIGH] < 0:
             return
         entanglement: cython.double = _entanglement(self.matrices, segment)
-        if entanglement > self.near:
+        if entanglement > self.threshold:
             return
         self.error += max(0, entanglement - _NOISE)
         side: cython.int
@@ -244,25 +250,25 @@ class Segments:
         top: cython.int = self.tops[wire]
         deviation: cython.double = _from_identity(self.pending, wire)
         is_change: cython.bint = (
-            top >= 0 and self.segments[top, _HIGH] < 0 and not self.segments[top, _FENCE]
+            top >= 0 and self.segments[top, _HIGH] < 0 and not self.segments[top, _BARRIER]
         )
-        if is_change and self.segments[top, _GUARD] == guard and deviation <= self.near:
+        if is_change and self.segments[top, _GUARD] == guard and deviation <= self.threshold:
             self.error += max(0, deviation - _NOISE)
             _extract(self.matrices, top, 0, self.pending, wire)
             self.tops[wire], self.segments[top, _LOW] = self.segments[top, _LOW + 1], _GONE
         else:
-            self._fence(wire, 0)
+            self._add_barrier(wire, 0)
         self.wire_guards[wire] = guard
 
     @cython.cfunc
-    def _fence(self, wire: cython.int, fence: cython.int) -> None:
+    def _add_barrier(self, wire: cython.int, barrier: cython.int) -> None:
         self._close(wire)
-        self._add(wire, -1, fence)
+        self._add(wire, -1, barrier)
         _apply(self.matrices, self.count - 1, 0, self.pending, wire)
         _clear(self.pending, wire)
 
     @cython.cfunc
-    def _add(self, low: cython.int, high: cython.int, fence: cython.int) -> None:
+    def _add(self, low: cython.int, high: cython.int, barrier: cython.int) -> None:
         if self.count == len(self.segments):
             self.segments = np.concatenate([self.segments, self.segments])
             self.matrices = np.concatenate([self.matrices, self.matrices])
@@ -273,14 +279,14 @@ class Segments:
         self.segments[segment, _LOW + 1], self.tops[low] = self.tops[low], segment
         if high >= 0:
             self.segments[segment, _HIGH + 1], self.tops[high] = self.tops[high], segment
-        self.segments[segment, _FENCE], self.segments[segment, _ROW] = fence, self.row
+        self.segments[segment, _BARRIER], self.segments[segment, _ROW] = barrier, self.row
         self.segments[segment, _GUARD] = self.wire_guards[low]
 
     def total_error(self) -> float:
         return self.error
 
-    def parting_from(self, other: Segments) -> tuple[int, int] | None:
-        """The operations of each at which a stretch first fails to match. Adds to the error."""
+    def first_mismatch(self, other: Segments) -> tuple[int, int] | None:
+        """The row of each at which a block first fails to match, if any. Adds to the error."""
         heads: Ints = np.full(len(self.tops), -1, np.int32)
         following: IntTable = np.empty((other.count, 2), np.int32)
         segment: cython.int
@@ -321,7 +327,7 @@ class Segments:
         return bool(
             self.segments[segment, _LOW] == other.segments[match, _LOW]
             and self.segments[segment, _HIGH] == other.segments[match, _HIGH]
-            and self.segments[segment, _FENCE] == other.segments[match, _FENCE]
+            and self.segments[segment, _BARRIER] == other.segments[match, _BARRIER]
             and self.segments[segment, _GUARD] == other.segments[match, _GUARD]
         )
 

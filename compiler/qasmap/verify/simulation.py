@@ -17,11 +17,11 @@ from qasmap.circuit.parameter import UndefinedValueError
 from qasmap.simulate import readout
 from qasmap.simulate.budget import bytes_in_memory
 from qasmap.simulate.engine import Engine, ignore
-from qasmap.simulate.gates import OpaqueError, steps_of
+from qasmap.simulate.gates import OpaqueError, gate_matrices
 from qasmap.simulate.host import default_memory
 from qasmap.simulate.kernel import Amplitudes
-from qasmap.simulate.merging import Step
-from qasmap.simulate.stages import Ending, Shape
+from qasmap.simulate.merging import MatrixGate
+from qasmap.simulate.stages import LayoutGoal, Shape
 from qasmap.simulate.state import MemoryState
 from qasmap.simulate.tuning import Tuning
 from qasmap.simulate.wires import Wires
@@ -38,9 +38,9 @@ _PART = 1 << 16
 
 
 class _Straight(NamedTuple):
-    """Its wires are named after the qubits that they start on."""
+    """A circuit of plain gates, whose wires are named after the qubits that they start on."""
 
-    steps: list[Step]
+    steps: list[MatrixGate]
     ends: dict[int, int]
     """For the qubits that a swap has touched, the wire that ends there."""
     results: dict[int, int]
@@ -55,32 +55,36 @@ def compare_by_simulation(
     final_layout: Sequence[int],
     cancellation: Cancellation,
 ) -> Verdict | None:
-    """None if this cannot tell either."""
+    """The verdict of a run on a random state. None if that cannot tell either."""
     before, after = _straight(original, cancellation), _straight(mapped, cancellation)
     if before is None or after is None:
         return None
     # For each wire of the original, the wire of the mapped circuit that must end like it.
-    twin = {
+    counterpart = {
         before.ends.get(qubit, qubit): after.ends.get(place, place)
         for qubit, place in enumerate(final_layout)
     }
-    results = {bit: twin[wire] for bit, wire in before.results.items()}
-    if results != after.results or {twin[each] for each in before.measured} != after.measured:
+    results = {bit: counterpart[wire] for bit, wire in before.results.items()}
+    if (
+        results != after.results
+        or {counterpart[each] for each in before.measured} != after.measured
+    ):
         return None
     undoing = [
-        (matrix.conj().T, tuple(twin[wire] for wire in wires)) for matrix, wires in before.steps
+        (matrix.conj().T, tuple(counterpart[wire] for wire in wires))
+        for matrix, wires in before.steps
     ]
     steps = after.steps + undoing[::-1]
     touched = {wire for _, wires in steps for wire in wires}
-    journeys = [
-        (start, twin[qubit])
+    endpoints = [
+        (start, counterpart[qubit])
         for qubit, start in enumerate(initial_layout)
-        if start != twin[qubit] or start in touched
+        if start != counterpart[qubit] or start in touched
     ]
-    distance = _distance(steps, journeys, cancellation)
+    distance = _distance(steps, endpoints, cancellation)
     if distance is None or AGREEMENT < distance <= 2 * TOLERANCE:
         return None
-    trial = f"Simulated on a random state of {len(journeys)} qubits"
+    trial = f"Simulated on a random state of {len(endpoints)} qubits"
     if distance <= AGREEMENT:
         return Verdict(Outcome.SAME, f"{trial}, the mapped circuit ends as the original does.")
     return Verdict(Outcome.DIFFERENT, f"{trial}, the circuits end {distance:.2g} apart.")
@@ -106,20 +110,20 @@ def _straight(circuit: Circuit, cancellation: Cancellation) -> _Straight | None:
             return None
         else:
             try:
-                steps += steps_of(gate, values, wires)
+                steps += gate_matrices(gate, values, wires)
             except (OpaqueError, UndefinedValueError):
                 return None
     return found
 
 
 def _distance(
-    steps: Sequence[Step], journeys: Sequence[tuple[int, int]], cancellation: Cancellation
+    steps: Sequence[MatrixGate], endpoints: Sequence[tuple[int, int]], cancellation: Cancellation
 ) -> float | None:
     """How far the steps are from only moving a state from each first wire to the second."""
-    wires, (starts, ends) = Wires(), np.array(journeys, int).reshape(-1, 2).T.tolist()
+    wires, (starts, ends) = Wires(), np.array(endpoints, int).reshape(-1, 2).T.tolist()
     every = {*starts, *ends, *(wire for _, each in steps for wire in each)}
     for wire in starts:
-        wires.admit(wire)
+        wires.allocate(wire)
     # Spare qubits may change places, so they all start in the same arbitrary state.
     spare = euler(1.1, 0.7, 0)
     for wire in every.difference(starts):
@@ -129,9 +133,9 @@ def _distance(
         wires.apply(*step)
     for wire in every.difference(ends):
         wires.apply(spare.conj().T, (wire,))
-    wires.catch_up()
+    wires.flush()
     for wire in ends:
-        wires.admit(wire)
+        wires.allocate(wire)
 
     shape = Shape(wires.width, wires.width, is_double=True)
     is_affordable = shape.width <= MOST_QUBITS and len(wires.queue) << shape.width <= MOST_WORK
@@ -143,20 +147,25 @@ def _distance(
         for part, noise in _with_noise(main, cancellation):
             part[:] = noise
         rest[:], state.is_filled = 0, True
-        state.evolve(wires.queue, Ending(readout.leading(wires, ends, shape.width)), ignore)
+        state.evolve(
+            wires.queue, LayoutGoal(readout.leading_layout(wires, ends, shape.width)), ignore
+        )
 
     overlap = sum(np.vdot(noise, part) for part, noise in _with_noise(main, cancellation))
     phase = overlap / abs(overlap) if overlap else 1
     gaps = [np.linalg.norm(part - phase * noise) for part, noise in _with_noise(main, cancellation)]
-    gaps += [np.linalg.norm(rest), *(abs(wires.vector(each)[1, 0]) for each in wires.loose_wires())]
+    gaps += [
+        np.linalg.norm(rest),
+        *(abs(wires.vector(each)[1, 0]) for each in wires.separable_wires()),
+    ]
     return float(np.linalg.norm(gaps))
 
 
 def _with_noise(
     state: Amplitudes, cancellation: Cancellation
 ) -> Iterator[tuple[Amplitudes, Amplitudes]]:
-    """Its parts, each with that of one random state, which is cheaper to redraw than to keep."""
-    dice = np.random.default_rng(0)
+    """The state's parts, each with that of one random state, which is redrawn to save memory."""
+    generator = np.random.default_rng(0)
     for part in state.reshape(-1, min(len(state), _PART)):
         cancellation.check()
-        yield part, dice.normal(0, (2 * len(state)) ** -0.5, 2 * len(part)).view(np.complex128)
+        yield part, generator.normal(0, (2 * len(state)) ** -0.5, 2 * len(part)).view(np.complex128)

@@ -24,7 +24,7 @@ def changed_statement(original: Circuit, mapped: Circuit) -> Verdict | None:
         if our[1] != their[1]:
             return doubt(original, mapped, our[0], their[0])
 
-    ours, theirs = (_identities(each, _timed(each)) for each in circuits)
+    ours, theirs = (_identities(each, _timed_rows(each)) for each in circuits)
     surplus = Counter(ours.values())
     surplus.subtract(theirs.values())
     lost = next((row for row, identity in ours.items() if surplus[identity] > 0), None)
@@ -33,7 +33,7 @@ def changed_statement(original: Circuit, mapped: Circuit) -> Verdict | None:
 
 
 def identity_of(call: Instruction) -> Hashable:
-    """Equal for two statements that do the same, their qubits and angles aside."""
+    """A key that statements share if they do the same, their qubits and angles aside."""
     statement = call.statement
     if statement is None:
         return None
@@ -56,7 +56,7 @@ def words_of(text: str) -> str:
 
 
 def as_gates(circuit: Circuit) -> Circuit:
-    """With an opaque gate for each directive, and without conditions that always hold."""
+    """The circuit with an opaque gate for each directive, and no condition that always holds."""
     instructions = [
         each._replace(condition=None) if each.condition and not each.condition.text else each
         for each in circuit.instructions
@@ -79,15 +79,15 @@ def _is_for_the_backend(call: Instruction) -> bool:
 
 
 def _is_directive(call: Instruction) -> bool:
-    """Braket's pragmas on two qubits are gates, so that they get a coupler."""
+    """Whether it is a directive. Braket's pragmas on two qubits count, although they are gates."""
     kind = call.gate.kind
     return kind is Kind.DIRECTIVE or (
         call.statement is not None and kind is Kind.UNITARY and _is_for_the_backend(call)
     )
 
 
-def _timed(circuit: Circuit) -> list[int]:
-    """A gate on more than two qubits is left out, since it cannot be mapped as one."""
+def _timed_rows(circuit: Circuit) -> list[int]:
+    """The rows of the statements that are not boundaries, on at most two qubits."""
 
     def is_timed(each: Instruction) -> bool:
         return bool(each.statement) and not each.is_boundary and len(each.gate.qubits) <= 2

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.verify.observables import Event, Observable, Pauli, TooLargeError
-from qasmap.verify.steps import Action
+from qasmap.verify.unrolling import Action
 
 _MOST_AMPLITUDES = 2**20
 _BUDGET = 100_000_000
@@ -22,7 +22,7 @@ _NEGLIGIBLE = 1e-28
 _States = NDArray[np.complex128]
 
 
-class Ending:
+class FinalState:
     """All branches of a run on `wires`, from `start`. Other wires stay in state 0."""
 
     def __init__(self, wires: Sequence[int], start: _States) -> None:
@@ -32,7 +32,7 @@ class Ending:
         self._states = start[None].copy()
         self._bits = [0]
 
-    def run(self, events: Sequence[Event], cancellation: Cancellation) -> "Ending":
+    def run(self, events: Sequence[Event], cancellation: Cancellation) -> "FinalState":
         budget = _BUDGET
         for place, event in enumerate(events):
             cancellation.check()
@@ -58,8 +58,8 @@ class Ending:
         states = self._states[runs]
         if action is not Action.MEASURE and not label.discards:
             for pauli, angle in event.rotations():
-                turned = self._times(pauli, states)
-                states = math.cos(angle / 2) * states - 1j * math.sin(angle / 2) * turned
+                image = self._times(pauli, states)
+                states = math.cos(angle / 2) * states - 1j * math.sin(angle / 2) * image
             self._states[runs] = states
             return
 
@@ -83,19 +83,19 @@ class Ending:
         return np.asarray(states[:, sources] * factors, np.complex128)
 
 
-def endings(
+def final_states(
     original: Sequence[Event], mapped: Sequence[Event], cancellation: Cancellation
-) -> Iterator[tuple[Ending, Ending]]:
+) -> Iterator[tuple[FinalState, FinalState]]:
     """How both end from a random state and from state 0, as far as that can be afforded."""
     strings = (pauli for event in (*original, *mapped) for pauli in event.strings)
     support = reduce(or_, (pauli.x | pauli.z for pauli in strings), 0)
     wires = [wire for wire in range(support.bit_length()) if support >> wire & 1]
     if 2 ** len(wires) > _MOST_AMPLITUDES:
         return
-    scattered = np.random.default_rng(0).normal(size=(2 ** len(wires), 2)) @ np.array([1, 1j])
+    random_state = np.random.default_rng(0).normal(size=(2 ** len(wires), 2)) @ np.array([1, 1j])
     # From state 0, the resets that open a circuit do not branch.
-    zero = np.eye(1, len(scattered), dtype=np.complex128)[0]
-    for start in scattered / np.linalg.norm(scattered), zero:
+    zero = np.eye(1, len(random_state), dtype=np.complex128)[0]
+    for start in random_state / np.linalg.norm(random_state), zero:
         with suppress(TooLargeError):
-            before = Ending(wires, start).run(original, cancellation)
-            yield before, Ending(wires, start).run(mapped, cancellation)
+            before = FinalState(wires, start).run(original, cancellation)
+            yield before, FinalState(wires, start).run(mapped, cancellation)

@@ -8,7 +8,7 @@ import numpy as np
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit
-from qasmap.verify.conditions import cases, contracted, has_conditioned_pairs
+from qasmap.verify.conditions import cases, contract_cx_forms, has_conditioned_pairs
 from qasmap.verify.pair import Wires, match, wires
 from qasmap.verify.program import Program, programs
 from qasmap.verify.remainder import Remainder
@@ -35,10 +35,10 @@ def compare_straight(
     cancellation: Cancellation,
     trips: float = 1,
 ) -> Verdict:
-    """The tolerance is for that many `trips` through the circuits."""
+    """Compare two basic blocks, within the tolerance over that many `trips` through them."""
     common = wires(original, mapped, initial_layout, final_layout)
     branches = has_conditioned_pairs(original) or has_conditioned_pairs(mapped)
-    circuits = [contracted(each) if branches else each for each in (original, mapped)]
+    circuits = [contract_cx_forms(each) if branches else each for each in (original, mapped)]
     pair = programs(circuits, cancellation)
 
     def rounding(pair: Sequence[Program]) -> float:
@@ -47,13 +47,13 @@ def compare_straight(
         return next((total for total in totals if total <= TOLERANCE), math.inf)
 
     def attempts() -> Iterator[float]:
-        """The usual spelling of conditioned gates, the others, and each way that conditions go."""
+        """The rounding under each form of conditioned gates, and then case by case."""
         yield rounding(pair)
         if not branches:
             return
         as_written = original, mapped
-        for spelling, whole in (as_written, True), (circuits, False), (as_written, False):
-            yield rounding(programs(spelling, cancellation, whole))
+        for form, whole in (as_written, True), (circuits, False), (as_written, False):
+            yield rounding(programs(form, cancellation, whole))
         most = min(_MOST_CASES, _MOST_OPERATIONS_IN_CASES // (len(original) + len(mapped) + 1))
         if every_case := cases(as_written, most):
             worst = 0.0
@@ -77,16 +77,16 @@ def compare_straight(
 def _rounding(
     pair: Sequence[Program], wires: Wires, snap: float, cancellation: Cancellation
 ) -> float:
-    """How far their angles differ. Infinite unless they have the same events and the same frame."""
+    """How far their angles differ. Infinite unless they have the same events and tableau."""
     original = walk(pair[0], wires.of_original, wires.width, snap, cancellation, merges=True)
     mapped = walk(pair[1], wires.at_start, wires.width, snap, cancellation, merges=True)
-    frame, used = mapped.frame[wires.end_rows()], 2 * len(wires.logical)
-    if len(original.keys) != len(mapped.keys) or (frame[:used] != original.frame[:used]).any():
+    tableau, used = mapped.tableau[wires.end_rows()], 2 * len(wires.logical)
+    if len(original.keys) != len(mapped.keys) or (tableau[:used] != original.tableau[:used]).any():
         return math.inf
     # The original leaves the spare wires alone, and the mapped circuit may only permute them.
     spares = [
         {rows[row : row + 2].tobytes() for row in range(used, len(rows), 2)}
-        for rows in (frame, original.frame)
+        for rows in (tableau, original.tableau)
     ]
     gaps = match(pair[0], original, mapped).gaps
     if spares[0] != spares[1] or len(gaps) != len(original.keys):

@@ -1,4 +1,4 @@
-"""The *frame*: the product of the Clifford steps so far, as a tableau.
+"""The Clifford tableau: the product of the Clifford steps so far.
 
 It has a row for the X and the Z of each wire: the Pauli string that it was at the start. A row is
 i**phase times X on some wires, then Z on some: X words, Z words, the phase. It ends in a *mark* of
@@ -8,47 +8,47 @@ two words, which `events.py` gives a meaning. When rows are multiplied, their ma
 import cython
 import numpy as np
 
-from qasmap.verify.steps import X, Y, Z
+from qasmap.verify.unrolling import X, Y, Z
 
 _X = cython.declare(cython.int, X)
 _Y = cython.declare(cython.int, Y)
 _Z = cython.declare(cython.int, Z)
 
 
-class Frame:
-    """Rows 2w and 2w + 1 are wire w's X and Z. The last, `hand`, holds the string in hand."""
+class Tableau:
+    """Rows 2w and 2w + 1 are wire w's X and Z. The last, `scratch`, holds a working string."""
 
     def __init__(self, width: int) -> None:
         self.words = (width + 63) // 64
         # The phase's column. The mark's two follow it.
         self.phase = 2 * self.words
-        self.hand = 2 * width
-        self.rows = np.zeros((self.hand + 1, self.phase + 3), np.uint64)
+        self.scratch = 2 * width
+        self.rows = np.zeros((self.scratch + 1, self.phase + 3), np.uint64)
         row: cython.int
         one: cython.ulonglong = 1
-        for row in range(self.hand):
+        for row in range(self.scratch):
             self.rows[row, row % 2 * self.words + row // 128] = one << (row // 2 % 64)
 
-    def take(self, wire: cython.int, axis: cython.int) -> None:
-        """Put the string of a wire's axis in hand."""
+    def load(self, wire: cython.int, axis: cython.int) -> None:
+        """Copy the string of a wire's axis into the scratch row."""
         column: cython.int
         row: cython.int = 2 * wire + (axis != _X)
         for column in range(self.phase + 3):
-            self.rows[self.hand, column] = self.rows[row, column]
+            self.rows[self.scratch, column] = self.rows[row, column]
         if axis == _Y:
-            self._multiply(self.hand, 2 * wire, 1)
+            self._multiply(self.scratch, 2 * wire, 1)
 
     def cx(self, control: cython.int, target: cython.int) -> None:
         self._multiply(2 * control, 2 * target, 0)
         self._multiply(2 * target + 1, 2 * control + 1, 0)
 
-    def turn(self, wire: cython.int, axis: cython.int, quarters: cython.int) -> None:
+    def rotate(self, wire: cython.int, axis: cython.int, quarters: cython.int) -> None:
         if quarters % 2:
-            self.take(wire, axis)
+            self.load(wire, axis)
         row: cython.int
         for row in range(2 * wire + (axis == _X), 2 * wire + 1 + (axis != _Z)):
             if quarters % 2:
-                self._multiply(row, self.hand, quarters)
+                self._multiply(row, self.scratch, quarters)
             else:
                 self.rows[row, self.phase] ^= quarters
 

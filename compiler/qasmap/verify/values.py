@@ -48,7 +48,7 @@ def initial_value(variable: Load, seed: int) -> Value:
 
 
 def arbitrary_value(of: Type, generator: random.Random) -> Value:
-    """It is small, so that it may serve as an index or a number of trips."""
+    """A random value of the type, small enough to serve as an index or a number of trips."""
     if of.shape:
         element = of._replace(shape=of.shape[1:])
         return tuple(arbitrary_value(element, generator) for _ in range(of.shape[0] or 0))

@@ -31,7 +31,7 @@ class Verdict:
 
 SAME = Verdict(Outcome.SAME, "The mapped circuit computes the same as the original.")
 UNDECIDED = "The circuits could be shown neither the same nor different."
-_PLACES = " They part at or before "
+_LOCATION = " They part at or before "
 
 
 def qubit_name(circuit: Circuit, qubit: int) -> str:
@@ -52,31 +52,32 @@ def describe(circuit: Circuit, index: int) -> str:
 
 
 def difference(cause: str, original: Circuit, mapped: Circuit, *operations: int | None) -> Verdict:
-    """`operations` says where to look in the original and in the mapped circuit."""
+    """The verdict "different". `operations` are the rows to look at in each circuit."""
     reason = f"The circuits differ: {cause}."
-    return _placed(Outcome.DIFFERENT, reason, original, mapped, *operations)
+    return _verdict_at(Outcome.DIFFERENT, reason, original, mapped, *operations)
 
 
 def doubt(original: Circuit, mapped: Circuit, *operations: int | None) -> Verdict:
-    return _placed(Outcome.UNDECIDED, UNDECIDED, original, mapped, *operations)
+    """The verdict "undecided". `operations` are the rows to look at in each circuit."""
+    return _verdict_at(Outcome.UNDECIDED, UNDECIDED, original, mapped, *operations)
 
 
 def as_doubt(verdict: Verdict) -> Verdict:
-    """A difference that no run has shown, at the same place."""
-    _, opening, places = verdict.reason.partition(_PLACES)
-    return replace(verdict, outcome=Outcome.UNDECIDED, reason=UNDECIDED + opening + places)
+    """Weaken a difference that no run has shown into a doubt at the same location."""
+    _, separator, locations = verdict.reason.partition(_LOCATION)
+    return replace(verdict, outcome=Outcome.UNDECIDED, reason=UNDECIDED + separator + locations)
 
 
 def as_difference(verdict: Verdict, cause: str) -> Verdict:
-    """A doubt that a run has settled, at the same place."""
-    _, opening, places = verdict.reason.partition(_PLACES)
-    reason = f"The circuits differ: {cause}.{opening}{places}"
+    """Strengthen a doubt that a run has settled into a difference at the same location."""
+    _, separator, locations = verdict.reason.partition(_LOCATION)
+    reason = f"The circuits differ: {cause}.{separator}{locations}"
     return replace(verdict, outcome=Outcome.DIFFERENT, reason=reason)
 
 
 def too_much_rounding(original: Circuit, mapped: Circuit, *operations: int | None) -> Verdict:
     reason = f"Over all trips of the loops, angles may differ by more than {TOLERANCE:g} in total."
-    verdict = _placed(Outcome.UNDECIDED, reason, original, mapped, *operations)
+    verdict = _verdict_at(Outcome.UNDECIDED, reason, original, mapped, *operations)
     return replace(verdict, rounding=math.inf)
 
 
@@ -86,11 +87,11 @@ def unproved_gate(circuit: Circuit, row: int, *, is_mapped: bool) -> Verdict:
     return Verdict(Outcome.UNDECIDED, reason, *((span, None) if is_mapped else (None, span)))
 
 
-def _placed(
+def _verdict_at(
     outcome: Outcome, reason: str, original: Circuit, mapped: Circuit, *operations: int | None
 ) -> Verdict:
     in_original, in_mapped = operations
-    places = [
+    locations = [
         f"{describe(circuit, operation)} in the {name}"
         for name, circuit, operation in (
             ("mapped circuit", mapped, in_mapped),
@@ -98,8 +99,8 @@ def _placed(
         )
         if operation is not None
     ]
-    if places:
-        reason += f"{_PLACES}{' and '.join(places)}."
+    if locations:
+        reason += f"{_LOCATION}{' and '.join(locations)}."
     span = None if in_mapped is None else mapped[in_mapped].span
     original_span = None if in_original is None else original[in_original].span
     return Verdict(outcome, reason, span, original_span)

@@ -1,7 +1,7 @@
-"""One pass over a program, which puts off every Clifford step and fingerprints the others.
+"""One pass over a program, which defers every Clifford step and fingerprints the others.
 
-Clifford steps are multiplied into the frame. Any other is an event, and acts on the string in its
-wire's row of the frame. Swaps, bridges and Hadamards round a CX so leave no trace in the events.
+Clifford steps are multiplied into the tableau. Any other is an event, and acts on the string in its
+wire's row of the tableau. Swaps, bridges and Hadamards round a CX so leave no trace in the events.
 """
 
 from collections.abc import Sequence
@@ -12,16 +12,16 @@ import numpy as np
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.verify.program import Program
-from qasmap.verify.steps import QUARTER, Action, X, Z
+from qasmap.verify.unrolling import QUARTER, Action, X, Z
 
 if not cython.compiled:
     from qasmap.base.arrays import Bytes, Floats, Ints, IntTable, Longs, WordTable
     from qasmap.verify.events import Events, is_whole_quarters, nearest
-    from qasmap.verify.tableau import Frame
+    from qasmap.verify.tableau import Tableau
 else:
     from cython.cimports.qasmap.base.arrays import Bytes, Floats, Ints, IntTable, Longs, WordTable
     from cython.cimports.qasmap.verify.events import Events, is_whole_quarters, nearest
-    from cython.cimports.qasmap.verify.tableau import Frame
+    from cython.cimports.qasmap.verify.tableau import Tableau
 
 _CX = cython.declare(cython.int, Action.CX)
 _BOX = cython.declare(cython.int, Action.BOX)
@@ -32,7 +32,7 @@ _QUARTER = cython.declare(cython.double, QUARTER)
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """What a walk found: its events, in the order walked, and the frame at its end."""
+    """What a walk found: its events, in the order walked, and the tableau at its end."""
 
     keys: WordTable
     angles: Floats
@@ -41,7 +41,7 @@ class Trace:
     steps: Ints
     strings: WordTable
     """If asked for: a row for each event, or two for each qubit of a box."""
-    frame: WordTable
+    tableau: WordTable
     """Its rows, without their marks."""
     drift: float
     """The sum of what was rounded off angles."""
@@ -84,8 +84,8 @@ def walk(
     capacity = _most_events(program, snap)
     skips: Bytes = np.zeros(capacity, np.uint8) if skipped is None else skipped
     salt: Ints = np.zeros(len(program.labels), np.int32) if salts is None else salts
-    frame: Frame = Frame(width)
-    events: Events = Events(frame, program, capacity, snap, merges, salt, room_for_strings)
+    tableau: Tableau = Tableau(width)
+    events: Events = Events(tableau, program, capacity, snap, merges, salt, room_for_strings)
     stops: Ints = np.array([*pauses, -1], np.int32)
     digests: WordTable = np.empty((len(pauses), 2 * width), np.uint64)
     seen: cython.int = 0
@@ -109,14 +109,14 @@ def walk(
             detail: cython.int = steps[step, 2]
             label: cython.int = steps[step, 3]
             if action == _CX:
-                frame.cx(wire, wires[qubits[starts[operation] + detail]])
+                tableau.cx(wire, wires[qubits[starts[operation] + detail]])
                 continue
 
             angle: cython.double = angles[first_angles[code] + place * strides[code]]
             if not label and is_whole_quarters(angle, snap):
                 quarters: cython.longlong = nearest(angle / _QUARTER)
                 events.drift += abs(angle - _QUARTER * quarters)
-                frame.turn(wire, detail, (-quarters if backward else quarters) & 3)
+                tableau.rotate(wire, detail, (-quarters if backward else quarters) & 3)
                 continue
 
             if action == _BOX:
@@ -137,7 +137,7 @@ def walk(
         np.asarray(events.operations)[left],
         np.asarray(events.steps)[left],
         np.asarray(events.strings)[: events.string_count],
-        np.asarray(frame.rows)[: frame.hand, : frame.phase + 1],
+        np.asarray(tableau.rows)[: tableau.scratch, : tableau.phase + 1],
         events.drift,
         np.asarray(digests),
     )

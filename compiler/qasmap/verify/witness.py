@@ -25,7 +25,7 @@ from qasmap.base.limits import MAX_FILE_BYTES, MAX_OPERATIONS
 from qasmap.circuit import Circuit, Condition, Gate, Instruction, Kind, Parameter, flow
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U
 from qasmap.verify.angles import Value
-from qasmap.verify.steps import inner_calls
+from qasmap.verify.unrolling import inner_calls
 
 _KEPT = ("kept",)
 _WIDTHS = {"kept": 0, "u": 1, "cx": 2}
@@ -33,15 +33,15 @@ _MOST_BYTES_PER_GATE = 400
 """Of JSON, for each gate of the two files. A word cannot ask for more memory than they justify."""
 
 
-def packed(witness: Circuit, original: Circuit) -> str:
-    """Whatever `witness` does not keep is a CX or a gate on one qubit."""
+def pack_witness(witness: Circuit, original: Circuit) -> str:
+    """The witness as a word. Each operation that it does not keep is a CX or a one-qubit gate."""
     numbers = {test: number for number, test in enumerate(_conditions(original))}
 
     def entry(call: Instruction) -> tuple[object, ...]:
         condition = numbers.get(_test(call))
         if len(call.gate.qubits) == 2:
             return "cx", condition
-        return "u", condition, *_turns(call.gate, [each.value for each in call.parameters])
+        return "u", condition, *_axis_rotations(call.gate, [each.value for each in call.parameters])
 
     is_kept = _is_kept(witness)
     entries: dict[tuple[object, ...], int] = {_KEPT: 0}
@@ -56,10 +56,10 @@ def packed(witness: Circuit, original: Circuit) -> str:
     return b64encode(zlib.compress(json.dumps(record, separators=(",", ":")).encode())).decode()
 
 
-def unpacked(
+def unpack_witness(
     word: str, original: Circuit, mapped: Circuit, width: int, resolved: Circuit | None = None
 ) -> Circuit | None:
-    """A circuit on `width` qubits. None if the word is damaged, or was made for other files.
+    """The witness on `width` qubits. None if the word is damaged, or was made for other files.
 
     Its conditions are taken from `resolved`, if given: `original`, with its names resolved.
     """
@@ -96,13 +96,13 @@ def _circuit(record: Any, original: Circuit, mapped: Circuit, width: int) -> Cir
 
 
 def _with_conditions_of(resolved: Circuit, original: Circuit, witness: Circuit) -> Circuit:
-    """One name may stand for several variables, but not between two boundaries."""
+    """The witness with its conditions resolved. Within a basic block, a name is one variable."""
 
     def tests(circuit: Circuit, chosen: NDArray[np.bool_]) -> Iterator[tuple[int, Hashable]]:
         rows = np.flatnonzero(chosen & circuit.where(lambda each: _test(each) is not None))
-        stretches = np.searchsorted(flow.boundaries(circuit), rows).tolist()
-        for row, stretch in zip(rows.tolist(), stretches, strict=True):
-            yield row, (stretch, _test(circuit.instructions[circuit.codes[row]]))
+        blocks = np.searchsorted(flow.boundaries(circuit), rows).tolist()
+        for row, block in zip(rows.tolist(), blocks, strict=True):
+            yield row, (block, _test(circuit.instructions[circuit.codes[row]]))
 
     conditions = {
         test: resolved.instructions[resolved.codes[row]].condition
@@ -126,12 +126,12 @@ def _numbers(values: Any, stop: int) -> NDArray[np.int32]:
 
 
 def _call(
-    conditions: Mapping[int, Condition | None], name: str, number: int | None = None, *turns: Any
+    conditions: Mapping[int, Condition | None], name: str, number: int | None = None, *angles: Any
 ) -> Instruction:
     condition = None if number is None else conditions[number]
     if name != "u":
         return Instruction(BUILTIN_CX, condition=condition)
-    calls = [BUILTIN_U(*map(_angle, (theta, phi, lam))) for theta, phi, lam in turns]
+    calls = [BUILTIN_U(*map(_angle, (theta, phi, lam))) for theta, phi, lam in angles]
     if len(calls) != 1:
         calls = [Gate(name, (), ("a",), tuple(each.on(0) for each in calls))()]
     return calls[0]._replace(condition=condition)
@@ -143,15 +143,15 @@ def _angle(value: Any) -> Parameter:
     return Parameter(repr(value), float(value))
 
 
-def _turns(gate: Gate, values: Sequence[Value]) -> Iterator[tuple[Value, ...]]:
+def _axis_rotations(gate: Gate, values: Sequence[Value]) -> Iterator[tuple[Value, ...]]:
     if gate is BUILTIN_U:
         yield tuple(values)
     for inner, arguments, _ in inner_calls(gate, values, [0]):
-        yield from _turns(inner, arguments)
+        yield from _axis_rotations(inner, arguments)
 
 
 def _is_kept(circuit: Circuit) -> NDArray[np.bool_]:
-    """All but gates with known angles, which are the only thing that translation may change."""
+    """Which operations translation may not change: all but gates with known angles."""
 
     def is_known_gate(call: Instruction) -> bool:
         gate = call.gate

@@ -15,10 +15,10 @@ from qasmap.driver.simulation.request import Request
 from qasmap.driver.simulation.statefile import StateSink
 from qasmap.emit.header import Header, read_header
 from qasmap.semantics import Analysis
-from qasmap.simulate.branches import Question, Rehearsal, rehearse
+from qasmap.simulate.branches import DryRun, Query, dry_run
 from qasmap.simulate.budget import TooLargeError
 from qasmap.simulate.limits import MAX_OUTCOME_BITS, MAX_REPORTED_BITS
-from qasmap.simulate.program import Run
+from qasmap.simulate.trajectory import Trajectory
 
 _Weight = TypeVar("_Weight", int, float)
 
@@ -34,7 +34,7 @@ class Job:
         self.outcome = bits or qubits
         _refuse_long_report(request, len(self.outcome.members))
         self.sink = StateSink(len(qubits.members), request.state_path, qubits.hint)
-        self.question = Question(
+        self.query = Query(
             qubits.members,
             measures_all=bits is None,
             shots=request.wanted_shots,
@@ -44,9 +44,9 @@ class Job:
             seed=int(request.seed),
         )
 
-    def rehearse(self, cancellation: Cancellation) -> Rehearsal:
-        run = Run(self._circuit, self._inputs, max(self.question.qubits, default=-1) + 1)
-        return rehearse(run, self.question, cancellation)
+    def dry_run(self, cancellation: Cancellation) -> DryRun:
+        run = Trajectory(self._circuit, self._inputs, max(self.query.qubits, default=-1) + 1)
+        return dry_run(run, self.query, cancellation)
 
     def by_bit_string(self, weights: Mapping[int, _Weight], most: int) -> dict[str, _Weight]:
         rows = nsmallest(most, weights.items(), key=lambda row: (-row[1], row[0]))

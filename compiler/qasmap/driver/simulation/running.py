@@ -12,7 +12,7 @@ from qasmap.driver.simulation.job import Job
 from qasmap.driver.simulation.request import Request
 from qasmap.semantics import Analysis
 from qasmap.simulate.budget import Budget
-from qasmap.simulate.driver import Means, answer
+from qasmap.simulate.driver import Resources, run_query
 from qasmap.simulate.engine import Engine, Progress, ignore
 from qasmap.simulate.host import default_memory, default_scratch
 from qasmap.simulate.kernel import Amplitudes
@@ -45,28 +45,28 @@ def simulate_analysis(
     progress: Progress = ignore,
     note: Callable[[str], None] = lambda _: None,
 ) -> Simulation:
-    means = replace(_means(request, cancellation), tell=progress, note=note)
+    resources = replace(_resources(request, cancellation), progress=progress, note=note)
     job = Job(analysis, request)
     if request.state_path:
         check_writable(request.state_path)
     with job.locating_errors():
         if request.state:
-            job.sink.check_room(None, means.scratch)
-        rehearsal = job.rehearse(cancellation)
+            job.sink.check_room(None, resources.scratch)
+        preview = job.dry_run(cancellation)
         if request.state:
-            job.sink.check_room(means.shape(rehearsal.width), means.scratch)
-        answers, shape = answer(rehearsal, job.question, means)
-    if answers.is_one_of_many:
+            job.sink.check_room(resources.shape(preview.width), resources.scratch)
+        results, shape = run_query(preview, job.query, resources)
+    if results.is_one_of_many:
         note("the amplitudes are those of one shot, whose measurements depend on the seed")
     return Simulation(
-        job.by_bit_string(answers.counts, len(answers.counts)),
-        job.by_bit_string(answers.probabilities, job.question.top),
-        dict(zip(request.basis_states, answers.amplitudes, strict=True)),
+        job.by_bit_string(results.counts, len(results.counts)),
+        job.by_bit_string(results.probabilities, job.query.top),
+        dict(zip(request.basis_states, results.amplitudes, strict=True)),
         job.sink.array,
         job.outcome.legend,
         shape.width,
         shape.precision,
-        answers.norm,
+        results.norm,
     )
 
 
@@ -74,8 +74,8 @@ def plan_analysis(
     analysis: Analysis, request: Request, described: str | os.PathLike[str] | None
 ) -> SimulationPlan:
     """For this computer, unless another is `described`: `summit`, or a file."""
-    means, job = _means(request, Cancellation()), Job(analysis, request)
-    machine, budget = None, means.budget
+    resources, job = _resources(request, Cancellation()), Job(analysis, request)
+    machine, budget = None, resources.budget
     if described is not None:
         name = os.fspath(described)
         machine = SUMMIT if name.lower() == "summit" else read_machine(read_text(Path(name)), name)
@@ -84,15 +84,15 @@ def plan_analysis(
             budget = replace(budget, is_double=True)
     with (
         job.locating_errors(),
-        Engine(request.threads or core_count(), means.cancellation) as engine,
+        Engine(request.threads or core_count(), resources.cancellation) as engine,
     ):
-        rehearsal = job.rehearse(means.cancellation)
-        shape = budget.shape(rehearsal.width, is_only_a_plan=True)
-        machine = machine or this_machine(shape, budget.memory, means.scratch, engine)
-        return plan(rehearsal, shape, machine)
+        preview = job.dry_run(resources.cancellation)
+        shape = budget.shape(preview.width, is_only_a_plan=True)
+        machine = machine or this_machine(shape, budget.memory, resources.scratch, engine)
+        return plan(preview, shape, machine)
 
 
-def _means(request: Request, cancellation: Cancellation) -> Means:
+def _resources(request: Request, cancellation: Cancellation) -> Resources:
     memory = request.memory_bytes
     budget = Budget(
         default_memory() if memory is None else memory,
@@ -101,4 +101,4 @@ def _means(request: Request, cancellation: Cancellation) -> Means:
         bool(request.cluster),
     )
     scratch = Path(request.scratch or default_scratch())
-    return Means(budget, scratch, request.threads, request.cluster, cancellation=cancellation)
+    return Resources(budget, scratch, request.threads, request.cluster, cancellation=cancellation)

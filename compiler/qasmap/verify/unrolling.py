@@ -1,4 +1,4 @@
-"""A gate opened all the way down, to CX and rotations about one axis."""
+"""Unrolling a gate into CX and rotations about one axis."""
 
 import hashlib
 import math
@@ -13,7 +13,15 @@ from qasmap.circuit import Gate, Kind
 from qasmap.circuit.classical import Expression
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U
 from qasmap.circuit.parameter import Term, UndefinedValueError, Variable
-from qasmap.verify.angles import Rounded, Value, as_sum, bits_behind, evaluate, is_whole, rounded
+from qasmap.verify.angles import (
+    Rounded,
+    Value,
+    as_sum,
+    bits_behind,
+    evaluate,
+    is_whole,
+    round_value,
+)
 
 QUARTER = math.pi / 2
 
@@ -66,7 +74,7 @@ class Label(NamedTuple):
 PLAIN = Label()
 
 
-class Step(NamedTuple):
+class UnrolledStep(NamedTuple):
     action: Action
     qubit: int
     detail: int
@@ -75,30 +83,30 @@ class Step(NamedTuple):
     label: Label = PLAIN
 
 
-def opened(gate: Gate, values: Sequence[Value], qubits: Sequence[int]) -> Iterator[Step]:
+def unroll(gate: Gate, values: Sequence[Value], qubits: Sequence[int]) -> Iterator[UnrolledStep]:
     """The steps of one call, up to a global phase. No gate is known by its name."""
     if gate is BUILTIN_CX:
-        yield Step(Action.CX, qubits[0], qubits[1])
+        yield UnrolledStep(Action.CX, qubits[0], qubits[1])
     elif gate is BUILTIN_U:
-        for axis, angle in _turns(*values):
+        for axis, angle in _axis_rotations(*values):
             yield from _rotation(qubits[0], axis, angle)
     elif gate.kind is Kind.MEASURE:
-        yield Step(Action.MEASURE, qubits[0], Z)
+        yield UnrolledStep(Action.MEASURE, qubits[0], Z)
     elif gate.kind is Kind.RESET:
-        yield Step(Action.BOX, qubits[0], 1, label=Label(discards=True))
+        yield UnrolledStep(Action.BOX, qubits[0], 1, label=Label(discards=True))
     elif gate.body is not None:
         for call in inner_calls(gate, values, qubits):
-            yield from opened(*call)
+            yield from unroll(*call)
     elif gate.kind is Kind.UNITARY:
         name = f"modified {fingerprint(gate)}" if gate.modifier else gate.name
-        label = Label(box=(name, tuple(map(rounded, values))), inputs=bits_behind(*values))
+        label = Label(box=(name, tuple(map(round_value, values))), inputs=bits_behind(*values))
         for qubit in qubits:
-            yield Step(Action.BOX, qubit, len(qubits), label=label)
+            yield UnrolledStep(Action.BOX, qubit, len(qubits), label=label)
 
 
 @lru_cache(maxsize=4096)
 def fingerprint(gate: Gate) -> str:
-    """Equal for gates that are defined alike, global phase included, whatever their names."""
+    """A digest of the gate's definition, with its global phase and without its names."""
     if gate.modifier:
         return f"{gate.modifier.word} @ {fingerprint(gate.modifier.base)}"
     if gate.body is None:
@@ -113,25 +121,26 @@ def fingerprint(gate: Gate) -> str:
 def inner_calls(
     gate: Gate, values: Sequence[Value], qubits: Sequence[int]
 ) -> Iterator[tuple[Gate, list[Value], list[int]]]:
+    """The gate, values and qubits of each call in the gate's body."""
     scope = dict(zip(gate.parameters, values, strict=True))
     for (inner, parameters, *_), operands, _ in gate.body or ():
         arguments = [evaluate(parameter.value, scope) for parameter in parameters]
         yield inner, arguments, [qubits[operand] for operand in operands]
 
 
-def _rotation(qubit: int, axis: int, angle: Value) -> Iterator[Step]:
+def _rotation(qubit: int, axis: int, angle: Value) -> Iterator[UnrolledStep]:
     """A step for each part of the angle that is not zero."""
     if isinstance(angle, np.ndarray):
-        yield Step(Action.ROTATE, qubit, axis, angle)
+        yield UnrolledStep(Action.ROTATE, qubit, axis, angle)
         return
     for atom, share in as_sum(angle).items():
         if share:
             action = Action.ROTATE if is_whole(atom) else Action.ROTATE_BY_UNKNOWN
-            yield Step(action, qubit, axis, share, Label(atom, inputs=bits_behind(atom)))
+            yield UnrolledStep(action, qubit, axis, share, Label(atom, inputs=bits_behind(atom)))
 
 
-def _turns(theta: Value, phi: Value, lam: Value) -> list[tuple[int, Value]]:
-    """U as turns about axes: a single one for X, Y and RX, which other gates may pass."""
+def _axis_rotations(theta: Value, phi: Value, lam: Value) -> list[tuple[int, Value]]:
+    """U as rotations about axes: a single one for X, Y and RX, which other gates may pass."""
     known = tuple(angle if isinstance(angle, float) else None for angle in (theta, phi, lam))
     if known[1:] == (-QUARTER, QUARTER) or known == (math.pi, 0, math.pi):
         return [(X, theta)]
@@ -141,17 +150,17 @@ def _turns(theta: Value, phi: Value, lam: Value) -> list[tuple[int, Value]]:
 
 
 @lru_cache(maxsize=256)
-def shape(gate: Gate) -> list[Step] | None:
-    """The steps of a small gate for any values, by which a definition is known under any name."""
+def shape(gate: Gate) -> list[UnrolledStep] | None:
+    """The steps of a small gate for any values, which identify it under any name."""
     if len(gate.qubits) > 2 or gate.size > _LARGEST_SHAPE or gate.nesting > _LARGEST_SHAPE:
         return None
     unknowns = [Variable(str(place)) for place in range(len(gate.parameters))]
     try:
-        return list(opened(gate, unknowns, range(len(gate.qubits))))
+        return list(unroll(gate, unknowns, range(len(gate.qubits))))
     except UndefinedValueError:
         return None
 
 
 def is_swap(gate: Gate) -> bool:
-    there, back = Step(Action.CX, 0, 1), Step(Action.CX, 1, 0)
+    there, back = UnrolledStep(Action.CX, 0, 1), UnrolledStep(Action.CX, 1, 0)
     return shape(gate) in ([there, back, there], [back, there, back])

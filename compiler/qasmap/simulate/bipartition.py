@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qasmap.circuit import Matrix
-from qasmap.simulate.backlog import WINDOW, Backlog, narrowed
+from qasmap.simulate.backlog import WINDOW, Backlog, shrink_sets
 from qasmap.simulate.kernel import NEGLIGIBLE, Kernel, mask_of, members, positions_in
 from qasmap.simulate.sweeps import Layout, Sweep, plan_sweeps
 from qasmap.simulate.tuning import Tuning
@@ -22,7 +22,7 @@ _SPREAD = np.array([[[1, 0], [1, 0]]], np.complex128)
 
 
 class Half(NamedTuple):
-    """Its sweeps leave it as a table: by its global qubits, its index, and its local qubits."""
+    """A half's sweeps, which leave a table by its global qubits, index and local qubits."""
 
     sweeps: list[Sweep]
     width: int
@@ -31,7 +31,7 @@ class Half(NamedTuple):
     """Where its global qubits are in a slice's number."""
 
 
-class Opening(NamedTuple):
+class Bipartition(NamedTuple):
     low: Half
     high: Half
     index_qubits: int
@@ -40,7 +40,7 @@ class Opening(NamedTuple):
 
 
 class Split(NamedTuple):
-    """A way to open. Index qubits are numbered on from the state's own."""
+    """A candidate bipartition. Index qubits are numbered on from the state's own."""
 
     sides: tuple[int, int]
     index_qubits: int
@@ -65,7 +65,7 @@ class Split(NamedTuple):
                 first_index = indexes.stop
 
     def cost(self, tuning: Tuning) -> float:
-        """Of the halves, their contraction, and all the rest, for each amplitude."""
+        """The cost for each amplitude of the halves, their contraction and the other kernels."""
         width = sum(self.sides).bit_length()
         cost = sum(map(tuning.cost, self.rest)) + tuning.contraction_cost * 2**self.index_qubits
         for side in self.sides:
@@ -73,8 +73,8 @@ class Split(NamedTuple):
             cost += share * sum(tuning.cost(each) for each in self.taken if each.mask & side)
         return cost
 
-    def planned(self, local: int, upper: Layout, tuning: Tuning) -> tuple[Opening, Layout]:
-        """For slices that leave out the qubits `upper`; with the layout that the state has."""
+    def plan(self, local: int, upper: Layout, tuning: Tuning) -> tuple[Bipartition, Layout]:
+        """The bipartition for slices without the qubits `upper`, and the layout that it leaves."""
         width, outside = sum(self.sides).bit_length(), mask_of(upper)
         indexes = list(range(width, width + self.index_qubits))
         halves, layout = [], list[int]()
@@ -82,7 +82,7 @@ class Split(NamedTuple):
             inner, outer = members(side & ~outside), members(side & outside)
             order = inner + indexes + outer
             numbers = positions_in(order)
-            kernels = (each.renamed(numbers) for each in self.kernels_of(side))
+            kernels = (each.relabel(numbers) for each in self.kernels_of(side))
             # The order of its local qubits does not matter, so long as we know it.
             ending = {at: at for at in range(len(inner), len(order))}
             sweeps, after = plan_sweeps(
@@ -92,7 +92,7 @@ class Split(NamedTuple):
             layout += (order[number] for number in after[: len(inner)])
         assert len(layout) == local
         low, high = halves
-        return Opening(low, high, self.index_qubits, len(self.crossing)), (*layout, *upper)
+        return Bipartition(low, high, self.index_qubits, len(self.crossing)), (*layout, *upper)
 
 
 def split(kernels: Sequence[Kernel], width: int, side: int, index_qubits: int) -> Split:
@@ -148,7 +148,7 @@ def _sides(kernels: Sequence[Kernel], width: int, widest: int, tuning: Tuning) -
     """Candidates for the larger half: sets that can run much alone, and narrow cuts."""
     everything, least = (1 << width) - 1, (width + 1) // 2
     weights = Counter(cone for _, cone in Backlog(kernels).cones(widest, with_selectors=True))
-    for sets in narrowed(weights, everything, least, 0, 0, tuning.beam(width) or 1):
+    for sets in shrink_sets(weights, everything, least, 0, 0, tuning.beam(width) or 1):
         yield sets[0]
     laplacian = np.zeros((width, width))
     for kernel in kernels:

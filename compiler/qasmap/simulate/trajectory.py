@@ -1,6 +1,6 @@
 """Stepping through a circuit: its classical part here, and its gates into `Wires`.
 
-A measurement is put off until something depends on it: a gate on its qubit, or a read of its bit.
+A measurement is deferred until something depends on it: a gate on its qubit, or a read of its bit.
 So the last measurements of a circuit are never made one by one, and all shots share one state.
 """
 
@@ -28,7 +28,7 @@ from qasmap.circuit.classical import (
 )
 from qasmap.circuit.gates import SWAP
 from qasmap.circuit.parameter import Apply, Term, UndefinedValueError, Variable, apply
-from qasmap.simulate.gates import OpaqueError, steps_of
+from qasmap.simulate.gates import OpaqueError, gate_matrices
 from qasmap.simulate.limits import MAX_LOOP_PASSES, MAX_STEPS
 from qasmap.simulate.wires import Wires
 
@@ -45,6 +45,7 @@ class _UndecidedError(Exception):
     """The operation at hand must wait for the outcome of measuring a wire."""
 
     def __init__(self, wire: int) -> None:
+        """Start at the first operation. There may be more `qubits` than the circuit names."""
         self.wire = wire
 
 
@@ -55,8 +56,8 @@ class _Loop(NamedTuple):
     passes: int = 0
 
 
-class Run:
-    """One way through a circuit, which may stand for many shots."""
+class Trajectory:
+    """One path through a circuit's measurements, which may stand for many shots."""
 
     def __init__(self, circuit: Circuit, inputs: Mapping[Hashable, Value], qubits: int = 0) -> None:
         """There may be more `qubits` than the circuit names."""
@@ -65,9 +66,9 @@ class Run:
         """By qubit. A swap only exchanges two of these."""
         self.bits = 0
         self.awaited: dict[int, int] = {}
-        """The bits whose measurements have been put off, each with its wire."""
+        """The bits whose measurements have been deferred, each with its wire."""
         self.outcomes: list[int] = []
-        """Of the measurements that could not be put off."""
+        """Of the measurements that could not be deferred."""
         self._circuit, self._variables = circuit, dict(inputs)
         self._blocks = flow.blocks(circuit)
         self._openers = {block.markers[-1]: opener for opener, block in self._blocks.items()}
@@ -76,7 +77,7 @@ class Run:
         self._loops: list[_Loop] = []
         self._next = self._passes = self._steps = 0
 
-    def copy(self) -> "Run":
+    def copy(self) -> "Trajectory":
         other = copy.copy(self)
         other.wires = self.wires.copy()
         for name in "wire_of", "awaited", "outcomes", "_variables", "_measured", "_loops":
@@ -93,18 +94,18 @@ class Run:
             try:
                 self._next = self._perform(operation, cancellation)
             except _UndecidedError as wait:
-                self.wires.catch_up([wait.wire])
+                self.wires.flush([wait.wire])
                 return wait.wire
             except (FaultError, UndefinedValueError) as error:
                 raise ProblemError(operation.span, Code.TYPE, str(error)) from None
             except (OpaqueError, UnknownValueError) as error:
                 message = f"this cannot be simulated: only the hardware knows '{error}'"
                 raise ProblemError(operation.span, Code.UNSUPPORTED, message) from None
-        self.wires.catch_up()
+        self.wires.flush()
         return Pause.FINISHED
 
-    def settle(self, wire: int, outcome: int, chance: float) -> None:
-        self.wires.collapse(wire, outcome, chance)
+    def settle(self, wire: int, outcome: int, probability: float) -> None:
+        self.wires.collapse(wire, outcome, probability)
         self.outcomes.append(outcome)
         self._measured.discard(wire)
         for bit in [bit for bit, each in self.awaited.items() if each == wire]:
@@ -113,7 +114,7 @@ class Run:
     # Each of these either does all of an operation or, if it must wait, none of it.
 
     def _perform(self, operation: Operation, cancellation: Cancellation) -> int:
-        """Returns the number of the operation that comes next."""
+        """Do the operation, and return the number of the next."""
         instruction, kind = operation.instruction, operation.gate.kind
         if kind is Kind.CLASSICAL:
             return self._classical(instruction)
@@ -135,15 +136,15 @@ class Run:
             values = tuple(self._number(each.value) for each in instruction.parameters)
             self._steps += operation.gate.size
             if self._steps > MAX_STEPS:
-                raise FaultError(f"one shot can have at most {MAX_STEPS:,} gates, once opened")
-            for step in steps_of(operation.gate, values, wires):
+                raise FaultError(f"one shot can have at most {MAX_STEPS:,} gates, once unrolled")
+            for step in gate_matrices(operation.gate, values, wires):
                 cancellation.check()
                 self.wires.apply(*step)
         return self._next + 1
 
     def _measure(self, instruction: Instruction, wire: int) -> None:
         if instruction.statement and instruction.statement.target:
-            self.wires.catch_up([wire])
+            self.wires.flush([wire])
             value = self.wires.known_value(wire)
             if value is None:
                 raise _UndecidedError(wire)
@@ -153,7 +154,7 @@ class Run:
             self.awaited.update(dict.fromkeys(instruction.bits, wire))
 
     def _reset(self, wire: int) -> None:
-        self.wires.catch_up([wire])
+        self.wires.flush([wire])
         if wire in self.wires.slots or wire in self._measured:
             raise _UndecidedError(wire)
         self.wires.clear(wire)
