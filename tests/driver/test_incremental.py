@@ -1,3 +1,4 @@
+import pickle
 import random
 from dataclasses import replace
 
@@ -6,7 +7,7 @@ import pytest
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Effort, MapOptions, Method, Objective
 from qasmap.driver.compilation import compile_plan, make_plan
-from qasmap.driver.incremental import choose_plan, repair_plan
+from qasmap.driver.incremental import KeptMapping, choose_plan, repair_costs, repair_plan
 from qasmap.semantics import analyze
 from qasmap.semantics.includes import no_includes
 from qasmap_devices import load_device
@@ -23,8 +24,19 @@ def planned(text, device=LINE, options=FAST):
     return make_plan(analyze(text), device, options, Cancellation())
 
 
-def repaired(text, earlier, device=LINE, options=FAST):
-    return repair_plan(analyze(text), device, options, earlier, Cancellation())
+def repaired(text, earlier):
+    """The repaired plan. On the way, it checks that the quick costs are that plan's."""
+    source, kept = analyze(text), pickle.loads(pickle.dumps(KeptMapping.of(earlier)))
+    if kept is None:
+        return None
+    plan = repair_plan(source, kept, Cancellation())
+    if plan and plan.mapped is not None:
+        quick = repair_costs(source, [kept], Cancellation())
+        table, report = quick.costs, plan.report
+        assert [*table.costs(0, 1), *table.costs(1)] == plan.costs
+        assert (table.swaps, table.bridges) == (report.swaps, report.bridges)
+        assert quick.initial_layout == report.initial_layout
+    return plan
 
 
 def edited(dice, text):
@@ -50,7 +62,7 @@ def test_repaired_programs_keep_their_distribution(seed):
         if source.errors:
             continue
         text = source.text
-        plan = repaired(text, plan, device, options)
+        plan = repaired(text, plan)
         repairs += plan is not None
         plan = plan or planned(text, device, options)
     mapped = compile_plan(source, plan, no_includes, Cancellation()).text
@@ -68,9 +80,18 @@ def test_a_repair_keeps_the_layout():
 def test_other_qubits_options_or_devices_need_a_new_search():
     earlier, sipf = planned(TRIANGLE), replace(FAST, method=Method.SIPF)
     assert repaired(TRIANGLE.replace("qubit[4]", "qubit[3]"), earlier) is None
-    assert repaired(TRIANGLE, earlier, options=replace(FAST, seed=1)) is None
-    assert repaired(TRIANGLE, earlier, load_device("line:5")) is None
-    assert repaired(TRIANGLE, planned(TRIANGLE, options=sipf), options=sipf) is None
+    kept = KeptMapping.of(earlier)
+    assert kept.serves(LINE, replace(FAST, effort=Effort.NORMAL))
+    assert not kept.serves(LINE, replace(FAST, seed=1))
+    assert not kept.serves(load_device("line:5"), FAST)
+    assert KeptMapping.of(planned(TRIANGLE, options=sipf)) is None
+
+
+def test_a_circuit_that_comes_back_gets_its_mapping_back():
+    first = planned(TRIANGLE)
+    choices = [KeptMapping.of(each) for each in (planned(TRIANGLE + "cz q[3], q[0];"), first)]
+    result = repair_costs(analyze(TRIANGLE + "// a remark"), choices, Cancellation())
+    assert result.kept.outlined.mapping is first.mapping
 
 
 def with_figures(plan, **figures):

@@ -6,7 +6,7 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Effort, MapOptions
 from qasmap.circuit import Instruction, Parameter, gates
 from qasmap.mapping import StepKind, apply_mapping
-from qasmap.mapping.repair import repair_mapping
+from qasmap.mapping.repair import Outline, OutlinedMapping, repair_mapping, without_angles
 from qasmap.target import target_for
 from qasmap_devices import load_device
 from tests.mapping.oracle import assert_right, circuit_of, cx_circuit, mapped, random_circuit
@@ -15,7 +15,9 @@ from tests.mapping.test_mapper import DEVICES
 
 def repaired(old, mapping, new, device, **options):
     target, options = target_for(device), MapOptions(**options)
-    return repair_mapping(old, mapping, new, target, options, Cancellation())
+    earlier = OutlinedMapping(Outline.of(old), mapping)
+    result = repair_mapping(earlier, without_angles(new), target, options, Cancellation())
+    return result and result.mapping
 
 
 def edited(rng, circuit):
@@ -38,7 +40,8 @@ def test_a_mapping_stays_right_through_any_edits(seed):
         old, circuit = circuit, edited(rng, circuit)
         mapping = repaired(old, mapping, circuit, device, **options)
         if mapping is None:
-            assert device.name == "split"
+            # Two edits far apart count as one that changes all between them.
+            assert device.name == "split" or len(circuit) > 100
             return
         assert_right(circuit, device, mapping)
         if options["restore_layout"]:
@@ -63,6 +66,12 @@ def test_moves_far_from_the_edit_stay_as_they_are():
     assert after[:50] == before[:50]
     assert after[-50:] == [[kind, gate + 1, a, b] for kind, gate, a, b in before[-50:]]
     assert len(after) <= len(before) + 6
+
+
+def test_another_circuit_altogether_is_not_repaired():
+    device, rng = load_device("grid:3x4"), random.Random(1)
+    old, new = (cx_circuit(12, random_pairs(rng, 150)) for _ in range(2))
+    assert repaired(old, mapped(old, device, effort=Effort.FAST), new, device) is None
 
 
 def test_a_new_angle_changes_nothing():

@@ -7,7 +7,7 @@ from qasmap.base.options import MapOptions, Placement
 from qasmap.base.problems import ProblemError
 from qasmap.circuit import Circuit
 from qasmap.circuit.results import refuse_results_that_cannot_follow
-from qasmap.driver.costs import StatementCost, statement_costs
+from qasmap.driver.costs import CostTable, StatementCost
 from qasmap.driver.mapped_file.moves import for_new_route
 from qasmap.driver.mapped_file.record import header_for_editing
 from qasmap.driver.presets import (
@@ -125,7 +125,7 @@ def make_plan(
     if done.native is not None:
         refuse_untranslated(done.native, target)
     mapped = done.routed if done.native is None else done.native
-    costs = [] if is_routed else statement_costs(done.logical, done.routed, source.start_of)
+    costs = [] if is_routed else CostTable(done.logical, done.routed, source.start_of).costs()
     report = report_of(source.circuit, done, costs, target, options)
     changed = mapped if target.basis or not is_routed else None
     return MappingPlan(

@@ -1,14 +1,16 @@
 """What mapping added to each statement."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
 
 import numpy as np
 
-from qasmap.base.arrays import IntTable
-from qasmap.base.problems import NOWHERE, Span
+from qasmap.base.arrays import IntTable, Longs
+from qasmap.base.problems import Span
 from qasmap.circuit import Circuit, Role, flow
 from qasmap.circuit.circuit import NO_SOURCE
 from qasmap.circuit.origins import written_spans
@@ -48,56 +50,84 @@ class StatementCost:
         return f"This line {', and '.join(parts)}." if parts else ""
 
 
-def statement_costs(
-    logical: Circuit, routed: Circuit, start_of: Callable[[object], int]
-) -> list[StatementCost]:
+class CostTable:
     """What routing `logical` added to each statement that needs something, in the source's order.
 
+    It is quick to make, since a statement's details are worked out only when they are asked for.
     Swaps that restore the layout count towards the last statement. For `start_of`, see
     `written_spans`.
     """
-    costs: dict[Span, StatementCost] = {}
-    lines, sources = written_spans(logical, start_of), routed.sources_or_rows
-    operations, pairs = routed.two_qubit_gates()
-    last = Span(*routed.spans[routed.spans[:, 0].argmax()].tolist()) if len(routed) else NOWHERE
 
-    def inserted(role: Role) -> Iterator[tuple[StatementCost, int, int, int]]:
-        has_role = routed.roles[operations] == role
-        rows = operations[has_role]
-        callers, own = routed.spans[rows], sources[rows]
-        written = np.where((own == NO_SOURCE)[:, None], callers, lines[own])
-        table = np.column_stack([written, callers, own, pairs[has_role]])
-        for start, end, caller_start, caller_end, source, a, b in table.tolist():
-            span = Span(start, end) if end else last
-            cost = costs.get(span) or costs.setdefault(span, StatementCost(span))
-            cost.callers.add(span if caller_end == end else Span(caller_start, caller_end))
-            yield cost, source, a, b
+    def __init__(
+        self, logical: Circuit, routed: Circuit, start_of: Callable[[object], int]
+    ) -> None:
+        self._logical, self._routed = logical, routed
+        self._lines = written_spans(logical, start_of)
+        rows = np.flatnonzero((routed.roles != Role.AUTHORS.value) & (routed.widths == 2))
+        sources, is_swap = (
+            routed.sources_or_rows.take(rows),
+            routed.roles.take(rows) == Role.SWAP.value,
+        )
+        self.swaps = int(np.count_nonzero(is_swap))
+        self.bridges = int(np.count_nonzero(np.diff(sources[~is_swap], prepend=NO_SOURCE - 1)))
 
-    for cost, source, a, b in inserted(Role.SWAP):
-        cost.swaps.append((a, b))
-        cost.operations.append(source)
-    for source, ((cost, _, *first), (_, _, *second), *_) in groupby(
-        inserted(Role.BRIDGE), itemgetter(1)
-    ):
-        (middle,) = set(first) & set(second)
-        cost.bridges.append((sum(first) - middle, middle, sum(second) - middle))
-        cost.operations.append(source)
-    found = [costs[span] for span in sorted(costs)]
-    if lines is not logical.spans or flow.boundaries(logical):
-        _count_repeats(found, logical, lines)
-    return found
+        keys = _sort_keys(self._lines).take(sources)
+        if len(unowned := np.flatnonzero(sources == NO_SOURCE)):
+            callers = routed.spans[rows[unowned]]
+            callers[callers[:, 1] == 0] = routed.spans[routed.spans[:, 0].argmax()]
+            keys[unowned] = _sort_keys(callers)
+        order = keys.argsort(kind="stable")
+        keys, self._rows = keys.take(order), rows.take(order)
+        self._bounds = np.flatnonzero(np.diff(keys, prepend=-1, append=-1))
+        self.spans: IntTable = np.column_stack(np.divmod(keys[self._bounds[:-1]], 2**32)).astype(
+            np.int32
+        )
+        """Of the statements."""
+
+    def costs(self, start: int = 0, stop: int | None = None) -> list[StatementCost]:
+        """Those of the statements `spans[start:stop]`."""
+        costs = [StatementCost(Span(*span)) for span in self.spans[start:stop].tolist()]
+        routed, bounds = self._routed, self._bounds[start : start + len(costs) + 1]
+        rows = self._rows[bounds[0] : bounds[-1]] if costs else self._rows[:0]
+        owners = np.repeat(np.arange(len(costs)), np.diff(bounds))
+        pairs = routed.qubits[routed.starts[rows, None] + np.arange(2)]
+        table = np.column_stack([owners, routed.sources_or_rows[rows], pairs, routed.spans[rows]])
+
+        def inserted(role: Role) -> Iterator[tuple[StatementCost, int, int, int]]:
+            for owner, source, a, b, *caller in table[routed.roles[rows] == role].tolist():
+                cost = costs[owner]
+                cost.callers.add(cost.span if caller[1] in (0, cost.span.end) else Span(*caller))
+                yield cost, source, a, b
+
+        for cost, source, a, b in inserted(Role.SWAP):
+            cost.swaps.append((a, b))
+            cost.operations.append(source)
+        for source, ((cost, _, *first), (_, _, *second), *_) in groupby(
+            inserted(Role.BRIDGE), itemgetter(1)
+        ):
+            (middle,) = set(first) & set(second)
+            cost.bridges.append((sum(first) - middle, middle, sum(second) - middle))
+            cost.operations.append(source)
+        if repeats := self._repeats:
+            for cost in costs:
+                cost.copies, cost.runs = repeats.get(cost.span.start, (1, 1))
+        return costs
+
+    @cached_property
+    def _repeats(self) -> dict[int, tuple[int, int | None]]:
+        """The `copies` and `runs` of the statements, by their starts. Empty if none repeats."""
+        circuit, lines = self._logical, self._lines
+        if lines is circuit.spans and not flow.boundaries(circuit):
+            return {}
+        opens_copy = circuit.where(lambda each: bool(each.origin and each.origin.is_first))
+        is_original = circuit.where(lambda each: each.origin is None)
+        opens_copy |= is_original & (np.diff(lines[:, 0], prepend=-1) != 0)
+        starts, line_of = np.unique(lines[opens_copy, 0], return_inverse=True)
+        totals = np.bincount(line_of, flow.repeats(circuit)[opens_copy]).tolist()
+        runs = (int(total) if math.isfinite(total) else None for total in totals)
+        counts = zip(np.bincount(line_of).tolist(), runs, strict=True)
+        return dict(zip(starts.tolist(), counts, strict=True))
 
 
-def _count_repeats(costs: list[StatementCost], circuit: Circuit, lines: IntTable) -> None:
-    """Fill in `copies` and `runs`, from the circuit before it was mapped."""
-    opens_copy = circuit.where(lambda each: bool(each.origin and each.origin.is_first))
-    is_original = circuit.where(lambda each: each.origin is None)
-    opens_copy |= is_original & (np.diff(lines[:, 0], prepend=-1) != 0)
-    starts, line_of = np.unique(lines[opens_copy, 0], return_inverse=True)
-    copies = dict(zip(starts.tolist(), np.bincount(line_of).tolist(), strict=True))
-    totals = np.bincount(line_of, flow.repeats(circuit)[opens_copy])
-    runs = dict(zip(starts.tolist(), totals.tolist(), strict=True))
-    for cost in costs:
-        total = runs.get(cost.span.start, 1)
-        cost.copies = copies.get(cost.span.start, 1)
-        cost.runs = int(total) if np.isfinite(total) else None
+def _sort_keys(spans: IntTable) -> Longs:
+    return spans[:, 0].astype(np.int64) << 32 | spans[:, 1]

@@ -1,21 +1,66 @@
 """Plans that stay steady while a file is edited. The command and the library never use them."""
 
 import math
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions, Objective
+from qasmap.circuit.decomposition import decompose_wide_gates
 from qasmap.driver.compilation import MappingPlan, make_plan
+from qasmap.driver.costs import CostTable
 from qasmap.driver.presets import Compilation
-from qasmap.driver.report import Report
-from qasmap.mapping.repair import repair_mapping
+from qasmap.driver.report import Layout, Report, by_declared_qubit
+from qasmap.mapping import apply_mapping
+from qasmap.mapping.repair import (
+    Outline,
+    OutlinedMapping,
+    find_difference,
+    repair_mapping,
+    without_angles,
+)
 from qasmap.mapping.routing.routers import ROUTERS
+from qasmap.passes.translation import follow_directions
 from qasmap.semantics import Analysis
-from qasmap.target import Target
+from qasmap.target import Target, target_for
+from qasmap.target.width import drop_excess_idle_qubits
 from qasmap_devices import Device
 
 # A smaller gain is not worth changing every hint in the file.
 _LEAST_GAIN = 0.03
+# To map more again takes longer than a keystroke should.
+_MOST_OPERATIONS = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class KeptMapping:
+    """What the next repair needs of a plan. It can be sent to another process."""
+
+    device: Device
+    options: MapOptions
+    outlined: OutlinedMapping
+
+    @staticmethod
+    def of(plan: MappingPlan) -> "KeptMapping | None":
+        """None if the plan moves nothing, or its options rule out a repair."""
+        options = plan.options
+        if plan.mapped is None or options.placement or not ROUTERS[options.method].can_repair:
+            return None
+        outlined = OutlinedMapping(Outline.of(without_angles(plan.circuit)), plan.mapping)
+        return KeptMapping(plan.device, options, outlined)
+
+    def serves(self, device: Device, options: MapOptions) -> bool:
+        """Whether it was made for these, though maybe with another effort."""
+        return (self.device, replace(self.options, effort=options.effort)) == (device, options)
+
+
+class RepairedCosts(NamedTuple):
+    base: KeptMapping
+    """The mapping that was repaired."""
+    kept: KeptMapping
+    costs: CostTable
+    initial_layout: Layout
 
 
 class _BeyondRepairError(Exception):
@@ -23,31 +68,50 @@ class _BeyondRepairError(Exception):
 
 
 def repair_plan(
-    source: Analysis,
-    device: Device,
-    options: MapOptions,
-    earlier: MappingPlan,
-    cancellation: Cancellation,
+    source: Analysis, kept: KeptMapping, cancellation: Cancellation
 ) -> MappingPlan | None:
-    """A plan for `source` that differs from `earlier` only near the edit, if there is one."""
-    if earlier.mapped is None or (device, options) != (earlier.device, earlier.options):
-        return None
-    if options.placement or not ROUTERS[options.method].can_repair:
-        return None
+    """A plan for `source` that differs from `kept` only near the edit, if there is one."""
 
     def repair(state: Compilation, target: Target, cancellation: Cancellation) -> Compilation:
-        old, mapping = earlier.circuit, earlier.mapping
-        if state.layout not in (None, mapping.initial_layout):
+        if state.layout not in (None, kept.outlined.mapping.initial_layout):
             raise _BeyondRepairError
-        repaired = repair_mapping(old, mapping, state.logical, target, options, cancellation)
+        circuit = without_angles(state.logical)
+        repaired = repair_mapping(kept.outlined, circuit, target, kept.options, cancellation)
         if repaired is None:
             raise _BeyondRepairError
-        return replace(state, mapping=repaired)
+        return replace(state, mapping=repaired.mapping)
 
     try:
-        return make_plan(source, device, options, cancellation, repair)
+        return make_plan(source, kept.device, kept.options, cancellation, repair)
     except _BeyondRepairError:
         return None
+
+
+def repair_costs(
+    source: Analysis, history: Sequence[KeptMapping], cancellation: Cancellation
+) -> RepairedCosts | None:
+    """The costs of a repaired plan, found in the time of a keystroke. Raises `ProblemError`.
+
+    It repairs the mapping in `history` whose circuit is nearest, the oldest if they tie, so that a
+    line that is retyped or taken back leaves no trace. None if the edit is large, or the options
+    add passes that only `repair_plan` runs.
+    """
+    device, options = history[0].device, history[0].options
+    if options.basis or options.optimize or ROUTERS[options.method].resynthesize:
+        return None
+    circuit = without_angles(source.circuit)
+    circuit = decompose_wide_gates(drop_excess_idle_qubits(circuit, device))
+    outline, target = Outline.of(circuit), target_for(device)
+    base = min(history, key=lambda each: find_difference(each.outlined.outline, outline).size)
+    repaired = repair_mapping(
+        base.outlined, circuit, target, options, cancellation, _MOST_OPERATIONS
+    )
+    if repaired is None:
+        return None
+    routed = follow_directions(apply_mapping(circuit, repaired.mapping), target)
+    costs = CostTable(circuit, routed, source.start_of)
+    layout = by_declared_qubit(repaired.mapping.initial_layout, circuit, source.circuit)
+    return RepairedCosts(base, replace(base, outlined=repaired), costs, layout)
 
 
 def choose_plan(kept: MappingPlan, fresh: MappingPlan) -> MappingPlan:

@@ -61,8 +61,8 @@ def report_of(
         device=target.device.name,
         method=options.method.value,
         qubits=source.qubit_count,
-        initial_layout=_by_declared_qubit(mapping.initial_layout, done.logical, source),
-        final_layout=_by_declared_qubit(mapping.final_layout, done.logical, source),
+        initial_layout=by_declared_qubit(mapping.initial_layout, done.logical, source),
+        final_layout=by_declared_qubit(mapping.final_layout, done.logical, source),
         swaps=sum(len(cost.swaps) for cost in costs),
         bridges=sum(len(cost.bridges) for cost in costs),
         two_qubit_gates=two_qubit_gates,
@@ -76,7 +76,7 @@ def report_of(
     )
 
 
-def _by_declared_qubit(layout: Sequence[int], circuit: Circuit, source: Circuit) -> Layout:
+def by_declared_qubit(layout: Sequence[int], circuit: Circuit, source: Circuit) -> Layout:
     """A layout of `circuit`, with None for each idle qubit of `source` that it leaves out."""
     if len(layout) == source.qubit_count:
         return list(layout)

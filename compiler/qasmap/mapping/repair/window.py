@@ -21,7 +21,10 @@ from qasmap.mapping.routing.segments import route_backwards, route_blocks
 from qasmap.mapping.routing.token_swapping import swaps_between
 
 WIDEST_MARGIN = 16
-"""How many old moves a window may replace on each side of the edit."""
+"""How many old moves on each side of the edit a window may replace."""
+_MARGINS = (2, 8, WIDEST_MARGIN)
+# A window that adds one move is seldom beaten by a wider one.
+_GOOD_ENOUGH = 1.5
 _BEAM_WIDTH = 8
 _TOKEN_SWAPPING_BUDGET = 2_000
 _CENTERS = 4
@@ -53,12 +56,11 @@ def repair_moves(
     """
     windows = _Windows(blocks, moves, ends, is_goal_free, cancellation)
     best = min((windows.around(cut, cut) for cut in windows.centers(edit)), key=_COST)
-    if windows.is_small(best.start):
-        center, margin = best.start, 1
-        while margin <= WIDEST_MARGIN:
-            for start, stop in _wider(center, margin, len(moves)):
-                best = min(best, windows.around(start, stop), key=_COST)
-            margin *= 2
+    center = best.start
+    for margin in _MARGINS if windows.is_small(center) else ():
+        if best.cost > _GOOD_ENOUGH:
+            wider = (windows.around(*each) for each in _wider(center, margin, len(moves)))
+            best = min(best, *wider, key=_COST)
     return np.concatenate([moves[: best.start], best.moves, moves[best.stop :]])
 
 
