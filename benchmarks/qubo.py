@@ -100,7 +100,7 @@ def placements(folder: Path) -> str:
         gaps = [each[rival] - each[choice] for each in counts]
         tallies = (sum(gap > 0 for gap in gaps), gaps.count(0), sum(gap < 0 for gap in gaps))
         ratio = geometric_mean((each[choice] + 1) / (each[rival] + 1) for each in counts)
-        return [" / ".join(f"{tally / len(gaps):.1%}" for tally in tallies), f"{ratio:.3f}"]
+        return [" / ".join(f"{counts / len(gaps):.1%}" for counts in tallies), f"{ratio:.3f}"]
 
     def row(rival: str) -> list[str]:
         return [rival, f"{PAPER[rival]}%", *outcome("trial", rival), *outcome("naive", rival)]

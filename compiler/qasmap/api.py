@@ -25,14 +25,14 @@ from qasmap.driver.qubo import QuboModel
 from qasmap.driver.report import Report
 from qasmap.driver.stats import Stats, stats_of
 from qasmap.driver.verification import verify_mapped_text
-from qasmap.driver.violations import find_violations, width_problem
+from qasmap.driver.violations import find_violations
 from qasmap.emit.export import export
 from qasmap.emit.formatter import format_tree
 from qasmap.mapping.layout.qubo import allocation_of
 from qasmap.passes.optimization import Recipe
 from qasmap.syntax import parse
 from qasmap.target import target_for
-from qasmap.target.width import drop_excess_idle_qubits
+from qasmap.target.width import drop_excess_idle_qubits, width_problem
 from qasmap_devices import Device, catalogue_names, load_device
 
 if TYPE_CHECKING:

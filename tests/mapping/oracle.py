@@ -58,7 +58,7 @@ def random_circuit(rng: random.Random, qubits, length):
     def condition():
         return Condition("c", range(rng.randrange(BITS), BITS), 1)
 
-    fences = [
+    barriers = [
         lambda a, b: [Instruction(gates.MEASURE, bits=(rng.randrange(BITS),)).on(a)],
         lambda a, b: [gates.RESET.on(a)],
         lambda a, b: [gates.BARRIER.on(*rng.sample(range(qubits), rng.randint(1, qubits)))],
@@ -70,7 +70,7 @@ def random_circuit(rng: random.Random, qubits, length):
         lambda a, b: [Instruction(gates.RESET, (), (rng.randrange(BITS),), condition()).on()],
         lambda a, b: [gates.RZ(Parameter.named("theta")).on(a)],
     ]
-    makers = rng.sample(plain, rng.randint(1, 6)) * 2 + rng.sample(fences, rng.randint(0, 4))
+    makers = rng.sample(plain, rng.randint(1, 6)) * 2 + rng.sample(barriers, rng.randint(0, 4))
     operations = []
     for _ in range(length):
         operations += rng.choice(makers)(*rng.sample(range(qubits), 2))
@@ -104,7 +104,7 @@ def _run(circuit, state):
     return state
 
 
-def _placed(state, layout, size):
+def _with_layout(state, layout, size):
     """The state with its qubits at `layout`, and 0 on the other qubits of the device."""
     for _ in range(size - len(layout)):
         state = np.stack([state, 0 * state], len(layout))
@@ -120,6 +120,6 @@ def assert_right(circuit, device, mapping):
     result = apply_mapping(circuit, mapping)
     assert_fits(result, device)
     state = np.random.default_rng(1).normal(size=[2] * (circuit.qubit_count + BITS)) + 0j
-    want = _placed(_run(circuit, state), mapping.final_layout, device.qubits)
-    got = _run(result, _placed(state, mapping.initial_layout, device.qubits))
+    want = _with_layout(_run(circuit, state), mapping.final_layout, device.qubits)
+    got = _run(result, _with_layout(state, mapping.initial_layout, device.qubits))
     np.testing.assert_allclose(got, want, atol=1e-9)

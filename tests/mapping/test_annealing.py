@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from qasmap.base.cancellation import Cancellation, CancelledError
-from qasmap.mapping.routing.annealing import anneal_route, commutes_freely
-from qasmap.mapping.routing.annealing.timetable import route_of, timetable_of
+from qasmap.mapping.routing.annealing.method import anneal_route, commutes_freely
+from qasmap.mapping.routing.annealing.sliced_route import route_of, sliced_route_of
 from qasmap.mapping.routing.annealing.worldlines import Worldlines
 from qasmap.mapping.routing.exact import route_exactly
 from qasmap.mapping.routing.sipf.method import route_by_sipf
@@ -24,7 +24,7 @@ def commuting(chip, pairs):
     return replace(problem, groups=np.zeros_like(problem.groups))
 
 
-def test_a_timetable_is_a_route_at_any_temperature():
+def test_a_sliced_route_is_a_route_at_any_temperature():
     rng = random.Random(1)
     for seed in range(60):
         chip = random_chip(rng, size := rng.randint(4, 10))
@@ -33,10 +33,10 @@ def test_a_timetable_is_a_route_at_any_temperature():
         if layout is None and rng.random() < 0.5:
             chip = nx.disjoint_union(chip, nx.path_graph(3))
         problem = problem_of(chip, pairs, rng, layout)
-        timetable = timetable_of(problem, rough_route(problem))
-        worldlines = Worldlines(problem, timetable, seed, Cancellation())
+        sliced = sliced_route_of(problem, rough_route(problem))
+        worldlines = Worldlines(problem, sliced, seed, Cancellation())
         worldlines.run(20_000, rng.choice([0.1, 0.5, 3]), rng.choice([0.1, 2]))
-        check_route(problem, route_of(problem, worldlines.timetable()))
+        check_route(problem, route_of(problem, worldlines.sliced_route()))
 
 
 def test_annealing_takes_commuting_blocks_to_within_a_swap_of_the_optimum():

@@ -11,7 +11,7 @@ from qiskit import qasm3
 import qasmap
 from qasmap.base.options import Effort, Objective
 from qasmap.mapping import apply_mapping
-from qasmap.mapping.layout.regions import best_places
+from qasmap.mapping.layout.regions import best_permutation
 from qasmap.target import target_for
 from qasmap.target.infidelity import GateCounts, log_infidelities
 from qasmap_devices import Device, load_device
@@ -82,19 +82,20 @@ def test_the_best_region_is_the_best_of_all_matches(seed):
     counts = np.zeros((2, device.qubits))
     counts[:, list(used)] = [[rng.randrange(4) for _ in used] for _ in counts]
     pairs = np.array(used.edges, np.int32)
-    tally = GateCounts(pairs, np.array([rng.randint(1, 9) for _ in pairs], float), *counts)
+    counts = GateCounts(pairs, np.array([rng.randint(1, 9) for _ in pairs], float), *counts)
 
     def loss(places):
         losses = log_infidelities(device)
-        gates = zip(pairs, tally.entanglers, strict=True)
+        gates = zip(pairs, counts.entanglers, strict=True)
         return sum(n * losses.couplers[places[a], places[b]] for (a, b), n in gates) + sum(
-            counts[0, q] * losses.pulses[places[q]] + counts[1, q] * losses.readouts[places[q]]
+            counts.pulses[q] * losses.pulses[places[q]]
+            + counts.readouts[q] * losses.readouts[places[q]]
             for q in used
         )
 
     matches = nx.isomorphism.GraphMatcher(chip, used).subgraph_monomorphisms_iter()
     best = min(loss({qubit: place for place, qubit in match.items()}) for match in matches)
-    places = best_places(tally, target_for(device), 10**6)
+    places = best_permutation(counts, target_for(device), 10**6)
     assert sorted(places) == list(range(device.qubits))
     assert loss(places) == pytest.approx(best)
 

@@ -90,13 +90,15 @@ def test_a_route_longer_than_the_beams_memory_is_right():
     assert_right(circuit, device, mapping)
 
 
-@pytest.mark.parametrize("style", [weights.SPARSE, weights.DENSE, weights.GROUPS, weights.LAYERS])
-def test_every_pass_ends_on_a_wide_circuit_whose_gates_all_commute(style):
+@pytest.mark.parametrize(
+    "heuristic", [weights.SPARSE, weights.DENSE, weights.GROUPS, weights.LAYERS]
+)
+def test_every_pass_ends_on_a_wide_circuit_whose_gates_all_commute(heuristic):
     rng = random.Random(1)
     circuit = circuit_of(60, [gates.CZ.on(*rng.sample(range(60), 2)) for _ in range(300)])
     graph = coupling_graph(64, load_device("ring:64").edges)
     problem = find_blocks(trace_wires(circuit, relabel=True), graph, keep_order=False).problem
-    route = search(problem, None, style, 4, 0, Cancellation()).route
+    route = search(problem, None, heuristic, 4, 0, Cancellation()).route
     assert block_epochs(problem, route).min() >= 0
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from qasmap.base.cancellation import Cancellation
-from qasmap.mapping.routing.networks import route_by_networks
+from qasmap.mapping.routing.networks.method import route_by_networks
 from qasmap.mapping.routing.shortest_path import route_by_shortest_paths
 from tests.mapping.chips import heavy_hex, random_chip
 from tests.mapping.problems import check_route, problem_of, random_pairs

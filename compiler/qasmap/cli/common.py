@@ -21,12 +21,12 @@ STANDARD_STREAM = Path("-")
 
 
 def device_names(incomplete: str) -> list[str]:
-    """For the shell, which offers files if there is none."""
+    """Complete a device's name for the shell, which offers files if there is none."""
     return [name for name in catalogue_names() if name.startswith(incomplete)]
 
 
 def named_path(text: str) -> Path:
-    """An unset shell variable must not stand for the working folder."""
+    """Parse a path, refusing the empty one that an unset shell variable gives."""
     if not text:
         raise typer.BadParameter("a name is empty")
     return Path(text)
@@ -149,7 +149,7 @@ def show(text: str) -> None:
 
 
 def say(message: str) -> None:
-    """The work goes on even if nobody is listening."""
+    """Print a message on standard error. The work goes on even if nobody is listening."""
     try:
         sys.stderr.write(f"{message}\n")
         sys.stderr.flush()
@@ -158,6 +158,6 @@ def say(message: str) -> None:
 
 
 def silence(stream: TextIO) -> None:
-    """Python would try a failed write again as it exits."""
+    """Send a broken stream to the null device, so that Python's last flush cannot fail."""
     with Path(os.devnull).open("wb") as nowhere:
         os.dup2(nowhere.fileno(), stream.fileno())

@@ -20,7 +20,7 @@ class Destination(NamedTuple):
 
 
 def destinations(paths: Sequence[Path], targets: Mapping[str, str]) -> dict[Input, Destination]:
-    """`targets` holds what each option says, as it was typed."""
+    """Where each input's outputs go. `targets` holds each option as it was typed."""
     folders = _folders(paths, targets)
     named = {option: Path(target) for option, target in targets.items() if option not in folders}
     found = {}

@@ -32,7 +32,7 @@ def list_devices() -> None:
     """List the catalogue and the families."""
     show(f"{'name':<18}{'qubits':>6}{'couplers':>10}\n")
     for device in map(load_device, catalogue_names()):
-        row = f"{device.name:<18}{device.qubits:>6}{len(device.edges):>10}  {_traits(device)}"
+        row = f"{device.name:<18}{device.qubits:>6}{len(device.edges):>10}  {_properties(device)}"
         show(row.rstrip() + "\n")
     show("\nFamilies: line:N, ring:N, grid:RxC, heavy-hex:D, all-to-all:N. A file works too.\n")
 
@@ -62,7 +62,7 @@ def show_device(
         facts = {
             "name": device.name,
             "qubits": device.qubits,
-            "traits": _traits(device),
+            "traits": _properties(device),
             "basis": " ".join(device.basis or ()),
             "source": device.source,
             "couplers": " ".join(f"{a}{arrow}{b}" for a, b in device.live_edges),
@@ -89,12 +89,12 @@ def import_files(
     facts = (
         counted(device.qubits, "qubit"),
         counted(len(device.edges), "coupler"),
-        _traits(device),
+        _properties(device),
     )
     say(printable(f"{device.name}: {', '.join(filter(None, facts))}"))
 
 
-def _traits(device: Device) -> str:
+def _properties(device: Device) -> str:
     qubits, couplers = len(device.dead_qubits), len(device.edges) - len(device.live_edges)
     traits = {
         "directed": device.directed,

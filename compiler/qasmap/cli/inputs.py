@@ -30,7 +30,7 @@ class Input:
 
     @property
     def is_on_disk(self) -> bool:
-        """If so, another process can read it too."""
+        """Whether it is an ordinary file, which another process can read too."""
         from qasmap.base.files import is_stream
 
         return self.path != STANDARD_STREAM and not is_stream(self.path)

@@ -17,7 +17,7 @@ _SECONDS_BETWEEN_LINES = 10
 
 @contextmanager
 def progress(verb: str, files: int) -> Iterator[Callable[[], None]]:
-    """Gives the function to call after each file."""
+    """Show a bar over many files, and give the function to call after each."""
     if files < 2 or not sys.stderr.isatty():
         yield lambda: None
         return

@@ -21,7 +21,7 @@ _SPAWN = multiprocessing.get_context("spawn")
 def outcomes(
     job: Callable[[Input], _Result], inputs: Sequence[Input], processes: int
 ) -> Iterator[tuple[Input, _Result | Failure]]:
-    """In the order in which they finish. `job` and its results must pickle."""
+    """Yield each input's outcome as it finishes. `job` and its results must pickle."""
     waiting: deque[Input] = deque()
     for each in inputs:
         if len(inputs) > 1 and each.is_on_disk:
@@ -56,7 +56,7 @@ def attempt(job: Callable[[Input], _Result], file: Input) -> _Result | Failure:
 
 
 class _Worker(Generic[_Result]):
-    """It only computes. Whatever is written or printed, the command itself does."""
+    """A process that only computes. The command itself does all writing and printing."""
 
     def __init__(self, job: Callable[[Input], _Result]) -> None:
         self.connection, theirs = _SPAWN.Pipe()

@@ -103,7 +103,9 @@ class CircuitFile:
         with self.locating_errors():
             compiled = compile_analysis(analysis, device, options, self.read, Cancellation())
         if flag is not None and compiled.text != analysis.text:
-            compiled = replace(compiled, text=self._naming(device, flag, compiled.text))
+            compiled = replace(
+                compiled, text=self._with_device_comment(device, flag, compiled.text)
+            )
         return compiled, device
 
     def text_for(self, output: Path, text: str) -> str:
@@ -130,8 +132,8 @@ class CircuitFile:
             refuse_unproved("self-contained", verdict, here.circuit)
         return there.text
 
-    def _naming(self, device: Device, flag: DeviceLike, text: str) -> str:
-        """A device comment that the flag overruled must not speak for the mapped file."""
+    def _with_device_comment(self, device: Device, flag: DeviceLike, text: str) -> str:
+        """The text with its device comment, if it has one, naming the flag's device."""
         choice = choose_device(text, self.folder, Project())
         if choice is None or choice.origin is not DeviceOrigin.COMMENT:
             return text

@@ -26,11 +26,11 @@ def comparison_of(name: str, report: Report) -> Comparison:
 
 
 def options_for_comparison(options: MapOptions, device: Device) -> MapOptions:
-    """A calibrated chip should not be judged by whichever region saves a swap."""
+    """Aim for fidelity on a calibrated chip, so that it is judged by its best region."""
     return replace(options, objective=Objective.FIDELITY) if device.is_calibrated else options
 
 
 def rank(row: Comparison) -> tuple[float, ...]:
-    """The likeliest to succeed first; then, without a calibration, the fewest gates."""
+    """Sorts the likeliest to succeed first; without a calibration, the fewest gates."""
     success = -1 if row.estimated_success is None else row.estimated_success
     return row.error is not None, -success, row.two_qubit_gates or 0, row.depth or 0

@@ -93,17 +93,17 @@ class CostTable:
         pairs = routed.qubits[routed.starts[rows, None] + np.arange(2)]
         table = np.column_stack([owners, routed.sources_or_rows[rows], pairs, routed.spans[rows]])
 
-        def inserted(role: Role) -> Iterator[tuple[StatementCost, int, int, int]]:
+        def inserted_gates(role: Role) -> Iterator[tuple[StatementCost, int, int, int]]:
             for owner, source, a, b, *caller in table[routed.roles[rows] == role].tolist():
                 cost = costs[owner]
                 cost.callers.add(cost.span if caller[1] in (0, cost.span.end) else Span(*caller))
                 yield cost, source, a, b
 
-        for cost, source, a, b in inserted(Role.SWAP):
+        for cost, source, a, b in inserted_gates(Role.SWAP):
             cost.swaps.append((a, b))
             cost.operations.append(source)
         for source, ((cost, _, *first), (_, _, *second), *_) in groupby(
-            inserted(Role.BRIDGE), itemgetter(1)
+            inserted_gates(Role.BRIDGE), itemgetter(1)
         ):
             (middle,) = set(first) & set(second)
             cost.bridges.append((sum(first) - middle, middle, sum(second) - middle))

@@ -54,7 +54,7 @@ def _pairs(operations: Iterable[Operation]) -> set[tuple[int, ...]]:
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """The passes make many objects and no cycles, and looking for some took a third of the time."""
+    """Pause garbage collection, which took a third of the time and found no cycles."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -72,23 +72,23 @@ def optimize_analysis(
     cancellation: Cancellation,
     within: Span | None = None,
 ) -> Analysis:
-    """The source has no errors. Raises `ProblemError`, `CancelledError` or `VerificationError`."""
+    """Optimise a valid file. Raises `ProblemError`, `CancelledError` or `VerificationError`."""
     if PassName.INLINE in recipe.passes and within is None:
-        source = _applied(source, list(_without_ancillas(source, recipe)), read, cancellation)
+        source = _apply_patches(source, list(_without_ancillas(source, recipe)), read, cancellation)
     patches = list(find_patches(source, recipe, within, cancellation))
     try:
-        return _applied(source, patches, read, cancellation)
+        return _apply_patches(source, patches, read, cancellation)
     except (ProblemError, VerificationError):
-        safe = _surely_provable(source, patches)
+        safe = _provable_patches(source, patches)
         if len(safe) == len(patches):
             raise
-    return _applied(source, safe, read, cancellation)
+    return _apply_patches(source, safe, read, cancellation)
 
 
-def _surely_provable(source: Analysis, patches: Sequence[Patch]) -> list[Patch]:
-    """Two kinds of patch can be right, and yet leave programs that cannot be compared.
+def _provable_patches(source: Analysis, patches: Sequence[Patch]) -> list[Patch]:
+    """The patches without two kinds that can be right and yet defeat the verifier.
 
-    Removing an inner loop can change whether an outer one is unrolled. And the turns of a gate that
+    Removing an inner loop can change whether an outer one is unrolled. The rotations of a gate that
     is called under a condition are matched one by one, so its definition must keep them.
     """
     calls = source.circuit.instructions
@@ -103,7 +103,7 @@ def _surely_provable(source: Analysis, patches: Sequence[Patch]) -> list[Patch]:
 
 
 def _without_ancillas(source: Analysis, recipe: Recipe) -> Iterator[Patch]:
-    """All or none of the gates with ancillas are inlined, since they share their qubits."""
+    """Inline the gates that have ancillas: all or none, since they share their qubits."""
     circuit = source.circuit
     rows = circuit.where(lambda each: each.gate.is_inlined).nonzero()[0]
     is_kept = any(gate.is_inlined and gate.name in recipe.keep for gate in source.defined_gates)
@@ -115,7 +115,7 @@ def _without_ancillas(source: Analysis, recipe: Recipe) -> Iterator[Patch]:
             yield Patch(run, [*edits, *ancilla_removal_edits(source, run.operations[0].span)])
 
 
-def _applied(
+def _apply_patches(
     source: Analysis, patches: Sequence[Patch], read: IncludeReader, cancellation: Cancellation
 ) -> Analysis:
     if not patches:

@@ -68,7 +68,7 @@ def routing_stage(options: MapOptions, target: Target, search: Pass | None = Non
 
     `search` finds the mapping in place of the passes that the options would choose.
     """
-    passes = [*map(_timed, [search] if search else _search(options, target)), insert_moves]
+    passes = [*map(_with_timer, [search] if search else _search(options, target)), insert_moves]
     if resynthesize := ROUTERS[options.method].resynthesize:
         passes.append(partial(resynthesize_routed, rewrite=resynthesize))
     return passes
@@ -160,7 +160,7 @@ def insert_moves(state: Compilation, _target: Target, _: Cancellation) -> Compil
     return replace(state, routed=apply_mapping(state.logical, state.mapping))
 
 
-def _timed(search: Pass) -> Pass:
+def _with_timer(search: Pass) -> Pass:
     def run(state: Compilation, target: Target, cancellation: Cancellation) -> Compilation:
         started = time.perf_counter()
         state = search(state, target, cancellation)

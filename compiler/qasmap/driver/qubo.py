@@ -58,20 +58,22 @@ class QuboModel:
         if not (1 <= reads <= MAX_QUBO_READS and 1 <= sweeps <= MAX_QUBO_READS):
             raise OptionError(f"reads and sweeps must be from 1 to {MAX_QUBO_READS:,}")
         seed = checked_option("seed", seed)
-        return self._sorted(anneal(self._allocation, reads, sweeps, seed, Cancellation()))
+        return self._samples_by_energy(
+            anneal(self._allocation, reads, sweeps, seed, Cancellation())
+        )
 
     def sample(self, sampler: Any, **arguments: Any) -> QuboSamples:
         """Sample with a dimod sampler, which is called again while it breaks constraints."""
-        return self._sorted(sample_with(sampler, self._allocation, **arguments))
+        return self._samples_by_energy(sample_with(sampler, self._allocation, **arguments))
 
-    def _sorted(self, samples: IntTable) -> QuboSamples:
+    def _samples_by_energy(self, samples: IntTable) -> QuboSamples:
         allocation = self._allocation
         samples = samples[allocation.energies(samples).argsort(kind="stable")]
         return QuboSamples(
             [allocation.layout(sample) for sample in samples],
             allocation.energies(samples).tolist(),
             allocation.naive_swaps(samples).astype(int).tolist(),
-            allocation.layout(allocation.ranked(samples)[0]),
+            allocation.layout(allocation.rank_samples(samples)[0]),
             self._device,
             allocation.qubits.tolist(),
         )

@@ -80,8 +80,8 @@ def by_declared_qubit(layout: Sequence[int], circuit: Circuit, source: Circuit) 
     """A layout of `circuit`, with None for each idle qubit of `source` that it leaves out."""
     if len(layout) == source.qubit_count:
         return list(layout)
-    places = {circuit.qubit_name(qubit): place for qubit, place in enumerate(layout)}
-    return [places.get(source.qubit_name(qubit)) for qubit in range(source.qubit_count)]
+    to_physical = {circuit.qubit_name(qubit): physical for qubit, physical in enumerate(layout)}
+    return [to_physical.get(source.qubit_name(qubit)) for qubit in range(source.qubit_count)]
 
 
 def sizes(mapped: Circuit, target: Target) -> tuple[int, int, int]:

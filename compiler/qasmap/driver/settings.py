@@ -49,7 +49,7 @@ class DeviceChoice:
     """Where the circuit's text makes the choice."""
 
     def load(self) -> Device:
-        """Raises `DeviceError`."""
+        """Load the device, or raise `DeviceError`."""
         if isinstance(self.device, Device):
             return self.device
         return load_device(self.device, self.folder)
@@ -70,7 +70,7 @@ class Project:
 def choose_device(
     text: str, folder: Path | None, project: Project, setting: DeviceChoice | None = None
 ) -> DeviceChoice | None:
-    """The choice when no flag makes it. A mapped file falls back on the device in its header."""
+    """The device that the comment, project, setting or header chooses, in that order."""
     if comment := DEVICE_COMMENT.search(text):
         return DeviceChoice(
             comment[1].strip('"'), DeviceOrigin.COMMENT, folder, Span(*comment.span(1))
@@ -85,7 +85,7 @@ def choose_device(
 
 
 def load_choice(choice: DeviceChoice, source: Source) -> Device:
-    """Raises `InputError`, which points at the device file or else at whoever named it."""
+    """Load the device. An `InputError` points at its file, or else at whoever named it."""
     try:
         return choice.load()
     except DeviceError as error:
@@ -111,7 +111,7 @@ def device_comment_edit(text: str, device: str) -> tuple[Span, str]:
 
 
 def nearest_project(folder: Path) -> Project:
-    """Raises `InputError` if the nearest `qasmap.toml` is broken."""
+    """Read the nearest `qasmap.toml`. Raises `InputError` if it is broken."""
     folder = Path(os.path.abspath(folder))  # noqa: PTH100 (follows no links, unlike resolve)
     for each in (folder, *folder.parents):
         if os.path.lexists(path := each / PROJECT_FILE):

@@ -1,4 +1,4 @@
-"""Why a result that was not proved is withheld: a limit, or else a fault of ours."""
+"""The errors for a result that was not proved: it is past a limit, or else qasmap is at fault."""
 
 from qasmap.base.errors import PLEASE_REPORT, VerificationError
 from qasmap.base.problems import NOWHERE, Code, ProblemError, Span
@@ -10,7 +10,7 @@ from qasmap.verify.verdict import TOLERANCE
 
 
 def refuse_unreadable(made: str, result: Analysis) -> None:
-    """`made` is the word for the result, such as "mapped"."""
+    """Raise if our own output has errors. `made` is the word for it, such as "mapped"."""
     for problem in result.errors:
         if problem.code is Code.UNSUPPORTED:
             raise _past_a_limit(made, problem.message)

@@ -1,12 +1,13 @@
 """Which gates a device cannot run as they are written, with qubit i on device qubit i."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qasmap.base.problems import Code, Problem, Severity, Span
-from qasmap.circuit import Circuit, Instruction, Kind
+from qasmap.circuit import Circuit, Gate, Kind
 from qasmap.circuit.origins import written_spans
 from qasmap.circuit.unitary import is_swap
 from qasmap.target import target_for
@@ -14,8 +15,6 @@ from qasmap.target.basis import gate_names
 from qasmap.target.native_gates import non_native_operations
 from qasmap.target.width import width_problem
 from qasmap_devices import Device
-
-__all__ = ["MOST_LISTED", "Violations", "find_violations", "fits", "width_problem"]
 
 MOST_LISTED = 300
 
@@ -54,7 +53,8 @@ class Violations:
         operations, spans = np.flatnonzero(is_misplaced | is_non_native), written_spans(circuit)
         self._operations = operations[np.unique(spans[operations, 0], return_index=True)[1]]
         self._is_non_native = is_non_native[self._operations]
-        self._explain = _Explainer(circuit, device, names)
+        # A file tends to repeat a few violations.
+        self._explain, self._basis = cache(partial(_explain, circuit, device)), names
         self.spans = spans[self._operations]
 
     def __len__(self) -> int:
@@ -62,7 +62,8 @@ class Violations:
 
     def problem(self, index: int) -> Problem:
         instruction, qubits, _ = self._circuit[self._operations[index]]
-        code, message = self._explain(instruction, qubits, bool(self._is_non_native[index]))
+        basis = self._basis if self._is_non_native[index] else ()
+        code, message = self._explain(instruction.gate, qubits, basis)
         return Problem(Span(*self.spans[index].tolist()), code, message, Severity.WARNING)
 
     def listing(self, shown: Indexes, rest: Indexes, remark: str) -> list[Problem]:
@@ -112,43 +113,29 @@ def _users_of(circuit: Circuit, operands: NDArray[np.bool_]) -> NDArray[np.intp]
     return rows[circuit.where(lambda each: each.gate.kind is not Kind.BARRIER)[rows]]
 
 
-class _Explainer:
-    """Words each kind of misfit once, since a file tends to repeat a few of them."""
-
-    def __init__(self, circuit: Circuit, device: Device, basis: Sequence[str]) -> None:
-        self._circuit, self._device, self._basis = circuit, device, basis
-        self._known: dict[tuple[object, ...], tuple[Code, str]] = {}
-
-    def __call__(
-        self, instruction: Instruction, qubits: tuple[int, ...], is_non_native: bool
-    ) -> tuple[Code, str]:
-        key = instruction.gate, is_non_native, *qubits
-        if key not in self._known:
-            self._known[key] = self._explain(instruction, qubits, is_non_native)
-        return self._known[key]
-
-    def _explain(
-        self, instruction: Instruction, qubits: tuple[int, ...], is_non_native: bool
-    ) -> tuple[Code, str]:
-        device, name = self._device, self._circuit.qubit_name
-        if (last := max(qubits)) >= device.qubits:
-            return Code.NON_ADJACENT, f"{name(last)} is past the last qubit of {device.name}"
-        for qubit in device.dead_qubits.intersection(qubits):
-            return Code.DEAD_COUPLER, f"{name(qubit)} is on a dead qubit of {device.name}"
-        for a, b in ((qubits[a], qubits[b]) for a, b in instruction.gate.couplings):
-            both, distance = f"{name(a)} and {name(b)}", device.distance(a, b)
-            if distance == 1:
-                continue
-            if (a, b) in device.edges or (b, a) in device.edges:
-                return Code.DEAD_COUPLER, f"the coupler between {both} is dead on {device.name}"
-            apart = f"distance {distance}" if distance else "no path joins them"
-            return Code.NON_ADJACENT, f"{both} are not adjacent on {device.name} ({apart})"
-        if is_non_native:
-            gate, listed = instruction.gate.name, ", ".join(self._basis)
-            what = f"this file's '{gate}'" if gate in self._basis else f"'{gate}'"
-            return Code.NOT_NATIVE, f"{what} is not one of the gates for {device.name}: {listed}"
-        if len(qubits) > 2:
-            message = f"'{instruction.gate.name}' acts on {len(qubits)} qubits; mapping opens it"
-            return Code.NOT_NATIVE, f"{message} into gates on one or two"
-        route = f"from {name(qubits[1])} to {name(qubits[0])}"
-        return Code.WRONG_DIRECTION, f"this coupler of {device.name} works only {route}"
+def _explain(
+    circuit: Circuit, device: Device, gate: Gate, qubits: tuple[int, ...], basis: tuple[str, ...]
+) -> tuple[Code, str]:
+    """Why the gate cannot run on these qubits. `basis` is empty unless the gate is outside it."""
+    name = circuit.qubit_name
+    if (last := max(qubits)) >= device.qubits:
+        return Code.NON_ADJACENT, f"{name(last)} is past the last qubit of {device.name}"
+    for qubit in device.dead_qubits.intersection(qubits):
+        return Code.DEAD_COUPLER, f"{name(qubit)} is on a dead qubit of {device.name}"
+    for a, b in ((qubits[a], qubits[b]) for a, b in gate.couplings):
+        both, distance = f"{name(a)} and {name(b)}", device.distance(a, b)
+        if distance == 1:
+            continue
+        if (a, b) in device.edges or (b, a) in device.edges:
+            return Code.DEAD_COUPLER, f"the coupler between {both} is dead on {device.name}"
+        apart = f"distance {distance}" if distance else "no path joins them"
+        return Code.NON_ADJACENT, f"{both} are not adjacent on {device.name} ({apart})"
+    if basis:
+        listed = ", ".join(basis)
+        what = f"this file's '{gate.name}'" if gate.name in basis else f"'{gate.name}'"
+        return Code.NOT_NATIVE, f"{what} is not one of the gates for {device.name}: {listed}"
+    if len(qubits) > 2:
+        message = f"'{gate.name}' acts on {len(qubits)} qubits; mapping opens it"
+        return Code.NOT_NATIVE, f"{message} into gates on one or two"
+    route = f"from {name(qubits[1])} to {name(qubits[0])}"
+    return Code.WRONG_DIRECTION, f"this coupler of {device.name} works only {route}"

@@ -1,4 +1,4 @@
-"""Circuit + Device → Mapping."""
+"""Layout and routing: from a circuit and a target to a `Mapping`."""
 
 from qasmap.mapping.apply import apply_mapping
 from qasmap.mapping.control_flow import map_program

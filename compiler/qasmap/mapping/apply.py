@@ -1,17 +1,18 @@
-"""Carrying out a Mapping."""
+"""Turning a circuit and its `Mapping` into a circuit on physical qubits."""
 
 import cython
 import numpy as np
 
 from qasmap.circuit import Circuit, Instruction, Role, gates
 from qasmap.mapping.mapping import Mapping, StepKind
+from qasmap.mapping.problem import inverse_layout
 
 if not cython.compiled:
     from qasmap.base.arrays import Ints, IntTable
-    from qasmap.mapping.places import exchange
+    from qasmap.mapping.layout_tables import apply_swap
 else:
     from cython.cimports.qasmap.base.arrays import Ints, IntTable
-    from cython.cimports.qasmap.mapping.places import exchange
+    from cython.cimports.qasmap.mapping.layout_tables import apply_swap
 
 RUN = cython.declare(cython.int, StepKind.RUN)
 SWAP = cython.declare(cython.int, StepKind.SWAP)
@@ -38,8 +39,8 @@ class _Writer:
     source_starts: Ints
     source_qubits: Ints
     source_spans: IntTable
-    places: Ints
-    occupants: Ints
+    to_physical: Ints
+    to_logical: Ints
     count: cython.int
     codes: Ints
     starts: Ints
@@ -54,9 +55,7 @@ class _Writer:
         self.source_qubits, self.source_spans = circuit.qubits, circuit.spans
         layout = np.array(mapping.initial_layout, np.int32)
         size = max(layout.max(initial=0), mapping.steps[:, 2:].max(initial=0)) + 1
-        occupants = np.full(size, -1, np.int32)
-        occupants[layout] = np.arange(len(layout))
-        self.places, self.occupants = layout, occupants
+        self.to_physical, self.to_logical = layout, inverse_layout(layout, size)
         added = mapping.count(StepKind.SWAP) + 3 * mapping.count(StepKind.BRIDGE)
         self.count = 0
         self.codes = np.empty(len(circuit) + added, np.int32)
@@ -84,16 +83,16 @@ class _Writer:
                 self._run(operation)
             elif steps[step, 0] == SWAP:
                 self._write_pair(swap_code, operation, steps[step, 2], steps[step, 3])
-                exchange(self.places, self.occupants, steps[step, 2], steps[step, 3])
+                apply_swap(self.to_physical, self.to_logical, steps[step, 2], steps[step, 3])
             elif steps[step, 0] == BRIDGE:
                 self._bridge(operation, steps[step, 2])
             else:
                 a: cython.int = self._place(operation, 0)
-                exchange(self.places, self.occupants, a, self._place(operation, 1))
+                apply_swap(self.to_physical, self.to_logical, a, self._place(operation, 1))
 
     @cython.cfunc
     def _place(self, operation: cython.int, operand: cython.int) -> cython.int:
-        return self.places[self.source_qubits[self.source_starts[operation] + operand]]
+        return self.to_physical[self.source_qubits[self.source_starts[operation] + operand]]
 
     @cython.cfunc
     def _run(self, operation: cython.int) -> None:

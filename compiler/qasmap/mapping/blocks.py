@@ -43,7 +43,7 @@ class Blocks:
 
 
 def find_blocks(wiring: Wiring, graph: CouplingGraph, keep_order: bool) -> Blocks:
-    """With `keep_order`, no blocks commute and none can be bridged."""
+    """Collect the two-qubit gates into blocks. With `keep_order`, none commutes or is bridged."""
     collector = _Collector(wiring)
     collector.collect()
     count = collector.drop_last_links()
@@ -71,7 +71,7 @@ class _Collector:
 
     starts: Ints
     wires: Ints
-    traits: Ints
+    flags: Ints
     widths: Ints
     qubit_of: Ints
     hosts: Ints
@@ -92,10 +92,10 @@ class _Collector:
 
     def __init__(self, wiring: Wiring) -> None:
         self.starts, self.wires = wiring.starts, wiring.wires
-        self.traits, self.widths = wiring.traits, wiring.widths
+        self.flags, self.widths = wiring.flags, wiring.widths
         self.qubit_of, self.hosts, self.active, self.latest = np.full((4, wiring.size), -1, "i4")
         self.is_open, self.axes_since = np.zeros((2, wiring.size), np.int32)
-        self.block_of = np.full(len(self.traits), -1, np.int32)
+        self.block_of = np.full(len(self.flags), -1, np.int32)
         self.count = self.active_count = 0
         most = 2 * len(self.wires)
         self.pairs = np.empty((most, 2), np.int32)
@@ -104,27 +104,27 @@ class _Collector:
     def collect(self) -> None:
         self._number_active_wires()
         operation: cython.int
-        for operation in range(len(self.traits)):
-            traits: cython.int = self.traits[operation]
-            if not traits & IS_PLAIN or traits & IS_SWAP:
-                self._add_fence(operation)
+        for operation in range(len(self.flags)):
+            flags: cython.int = self.flags[operation]
+            if not flags & IS_PLAIN or flags & IS_SWAP:
+                self._add_barrier(operation)
             if self._needs_coupler(operation):
                 self._add_gate(operation)
-            elif traits & IS_PLAIN and self.widths[operation] == 1:
+            elif flags & IS_PLAIN and self.widths[operation] == 1:
                 qubit: cython.int = self.qubit_of[self.wires[self.starts[operation]]]
                 if qubit >= 0:
-                    self.axes_since[qubit] &= traits
+                    self.axes_since[qubit] &= flags
 
     @cython.cfunc
     def _needs_coupler(self, operation: cython.int) -> cython.bint:
-        is_gate: cython.bint = self.traits[operation] & (IS_GATE | IS_SWAP) == IS_GATE
+        is_gate: cython.bint = self.flags[operation] & (IS_GATE | IS_SWAP) == IS_GATE
         return is_gate and self.widths[operation] == 2
 
     @cython.cfunc
     def _number_active_wires(self) -> None:
         operation: cython.int
         wire: cython.int
-        for operation in range(len(self.traits)):
+        for operation in range(len(self.flags)):
             if self._needs_coupler(operation):
                 self.hosts[self.wires[self.starts[operation]]] = 0
                 self.hosts[self.wires[self.starts[operation] + 1]] = 0
@@ -136,7 +136,7 @@ class _Collector:
 
     @cython.cfunc
     def _add_gate(self, operation: cython.int) -> None:
-        traits: cython.int = self.traits[operation]
+        flags: cython.int = self.flags[operation]
         a: cython.int = self.qubit_of[self.wires[self.starts[operation]]]
         b: cython.int = self.qubit_of[self.wires[self.starts[operation] + 1]]
         block: cython.int = self.latest[a]
@@ -147,16 +147,16 @@ class _Collector:
             )
             self.kinds[block] = GATES
         else:
-            block = self._add_block(a, b, BRIDGEABLE if traits & IS_CX else GATES)
+            block = self._add_block(a, b, BRIDGEABLE if flags & IS_CX else GATES)
         self.images[block] = images_after(
-            self.images[block], traits, traits & IS_CX != 0, self.pairs[block, 0] == b
+            self.images[block], flags, flags & IS_CX != 0, self.pairs[block, 0] == b
         )
         self.block_of[operation] = block
-        self.is_open[a] = self.is_open[b] = traits & IS_PLAIN
+        self.is_open[a] = self.is_open[b] = flags & IS_PLAIN
         self.axes_since[a] = self.axes_since[b] = EVERY_AXIS
 
     @cython.cfunc
-    def _add_fence(self, operation: cython.int) -> None:
+    def _add_barrier(self, operation: cython.int) -> None:
         """Make all that follows `operation` on any of its wires wait for all that precedes it."""
         hub: cython.int = -1
         slot: cython.int
@@ -222,7 +222,7 @@ class _Collector:
         return self.count
 
     def number_groups(self, largest: cython.int) -> IntArray:
-        """A group lasts while its blocks, and the gates between them, share an axis."""
+        """Number each qubit's commuting groups: runs of blocks and gates that share an axis."""
         result = np.empty((self.count, 2), np.int32)
         groups: IntTable = result
         current: Ints

@@ -1,4 +1,4 @@
-"""Mapping a program with branches and loops, one straight stretch at a time.
+"""Mapping a program with branches and loops, one basic block at a time.
 
 Every body ends in the layout that its block began with, so the layout at each line is the same
 however the program got there. A block that `break` or `continue` leaves begins in its loop's,
@@ -21,8 +21,8 @@ from qasmap.circuit.circuit import join
 from qasmap.circuit.gates import BARRIER
 from qasmap.circuit.results import first_result
 from qasmap.mapping.mapper import find_mapping
-from qasmap.mapping.mapping import ANY_MOVES, Mapping, StepKind, run_steps
-from qasmap.mapping.refusals import checked_layout, kept_off_dead_qubits
+from qasmap.mapping.mapping import Mapping, StepKind, run_steps, swap_steps
+from qasmap.mapping.refusals import checked_layout, qubits_that_must_work
 from qasmap.mapping.replay import final_layout
 from qasmap.mapping.routing.token_swapping import swaps_between
 from qasmap.target import Target
@@ -41,18 +41,18 @@ def map_program(
     if not flow.boundaries(circuit):
         return find_mapping(circuit, target, options, cancellation)
     check_width(circuit, target.device)
-    return _Planner(circuit, target, options, cancellation).mapping()
+    return _ControlFlowMapper(circuit, target, options, cancellation).mapping()
 
 
 @dataclass
-class _Plan:
+class _PartialMapping:
     layout: Ints
     """Where the qubits are after the steps."""
     steps: list[IntTable]
     cost: float = 0
     """Swaps and bridges, each as often as it is expected to run."""
 
-    def extend(self, other: "_Plan", repeats: float = 1) -> None:
+    def extend(self, other: "_PartialMapping", repeats: float = 1) -> None:
         self.layout = other.layout
         self.steps += other.steps
         self.cost += repeats * other.cost
@@ -61,7 +61,7 @@ class _Plan:
         self.steps.append(run_steps(operations))
 
 
-class _Planner:
+class _ControlFlowMapper:
     def __init__(
         self, circuit: Circuit, target: Target, options: MapOptions, cancellation: Cancellation
     ) -> None:
@@ -79,17 +79,17 @@ class _Planner:
             self.exiting.clear()
         self.exit_layout: Ints | None = None
         self.coupled = circuit.two_qubit_gates()[0].tolist()
-        self.busy = kept_off_dead_qubits(circuit, self.device)
+        self.busy = qubits_that_must_work(circuit, self.device)
         self.constrained = sorted([*self.coupled, *self.pinned])
 
     def mapping(self) -> Mapping:
         whole = range(len(self.circuit))
         items = list(self._items(whole))
-        if all(map(self._is_quiet, items)):
-            start, plan = self._stretch(whole, items, self.options.layout)
+        if all(map(self._fits_any_layout, items)):
+            start, plan = self._route_basic_block(whole, items, self.options.layout)
             # No swap brings back a qubit that a relabelling took to another part of the chip.
             if not self.restores or self._are_joined(plan.layout, start).all():
-                return self._finished(start, plan)
+                return self._finish(start, plan)
         if self.pinned and self.options.layout is None:
             in_place = range(self.circuit.qubit_count)
             start = checked_layout(self.circuit, self.device, in_place, self.busy)
@@ -100,18 +100,19 @@ class _Planner:
         plan = self._region(whole, start, start, 0)
         if is_start_free:
             start = self._after_opening_swaps(start, plan, items)
-        return self._finished(start, plan)
+        return self._finish(start, plan)
 
-    def _after_opening_swaps(self, start: Ints, plan: _Plan, items: list[range]) -> Ints:
+    def _after_opening_swaps(self, start: Ints, plan: _PartialMapping, items: list[range]) -> Ints:
         """Drop the swaps that come before anything needs a coupler, and start where they lead."""
         steps = np.concatenate(plan.steps)
-        first_needs = [*self.coupled, *(item.start for item in items if not self._is_quiet(item))]
+        layout_bound = (item.start for item in items if not self._fits_any_layout(item))
+        first_needs = [*self.coupled, *layout_bound]
         is_swap = steps[:, 0] == StepKind.SWAP
         has_begun = np.logical_or.accumulate(~is_swap & np.isin(steps[:, 1], first_needs))
         plan.steps = [steps[has_begun | ~is_swap]]
         return final_layout(self.graph.size, start, steps[is_swap & ~has_begun, 2:].copy())
 
-    def _finished(self, start: Ints, plan: _Plan) -> Mapping:
+    def _finish(self, start: Ints, plan: _PartialMapping) -> Mapping:
         steps = np.concatenate(plan.steps)
         end = start if self.restores else self.exit_layout
         if end is not None:
@@ -119,13 +120,9 @@ class _Planner:
             result = first_result(self.circuit)
             back = self._move(plan.layout, end, -1 if result is None else result)
             is_result = (steps[:, 0] == StepKind.RUN) & (steps[:, 1] == result)
-            place = len(steps) if result is None else int(is_result.argmax())
-            steps, plan.layout = np.insert(steps, place, back.steps[0], axis=0), back.layout
-        is_swap = steps[:, 0] == StepKind.SWAP
-        partitions = 1 + int(np.count_nonzero(is_swap[:-1] & ~is_swap[1:]))
-        is_free = not np.isin(steps[:, 0], (StepKind.SWAP, StepKind.BRIDGE)).any()
-        ends = tuple(start.tolist()), tuple(plan.layout.tolist())
-        return Mapping(ends[0], steps, ends[1], partitions, ANY_MOVES if is_free else None)
+            row = len(steps) if result is None else int(is_result.argmax())
+            steps, plan.layout = np.insert(steps, row, back.steps[0], axis=0), back.layout
+        return Mapping.of_steps(start.tolist(), steps, plan.layout.tolist())
 
     def _items(self, region: range) -> Iterator[range]:
         """The region's outermost blocks and boundaries."""
@@ -141,31 +138,34 @@ class _Planner:
             yield item
             position = item.stop
 
-    def _is_quiet(self, item: range) -> bool:
-        """It runs under any layout."""
+    def _fits_any_layout(self, item: range) -> bool:
+        """Whether the block or boundary runs under any layout."""
         is_left = item.start in self.jumping or item.start in self.exiting
         return not is_left and not _any_within(self.constrained, item)
 
-    def _region(self, region: range, layout: Ints, loop_layout: Ints, depth: int) -> _Plan:
-        plan, start = _Plan(layout, []), region.start
-        quiet: list[range] = []
+    def _region(
+        self, region: range, layout: Ints, loop_layout: Ints, depth: int
+    ) -> _PartialMapping:
+        plan, start = _PartialMapping(layout, []), region.start
+        independent: list[range] = []
         for item in (*self._items(region), None):
-            if item and self._is_quiet(item):
-                quiet.append(item)
+            if item and self._fits_any_layout(item):
+                independent.append(item)
                 continue
-            stretch = range(start, item.start if item else region.stop)
-            if _any_within(self.coupled, stretch):
-                plan.extend(self._stretch(stretch, quiet, tuple(plan.layout.tolist()))[1])
+            basic_block = range(start, item.start if item else region.stop)
+            if _any_within(self.coupled, basic_block):
+                current = tuple(plan.layout.tolist())
+                plan.extend(self._route_basic_block(basic_block, independent, current)[1])
             else:
-                plan.run(stretch)
+                plan.run(basic_block)
             if item:
                 plan.extend(self._item(item, plan.layout, loop_layout, depth))
-                start, quiet = item.stop, []
+                start, independent = item.stop, []
         return plan
 
-    def _item(self, item: range, layout: Ints, loop_layout: Ints, depth: int) -> _Plan:
+    def _item(self, item: range, layout: Ints, loop_layout: Ints, depth: int) -> _PartialMapping:
         if item.start in self.pinned:
-            plan = self._move(layout, self._named_places(item, layout), item.start)
+            plan = self._move(layout, self._pinned_layout(item, layout), item.start)
             plan.run(item)
         elif item.start in self.jumping or item.start in self.exiting:
             # A loop that `end` leaves begins in the final layout, so the two never conflict.
@@ -185,8 +185,8 @@ class _Planner:
             self.exit_layout = layout
         return self.exit_layout
 
-    def _named_places(self, item: range, layout: Ints) -> Ints:
-        """A pinned item needs each of its qubits on the physical qubit with the same number."""
+    def _pinned_layout(self, item: range, layout: Ints) -> Ints:
+        """The layout that a pinned item needs: each of its qubits on the physical one it names."""
         named = self._qubits_in(item)
         if stranded := named[~self._are_joined(layout[named], named)].tolist():
             qubit = stranded[0]
@@ -195,19 +195,21 @@ class _Planner:
                 f"qubit {qubit}, but the layout puts it in another part of {self.device.name}"
             )
             raise ProblemError(self.circuit[item.start].span, Code.TOO_WIDE, message)
-        places = np.full(len(layout), -1, np.int32)
-        places[named] = named
-        return places
+        to_physical = np.full(len(layout), -1, np.int32)
+        to_physical[named] = named
+        return to_physical
 
-    def _are_joined(self, places: Ints, others: Ints) -> NDArray[np.bool_]:
-        return self.graph.distances[places, others] < UNREACHABLE
+    def _are_joined(self, to_physical: Ints, others: Ints) -> NDArray[np.bool_]:
+        return self.graph.distances[to_physical, others] < UNREACHABLE
 
     def _qubits_in(self, operations: range) -> Ints:
         starts = self.circuit.starts
         return np.unique(self.circuit.qubits[starts[operations.start] : starts[operations.stop]])
 
-    def _cheapest_block(self, item: range, layout: Ints, loop_layout: Ints, depth: int) -> _Plan:
-        """Swaps before a block are made once, and need no undoing."""
+    def _cheapest_block(
+        self, item: range, layout: Ints, loop_layout: Ints, depth: int
+    ) -> _PartialMapping:
+        """Map a block, after swaps into a better layout if those pay: they need no undoing."""
         best, wanted = self._block(item.start, layout, loop_layout, depth)
         opener = self.circuit[item.start].gate
         if not best.cost or depth >= _DEEPEST_RETRY or opener is flow.CASE:
@@ -226,13 +228,13 @@ class _Planner:
 
     def _block(
         self, opener: int, layout: Ints, loop_layout: Ints, depth: int
-    ) -> tuple[_Plan, Ints]:
-        """Also gives the layout that its costliest body would end in, if it could."""
+    ) -> tuple[_PartialMapping, Ints]:
+        """Map a block. Also returns the layout that its costliest body ends in before restoring."""
         instruction = self.circuit[opener].instruction
         trips = flow.trip_count(instruction)
         if instruction.gate in flow.LOOPS:
             loop_layout = layout
-        plan, wanted, most = _Plan(layout, []), layout, -1.0
+        plan, wanted, most = _PartialMapping(layout, []), layout, -1.0
         plan.run(range(opener, opener + 1))
         for body in self.blocks[opener].bodies:
             inner = self._region(body, layout, loop_layout, depth + 1)
@@ -244,30 +246,30 @@ class _Planner:
             plan.extend(inner, _GUESSED_TRIPS if trips is None else min(trips, 10**9))
         return plan, wanted
 
-    def _stretch(
-        self, stretch: range, quiet: list[range], layout: tuple[int, ...] | None
-    ) -> tuple[Ints, _Plan]:
-        """Route it in one go, with a barrier standing in for each quiet item."""
+    def _route_basic_block(
+        self, basic_block: range, independent: list[range], layout: tuple[int, ...] | None
+    ) -> tuple[Ints, _PartialMapping]:
+        """Route a basic block, with a barrier standing in for each layout-independent item."""
         circuit = self.circuit
-        fence = Circuit.of([BARRIER.on(*self._qubits_in(stretch).tolist())])
-        parts, firsts, position = [], [], stretch.start
-        for item in quiet:
-            parts += [circuit.take(np.arange(position, item.start)), fence]
+        barrier = Circuit.of([BARRIER.on(*self._qubits_in(basic_block).tolist())])
+        parts, firsts, position = [], [], basic_block.start
+        for item in independent:
+            parts += [circuit.take(np.arange(position, item.start)), barrier]
             firsts.append(np.arange(position, item.start + 1))
             position = item.stop
-        parts.append(circuit.take(np.arange(position, stretch.stop)))
-        firsts.append(np.arange(position, stretch.stop + 1))
+        parts.append(circuit.take(np.arange(position, basic_block.stop)))
+        firsts.append(np.arange(position, basic_block.stop + 1))
         straight = join(parts, [0] * len(parts)).with_registers_of(circuit)
         mapping = self._find(straight, replace(self.options, layout=layout))
 
         steps = mapping.steps.copy()
         steps[:, 1] = np.concatenate(firsts)[steps[:, 1]]
-        fences = np.flatnonzero(
-            (steps[:, 0] == StepKind.RUN) & np.isin(steps[:, 1], [q.start for q in quiet])
+        barriers = np.flatnonzero(
+            (steps[:, 0] == StepKind.RUN) & np.isin(steps[:, 1], [q.start for q in independent])
         )
-        pieces = np.split(steps, fences + 1)
-        plan = _Plan(np.array(mapping.final_layout, np.int32), pieces[:1])
-        for item, piece in zip(quiet, pieces[1:], strict=True):
+        pieces = np.split(steps, barriers + 1)
+        plan = _PartialMapping(np.array(mapping.final_layout, np.int32), pieces[:1])
+        for item, piece in zip(independent, pieces[1:], strict=True):
             plan.run(item[1:])
             plan.steps.append(piece)
         plan.cost = mapping.count(StepKind.SWAP) + mapping.count(StepKind.BRIDGE)
@@ -282,13 +284,12 @@ class _Planner:
     def _find(self, part: Circuit, options: MapOptions) -> Mapping:
         return find_mapping(part, self.target, options, self.cancellation, self.busy)
 
-    def _move(self, layout: Ints, goal: Ints, before: int) -> _Plan:
+    def _move(self, layout: Ints, goal: Ints, before: int) -> _PartialMapping:
         swaps = swaps_between(
             self.graph, layout, goal, seed=self.options.seed, cancellation=self.cancellation
         )
-        steps = np.empty((len(swaps), 4), np.int32)
-        steps[:, :2], steps[:, 2:] = (StepKind.SWAP, before), swaps
-        return _Plan(final_layout(self.graph.size, layout, swaps), [steps], len(swaps))
+        end = final_layout(self.graph.size, layout, swaps)
+        return _PartialMapping(end, [swap_steps(swaps, before)], len(swaps))
 
 
 def _any_within(numbers: list[int], span: range) -> bool:

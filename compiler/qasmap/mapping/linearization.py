@@ -28,43 +28,43 @@ BRIDGE_STEP = cython.declare(cython.int, StepKind.BRIDGE)
 RELABEL_STEP = cython.declare(cython.int, StepKind.RELABEL)
 
 
-def schedule(
+def linearize(
     blocks: Blocks, route: Route, layout: IntArray, proof: str | None, keeps_end: bool = False
 ) -> Mapping:
-    """`layout` extends the route's to every logical qubit.
+    """Order the operations and the route's moves. `layout` covers idle qubits too.
 
-    Swaps that no gate waits for are left out, unless `keeps_end` says that the last layout matters.
+    Swaps that no gate waits for are left out, unless `keeps_end` says the last layout matters.
     """
     epochs = block_epochs(blocks.problem, route) if route.epochs is None else route.epochs
     assert epochs.min(initial=0) >= 0, "the route leaves a block that cannot run"
-    scheduler = _Scheduler(blocks, route, layout)
-    scheduler.date_operations(epochs)
-    scheduler.find_predecessors(np.asarray(scheduler.epochs).argsort(kind="stable").astype("i4"))
-    scheduler.take_in_source_order(keeps_end)
-    steps, stretches = scheduler.steps()
+    linearizer = _Linearizer(blocks, route, layout)
+    linearizer.assign_epochs(epochs)
+    linearizer.find_predecessors(np.asarray(linearizer.epochs).argsort(kind="stable").astype("i4"))
+    linearizer.take_in_source_order(keeps_end)
+    steps, partitions = linearizer.steps()
     swaps = steps[steps[:, 0] == SWAP_STEP, 2:].copy()
     ends = final_layout(blocks.problem.graph.size, layout, swaps)[blocks.wiring.ends]
-    partitions = stretches if route.partitions is None else route.partitions
+    partitions = route.partitions or partitions
     return Mapping(tuple(layout.tolist()), steps, tuple(ends.tolist()), partitions, proof)
 
 
 @cython.final
 @cython.cclass
-class _Scheduler:
+class _Linearizer:
     """An event is an operation, or a move numbered after all the operations."""
 
     operations: cython.int
     qubits: cython.int
     starts: Ints
     wires: Ints
-    traits: Ints
+    flags: Ints
     block_of: Ints
     moves: IntTable
     arc_starts: Ints
-    neighbours: Ints
+    neighbors: Ints
     distances: IntTable
-    places: Ints
-    occupants: Ints
+    to_physical: Ints
+    to_logical: Ints
 
     epochs = cython.declare(Ints, visibility="readonly")
     middles: Ints  # Per operation: the physical qubit that it bridges over, or -1.
@@ -81,13 +81,13 @@ class _Scheduler:
 
     def __init__(self, blocks: Blocks, route: Route, layout: IntArray) -> None:
         wiring, graph = blocks.wiring, blocks.problem.graph
-        self.operations, self.qubits = len(wiring.traits), wiring.qubits
-        self.starts, self.wires, self.traits = wiring.starts, wiring.wires, wiring.traits
+        self.operations, self.qubits = len(wiring.flags), wiring.qubits
+        self.starts, self.wires, self.flags = wiring.starts, wiring.wires, wiring.flags
         self.block_of, self.moves = blocks.block_of, route.moves
-        self.arc_starts, self.neighbours = graph.starts, graph.neighbours
+        self.arc_starts, self.neighbors = graph.starts, graph.neighbors
         self.distances = graph.distances
-        self.places = layout.copy()
-        self.occupants = np.full(graph.size, -1, np.int32)
+        self.to_physical = layout.copy()
+        self.to_logical = np.full(graph.size, -1, np.int32)
         events = self.operations + len(self.moves)
         self.epochs, self.middles = np.full((2, self.operations), -1, np.int32)
         self.on_wire = np.empty(len(self.wires), np.int32)
@@ -96,8 +96,8 @@ class _Scheduler:
         self.order, self.is_taken, self.stack, self.cursors = np.zeros((4, events), np.int32)
         self.taken = 0
 
-    def date_operations(self, block_epochs: Ints) -> None:
-        """A block's gates, and those between them, take its epoch; others follow all before."""
+    def assign_epochs(self, block_epochs: Ints) -> None:
+        """Give each operation its block's epoch, or else the latest epoch on its wires."""
         upcoming: Ints = np.full(len(self.last_on_wire), -1, np.int32)
         latest: Ints = np.zeros(len(self.last_on_wire), np.int32)
         inside: Ints = np.full(len(self.last_on_wire), -1, np.int32)
@@ -123,16 +123,16 @@ class _Scheduler:
                 wire: cython.int = self.wires[slot]
                 latest[wire] = max(latest[wire], epoch)
                 inside[wire] = block
-                if not self.traits[operation] & IS_BARRIER:
+                if not self.flags[operation] & IS_BARRIER:
                     self.last_on_wire[wire] = operation
 
     def find_predecessors(self, by_epoch: Ints) -> None:
         on_wire: Ints = np.full(len(self.last_on_wire), -1, np.int32)
-        on_chip: Ints = np.full(len(self.occupants), -1, np.int32)
+        on_chip: Ints = np.full(len(self.to_logical), -1, np.int32)
         index: cython.int
         slot: cython.int
         for index in range(self.qubits):
-            self.occupants[self.places[index]] = index
+            self.to_logical[self.to_physical[index]] = index
         played: cython.int = 0
         for index in range(self.operations + 1):
             is_past_end: cython.bint = index == self.operations
@@ -153,37 +153,37 @@ class _Scheduler:
         event: cython.int = self.operations + move
         a: cython.int = self.moves[move, 0]
         b: cython.int = self.moves[move, 1]
-        self.occupants[a], self.occupants[b] = self.occupants[b], self.occupants[a]
+        self.to_logical[a], self.to_logical[b] = self.to_logical[b], self.to_logical[a]
         side: cython.int
         for side in range(2):
-            place: cython.int = self.moves[move, side]
-            self.on_chip[event, side] = on_chip[place]
-            on_chip[place] = event
-            if self.occupants[place] >= 0:
-                self.places[self.occupants[place]] = place
-                self.last_crossing[self.occupants[place]] = event
+            physical: cython.int = self.moves[move, side]
+            self.on_chip[event, side] = on_chip[physical]
+            on_chip[physical] = event
+            if self.to_logical[physical] >= 0:
+                self.to_physical[self.to_logical[physical]] = physical
+                self.last_crossing[self.to_logical[physical]] = event
 
     @cython.cfunc
     def _couple(self, operation: cython.int, on_chip: Ints) -> None:
-        a: cython.int = self.places[self.wires[self.starts[operation]]]
-        b: cython.int = self.places[self.wires[self.starts[operation] + 1]]
+        a: cython.int = self.to_physical[self.wires[self.starts[operation]]]
+        b: cython.int = self.to_physical[self.wires[self.starts[operation] + 1]]
         self.on_chip[operation, 0], self.on_chip[operation, 1] = on_chip[a], on_chip[b]
         on_chip[a] = on_chip[b] = operation
         if self.distances[a, b] > 1:
             arc: cython.int = self.arc_starts[a]
-            while self.distances[b, self.neighbours[arc]] != 1:
+            while self.distances[b, self.neighbors[arc]] != 1:
                 arc += 1
-            middle: cython.int = self.neighbours[arc]
+            middle: cython.int = self.neighbors[arc]
             self.middles[operation] = middle
             self.on_chip[operation, 2] = on_chip[middle]
             on_chip[middle] = operation
-            if self.occupants[middle] >= 0:
-                self.last_crossing[self.occupants[middle]] = operation
+            if self.to_logical[middle] >= 0:
+                self.last_crossing[self.to_logical[middle]] = operation
 
     def take_in_source_order(self, keeps_end: cython.bint) -> None:
         event: cython.int
         for event in range(self.operations):
-            if not self._is_put_off(event):
+            if not self._is_deferred(event):
                 self._take(event)
         for event in range(self.operations, len(self.order)):
             if keeps_end and self.moves[event - self.operations, 1] != BRIDGE_MARK:
@@ -192,18 +192,18 @@ class _Scheduler:
             self._take(event)
 
     @cython.cfunc
-    def _is_put_off(self, operation: cython.int) -> cython.bint:
-        """A qubit's last measurement waits until nothing more passes through that qubit.
+    def _is_deferred(self, operation: cython.int) -> cython.bint:
+        """Whether to hold back a qubit's last measurement, as a swap has yet to cross it.
 
-        So do the barriers and last measurements behind it.
+        The barriers and last measurements behind it are held back too.
         """
-        if self.traits[operation] & IS_MEASURE:
+        if self.flags[operation] & IS_MEASURE:
             wire: cython.int = self.wires[self.starts[operation]]
             if self.last_on_wire[wire] != operation:
                 return False
             if self.last_crossing[wire] >= 0 and not self.is_taken[self.last_crossing[wire]]:
                 return True
-        elif not self.traits[operation] & IS_BARRIER:
+        elif not self.flags[operation] & IS_BARRIER:
             return False
         slot: cython.int
         for slot in range(self.starts[operation], self.starts[operation + 1]):
@@ -257,15 +257,15 @@ class _Scheduler:
         return owners
 
     def steps(self) -> tuple[IntArray, int]:
-        """The steps, and how many stretches of gates the swaps cut them into."""
+        """The steps, and how many partitions the swaps cut them into."""
         owners: Ints = self._find_owners()
         rows: Ints = np.zeros(self.taken + 1, np.int32)
         rank: cython.int
         for rank in range(self.taken):
             rows[owners[self.order[rank]] + 1] += 1
-        stretches: cython.int = 1
+        partitions: cython.int = 1
         for rank in range(self.taken):
-            stretches += rows[rank + 1] > 1 and self.order[rank] < self.operations
+            partitions += rows[rank + 1] > 1 and self.order[rank] < self.operations
             rows[rank + 1] += rows[rank]
 
         result = np.full((self.taken, 4), -1, np.int32)
@@ -284,5 +284,5 @@ class _Scheduler:
                 steps[row, 0] = BRIDGE_STEP
                 steps[row, 2] = self.middles[event]
             else:
-                steps[row, 0] = RELABEL_STEP if self.traits[event] & IS_SWAP else RUN_STEP
-        return result, int(stretches)
+                steps[row, 0] = RELABEL_STEP if self.flags[event] & IS_SWAP else RUN_STEP
+        return result, int(partitions)

@@ -10,17 +10,17 @@ from qasmap.base.options import MapOptions
 from qasmap.circuit import Circuit
 from qasmap.mapping.blocks import Blocks, find_blocks
 from qasmap.mapping.components import pack_groups
-from qasmap.mapping.linearization import schedule
+from qasmap.mapping.linearization import linearize
 from qasmap.mapping.mapping import ANY_MOVES, Mapping
 from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route
 from qasmap.mapping.refusals import (
     checked_layout,
+    disconnected_error,
     first_on_dead_qubit,
-    kept_off_dead_qubits,
-    misfit,
+    qubits_that_must_work,
 )
 from qasmap.mapping.replay import final_layout
-from qasmap.mapping.routing.fidelity import improve_route
+from qasmap.mapping.routing.fidelity.method import improve_route
 from qasmap.mapping.routing.objectives import OBJECTIVES
 from qasmap.mapping.routing.routers import ROUTERS, Search
 from qasmap.mapping.routing.token_swapping import swaps_between
@@ -42,12 +42,12 @@ def find_mapping(
 ) -> Mapping:
     """Map a circuit whose gates have at most two qubits. Couplers count in both directions.
 
-    For a part of a program, `busy` is what `kept_off_dead_qubits` gives for the whole.
+    For a part of a program, `busy` is what `qubits_that_must_work` gives for the whole.
     """
     cancellation.check()
     device, graph, router = target.device, target.graph, ROUTERS[options.method]
     check_width(circuit, device)
-    busy = kept_off_dead_qubits(circuit, device) if busy is None else busy
+    busy = qubits_that_must_work(circuit, device) if busy is None else busy
     given = None
     if options.layout is not None:
         given = checked_layout(circuit, device, options.layout, busy)
@@ -63,19 +63,19 @@ def find_mapping(
         route = Route(as_written[blocks.active], NO_MOVES)
         if first_on_dead_qubit(busy, device, as_written) is not None:
             as_written = _with_idle_qubits(blocks, route, busy, device)
-        return schedule(blocks, route, as_written, ANY_MOVES)
+        return linearize(blocks, route, as_written, ANY_MOVES)
 
-    placed = _placed(blocks, given)
+    placed = _with_layout(blocks, given)
     if placed is None:
-        raise misfit(circuit, device, blocks, given)
+        raise disconnected_error(circuit, device, blocks, given)
     if router.search is None:
         return Mapping.without_moves(as_written.tolist(), len(circuit))
-    relabelled = None
+    relabeled = None
     if not (options.keep_order or options.restore_layout):
         wiring = trace_wires(circuit, relabel=True)
-        if wiring.relabellings:
-            relabelled = _placed(find_blocks(wiring, graph, keep_order=False), given)
-    blocks, route = _better_route(router.search, placed, relabelled, options, cancellation)
+        if wiring.relabelings:
+            relabeled = _with_layout(find_blocks(wiring, graph, keep_order=False), given)
+    blocks, route = _better_route(router.search, placed, relabeled, options, cancellation)
     if seeks_fidelity and router.can_weigh_errors:
         route = improve_route(circuit, blocks, route, router.search, target, options, cancellation)
 
@@ -84,14 +84,14 @@ def find_mapping(
         ends = final_layout(graph.size, layout, route.moves)
         back = swaps_between(graph, ends, layout, seed=options.seed, cancellation=cancellation)
         route = route._replace(moves=np.concatenate([route.moves, back]), optimal=False)
-    proof = _proved_under(blocks, route, options)
-    return schedule(blocks, route, layout, proof, keeps_end=options.restore_layout)
+    proof = _optimality_scope(blocks, route, options)
+    return linearize(blocks, route, layout, proof, keeps_end=options.restore_layout)
 
 
 def _better_route(
     search: Search,
     literal: Blocks,
-    relabelled: Blocks | None,
+    relabeled: Blocks | None,
     options: MapOptions,
     cancellation: Cancellation,
 ) -> tuple[Blocks, Route]:
@@ -100,9 +100,9 @@ def _better_route(
     def route_of(blocks: Blocks) -> Route:
         return search(blocks.problem, blocks.active, options, cancellation)
 
-    if relabelled is None:
+    if relabeled is None:
         return literal, route_of(literal)
-    route, saved = route_of(relabelled), relabelled.wiring.relabellings
+    route, saved = route_of(relabeled), relabeled.wiring.relabelings
     if len(route.moves) > _MOVES_PER_SWAP_IF_ROUTING * saved:
         find_free = ROUTERS[options.method].find_free_route
         other = find_free(literal.problem, options, cancellation) if find_free else None
@@ -110,24 +110,25 @@ def _better_route(
         other = route_of(literal) if len(route.moves) else None
     if other is not None and len(other.moves) <= max(0, len(route.moves) - saved):
         return literal, other
-    return relabelled, route
+    return relabeled, route
 
 
-def _proved_under(blocks: Blocks, route: Route, options: MapOptions) -> str | None:
+def _optimality_scope(blocks: Blocks, route: Route, options: MapOptions) -> str | None:
+    """The moves under which the route is proved optimal, in words; None without a proof."""
     if not len(route.moves):
         return ANY_MOVES
     if not route.optimal or not OBJECTIVES[options.objective].counts_moves:
         return None
     moves = "swaps" if options.keep_order else "swaps, bridges and commutation"
-    if blocks.wiring.relabellings:
+    if blocks.wiring.relabelings:
         moves += ", with the source's swaps as relabellings"
     if not blocks.problem.lengths.all():
         moves += ", with no gate passing a barrier, a measurement or a relabelling"
     return moves
 
 
-def _placed(blocks: Blocks, given: Ints | None) -> Blocks | None:
-    """With the given layout, and each qubit's component of the device. None if there is none."""
+def _with_layout(blocks: Blocks, given: Ints | None) -> Blocks | None:
+    """The problem with its given layout and components. None if the chip's parts forbid it."""
     problem = blocks.problem
     layout = None if given is None else given[blocks.active]
     if problem.graph.is_connected:

@@ -37,7 +37,7 @@ class Mapping:
     steps: IntTable
     final_layout: tuple[int, ...]
     partitions: int
-    """How many stretches of gates run under one layout each."""
+    """How many runs of gates the swaps separate."""
     optimal_under: str | None = None
     """Set only by a proof that nothing costs less: the moves that the proof allowed."""
 
@@ -47,8 +47,21 @@ class Mapping:
     ) -> "Mapping":
         return Mapping(tuple(layout), run_steps(range(operations)), tuple(layout), 1, optimal_under)
 
+    @staticmethod
+    def of_steps(initial: Sequence[int], steps: IntTable, final: Sequence[int]) -> "Mapping":
+        is_swap = steps[:, 0] == StepKind.SWAP
+        partitions = 1 + int(np.count_nonzero(is_swap[:-1] & ~is_swap[1:]))
+        has_moves = is_swap.any() or (steps[:, 0] == StepKind.BRIDGE).any()
+        proof = None if has_moves else ANY_MOVES
+        return Mapping(tuple(initial), steps, tuple(final), partitions, proof)
+
     def count(self, kind: StepKind) -> int:
         return int(np.count_nonzero(self.steps[:, 0] == kind))
+
+
+def swap_steps(swaps: IntTable, operation: int) -> IntTable:
+    """The steps that make these swaps in order to enable `operation`."""
+    return np.insert(swaps, [0, 0], (StepKind.SWAP, operation), axis=1)
 
 
 def run_steps(operations: range) -> IntTable:

@@ -60,8 +60,8 @@ class RoutingProblem:
 
     def gate_distances(self, layout: Ints) -> Ints:
         """How far apart each of `gate_pairs` is."""
-        places = layout.take(self.gate_pairs)
-        return self.graph.distances[places[:, 0], places[:, 1]]
+        ends = layout.take(self.gate_pairs)
+        return self.graph.distances[ends[:, 0], ends[:, 1]]
 
     def fitting_share(self, layout: Ints) -> float:
         """The share of `gate_pairs` that are neighbours."""
@@ -102,11 +102,18 @@ class RoutingProblem:
         return replace(self, pairs=pairs, kinds=kinds, groups=groups, lengths=lengths, layout=None)
 
 
+def inverse_layout(layout: Ints, size: int) -> Ints:
+    """The logical qubit on each of `size` physical qubits, or -1."""
+    to_logical = np.full(size, -1, np.int32)
+    to_logical[layout] = np.arange(len(layout))
+    return to_logical
+
+
 BRIDGE = -1
 
 
 class Route(NamedTuple):
-    """A solution. It need not say when blocks run: each runs as soon as it can."""
+    """An initial layout and the moves after it. Each block runs as soon as it can."""
 
     layout: Ints
     """The physical qubit where each of the problem's qubits starts."""

@@ -1,3 +1,3 @@
-cdef class Dice:
+cdef class RandomGenerator:
     cdef unsigned long long state
-    cdef int roll(self, int sides) noexcept nogil
+    cdef int below(self, int limit) noexcept nogil

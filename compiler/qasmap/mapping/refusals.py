@@ -13,8 +13,8 @@ from qasmap.mapping.components import device_components, interacting_groups
 from qasmap_devices import Device
 
 
-def kept_off_dead_qubits(circuit: Circuit, device: Device) -> list[int]:
-    """A qubit that nothing acts on may stand anywhere."""
+def qubits_that_must_work(circuit: Circuit, device: Device) -> list[int]:
+    """The logical qubits to keep off dead physical ones: those that something acts on."""
     return busy_qubits(circuit).tolist() if device.dead_qubits else []
 
 
@@ -30,7 +30,7 @@ def checked_layout(
     span = circuit.qubit_registers[0].span if circuit.qubit_registers else NOWHERE
     if len(layout) != circuit.qubit_count:
         fault = f"places {len(layout)} qubits, but the circuit has {circuit.qubit_count}"
-    elif outside := [place for place in layout if not 0 <= place < device.qubits]:
+    elif outside := [physical for physical in layout if not 0 <= physical < device.qubits]:
         fault = f"names qubit {outside[0]}, but {device.name} has qubits 0 to {device.qubits - 1}"
     elif len(set(layout)) < len(layout):
         fault = f"names qubit {max(layout, key=layout.count)} more than once"
@@ -42,8 +42,10 @@ def checked_layout(
     raise ProblemError(span, Code.INDEX, f"the layout {fault}")
 
 
-def misfit(circuit: Circuit, device: Device, blocks: Blocks, layout: Ints | None) -> ProblemError:
-    """For gates whose qubits `layout`, or else every layout, leaves in separate parts."""
+def disconnected_error(
+    circuit: Circuit, device: Device, blocks: Blocks, layout: Ints | None
+) -> ProblemError:
+    """The error for gates whose qubits `layout`, or every layout, leaves in separate parts."""
     if layout is None:
         return _too_wide_for_components(circuit, device, blocks)
     operations, pairs = circuit.two_qubit_gates()
@@ -58,7 +60,7 @@ def misfit(circuit: Circuit, device: Device, blocks: Blocks, layout: Ints | None
 
 
 def _too_wide_for_components(circuit: Circuit, device: Device, blocks: Blocks) -> ProblemError:
-    """Points at the gate that completes the largest group."""
+    """The error for a group too large to pack, at the gate that completes the largest."""
     groups = interacting_groups(blocks.problem)
     operations, pairs = circuit.two_qubit_gates()
     firsts = np.unique(pairs.ravel(), return_index=True)[1] // 2
@@ -69,11 +71,11 @@ def _too_wide_for_components(circuit: Circuit, device: Device, blocks: Blocks) -
         cause = f"{sizes[0]} qubits, but working couplers join at most {rooms[0]} on {device.name}"
     else:
         cause = (
-            f"groups of {_listed(sizes)} qubits, which do not fit the separate parts of "
-            f"{device.name}, of {_listed(rooms)} qubits"
+            f"groups of {_format_sizes(sizes)} qubits, which do not fit the separate parts of "
+            f"{device.name}, of {_format_sizes(rooms)} qubits"
         )
     return ProblemError(span, Code.TOO_WIDE, f"gates join {cause}")
 
 
-def _listed(sizes: list[int]) -> str:
+def _format_sizes(sizes: list[int]) -> str:
     return ", ".join(map(str, sizes[:8])) + (", ..." if len(sizes) > 8 else "")

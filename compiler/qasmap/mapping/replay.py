@@ -60,7 +60,7 @@ def final_layout(size: int, layout: IntArray, moves: IntTable) -> IntArray:
 @cython.final
 @cython.cclass
 class _Replay:
-    """Between moves, no block that is free to run has its qubits side by side."""
+    """Plays moves in turn, and after each one runs every block that then can."""
 
     distances: IntTable
     pairs: IntTable
@@ -69,8 +69,8 @@ class _Replay:
     blocks: Ints
     groups: Ints
     slots: IntTable
-    places: Ints
-    occupants: Ints
+    to_physical: Ints
+    to_logical: Ints
     heads: Ints
     epochs: Ints
     woken: Ints
@@ -86,8 +86,8 @@ class _Replay:
         self.distances, self.swap_cost = problem.graph.distances, problem.graph.swap_cost
         self.pairs, self.kinds = problem.pairs, problem.kinds
         self.starts, self.blocks, self.groups, self.slots = problem.queues
-        self.places = layout.copy()
-        self.occupants = np.full(problem.graph.size, -1, np.int32)
+        self.to_physical = layout.copy()
+        self.to_logical = np.full(problem.graph.size, -1, np.int32)
         self.heads = problem.queues.starts.copy()
         self.epochs = np.full(len(self.kinds), -1, np.int32)
         self.woken, self.is_woken = np.zeros((2, problem.qubits), np.int32)
@@ -99,21 +99,22 @@ class _Replay:
     def play(self, moves: IntTable) -> IntArray:
         qubit: cython.int
         move: cython.int
-        for qubit in range(len(self.places)):
-            self._put(qubit, self.places[qubit])
+        for qubit in range(len(self.to_physical)):
+            self._put(qubit, self.to_physical[qubit])
         self._run_all(0)
         for move in range(len(moves)):
             a: cython.int = moves[move, 0]
             b: cython.int = moves[move, 1]
             if b != BRIDGE_MARK:
-                qubit = self.occupants[a]
-                self._put(self.occupants[b], a)
+                qubit = self.to_logical[a]
+                self._put(self.to_logical[b], a)
                 self._put(qubit, b)
                 self.merges += self.last_blocks[a] == self.last_blocks[b] >= 0
                 self._occupy(a, b, -1, self.swap_cost)
             elif self.epochs[a] < 0 and self._is_free(a) and self._distance(a) == 2:
                 self._run(a, move + 1)
-                self._occupy(self.places[self.pairs[a, 0]], self.places[self.pairs[a, 1]], -1, 3)
+                here: cython.int = self.to_physical[self.pairs[a, 0]]
+                self._occupy(here, self.to_physical[self.pairs[a, 1]], -1, self.swap_cost)
             self._run_all(move + 1)
         return np.asarray(self.epochs)
 
@@ -126,10 +127,10 @@ class _Replay:
         self.last_blocks[a] = self.last_blocks[b] = block if time else -1
 
     @cython.cfunc
-    def _put(self, qubit: cython.int, place: cython.int) -> None:
-        self.occupants[place] = qubit
+    def _put(self, qubit: cython.int, physical: cython.int) -> None:
+        self.to_logical[physical] = qubit
         if qubit >= 0:
-            self.places[qubit] = place
+            self.to_physical[qubit] = physical
             self._wake(qubit)
 
     @cython.cfunc
@@ -156,8 +157,8 @@ class _Replay:
     @cython.cfunc
     def _run(self, block: cython.int, epoch: cython.int) -> None:
         self.epochs[block] = epoch
-        a: cython.int = self.places[self.pairs[block, 0]]
-        self._occupy(a, self.places[self.pairs[block, 1]], block, self.lengths[block])
+        a: cython.int = self.to_physical[self.pairs[block, 0]]
+        self._occupy(a, self.to_physical[self.pairs[block, 1]], block, self.lengths[block])
         side: cython.int
         for side in range(2):
             qubit: cython.int = self.pairs[block, side]
@@ -178,4 +179,5 @@ class _Replay:
 
     @cython.cfunc
     def _distance(self, block: cython.int) -> cython.int:
-        return self.distances[self.places[self.pairs[block, 0]], self.places[self.pairs[block, 1]]]
+        here: cython.int = self.to_physical[self.pairs[block, 0]]
+        return self.distances[here, self.to_physical[self.pairs[block, 1]]]

@@ -29,46 +29,46 @@ class Wiring:
     starts: Ints
     wires: Ints
     widths: Ints
-    traits: Ints
+    flags: Ints
     """Per operation. `IS_SWAP` is left only on those that are taken as relabellings."""
     ends: Ints
     """The wire that each logical qubit names at the end."""
-    relabellings: int
+    relabelings: int
     """How many swaps of the source that saves."""
 
 
 def trace_wires(circuit: Circuit, relabel: bool) -> Wiring:
     qubits = circuit.qubit_count
     by_instruction = instruction_flags(circuit)
-    traits = np.take(by_instruction, circuit.codes)
+    flags = np.take(by_instruction, circuit.codes)
     if relabel:
-        _mark_three_cx_swaps(circuit.starts, circuit.qubits, traits, qubits)
+        _mark_three_cx_swaps(circuit.starts, circuit.qubits, flags, qubits)
     else:
-        traits &= ~IS_SWAP
+        flags &= ~IS_SWAP
     starts, wires, size = _with_bits(circuit, by_instruction)
     ends = np.arange(qubits, dtype=np.int32)
-    relabellings = _follow_relabellings(starts, wires, traits, ends)
-    return Wiring(qubits, size, starts, wires, circuit.widths, traits, ends, relabellings)
+    relabelings = _follow_relabelings(starts, wires, flags, ends)
+    return Wiring(qubits, size, starts, wires, circuit.widths, flags, ends, relabelings)
 
 
-def _mark_three_cx_swaps(starts: Ints, qubits: Ints, traits: Ints, size: cython.int) -> None:
-    """Three CX in turn make a swap. Each is marked as one, since three exchanges come to one."""
+def _mark_three_cx_swaps(starts: Ints, qubits: Ints, flags: Ints, size: cython.int) -> None:
+    """Flag each of three alternating CX as a swap: three exchanges come to one."""
     latest: Ints = np.full(size, -1, np.int32)
     # Per operation, the CX that it turns round and directly follows.
-    follows: Ints = np.full(len(traits), -1, np.int32)
+    follows: Ints = np.full(len(flags), -1, np.int32)
     operation: cython.int
     slot: cython.int
-    for operation in range(len(traits)):
-        if traits[operation] & IS_CX:
+    for operation in range(len(flags)):
+        if flags[operation] & IS_CX:
             control: cython.int = qubits[starts[operation]]
             target: cython.int = qubits[starts[operation] + 1]
             before: cython.int = latest[control]
             if before >= 0 and before == latest[target] and qubits[starts[before]] == target:
-                is_free_cx: cython.bint = traits[before] & (IS_CX | IS_SWAP) == IS_CX
+                is_free_cx: cython.bint = flags[before] & (IS_CX | IS_SWAP) == IS_CX
                 if is_free_cx and follows[before] >= 0:
-                    traits[follows[before]] |= IS_SWAP
-                    traits[before] |= IS_SWAP
-                    traits[operation] |= IS_SWAP
+                    flags[follows[before]] |= IS_SWAP
+                    flags[before] |= IS_SWAP
+                    flags[operation] |= IS_SWAP
                 elif is_free_cx:
                     follows[operation] = before
         for slot in range(starts[operation], starts[operation + 1]):
@@ -115,18 +115,18 @@ def _with_bits(circuit: Circuit, by_instruction: Ints) -> tuple[IntArray, IntArr
     return all_starts, all_wires, size + len(wire_of_bit)
 
 
-def _follow_relabellings(starts: Ints, wires: Ints, traits: Ints, named: Ints) -> int:
+def _follow_relabelings(starts: Ints, wires: Ints, flags: Ints, named: Ints) -> int:
     """Replace each logical qubit by the wire that it names at that point."""
     saved_cx: cython.int = 0
     operation: cython.int
     slot: cython.int
-    for operation in range(len(traits)):
+    for operation in range(len(flags)):
         first: cython.int = starts[operation]
-        if traits[operation] & IS_SWAP:
+        if flags[operation] & IS_SWAP:
             a: cython.int = wires[first]
             b: cython.int = wires[first + 1]
             named[a], named[b] = named[b], named[a]
-            saved_cx += 1 if traits[operation] & IS_CX else 3
+            saved_cx += 1 if flags[operation] & IS_CX else 3
         for slot in range(first, starts[operation + 1]):
             if wires[slot] < len(named):
                 wires[slot] = named[wires[slot]]

@@ -10,7 +10,7 @@ from qiskit.transpiler.preset_passmanagers.common import generate_embed_passmana
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
 from qasmap.base.options import Effort, MapOptions, Objective
-from qasmap.qiskit_plugin.passes import Place, PlaceAndRoute, Route
+from qasmap.qiskit_plugin.passes import QasmapLayout, QasmapLayoutAndRouting, QasmapRouting
 from qasmap_devices import Device, load_device
 
 _MERGING_LEVEL = 2
@@ -28,8 +28,8 @@ class LayoutPlugin(PassManagerStagePlugin):
             settings = _settings(config, optimization_level)
             # A layout is best chosen together with its route.
             if config.routing_method == "qasmap":
-                return PassManager([Unroll3qOrMore(), PlaceAndRoute(*settings)])
-            manager.append([Unroll3qOrMore(), Place(*settings)])
+                return PassManager([Unroll3qOrMore(), QasmapLayoutAndRouting(*settings)])
+            manager.append([Unroll3qOrMore(), QasmapLayout(*settings)])
         return manager + generate_embed_passmanager(chip)
 
 
@@ -39,12 +39,17 @@ class RoutingPlugin(PassManagerStagePlugin):
     ) -> PassManager:
         if _chip(pass_manager_config) is None:
             return PassManager()
-        route = [Unroll3qOrMore(), Route(*_settings(pass_manager_config, optimization_level))]
-        return PassManager(ConditionalController(route, lambda found: not found[Route.DONE]))
+        route = [
+            Unroll3qOrMore(),
+            QasmapRouting(*_settings(pass_manager_config, optimization_level)),
+        ]
+        return PassManager(
+            ConditionalController(route, lambda found: not found[QasmapRouting.DONE])
+        )
 
 
 def _chip(config: PassManagerConfig) -> Target | CouplingMap | None:
-    """None if any two qubits can meet. Only a target with gates has error rates."""
+    """The target if it has gates, or else the coupling map. None if all qubits are coupled."""
     target = config.target
     if target is not None and target.operation_names and target.build_coupling_map() is not None:
         return target

@@ -23,7 +23,7 @@ from qasmap.verify import Outcome, compare
 from qasmap_devices import Device
 
 
-class Place(AnalysisPass):
+class QasmapLayout(AnalysisPass):
     """Chooses a layout for another router."""
 
     def __init__(self, device: Device, options: MapOptions) -> None:
@@ -36,11 +36,11 @@ class Place(AnalysisPass):
         # The sketch lacks the control flow, whose qubits must keep off dead ones all the same.
         idle = set(dag.idle_wires(ignore=["barrier"]))
         busy = [index for index, qubit in enumerate(dag.qubits) if qubit not in idle]
-        mapping, _ = _routed(sketch_of(dag, nodes, busy), self.device, self.options)
+        mapping, _ = _run_routing_stage(sketch_of(dag, nodes, busy), self.device, self.options)
         self.property_set["layout"] = _layout(dag, dag.qubits, mapping.initial_layout)
 
 
-class Route(TransformationPass):
+class QasmapRouting(TransformationPass):
     """Routes a circuit that is on physical qubits."""
 
     DONE = "qasmap_routed"
@@ -59,7 +59,7 @@ class Route(TransformationPass):
         """Fills `routed`, and returns where each qubit starts: the circuit's, then the spare."""
         nodes = list(dag.topological_op_nodes())
         sketch = sketch_of(dag, nodes)
-        mapping, mapped = _routed(sketch, self.device, options)
+        mapping, mapped = _run_routing_stage(sketch, self.device, options)
         layouts = mapping.initial_layout, mapping.final_layout
         verdict = compare(sketch, mapped, *layouts, Cancellation())
         if verdict.outcome is not Outcome.SAME:
@@ -71,7 +71,7 @@ class Route(TransformationPass):
         size = routed.num_qubits()
         ends = dict(enumerate(final_layout(size, np.arange(size, dtype=np.int32), swaps).tolist()))
         ends.update(zip(*layouts, strict=True))
-        moves = Layout({routed.qubits[origin]: place for origin, place in ends.items()})
+        moves = Layout({routed.qubits[origin]: physical for origin, physical in ends.items()})
         earlier = self.property_set["final_layout"]
         self.property_set["final_layout"] = (
             earlier.compose(moves, routed.qubits) if earlier else moves
@@ -80,7 +80,7 @@ class Route(TransformationPass):
         return [*mapping.initial_layout, *spare]
 
 
-class PlaceAndRoute(Route):
+class QasmapLayoutAndRouting(QasmapRouting):
     """Takes a circuit from virtual qubits to physical ones, with ancillas for the rest."""
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
@@ -101,7 +101,9 @@ class PlaceAndRoute(Route):
         return routed
 
 
-def _routed(sketch: Circuit, device: Device, options: MapOptions) -> tuple[Mapping, Circuit]:
+def _run_routing_stage(
+    sketch: Circuit, device: Device, options: MapOptions
+) -> tuple[Mapping, Circuit]:
     target = target_for(device)
     passes, start = routing_stage(options, target), Compilation(sketch, options.layout)
     try:
@@ -113,12 +115,12 @@ def _routed(sketch: Circuit, device: Device, options: MapOptions) -> tuple[Mappi
 
 
 def _write(mapped: Circuit, nodes: Sequence[DAGOpNode], routed: DAGCircuit) -> IntTable:
-    """Returns the swaps that were inserted."""
+    """Append the mapped circuit's real operations to `routed`, and return the inserted swaps."""
     swaps, qubits = [], routed.qubits
-    for (instruction, places, _), source in zip(mapped, mapped.sources_or_rows, strict=True):
-        operands = [qubits[place] for place in places]
+    for (instruction, indexes, _), source in zip(mapped, mapped.sources_or_rows, strict=True):
+        operands = [qubits[index] for index in indexes]
         if instruction.role is Role.SWAP:
-            swaps.append(places)
+            swaps.append(indexes)
             routed.apply_operation_back(SwapGate(), operands, check=False)
         else:
             node = nodes[source]
@@ -126,8 +128,8 @@ def _write(mapped: Circuit, nodes: Sequence[DAGOpNode], routed: DAGCircuit) -> I
     return np.array(swaps, np.int32).reshape(-1, 2)
 
 
-def _layout(dag: DAGCircuit, qubits: Sequence[object], places: Sequence[int]) -> Layout:
-    layout = Layout(dict(zip(qubits, places, strict=True)))
+def _layout(dag: DAGCircuit, qubits: Sequence[object], to_physical: Sequence[int]) -> Layout:
+    layout = Layout(dict(zip(qubits, to_physical, strict=True)))
     for register in dag.qregs.values():
         layout.add_register(register)
     return layout

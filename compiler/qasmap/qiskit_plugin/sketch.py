@@ -19,13 +19,13 @@ _ANY_GATE = {
 }
 """Stand-ins that commute with nothing."""
 _COUPLED = Gate("coupled", (), ("a", "b"))
-_FENCES = {each.name: each for each in (gates.MEASURE, gates.RESET, gates.BARRIER)}
+_NON_UNITARY = {each.name: each for each in (gates.MEASURE, gates.RESET, gates.BARRIER)}
 _SHARED_BIT = "order"
 """Keeps the place of operations that have no wires at all."""
 
 
 def sketch_of(dag: DAGCircuit, nodes: Sequence[DAGOpNode], busy: Sequence[int] = ()) -> Circuit:
-    """Operation i stands for `nodes[i]`. A last one uses the `busy` qubits, if any are given."""
+    """The circuit whose operation i stands for `nodes[i]`. A last one uses any `busy` qubits."""
     qubits = {qubit: index for index, qubit in enumerate(dag.qubits)}
     bits: dict[Any, int] = {}
     operations = []
@@ -49,8 +49,8 @@ def sketch_of(dag: DAGCircuit, nodes: Sequence[DAGOpNode], busy: Sequence[int] =
 
 def _instruction(node: DAGOpNode, index: int) -> Instruction:
     width = len(node.qargs)
-    if node.name in _FENCES and width:
-        return _FENCES[node.name]()
+    if node.name in _NON_UNITARY and width:
+        return _NON_UNITARY[node.name]()
     if not _needs_couplers(node.op, width) and not (width == 1 and isinstance(node.op, QiskitGate)):
         return Instruction(gates.DELAY)
     if width > 2:

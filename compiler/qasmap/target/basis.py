@@ -65,7 +65,7 @@ def gate_names(device: Device, choice: Sequence[str]) -> tuple[str, ...]:
 
 
 def basis_for(device: Device, choice: Sequence[str]) -> Basis:
-    """Raises `OptionError` if these gates cannot write every circuit."""
+    """The basis with these gates. Raises `OptionError` if they cannot express every circuit."""
     if tuple(choice) != NATIVE:
         for name in choice:
             if name not in gates.STANDARD and name not in _NOT_GATES:

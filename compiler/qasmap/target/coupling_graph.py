@@ -21,21 +21,21 @@ CX_PER_SWAP = 3
 
 @dataclass(frozen=True, eq=False)
 class CouplingGraph:
-    """The neighbours of qubit q, ascending, are `neighbours[starts[q] : starts[q + 1]]`."""
+    """The neighbours of qubit q, ascending, are `neighbors[starts[q] : starts[q + 1]]`."""
 
     size: int
     couplers: IntTable
     starts: Ints
-    neighbours: Ints
+    neighbors: Ints
     distances: IntTable
     swap_cost: int
     """In two-qubit gates."""
 
     @cached_property
     def arc_couplers(self) -> IntArray:
-        """The row of `couplers` that leads to each entry of `neighbours`."""
+        """The row of `couplers` that leads to each entry of `neighbors`."""
         sources = np.repeat(np.arange(self.size), np.diff(self.starts))
-        ends = np.sort([sources, self.neighbours], axis=0)
+        ends = np.sort([sources, self.neighbors], axis=0)
         numbers = self.couplers[:, 0] * np.int64(self.size) + self.couplers[:, 1]
         return numbers.searchsorted(ends[0] * self.size + ends[1]).astype(np.int32)
 
@@ -51,13 +51,13 @@ def coupling_graph(
     pairs = np.array(sorted(distinct), np.int32).reshape(-1, 2)
     arcs = np.array(sorted(distinct | {(b, a) for a, b in distinct}), np.int32).reshape(-1, 2)
     starts = np.searchsorted(arcs[:, 0], np.arange(size + 1)).astype(np.int32)
-    neighbours = arcs[:, 1].copy()
+    neighbors = arcs[:, 1].copy()
     distances = np.full((size, size), UNREACHABLE, np.int32)
-    _fill_distances(starts, neighbours, distances)
-    return CouplingGraph(size, pairs, starts, neighbours, distances, swap_cost)
+    _fill_distances(starts, neighbors, distances)
+    return CouplingGraph(size, pairs, starts, neighbors, distances, swap_cost)
 
 
-def _fill_distances(starts: Ints, neighbours: Ints, distances: IntTable) -> None:
+def _fill_distances(starts: Ints, neighbors: Ints, distances: IntTable) -> None:
     """A breadth-first search from every qubit."""
     size: cython.int = len(distances)
     unreachable: cython.int = UNREACHABLE
@@ -73,7 +73,7 @@ def _fill_distances(starts: Ints, neighbours: Ints, distances: IntTable) -> None
             qubit: cython.int = queue[head]
             head += 1
             for arc in range(starts[qubit], starts[qubit + 1]):
-                if distances[source, neighbours[arc]] == unreachable:
-                    distances[source, neighbours[arc]] = distances[source, qubit] + 1
-                    queue[tail] = neighbours[arc]
+                if distances[source, neighbors[arc]] == unreachable:
+                    distances[source, neighbors[arc]] = distances[source, qubit] + 1
+                    queue[tail] = neighbors[arc]
                     tail += 1

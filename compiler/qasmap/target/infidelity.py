@@ -51,27 +51,29 @@ def percentage(chance: float) -> str:
 def log_infidelities(device: Device) -> LogInfidelities:
     """The device's errors. Without a calibration, all couplers are alike, and the rest is free."""
 
-    def loss(errors: object) -> Floats:
+    def log_infidelity(errors: object) -> Floats:
         return -np.log1p(-np.minimum(np.array(errors, np.float64), _HOPELESS))
 
     couplers = np.full((device.qubits, device.qubits), np.inf)
     edges = device.live_edges
     a, b = np.array(edges, np.int32).reshape(-1, 2).T
-    on_edges = loss(
+    on_edges = log_infidelity(
         [device.coupler_error(*edge) if device.is_calibrated else 0.01 for edge in edges]
     )
     couplers[b, a] = on_edges
     couplers[a, b] = on_edges
     flawless = [0.0] * device.qubits
     return LogInfidelities(
-        couplers, loss(device.qubit_errors or flawless), loss(device.readout_errors or flawless)
+        couplers,
+        log_infidelity(device.qubit_errors or flawless),
+        log_infidelity(device.readout_errors or flawless),
     )
 
 
 def gate_counts(
     mapped: Circuit, device: Device, basis: tuple[str, ...] | None = None
 ) -> GateCounts:
-    """`basis` overrules the device's."""
+    """Count the native operations that `mapped` comes to in `basis`, or else in the device's."""
     runs = _runs(mapped)
     entanglers, pulses = native_counts(mapped, basis or device.basis) * runs
     readouts = mapped.where(lambda instruction: instruction.gate.kind is Kind.MEASURE) * runs
@@ -111,7 +113,7 @@ def _native_counts(instruction: Instruction, basis: tuple[str, ...] | None) -> t
 
 
 def _pulses(instruction: Instruction) -> int:
-    """A quarter or a half turn away from Z takes one pulse, and any other angle takes two."""
+    """The pulses of a one-qubit gate: one for a rotation by π/2 or π off Z, otherwise two."""
     matrix = unitary(instruction.gate, tuple(each.value for each in instruction.parameters))
     if matrix is None:
         return 1 if instruction.gate.is_opaque else 2

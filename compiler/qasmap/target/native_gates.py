@@ -11,7 +11,7 @@ from qasmap.circuit.unitary import is_same_gate
 
 
 def non_native_operations(circuit: Circuit, names: Collection[str]) -> NDArray[np.bool_]:
-    """A gate that the file calibrates is the author's own business."""
+    """A mask of the gates outside `names`. Gates that the file calibrates count as native."""
 
     @cache
     def is_native(gate: Gate) -> bool:

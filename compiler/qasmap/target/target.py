@@ -11,10 +11,10 @@ from qasmap.circuit import Circuit
 from qasmap.target.basis import Basis, basis_for, gate_names
 from qasmap.target.coupling_graph import CX_PER_SWAP, CouplingGraph, coupling_graph
 from qasmap.target.infidelity import LogInfidelities, gate_counts, log_infidelities
-from qasmap.target.roads import Roads, roads_of
+from qasmap.target.weighted_paths import WeightedPaths, weighted_paths
 from qasmap_devices import Device
 
-_LEAST_TOLL = 1e-9
+_LEAST_WEIGHT = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +55,12 @@ class Target:
         return log_infidelities(self.device)
 
     @cached_property
-    def roads(self) -> Roads:
+    def reliable_paths(self) -> WeightedPaths:
         """The most reliable path between every two qubits."""
         pulses = self.log_infidelities.pulses
-        return roads_of(
-            self.graph, self.log_infidelities.couplers + np.add.outer(pulses, pulses) + _LEAST_TOLL
+        return weighted_paths(
+            self.graph,
+            self.log_infidelities.couplers + np.add.outer(pulses, pulses) + _LEAST_WEIGHT,
         )
 
     def estimated_success(self, mapped: Circuit) -> float | None:

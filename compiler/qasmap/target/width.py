@@ -1,4 +1,4 @@
-"""Whether a device has qubits enough for a circuit. Only the qubits in use need a place."""
+"""Whether a device has enough qubits for a circuit. Only the qubits in use count."""
 
 from dataclasses import replace
 
@@ -29,7 +29,7 @@ def width_problem(circuit: Circuit, device: Device) -> Problem | None:
 
 
 def check_width(circuit: Circuit, device: Device) -> None:
-    """A qubit that nothing acts on may stand on a dead one."""
+    """Refuse a circuit that uses more qubits than work. Idle ones may be on dead qubits."""
     if problem := width_problem(circuit, device):
         raise ProblemError(problem.span, problem.code, problem.message)
     working = device.qubits - len(device.dead_qubits)

@@ -11,7 +11,7 @@ from qasmap.semantics import Analysis, analyze
 
 
 def input_values(analysis: Analysis, given: Mapping[str, object]) -> dict[Hashable, Value]:
-    """By the variables' keys. A text is read as OpenQASM, so it may be such as `pi/4`."""
+    """The inputs' values by their keys. A text is read as OpenQASM, such as `pi/4`."""
     inputs = {name: each for name, each in analysis.symbols.items() if each.is_input}
     for name in (each for each in given if each not in inputs):
         known = f"its inputs are {', '.join(inputs)}" if inputs else "it has none"

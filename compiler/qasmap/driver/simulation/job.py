@@ -23,7 +23,7 @@ from qasmap.simulate.trajectory import Trajectory
 _Weight = TypeVar("_Weight", int, float)
 
 
-class Job:
+class SimulationJob:
     def __init__(self, analysis: Analysis, request: Request) -> None:
         running = analysis.for_running()
         for problem in running.errors:
@@ -55,7 +55,7 @@ class Job:
 
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
-        """Too large a circuit is the fault of its last register."""
+        """Report a circuit that is too large at its last register."""
         try:
             yield
         except TooLargeError as error:
@@ -82,7 +82,7 @@ def _listed_qubits(circuit: Circuit, header: Header | None, is_logical: bool) ->
 
 
 def _recorded_bits(circuit: Circuit) -> _Digits | None:
-    """None unless it measures something, and has bits for the results to end up in."""
+    """The classical bits to report. None unless the circuit has bits and measurements."""
     if circuit.bit_count and circuit.where(lambda each: each.gate.kind is Kind.MEASURE).any():
         return _Digits(range(circuit.bit_count), _legend(circuit.bit_registers))
     return None

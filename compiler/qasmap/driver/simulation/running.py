@@ -8,7 +8,7 @@ from pathlib import Path
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.cores import core_count
 from qasmap.base.files import check_writable, read_text
-from qasmap.driver.simulation.job import Job
+from qasmap.driver.simulation.job import SimulationJob
 from qasmap.driver.simulation.request import Request
 from qasmap.semantics import Analysis
 from qasmap.simulate.budget import Budget
@@ -46,7 +46,7 @@ def simulate_analysis(
     note: Callable[[str], None] = lambda _: None,
 ) -> Simulation:
     resources = replace(_resources(request, cancellation), progress=progress, note=note)
-    job = Job(analysis, request)
+    job = SimulationJob(analysis, request)
     if request.state_path:
         check_writable(request.state_path)
     with job.locating_errors():
@@ -73,8 +73,8 @@ def simulate_analysis(
 def plan_analysis(
     analysis: Analysis, request: Request, described: str | os.PathLike[str] | None
 ) -> SimulationPlan:
-    """For this computer, unless another is `described`: `summit`, or a file."""
-    resources, job = _resources(request, Cancellation()), Job(analysis, request)
+    """Plan a simulation on this computer, or on the one `described`: `summit`, or a file."""
+    resources, job = _resources(request, Cancellation()), SimulationJob(analysis, request)
     machine, budget = None, resources.budget
     if described is not None:
         name = os.fspath(described)

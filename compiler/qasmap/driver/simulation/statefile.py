@@ -23,7 +23,7 @@ class StateSink:
         self.array: Amplitudes | None = None
 
     def check_room(self, shape: Shape | None, scratch: Path) -> None:
-        """With no `shape`, for the least that it could take."""
+        """Refuse a state that will not fit. With no `shape`, assume the least it could take."""
         if self._path is None:
             where, free = "of memory", available_memory() - (bytes_in_memory(shape) if shape else 0)
         elif is_stream(self._path):

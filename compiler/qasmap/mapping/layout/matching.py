@@ -1,4 +1,4 @@
-"""The cheapest place on the chip for a connected pattern of qubits and couplers.
+"""The cheapest match on the chip for a connected pattern of qubits and couplers.
 
 Branch and bound along a spanning tree of the pattern. The bound is the cheapest walk of that tree
 over the chip that never turns straight back. On a sparse chip it is nearly always a real match.
@@ -24,16 +24,16 @@ def cheapest_match(
     graph: CouplingGraph,
     couplers: FloatArray,
     uses: FloatArray,
-    rents: FloatArray,
+    qubit_costs: FloatArray,
     ceiling: float,
     budget: int,
 ) -> IntArray | None:
-    """A place for each node of the pattern, if one costs less than `ceiling`.
+    """A physical qubit for each node of the pattern, if one costs less than `ceiling`.
 
-    Nodes i and j cost `uses[i, j]` times their coupler's loss, and node i costs `rents[i, place]`.
-    Every node but the first is joined to an earlier one.
+    Nodes i and j cost `uses[i, j]` times their coupler's cost. Node i on qubit q costs
+    `qubit_costs[i, q]`. Every node but the first is joined to an earlier one.
     """
-    search = _Search(graph, couplers, uses, rents)
+    search = _Search(graph, couplers, uses, qubit_costs)
     floor = search.bound()
     gap = min(ceiling * (1 - 1e-9) - floor, 10 * floor + 1)
     # A tight limit finds a good match soon, where a loose one would wander.
@@ -47,17 +47,17 @@ def cheapest_match(
 @cython.cclass
 class _Search:
     arc_starts: Ints
-    neighbours: Ints
+    neighbors: Ints
     couplers: FloatTable
     uses: FloatTable
     parents: Ints
     loop_starts: Ints  # Node i also needs couplers to `loop_ends[loop_starts[i]:loop_starts[i+1]]`.
     loop_ends: Ints
-    # The bound on a node's subtree, by the arc that leads from its parent's place to its own; and
-    # for the first node, by its place.
+    # The bound on a node's subtree, by the arc that leads from its parent's qubit to its own; and
+    # for the first node, by its qubit.
     by_arc: FloatTable
     by_root: Floats
-    places: Ints
+    to_physical: Ints
     is_taken: Ints
     best = cython.declare(Ints, visibility="readonly")
     limit: cython.double
@@ -65,9 +65,9 @@ class _Search:
     work_left: cython.long
 
     def __init__(
-        self, graph: CouplingGraph, couplers: FloatArray, uses: FloatArray, rents: FloatArray
+        self, graph: CouplingGraph, couplers: FloatArray, uses: FloatArray, qubit_costs: FloatArray
     ) -> None:
-        self.arc_starts, self.neighbours = graph.starts, graph.neighbours
+        self.arc_starts, self.neighbors = graph.starts, graph.neighbors
         self.couplers, self.uses = couplers, uses
         earlier = np.tril(uses) > 0
         parents = earlier.argmax(axis=1).astype(np.int32)
@@ -75,29 +75,29 @@ class _Search:
         nodes, ends = np.nonzero(earlier)
         self.parents, self.loop_ends = parents, ends.astype(np.int32)
         self.loop_starts = np.searchsorted(nodes, np.arange(len(uses) + 1)).astype(np.int32)
-        self.places, self.best = np.zeros((2, len(uses)), np.int32)
+        self.to_physical, self.best = np.zeros((2, len(uses)), np.int32)
         self.is_taken = np.zeros(graph.size, np.int32)
         has_room = (uses > 0).sum(axis=1)[:, None] <= np.diff(graph.starts)
-        rents = np.where(has_room, rents, NEVER)
-        self.by_root, self.by_arc = rents[0].copy(), rents.take(graph.neighbours, axis=1)
+        qubit_costs = np.where(has_room, qubit_costs, NEVER)
+        self.by_root, self.by_arc = qubit_costs[0].copy(), qubit_costs.take(graph.neighbors, axis=1)
 
     def bound(self) -> float:
         """Fill the bounds in from the leaves, and return that of the whole pattern."""
         node: cython.int
-        place: cython.int
+        physical: cython.int
         arc: cython.int
         for node in range(len(self.parents) - 1, 0, -1):
             parent: cython.int = self.parents[node]
-            for place in range(len(self.by_root)):
-                for arc in range(self.arc_starts[place], self.arc_starts[place + 1]):
-                    loss: cython.double = self.couplers[place, self.neighbours[arc]]
-                    self.by_arc[node, arc] += self.uses[node, parent] * loss
-            for place in range(len(self.by_root)):
+            for physical in range(len(self.by_root)):
+                for arc in range(self.arc_starts[physical], self.arc_starts[physical + 1]):
+                    cost: cython.double = self.couplers[physical, self.neighbors[arc]]
+                    self.by_arc[node, arc] += self.uses[node, parent] * cost
+            for physical in range(len(self.by_root)):
                 if parent == 0:
-                    self.by_root[place] += self._least(node, place, -1)
+                    self.by_root[physical] += self._least(node, physical, -1)
                     continue
-                for arc in range(self.arc_starts[place], self.arc_starts[place + 1]):
-                    self.by_arc[parent, arc] += self._least(node, self.neighbours[arc], place)
+                for arc in range(self.arc_starts[physical], self.arc_starts[physical + 1]):
+                    self.by_arc[parent, arc] += self._least(node, self.neighbors[arc], physical)
         return float(np.min(self.by_root))
 
     @cython.cfunc
@@ -107,40 +107,40 @@ class _Search:
         least: cython.double = NEVER
         arc: cython.int
         for arc in range(self.arc_starts[start], self.arc_starts[start + 1]):
-            if self.neighbours[arc] != avoided:
+            if self.neighbors[arc] != avoided:
                 least = min(least, self.by_arc[node, arc])
         return least
 
     def run(self, limit: float, budget: int) -> bool:
         self.limit, self.work_left, self.is_found = limit, budget, False
-        place: cython.int
-        for place in np.argsort(self.by_root, kind="stable").tolist():
-            self._try(0, place, self.by_root[place])
+        physical: cython.int
+        for physical in np.argsort(self.by_root, kind="stable").tolist():
+            self._try(0, physical, self.by_root[physical])
         return self.is_found
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _try(self, node: cython.int, place: cython.int, bound: cython.double) -> cython.void:
+    def _try(self, node: cython.int, physical: cython.int, bound: cython.double) -> cython.void:
         """`bound` is what is placed, this node too, plus the bounds of the subtrees still open."""
         self.work_left -= 1
-        if self.is_taken[place] or self.work_left < 0:
+        if self.is_taken[physical] or self.work_left < 0:
             return
         index: cython.int
         for index in range(self.loop_starts[node], self.loop_starts[node + 1]):
             other: cython.int = self.loop_ends[index]
-            bound += self.uses[node, other] * self.couplers[place, self.places[other]]
+            bound += self.uses[node, other] * self.couplers[physical, self.to_physical[other]]
         if bound >= self.limit:
             return
-        self.places[node] = place
+        self.to_physical[node] = physical
         node += 1
-        if node == len(self.places):
-            self.best[:] = self.places
+        if node == len(self.to_physical):
+            self.best[:] = self.to_physical
             self.limit, self.is_found = bound, True
             return
         parent: cython.int = self.parents[node]
-        start: cython.int = self.places[parent]
-        bound -= self._least(node, start, self.places[self.parents[parent]] if parent else -1)
-        self.is_taken[place] = True
+        start: cython.int = self.to_physical[parent]
+        bound -= self._least(node, start, self.to_physical[self.parents[parent]] if parent else -1)
+        self.is_taken[physical] = True
         for index in range(self.arc_starts[start], self.arc_starts[start + 1]):
-            self._try(node, self.neighbours[index], bound + self.by_arc[node, index])
-        self.is_taken[place] = False
+            self._try(node, self.neighbors[index], bound + self.by_arc[node, index])
+        self.is_taken[physical] = False

@@ -10,14 +10,14 @@ import numpy as np
 from qasmap.base.arrays import Floats as FloatArray
 from qasmap.base.arrays import Ints as IntArray
 from qasmap.base.cancellation import Cancellation
-from qasmap.mapping.problem import BlockKind, RoutingProblem
+from qasmap.mapping.problem import BlockKind, RoutingProblem, inverse_layout
 
 if not cython.compiled:
     from qasmap.base.arrays import Floats, Ints, IntTable
-    from qasmap.mapping.random_generator import Dice
+    from qasmap.mapping.random_generator import RandomGenerator
 else:
     from cython.cimports.qasmap.base.arrays import Floats, Ints, IntTable
-    from cython.cimports.qasmap.mapping.random_generator import Dice
+    from cython.cimports.qasmap.mapping.random_generator import RandomGenerator
 
 _STAGES = 64
 _FIRST_TEMPERATURE = 60.0
@@ -29,14 +29,14 @@ _CURVATURE = 0.3
 def annealed_layout(
     problem: RoutingProblem, decay: float, steps: int, seed: int, cancellation: Cancellation
 ) -> IntArray:
-    """A block weighs `decay` times as much as the one before it on its qubits."""
+    """Anneal a layout. A block weighs `decay` times the one before it on its qubits."""
     annealer = _Annealer(problem, decay, seed)
     temperature = _FIRST_TEMPERATURE
     for _ in range(_STAGES):
         cancellation.check()
         annealer.run(steps // _STAGES, temperature)
         temperature *= _COOLING
-    return np.asarray(annealer.places)
+    return np.asarray(annealer.to_physical)
 
 
 def _attractions(problem: RoutingProblem, decay: float) -> tuple[IntArray, IntArray, FloatArray]:
@@ -61,29 +61,25 @@ def _attractions(problem: RoutingProblem, decay: float) -> tuple[IntArray, IntAr
 @cython.cclass
 class _Annealer:
     arc_starts: Ints
-    neighbours: Ints
+    neighbors: Ints
     distances: IntTable
     costs: Floats
     starts: Ints
     partners: Ints
     weights: Floats
-    dice: Dice
-    occupants: Ints
-    places = cython.declare(Ints, visibility="readonly")
+    random: RandomGenerator
+    to_logical: Ints
+    to_physical = cython.declare(Ints, visibility="readonly")
 
     def __init__(self, problem: RoutingProblem, decay: float, seed: int) -> None:
         graph, qubits = problem.graph, problem.qubits
-        self.arc_starts, self.neighbours = graph.starts, graph.neighbours
-        self.distances, self.dice = graph.distances, Dice(seed)
+        self.arc_starts, self.neighbors = graph.starts, graph.neighbors
+        self.distances, self.random = graph.distances, RandomGenerator(seed)
         lengths = np.arange(graph.size, dtype=np.float64)
         self.costs = lengths * (1 + _CURVATURE * lengths)
         self.starts, self.partners, self.weights = _attractions(problem, decay)
-        places = (
-            np.arange(qubits, dtype=np.int32) if problem.homes is None else problem.homes.copy()
-        )
-        occupants = np.full(graph.size, -1, np.int32)
-        occupants[places] = np.arange(qubits)
-        self.places, self.occupants = places, occupants
+        layout = np.arange(qubits, dtype=np.int32) if problem.homes is None else problem.homes
+        self.to_physical, self.to_logical = layout.copy(), inverse_layout(layout, graph.size)
 
     def run(self, steps: cython.int, temperature: cython.double) -> None:
         with cython.nogil:
@@ -96,34 +92,34 @@ class _Annealer:
     @cython.exceptval(check=False)
     def _step(self, temperature: cython.double) -> cython.void:
         """Offer some qubit a place near its own or near a partner's, and so in its component."""
-        qubit: cython.int = self.dice.roll(len(self.places))
+        qubit: cython.int = self.random.below(len(self.to_physical))
         if self.starts[qubit] == self.starts[qubit + 1]:
             return
-        here: cython.int = self.places[qubit]
+        here: cython.int = self.to_physical[qubit]
         there: cython.int = here
-        if self.dice.roll(2):
-            there = self.places[
+        if self.random.below(2):
+            there = self.to_physical[
                 self.partners[self._between(self.starts[qubit], self.starts[qubit + 1])]
             ]
-        hops: cython.int = 1 + self.dice.roll(2)
+        hops: cython.int = 1 + self.random.below(2)
         while hops:
             hops -= 1
-            there = self.neighbours[
+            there = self.neighbors[
                 self._between(self.arc_starts[there], self.arc_starts[there + 1])
             ]
-        other: cython.int = self.occupants[there]
+        other: cython.int = self.to_logical[there]
         change: cython.double = self._change(qubit, here, there) + self._change(other, there, here)
-        if change <= temperature * self.dice.roll(1024) / 512:
-            self.occupants[here], self.occupants[there] = other, qubit
-            self.places[qubit] = there
+        if change <= temperature * self.random.below(1024) / 512:
+            self.to_logical[here], self.to_logical[there] = other, qubit
+            self.to_physical[qubit] = there
             if other >= 0:
-                self.places[other] = here
+                self.to_physical[other] = here
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def _between(self, low: cython.int, high: cython.int) -> cython.int:
-        return low + self.dice.roll(high - low)
+        return low + self.random.below(high - low)
 
     @cython.cfunc
     @cython.nogil
@@ -134,8 +130,8 @@ class _Annealer:
         change: cython.double = 0
         link: cython.int
         for link in range(self.starts[qubit], self.starts[qubit + 1]):
-            place: cython.int = self.places[self.partners[link]]
-            if place != there:
-                after: cython.double = self.costs[self.distances[there, place]]
-                change += self.weights[link] * (after - self.costs[self.distances[here, place]])
+            physical: cython.int = self.to_physical[self.partners[link]]
+            if physical != there:
+                after: cython.double = self.costs[self.distances[there, physical]]
+                change += self.weights[link] * (after - self.costs[self.distances[here, physical]])
         return change

@@ -1,4 +1,4 @@
-"""Moving a finished circuit to the region of the chip where it loses least."""
+"""Moving a finished circuit to the region of the chip where its error is least."""
 
 from dataclasses import replace
 
@@ -13,121 +13,127 @@ from qasmap.target import Target
 from qasmap.target.infidelity import GateCounts
 
 _BUDGETS = {Effort.FAST: 10**6, Effort.NORMAL: 10**7, Effort.BEST: 10**8}
-_LARGEST_PIECE = 500
+_LARGEST_ISLAND = 500
 _MOST_BOUND_WORK = 200_000_000
 
 
 def relocate_mapping(
-    mapping: Mapping, routed: Circuit, tally: GateCounts, target: Target, effort: Effort
+    mapping: Mapping, routed: Circuit, counts: GateCounts, target: Target, effort: Effort
 ) -> Mapping:
-    """`routed` is `mapping` carried out, and `tally` counts what that comes to in the end."""
+    """The mapping in its best region. `routed` is it applied, and `counts` its final gates."""
     # Gates that cancel in the end must still be on couplers.
     pairs = routed.two_qubit_gates()[1]
-    tally = replace(
-        tally,
-        pairs=np.concatenate([tally.pairs, pairs]),
-        entanglers=np.concatenate([tally.entanglers, np.zeros(len(pairs))]),
+    counts = replace(
+        counts,
+        pairs=np.concatenate([counts.pairs, pairs]),
+        entanglers=np.concatenate([counts.entanglers, np.zeros(len(pairs))]),
     )
-    places = best_places(tally, target, _BUDGETS[effort])
+    permutation = best_permutation(counts, target, _BUDGETS[effort])
     steps = mapping.steps.copy()
-    steps[:, 2:] = np.where(steps[:, 2:] < 0, -1, places[steps[:, 2:]])
+    steps[:, 2:] = np.where(steps[:, 2:] < 0, -1, permutation[steps[:, 2:]])
     initial, final = (
-        tuple(places[list(layout)].tolist())
+        tuple(permutation[list(layout)].tolist())
         for layout in (mapping.initial_layout, mapping.final_layout)
     )
     return replace(mapping, initial_layout=initial, steps=steps, final_layout=final)
 
 
-def best_places(tally: GateCounts, target: Target, budget: int) -> Ints:
-    """A permutation of the physical qubits that keeps every pair of `tally` on a coupler."""
+def best_permutation(counts: GateCounts, target: Target, budget: int) -> Ints:
+    """A permutation of the physical qubits that keeps every pair of `counts` on a coupler."""
     graph, dead = target.graph, target.device.dead_qubits
-    chip = _Chip(tally, target, budget)
-    places = np.full(graph.size, -1, np.int32)
-    for piece in chip.pieces:
-        places[piece] = piece
-    # The heaviest piece may choose first, if the others then still find room.
+    search = _RegionSearch(counts, target, budget)
+    permutation = np.full(graph.size, -1, np.int32)
+    for island in search.islands:
+        permutation[island] = island
+    # The busiest island may choose first, if the others then still find room.
     fresh = np.full(graph.size, -1, np.int32)
-    if len(chip.pieces) > 1 and all(chip.settle(piece, fresh) for piece in chip.pieces):
-        places = min(places, fresh, key=lambda each: sum(chip.loss(p, each) for p in chip.pieces))
-    for piece in chip.pieces:
-        chip.settle(piece, places)
-    # Qubits with nothing to lose may yet be reset, so they take the dead places last.
-    unused, vacant = np.flatnonzero(places < 0), np.setdiff1d(np.arange(graph.size), places)
-    places[sorted(unused, key=dead.__contains__)] = sorted(vacant, key=dead.__contains__)
-    return places
+    if len(search.islands) > 1 and all(search.settle(island, fresh) for island in search.islands):
+        permutation = min(permutation, fresh, key=search.total_cost)
+    for island in search.islands:
+        search.settle(island, permutation)
+    # Qubits without gates may yet be reset, so they take the dead physical qubits last.
+    unused = np.flatnonzero(permutation < 0)
+    vacant = np.setdiff1d(np.arange(graph.size), permutation)
+    permutation[sorted(unused, key=dead.__contains__)] = sorted(vacant, key=dead.__contains__)
+    return permutation
 
 
-class _Chip:
-    """A piece is a set of qubits that the circuit's couplers join. Each moves as one."""
+class _RegionSearch:
+    """Moves islands: sets of qubits that the circuit's couplers join."""
 
-    def __init__(self, tally: GateCounts, target: Target, budget: int) -> None:
-        self.tally = tally
+    def __init__(self, counts: GateCounts, target: Target, budget: int) -> None:
+        self.counts = counts
         self.graph = graph = target.graph
-        self.losses, self.dead = target.log_infidelities, target.device.dead_qubits
-        keys = np.sort(tally.pairs).astype(np.int64) @ [graph.size, 1]
+        self.errors, self.dead = target.log_infidelities, target.device.dead_qubits
+        keys = np.sort(counts.pairs).astype(np.int64) @ [graph.size, 1]
         couplers, owners = np.unique(keys, return_inverse=True)
         # A coupler that runs nothing in the end must still be there.
-        counts = np.bincount(owners, tally.entanglers) + 1e-9
+        uses = np.bincount(owners, counts.entanglers) + 1e-9
         self.uses: dict[int, dict[int, float]] = {
-            qubit: {} for qubit in np.flatnonzero(tally.pulses + tally.readouts).tolist()
+            qubit: {} for qubit in np.flatnonzero(counts.pulses + counts.readouts).tolist()
         }
-        for coupler, count in zip(couplers.tolist(), counts.tolist(), strict=True):
+        for coupler, count in zip(couplers.tolist(), uses.tolist(), strict=True):
             a, b = divmod(coupler, graph.size)
             self.uses.setdefault(a, {})[b] = self.uses.setdefault(b, {})[a] = count
-        self.pieces = self._pieces()
-        self.budget = budget // max(1, sum(len(piece) > 1 for piece in self.pieces))
+        self.islands = self._find_islands()
+        self.budget = budget // max(1, sum(len(island) > 1 for island in self.islands))
 
-    def _pieces(self) -> list[list[int]]:
-        """Busiest first. Within one, each qubit is coupled to an earlier one."""
+    def _find_islands(self) -> list[list[int]]:
+        """The islands, busiest first. Within one, each qubit is coupled to an earlier one."""
 
-        def business(qubit: int) -> float:
-            return sum(self.uses[qubit].values()) + self.tally.readouts[qubit] / 2
+        def load(qubit: int) -> float:
+            return sum(self.uses[qubit].values()) + self.counts.readouts[qubit] / 2
 
-        pieces: list[list[int]] = []
+        islands: list[list[int]] = []
         seen: set[int] = set()
-        for root in sorted(self.uses, key=business, reverse=True):
-            piece, stack = [], [root]
+        for root in sorted(self.uses, key=load, reverse=True):
+            island, stack = [], [root]
             while stack:
                 if (qubit := stack.pop()) not in seen:
                     seen.add(qubit)
-                    piece.append(qubit)
+                    island.append(qubit)
                     stack += sorted(self.uses[qubit], key=self.uses[qubit].__getitem__)
-            pieces += [piece] if piece else []
-        return sorted(pieces, key=lambda piece: sum(map(business, piece)), reverse=True)
+            islands += [island] if island else []
+        return sorted(islands, key=lambda island: sum(map(load, island)), reverse=True)
 
-    def loss(self, piece: list[int], places: Ints) -> float:
-        couplers = self.losses.couplers
+    def total_cost(self, permutation: Ints) -> float:
+        return sum(self.cost(island, permutation) for island in self.islands)
+
+    def cost(self, island: list[int], permutation: Ints) -> float:
+        couplers = self.errors.couplers
         twice = sum(
-            n * couplers[places[a], places[b]] for a in piece for b, n in self.uses[a].items()
+            n * couplers[permutation[a], permutation[b]]
+            for a in island
+            for b, n in self.uses[a].items()
         )
-        return float(twice / 2 + self._rents(piece, places[piece]).trace())
+        return float(twice / 2 + self._qubit_costs(island, permutation[island]).trace())
 
-    def settle(self, piece: list[int], places: Ints) -> bool:
-        """Move a piece to a better vacant place, if there is one. False if it is left with none."""
-        is_placed = bool(places[piece[0]] >= 0)
-        bound_work = len(piece) * int((np.diff(self.graph.starts).astype(np.int64) ** 2).sum())
-        if len(piece) > _LARGEST_PIECE or bound_work > _MOST_BOUND_WORK:
+    def settle(self, island: list[int], permutation: Ints) -> bool:
+        """Move an island to better vacant qubits, if there are any. False if it has none."""
+        is_placed = bool(permutation[island[0]] >= 0)
+        bound_work = len(island) * int((np.diff(self.graph.starts).astype(np.int64) ** 2).sum())
+        if len(island) > _LARGEST_ISLAND or bound_work > _MOST_BOUND_WORK:
             return is_placed
-        rents = self._rents(piece, slice(None))
-        others = np.delete(places, piece)
-        rents[:, [*others[others >= 0].tolist(), *self.dead]] = np.inf
-        ceiling = self.loss(piece, places) if is_placed else np.inf
-        match = self._match(piece, rents, ceiling)
+        costs = self._qubit_costs(island, slice(None))
+        others = np.delete(permutation, island)
+        costs[:, [*others[others >= 0].tolist(), *self.dead]] = np.inf
+        ceiling = self.cost(island, permutation) if is_placed else np.inf
+        match = self._match(island, costs, ceiling)
         if match is not None:
-            places[piece] = match
+            permutation[island] = match
         return is_placed or match is not None
 
-    def _match(self, piece: list[int], rents: Floats, ceiling: float) -> Ints | None:
-        if len(piece) == 1:
-            return rents.argmin(axis=1).astype(np.int32) if rents.min() < ceiling else None
-        uses = np.zeros((len(piece), len(piece)))
-        nodes = {qubit: node for node, qubit in enumerate(piece)}
-        for qubit in piece:
+    def _match(self, island: list[int], costs: Floats, ceiling: float) -> Ints | None:
+        if len(island) == 1:
+            return costs.argmin(axis=1).astype(np.int32) if costs.min() < ceiling else None
+        uses = np.zeros((len(island), len(island)))
+        nodes = {qubit: node for node, qubit in enumerate(island)}
+        for qubit in island:
             for other, count in self.uses[qubit].items():
                 uses[nodes[qubit], nodes[other]] = count
-        return cheapest_match(self.graph, self.losses.couplers, uses, rents, ceiling, self.budget)
+        return cheapest_match(self.graph, self.errors.couplers, uses, costs, ceiling, self.budget)
 
-    def _rents(self, piece: list[int], places: Ints | slice) -> Floats:
-        """What each qubit of the piece would lose by itself at each of the places."""
-        pulses = np.outer(self.tally.pulses[piece], self.losses.pulses[places])
-        return pulses + np.outer(self.tally.readouts[piece], self.losses.readouts[places])
+    def _qubit_costs(self, island: list[int], physical: Ints | slice) -> Floats:
+        """The one-qubit and readout error of each of the island's qubits on each physical one."""
+        pulses = np.outer(self.counts.pulses[island], self.errors.pulses[physical])
+        return pulses + np.outer(self.counts.readouts[island], self.errors.readouts[physical])

@@ -20,9 +20,9 @@ _MOST_CLIMBS = 50
 def simple_layout(
     circuit: Circuit, target: Target, options: MapOptions, cancellation: Cancellation
 ) -> tuple[int, ...]:
-    """By `options.placement`. The circuit is no wider than the device."""
+    """The layout that `options.placement` names, for a circuit no wider than the device."""
     device, graph, count = target.device, target.graph, circuit.qubit_count
-    usable = _usable(device, graph, count)
+    usable = _usable_qubits(device, graph, count)
     pairs = [(min(pair), max(pair)) for pair in circuit.two_qubit_gates()[1].tolist()]
     if options.placement is Placement.LINEAR:
         return tuple(usable[:count])
@@ -32,11 +32,11 @@ def simple_layout(
     busiest_first = (pair for pair, _ in uses.most_common())
     layout = _on_best_couplers(busiest_first, count, device, graph, usable)
     distances = graph.distances[np.ix_(usable, usable)]
-    climbed = _climbed(np.searchsorted(usable, layout).tolist(), uses, distances, cancellation)
-    return tuple(usable[place] for place in climbed)
+    improved = _hill_climb(np.searchsorted(usable, layout).tolist(), uses, distances, cancellation)
+    return tuple(usable[physical] for physical in improved)
 
 
-def _usable(device: Device, graph: CouplingGraph, count: int) -> list[int]:
+def _usable_qubits(device: Device, graph: CouplingGraph, count: int) -> list[int]:
     """The largest connected part, if it has room."""
     parts = [sorted(map(int, part)) for part in device_components(graph)[:1]]
     living = sorted(set(range(device.qubits)).difference(device.dead_qubits))
@@ -51,53 +51,53 @@ def _on_best_couplers(
     usable: list[int],
 ) -> list[int]:
     """Give each pair in turn the best coupler that is left for it, and other qubits the nearest."""
-    free, places = set(usable), dict[int, int]()
+    free, to_physical = set(usable), dict[int, int]()
     couplers = iter(sorted(device.live_edges, key=lambda edge: device.coupler_error(*edge) or 0))
 
     def place_beside(qubit: int, anchor: int) -> None:
         distances = graph.distances[anchor].tolist()
-        least = min(distances[place] for place in free)
-        nearest = sorted(place for place in free if distances[place] == least)
+        least = min(distances[physical] for physical in free)
+        nearest = sorted(physical for physical in free if distances[physical] == least)
         if least == 1:
-            nearest.sort(key=lambda place: device.coupler_error(anchor, place) or 0)
-        places[qubit] = nearest[0]
+            nearest.sort(key=lambda physical: device.coupler_error(anchor, physical) or 0)
+        to_physical[qubit] = nearest[0]
         free.remove(nearest[0])
 
     for a, b in pairs:
-        if a not in places and b not in places:
-            places[a] = next((each for each in couplers if free.issuperset(each)), [min(free)])[0]
-            free.remove(places[a])
+        if a not in to_physical and b not in to_physical:
+            to_physical[a] = next(filter(free.issuperset, couplers), [min(free)])[0]
+            free.remove(to_physical[a])
         for qubit, other in (a, b), (b, a):
-            if qubit not in places:
-                place_beside(qubit, places[other])
+            if qubit not in to_physical:
+                place_beside(qubit, to_physical[other])
     rest = iter(sorted(free))
-    return [places[qubit] if qubit in places else next(rest) for qubit in range(count)]
+    return [to_physical[qubit] if qubit in to_physical else next(rest) for qubit in range(count)]
 
 
-def _climbed(
+def _hill_climb(
     start: list[int],
     uses: Counter[tuple[int, int]],
     distances: IntTable,
     cancellation: Cancellation,
 ) -> list[int]:
-    """Exchange places while that shortens the gates, all added up."""
+    """Exchange two qubits while that lowers the sum of the gates' distances."""
     size = len(distances)
-    # Empty places hold qubits with no gates, so that every move is an exchange.
+    # Vacancies hold qubits with no gates, so that every move is an exchange.
     layout = np.array([*start, *sorted(set(range(size)).difference(start))], np.intp)
     weights = np.zeros((len(start), size))
     lengths = np.zeros((size, size))
-    """How long each qubit's gates would be, were it at each place."""
+    """How long each qubit's gates would be, were it on each physical qubit."""
     for (a, b), count in uses.items():
         weights[a, b] = weights[b, a] = count
         lengths[a] += float(count) * distances[layout[b]]
         lengths[b] += float(count) * distances[layout[a]]
 
-    def move(qubit: int, place: int) -> None:
+    def move(qubit: int, physical: int) -> None:
         if qubit < len(start):
             partners = np.flatnonzero(weights[qubit])
-            change = distances[place] - distances[layout[qubit]]
+            change = distances[physical] - distances[layout[qubit]]
             lengths[partners] += np.outer(weights[qubit, partners], change)
-        layout[qubit] = place
+        layout[qubit] = physical
 
     everyone = np.arange(size)
     for _ in range(_MOST_CLIMBS):

@@ -18,10 +18,10 @@ from qasmap.base.problems import ProblemError
 from qasmap.circuit import Circuit, flow
 from qasmap.mapping.blocks import find_blocks
 from qasmap.mapping.control_flow import map_program
-from qasmap.mapping.linearization import schedule
-from qasmap.mapping.mapping import ANY_MOVES, Mapping, StepKind
+from qasmap.mapping.linearization import linearize
+from qasmap.mapping.mapping import ANY_MOVES, Mapping, StepKind, swap_steps
 from qasmap.mapping.problem import BRIDGE, BlockKind, Route
-from qasmap.mapping.refusals import first_on_dead_qubit, kept_off_dead_qubits
+from qasmap.mapping.refusals import first_on_dead_qubit, qubits_that_must_work
 from qasmap.mapping.repair.difference import Difference, find_difference, with_whole_blocks
 from qasmap.mapping.repair.outline import Mark, Outline
 from qasmap.mapping.repair.scans import (
@@ -76,7 +76,7 @@ def repair_mapping(
     (old, mapping), new = earlier, Outline.of(circuit)
     if old.qubit_count != len(mapping.initial_layout) or old.qubit_count != new.qubit_count:
         return None
-    busy = kept_off_dead_qubits(circuit, target.device)
+    busy = qubits_that_must_work(circuit, target.device)
     if first_on_dead_qubit(busy, target.device, mapping.initial_layout) is not None:
         return None
     difference = find_difference(old, new)
@@ -198,7 +198,7 @@ def _map_like(
     moves = moves[~is_bridge | can_bridge]
     moves = repair_moves(blocks, moves, (part.start, goal), part.is_goal_free, edit, cancellation)
     route = Route(part.start[blocks.active], moves)
-    return schedule(blocks, route, part.start, None, keeps_end=not part.is_goal_free)
+    return linearize(blocks, route, part.start, None, keeps_end=not part.is_goal_free)
 
 
 def _map_anew(
@@ -216,6 +216,4 @@ def _map_anew(
     if (target.graph.distances[mapping.final_layout, part.goal] >= UNREACHABLE).any():
         return None
     swaps = swaps_between(target.graph, mapping.final_layout, part.goal, cancellation=cancellation)
-    joint = np.empty((len(swaps), 4), np.int32)
-    joint[:, :2], joint[:, 2:] = (StepKind.SWAP, -1), swaps
-    return replace(mapping, steps=np.concatenate([mapping.steps, joint]))
+    return replace(mapping, steps=np.concatenate([mapping.steps, swap_steps(swaps, -1)]))

@@ -2,7 +2,7 @@
 
 The search solves the last block alone, then the last two, and so on: a Russian doll search. Each
 answer is a lower bound for the larger problems, tight enough to leave them few moves to waste. A
-qubit takes a place only when its first block runs, so initial layouts are never listed.
+qubit is placed only when its first block runs, so initial layouts are never listed.
 """
 
 import cython
@@ -10,11 +10,6 @@ import numpy as np
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.mapping.problem import BRIDGE, BlockKind, Route, RoutingProblem
-
-if not cython.compiled:
-    from qasmap.base.arrays import Ints, IntTable, Words, WordTable
-else:
-    from cython.cimports.qasmap.base.arrays import Ints, IntTable, Words, WordTable
 
 MOST_MOVES = 400
 """The search recurses once per move."""
@@ -48,39 +43,8 @@ def route_exactly(
     return route
 
 
-@cython.final
-@cython.cclass
 class _Search:
     """A depth-first search. Each step leaves the state as it found it, unless it succeeds."""
-
-    couplers: IntTable
-    distances: IntTable
-    pairs: IntTable
-    kinds: Ints
-    starts: Ints
-    blocks: Ints
-    groups: Ints
-    slots: IntTable
-    cancelled: Ints
-    work_left: cython.longlong
-
-    places: Ints
-    occupants: Ints
-    origins: Ints  # Per place, where its contents were before the first move.
-    initial: Ints
-    heads: Ints  # Per qubit, its first slot whose block has not run.
-    has_run: Ints
-    trail: Ints  # The blocks in the order they ran.
-    run_count: cython.int
-    moves: IntTable
-    move_count: cython.int
-
-    floors: Ints  # Per block, the fewest moves for it and all that follow, from any layout.
-    block_keys: Words
-    place_keys: WordTable
-    run_key: cython.ulonglong
-    table_keys: Words
-    table_floors: Ints  # The state with that key needs at least this many more moves.
 
     def __init__(self, problem: RoutingProblem, budget: int, cancellation: Cancellation) -> None:
         self.couplers, self.distances = problem.graph.couplers, problem.graph.distances
@@ -88,15 +52,15 @@ class _Search:
         self.starts, self.blocks, self.groups, self.slots = problem.queues
         self.cancelled, self.work_left = cancellation.flag, budget
         count, size = len(problem.pairs), problem.graph.size
-        self.places, self.initial = np.empty((2, problem.qubits), np.int32)
-        self.occupants, self.origins = np.empty((2, size), np.int32)
+        self.to_physical, self.initial = np.empty((2, problem.qubits), np.int32)
+        self.to_logical, self.origins = np.empty((2, size), np.int32)
         self.heads = problem.queues.starts.copy()
         self.has_run, self.trail, self.floors = np.zeros((3, count + 1), np.int32)
         self.moves = np.empty((MOST_MOVES, 2), np.int32)
         self.run_count = self.run_key = 0
         keys = np.random.PCG64(0)
         self.block_keys = keys.random_raw(count)
-        self.place_keys = keys.random_raw((problem.qubits + 1, size))
+        self.physical_keys = keys.random_raw((problem.qubits + 1, size))
         entries = min(budget // 64 + 1, _LARGEST_TABLE)
         self.table_keys = np.zeros(entries, np.uint64)
         self.table_floors = np.zeros(entries, np.int32)
@@ -122,21 +86,18 @@ class _Search:
         self._rewind(0)
         for index in range(first):
             self._run(index)
-        self.work_left -= first + len(self.occupants)
+        self.work_left -= first + len(self.to_logical)
         self.move_count = 0
-        for index in range(len(self.occupants)):
-            self.occupants[index], self.origins[index] = NONE, index
-        for index in range(len(self.places)):
-            self.places[index] = NONE
-        for index, place in enumerate(() if layout is None else np.asarray(layout).tolist()):
-            self._admit(index, place)
+        for index in range(len(self.to_logical)):
+            self.to_logical[index], self.origins[index] = NONE, index
+        for index in range(len(self.to_physical)):
+            self.to_physical[index] = NONE
+        for index, physical in enumerate(() if layout is None else np.asarray(layout).tolist()):
+            self._admit(index, physical)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _finish(self, allowed: cython.int, untouched: cython.int) -> cython.bint:
         """Run every block in `allowed` moves. No block from `untouched` on has run."""
-        self.work_left -= len(self.places)
+        self.work_left -= len(self.to_physical)
         if self.work_left < 0 or self.cancelled[0]:
             return False
         before: cython.int = self.run_count
@@ -156,9 +117,6 @@ class _Search:
         self._rewind(before)
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _settle(self) -> cython.int:
         """Run all that can run. Return the moves that the farthest waiting block needs."""
         before: cython.int = NONE
@@ -166,7 +124,7 @@ class _Search:
         qubit: cython.int
         while before < self.run_count:
             before, floor = self.run_count, 0
-            for qubit in range(len(self.places)):
+            for qubit in range(len(self.to_physical)):
                 slot: cython.int = self._next_ready(qubit, self.heads[qubit])
                 while slot != NONE:
                     gap: cython.int = self._gap(self.blocks[slot])
@@ -176,12 +134,9 @@ class _Search:
                     slot = self._next_ready(qubit, max(slot + 1, self.heads[qubit]))
         return floor
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _try_blocks(self, allowed: cython.int, untouched: cython.int) -> cython.bint:
         qubit: cython.int
-        for qubit in range(len(self.places)):
+        for qubit in range(len(self.to_physical)):
             slot: cython.int = self._next_ready(qubit, self.heads[qubit])
             while slot != NONE:
                 if self._try_block(self.blocks[slot], allowed, untouched):
@@ -189,27 +144,24 @@ class _Search:
                 slot = self._next_ready(qubit, slot + 1)
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _try_block(
         self, block: cython.int, allowed: cython.int, untouched: cython.int
     ) -> cython.bint:
-        """Run `block` next: give its qubits the places they lack, then bridge it if need be."""
+        """Run `block` next: place its qubits if they are not yet, then bridge it if need be."""
         widest: cython.int = allowed > 0 and self.kinds[block] == BRIDGEABLE
         side: cython.int
-        place: cython.int
+        physical: cython.int
         for side in range(2):
             qubit: cython.int = self.pairs[block, side]
-            if self.places[qubit] != NONE:
+            if self.to_physical[qubit] != NONE:
                 continue
-            self.work_left -= len(self.occupants)
-            for place in range(len(self.occupants)):
-                if self.occupants[place] == NONE:
-                    self._admit(qubit, place)
+            self.work_left -= len(self.to_logical)
+            for physical in range(len(self.to_logical)):
+                if self.to_logical[physical] == NONE:
+                    self._admit(qubit, physical)
                     if self._gap(block) <= widest and self._try_block(block, allowed, untouched):
                         return True
-                    self.occupants[place] = self.places[qubit] = NONE
+                    self.to_logical[physical] = self.to_physical[qubit] = NONE
             return False
         if self._gap(block) == 0:
             return self._finish(allowed, untouched)
@@ -221,9 +173,6 @@ class _Search:
         self._rewind(self.run_count - 1)
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _try_swaps(self, allowed: cython.int, untouched: cython.int) -> cython.bint:
         if allowed == 0:
             return False
@@ -232,16 +181,13 @@ class _Search:
         for coupler in range(len(self.couplers)):
             a: cython.int = self.couplers[coupler, 0]
             b: cython.int = self.couplers[coupler, 1]
-            if self.occupants[a] != self.occupants[b]:
+            if self.to_logical[a] != self.to_logical[b]:
                 self._swap(a, b)
                 if self._finish_after(a, b, allowed, untouched):
                     return True
                 self._swap(a, b)
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _finish_after(
         self, a: cython.int, b: cython.int, allowed: cython.int, untouched: cython.int
     ) -> cython.bint:
@@ -252,9 +198,6 @@ class _Search:
         self.move_count -= 1
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _next_ready(self, qubit: cython.int, slot: cython.int) -> cython.int:
         """From `slot` on, a block that waits for no other and has `qubit` as its first qubit."""
         while slot < self.starts[qubit + 1] and self.groups[slot] == self.groups[self.heads[qubit]]:
@@ -267,58 +210,43 @@ class _Search:
             slot += 1
         return NONE
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _gap(self, block: cython.int) -> cython.int:
-        """How many swaps would let `block` run, or `NONE` if one of its qubits has no place."""
+        """How many swaps would let `block` run, or `NONE` if one of its qubits is unplaced."""
         if self.kinds[block] == LINK:
             return 0
-        a: cython.int = self.places[self.pairs[block, 0]]
-        b: cython.int = self.places[self.pairs[block, 1]]
+        a: cython.int = self.to_physical[self.pairs[block, 0]]
+        b: cython.int = self.to_physical[self.pairs[block, 1]]
         return NONE if NONE in (a, b) else self.distances[a, b] - 1
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _key(self) -> cython.ulonglong:
         """Finished qubits are all alike, and matter only while another needs a vacancy."""
         live: cython.ulonglong = self.run_key
         finished: cython.ulonglong = 0
         is_vacancy_needed: cython.bint = False
         qubit: cython.int
-        for qubit in range(len(self.places)):
+        for qubit in range(len(self.to_physical)):
             is_live: cython.bint = self.heads[qubit] < self.starts[qubit + 1]
-            if self.places[qubit] == NONE:
+            if self.to_physical[qubit] == NONE:
                 is_vacancy_needed |= is_live
             elif is_live:
-                live ^= self.place_keys[qubit, self.places[qubit]]
+                live ^= self.physical_keys[qubit, self.to_physical[qubit]]
             else:
-                finished ^= self.place_keys[len(self.places), self.places[qubit]]
+                finished ^= self.physical_keys[len(self.to_physical), self.to_physical[qubit]]
         return live ^ finished if is_vacancy_needed else live
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _admit(self, qubit: cython.int, place: cython.int) -> cython.void:
-        self.places[qubit], self.occupants[place] = place, qubit
-        self.initial[qubit] = self.origins[place]
+    def _admit(self, qubit: cython.int, physical: cython.int) -> None:
+        self.to_physical[qubit], self.to_logical[physical] = physical, qubit
+        self.initial[qubit] = self.origins[physical]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _swap(self, a: cython.int, b: cython.int) -> cython.void:
-        self.occupants[a], self.occupants[b] = self.occupants[b], self.occupants[a]
+    def _swap(self, a: cython.int, b: cython.int) -> None:
+        self.to_logical[a], self.to_logical[b] = self.to_logical[b], self.to_logical[a]
         self.origins[a], self.origins[b] = self.origins[b], self.origins[a]
-        if self.occupants[a] != NONE:
-            self.places[self.occupants[a]] = a
-        if self.occupants[b] != NONE:
-            self.places[self.occupants[b]] = b
+        if self.to_logical[a] != NONE:
+            self.to_physical[self.to_logical[a]] = a
+        if self.to_logical[b] != NONE:
+            self.to_physical[self.to_logical[b]] = b
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _run(self, block: cython.int) -> cython.void:
+    def _run(self, block: cython.int) -> None:
         self.has_run[block] = True
         self.run_key ^= self.block_keys[block]
         self.trail[self.run_count] = block
@@ -331,10 +259,7 @@ class _Search:
                 head += 1
             self.heads[qubit] = head
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _rewind(self, run_count: cython.int) -> cython.void:
+    def _rewind(self, run_count: cython.int) -> None:
         side: cython.int
         while self.run_count > run_count:
             self.run_count -= 1

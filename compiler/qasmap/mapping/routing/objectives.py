@@ -6,7 +6,7 @@ from typing import NamedTuple
 from qasmap.base.options import Objective
 
 
-class Aim(NamedTuple):
+class ObjectiveRules(NamedTuple):
     rank: Callable[[int, int, int], tuple[int, ...]]
     """From a route's moves, its depth, and its swaps that merge with a gate. The least wins."""
     depth_weights: tuple[float, ...] = (0.0,)
@@ -25,8 +25,8 @@ def _least_depth(moves: int, depth: int, _merges: int) -> tuple[int, ...]:
     return depth, moves
 
 
-OBJECTIVES: Mapping[Objective, Aim] = {
-    Objective.SWAPS: Aim(_fewest_moves, counts_moves=True),
-    Objective.DEPTH: Aim(_least_depth, depth_weights=(1.0, 2.0, 0.5)),
-    Objective.FIDELITY: Aim(_fewest_moves, weighs_errors=True),
+OBJECTIVES: Mapping[Objective, ObjectiveRules] = {
+    Objective.SWAPS: ObjectiveRules(_fewest_moves, counts_moves=True),
+    Objective.DEPTH: ObjectiveRules(_least_depth, depth_weights=(1.0, 2.0, 0.5)),
+    Objective.FIDELITY: ObjectiveRules(_fewest_moves, weighs_errors=True),
 }

@@ -1,6 +1,6 @@
 """Which methods run on a problem, and whose route wins.
 
-A method that suits one kind of circuit is a line in `_enter_specialists`.
+A method that suits one kind of circuit is a line in `_run_specialized_methods`.
 """
 
 from collections.abc import Callable
@@ -14,8 +14,8 @@ from qasmap.base.cores import core_count
 from qasmap.base.options import MapOptions, Objective
 from qasmap.mapping.problem import Route, RoutingProblem
 from qasmap.mapping.replay import chain_lengths, depth_and_merges, final_layout
-from qasmap.mapping.routing.annealing import anneal_route, commutes_freely
-from qasmap.mapping.routing.beam.trials import Contest, Cost, Entrant, is_long
+from qasmap.mapping.routing.annealing.method import anneal_route, commutes_freely
+from qasmap.mapping.routing.beam.trials import Rank, Trial, TrialRunner, is_long
 from qasmap.mapping.routing.beam.weights import (
     CHAINS,
     DENSE,
@@ -27,7 +27,7 @@ from qasmap.mapping.routing.beam.weights import (
 )
 from qasmap.mapping.routing.efforts import Budgets, budgets, efforts_up_to
 from qasmap.mapping.routing.exact import route_exactly
-from qasmap.mapping.routing.networks import route_by_networks
+from qasmap.mapping.routing.networks.method import route_by_networks
 from qasmap.mapping.routing.objectives import OBJECTIVES
 from qasmap.mapping.routing.shortest_path import route_by_shortest_paths
 from qasmap.mapping.routing.sipf.method import route_by_embedding
@@ -35,20 +35,20 @@ from qasmap.mapping.routing.sipf.waypoints import route_by_waypoints
 from qasmap.mapping.routing.token_swapping import swaps_between
 from qasmap.target.coupling_graph import UNREACHABLE
 
-# A small budget reaches only the first few entrants, so the shape of the circuit sets their order.
-_SERIAL_ENTRANTS: tuple[Entrant, ...] = (
-    Entrant(SPARSE),
-    Entrant(DENSE),
-    Entrant(CHAINS),
-    Entrant(CHAINS, decay=0.65),
-    Entrant(SPARSE, decay=1.0),
-    Entrant(PAIRS),
+# A small budget reaches only the first few trials, so the shape of the circuit sets their order.
+_SERIAL_TRIALS: tuple[Trial, ...] = (
+    Trial(SPARSE),
+    Trial(DENSE),
+    Trial(CHAINS),
+    Trial(CHAINS, decay=0.65),
+    Trial(SPARSE, decay=1.0),
+    Trial(PAIRS),
 )
-_PARALLEL_ENTRANTS: tuple[Entrant, ...] = (
-    Entrant(LAYERS, decay=0.65),
-    Entrant(GROUPS, decay=1.0),
-    Entrant(LATTICES, decay=1.0),
-    Entrant(LAYERS),
+_PARALLEL_TRIALS: tuple[Trial, ...] = (
+    Trial(LAYERS, decay=0.65),
+    Trial(GROUPS, decay=1.0),
+    Trial(LATTICES, decay=1.0),
+    Trial(LAYERS),
 )
 _BLOCKS_PER_LAYER_IF_PARALLEL = 3
 _MERGING = 0.05
@@ -88,26 +88,26 @@ def _best_route(
     as_written: Ints,
     options: MapOptions,
     cancellation: Cancellation,
-    run: Callable[[Contest, Budgets, bool], None],
+    run: Callable[[TrialRunner, Budgets, bool], None],
 ) -> tuple[Route, Budgets]:
-    """`run` at each effort up to the chosen one, which is so never worse than a lower one."""
-    entrants = _entrants(problem, options.objective)
+    """Call `run` at each effort up to the chosen one, so that more effort is never worse."""
+    trials = _trials_for(problem, options.objective)
     cost = partial(_cost, problem, options, cancellation)
     threads = options.threads or core_count()
-    contest = Contest(problem, entrants, cost, options.seed, threads, cancellation)
+    runner = TrialRunner(problem, trials, cost, options.seed, threads, cancellation)
     if problem.qubits > _TINY_QUBITS:
-        _enter_as_written(contest, as_written)
+        _try_source_layout(runner, as_written)
     counts_moves = OBJECTIVES[options.objective].counts_moves and not options.restore_layout
     for effort in efforts_up_to(options.effort):
-        allowed = budgets(effort, problem, len(contest.best.moves))
-        run(contest, allowed, counts_moves)
-        if contest.best.optimal:
+        allowed = budgets(effort, problem, len(runner.best.moves))
+        run(runner, allowed, counts_moves)
+        if runner.best.optimal:
             break
-    return contest.best, allowed
+    return runner.best, allowed
 
 
-def _run_beam(contest: Contest, allowed: Budgets, _counts_moves: bool) -> None:
-    contest.spend(allowed.beam)
+def _run_beam(runner: TrialRunner, allowed: Budgets, _counts_moves: bool) -> None:
+    runner.spend(allowed.beam)
 
 
 def find_free_route(
@@ -118,77 +118,80 @@ def find_free_route(
     return route_by_embedding(problem, budget, options.seed, cancellation)
 
 
-def _run_every_method(contest: Contest, allowed: Budgets, counts_moves: bool) -> None:
-    """With `counts_moves`, a route that is proved to be the shortest ends the search."""
-    problem, seed, cancellation = contest.problem, contest.seed, contest.cancellation
+def _run_every_method(runner: TrialRunner, allowed: Budgets, counts_moves: bool) -> None:
+    """Offer each method's route. With `counts_moves`, a proved optimum ends the search."""
+    problem, seed, cancellation = runner.problem, runner.seed, runner.cancellation
     is_tiny = problem.qubits <= _TINY_QUBITS
-    can_be_proved = is_tiny and len(contest.best.moves) <= _MOST_MOVES_TO_PROVE
+    can_be_proved = is_tiny and len(runner.best.moves) <= _MOST_MOVES_TO_PROVE
     if allowed.proof and can_be_proved:
-        route = route_exactly(problem, contest.best, allowed.proof, cancellation)
+        route = route_exactly(problem, runner.best, allowed.proof, cancellation)
         if route.optimal and counts_moves:
-            contest.best = route
+            runner.best = route
             return
-        contest.enter(route)
-    is_outdone = not is_tiny and _enter_specialists(contest, allowed)
-    # Annealing does far better than the beam where it can melt a route, whatever the route was.
-    melts = allowed.melting > 0 and commutes_freely(problem)
-    contest.spend(allowed.beam / (8 if is_outdone else 1) / (4 if melts else 1))
-    if annealing := allowed.melting if melts else allowed.polishing:
-        contest.enter(anneal_route(problem, contest.best, annealing, seed, cancellation))
+        runner.offer(route)
+    is_outdone = not is_tiny and _run_specialized_methods(runner, allowed)
+    # Annealing does far better than the beam where blocks commute freely, from any start.
+    anneals_hot = allowed.hot_annealing > 0 and commutes_freely(problem)
+    runner.spend(allowed.beam / (8 if is_outdone else 1) / (4 if anneals_hot else 1))
+    if annealing := allowed.hot_annealing if anneals_hot else allowed.cold_annealing:
+        runner.offer(anneal_route(problem, runner.best, annealing, seed, cancellation))
 
 
-def _enter_specialists(contest: Contest, allowed: Budgets) -> bool:
+def _run_specialized_methods(runner: TrialRunner, allowed: Budgets) -> bool:
     """Try the methods that suit one kind of circuit. True if the beam has little hope after."""
-    problem, seed, cancellation = contest.problem, contest.seed, contest.cancellation
-    router = partial(contest.route_from, width=allowed.network_width)
+    problem, seed, cancellation = runner.problem, runner.seed, runner.cancellation
+    router = partial(runner.route_from, width=allowed.network_width)
     network = route_by_networks(problem, router, allowed.network_width, seed, cancellation)
-    contest.enter(network)
+    runner.offer(network)
     if network is not None:
-        is_leading = len(network.moves) <= 1.1 * len(contest.best.moves)
+        is_leading = len(network.moves) <= 1.1 * len(runner.best.moves)
         return is_leading and problem.qubits >= _LEAST_QUBITS_TO_TRUST_A_NETWORK
     if allowed.waypoints:
-        contest.enter(route_by_waypoints(problem, allowed.waypoints, seed, cancellation))
+        runner.offer(route_by_waypoints(problem, allowed.waypoints, seed, cancellation))
     return False
 
 
-def _enter_as_written(contest: Contest, layout: Ints) -> None:
-    """The author's own layout is a good start if most gates fit it, and gives a floor if not."""
-    problem = contest.problem
+def _try_source_layout(runner: TrialRunner, layout: Ints) -> None:
+    """Route from the source's layout: by the beam if most gates fit, else by shortest paths."""
+    problem = runner.problem
     if problem.layout is not None:
         layout = problem.layout
     distances = problem.gate_distances(layout)
     if distances.max(initial=0) == UNREACHABLE:
         return
     if problem.fitting_share(layout) > 0.5:
-        contest.enter(contest.route_from(problem, layout, 4))
-    elif (distances - 1).sum() < 2 * len(contest.best.moves):
-        contest.enter(route_by_shortest_paths(problem, layout))
+        runner.offer(runner.route_from(problem, layout, 4))
+    elif (distances - 1).sum() < 2 * len(runner.best.moves):
+        runner.offer(route_by_shortest_paths(problem, layout))
 
 
-def _entrants(problem: RoutingProblem, objective: Objective) -> list[Entrant]:
+def _trials_for(problem: RoutingProblem, objective: Objective) -> list[Trial]:
     gates = problem.lengths.sum()
     depth = chain_lengths(problem, problem.lengths, backwards=False).max(initial=0)
     anneals = problem.layout is None and not is_long(problem)
     is_parallel = bool(gates > _BLOCKS_PER_LAYER_IF_PARALLEL * depth)
-    return list(_line_up(objective, is_parallel, anneals))
+    return list(_order_trials(objective, is_parallel, anneals))
 
 
 @cache
-def _line_up(objective: Objective, is_parallel: bool, anneals: bool) -> tuple[Entrant, ...]:
-    likely, others = _SERIAL_ENTRANTS, _PARALLEL_ENTRANTS
+def _order_trials(objective: Objective, is_parallel: bool, anneals: bool) -> tuple[Trial, ...]:
+    likely, others = _SERIAL_TRIALS, _PARALLEL_TRIALS
     if is_parallel:
         likely, others = others, likely
-    hastes = cycle(OBJECTIVES[objective].depth_weights)
-    entrants = (
-        Entrant(replace(style, merging=_MERGING, haste=next(hastes)), decay if anneals else None)
-        for style, decay in (*likely[:3], others[0], *likely[3:], *others[1:])
+    depth_weights = cycle(OBJECTIVES[objective].depth_weights)
+    trials = (
+        Trial(
+            replace(heuristic, merging=_MERGING, depth_weight=next(depth_weights)),
+            decay if anneals else None,
+        )
+        for heuristic, decay in (*likely[:3], others[0], *likely[3:], *others[1:])
     )
-    return tuple(dict.fromkeys(entrants))
+    return tuple(dict.fromkeys(trials))
 
 
 def _cost(
     problem: RoutingProblem, options: MapOptions, cancellation: Cancellation, route: Route
-) -> Cost:
+) -> Rank:
     """How the objective ranks the route, with any swaps that restore the layout."""
     moves = len(route.moves)
     depth, merges = depth_and_merges(problem, route)

@@ -49,7 +49,7 @@ def _sipf(
 def _shortest_paths(
     problem: RoutingProblem, as_written: Ints, options: MapOptions, cancellation: Cancellation
 ) -> Route:
-    """A program with control flow also asks for a layout, which the portfolio then chooses."""
+    """Route by shortest paths. Where control flow asks for a layout, the portfolio chooses."""
     if problem.layout is None:
         return route_by_portfolio(problem, as_written, options, cancellation)
     return route_by_shortest_paths(problem, problem.layout)

@@ -16,7 +16,7 @@ _SWAP = Instruction(gates.SWAP, role=Role.SWAP)
 
 
 def route_by_steiner_trees(placed: Circuit, target: Target, cancellation: Cancellation) -> Circuit:
-    """`placed` is on physical qubits. Every gate of the result is on a coupler."""
+    """Rewrite a circuit on physical qubits so that every gate is on a coupler."""
     chip = Chip(target.graph.distances)
 
     def rewrite(operations: Operations) -> Operations:

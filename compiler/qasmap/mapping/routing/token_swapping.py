@@ -1,6 +1,6 @@
 """The swaps that turn one layout into another.
 
-Each qubit that has somewhere to be is a token. Every other place is free: it may be empty, or hold
+Each qubit that has somewhere to be is a token. Every other node is free: it may be empty, or hold
 a qubit that can end anywhere. The approximation is that of Miltzow, Narins, Okamoto, Rote, Thomas
 and Uno (arXiv:1602.05150); an exhaustive search then shortens it for as long as its budget lasts.
 """
@@ -13,11 +13,8 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.target.coupling_graph import UNREACHABLE, CouplingGraph
 
 if not cython.compiled:
-    from qasmap.base.arrays import Ints, IntTable
-    from qasmap.mapping.random_generator import Dice
-else:
-    from cython.cimports.qasmap.base.arrays import Ints, IntTable
-    from cython.cimports.qasmap.mapping.random_generator import Dice
+    from qasmap.base.arrays import Ints
+    from qasmap.mapping.random_generator import RandomGenerator
 
 FREE = cython.declare(cython.int, -1)
 ATTEMPTS = cython.declare(cython.int, 8)
@@ -53,24 +50,8 @@ def swaps_between(
     return np.asarray(swaps)
 
 
-@cython.final
-@cython.cclass
 class _Tokens:
-    """The token at place p wants to reach `wanted[p]`; `remaining` sums the tokens' distances."""
-
-    starts: Ints
-    neighbours: Ints
-    couplers: IntTable
-    distances: IntTable
-    cancelled: Ints
-    dice: Dice
-    wanted: Ints
-    remaining: cython.int
-    swaps: IntTable
-    length: cython.int
-    walk: Ints
-    index_in_walk: Ints
-    work_left: cython.longlong
+    """The token on node p wants to reach `wanted[p]`; `remaining` sums the tokens' distances."""
 
     def __init__(
         self,
@@ -80,10 +61,10 @@ class _Tokens:
         seed: int,
         cancellation: Cancellation,
     ) -> None:
-        self.starts, self.neighbours = graph.starts, graph.neighbours
+        self.starts, self.neighbors = graph.starts, graph.neighbors
         self.couplers, self.distances = graph.couplers, graph.distances
         self.cancelled = cancellation.flag
-        self.dice = Dice(seed)
+        self.random = RandomGenerator(seed)
         self.wanted, self.remaining = wanted, remaining
         self.swaps, self.length = np.empty((2 * remaining + 1, 2), np.int32), 0
         self.walk = np.empty(graph.size, np.int32)
@@ -115,94 +96,73 @@ class _Tokens:
                 self._undo()
         return best
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _gain(self, here: cython.int, there: cython.int) -> cython.int:
         """How much nearer its goal the token at `here` would be at `there`."""
         goal: cython.int = self.wanted[here]
         return 0 if goal == FREE else self.distances[goal, here] - self.distances[goal, there]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _exchange(self, a: cython.int, b: cython.int) -> cython.void:
+    def _exchange(self, a: cython.int, b: cython.int) -> None:
         self.remaining -= self._gain(a, b) + self._gain(b, a)
         self.wanted[a], self.wanted[b] = self.wanted[b], self.wanted[a]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _swap(self, a: cython.int, b: cython.int) -> cython.void:
+    def _swap(self, a: cython.int, b: cython.int) -> None:
         self._exchange(a, b)
         self.swaps[self.length, 0], self.swaps[self.length, 1] = a, b
         self.length += 1
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _undo(self) -> cython.void:
+    def _undo(self) -> None:
         self.length -= 1
         self._exchange(self.swaps[self.length, 0], self.swaps[self.length, 1])
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _approximate(self) -> cython.void:
-        """Sweep the places for moves that help, and make an unhappy swap only if there is none."""
+    def _approximate(self) -> None:
+        """Sweep the nodes for moves that help, and make an unhappy swap only if there is none."""
         size: cython.int = len(self.wanted)
-        place: cython.int = self.dice.roll(size) if size else 0
+        physical: cython.int = self.random.below(size) if size else 0
         fruitless: cython.int = 0
         while self.remaining and not self.cancelled[0]:
             self.work_left -= 1
-            if self.wanted[place] != FREE and self.wanted[place] != place:
+            if self.wanted[physical] != FREE and self.wanted[physical] != physical:
                 before: cython.int = self.length
-                self._follow_wishes(place, fruitless >= size)
+                self._walk_and_swap(physical, fruitless >= size)
                 if self.length > before:
                     fruitless = 0
                     continue
             fruitless += 1
-            place = (place + 1) % size
+            physical = (physical + 1) % size
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _follow_wishes(self, place: cython.int, may_displace: cython.bint) -> cython.void:
+    def _walk_and_swap(self, physical: cython.int, may_displace: cython.bint) -> None:
         """Walk the way that each token wants to go, and swap where the walk ends.
 
-        On a cycle every token moves on: a happy chain. A free place takes the last token. A token
+        On a cycle every token moves on: a happy chain. A free node takes the last token. A token
         that is home is pushed aside by an unhappy swap, and its next move can only be back.
         """
         steps: cython.int = 0
         step: cython.int
-        while self.index_in_walk[place] < 0 and self.wanted[place] not in (FREE, place):
-            self.walk[steps] = place
-            self.index_in_walk[place] = steps
+        while self.index_in_walk[physical] < 0 and self.wanted[physical] not in (FREE, physical):
+            self.walk[steps] = physical
+            self.index_in_walk[physical] = steps
             steps += 1
-            place = self._wish(place)
-        if self.index_in_walk[place] >= 0:
-            for step in range(steps - 1, self.index_in_walk[place], -1):
+            physical = self._next_step(physical)
+        if self.index_in_walk[physical] >= 0:
+            for step in range(steps - 1, self.index_in_walk[physical], -1):
                 self._swap(self.walk[step - 1], self.walk[step])
-        elif may_displace or self.wanted[place] == FREE:
-            self._swap(self.walk[steps - 1], place)
+        elif may_displace or self.wanted[physical] == FREE:
+            self._swap(self.walk[steps - 1], physical)
         for step in range(steps):
             self.index_in_walk[self.walk[step]] = -1
         self.work_left -= steps
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _wish(self, place: cython.int) -> cython.int:
-        """The best neighbour for the token at `place` among those nearer its goal."""
+    def _next_step(self, physical: cython.int) -> cython.int:
+        """The best neighbour for the token at `physical` among those nearer its goal."""
         best: cython.int = -1
         best_merit: cython.int = -1
         arc: cython.int
-        for arc in range(self.starts[place], self.starts[place + 1]):
-            there: cython.int = self.neighbours[arc]
-            if self._gain(place, there) <= 0:
+        for arc in range(self.starts[physical], self.starts[physical + 1]):
+            there: cython.int = self.neighbors[arc]
+            if self._gain(physical, there) <= 0:
                 continue
             merit: cython.int = 1
-            if self._gain(there, place) > 0:
+            if self._gain(there, physical) > 0:
                 merit = 4
             elif self.index_in_walk[there] >= 0:
                 merit = 3
@@ -210,14 +170,11 @@ class _Tokens:
                 merit = 2
             elif self.wanted[there] == there:
                 merit = 0
-            merit = 16 * merit + self.dice.roll(16)
+            merit = 16 * merit + self.random.below(16)
             if merit > best_merit:
                 best, best_merit = there, merit
         return best
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _search(self, allowed: cython.int, last: cython.int) -> cython.bint:
         """Bring every token home in `allowed` more swaps, after one on coupler `last`."""
         if self.remaining == 0:
@@ -241,19 +198,13 @@ class _Tokens:
             self._undo()
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _in_reach(self, place: cython.int, swaps: cython.int) -> cython.bint:
-        goal: cython.int = self.wanted[place]
-        distance: cython.int = 0 if goal == FREE else self.distances[place, goal]
+    def _in_reach(self, physical: cython.int, swaps: cython.int) -> cython.bint:
+        goal: cython.int = self.wanted[physical]
+        distance: cython.int = 0 if goal == FREE else self.distances[physical, goal]
         return distance < swaps
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _is_out_of_order(self, last: cython.int, coupler: cython.int) -> cython.bint:
-        """Swaps that share no place commute, so only their ascending order is tried."""
+        """Swaps that share no qubit commute, so only their ascending order is tried."""
         if coupler >= last:
             return coupler == last
         a: cython.int = self.couplers[last, 0]

@@ -17,12 +17,12 @@ from qasmap.circuit.counts import busy_qubits
 from qasmap.mapping.components import device_components
 from qasmap.target import Target
 from qasmap.target.coupling_graph import UNREACHABLE
-from qasmap.target.roads import roads_of
+from qasmap.target.weighted_paths import weighted_paths
 from qasmap.target.width import check_width
 
 EXPONENT = 3
 _HOP = 1000.0
-"""More than any sum of losses, so that the cheapest road is one of the shortest."""
+"""More than any sum of errors, so that the cheapest path is one of the shortest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +49,16 @@ class Allocation:
         )
 
     def naive_swaps(self, samples: IntTable) -> Floats:
-        """If each gate swapped its qubits together and then back."""
+        """The swaps of each sample, if each gate swapped its qubits together and then back."""
         return self._over_pairs(2 * (self.distances.astype(np.float64) - 1), samples)
 
-    def ranked(self, samples: IntTable) -> IntTable:
-        """Each once, in the paper's order: by naive swaps. Energy settles ties."""
+    def rank_samples(self, samples: IntTable) -> IntTable:
+        """The distinct samples in the paper's order: by naive swaps, and then by energy."""
         samples = np.unique(samples, axis=0)
         return samples[np.lexsort([self.energies(samples), self.naive_swaps(samples)])]
 
     def layout(self, sample: Ints) -> tuple[int, ...]:
-        """For every qubit of the circuit: those with nothing to do take what is left."""
+        """A sample as a layout of the whole circuit, with idle qubits on what is left."""
         layout = np.full(self.circuit_qubits, -1)
         layout[self.qubits] = self.sites[sample]
         vacant = np.setdiff1d(np.arange(self.device_qubits), layout)
@@ -71,7 +71,7 @@ class Allocation:
 
 
 def allocation_of(circuit: Circuit, target: Target, exponent: float = EXPONENT) -> Allocation:
-    """`circuit` has no gate on more than two qubits."""
+    """The model for a circuit that has no gate on more than two qubits."""
     device, graph = target.device, target.graph
     check_width(circuit, device)
     qubits = busy_qubits(circuit)
@@ -88,7 +88,7 @@ def allocation_of(circuit: Circuit, target: Target, exponent: float = EXPONENT) 
     costs = distances.astype(np.float64) ** exponent
     # Without a calibration, the paper leaves the chance of success out.
     if device.is_calibrated:
-        costs *= _gate_losses(target)[np.ix_(sites, sites)]
+        costs *= _gate_log_infidelities(target)[np.ix_(sites, sites)]
     is_apart = distances == UNREACHABLE
     costs[is_apart] = (1 + pair_gates.sum()) * (1 + costs[~is_apart].max(initial=0))
     return Allocation(
@@ -105,12 +105,12 @@ def allocation_of(circuit: Circuit, target: Target, exponent: float = EXPONENT) 
     )
 
 
-def _gate_losses(target: Target) -> FloatTable:
-    """For every two qubits: one swaps up to the other, the gate runs, and it swaps back."""
+def _gate_log_infidelities(target: Target) -> FloatTable:
+    """The error of a gate between every two qubits, with the swaps there and back."""
     graph, couplers = target.graph, target.log_infidelities.couplers
-    roads = roads_of(graph, couplers + _HOP)
-    lengths = np.maximum(roads.lengths - _HOP * graph.distances, 0)
-    first = np.where(roads.steps < 0, 0, couplers[np.arange(graph.size), roads.steps])
+    paths = weighted_paths(graph, couplers + _HOP)
+    lengths = np.maximum(paths.lengths - _HOP * graph.distances, 0)
+    first = np.where(paths.next_hops < 0, 0, couplers[np.arange(graph.size), paths.next_hops])
     at_gate = np.maximum(first, first.T)
-    losses = 2 * target.swap_cost * (lengths - at_gate) + at_gate
-    return np.minimum(losses, losses.T)
+    totals = 2 * target.swap_cost * (lengths - at_gate) + at_gate
+    return np.minimum(totals, totals.T)

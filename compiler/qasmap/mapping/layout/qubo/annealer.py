@@ -13,10 +13,10 @@ from qasmap.mapping.layout.qubo.allocation import Allocation
 
 if not cython.compiled:
     from qasmap.base.arrays import Floats, FloatTable, Ints, IntTable
-    from qasmap.mapping.random_generator import Dice
+    from qasmap.mapping.random_generator import RandomGenerator
 else:
     from cython.cimports.qasmap.base.arrays import Floats, FloatTable, Ints, IntTable
-    from cython.cimports.qasmap.mapping.random_generator import Dice
+    from cython.cimports.qasmap.mapping.random_generator import RandomGenerator
 
 _NEAREST = 8
 _TOLERANCES = -np.log((np.arange(1024) + 0.5) / 1024)
@@ -62,9 +62,9 @@ class _Annealer:
     site_costs: Floats
     nearest: IntTable
     tolerances: Floats
-    dice: Dice
-    places: Ints
-    occupants: Ints
+    random: RandomGenerator
+    to_physical: Ints
+    to_logical: Ints
 
     def __init__(self, allocation: Allocation, seed: int) -> None:
         arcs = np.concatenate([allocation.pairs, np.fliplr(allocation.pairs)])
@@ -75,30 +75,30 @@ class _Annealer:
         self.qubit_gates = allocation.qubit_gates
         self.pair_costs, self.site_costs = allocation.pair_costs, allocation.site_costs
         self.nearest = allocation.distances.argsort(kind="stable")[:, :_NEAREST].astype(np.int32)
-        self.tolerances, self.dice = _TOLERANCES, Dice(seed)
-        self.occupants = np.empty(len(allocation.sites), np.int32)
+        self.tolerances, self.random = _TOLERANCES, RandomGenerator(seed)
+        self.to_logical = np.empty(len(allocation.sites), np.int32)
 
-    def run(self, places: Ints, temperatures: Floats) -> None:
-        self.places = places
+    def run(self, to_physical: Ints, temperatures: Floats) -> None:
+        self.to_physical = to_physical
         sweep: cython.int
         qubit: cython.int
         with cython.nogil:
             self._scatter()
             for sweep in range(temperatures.shape[0]):
-                for qubit in range(places.shape[0]):
+                for qubit in range(to_physical.shape[0]):
                     self._step(qubit, temperatures[sweep])
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def _scatter(self) -> cython.void:
-        self.occupants[:] = -1
+        self.to_logical[:] = -1
         qubit: cython.int
-        for qubit in range(self.places.shape[0]):
-            site: cython.int = self.dice.roll(self.occupants.shape[0])
-            while self.occupants[site] >= 0:
-                site = self.dice.roll(self.occupants.shape[0])
-            self.places[qubit], self.occupants[site] = site, qubit
+        for qubit in range(self.to_physical.shape[0]):
+            site: cython.int = self.random.below(self.to_logical.shape[0])
+            while self.to_logical[site] >= 0:
+                site = self.random.below(self.to_logical.shape[0])
+            self.to_physical[qubit], self.to_logical[site] = site, qubit
 
     @cython.cfunc
     @cython.nogil
@@ -106,40 +106,40 @@ class _Annealer:
     def _proposal(self, qubit: cython.int) -> cython.int:
         """Mostly a site near a partner's or near its own, and now and then any."""
         degree: cython.int = self.starts[qubit + 1] - self.starts[qubit]
-        kind: cython.int = self.dice.roll(8)
+        kind: cython.int = self.random.below(8)
         if kind == 0 or degree == 0:
-            return self.dice.roll(self.occupants.shape[0])
+            return self.random.below(self.to_logical.shape[0])
         if kind > 3:
-            qubit = self.partners[self.starts[qubit] + self.dice.roll(degree)]
-        return self.nearest[self.places[qubit], self.dice.roll(self.nearest.shape[1])]
+            qubit = self.partners[self.starts[qubit] + self.random.below(degree)]
+        return self.nearest[self.to_physical[qubit], self.random.below(self.nearest.shape[1])]
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def _step(self, qubit: cython.int, temperature: cython.double) -> cython.void:
-        here: cython.int = self.places[qubit]
+        here: cython.int = self.to_physical[qubit]
         there: cython.int = self._proposal(qubit)
-        other: cython.int = self.occupants[there]
+        other: cython.int = self.to_logical[there]
         rise: cython.double = self._rise(qubit, here, there)
         if other >= 0:
             rise += self._rise(other, there, here)
-        if rise <= temperature * self.tolerances[self.dice.roll(1024)]:
-            self.occupants[here], self.occupants[there] = other, qubit
+        if rise <= temperature * self.tolerances[self.random.below(1024)]:
+            self.to_logical[here], self.to_logical[there] = other, qubit
             if other >= 0:
-                self.places[other] = here
-            self.places[qubit] = there
+                self.to_physical[other] = here
+            self.to_physical[qubit] = there
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def _rise(self, qubit: cython.int, start: cython.int, end: cython.int) -> cython.double:
-        """A partner at `end` changes places with the qubit, so their cost stays."""
+        """The change in energy if the qubit moves. A partner at `end` trades sites at no cost."""
         rise: cython.double = self.qubit_gates[qubit] * (
             self.site_costs[end] - self.site_costs[start]
         )
         link: cython.int
         for link in range(self.starts[qubit], self.starts[qubit + 1]):
-            site: cython.int = self.places[self.partners[link]]
+            site: cython.int = self.to_physical[self.partners[link]]
             if site != end:
                 rise += self.weights[link] * (
                     self.pair_costs[end, site] - self.pair_costs[start, site]

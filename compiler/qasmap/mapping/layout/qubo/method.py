@@ -32,17 +32,17 @@ def qubo_layout(
     sweeps = min(affordable, usual_sweeps(allocation))
     reads = min(_MOST_READS, affordable // sweeps)
     samples = anneal(allocation, reads, sweeps, options.seed, cancellation)
-    layouts = [allocation.layout(sample) for sample in allocation.ranked(samples)]
+    layouts = [allocation.layout(sample) for sample in allocation.rank_samples(samples)]
 
     blocks = find_blocks(trace_wires(circuit, relabel=False), target.graph, keep_order=True)
     problem = blocks.problem
 
     def swaps(layout: tuple[int, ...]) -> float:
         cancellation.check()
-        places = np.array(layout, np.int32)[blocks.active]
-        if (problem.gate_distances(places) == UNREACHABLE).any():
+        to_physical = np.array(layout, np.int32)[blocks.active]
+        if (problem.gate_distances(to_physical) == UNREACHABLE).any():
             return np.inf
-        return len(route_by_shortest_paths(problem, places).moves)
+        return len(route_by_shortest_paths(problem, to_physical).moves)
 
     trials = 1 + _WORK[options.effort] // (_WORK_PER_BLOCK * (1 + len(problem.kinds)))
     return min(layouts[:trials], key=swaps)

@@ -6,7 +6,12 @@ import numpy as np
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.mapping.problem import Route, RoutingProblem
-from qasmap.mapping.routing.annealing.timetable import Timetable, no_swaps, route_of, timetable_of
+from qasmap.mapping.routing.annealing.sliced_route import (
+    SlicedRoute,
+    no_swaps,
+    route_of,
+    sliced_route_of,
+)
 from qasmap.mapping.routing.annealing.worldlines import Worldlines
 
 _STAGES = 50
@@ -25,12 +30,12 @@ class _Cooling(NamedTuple):
     tensions: tuple[float, float]
 
 
-_POLISH = _Cooling((0.15, 0.1), (1.2, 1.5))
-_MELT = _Cooling((0.32, 0.17), (0.35, 1.2))
+_COLD = _Cooling((0.15, 0.1), (1.2, 1.5))
+_HOT = _Cooling((0.32, 0.17), (0.35, 1.2))
 
 
 def commutes_freely(problem: RoutingProblem) -> bool:
-    """Do qubits have several blocks to a layer, in any order? A beam chooses such orders badly."""
+    """Whether qubits have several commuting blocks to a layer, which a beam orders badly."""
     groups: list[int | None] = [None] * problem.qubits
     floors, ceilings = [0] * problem.qubits, [0] * problem.qubits
     for pair, numbers in zip(problem.pairs.tolist(), problem.groups.tolist(), strict=True):
@@ -54,10 +59,10 @@ def anneal_route(
         return route
     if len(route.moves) * problem.graph.size > _MOST_CELLS:
         return route
-    timetable, cooling = timetable_of(problem, route), _POLISH
+    sliced, cooling = sliced_route_of(problem, route), _COLD
     if commutes_freely(problem):
-        timetable, cooling = _melted(timetable, problem.graph.size), _MELT
-    worldlines = Worldlines(problem, timetable, seed, cancellation)
+        sliced, cooling = _without_swaps(sliced, problem.graph.size), _HOT
+    worldlines = Worldlines(problem, sliced, seed, cancellation)
     stage_budget = min(budget, _MOST_WORK_PER_BLOCK * blocks) // _STAGES
     temperatures, tensions = (np.linspace(*ends, _STAGES) for ends in cooling)
     # Only at the very end does a block whose qubits are apart pay in full.
@@ -66,11 +71,11 @@ def anneal_route(
     for temperature, tension in zip(temperatures.tolist(), tensions.tolist(), strict=True):
         worldlines.run(stage_budget, temperature, tension)
         cancellation.check()
-    annealed = route_of(problem, worldlines.timetable())
+    annealed = route_of(problem, worldlines.sliced_route())
     return annealed if len(annealed.moves) < len(route.moves) else route
 
 
-def _melted(timetable: Timetable, size: int) -> Timetable:
-    """No swaps at all, and fewer slices: the swaps grow back as the tension rises."""
-    times = (timetable.times * _COMPRESSION).astype(np.int32)
-    return Timetable(timetable.layout, no_swaps(int(times.max()) + 2, size), times)
+def _without_swaps(sliced: SlicedRoute, size: int) -> SlicedRoute:
+    """The blocks in fewer slices and with no swaps, which grow back as the tension rises."""
+    times = (sliced.times * _COMPRESSION).astype(np.int32)
+    return SlicedRoute(sliced.layout, no_swaps(int(times.max()) + 2, size), times)

@@ -1,18 +1,18 @@
 cimport cython
 
 from qasmap.base.arrays cimport Ints, IntTable
-from qasmap.mapping.random_generator cimport Dice
+from qasmap.mapping.random_generator cimport RandomGenerator
 
 
 @cython.final
 cdef class Worldlines:
-    cdef Ints arc_starts, neighbours, operands, kinds, starts, blocks, groups, cancelled
+    cdef Ints arc_starts, neighbors, operands, kinds, starts, blocks, groups, cancelled
     cdef IntTable distances, slots, beyond
     cdef int qubits
     cdef bint is_layout_free
-    cdef Dice dice
+    cdef RandomGenerator random
 
-    cdef IntTable mates, places, tokens, arrivals, costs
+    cdef IntTable mates, to_physical, tokens, arrivals, costs
     cdef Ints times, successors, tolerances
     cdef long long work_left
 

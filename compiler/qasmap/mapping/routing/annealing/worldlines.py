@@ -1,4 +1,4 @@
-"""Simulated annealing of a timetable.
+"""Simulated annealing of a sliced route.
 
 The energy is the number of swaps, plus a tension for each step by which a block's qubits are too
 far apart in its slice. One kind of step moves a block to another slice. The other lets two tokens
@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.mapping.problem import BlockKind, RoutingProblem
-from qasmap.mapping.routing.annealing.timetable import Timetable
+from qasmap.mapping.routing.annealing.sliced_route import SlicedRoute
 
 if not cython.compiled:
-    from qasmap.mapping.random_generator import Dice
+    from qasmap.mapping.random_generator import RandomGenerator
 
 # Energies are integers, so that every processor takes the same steps.
 SWAP = cython.declare(cython.int, 1024)
@@ -32,40 +32,40 @@ def _slots_beyond_groups(problem: RoutingProblem) -> NDArray[np.int32]:
 
 
 class Worldlines:
-    """In slice t, token k is at `places[t, k]`, and `arrivals[t, k]` heads a list of its blocks.
+    """In slice t, token k is at `to_physical[t, k]`, and `arrivals[t, k]` lists its blocks.
 
     The lists hold operands: `2 * block` for a block's first qubit, and one more for its second.
     """
 
     def __init__(
-        self, problem: RoutingProblem, timetable: Timetable, seed: int, cancellation: Cancellation
+        self, problem: RoutingProblem, sliced: SlicedRoute, seed: int, cancellation: Cancellation
     ) -> None:
-        graph, slices = problem.graph, len(timetable.mates)
-        self.arc_starts, self.neighbours = graph.starts, graph.neighbours
+        graph, slices = problem.graph, len(sliced.mates)
+        self.arc_starts, self.neighbors = graph.starts, graph.neighbors
         self.distances, self.qubits = graph.distances, problem.qubits
         self.operands, self.kinds = problem.pairs.ravel(), problem.kinds
         self.starts, self.blocks, self.groups, self.slots = problem.queues
         self.beyond = _slots_beyond_groups(problem)
         self.is_layout_free = problem.layout is None
-        self.dice, self.cancelled = Dice(seed), cancellation.flag
-        self.mates, self.times = timetable.mates.copy(), timetable.times.copy()
-        places = np.empty((slices, graph.size), np.int32)
-        vacancies = np.setdiff1d(np.arange(graph.size), timetable.layout)
-        places[0] = np.concatenate([timetable.layout, vacancies])
+        self.random, self.cancelled = RandomGenerator(seed), cancellation.flag
+        self.mates, self.times = sliced.mates.copy(), sliced.times.copy()
+        to_physical = np.empty((slices, graph.size), np.int32)
+        vacancies = np.setdiff1d(np.arange(graph.size), sliced.layout)
+        to_physical[0] = np.concatenate([sliced.layout, vacancies])
         for time in range(1, slices):
-            places[time] = timetable.mates[time - 1, places[time - 1]]
-        self.places, self.tokens = places, places.argsort(axis=1).astype(np.int32)
+            to_physical[time] = sliced.mates[time - 1, to_physical[time - 1]]
+        self.to_physical, self.tokens = to_physical, to_physical.argsort(axis=1).astype(np.int32)
         self.arrivals = np.full((slices, graph.size), NONE, np.int32)
         self.successors = np.empty(len(self.operands), np.int32)
         for block in range(len(self.kinds)):
             self._enter(block)
 
-    def timetable(self) -> Timetable:
-        layout = np.array(self.places[0, : self.qubits])
-        return Timetable(layout, np.array(self.mates), np.array(self.times))
+    def sliced_route(self) -> SlicedRoute:
+        layout = np.array(self.to_physical[0, : self.qubits])
+        return SlicedRoute(layout, np.array(self.mates), np.array(self.times))
 
     def run(self, budget: int, temperature: float, tension: float) -> None:
-        """Both are in swaps. A tension of 2 is the true price: to swap there, and back again."""
+        """Anneal at one temperature and tension, in swaps. A tension of 2 is the true price."""
         self.tolerances = (_EXPONENTIAL * temperature * SWAP).astype(np.int32)
         excess = np.arange(len(self.distances) + 1) - 1
         costs = np.zeros((len(BlockKind), len(excess)), np.int32)
@@ -78,14 +78,14 @@ class Worldlines:
         with cython.nogil:
             while self.work_left > 0 and not self.cancelled[0]:
                 self.work_left -= 4
-                if self.dice.roll(3):
-                    self._try_trade(self.dice.roll(self.operands.shape[0]))
+                if self.random.below(3):
+                    self._try_trade(self.random.below(self.operands.shape[0]))
                 else:
-                    self._try_other_slice(self.dice.roll(self.kinds.shape[0]))
+                    self._try_other_slice(self.random.below(self.kinds.shape[0]))
 
     def _tolerance(self) -> cython.int:
         """How far the energy may rise in this step, by Metropolis's rule."""
-        tolerance: cython.int = self.tolerances[self.dice.roll(4096)]
+        tolerance: cython.int = self.tolerances[self.random.below(4096)]
         return tolerance
 
     def _cost(self, block: cython.int, a: cython.int, b: cython.int) -> cython.int:
@@ -96,16 +96,16 @@ class Worldlines:
 
     def _try_other_slice(self, block: cython.int) -> None:
         now: cython.int = self.times[block]
-        reach: cython.int = 3 if self.dice.roll(2) else self.mates.shape[0]
+        reach: cython.int = 3 if self.random.below(2) else self.mates.shape[0]
         low: cython.int = max(0, now - reach)
         high: cython.int = min(self.mates.shape[0] - 1, now + reach)
         low = self._limit(block, 1, -1, self._limit(block, 0, -1, low))
         high = self._limit(block, 1, 1, self._limit(block, 0, 1, high))
-        then: cython.int = low + self.dice.roll(high - low + 1)
+        then: cython.int = low + self.random.below(high - low + 1)
         a: cython.int = self.operands[2 * block]
         b: cython.int = self.operands[2 * block + 1]
-        rise: cython.int = self._cost(block, self.places[then, a], self.places[then, b])
-        rise -= self._cost(block, self.places[now, a], self.places[now, b])
+        rise: cython.int = self._cost(block, self.to_physical[then, a], self.to_physical[then, b])
+        rise -= self._cost(block, self.to_physical[now, a], self.to_physical[now, b])
         if then != now and rise <= self._tolerance():
             self._leave(block)
             self.times[block] = then
@@ -130,17 +130,17 @@ class Worldlines:
     def _try_trade(self, operand: cython.int) -> None:
         """Toggle a swap of the operand's qubit, mostly near its block in time."""
         rounds: cython.int = self.mates.shape[0] - 1
-        time: cython.int = self.times[operand // 2] + self.dice.roll(6) - 3
-        if self.dice.roll(4) == 0:
-            time = self.dice.roll(rounds)
+        time: cython.int = self.times[operand // 2] + self.random.below(6) - 3
+        if self.random.below(4) == 0:
+            time = self.random.below(rounds)
         if not 0 <= time < rounds:
             return
-        is_forward: cython.int = self.dice.roll(2)
-        here: cython.int = self.places[time + is_forward, self.operands[operand]]
+        is_forward: cython.int = self.random.below(2)
+        here: cython.int = self.to_physical[time + is_forward, self.operands[operand]]
         there: cython.int = self.mates[time, here]
         if there == here:
             degree: cython.int = self.arc_starts[here + 1] - self.arc_starts[here]
-            there = self.neighbours[self.arc_starts[here] + self.dice.roll(degree)]
+            there = self.neighbors[self.arc_starts[here] + self.random.below(degree)]
             if self.mates[time, there] != there:
                 return
         first: cython.int = time + is_forward
@@ -170,7 +170,7 @@ class Worldlines:
                 return time
             is_at_rest: cython.bint = next_here == here and next_there == there
             is_affordable: cython.bint = slack >= SWAP and self.distances[here, there] == 1
-            if is_at_rest and is_affordable and self.dice.roll(2):
+            if is_at_rest and is_affordable and self.random.below(2):
                 return time
             time, here, there = time + step, next_here, next_there
 
@@ -188,8 +188,10 @@ class Worldlines:
         while operand != NONE:
             partner: cython.int = self.operands[operand ^ 1]
             if partner != other:
-                place: cython.int = self.places[time, partner]
-                rise += self._cost(operand >> 1, place, new) - self._cost(operand >> 1, place, old)
+                physical: cython.int = self.to_physical[time, partner]
+                rise += self._cost(operand >> 1, physical, new) - self._cost(
+                    operand >> 1, physical, old
+                )
             operand = self.successors[operand]
             self.work_left -= 1
         return rise
@@ -197,13 +199,15 @@ class Worldlines:
     def _trade(
         self, first: cython.int, last: cython.int, step: cython.int, a: cython.int, b: cython.int
     ) -> None:
-        self._toggle(min(first, first - step), self.places[first, a], self.places[first, b])
-        self._toggle(min(last, last + step), self.places[last, a], self.places[last, b])
+        self._toggle(
+            min(first, first - step), self.to_physical[first, a], self.to_physical[first, b]
+        )
+        self._toggle(min(last, last + step), self.to_physical[last, a], self.to_physical[last, b])
         time: cython.int
         for time in range(min(first, last), max(first, last) + 1):
-            here: cython.int = self.places[time, a]
-            there: cython.int = self.places[time, b]
-            self.places[time, a], self.places[time, b] = there, here
+            here: cython.int = self.to_physical[time, a]
+            there: cython.int = self.to_physical[time, b]
+            self.to_physical[time, a], self.to_physical[time, b] = there, here
             self.tokens[time, here], self.tokens[time, there] = b, a
 
     def _toggle(self, time: cython.int, a: cython.int, b: cython.int) -> None:

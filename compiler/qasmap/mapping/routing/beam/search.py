@@ -12,7 +12,7 @@ import numpy as np
 from qasmap.base.arrays import Ints as IntArray
 from qasmap.base.cancellation import Cancellation
 from qasmap.mapping.problem import Route, RoutingProblem
-from qasmap.mapping.routing.beam.weights import Style
+from qasmap.mapping.routing.beam.weights import HeuristicWeights
 
 if not cython.compiled:
     from qasmap.base.arrays import Ints
@@ -33,7 +33,7 @@ SETUP_WORK = 100_000
 FINISHED = cython.declare(cython.double, -1e12)
 
 
-class Pass(NamedTuple):
+class BeamResult(NamedTuple):
     route: Route
     work: int
 
@@ -41,15 +41,15 @@ class Pass(NamedTuple):
 def search(
     problem: RoutingProblem,
     layout: IntArray | None,
-    style: Style,
+    heuristic: HeuristicWeights,
     width: int,
     seed: int,
     cancellation: Cancellation,
-) -> Pass:
-    """Qubits with no place in `layout` (-1, or no layout at all) are placed when first needed."""
+) -> BeamResult:
+    """Route by one pass. Qubits at -1 in `layout`, or all if it is None, are placed on demand."""
     if layout is None:
         layout = np.full(problem.qubits, -1, np.int32)
-    return _Beam(problem, layout, style, width, seed).run(cancellation)
+    return _Beam(problem, layout, heuristic, width, seed).run(cancellation)
 
 
 @cython.final
@@ -74,12 +74,17 @@ class _Beam:
     has_advanced: cython.bint
 
     def __init__(
-        self, problem: RoutingProblem, layout: IntArray, style: Style, width: int, seed: int
+        self,
+        problem: RoutingProblem,
+        layout: IntArray,
+        heuristic: HeuristicWeights,
+        width: int,
+        seed: int,
     ) -> None:
-        self.width, self.pool = width, int(width * style.pool + 0.99)
-        self.states = States(problem, 2 * self.pool, style.haste > 0)
-        self.window = Window(problem, self.states, style)
-        self.moves = Moves(problem, self.window, style, width, seed)
+        self.width, self.pool = width, int(width * heuristic.pool + 0.99)
+        self.states = States(problem, 2 * self.pool, heuristic.depth_weight > 0)
+        self.window = Window(problem, self.states, heuristic)
+        self.moves = Moves(problem, self.window, heuristic, width, seed)
         self.trail = Trail(problem, layout, width)
         self.seen, self.ranking = KeySet(int(self.pool)), Heap(self.pool)
         self.members, self.is_placing, self.ranks, self.offers = np.zeros((4, 2 * self.pool), "i4")
@@ -91,7 +96,7 @@ class _Beam:
                 self.states.put(0, qubit, self.trail.layout[qubit])
         self.states.settle(0)
 
-    def run(self, cancellation: Cancellation) -> Pass:
+    def run(self, cancellation: Cancellation) -> BeamResult:
         cancelled: Ints = cancellation.flag
         while not self._is_finished(self.members[0]):
             if self.trail.is_full():
@@ -104,7 +109,8 @@ class _Beam:
                     self._try_best_offers()
                     self._keep_best_children()
             cancellation.check()
-        return Pass(self.trail.route(), self.moves.work + SETUP_WORK + 40 * self.states.block_count)
+        work = self.moves.work + SETUP_WORK + 40 * self.states.block_count
+        return BeamResult(self.trail.route(), work)
 
     @cython.cfunc
     @cython.nogil
@@ -116,7 +122,7 @@ class _Beam:
     @cython.nogil
     @cython.exceptval(check=False)
     def _offer_moves(self) -> cython.void:
-        """Placing is free, so while any state places a qubit the others wait."""
+        """Collect every member's moves. Placing is free, so while one places the others wait."""
         if self.has_advanced:
             self.window.refresh(self.members, self.member_count)
             self.moves.work += 6 * self.window.count + self.states.qubits * (8 + self.member_count)
@@ -129,7 +135,7 @@ class _Beam:
             self.is_placing[index] = False
             if self.states.unplaced[state]:
                 self.moves.survey(state)
-                self.is_placing[index] = self.moves.offer_places()
+                self.is_placing[index] = self.moves.offer_placements()
         is_placing: cython.bint = self.moves.heap.count > 0
         for index in range(self.member_count):
             state = self.members[index]
@@ -180,14 +186,14 @@ class _Beam:
     @cython.nogil
     @cython.exceptval(check=False)
     def _make_move(self, offer: cython.int, child: cython.int) -> cython.double:
-        """Return the child's score, now that it is known what runs."""
+        """Apply an offered move to `child`, run what then can, and return its score."""
         parent: cython.int = self.moves.offers[offer, 0]
         kind: cython.int = self.moves.offers[offer, 1]
         a: cython.int = self.moves.offers[offer, 2]
         b: cython.int = self.moves.offers[offer, 3]
         self.states.copy(parent, child)
         self.states.keys[child] = self.moves.keys[offer]
-        self.states.charges[child] += self.moves.charges[offer]
+        self.states.penalties[child] += self.moves.penalties[offer]
         if kind == SWAP:
             is_uphill: cython.bint = self.moves.scores[offer] > self.states.scores[parent] - 1e-6
             self.states.stalls[child] += self.moves.patience // 4 if is_uphill else 1
@@ -200,5 +206,5 @@ class _Beam:
         ran: cython.int = self.states.done[child] - self.states.done[parent]
         self.moves.work += 80 + 30 * ran + self.states.size // 2
         if self._is_finished(child):
-            return FINISHED + self.states.charges[child]
+            return FINISHED + self.states.penalties[child]
         return self.moves.scores[offer] - earned - self.moves.flat_reward * ran

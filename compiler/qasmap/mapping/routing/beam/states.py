@@ -28,21 +28,21 @@ class States:
         queues, qubits, size = problem.queues, problem.qubits, problem.graph.size
         self.qubits, self.size, self.block_count = qubits, size, len(problem.kinds)
         self.distances, self.kinds = problem.graph.distances, problem.kinds
-        self.lengths = problem.lengths
+        self.lengths, self.swap_cost = problem.lengths, problem.graph.swap_cost
         self.starts, self.blocks = queues.starts, queues.blocks
         self.partners, self.mates, self.group_starts = problem.partners
         keys = _random_keys(qubits + size)
-        self.qubit_keys, self.place_keys = keys[:qubits], keys[qubits:]
-        self.worths = np.zeros(self.block_count)
+        self.qubit_keys, self.physical_keys = keys[:qubits], keys[qubits:]
+        self.rewards = np.zeros(self.block_count)
         self.keeps_time = keeps_time
 
-        self.places, self.heads, self.last_partners = np.empty((3, capacity, qubits), np.int32)
-        self.occupants, self.clocks = np.empty((2, capacity, size), np.int32)
+        self.to_physical, self.heads, self.last_partners = np.empty((3, capacity, qubits), np.int32)
+        self.to_logical, self.clocks = np.empty((2, capacity, size), np.int32)
         self.masks = np.empty((capacity, qubits), np.uint64)
         self.keys = np.zeros(capacity, np.uint64)
-        # Stalls grow with each swap until a block runs. Charges are the past's share of the score.
+        # Stalls grow with each swap until a block runs. Penalties are those of past moves.
         self.done, self.unplaced, self.stalls = np.zeros((3, capacity), np.int32)
-        self.scores, self.charges = np.zeros((2, capacity))
+        self.scores, self.penalties = np.zeros((2, capacity))
 
         self.woken, self.is_woken = np.zeros((2, qubits), np.int32)
         self.woken_count = 0
@@ -51,19 +51,19 @@ class States:
         # State 0 is the start, before any qubit has a place.
         index: cython.int
         for index in range(self.qubits):
-            self.places[0, index] = self.last_partners[0, index] = -1
+            self.to_physical[0, index] = self.last_partners[0, index] = -1
             self.heads[0, index] = self.starts[index]
             self.masks[0, index] = 0
         for index in range(self.size):
-            self.occupants[0, index] = -1
+            self.to_logical[0, index] = -1
             self.clocks[0, index] = 0
         self.unplaced[0] = self.qubits
 
     def copy(self, source: cython.int, state: cython.int) -> None:
-        _copy_ints(self.places, source, state)
+        _copy_ints(self.to_physical, source, state)
         _copy_ints(self.heads, source, state)
         _copy_ints(self.last_partners, source, state)
-        _copy_ints(self.occupants, source, state)
+        _copy_ints(self.to_logical, source, state)
         if self.keeps_time:
             _copy_ints(self.clocks, source, state)
         if cython.compiled:
@@ -75,31 +75,32 @@ class States:
         self.done[state] = self.done[source]
         self.unplaced[state] = self.unplaced[source]
         self.stalls[state] = self.stalls[source]
-        self.charges[state] = self.charges[source]
+        self.penalties[state] = self.penalties[source]
 
-    def key_of(self, qubit: cython.int, place: cython.int) -> cython.ulonglong:
+    def key_of(self, qubit: cython.int, physical: cython.int) -> cython.ulonglong:
         """A layout's key is the XOR of these over its qubits."""
-        return self.qubit_keys[qubit] * self.place_keys[place] if qubit >= 0 else 0
+        return self.qubit_keys[qubit] * self.physical_keys[physical] if qubit >= 0 else 0
 
-    def put(self, state: cython.int, qubit: cython.int, place: cython.int) -> None:
-        self.occupants[state, place] = qubit
+    def put(self, state: cython.int, qubit: cython.int, physical: cython.int) -> None:
+        self.to_logical[state, physical] = qubit
         if qubit >= 0:
-            self.unplaced[state] -= self.places[state, qubit] < 0
-            self.places[state, qubit] = place
+            self.unplaced[state] -= self.to_physical[state, qubit] < 0
+            self.to_physical[state, qubit] = physical
             self.last_partners[state, qubit] = -1
             self.wake(qubit)
 
     def swap(self, state: cython.int, a: cython.int, b: cython.int) -> None:
-        qubit: cython.int = self.occupants[state, a]
-        self.put(state, self.occupants[state, b], a)
+        qubit: cython.int = self.to_logical[state, a]
+        self.put(state, self.to_logical[state, b], a)
         self.put(state, qubit, b)
-        self._occupy(state, a, b, 3)
+        self._occupy(state, a, b, self.swap_cost)
 
     def bridge(self, state: cython.int, qubit: cython.int, slot: cython.int) -> None:
         partner: cython.int = self.partners[slot]
         self.run(state, qubit, slot)
         self.last_partners[state, qubit] = self.last_partners[state, partner] = -1
-        self._occupy(state, self.places[state, qubit], self.places[state, partner], 3)
+        here: cython.int = self.to_physical[state, qubit]
+        self._occupy(state, here, self.to_physical[state, partner], self.swap_cost)
 
     def _occupy(self, state: cython.int, a: cython.int, b: cython.int, time: cython.int) -> None:
         if self.keeps_time and a | b >= 0:
@@ -113,19 +114,19 @@ class States:
             self.woken_count += 1
 
     def settle(self, state: cython.int) -> cython.double:
-        """Run all that the woken qubits can, and return the worth of all run since last time."""
+        """Run all that the woken qubits can, and return the reward since the last call."""
         while self.woken_count:
             self.woken_count -= 1
             qubit: cython.int = self.woken[self.woken_count]
-            place: cython.int = self.places[state, qubit]
+            here: cython.int = self.to_physical[state, qubit]
             slot: cython.int = self.heads[state, qubit]
             while slot < self.starts[qubit + 1]:
                 head: cython.int = self.heads[state, qubit]
                 if self.group_starts[slot] > head or slot - head > 63:
                     break
                 partner: cython.int = self.partners[slot]
-                there: cython.int = self.places[state, partner]
-                is_placed: cython.bint = place | there >= 0 and self.distances[place, there] == 1
+                there: cython.int = self.to_physical[state, partner]
+                is_placed: cython.bint = here | there >= 0 and self.distances[here, there] == 1
                 if is_placed or self.kinds[self.blocks[slot]] == LINK:
                     mate: cython.int = self.mates[slot]
                     other_head: cython.int = self.heads[state, partner]
@@ -145,16 +146,16 @@ class States:
     def run(self, state: cython.int, qubit: cython.int, slot: cython.int) -> None:
         block: cython.int = self.blocks[slot]
         partner: cython.int = self.partners[slot]
-        self._tick_off(state, qubit, slot)
-        self._tick_off(state, partner, self.mates[slot])
+        self._mark_done(state, qubit, slot)
+        self._mark_done(state, partner, self.mates[slot])
         self.last_partners[state, qubit], self.last_partners[state, partner] = partner, qubit
         self.done[state] += 1
         self.stalls[state] = 0
-        self.earned += self.worths[block]
-        a: cython.int = self.places[state, qubit]
-        self._occupy(state, a, self.places[state, partner], self.lengths[block])
+        self.earned += self.rewards[block]
+        a: cython.int = self.to_physical[state, qubit]
+        self._occupy(state, a, self.to_physical[state, partner], self.lengths[block])
 
-    def _tick_off(self, state: cython.int, qubit: cython.int, slot: cython.int) -> None:
+    def _mark_done(self, state: cython.int, qubit: cython.int, slot: cython.int) -> None:
         head: cython.int = self.heads[state, qubit]
         mask: cython.ulonglong = self.masks[state, qubit]
         mask |= ONE << cython.cast(cython.int, slot - head)

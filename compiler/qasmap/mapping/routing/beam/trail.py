@@ -25,7 +25,7 @@ class Trail:
         self.width, self.rounds = width, 0
         self.rows = np.empty((MOST_ROUNDS * width, 4), np.int32)
         self.blocks, self.layout = problem.queues.blocks, layout.copy()
-        # Per place, where its contents were at the start.
+        # Per physical qubit, where its contents were at the start.
         self.origins = np.arange(problem.graph.size, dtype=np.int32)
         self.pieces: list[IntArray] = []
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Style:
+class HeuristicWeights:
     by_rank: float
     """Remoteness for each block that comes first on either of its qubits."""
     in_group: float
@@ -43,43 +43,43 @@ class Style:
     """Also try swaps that leave such a block's distance as it is."""
     merging: float = 0.0
     """The credit for a swap that directly follows a block on the same coupler."""
-    haste: float = 0.0
-    """The charge for a swap that lengthens the critical path."""
+    depth_weight: float = 0.0
+    """The penalty for a swap that lengthens the critical path."""
 
 
 # Each was found by an evolution strategy on one kind of circuit.
 # fmt: off
-SPARSE = Style(  # Arithmetic on a sparse chip.
+SPARSE = HeuristicWeights(  # Arithmetic on a sparse chip.
     by_rank=0.17, in_group=0.91, by_time=0.056, lateness=0.23, by_source=1.0, time_cap=1.2,
     tail=0.22, horizon=2.0, far_step=1.2, unplaced=1.4, reward=0.084, flat_reward=0.052,
     promise=3.8, pool=1.0, focus=9, sideways=True,
 )
-DENSE = Style(  # Arithmetic on a dense chip.
+DENSE = HeuristicWeights(  # Arithmetic on a dense chip.
     by_rank=0.025, in_group=0.32, by_time=0.034, lateness=0.94, by_source=0.74, time_cap=1.4,
     tail=0.44, horizon=1.0, far_step=0.93, unplaced=0.78, reward=0.22, flat_reward=0.13,
     promise=3.8, pool=2.3, focus=8, sideways=True,
 )
-LAYERS = Style(  # Random layers.
+LAYERS = HeuristicWeights(  # Random layers.
     by_rank=0.12, in_group=0.12, by_time=0.6, lateness=0.11, by_source=0.16, time_cap=2.4,
     tail=0.012, horizon=5.1, far_step=1.1, unplaced=1.8, reward=0.29, flat_reward=0.048,
     promise=0.74, pool=1.0, focus=24, sideways=True,
 )
-CHAINS = Style(  # Long chains of Toffoli gates.
+CHAINS = HeuristicWeights(  # Long chains of Toffoli gates.
     by_rank=0.15, in_group=0.97, by_time=0.13, lateness=1.0, by_source=0.23, time_cap=0.55,
     tail=0.75, horizon=1.6, far_step=1.0, unplaced=1.9, reward=0.12, flat_reward=0.037,
     promise=3.9, pool=1.2, focus=6, sideways=False,
 )
-GROUPS = Style(  # Large groups that commute.
+GROUPS = HeuristicWeights(  # Large groups that commute.
     by_rank=0.51, in_group=0.083, by_time=0.005, lateness=0.89, by_source=0.09, time_cap=5.9,
     tail=0.1, horizon=6.1, far_step=0.62, unplaced=1.3, reward=2.2, flat_reward=0.026,
     promise=2.4, pool=1.4, focus=3, sideways=False,
 )
-LATTICES = Style(  # Lattices.
+LATTICES = HeuristicWeights(  # Lattices.
     by_rank=0.15, in_group=0.16, by_time=0.009, lateness=0.43, by_source=0.034, time_cap=4.7,
     tail=0.39, horizon=6.5, far_step=0.93, unplaced=0.31, reward=0.62, flat_reward=0.041,
     promise=0.46, pool=1.0, focus=53, sideways=False,
 )
-PAIRS = Style(  # Nearly all pairs.
+PAIRS = HeuristicWeights(  # Nearly all pairs.
     by_rank=0.41, in_group=0.68, by_time=0.037, lateness=0.7, by_source=0.23, time_cap=4.9,
     tail=1.1, horizon=2.3, far_step=0.89, unplaced=2.0, reward=0.14, flat_reward=0.16,
     promise=1.2, pool=1.5, focus=5, sideways=False,

@@ -9,7 +9,7 @@ import numpy as np
 
 from qasmap.mapping.problem import BlockKind, RoutingProblem
 from qasmap.mapping.replay import chain_lengths
-from qasmap.mapping.routing.beam.weights import Style
+from qasmap.mapping.routing.beam.weights import HeuristicWeights
 
 if not cython.compiled:
     from qasmap.base.arrays import Ints
@@ -26,19 +26,22 @@ MOST_PER_QUBIT = cython.declare(cython.int, 64)
 class Window:
     """A row of `entries` is a block: its two qubits, and its slot in the queue of each."""
 
-    def __init__(self, problem: RoutingProblem, states: States, style: Style) -> None:
+    def __init__(
+        self, problem: RoutingProblem, states: States, heuristic: HeuristicWeights
+    ) -> None:
         self.states = states
-        self.horizon, self.time_cap = int(style.horizon * STEPS), int(style.time_cap * STEPS)
+        self.horizon = int(heuristic.horizon * STEPS)
+        self.time_cap = int(heuristic.time_cap * STEPS)
         self.lows, self.bases = np.empty((2, states.qubits), np.int32)
         self.count = self.now = 0
         self.entries = np.empty((states.qubits * MOST_PER_QUBIT, 4), np.int32)
         self.weights = np.empty(len(self.entries))
         self.curve = np.empty(BEHIND + self.horizon + 1)
-        self._draw_curve(style.tail)
+        self._draw_curve(heuristic.tail)
         self.ranks = np.zeros(2 * states.block_count + 1, np.int32)
-        self._rank_slots(style.by_rank * STEPS, style.in_group)
-        self.times = _times(problem, style)
-        if style.haste:
+        self._rank_slots(heuristic.by_rank * STEPS, heuristic.in_group)
+        self.times = _times(problem, heuristic)
+        if heuristic.depth_weight:
             self.remaining = chain_lengths(problem, problem.lengths, backwards=True)
 
     def _draw_curve(self, tail: cython.double) -> None:
@@ -66,7 +69,7 @@ class Window:
         """Look ahead from the states in `members`, of which the first is the best."""
         index: cython.int
         for index in range(self.count):
-            self.states.worths[self.states.blocks[self.entries[index, 2]]] = 0.0
+            self.states.rewards[self.states.blocks[self.entries[index, 2]]] = 0.0
         self.count = 0
         self._find_frontier(members, member_count)
         qubit: cython.int
@@ -106,19 +109,19 @@ class Window:
         self.entries[self.count, 1] = self.states.partners[slot]
         self.entries[self.count, 2] = slot
         self.entries[self.count, 3] = self.states.mates[slot]
-        self.weights[self.count] = self.states.worths[self.states.blocks[slot]] = weight
+        self.weights[self.count] = self.states.rewards[self.states.blocks[slot]] = weight
         self.count += 1
 
 
 @cython.cfunc
-def _times(problem: RoutingProblem, style: Style) -> Ints:
+def _times(problem: RoutingProblem, heuristic: HeuristicWeights) -> Ints:
     """Per block, the remoteness of its layer from the start."""
     ones = np.minimum(problem.lengths, 1)
     times: Ints = chain_lengths(problem, ones, backwards=False)
     to_end: Ints = chain_lengths(problem, ones, backwards=True)
-    lateness: cython.double = style.lateness
-    by_source: cython.double = style.by_source
-    by_time: cython.double = style.by_time * STEPS
+    lateness: cython.double = heuristic.lateness
+    by_source: cython.double = heuristic.by_source
+    by_time: cython.double = heuristic.by_time * STEPS
     depth: cython.double = 0.0
     block: cython.int
     for block in range(len(times)):

@@ -1,6 +1,6 @@
-"""From the route with the fewest swaps to the one with the least loss.
+"""From the route with the fewest swaps to the one with the least error.
 
-A few good itineraries are kept. Each round takes one, searches again from one of its ends with some
+A few good routes are kept. Each round takes one, searches again from one of its ends with some
 qubits taken off the chip, and moves the result to the region that suits it best.
 """
 
@@ -16,16 +16,16 @@ from qasmap.base.options import Effort, MapOptions
 from qasmap.circuit import Circuit, Kind
 from qasmap.mapping.blocks import Blocks
 from qasmap.mapping.components import pack_groups
-from qasmap.mapping.layout.regions import best_places
+from qasmap.mapping.layout.regions import best_permutation
 from qasmap.mapping.problem import Route, RoutingProblem
-from qasmap.mapping.routing.fidelity.itinerary import (
-    Itinerary,
-    Workload,
-    itinerary_gate_counts,
-    itinerary_of,
+from qasmap.mapping.routing.fidelity.ordered_route import (
+    BlockCosts,
+    OrderedRoute,
+    ordered_route_of,
+    route_gate_counts,
     route_of,
 )
-from qasmap.mapping.routing.fidelity.search import Outlook, Pass, search
+from qasmap.mapping.routing.fidelity.search import Lookahead, SearchSettings, search
 from qasmap.mapping.routing.routers import Search
 from qasmap.mapping.routing.token_swapping import swaps_between
 from qasmap.target import Target
@@ -77,25 +77,27 @@ def improve_route(
     # A state of many qubits takes longer to copy, and has more ways to go on.
     work = tier.work // (count * max(1, problem.qubits // _WIDE) ** 2)
     width = max(_NARROWEST, min(tier.width, work // tier.rounds))
-    breeder = _Breeder(_workload(circuit, blocks, target, options), target, options, cancellation)
-    breeder.enter(itinerary_of(problem, route))
+    population = _Population(
+        _block_costs(circuit, blocks, target, options), target, options, cancellation
+    )
+    population.offer(ordered_route_of(problem, route))
     if problem.qubits >= 2 * _WIDE and problem.layout is None:
         for ratio in tier.prunings:
             if pruned := _without_bad_couplers(problem, target, ratio):
                 other = route_of_fewest_swaps(pruned, blocks.active, options, cancellation)
-                breeder.enter(itinerary_of(pruned, other))
+                population.offer(ordered_route_of(pruned, other))
     for _ in range(min(tier.rounds, work // width)):
-        breeder.breed(width)
-    return route_of(problem, breeder.kept[0][1])
+        population.mutate(width)
+    return route_of(problem, population.kept[0][1])
 
 
 def _without_bad_couplers(
     problem: RoutingProblem, target: Target, ratio: float
 ) -> RoutingProblem | None:
-    """None if there are none, or if the circuit then no longer fits."""
+    """The problem without its worst couplers. None if there are none, or it no longer fits."""
     couplers = problem.graph.couplers
-    losses = target.log_infidelities.couplers[couplers[:, 0], couplers[:, 1]]
-    good = couplers[losses <= ratio * np.median(losses)]
+    log_infidelities = target.log_infidelities.couplers[couplers[:, 0], couplers[:, 1]]
+    good = couplers[log_infidelities <= ratio * np.median(log_infidelities)]
     if len(good) == len(couplers):
         return None
     pruned = replace(
@@ -109,8 +111,10 @@ def _without_bad_couplers(
     return None if homes is None else replace(pruned, homes=homes)
 
 
-def _workload(circuit: Circuit, blocks: Blocks, target: Target, options: MapOptions) -> Workload:
-    """Gates merge only if qasmap writes the native ones."""
+def _block_costs(
+    circuit: Circuit, blocks: Blocks, target: Target, options: MapOptions
+) -> BlockCosts:
+    """The native gates of each block. Gates merge only if qasmap writes the native ones."""
     problem, wiring = blocks.problem, blocks.wiring
     gates, _ = native_counts(circuit, None if options.basis else target.device.basis)
     entanglers = np.bincount(blocks.block_of + 1, gates, len(problem.kinds) + 1)[1:].astype(
@@ -120,67 +124,66 @@ def _workload(circuit: Circuit, blocks: Blocks, target: Target, options: MapOpti
     measured = wiring.wires[wiring.starts[:-1][is_readout]]
     readouts = np.bincount(measured, minlength=wiring.qubits)[blocks.active].astype(np.float64)
     if options.basis is None:
-        return Workload(
+        return BlockCosts(
             problem, entanglers, np.full_like(entanglers, target.swap_cost), np.inf, readouts
         )
     entanglers = np.minimum(entanglers, MAX_ENTANGLERS)
     merged = np.minimum(1, MAX_ENTANGLERS - entanglers)
-    return Workload(problem, entanglers, merged, MAX_ENTANGLERS, readouts)
+    return BlockCosts(problem, entanglers, merged, MAX_ENTANGLERS, readouts)
 
 
-class _Breeder:
+class _Population:
     def __init__(
-        self, workload: Workload, target: Target, options: MapOptions, cancellation: Cancellation
+        self, costs: BlockCosts, target: Target, options: MapOptions, cancellation: Cancellation
     ) -> None:
-        self.workload, self.target, self.options = workload, target, options
+        self.costs, self.target, self.options = costs, target, options
         self.cancellation, self.random = cancellation, Random(options.seed)
-        self.graph, self.losses = workload.problem.graph, target.log_infidelities
-        self.roads = target.roads
-        self.is_free = workload.problem.layout is None
-        self.kept: list[tuple[float, Itinerary]] = []
+        self.graph, self.log_infidelities = costs.problem.graph, target.log_infidelities
+        self.is_free = costs.problem.layout is None
+        self.kept: list[tuple[float, OrderedRoute]] = []
 
-    def enter(self, itinerary: Itinerary) -> Itinerary:
-        """Returns it in its best region."""
-        tally = itinerary_gate_counts(self.workload, self._restoring(itinerary))
+    def offer(self, ordered: OrderedRoute) -> OrderedRoute:
+        """Move a route to its best region, keep it if it is among the best, and return it."""
+        counts = route_gate_counts(self.costs, self._with_restoring_swaps(ordered))
         if self.is_free:
-            places = best_places(tally, self.target, _MATCHING_WORK)
-            itinerary = itinerary.moved(places)
-            tally = itinerary_gate_counts(self.workload, self._restoring(itinerary))
-        loss = self.losses.total(tally)
-        if all(abs(loss - other) > 1e-9 * loss for other, _ in self.kept):
-            self.kept = sorted([*self.kept, (loss, itinerary)], key=lambda each: each[0])[:_KEPT]
-        return itinerary
+            permutation = best_permutation(counts, self.target, _MATCHING_WORK)
+            ordered = ordered.permute(permutation)
+            counts = route_gate_counts(self.costs, self._with_restoring_swaps(ordered))
+        total = self.log_infidelities.total(counts)
+        if all(abs(total - other) > 1e-9 * total for other, _ in self.kept):
+            self.kept = sorted([*self.kept, (total, ordered)], key=lambda each: each[0])[:_KEPT]
+        return ordered
 
-    def _restoring(self, itinerary: Itinerary) -> Itinerary:
+    def _with_restoring_swaps(self, ordered: OrderedRoute) -> OrderedRoute:
         if not self.options.restore_layout:
-            return itinerary
-        end = itinerary.end(self.graph.size)
-        back = swaps_between(self.graph, end, itinerary.layout, 0, 0, self.cancellation)
-        return itinerary._replace(events=np.concatenate([itinerary.events, back]))
+            return ordered
+        end = ordered.end(self.graph.size)
+        back = swaps_between(self.graph, end, ordered.layout, 0, 0, self.cancellation)
+        return ordered._replace(events=np.concatenate([ordered.events, back]))
 
-    def breed(self, width: int) -> None:
+    def mutate(self, width: int) -> None:
         random, size = self.random, self.graph.size
         parent = self.kept[int(len(self.kept) * random.random() ** 2)][1]
         is_forward = not self.is_free or random.random() < 0.5
         start = parent if is_forward else parent.backwards(size)
-        order, layout = start.order, self._loosened(start)
+        order, layout = start.order, self._partial_layout(start)
         if random.random() < _SOURCE_ORDER_CHANCE:
             order = np.sort(order) if is_forward else np.sort(order)[::-1].copy()
         for _ in range(_PASSES if self.is_free else 1):
-            outlook = Outlook(random.uniform(*_DECAYS), random.uniform(*_SWAP_PRICES), _DETOUR)
-            run = Pass(order, layout, is_forward, outlook, width)
-            found = search(self.workload, self.roads, self.losses.readouts, run, self.cancellation)
+            lookahead = Lookahead(random.uniform(*_DECAYS), random.uniform(*_SWAP_PRICES), _DETOUR)
+            run = SearchSettings(order, layout, is_forward, lookahead, width)
+            found = search(self.costs, self.target, run, self.cancellation)
             if found is None:
                 return
-            child = self.enter(found if is_forward else found.backwards(size))
+            child = self.offer(found if is_forward else found.backwards(size))
             start = child.backwards(size) if is_forward else child
             order, layout, is_forward = start.order, start.layout, not is_forward
 
-    def _loosened(self, start: Itinerary) -> Ints:
+    def _partial_layout(self, start: OrderedRoute) -> Ints:
         """Its layout, with the qubits that are needed last, or some at random, taken off."""
         layout = start.layout.copy()
         if self.is_free:
-            by_need = list(dict.fromkeys(self.workload.problem.pairs[start.order].ravel().tolist()))
+            by_need = list(dict.fromkeys(self.costs.problem.pairs[start.order].ravel().tolist()))
             if self.random.random() < _SHUFFLE_CHANCE:
                 self.random.shuffle(by_need)
             layout[by_need[int(len(layout) * self.random.random() ** _LOOSENESS) + 1 :]] = -1

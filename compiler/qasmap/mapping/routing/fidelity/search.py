@@ -1,7 +1,7 @@
-"""A beam search for the route of least loss, along a given order of the blocks.
+"""A beam search for the route of least error, along a given order of the blocks.
 
 Each round takes the next block, and tries for every state each way to run it: its qubits meet at
-any coupler along a cheap road, or it is bridged. Before a swap, later blocks that are free to run
+any coupler on a reliable path, or it is bridged. Before a swap, later blocks that are free to run
 do so, and the one on the swap's own coupler goes last, where the swap can merge with it.
 """
 
@@ -10,13 +10,13 @@ from typing import NamedTuple
 import cython
 import numpy as np
 
-from qasmap.base.arrays import Floats as FloatArray
 from qasmap.base.arrays import Ints as IntArray
 from qasmap.base.cancellation import Cancellation
 from qasmap.mapping.problem import BlockKind
 from qasmap.mapping.replay import final_layout
-from qasmap.mapping.routing.fidelity.itinerary import RUN, Itinerary, Workload
-from qasmap.target.roads import NO_ROAD, Roads
+from qasmap.mapping.routing.fidelity.ordered_route import RUN, BlockCosts, OrderedRoute
+from qasmap.target import Target
+from qasmap.target.weighted_paths import NO_PATH
 
 if not cython.compiled:
     from qasmap.base.arrays import Floats, FloatTable, Ints, IntTable, Longs
@@ -29,14 +29,14 @@ ONE = cython.declare(cython.longlong, 1)
 LINK = cython.declare(cython.int, BlockKind.LINK)
 BRIDGEABLE = cython.declare(cython.int, BlockKind.BRIDGEABLE)
 RUN_MARK = cython.declare(cython.int, RUN)
-FAR = cython.declare(cython.double, NO_ROAD)
+FAR = cython.declare(cython.double, NO_PATH)
 # Values of `meeting`, which otherwise says how many swaps the first qubit makes.
 ON_THE_SPOT = cython.declare(cython.int, -1)
 _CHILDREN_PER_STATE = 6
 _FAINTEST = 0.02
 
 
-class Outlook(NamedTuple):
+class Lookahead(NamedTuple):
     """How blocks to come weigh in a state's rank."""
 
     decay: float
@@ -44,23 +44,23 @@ class Outlook(NamedTuple):
     swap_price: float
     """The entanglers that a swap is expected to cost."""
     detour: float
-    """How much longer than the cheapest a road may be, in typical tolls."""
+    """How much longer than the cheapest a path may be, in typical coupler errors."""
 
 
-class Pass(NamedTuple):
+class SearchSettings(NamedTuple):
     order: IntArray
     layout: IntArray
     """Qubits at -1 are placed when they are first needed."""
     is_forward: bool
-    outlook: Outlook
+    lookahead: Lookahead
     width: int
 
 
 def search(
-    workload: Workload, roads: Roads, readouts: FloatArray, run: Pass, cancellation: Cancellation
-) -> Itinerary | None:
-    """None if no state reaches the end, as when a part of the chip fills up."""
-    return _Beam(workload, roads, readouts, run).run(cancellation)
+    costs: BlockCosts, target: Target, run: SearchSettings, cancellation: Cancellation
+) -> OrderedRoute | None:
+    """The best route that the beam finds. None if no state ends, as when a part fills up."""
+    return _Beam(costs, target, run).run(cancellation)
 
 
 @cython.final
@@ -68,9 +68,9 @@ def search(
 class _Beam:
     """Blocks are numbered by their step in the order. The last state is for working in.
 
-    A state has the place of each qubit, the block that each last ran if a swap could still merge
-    with it, a bit for each block of the window that has run, and its loss. A gate's loss counts
-    from the typical toll, so that states which have run ahead can be compared with the others.
+    A state has a layout, the block that each qubit last ran if a swap could still merge
+    with it, a bit for each block of the window that has run, and its error. A gate's error
+    counts from the typical one, so that states which have run ahead compare with the others.
     """
 
     order: Ints
@@ -82,15 +82,15 @@ class _Beam:
     swap_cost: cython.double
     awaited: Longs  # Per step: bit `WINDOW - k` is set if it must follow the step k before.
     qubit_readouts: Floats
-    place_readouts: Floats
+    physical_readouts: Floats
     is_forward: cython.bint
 
     arc_starts: Ints
-    neighbours: Ints
+    neighbors: Ints
     distances: IntTable
-    tolls: FloatTable
+    weights: FloatTable
     lengths: FloatTable
-    steps: IntTable
+    next_hops: IntTable
     typical: cython.double
     decay: cython.double
     swap_price: cython.double
@@ -100,58 +100,59 @@ class _Beam:
     width: cython.int
     step: cython.int
     state: cython.int
-    places: IntTable
+    to_physical: IntTable
     latest: IntTable
     done: Longs
-    losses: Floats
+    totals: Floats
     ranks: Floats
     keys: Longs
     salts: Longs
     first_child: cython.int
     child_count: cython.int
     capacity: cython.int
-    choices: IntTable  # Per state: its parent, both qubits' places, the first step, the meeting.
+    choices: IntTable  # Per state: its parent, both physical qubits, the first step, the meeting.
 
     coming: Ints
     coming_weights: Floats
     coming_count: cython.int
     qubit_weights: Floats
-    road: Ints
-    occupants: Ints
+    path: Ints
+    to_logical: Ints
     events: list[tuple[int, int]]
     is_recording: cython.bint
 
-    def __init__(self, workload: Workload, roads: Roads, readouts: FloatArray, run: Pass) -> None:
-        problem, graph, order = workload.problem, roads.graph, run.order
+    def __init__(self, costs: BlockCosts, target: Target, run: SearchSettings) -> None:
+        paths, readouts = target.reliable_paths, target.log_infidelities.readouts
+        problem, graph, order = costs.problem, paths.graph, run.order
         self.order, self.pairs, self.kinds = order, problem.pairs[order], problem.kinds[order]
-        self.entanglers, self.merged = workload.entanglers[order], workload.merged[order]
-        self.most, self.is_forward = workload.most_in_a_run, run.is_forward
-        self.awaited = _awaited(problem.pairs[order], problem.groups[order])
-        self.qubit_readouts, self.place_readouts = workload.readouts, readouts
-        self.arc_starts, self.neighbours = graph.starts, graph.neighbours
+        self.entanglers, self.merged = costs.entanglers[order], costs.merged[order]
+        self.most, self.is_forward = costs.most_in_a_run, run.is_forward
+        self.awaited = _dependency_masks(problem.pairs[order], problem.groups[order])
+        self.qubit_readouts, self.physical_readouts = costs.readouts, readouts
+        self.arc_starts, self.neighbors = graph.starts, graph.neighbors
         self.swap_cost = graph.swap_cost
-        self.distances, self.tolls = graph.distances, roads.tolls
-        self.lengths, self.steps = roads.lengths, roads.steps
-        self.typical = np.quantile(roads.tolls[graph.couplers[:, 0], graph.couplers[:, 1]], 0.25)
-        self.decay, self.swap_price, detour = run.outlook
+        self.distances, self.weights = graph.distances, paths.weights
+        self.lengths, self.next_hops = paths.lengths, paths.next_hops
+        self.typical = np.quantile(paths.weights[graph.couplers[:, 0], graph.couplers[:, 1]], 0.25)
+        self.decay, self.swap_price, detour = run.lookahead
         self.detour = detour * self.typical + 1e-12
 
         self.qubits, self.width = problem.qubits, run.width
         self.capacity = run.width * _CHILDREN_PER_STATE + graph.size
         states = 2 * self.capacity + 1
-        self.places, self.latest = np.full((2, states, problem.qubits), -1, np.int32)
+        self.to_physical, self.latest = np.full((2, states, problem.qubits), -1, np.int32)
         self.done, self.keys = np.zeros((2, states), np.int64)
-        self.losses, self.ranks = np.zeros((2, states))
+        self.totals, self.ranks = np.zeros((2, states))
         self.choices = np.zeros((states, 5), np.int32)
         self.salts = np.random.RandomState(0).randint(0, 2**40, problem.qubits, np.int64)
         self.coming, self.coming_weights = np.zeros(WINDOW, np.int32), np.zeros(WINDOW)
         self.qubit_weights = np.zeros(problem.qubits)
-        self.road = np.zeros(graph.size + 1, np.int32)
-        self.occupants = np.full(graph.size, -1, np.int32)
+        self.path = np.zeros(graph.size + 1, np.int32)
+        self.to_logical = np.full(graph.size, -1, np.int32)
         self.events, self.is_recording = [], False
-        np.asarray(self.places)[[0, states - 1]] = run.layout
+        np.asarray(self.to_physical)[[0, states - 1]] = run.layout
 
-    def run(self, cancellation: Cancellation) -> Itinerary | None:
+    def run(self, cancellation: Cancellation) -> OrderedRoute | None:
         members: Ints = np.zeros(1, np.int32)
         trail = []
         index: cython.int
@@ -176,7 +177,7 @@ class _Beam:
         firsts = np.unique(np.asarray(self.keys)[children][ranked], return_index=True)[1]
         return (ranked[np.sort(firsts)[: self.width]] + self.first_child).astype(np.int32)
 
-    def _replay(self, trail: list[IntArray]) -> Itinerary:
+    def _replay(self, trail: list[IntArray]) -> OrderedRoute:
         """Make the winner's choices again in the spare state, and write down what happens."""
         chosen, index = [], 0
         for choices in reversed(trail):
@@ -185,10 +186,10 @@ class _Beam:
         self.state, self.is_recording = 2 * self.capacity, True
         for step, (here, there, first, meeting) in enumerate(reversed(chosen)):
             self.step = step
-            self._carry_out(here, there, first, meeting)
+            self._apply_choice(here, there, first, meeting)
         events = np.array(self.events, np.int32)
-        end = np.array(self.places[self.state])
-        return Itinerary(final_layout(len(self.occupants), end, events[::-1].copy()), events)
+        end = np.array(self.to_physical[self.state])
+        return OrderedRoute(final_layout(len(self.to_logical), end, events[::-1].copy()), events)
 
     @cython.cfunc
     def _look_ahead(self) -> None:
@@ -209,63 +210,63 @@ class _Beam:
 
     @cython.cfunc
     def _branch(self, parent: cython.int, index: cython.int) -> None:
-        """Choose places for the block's qubits that have none."""
-        here: cython.int = self.places[parent, self.pairs[self.step, 0]]
-        there: cython.int = self.places[parent, self.pairs[self.step, 1]]
+        """Add the children of a state, placing the block's qubits if need be."""
+        here: cython.int = self.to_physical[parent, self.pairs[self.step, 0]]
+        there: cython.int = self.to_physical[parent, self.pairs[self.step, 1]]
         if self.done[parent] & 1 or self.kinds[self.step] == LINK:
             self._add_child(parent, index, here, there, -1, ON_THE_SPOT)
         elif here >= 0 and there >= 0:
-            self._branch_on_roads(parent, index, here, there)
+            self._branch_on_paths(parent, index, here, there)
         else:
-            self._mark_occupants(parent, True)
+            self._fill_to_logical(parent, True)
             if here >= 0 or there >= 0:
                 self._branch_near(parent, index, here, there)
             else:
                 self._branch_on_vacant_couplers(parent, index)
-            self._mark_occupants(parent, False)
+            self._fill_to_logical(parent, False)
 
     @cython.cfunc
-    def _mark_occupants(self, state: cython.int, is_there: cython.bint) -> None:
+    def _fill_to_logical(self, state: cython.int, is_there: cython.bint) -> None:
         qubit: cython.int
         for qubit in range(self.qubits):
-            if self.places[state, qubit] >= 0:
-                self.occupants[self.places[state, qubit]] = qubit if is_there else -1
+            if self.to_physical[state, qubit] >= 0:
+                self.to_logical[self.to_physical[state, qubit]] = qubit if is_there else -1
 
     @cython.cfunc
     def _branch_near(
         self, parent: cython.int, index: cython.int, here: cython.int, there: cython.int
     ) -> None:
         partner: cython.int = max(here, there)
-        reach: cython.int = len(self.occupants)
-        place: cython.int
-        for place in range(len(self.occupants)):
-            if self.occupants[place] < 0:
-                reach = min(reach, self.distances[partner, place] + 1)
-        for place in range(len(self.occupants)):
-            if self.occupants[place] < 0 and self.distances[partner, place] <= reach:
+        reach: cython.int = len(self.to_logical)
+        physical: cython.int
+        for physical in range(len(self.to_logical)):
+            if self.to_logical[physical] < 0:
+                reach = min(reach, self.distances[partner, physical] + 1)
+        for physical in range(len(self.to_logical)):
+            if self.to_logical[physical] < 0 and self.distances[partner, physical] <= reach:
                 if here < 0:
-                    self._branch_on_roads(parent, index, place, there)
+                    self._branch_on_paths(parent, index, physical, there)
                 else:
-                    self._branch_on_roads(parent, index, here, place)
+                    self._branch_on_paths(parent, index, here, physical)
 
     @cython.cfunc
     def _branch_on_vacant_couplers(self, parent: cython.int, index: cython.int) -> None:
-        """Only those near the qubits that have a place: there would be too many otherwise."""
-        place: cython.int
+        """Try the vacant couplers near placed qubits: all of them would be too many."""
+        physical: cython.int
         arc: cython.int
         qubit: cython.int
-        for place in range(len(self.occupants)):
+        for physical in range(len(self.to_logical)):
             nearest: cython.int = -1
             for qubit in range(self.qubits):
-                if self.places[parent, qubit] >= 0:
-                    distance: cython.int = self.distances[place, self.places[parent, qubit]]
+                if self.to_physical[parent, qubit] >= 0:
+                    distance: cython.int = self.distances[physical, self.to_physical[parent, qubit]]
                     nearest = distance if nearest < 0 else min(nearest, distance)
-            for arc in range(self.arc_starts[place], self.arc_starts[place + 1]):
-                if nearest != 0 and nearest <= 2 and self.occupants[self.neighbours[arc]] < 0:
-                    self._add_child(parent, index, place, self.neighbours[arc], -1, ON_THE_SPOT)
+            for arc in range(self.arc_starts[physical], self.arc_starts[physical + 1]):
+                if nearest != 0 and nearest <= 2 and self.to_logical[self.neighbors[arc]] < 0:
+                    self._add_child(parent, index, physical, self.neighbors[arc], -1, ON_THE_SPOT)
 
     @cython.cfunc
-    def _branch_on_roads(
+    def _branch_on_paths(
         self, parent: cython.int, index: cython.int, here: cython.int, there: cython.int
     ) -> None:
         distance: cython.int = self.distances[here, there]
@@ -276,23 +277,23 @@ class _Beam:
         arc: cython.int
         meeting: cython.int
         for arc in range(self.arc_starts[here], self.arc_starts[here + 1]):
-            first: cython.int = self.neighbours[arc]
-            length: cython.double = self.tolls[here, first] + self.lengths[there, first]
-            is_way: cython.bint = first != there and self.steps[there, first] != here
+            first: cython.int = self.neighbors[arc]
+            length: cython.double = self.weights[here, first] + self.lengths[there, first]
+            is_way: cython.bint = first != there and self.next_hops[there, first] != here
             if is_way and length <= self.lengths[there, here] + self.detour:
-                for meeting in range(self._lay_road(here, there, first)):
+                for meeting in range(self._trace_path(here, there, first)):
                     self._add_child(parent, index, here, there, first, meeting)
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _lay_road(self, here: cython.int, there: cython.int, first: cython.int) -> cython.int:
-        """Returns how many couplers it has: none, if it comes back to where it began."""
-        self.road[0], self.road[1] = here, first
+    def _trace_path(self, here: cython.int, there: cython.int, first: cython.int) -> cython.int:
+        """Fill `path`, and return its number of couplers: 0 if it comes back to its start."""
+        self.path[0], self.path[1] = here, first
         count: cython.int = 1
-        while self.road[count] != there:
-            self.road[count + 1] = self.steps[there, self.road[count]]
+        while self.path[count] != there:
+            self.path[count + 1] = self.next_hops[there, self.path[count]]
             count += 1
-            if self.road[count] == here:
+            if self.path[count] == here:
                 return 0
         return count
 
@@ -312,58 +313,58 @@ class _Beam:
         self.child_count += 1
         qubit: cython.int
         for qubit in range(self.qubits):
-            self.places[child, qubit] = self.places[parent, qubit]
+            self.to_physical[child, qubit] = self.to_physical[parent, qubit]
             self.latest[child, qubit] = self.latest[parent, qubit]
-        self.done[child], self.losses[child] = self.done[parent], self.losses[parent]
+        self.done[child], self.totals[child] = self.done[parent], self.totals[parent]
         self.choices[child, 0], self.choices[child, 1], self.choices[child, 2] = index, here, there
         self.choices[child, 3], self.choices[child, 4] = first, meeting
         self.state = child
-        self._carry_out(here, there, first, meeting)
+        self._apply_choice(here, there, first, meeting)
         key: cython.longlong = self.done[child]
         for qubit in range(self.qubits):
-            key ^= self.salts[qubit] * (self.places[child, qubit] + 2)
-        self.keys[child], self.ranks[child] = key, self.losses[child] + self._prospect()
+            key ^= self.salts[qubit] * (self.to_physical[child, qubit] + 2)
+        self.keys[child], self.ranks[child] = key, self.totals[child] + self._lookahead_cost()
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _prospect(self) -> cython.double:
-        """What the coming blocks would lose if each ran along its road from where we are."""
-        prospect: cython.double = 0
+    def _lookahead_cost(self) -> cython.double:
+        """What the coming blocks would cost if each took its most reliable path from here."""
+        total: cython.double = 0
         index: cython.int
         for index in range(self.coming_count):
             block: cython.int = self.coming[index]
-            here: cython.int = self.places[self.state, self.pairs[block, 0]]
-            there: cython.int = self.places[self.state, self.pairs[block, 1]]
+            here: cython.int = self.to_physical[self.state, self.pairs[block, 0]]
+            there: cython.int = self.to_physical[self.state, self.pairs[block, 1]]
             if here | there >= 0 and not self.done[self.state] >> block - self.step - 1 & 1:
                 length: cython.double = self.lengths[here, there]
-                toll: cython.double = length / self.distances[here, there]
-                loss: cython.double = self.entanglers[block] * (toll - self.typical)
-                prospect += self.coming_weights[index] * (loss + self.swap_price * (length - toll))
-        return prospect
+                weight: cython.double = length / self.distances[here, there]
+                excess: cython.double = self.entanglers[block] * (weight - self.typical)
+                total += self.coming_weights[index] * (excess + self.swap_price * (length - weight))
+        return total
 
     @cython.cfunc
-    def _carry_out(
+    def _apply_choice(
         self, here: cython.int, there: cython.int, first: cython.int, meeting: cython.int
     ) -> None:
         self._place(self.pairs[self.step, 0], here)
         self._place(self.pairs[self.step, 1], there)
         index: cython.int
         if meeting != ON_THE_SPOT:
-            couplers: cython.int = self._lay_road(here, there, first)
+            couplers: cython.int = self._trace_path(here, there, first)
             for index in range(meeting):
-                self._swap(self.road[index], self.road[index + 1])
+                self._swap(self.path[index], self.path[index + 1])
             for index in range(couplers, meeting + 1, -1):
-                self._swap(self.road[index], self.road[index - 1])
+                self._swap(self.path[index], self.path[index - 1])
         if not self.done[self.state] & 1:
             self._run(self.step)
         self.done[self.state] >>= 1
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _place(self, qubit: cython.int, place: cython.int) -> cython.void:
-        if self.places[self.state, qubit] != place:
-            self.places[self.state, qubit] = place
-            self.losses[self.state] += self.qubit_readouts[qubit] * self.place_readouts[place]
+    def _place(self, qubit: cython.int, physical: cython.int) -> cython.void:
+        if self.to_physical[self.state, qubit] != physical:
+            self.to_physical[self.state, qubit] = physical
+            self.totals[self.state] += self.qubit_readouts[qubit] * self.physical_readouts[physical]
 
     @cython.cfunc
     def _swap(self, a: cython.int, b: cython.int) -> None:
@@ -371,16 +372,16 @@ class _Beam:
         second: cython.int = -1
         qubit: cython.int
         for qubit in range(self.qubits):
-            if self.places[self.state, qubit] == a:
+            if self.to_physical[self.state, qubit] == a:
                 first = qubit
-            elif self.places[self.state, qubit] == b:
+            elif self.to_physical[self.state, qubit] == b:
                 second = qubit
         self._run_ahead(first, second)
         entanglers: cython.double = self.swap_cost
         block: cython.int = self.latest[self.state, first]
         if second >= 0 and block >= 0 and block == self.latest[self.state, second]:
             entanglers = self.merged[block]
-        self.losses[self.state] += entanglers * self.tolls[a, b]
+        self.totals[self.state] += entanglers * self.weights[a, b]
         self._move(first, a, b)
         if second >= 0:
             self._move(second, b, a)
@@ -390,10 +391,10 @@ class _Beam:
     @cython.cfunc
     @cython.exceptval(check=False)
     def _move(self, qubit: cython.int, start: cython.int, end: cython.int) -> cython.void:
-        self.places[self.state, qubit], self.latest[self.state, qubit] = end, -1
+        self.to_physical[self.state, qubit], self.latest[self.state, qubit] = end, -1
         if self.is_forward:
-            change: cython.double = self.place_readouts[end] - self.place_readouts[start]
-            self.losses[self.state] += self.qubit_readouts[qubit] * change
+            change: cython.double = self.physical_readouts[end] - self.physical_readouts[start]
+            self.totals[self.state] += self.qubit_readouts[qubit] * change
 
     @cython.cfunc
     def _run_ahead(self, first: cython.int, second: cython.int) -> None:
@@ -408,8 +409,8 @@ class _Beam:
                 continue
             a: cython.int = self.pairs[block, 0]
             b: cython.int = self.pairs[block, 1]
-            here: cython.int = self.places[self.state, a]
-            there: cython.int = self.places[self.state, b]
+            here: cython.int = self.to_physical[self.state, a]
+            there: cython.int = self.to_physical[self.state, b]
             if here | there < 0 or self.distances[here, there] != 1:
                 continue
             if (a == first and b == second) or (a == second and b == first):
@@ -424,8 +425,8 @@ class _Beam:
         state: cython.int = self.state
         a: cython.int = self.pairs[block, 0]
         b: cython.int = self.pairs[block, 1]
-        here: cython.int = self.places[state, a]
-        there: cython.int = self.places[state, b]
+        here: cython.int = self.to_physical[state, a]
+        there: cython.int = self.to_physical[state, b]
         before: cython.int = self.latest[state, a]
         is_in_a_run: cython.bint = before >= 0 and before == self.latest[state, b]
         self.done[state] |= ONE << block - self.step
@@ -434,12 +435,12 @@ class _Beam:
             self.events.append((self.order[block], RUN_MARK))
         if self.kinds[block] == LINK:
             return
-        self.losses[state] -= self.entanglers[block] * self.typical
+        self.totals[state] -= self.entanglers[block] * self.typical
         if self.distances[here, there] == 1:
             entanglers: cython.double = self.entanglers[block]
             if is_in_a_run:
                 entanglers = min(entanglers, self.most - self.entanglers[before])
-            self.losses[state] += entanglers * self.tolls[here, there]
+            self.totals[state] += entanglers * self.weights[here, there]
             self.latest[state, a] = self.latest[state, b] = block
         else:
             self._bridge(here, there)
@@ -448,18 +449,18 @@ class _Beam:
     @cython.exceptval(check=False)
     def _bridge(self, here: cython.int, there: cython.int) -> cython.void:
         arc: cython.int = self.arc_starts[here]
-        while self.distances[there, self.neighbours[arc]] != 1:
+        while self.distances[there, self.neighbors[arc]] != 1:
             arc += 1
-        middle: cython.int = self.neighbours[arc]
-        self.losses[self.state] += 2 * (self.tolls[here, middle] + self.tolls[middle, there])
+        middle: cython.int = self.neighbors[arc]
+        self.totals[self.state] += 2 * (self.weights[here, middle] + self.weights[middle, there])
         qubit: cython.int
         for qubit in range(self.qubits):
-            if self.places[self.state, qubit] == middle:
+            if self.to_physical[self.state, qubit] == middle:
                 self.latest[self.state, qubit] = -1
 
 
-def _awaited(pairs: IntTable, groups: IntTable) -> Longs:
-    """Blocks that share a qubit keep their order, unless they are in one group there."""
+def _dependency_masks(pairs: IntTable, groups: IntTable) -> Longs:
+    """Per block, a bit for each earlier one on its qubits that it does not commute with."""
     awaited: Longs = np.zeros(len(pairs), np.int64)
     block: cython.int
     gap: cython.int

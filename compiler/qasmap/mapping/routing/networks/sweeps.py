@@ -1,7 +1,7 @@
 """A sequence of swaps in which every two of some number of qubits meet.
 
-The qubits lie along a spine, and on the places that dangle from it. The qubit at the head walks
-down the spine, meets all the others, and retires to the farthest place. That draws the next qubit
+The qubits lie along a spine, and on the nodes that dangle from it. The qubit at the head walks
+down the spine, meets all the others, and retires to the farthest node. That draws the next qubit
 to the head. A swap brings one meeting on a line, up to 1.5 on heavy-hex and 3 on a square grid.
 """
 
@@ -19,47 +19,47 @@ from qasmap.target.coupling_graph import CouplingGraph
 
 
 class Network(NamedTuple):
-    places: Ints
+    layout: Ints
     """Where the first walker starts, then the second, and so on."""
     swaps: IntTable
 
 
 class _Spine(NamedTuple):
     unmet: int
-    """How many more places it must touch."""
+    """How many more nodes it must touch."""
     swaps: int
-    """What the walkers pay for its steps: one for each place that was still unmet."""
-    luck: float
+    """What the walkers pay for its steps: one for each node that was still unmet."""
+    tie_break: float
     end: int
     touched: int
-    """A bit for each place on it or next to it."""
+    """A bit for each node on it or next to it."""
     before: "_Spine | None"
 
 
 def find_spine(
     graph: CouplingGraph, heads: Ints, count: int, width: int, seed: int, cancellation: Cancellation
 ) -> list[int] | None:
-    """A walk that touches `count` places early, by a beam search. It may retrace its steps."""
+    """A walk that touches `count` nodes early, by a beam search. It may retrace its steps."""
     rng = random.Random(seed)
-    neighbours = _neighbour_lists(graph)
-    around = [sum(1 << place for place in each) for each in neighbours]
+    neighbors = _neighbor_lists(graph)
+    around = [sum(1 << physical for physical in each) for each in neighbors]
 
-    def extended(spine: _Spine | None, place: int) -> _Spine:
-        touched = (spine.touched if spine else 1 << place) | around[place]
+    def extend(spine: _Spine | None, physical: int) -> _Spine:
+        touched = (spine.touched if spine else 1 << physical) | around[physical]
         swaps = spine.swaps + spine.unmet if spine else 0
         return _Spine(
-            max(0, count - touched.bit_count()), swaps, rng.random(), place, touched, spine
+            max(0, count - touched.bit_count()), swaps, rng.random(), physical, touched, spine
         )
 
     seen: set[tuple[int, int]] = set()
-    spines = [extended(None, head) for head in heads.tolist()]
+    spines = [extend(None, head) for head in heads.tolist()]
     while spines := heapq.nsmallest(width, spines):
         cancellation.check()
         if spines[0].unmet == 0:
             return list(_backwards(spines[0]))[::-1]
         seen.update((spine.end, spine.touched) for spine in spines)
         longer = (
-            extended(spine, place) for spine in spines[::-1] for place in neighbours[spine.end]
+            extend(spine, physical) for spine in spines[::-1] for physical in neighbors[spine.end]
         )
         by_state = {(spine.end, spine.touched): spine for spine in longer}
         spines = [spine for state, spine in by_state.items() if state not in seen]
@@ -67,22 +67,22 @@ def find_spine(
 
 
 def sweep(graph: CouplingGraph, spine: Sequence[int], count: int, *, dangling: bool) -> Network:
-    """Without `dangling` the spine is a path of `count` places, and qubits meet in their order."""
-    neighbours = _neighbour_lists(graph)
-    # For each place in use, how far down the spine a walker must go to be next to it.
+    """The network along a spine. Without `dangling`, that is a path of `count` qubits."""
+    neighbors = _neighbor_lists(graph)
+    # For each node in use, how far down the spine a walker must go to be next to it.
     reach = {spine[0]: 0}
-    for index, place in enumerate(spine):
-        for near in neighbours[place] if dangling else spine[index + 1 : index + 2]:
+    for index, physical in enumerate(spine):
+        for near in neighbors[physical] if dangling else spine[index + 1 : index + 2]:
             reach.setdefault(near, index)
     origins = list(range(graph.size))
-    places: list[int] = []
+    layout: list[int] = []
     swaps: list[tuple[int, int]] = []
     for last in list(reach)[count - 1 : 0 : -1]:
-        places.append(origins[spine[0]])
+        layout.append(origins[spine[0]])
         for a, b in pairwise([*spine[: reach[last] + 1], last]):
             origins[a], origins[b] = origins[b], origins[a]
             swaps.append((a, b))
-    return Network(np.array([*places, origins[spine[0]]], np.int32), np.array(swaps, np.int32))
+    return Network(np.array([*layout, origins[spine[0]]], np.int32), np.array(swaps, np.int32))
 
 
 def _backwards(spine: _Spine | None) -> Iterator[int]:
@@ -91,6 +91,6 @@ def _backwards(spine: _Spine | None) -> Iterator[int]:
         spine = spine.before
 
 
-def _neighbour_lists(graph: CouplingGraph) -> list[list[int]]:
-    neighbours = graph.neighbours.tolist()
-    return [neighbours[start:stop] for start, stop in pairwise(graph.starts.tolist())]
+def _neighbor_lists(graph: CouplingGraph) -> list[list[int]]:
+    neighbors = graph.neighbors.tolist()
+    return [neighbors[start:stop] for start, stop in pairwise(graph.starts.tolist())]

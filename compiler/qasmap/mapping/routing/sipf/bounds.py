@@ -23,8 +23,8 @@ class Bounds:
         degrees = np.bincount(np.diff(graph.starts), minlength=1)
         self.at_least = np.append(np.cumsum(degrees[::-1])[::-1], 0).astype(np.int32)
         roots = np.argmax(graph.distances < UNREACHABLE, axis=1)
-        colours = graph.distances[roots, np.arange(graph.size)] % 2
-        self.is_bipartite = bool(np.diff(colours[graph.couplers]).all())
+        colors = graph.distances[roots, np.arange(graph.size)] % 2
+        self.is_bipartite = bool(np.diff(colors[graph.couplers]).all())
 
     def plausible_prefix(self, pairs: IntTable, qubit_count: int) -> int:
         """How many of `pairs`, which all differ, come before the first that is surely too many."""

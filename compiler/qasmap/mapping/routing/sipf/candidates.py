@@ -19,7 +19,7 @@ SWEEPS = cython.declare(cython.int, 4)
 def candidate_space(
     graph: CouplingGraph, pattern: Interactions, cancellation: Cancellation
 ) -> NDArray[np.uint8]:
-    """Entry `vertex * graph.size + place` is 0 only if no embedding puts `vertex` at `place`."""
+    """Entry `vertex * graph.size + q` is 0 only if no embedding puts `vertex` on qubit `q`."""
     space = _Space(graph, pattern, cancellation)
     with cython.nogil:
         space.refine()
@@ -31,7 +31,7 @@ def candidate_space(
 class _Space:
     size: cython.int
     starts: Ints
-    neighbours: Ints
+    neighbors: Ints
     partner_starts: Ints
     partners: Ints
     allowed: Bytes
@@ -40,7 +40,7 @@ class _Space:
     def __init__(
         self, graph: CouplingGraph, pattern: Interactions, cancellation: Cancellation
     ) -> None:
-        self.size, self.starts, self.neighbours = graph.size, graph.starts, graph.neighbours
+        self.size, self.starts, self.neighbors = graph.size, graph.starts, graph.neighbors
         self.partner_starts, self.partners = pattern.starts, pattern.partners
         self.allowed = np.ones(len(pattern.qubits) * graph.size, np.uint8)
         self.cancelled = cancellation.flag
@@ -53,7 +53,7 @@ class _Space:
         vertices: cython.int = len(self.partner_starts) - 1
         sweep: cython.int
         step: cython.int
-        place: cython.int
+        physical: cython.int
         for sweep in range(SWEEPS):
             dropped: cython.bint = False
             for step in range(vertices):
@@ -61,9 +61,9 @@ class _Space:
                     return
                 vertex: cython.int = vertices - 1 - step if sweep % 2 else step
                 row: cython.int = vertex * self.size
-                for place in range(self.size):
-                    if self.allowed[row + place] and not self._is_supported(vertex, place):
-                        self.allowed[row + place] = 0
+                for physical in range(self.size):
+                    if self.allowed[row + physical] and not self._is_supported(vertex, physical):
+                        self.allowed[row + physical] = 0
                         dropped = True
             if not dropped:
                 return
@@ -71,23 +71,23 @@ class _Space:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _is_supported(self, vertex: cython.int, place: cython.int) -> cython.bint:
-        """Each partner has a candidate next to `place`, and there are enough to go round."""
+    def _is_supported(self, vertex: cython.int, physical: cython.int) -> cython.bint:
+        """Each partner has a candidate next to `physical`, and there are enough to go round."""
         first: cython.int = self.partner_starts[vertex]
         last: cython.int = self.partner_starts[vertex + 1]
         useful: cython.int = 0
         link: cython.int
         arc: cython.int
-        for arc in range(self.starts[place], self.starts[place + 1]):
+        for arc in range(self.starts[physical], self.starts[physical + 1]):
             for link in range(first, last):
-                if self.allowed[self.partners[link] * self.size + self.neighbours[arc]]:
+                if self.allowed[self.partners[link] * self.size + self.neighbors[arc]]:
                     useful += 1
                     break
         if useful < last - first:
             return False
         for link in range(first, last):
-            for arc in range(self.starts[place], self.starts[place + 1]):
-                if self.allowed[self.partners[link] * self.size + self.neighbours[arc]]:
+            for arc in range(self.starts[physical], self.starts[physical + 1]):
+                if self.allowed[self.partners[link] * self.size + self.neighbors[arc]]:
                     break
             else:
                 return False

@@ -18,13 +18,9 @@ from qasmap.mapping.routing.sipf.interactions import Interactions, interactions
 from qasmap.target.coupling_graph import CouplingGraph
 
 if not cython.compiled:
-    from qasmap.base.arrays import Bytes, Ints, IntTable, Words, WordTable
-    from qasmap.mapping.random_generator import Dice
-    from qasmap.mapping.routing.sipf.experience import Experience
-else:
-    from cython.cimports.qasmap.base.arrays import Bytes, Ints, IntTable, Words, WordTable
-    from cython.cimports.qasmap.mapping.random_generator import Dice
-    from cython.cimports.qasmap.mapping.routing.sipf.experience import Experience
+    from qasmap.base.arrays import Ints
+    from qasmap.mapping.random_generator import RandomGenerator
+    from qasmap.mapping.routing.sipf.failure_history import FailureHistory
 
 FAILED = cython.declare(cython.int, 0)
 FOUND = cython.declare(cython.int, 1)
@@ -39,7 +35,7 @@ _BITS = np.uint64(1) << np.arange(64, dtype=np.uint64)
 
 class Attempt(NamedTuple):
     layout: NDArray[np.int32] | None
-    """The place of each logical qubit, or -1 for one that has no gate. None after a failure."""
+    """Each logical qubit's physical one, or -1 if it has no gate. None after a failure."""
     conflicts: NDArray[np.int32]
     """After a failure, the logical qubits that stopped the largest partial embeddings."""
     work: int
@@ -65,43 +61,11 @@ def embed_near(
         layout = np.full(len(near), -1, np.int32)
         layout[pattern.qubits] = search.best
     setup = _SETUP_WORK + 2 * len(pattern.qubits) * graph.size
-    return Attempt(layout, pattern.qubits[search.experience.conflicts()], setup + search.work)
+    return Attempt(layout, pattern.qubits[search.history.conflicts()], setup + search.work)
 
 
-@cython.final
-@cython.cclass
 class _Search:
     """A partial embedding, in which every placed vertex has room for its unplaced partners."""
-
-    size: cython.int
-    starts: Ints
-    neighbours: Ints
-    distances: IntTable
-    vertices: cython.int
-    partner_starts: Ints
-    partners: Ints
-    degrees: Ints
-    allowed: Bytes
-    linked: Bytes
-    near: Ints
-    has_near: cython.bint
-    dice: Dice
-    experience: Experience
-    cancelled: Ints
-
-    places: Ints
-    occupants: Ints
-    wanting: Ints  # Per vertex, its partners without a place.
-    room: Ints  # Per place, its free neighbours.
-    bits: Words
-    failing_sets: WordTable
-    options: IntTable
-
-    best: Ints
-    best_cost: cython.int
-    work: cython.longlong
-    patience: cython.longlong
-    noise: cython.int  # At 1 the snuggest place always wins, as a long chain needs.
 
     def __init__(
         self,
@@ -112,11 +76,11 @@ class _Search:
         cancellation: Cancellation,
     ) -> None:
         size, vertices = graph.size, len(pattern.qubits)
-        self.size, self.starts, self.neighbours = size, graph.starts, graph.neighbours
+        self.size, self.starts, self.neighbors = size, graph.starts, graph.neighbors
         self.distances = graph.distances
         self.vertices = vertices
         self.partner_starts, self.partners = pattern.starts, pattern.partners
-        self.near, self.dice, self.cancelled = near, Dice(seed), cancellation.flag
+        self.near, self.random, self.cancelled = near, RandomGenerator(seed), cancellation.flag
         self.has_near = int(np.max(near, initial=NOBODY)) >= 0
         allowed = candidate_space(graph, pattern, cancellation)
         self.allowed = allowed
@@ -126,11 +90,11 @@ class _Search:
         linked[np.arange(vertices).repeat(degrees), pattern.partners] = 1
         self.linked = linked.ravel()
 
-        self.places = np.full(vertices, NOBODY, np.int32)
-        self.occupants = np.full(size, NOBODY, np.int32)
+        self.to_physical = np.full(vertices, NOBODY, np.int32)
+        self.to_logical = np.full(size, NOBODY, np.int32)
         self.wanting, self.room = degrees.copy(), graph.starts[1:] - graph.starts[:size]
         candidates = allowed.reshape(vertices, size).sum(axis=1)
-        self.experience = Experience(pattern, degrees / np.maximum(candidates, 1))
+        self.history = FailureHistory(pattern, degrees / np.maximum(candidates, 1))
         self.bits = _BITS
         self.failing_sets = np.zeros((vertices + 1, vertices // 64 + 1), np.uint64)
         self.options = np.empty((vertices, size), np.int32)
@@ -138,10 +102,7 @@ class _Search:
         self.best, self.best_cost = np.empty(vertices, np.int32), FAR
         self.work, self.noise = 0, 1
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def run(self, budget: cython.longlong) -> cython.void:
+    def run(self, budget: cython.longlong) -> None:
         """Look close by, then anywhere, with a little more patience after each restart."""
         unit: cython.longlong = 2 * (self.vertices + 40) * (self.vertices + 40)
         ceiling: cython.int = 3
@@ -158,13 +119,10 @@ class _Search:
             self.patience = min(budget, self.work + patience)
             if self._extend(0, 0) != STOPPED or self.best_cost < FAR:
                 return
-            self.experience.restart()
+            self.history.restart()
             self.noise = 1 + self.noise % 3
             patience += unit // 128
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _extend(self, depth: cython.int, cost: cython.int) -> cython.int:
         """Place the other vertices, or say in row `depth` of `failing_sets` who is to blame."""
         vertex: cython.int
@@ -172,9 +130,9 @@ class _Search:
         option: cython.int
         if depth == self.vertices:
             for vertex in range(self.vertices):
-                self.best[vertex] = self.places[vertex]
+                self.best[vertex] = self.to_physical[vertex]
             self.best_cost = cost
-            self._absolve(depth)
+            self._clear_failing_set(depth)
             self._blame_movers(depth)
             return FAILED if cost else FOUND
         if self.work > self.patience or self.cancelled[0]:
@@ -182,32 +140,29 @@ class _Search:
         vertex = self._next_vertex()
         count: cython.int = self._list_options(vertex, depth)
         if count == 0:
-            self.experience.note_failure(vertex, depth, self.places)
+            self.history.note_failure(vertex, depth, self.to_physical)
         for option in range(count):
-            place: cython.int = self._take_best_option(depth, option, count)
-            total: cython.int = cost + self._move(vertex, place)
+            physical: cython.int = self._take_best_option(depth, option, count)
+            total: cython.int = cost + self._move(vertex, physical)
             if total >= self.best_cost:
                 self._blame_movers(depth)
                 break
-            self._occupy(vertex, place, 1)
+            self._occupy(vertex, physical, 1)
             outcome: cython.int = self._extend(depth + 1, total)
-            self._occupy(vertex, place, -1)
+            self._occupy(vertex, physical, -1)
             if outcome != FAILED:
                 return outcome
             is_blameless: cython.bint = not (
                 self.failing_sets[depth + 1, vertex // 64] & self.bits[vertex % 64]
             )
             if is_blameless:
-                self._absolve(depth)
+                self._clear_failing_set(depth)
             for word in range(self.failing_sets.shape[1]):
                 self.failing_sets[depth, word] |= self.failing_sets[depth + 1, word]
             if is_blameless:
                 break
         return FAILED
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _next_vertex(self) -> cython.int:
         """The most constrained partner of a placed vertex, or else the root of a new island."""
         chosen: cython.int = NOBODY
@@ -217,17 +172,17 @@ class _Search:
         self.work += self.vertices // 4 + 4
         for vertex in range(self.vertices):
             degree: cython.int = self.degrees[vertex]
-            if self.places[vertex] != NOBODY or self.wanting[vertex] == degree:
+            if self.to_physical[vertex] != NOBODY or self.wanting[vertex] == degree:
                 continue
             anchor: cython.int = self._anchor(vertex)
             count: cython.int = 0
             for arc in range(self.starts[anchor], self.starts[anchor + 1]):
-                count += self._fits(vertex, self.neighbours[arc], NOBODY)
+                count += self._fits(vertex, self.neighbors[arc], NOBODY)
             self.work += 4
             if count == 0:
                 return vertex
             # Forced moves come first. Leaves constrain nothing, so they come last.
-            urgency: cython.double = self.experience.failures[vertex] * degree / count
+            urgency: cython.double = self.history.failures[vertex] * degree / count
             if count == 1:
                 urgency = FIRST
             elif degree == 1:
@@ -237,39 +192,30 @@ class _Search:
         root: cython.int = self._next_root() if highest <= LAST else NOBODY
         return chosen if root == NOBODY else root
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _next_root(self) -> cython.int:
         """The vertex with which to begin another island."""
         root: cython.int = NOBODY
         highest: cython.double = 0
         vertex: cython.int
         for vertex in range(self.vertices):
-            if self.places[vertex] == NOBODY and self.wanting[vertex] == self.degrees[vertex]:
-                urgency: cython.double = self.experience.urgency_as_root(vertex)
+            if self.to_physical[vertex] == NOBODY and self.wanting[vertex] == self.degrees[vertex]:
+                urgency: cython.double = self.history.urgency_as_root(vertex)
                 if urgency > highest:
                     root, highest = vertex, urgency
         return root
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _anchor(self, vertex: cython.int) -> cython.int:
-        """The place of some partner of `vertex`."""
+        """The physical qubit of some partner of `vertex`."""
         link: cython.int
         for link in range(self.partner_starts[vertex], self.partner_starts[vertex + 1]):
-            if self.places[self.partners[link]] != NOBODY:
-                return self.places[self.partners[link]]
+            if self.to_physical[self.partners[link]] != NOBODY:
+                return self.to_physical[self.partners[link]]
         return NOBODY
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _list_options(self, vertex: cython.int, depth: cython.int) -> cython.int:
         """Fill row `depth` of `options`, and start its failing set with who bars the rest."""
         index: cython.int
-        self._absolve(depth)
+        self._clear_failing_set(depth)
         for index in range(self.partner_starts[vertex], self.partner_starts[vertex + 1]):
             self._blame(self.partners[index], depth)
         anchor: cython.int = self._anchor(vertex)
@@ -277,26 +223,20 @@ class _Search:
         last: cython.int = self.size if anchor == NOBODY else self.starts[anchor + 1]
         count: cython.int = 0
         for index in range(first, last):
-            place: cython.int = index if anchor == NOBODY else self.neighbours[index]
-            if self._fits(vertex, place, depth):
-                self.options[depth, count] = self._rank(vertex, place) * self.size + place
+            physical: cython.int = index if anchor == NOBODY else self.neighbors[index]
+            if self._fits(vertex, physical, depth):
+                self.options[depth, count] = self._rank(vertex, physical) * self.size + physical
                 count += 1
         self.work += last - first
         return count
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _rank(self, vertex: cython.int, place: cython.int) -> cython.int:
-        """Lowest is best: near the old place, then mostly the favourite, then the most snug."""
-        rank: cython.int = 12 * min(self._move(vertex, place), 100)
-        if place != self.experience.favourites[vertex] or self.dice.roll(4) == 0:
-            rank += 1 + min(self.room[place], 8) + self.dice.roll(self.noise)
-        return 16 * rank + self.dice.roll(16)
+    def _rank(self, vertex: cython.int, physical: cython.int) -> cython.int:
+        """Lowest is best: near the old layout, then mostly the favorite, then the most snug."""
+        rank: cython.int = 12 * min(self._move(vertex, physical), 100)
+        if physical != self.history.favorites[vertex] or self.random.below(4) == 0:
+            rank += 1 + min(self.room[physical], 8) + self.random.below(self.noise)
+        return 16 * rank + self.random.below(16)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _take_best_option(
         self, depth: cython.int, taken: cython.int, count: cython.int
     ) -> cython.int:
@@ -311,77 +251,62 @@ class _Search:
         self.work += (count - taken) // 8
         return option % self.size
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _fits(self, vertex: cython.int, place: cython.int, depth: cython.int) -> cython.bint:
-        """Can `vertex` take `place`? If not, those in the way join the failing set of `depth`."""
-        if not self.allowed[vertex * self.size + place] or self._move(vertex, place) >= self.size:
+    def _fits(self, vertex: cython.int, physical: cython.int, depth: cython.int) -> cython.bint:
+        """Whether `vertex` can go there. If not, those in the way join the failing set."""
+        if (
+            not self.allowed[vertex * self.size + physical]
+            or self._move(vertex, physical) >= self.size
+        ):
             return False
-        if self.occupants[place] != NOBODY:
-            self._blame(self.occupants[place], depth)
+        if self.to_logical[physical] != NOBODY:
+            self._blame(self.to_logical[physical], depth)
             return False
         met: cython.int = self.wanting[vertex]
-        crowded: cython.int = place if self.room[place] < self.wanting[vertex] else NOBODY
+        crowded: cython.int = physical if self.room[physical] < self.wanting[vertex] else NOBODY
         arc: cython.int
-        for arc in range(self.starts[place], self.starts[place + 1]):
-            other: cython.int = self.occupants[self.neighbours[arc]]
+        for arc in range(self.starts[physical], self.starts[physical + 1]):
+            other: cython.int = self.to_logical[self.neighbors[arc]]
             if other == NOBODY:
                 continue
             if self.linked[vertex * self.vertices + other]:
                 met += 1
-            elif self.room[self.neighbours[arc]] == self.wanting[other]:
-                crowded = self.neighbours[arc]
+            elif self.room[self.neighbors[arc]] == self.wanting[other]:
+                crowded = self.neighbors[arc]
         if met < self.degrees[vertex]:
             return False
         if crowded != NOBODY and depth != NOBODY:
-            self._blame(self.occupants[crowded], depth)
+            self._blame(self.to_logical[crowded], depth)
             for arc in range(self.starts[crowded], self.starts[crowded + 1]):
-                self._blame(self.occupants[self.neighbours[arc]], depth)
+                self._blame(self.to_logical[self.neighbors[arc]], depth)
         return crowded == NOBODY
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _move(self, vertex: cython.int, place: cython.int) -> cython.int:
+    def _move(self, vertex: cython.int, physical: cython.int) -> cython.int:
         """How far `vertex` would travel: more than the chip's size if no path leads there."""
         origin: cython.int = self.near[vertex]
-        distance: cython.int = 0 if origin < 0 else self.distances[origin, place]
+        distance: cython.int = 0 if origin < 0 else self.distances[origin, physical]
         return distance
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _occupy(self, vertex: cython.int, place: cython.int, sign: cython.int) -> cython.void:
-        """Put `vertex` at `place` if `sign` is 1, and take it away if it is -1."""
-        self.places[vertex] = place if sign > 0 else NOBODY
-        self.occupants[place] = vertex if sign > 0 else NOBODY
+    def _occupy(self, vertex: cython.int, physical: cython.int, sign: cython.int) -> None:
+        """Put `vertex` at `physical` if `sign` is 1, and take it away if it is -1."""
+        self.to_physical[vertex] = physical if sign > 0 else NOBODY
+        self.to_logical[physical] = vertex if sign > 0 else NOBODY
         index: cython.int
         for index in range(self.partner_starts[vertex], self.partner_starts[vertex + 1]):
             self.wanting[self.partners[index]] -= sign
-        for index in range(self.starts[place], self.starts[place + 1]):
-            self.room[self.neighbours[index]] -= sign
+        for index in range(self.starts[physical], self.starts[physical + 1]):
+            self.room[self.neighbors[index]] -= sign
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _absolve(self, depth: cython.int) -> cython.void:
+    def _clear_failing_set(self, depth: cython.int) -> None:
         word: cython.int
         for word in range(self.failing_sets.shape[1]):
             self.failing_sets[depth, word] = 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _blame(self, vertex: cython.int, depth: cython.int) -> cython.void:
-        if depth != NOBODY and vertex != NOBODY and self.places[vertex] != NOBODY:
+    def _blame(self, vertex: cython.int, depth: cython.int) -> None:
+        if depth != NOBODY and vertex != NOBODY and self.to_physical[vertex] != NOBODY:
             self.failing_sets[depth, vertex // 64] |= self.bits[vertex % 64]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _blame_movers(self, depth: cython.int) -> cython.void:
+    def _blame_movers(self, depth: cython.int) -> None:
         vertex: cython.int
         for vertex in range(self.vertices):
-            if self.places[vertex] != NOBODY and self._move(vertex, self.places[vertex]):
+            if self.to_physical[vertex] != NOBODY and self._move(vertex, self.to_physical[vertex]):
                 self._blame(vertex, depth)

@@ -42,7 +42,7 @@ def route_by_embedding(
 def route_by_sipf(
     problem: RoutingProblem, seed: int, cancellation: Cancellation, *, maximal: bool
 ) -> Route:
-    """With `maximal`, the report's optimal mode. Without, its failure heuristic."""
+    """Route by SIPF: in the report's optimal mode if `maximal`, else by its failure heuristic."""
     if route := route_by_embedding(problem, _WHOLE_CIRCUIT_BUDGET, seed, cancellation):
         return route
     partitioner = Partitioner(
@@ -52,16 +52,16 @@ def route_by_sipf(
         seed=seed,
         cancellation=cancellation,
     )
-    journey = Journey(problem, seed, cancellation)
+    chain = EmbeddingChain(problem, seed, cancellation)
     pairs, partitions = problem.gate_pairs, 0
     while len(pairs):
-        count, embedding = partitioner.first(pairs, journey.whereabouts())
-        journey.visit(embedding)
+        count, embedding = partitioner.first(pairs, chain.anchor_layout())
+        chain.visit(embedding)
         pairs, partitions = pairs[count:], partitions + 1
-    return journey.route()._replace(partitions=partitions)
+    return chain.route()._replace(partitions=partitions)
 
 
-class Journey:
+class EmbeddingChain:
     """A route that passes through one embedding after another.
 
     A qubit is given no place until an embedding needs it. It then turns out to have been in the
@@ -74,7 +74,7 @@ class Journey:
         self.layout: Ints = unplaced if problem.layout is None else problem.layout.copy()
         self._moves = [NO_MOVES]
 
-    def whereabouts(self) -> Ints:
+    def anchor_layout(self) -> Ints:
         """The layout, with a place in its own part of a split chip for each qubit that has none."""
         homes = self._problem.homes
         return self.layout if homes is None else np.where(self.layout < 0, homes, self.layout)
@@ -106,5 +106,5 @@ class Journey:
         detours[:, self.layout[self.layout >= 0]] = UNREACHABLE
         # Those whose own place is vacant choose first.
         for row in detours.min(axis=1).argsort(kind="stable"):
-            self.layout[newcomers[row]] = place = detours[row].argmin()
-            detours[:, place] = UNREACHABLE
+            self.layout[newcomers[row]] = physical = detours[row].argmin()
+            detours[:, physical] = UNREACHABLE

@@ -1,4 +1,4 @@
-"""Routes for circuits that embed in a few long stretches, a few swaps apart.
+"""Routes for circuits that embed in a few long partitions, a few swaps apart.
 
 A partition's embedding is rarely unique, and the first has no previous layout to keep it honest.
 But every partition corrects the layout a little more, so a pass from the end of the circuit
@@ -12,8 +12,8 @@ from typing import NamedTuple
 from qasmap.base.cancellation import Cancellation
 from qasmap.mapping.problem import Route, RoutingProblem
 from qasmap.mapping.replay import final_layout
-from qasmap.mapping.routing.segments import mirrored
-from qasmap.mapping.routing.sipf.method import Journey
+from qasmap.mapping.routing.segments import mirror_route
+from qasmap.mapping.routing.sipf.method import EmbeddingChain
 from qasmap.mapping.routing.sipf.partitions import Partitioner
 
 _PARTITION_BUDGET = 500_000
@@ -24,7 +24,7 @@ _PASSES_PER_START = 4
 _MOST_PASSES = 16
 
 
-class _Pass(NamedTuple):
+class _WaypointResult(NamedTuple):
     route: Route | None
     """None if the pass showed no promise, or ran out of work."""
     joins: int
@@ -46,7 +46,7 @@ def route_by_waypoints(
         if route is not None:
             layout = final_layout(problem.graph.size, route.layout, route.moves)
             if best is None or len(route.moves) < len(best.moves):
-                best = route if directed is problem else mirrored(backwards, route)
+                best = route if directed is problem else mirror_route(backwards, route)
         # One end may be hard to embed from scratch, so the other gets a chance too.
         if budget < work // 2 or (number > 0 if route is None else len(route.moves) <= joins):
             break
@@ -55,11 +55,11 @@ def route_by_waypoints(
 
 def _make_pass(
     problem: RoutingProblem, budget: int, seed: int, cancellation: Cancellation
-) -> _Pass:
+) -> _WaypointResult:
     partitioner = Partitioner(
         problem.graph, maximal=True, budget=_PARTITION_BUDGET, seed=seed, cancellation=cancellation
     )
-    journey = Journey(problem, seed, cancellation)
+    chain = EmbeddingChain(problem, seed, cancellation)
     pairs, done, work = problem.gate_pairs, 0, 0
     costs: list[int] = []
     while done < len(pairs):
@@ -67,8 +67,8 @@ def _make_pass(
         are_short = done < (len(costs) - 1) * problem.qubits * 3 // 4
         are_far_apart = len(costs) >= _TRIAL_PARTITIONS and median_low(costs) > _FEW_SWAPS
         if are_short or are_far_apart or work > budget:
-            return _Pass(None, len(costs), work)
-        count, embedding = partitioner.first(pairs[done:], journey.whereabouts())
-        costs.append(journey.visit(embedding))
+            return _WaypointResult(None, len(costs), work)
+        count, embedding = partitioner.first(pairs[done:], chain.anchor_layout())
+        costs.append(chain.visit(embedding))
         done, work = done + count, partitioner.work + _WORK_PER_JOIN * len(costs)
-    return _Pass(journey.route(), len(costs) - 1, work)
+    return _WaypointResult(chain.route(), len(costs) - 1, work)

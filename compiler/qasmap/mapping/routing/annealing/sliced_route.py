@@ -11,12 +11,12 @@ from qasmap.mapping.replay import block_epochs
 from qasmap.target.coupling_graph import CouplingGraph
 
 
-class Timetable(NamedTuple):
+class SlicedRoute(NamedTuple):
     """No block has an earlier slice than one that it waits for, but its qubits may be apart."""
 
     layout: Ints
     mates: IntTable
-    """After slice t, place p swaps with `mates[t, p]`, which is p itself if it rests."""
+    """After slice t, qubit p swaps with `mates[t, p]`, which is p itself if it rests."""
     times: Ints
     """The slice of each block."""
 
@@ -25,11 +25,11 @@ def no_swaps(slices: int, size: int) -> IntTable:
     return np.tile(np.arange(size, dtype=np.int32), (slices, 1))
 
 
-def timetable_of(problem: RoutingProblem, route: Route) -> Timetable:
-    """Every swap and block as early as its places allow, and a slice to spare."""
+def sliced_route_of(problem: RoutingProblem, route: Route) -> SlicedRoute:
+    """Every swap and block as early as its qubits allow, and a slice to spare."""
     size, epochs = problem.graph.size, block_epochs(problem, route)
     moves, pairs = route.moves.tolist(), problem.pairs.tolist()
-    places = _Places(route.layout)
+    current = _Layout(route.layout)
     clocks = [0] * size
     times = np.empty(len(pairs), np.int32)
     swaps: list[tuple[int, int, int]] = []
@@ -39,20 +39,20 @@ def timetable_of(problem: RoutingProblem, route: Route) -> Timetable:
             if b != BRIDGE:
                 swaps.append((max(clocks[a], clocks[b]), a, b))
                 clocks[a] = clocks[b] = swaps[-1][0] + 1
-                places.swap(a, b)
+                current.swap(a, b)
         played = epochs[block]
-        a, b = (places.of[qubit] for qubit in pairs[block])
+        a, b = (current.to_physical[qubit] for qubit in pairs[block])
         times[block] = clocks[a] = clocks[b] = max(clocks[a], clocks[b])
     mates = no_swaps(max(clocks) + 2, size)
     for time, a, b in swaps:
         mates[time, a], mates[time, b] = b, a
-    return Timetable(route.layout, mates, times)
+    return SlicedRoute(route.layout, mates, times)
 
 
-def route_of(problem: RoutingProblem, timetable: Timetable) -> Route:
-    """A block whose qubits are apart gets a bridge, or swaps that are undone after it, or both."""
-    layout, mates, times = timetable
-    places = _Places(layout)
+def route_of(problem: RoutingProblem, sliced: SlicedRoute) -> Route:
+    """Flatten the slices. A block whose qubits are apart gets a bridge or swaps there and back."""
+    layout, mates, times = sliced
+    current = _Layout(layout)
     pairs, kinds = problem.pairs.tolist(), problem.kinds.tolist()
     order = times.argsort(kind="stable")
     bounds = np.searchsorted(times[order], np.arange(times.max() + 2)).tolist()
@@ -60,41 +60,43 @@ def route_of(problem: RoutingProblem, timetable: Timetable) -> Route:
     for time, (first, last) in enumerate(pairwise(bounds)):
         for block in order[first:last].tolist():
             if kinds[block] != BlockKind.LINK:
-                path = _path(problem.graph, *(places.of[qubit] for qubit in pairs[block]))
+                path = _path(problem.graph, *(current.to_physical[qubit] for qubit in pairs[block]))
                 is_bridged = kinds[block] == BlockKind.BRIDGEABLE and len(path) > 2
                 detour = list(pairwise(path[: -2 if is_bridged else -1]))
                 moves += [*detour, *[(block, BRIDGE)] * is_bridged, *reversed(detour)]
         for a in np.flatnonzero(mates[time] > np.arange(problem.graph.size)).tolist():
-            if places.swap(a, b := int(mates[time, a])):
+            if current.swap(a, b := int(mates[time, a])):
                 moves.append((a, b))
-    return _trimmed(problem, Route(layout, np.array(moves, np.int32) if moves else NO_MOVES))
+    return _trim(problem, Route(layout, np.array(moves, np.int32) if moves else NO_MOVES))
 
 
-class _Places:
+class _Layout:
     def __init__(self, layout: Ints) -> None:
-        self.of: list[int] = layout.tolist()
-        self._occupants: dict[int, int | None] = {place: q for q, place in enumerate(self.of)}
+        self.to_physical: list[int] = layout.tolist()
+        self._to_logical: dict[int, int | None] = {
+            physical: q for q, physical in enumerate(self.to_physical)
+        }
 
     def swap(self, a: int, b: int) -> bool:
-        """False if both places are empty."""
-        first, second = self._occupants.get(a), self._occupants.get(b)
-        for qubit, place in ((first, b), (second, a)):
-            self._occupants[place] = qubit
+        """Apply a swap, and return whether it moved a logical qubit."""
+        first, second = self._to_logical.get(a), self._to_logical.get(b)
+        for qubit, physical in ((first, b), (second, a)):
+            self._to_logical[physical] = qubit
             if qubit is not None:
-                self.of[qubit] = place
+                self.to_physical[qubit] = physical
         return first != second
 
 
 def _path(graph: CouplingGraph, start: int, goal: int) -> list[int]:
     path = [start]
     while graph.distances[path[-1], goal] > 1:
-        around = graph.neighbours[graph.starts[path[-1]] : graph.starts[path[-1] + 1]]
+        around = graph.neighbors[graph.starts[path[-1]] : graph.starts[path[-1] + 1]]
         path.append(int(around[graph.distances[goal, around].argmin()]))
     return [*path, goal]
 
 
-def _trimmed(problem: RoutingProblem, route: Route) -> Route:
-    """Blocks may run before their slice. Drop their bridges then, and all moves after the last."""
+def _trim(problem: RoutingProblem, route: Route) -> Route:
+    """Drop the bridges of blocks that ran before their slice, and all moves after the last."""
     epochs = block_epochs(problem, route)
     moves = route.moves[: epochs.max()]
     bridges = np.flatnonzero(moves[:, 1] == BRIDGE)

@@ -1,4 +1,4 @@
-"""Finding dense stretches of blocks, from their pairs alone."""
+"""Finding dense sections of blocks, from their pairs alone."""
 
 from typing import NamedTuple
 
@@ -8,10 +8,10 @@ from qasmap.base.arrays import Ints, IntTable
 
 _FEWEST_QUBITS = 8
 _LEAST_DENSITY = 0.4
-_MOST_STRETCHES = 256
+_MOST_SECTIONS = 256
 
 
-class Stretch(NamedTuple):
+class DenseSection(NamedTuple):
     """Among the blocks from `start` to `stop`, many pairs of `qubits` meet, and no pair twice."""
 
     start: int
@@ -19,21 +19,21 @@ class Stretch(NamedTuple):
     qubits: Ints
 
 
-def dense_stretches(pairs: IntTable) -> list[Stretch]:
-    """Stretches that do not overlap, in order. The longest is chosen first."""
+def dense_sections(pairs: IntTable) -> list[DenseSection]:
+    """Dense sections that do not overlap, in order. The longest is chosen first."""
     earliest = _earliest_starts(pairs)
-    stretches: list[Stretch] = []
+    sections: list[DenseSection] = []
     gaps = [(0, len(pairs))]
-    while gaps and len(stretches) < _MOST_STRETCHES:
+    while gaps and len(sections) < _MOST_SECTIONS:
         low, high = gaps.pop()
         if low == high:
             continue
         lengths = np.arange(low, high) + 1 - np.maximum(earliest[low:high], low)
         stop = low + int(lengths.argmax()) + 1
-        if stretch := _dense_core(pairs, stop - int(lengths.max()), stop):
-            stretches.append(stretch)
-            gaps += [(low, stretch.start), (stretch.stop, high)]
-    return sorted(stretches, key=lambda stretch: stretch.start)
+        if section := _dense_core(pairs, stop - int(lengths.max()), stop):
+            sections.append(section)
+            gaps += [(low, section.start), (section.stop, high)]
+    return sorted(sections, key=lambda section: section.start)
 
 
 def _earliest_starts(pairs: IntTable) -> Ints:
@@ -46,7 +46,7 @@ def _earliest_starts(pairs: IntTable) -> Ints:
     return np.maximum.accumulate(after_previous)
 
 
-def _dense_core(pairs: IntTable, start: int, stop: int) -> Stretch | None:
+def _dense_core(pairs: IntTable, start: int, stop: int) -> DenseSection | None:
     degrees = np.bincount(pairs[start:stop].ravel())
     is_core = degrees >= degrees.max() / 3
     rows = start + np.flatnonzero(is_core[pairs[start:stop]].all(axis=1))
@@ -54,4 +54,4 @@ def _dense_core(pairs: IntTable, start: int, stop: int) -> Stretch | None:
     count = len(qubits)
     if count < _FEWEST_QUBITS or len(rows) < _LEAST_DENSITY * count * (count - 1) / 2:
         return None
-    return Stretch(int(rows[0]), int(rows[-1]) + 1, qubits)
+    return DenseSection(int(rows[0]), int(rows[-1]) + 1, qubits)

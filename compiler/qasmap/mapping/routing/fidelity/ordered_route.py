@@ -1,4 +1,4 @@
-"""A route with every block's time and place spelt out, and what it comes to in native gates."""
+"""A route that says when each block runs, and what it comes to in native gates."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,16 +8,23 @@ import numpy as np
 
 from qasmap.base.arrays import Floats as FloatArray
 from qasmap.base.arrays import Ints as IntArray
-from qasmap.mapping.problem import BRIDGE, NO_MOVES, BlockKind, Route, RoutingProblem
+from qasmap.mapping.problem import (
+    BRIDGE,
+    NO_MOVES,
+    BlockKind,
+    Route,
+    RoutingProblem,
+    inverse_layout,
+)
 from qasmap.mapping.replay import block_epochs, final_layout
 from qasmap.target.infidelity import GateCounts
 
 if not cython.compiled:
     from qasmap.base.arrays import Floats, Ints, IntTable
-    from qasmap.mapping.places import exchange
+    from qasmap.mapping.layout_tables import apply_swap
 else:
     from cython.cimports.qasmap.base.arrays import Floats, Ints, IntTable
-    from cython.cimports.qasmap.mapping.places import exchange
+    from cython.cimports.qasmap.mapping.layout_tables import apply_swap
 
 RUN = BRIDGE
 """To all that plays moves, a row `(block, RUN)` is like a bridge: it moves no qubit."""
@@ -26,7 +33,7 @@ UNLIMITED = cython.declare(cython.double, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
-class Workload:
+class BlockCosts:
     """What a problem's blocks and qubits come to in native operations."""
 
     problem: RoutingProblem
@@ -39,7 +46,7 @@ class Workload:
     """Per qubit. They are priced where it ends."""
 
 
-class Itinerary(NamedTuple):
+class OrderedRoute(NamedTuple):
     layout: IntArray
     events: IntArray
     """A row `(a, b)` swaps two physical qubits, and a row `(block, RUN)` runs a block."""
@@ -51,41 +58,41 @@ class Itinerary(NamedTuple):
     def end(self, size: int) -> IntArray:
         return final_layout(size, self.layout, self.events)
 
-    def backwards(self, size: int) -> "Itinerary":
-        return Itinerary(self.end(size), self.events[::-1].copy())
+    def backwards(self, size: int) -> "OrderedRoute":
+        return OrderedRoute(self.end(size), self.events[::-1].copy())
 
-    def moved(self, places: IntArray) -> "Itinerary":
+    def permute(self, permutation: IntArray) -> "OrderedRoute":
         events, is_swap = self.events.copy(), self.events[:, 1] != RUN
-        events[is_swap] = places[events[is_swap]]
-        return Itinerary(places[self.layout], events)
+        events[is_swap] = permutation[events[is_swap]]
+        return OrderedRoute(permutation[self.layout], events)
 
 
-def itinerary_of(problem: RoutingProblem, route: Route) -> Itinerary:
+def ordered_route_of(problem: RoutingProblem, route: Route) -> OrderedRoute:
     epochs = block_epochs(problem, route)
     runs = np.column_stack([np.arange(len(epochs)), np.full(len(epochs), RUN)])
     swaps = np.flatnonzero(route.moves[:, 1] != BRIDGE)
     times = np.concatenate([2 * epochs, 2 * swaps + 1])
     events = np.concatenate([runs, route.moves[swaps]])[times.argsort(kind="stable")]
-    return Itinerary(route.layout, events.astype(np.int32))
+    return OrderedRoute(route.layout, events.astype(np.int32))
 
 
-def route_of(problem: RoutingProblem, itinerary: Itinerary) -> Route:
-    is_run = itinerary.events[:, 1] == RUN
-    if is_run.all() and problem.fitting_share(itinerary.layout) == 1:
-        return Route(itinerary.layout, NO_MOVES)
+def route_of(problem: RoutingProblem, ordered: OrderedRoute) -> Route:
+    is_run = ordered.events[:, 1] == RUN
+    if is_run.all() and problem.fitting_share(ordered.layout) == 1:
+        return Route(ordered.layout, NO_MOVES)
     epochs = np.empty(len(problem.kinds), np.int32)
-    epochs[itinerary.order] = np.flatnonzero(is_run)
-    return Route(itinerary.layout, itinerary.events, epochs=epochs)
+    epochs[ordered.order] = np.flatnonzero(is_run)
+    return Route(ordered.layout, ordered.events, epochs=epochs)
 
 
-def itinerary_gate_counts(workload: Workload, itinerary: Itinerary) -> GateCounts:
-    size = workload.problem.graph.size
-    counter = _Counter(workload, itinerary)
-    counter.play(itinerary.events)
+def route_gate_counts(costs: BlockCosts, ordered: OrderedRoute) -> GateCounts:
+    size = costs.problem.graph.size
+    counter = _Counter(costs, ordered)
+    counter.play(ordered.events)
     pairs, entanglers = counter.runs()
     # Each entangler takes a pulse on both of its qubits.
     pulses = np.bincount(pairs.ravel(), entanglers.repeat(2), size)
-    readouts = np.bincount(itinerary.end(size), workload.readouts, size)
+    readouts = np.bincount(ordered.end(size), costs.readouts, size)
     return GateCounts(pairs, entanglers, pulses.astype(np.float64), readouts.astype(np.float64))
 
 
@@ -94,48 +101,47 @@ def itinerary_gate_counts(workload: Workload, itinerary: Itinerary) -> GateCount
 class _Counter:
     """A run is gates in a row on one coupler. It costs `plain`, or `swapped` with one more swap."""
 
-    workload: Workload
+    costs: BlockCosts
     distances: IntTable
     arc_starts: Ints
-    neighbours: Ints
+    neighbors: Ints
     most: cython.double
     swap_cost: cython.double
-    places: Ints
-    occupants: Ints
+    to_physical: Ints
+    to_logical: Ints
     latest: Ints  # Per physical qubit, the run that it is in.
     count: cython.int
     pairs: IntTable
     plain: Floats
     swapped: Floats
 
-    def __init__(self, workload: Workload, itinerary: Itinerary) -> None:
-        graph = workload.problem.graph
-        self.workload, self.most = workload, workload.most_in_a_run
-        self.arc_starts, self.neighbours = graph.starts, graph.neighbours
+    def __init__(self, costs: BlockCosts, ordered: OrderedRoute) -> None:
+        graph = costs.problem.graph
+        self.costs, self.most = costs, costs.most_in_a_run
+        self.arc_starts, self.neighbors = graph.starts, graph.neighbors
         self.distances, self.swap_cost = graph.distances, graph.swap_cost
-        occupants = np.full(graph.size, -1, np.int32)
-        occupants[itinerary.layout] = np.arange(len(itinerary.layout))
-        self.places, self.occupants = itinerary.layout.copy(), occupants
+        self.to_physical = ordered.layout.copy()
+        self.to_logical = inverse_layout(ordered.layout, graph.size)
         self.latest, self.count = np.full(graph.size, -1, np.int32), 0
-        self.pairs = np.empty((4 * len(itinerary.events), 2), np.int32)
-        self.plain, self.swapped = np.empty((2, 4 * len(itinerary.events)))
+        self.pairs = np.empty((4 * len(ordered.events), 2), np.int32)
+        self.plain, self.swapped = np.empty((2, 4 * len(ordered.events)))
 
     def runs(self) -> tuple[IntArray, FloatArray]:
         return np.asarray(self.pairs)[: self.count], np.asarray(self.plain)[: self.count]
 
     def play(self, events: IntTable) -> None:
-        pairs: IntTable = self.workload.problem.pairs
-        kinds: Ints = self.workload.problem.kinds
-        entanglers: Floats = self.workload.entanglers
-        merged: Floats = self.workload.merged
+        pairs: IntTable = self.costs.problem.pairs
+        kinds: Ints = self.costs.problem.kinds
+        entanglers: Floats = self.costs.entanglers
+        merged: Floats = self.costs.merged
         event: cython.int
         for event in range(len(events)):
             if events[event, 1] >= 0:
                 self._swap(events[event, 0], events[event, 1])
                 continue
             block: cython.int = events[event, 0]
-            a: cython.int = self.places[pairs[block, 0]]
-            b: cython.int = self.places[pairs[block, 1]]
+            a: cython.int = self.to_physical[pairs[block, 0]]
+            b: cython.int = self.to_physical[pairs[block, 1]]
             if kinds[block] == LINK:
                 self.latest[a] = self.latest[b] = -1
             elif self.distances[a, b] == 1:
@@ -146,22 +152,22 @@ class _Counter:
     @cython.cfunc
     def _swap(self, a: cython.int, b: cython.int) -> None:
         self._add(a, b, self.swap_cost, 0)
-        exchange(self.places, self.occupants, a, b)
+        apply_swap(self.to_physical, self.to_logical, a, b)
 
     @cython.cfunc
     def _bridge(self, a: cython.int, b: cython.int) -> None:
         arc: cython.int = self.arc_starts[a]
-        while self.distances[b, self.neighbours[arc]] != 1:
+        while self.distances[b, self.neighbors[arc]] != 1:
             arc += 1
         for _ in range(2):
-            self._add(a, self.neighbours[arc], 1, min(self.most - 1, 4))
-            self._add(self.neighbours[arc], b, 1, min(self.most - 1, 4))
+            self._add(a, self.neighbors[arc], 1, min(self.most - 1, 4))
+            self._add(self.neighbors[arc], b, 1, min(self.most - 1, 4))
 
     @cython.cfunc
     def _add(
         self, a: cython.int, b: cython.int, plain: cython.double, swapped: cython.double
     ) -> None:
-        """A swap is the gate that another swap undoes: its `swapped` is 0."""
+        """Add gates to the coupler's run. For a swap `swapped` is 0, as another undoes it."""
         run: cython.int = self.latest[a]
         if run < 0 or run != self.latest[b] or self.most == UNLIMITED:
             run = self.latest[a] = self.latest[b] = self.count

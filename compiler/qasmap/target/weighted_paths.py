@@ -1,4 +1,4 @@
-"""The cheapest ways across a chip whose couplers differ."""
+"""The paths of least weight between every two qubits, where each coupler has a weight."""
 
 from dataclasses import dataclass
 
@@ -14,30 +14,29 @@ if not cython.compiled:
 else:
     from cython.cimports.qasmap.base.arrays import FloatTable, Ints, IntTable
 
-NO_ROAD = 1e9
+NO_PATH = 1e9
 
 
 @dataclass(frozen=True, eq=False)
-class Roads:
-    """Square tables. `steps[goal, start]` is the next qubit on the way from `start` to `goal`."""
+class WeightedPaths:
+    """Square tables. `next_hops[goal, start]` follows `start` on the path to `goal`."""
 
     graph: CouplingGraph
-    tolls: FloatArray
-    """The loss of one native gate on each coupler."""
+    weights: FloatArray
     lengths: FloatArray
-    """The least sum of tolls between two qubits."""
-    steps: IntArray
+    """The least sum of weights between two qubits."""
+    next_hops: IntArray
 
 
-def roads_of(graph: CouplingGraph, tolls: FloatArray) -> Roads:
-    lengths = np.full((graph.size, graph.size), NO_ROAD)
-    steps = np.full((graph.size, graph.size), -1, np.int32)
-    _fill(graph.starts, graph.neighbours, tolls, lengths, steps)
-    return Roads(graph, tolls, lengths, steps)
+def weighted_paths(graph: CouplingGraph, weights: FloatArray) -> WeightedPaths:
+    lengths = np.full((graph.size, graph.size), NO_PATH)
+    next_hops = np.full((graph.size, graph.size), -1, np.int32)
+    _fill(graph.starts, graph.neighbors, weights, lengths, next_hops)
+    return WeightedPaths(graph, weights, lengths, next_hops)
 
 
 def _fill(
-    starts: Ints, neighbours: Ints, tolls: FloatTable, lengths: FloatTable, steps: IntTable
+    starts: Ints, neighbors: Ints, weights: FloatTable, lengths: FloatTable, next_hops: IntTable
 ) -> None:
     """Bellman and Ford's method from every goal, with a ring of the qubits that have improved."""
     size: cython.int = len(lengths)
@@ -54,10 +53,10 @@ def _fill(
             head += 1
             is_waiting[qubit] = False
             for arc in range(starts[qubit], starts[qubit + 1]):
-                other: cython.int = neighbours[arc]
-                length: cython.double = lengths[goal, qubit] + tolls[qubit, other]
+                other: cython.int = neighbors[arc]
+                length: cython.double = lengths[goal, qubit] + weights[qubit, other]
                 if length < lengths[goal, other]:
-                    lengths[goal, other], steps[goal, other] = length, qubit
+                    lengths[goal, other], next_hops[goal, other] = length, qubit
                     if not is_waiting[other]:
                         ring[tail % size], is_waiting[other] = other, True
                         tail += 1
