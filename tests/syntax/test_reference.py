@@ -7,8 +7,8 @@ import openqasm3.parser as reference
 import pytest
 
 from qasmap.base.problems import Span
-from qasmap.semantics.context import descendants
 from qasmap.syntax import Dialect, Parsed, nodes, parse
+from qasmap.syntax.node import descendants
 from tests.syntax.token_programs import QASM3, mutated, random_tokens
 
 # The reference's parser judges some values and types. That is our checker's job, which can also

@@ -18,11 +18,11 @@ from qasmap.circuit.unitary import is_same_gate
 from qasmap.emit.edits import Edit, after_line, edited, removal, unused_name
 from qasmap.emit.statements import Style, definition
 from qasmap.semantics import Analysis, IncludeReader, analyze
-from qasmap.semantics.context import descendants
 from qasmap.semantics.library import library_symbols
 from qasmap.semantics.notices import Notice
 from qasmap.semantics.review import gate_calls, notices_by_subject
 from qasmap.syntax import Dialect, Parsed, nodes
+from qasmap.syntax.node import descendants
 
 _MOST_ROUNDS = 8
 

@@ -10,8 +10,8 @@ from qasmap.base.problems import Span
 from qasmap.circuit import flow
 from qasmap.emit.edits import Edit, edited
 from qasmap.semantics import Analysis, IncludeReader, analyze
-from qasmap.semantics.context import descendants
 from qasmap.syntax import Parsed, nodes
+from qasmap.syntax.node import descendants
 
 _Needed = Callable[[list[nodes.Node]], Set[str]]
 """The global names that a statement needs, from its parts."""

@@ -14,9 +14,9 @@ from qasmap.circuit import Gate, Instruction, Operation, Parameter, flow
 from qasmap.circuit.origins import written_spans
 from qasmap.circuit.parameter import Apply, Term, Variable, angle_variable
 from qasmap.semantics import Analysis
-from qasmap.semantics.context import descendants
 from qasmap.semantics.library import CONSTANTS
 from qasmap.syntax import Dialect, Parsed, nodes
+from qasmap.syntax.node import descendants
 
 _SIMPLE = (nodes.GateCall, nodes.Measurement, nodes.Reset, nodes.Barrier)
 

@@ -25,6 +25,7 @@ from qasmap.semantics.symbols import Routine, Scope, Symbol, SymbolKind, Variabl
 from qasmap.semantics.writer import Writer
 from qasmap.syntax import Dialect, Section, nodes
 from qasmap.syntax.dialect import KEYWORDS
+from qasmap.syntax.node import descendants
 from qasmap.syntax.tree import TOO_MANY_ERRORS
 
 _Node = TypeVar("_Node", bound=nodes.Node)
@@ -323,14 +324,6 @@ def near_names(name: str, candidates: Iterable[str]) -> list[str]:
         rank = bisect_left(words, word)
         words = words[max(0, rank - _NEIGHBORS) : rank + _NEIGHBORS]
     return [by_lower_case[near] for near in get_close_matches(word, words)]
-
-
-def descendants(node: nodes.Node) -> list[nodes.Node]:
-    """The node and all below it, level by level."""
-    found = [node]
-    for each in found:
-        found += each.children()
-    return found
 
 
 def mentions(node: nodes.Node, names: set[str]) -> bool:

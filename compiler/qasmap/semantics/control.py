@@ -8,12 +8,13 @@ from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.circuit import Condition, Gate, Instruction, Statement, flow
 from qasmap.circuit.classical import BOOL, Constant, Expression, Load, Type, bits_read
 from qasmap.semantics import quantinuum
-from qasmap.semantics.context import Context, descendants
+from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import integer, length_of_time, value_as, whole_number
 from qasmap.semantics.quantum import barrier, gate_call, measurement, reset
 from qasmap.semantics.symbols import SymbolKind
 from qasmap.semantics.variables import base_name
 from qasmap.syntax import nodes
+from qasmap.syntax.node import descendants
 from qasmap.syntax.splitter import after_trivia
 
 

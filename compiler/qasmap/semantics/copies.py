@@ -5,12 +5,13 @@ from contextlib import suppress
 
 from qasmap.base.limits import MAX_COPIES
 from qasmap.circuit.classical import Type, Value
-from qasmap.semantics.context import Context, descendants, mentions
+from qasmap.semantics.context import Context, mentions
 from qasmap.semantics.control import statements_of
 from qasmap.semantics.symbols import Routine
 from qasmap.semantics.trips import NotPlainError, Trips, calls_or_times, head_mentions
 from qasmap.semantics.variables import assigned_names
 from qasmap.syntax import nodes
+from qasmap.syntax.node import descendants
 
 _CHARACTERS_PER_COPY = 50
 

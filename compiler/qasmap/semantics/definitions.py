@@ -9,7 +9,7 @@ from qasmap.circuit import Gate, Kind
 from qasmap.circuit.classical import FLOAT, VOID, Load, Type
 from qasmap.circuit.parameter import ZERO
 from qasmap.semantics.ancillas import Pool
-from qasmap.semantics.context import Context, descendants
+from qasmap.semantics.context import Context
 from qasmap.semantics.control import run_all
 from qasmap.semantics.copies import least_copies
 from qasmap.semantics.effects import has_effects
@@ -21,6 +21,7 @@ from qasmap.semantics.symbols import Qubits, Routine, SymbolKind
 from qasmap.semantics.variables import new_variable
 from qasmap.semantics.writer import Writer
 from qasmap.syntax import nodes
+from qasmap.syntax.node import descendants
 from qasmap.syntax.tokens import TokenKind
 
 

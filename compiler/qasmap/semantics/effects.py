@@ -11,8 +11,9 @@ from collections.abc import Iterator
 
 from qasmap.circuit.classical import VOID, Expression, Type
 from qasmap.circuit.flow import STORE
-from qasmap.semantics.context import Context, descendants
+from qasmap.semantics.context import Context
 from qasmap.syntax import nodes
+from qasmap.syntax.node import descendants
 
 
 def has_effects(context: Context, definition: nodes.Subroutine) -> bool:

@@ -24,7 +24,7 @@ from qasmap.circuit.classical import (
 )
 from qasmap.circuit.flow import RETURN, STORE
 from qasmap.semantics.budget import Budget
-from qasmap.semantics.context import AlreadyReportedError, Context, Findings, descendants
+from qasmap.semantics.context import AlreadyReportedError, Context, Findings
 from qasmap.semantics.division import warn_of_lost_remainders
 from qasmap.semantics.effects import hoist
 from qasmap.semantics.expressions import literal_of, value_as, value_of
@@ -35,6 +35,7 @@ from qasmap.semantics.symbols import Qubits, Routine, Symbol, SymbolKind
 from qasmap.semantics.variables import assigned_names, new_variable, store
 from qasmap.semantics.writer import Writer
 from qasmap.syntax import Section, nodes
+from qasmap.syntax.node import descendants
 
 _RESULT = "return"
 """The name, which no variable can have, of the place where a subroutine leaves its result."""

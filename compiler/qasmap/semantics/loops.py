@@ -21,7 +21,7 @@ from qasmap.circuit.classical import (
     loop_values,
 )
 from qasmap.semantics.budget import Budget
-from qasmap.semantics.context import Context, descendants
+from qasmap.semantics.context import Context
 from qasmap.semantics.control import (
     close_block,
     condition_of,
@@ -45,6 +45,7 @@ from qasmap.semantics.variables import (
     store,
 )
 from qasmap.syntax import nodes
+from qasmap.syntax.node import descendants
 
 
 def while_loop(context: Context, loop: nodes.While) -> None:

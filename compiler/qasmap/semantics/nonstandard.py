@@ -11,12 +11,13 @@ from qasmap.circuit.gates import CU, DELAY, GPHASE, ID
 from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.parameter import Variable
 from qasmap.circuit.well_known import QIBO_CU3, QISKIT_DELAY, WELL_KNOWN, well_known_gate
-from qasmap.semantics.context import Context, descendants
+from qasmap.semantics.context import Context
 from qasmap.semantics.library import INCLUDABLE, QISKIT_FUNCTIONS, UNDECLARED
 from qasmap.semantics.notices import Notice, missing_definition
 from qasmap.semantics.operators import operate
 from qasmap.semantics.symbols import Symbol, SymbolKind
 from qasmap.syntax import Dialect, Section, nodes
+from qasmap.syntax.node import descendants
 from qasmap.syntax.splitter import after_trivia
 from qasmap.syntax.tokens import TokenKind
 
@@ -82,7 +83,7 @@ def standard_calls(
 
     def rename(text: str, message: str) -> list[nodes.GateCall]:
         read_as(context, call.name.span, text, message)
-        return [replace(call, name=nodes.Name(call.name.span, text))]
+        return [call.replace(name=nodes.Name(call.name.span, text))]
 
     if not symbol and name in ("X", "Y", "Z") and _STIM_FEEDBACK.fullmatch(context.text):
         return rename(name.lower(), f"Stim writes '{name}' for the gate '{name.lower()}'")
@@ -96,11 +97,11 @@ def standard_calls(
         message = "'id' takes 1 qubit, but Qibo writes it on several"
         fix = "Write an 'id' for each qubit", (call.span, text)
         context.notice(Notice(call.span, message, *fix, subject=message))
-        return [replace(call, operands=(each,)) for each in operands]
+        return [call.replace(operands=(each,)) for each in operands]
     match arguments:
-        case (nodes.Name(span, text),) if gate and _is_pauli_label(context, gate, text):
+        case (nodes.Name(span=span, text=text),) if gate and _is_pauli_label(context, gate, text):
             read_as(context, span, "0", "Qiskit writes a label here, which the gate does not use")
-            return [replace(call, arguments=(nodes.Literal(span, TokenKind.INTEGER, "0"),))]
+            return [call.replace(arguments=(nodes.Literal(span, TokenKind.INTEGER, "0"),))]
     return [call]
 
 

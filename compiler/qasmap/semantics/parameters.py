@@ -5,13 +5,14 @@ from dataclasses import replace
 from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit.classical import FLOAT, Compute, Constant, Expression, Load, walk
 from qasmap.circuit.parameter import FUNCTIONS, Parameter, Term, Variable, apply
-from qasmap.semantics.context import Context, Findings, descendants
+from qasmap.semantics.context import Context, Findings
 from qasmap.semantics.division import warn_of_lost_remainders
 from qasmap.semantics.expressions import literal_of, value_of
 from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN
 from qasmap.semantics.operators import REAL, conversion
 from qasmap.semantics.symbols import SymbolKind
 from qasmap.syntax import nodes
+from qasmap.syntax.node import descendants
 
 FORMAL = object()
 """The key of a `Load` that stands for a gate's own parameter."""

@@ -10,10 +10,10 @@ from qasmap.base.problems import Code, Problem, Span
 from qasmap.base.source import Source
 from qasmap.circuit.gates import EXTENSIONS
 from qasmap.circuit.well_known import QIBO_CU3
-from qasmap.semantics.context import descendants
 from qasmap.semantics.notices import Notice
 from qasmap.semantics.symbols import Symbol, SymbolKind
 from qasmap.syntax import Parsed, Tree, nodes
+from qasmap.syntax.node import descendants
 
 if TYPE_CHECKING:
     from qasmap.semantics.analysis import Analysis

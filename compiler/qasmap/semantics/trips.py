@@ -15,11 +15,12 @@ from qasmap.circuit.classical import (
     converted,
     inclusive_range,
 )
-from qasmap.semantics.context import Context, descendants, mentions
+from qasmap.semantics.context import Context, mentions
 from qasmap.semantics.expressions import value_of
 from qasmap.semantics.operands import qubits_of
 from qasmap.semantics.operators import WHOLE
 from qasmap.syntax import nodes
+from qasmap.syntax.node import descendants
 
 # Within these, an index is quick to compute and far below the largest number.
 _LONGEST_INDEX = 60

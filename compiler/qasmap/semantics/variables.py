@@ -5,11 +5,12 @@ from dataclasses import replace
 from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit.classical import Compute, Expression, Load, Type
 from qasmap.circuit.flow import STORE
-from qasmap.semantics.context import Context, descendants
+from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import value_as, value_of
 from qasmap.semantics.operators import conversion, operate
 from qasmap.semantics.symbols import SymbolKind, VariableKey
 from qasmap.syntax import nodes
+from qasmap.syntax.node import descendants
 
 
 def new_variable(context: Context, name: str, of: Type, bits: range = range(0)) -> Load:

@@ -1,34 +1,17 @@
-"""Lark's trees → nodes. Most rules name their node; the rest have a builder here."""
+"""What each rule of the grammars builds. Most name their node; the rest have a builder here."""
 
 from collections.abc import Callable
-from typing import Any
 
-import lark
-
-from qasmap.base.limits import MAX_NESTING
 from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.syntax import nodes
 from qasmap.syntax.nodes import Expression, Name, Node
-from qasmap.syntax.tokens import TokenKind
 
 
-def build(tree: lark.Tree[lark.Token], depth: int = 0) -> Any:
-    span = Span(0, 0) if tree.meta.empty else Span(tree.meta.start_pos, tree.meta.end_pos)
-    if depth > MAX_NESTING:
-        raise ProblemError(span, Code.UNSUPPORTED, f"this nests more than {MAX_NESTING} deep")
-    if tree.data == "literal":
-        (token,) = tree.children
-        assert isinstance(token, lark.Token)
-        kind = TokenKind.__members__.get(token.type, TokenKind.KEYWORD)
-        return nodes.Literal(span, kind, token.value)
-    children = [
-        build(child, depth + 1) if isinstance(child, lark.Tree) else child and child.value
-        for child in tree.children
-    ]
-    if tree.data == "items":
-        return tuple(children)
-    builder = _BUILDERS.get(tree.data) or getattr(nodes, tree.data.title().replace("_", ""))
-    return builder(span, *children)
+def builder_named(name: str) -> Callable[..., object] | None:
+    """What takes a rule's span and children. None for a rule that is always inlined."""
+    if name == "items":
+        return tuple
+    return _BUILDERS.get(name) or getattr(nodes, name.title().replace("_", ""), None)
 
 
 def _gate_call(
@@ -37,6 +20,8 @@ def _gate_call(
     head: Expression,
     operands: tuple[Expression, ...],
 ) -> Node:
+    if type(head) is Name:
+        return nodes.GateCall(span, head, (), operands, modifiers)
     duration = None
     match head:
         case nodes.Index(positions=(only,)) if not isinstance(only, nodes.Range | nodes.Braces):

@@ -1,27 +1,7 @@
 """The syntax tree of both versions. Spans count from the start of the top-level statement."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import dataclass_transform
-
-from qasmap.base.problems import Span
+from qasmap.syntax.node import Node as Node
 from qasmap.syntax.tokens import TokenKind
-
-
-@dataclass_transform(frozen_default=True)
-class _Frozen:
-    def __init_subclass__(cls) -> None:
-        dataclass(frozen=True, eq=False)(cls)
-
-
-class Node(_Frozen):
-    span: Span
-
-    def children(self) -> Iterator["Node"]:
-        for value in vars(self).values():
-            for item in value if type(value) is tuple else (value,):
-                if isinstance(item, Node):
-                    yield item
 
 
 class Expression(Node): ...

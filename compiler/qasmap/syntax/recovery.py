@@ -6,7 +6,6 @@ No message quotes the text, since it may come from a file that was included by m
 import re
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
 
 from qasmap.base.limits import MAX_STATEMENT_TOKENS
 from qasmap.base.problems import Code, Problem, ProblemError, Span
@@ -15,8 +14,8 @@ from qasmap.syntax.confusions import confusion_at
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.grammar import UnexpectedTokenError, parse_tokens
 from qasmap.syntax.leniency import Correction, standard_tokens
-from qasmap.syntax.placement import drop_misplaced
-from qasmap.syntax.tokens import Token, TokenKind, is_sure_to_exceed, tokenize
+from qasmap.syntax.placement import GLOBAL, drop_misplaced, may_be_misplaced
+from qasmap.syntax.tokens import Token, TokenKind, code_tokens, has_more_tokens
 
 MISSING_SEMICOLON = "expected ';' at the end of this statement"
 
@@ -56,16 +55,13 @@ def parse_piece(text: str, dialect: Dialect) -> Parsed:
 
 
 def _parse(text: str, dialect: Dialect) -> Parsed:
-    code = (each for each in tokenize(text, dialect) if each.kind is not TokenKind.COMMENT)
-    is_huge = is_sure_to_exceed(text, dialect, MAX_STATEMENT_TOKENS)
-    tokens = list(islice(code, _HEAD if is_huge else MAX_STATEMENT_TOKENS + 1))
-    corrections: list[Correction] = []
-    if not is_huge and len(tokens) <= MAX_STATEMENT_TOKENS:
-        tokens, corrections = standard_tokens(text, tokens, dialect)
-    repair = _Repair(text, tokens, dialect)
-    if is_huge or len(repair.tokens) > MAX_STATEMENT_TOKENS:
+    if has_more_tokens(text, dialect, MAX_STATEMENT_TOKENS):
+        repair = _Repair(text, code_tokens(text, dialect, _HEAD), dialect)
         message = f"this statement has more than {MAX_STATEMENT_TOKENS:,} words and symbols"
         repair.reject(Problem(repair.tokens[0].span, Code.UNSUPPORTED, message))
+        return Parsed(tuple(repair.unfinished), tuple(repair.problems))
+    tokens, corrections = standard_tokens(text, code_tokens(text, dialect, len(text)), dialect)
+    repair = _Repair(text, tokens, dialect)
     statements: tuple[nodes.Statement, ...] = ()
     for _ in range(min(_MOST_REPAIRS, 1 + _MOST_TOKENS_REPARSED // (len(repair.tokens) + 1))):
         try:
@@ -76,9 +72,11 @@ def _parse(text: str, dialect: Dialect) -> Parsed:
             repair.reject(error.problem)
         else:
             break
-    if dialect is Dialect.QASM3:
-        statements, misplaced = drop_misplaced(statements)
+    if dialect is Dialect.QASM3 and may_be_misplaced(repair.tokens, GLOBAL):
+        statements, misplaced = drop_misplaced(statements, GLOBAL)
         repair.problems += misplaced
+    if not repair.problems:
+        return Parsed(statements, (), tuple(corrections))
     found = sorted((*statements, *repair.unfinished), key=lambda statement: statement.span)
     problems = sorted(repair.problems, key=lambda problem: problem.span)
     return Parsed(tuple(found), tuple(problems), tuple(corrections))

@@ -1,9 +1,12 @@
 """Finding where a top-level statement ends, without parsing it."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import cython
 
 from qasmap.base.limits import MAX_NESTING
+from qasmap.base.problems import Span
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.tokens import ANNOTATION, COMMENT, PRAGMA, SPACE, STRING, UNCLOSED_COMMENT
 
@@ -12,18 +15,13 @@ VERBATIM = re.compile(r"#?pragma\s+braket\s+verbatim\b")
 """This pragma belongs with the box after it."""
 
 _TEXT = rf"{COMMENT}|{UNCLOSED_COMMENT}|{STRING}"
-_LINE = {Dialect.QASM2: "(?!)", Dialect.QASM3: rf"(?<!\w){PRAGMA}|{ANNOTATION}"}
-_OUTSIDE = {
-    dialect: re.compile(
-        rf"{_TEXT}|{line}|(?P<values>(?:[=\[(]|\bin\b){TRIVIA.pattern}\{{)|(?P<mark>[;{{}}])"
-    )
-    for dialect, line in _LINE.items()
+_SKIPPED = {
+    Dialect.QASM2: re.compile(_TEXT),
+    Dialect.QASM3: re.compile(rf"{_TEXT}|(?<!\w){PRAGMA}|{ANNOTATION}"),
 }
-_INSIDE = {
-    dialect: re.compile(rf"{_TEXT}|{line}|(?P<mark>[{{}}])") for dialect, line in _LINE.items()
-}
+"""The tokens that may hold any character."""
 _PRAGMA = re.compile(PRAGMA)
-_ELSE = re.compile(rf"{TRIVIA.pattern}else\b")
+_ELSE = re.compile(r"else\b")
 _UNINDENTED = re.compile(r"[\r\n]\w")
 
 
@@ -33,39 +31,82 @@ class End(NamedTuple):
     """A block is never closed, so any later edit could change where it ends."""
 
 
-def after_trivia(text: str, position: int) -> int:
+def after_trivia(text: str, position: cython.Py_ssize_t) -> int:
     """Where the next token starts, past white space and comments."""
-    trivia = TRIVIA.match(text, position)
-    return trivia.end() if trivia else position
+    while position < len(text) and text[position].isspace():
+        position += 1
+    if position < len(text) and text[position] in "/\ufeff":
+        trivia = TRIVIA.match(text, position)
+        return trivia.end() if trivia else position
+    return position
 
 
-def statement_end(text: str, start: int, dialect: Dialect) -> End:
-    pragma = _PRAGMA.match(text, start) if dialect is Dialect.QASM3 else None
+def statement_end(text: str, start: cython.Py_ssize_t, dialect: Dialect) -> End:
+    is_qasm3: cython.bint = dialect == 3
+    pragma = _PRAGMA.match(text, start) if is_qasm3 and text[start] in "#p" else None
     if pragma and not VERBATIM.match(pragma[0]):
         return End(pragma.end())
-    position = start
-    while found := _OUTSIDE[dialect].search(text, position):
-        position = found.end()
-        if found.lastgroup and found[0].endswith("{"):
-            closed = _block_end(text, position, dialect)
-            if closed is None:
+    skipped = _SKIPPED[dialect].match
+    position: cython.Py_ssize_t = start
+    opens_values: cython.bint = False
+    while position < len(text):
+        after: cython.Py_ssize_t = _skip(text, position, skipped)
+        character: cython.Py_UCS4 = text[position]
+        if character == "{":
+            after = _block_end(text, after, skipped)
+            if after < 0:
                 next_line = _UNINDENTED.search(text, position)
                 return End(next_line.start() if next_line else len(text), is_guess=True)
-            position = closed
-        if found.lastgroup == "mark" and not (
-            dialect is Dialect.QASM3 and _ELSE.match(text, position)
-        ):
-            return End(position)
+        is_end: cython.bint = character in ";}" or (character == "{" and not opens_values)
+        if is_end and not (is_qasm3 and _ELSE.match(text, after_trivia(text, after))):
+            return End(after)
+        is_comment: cython.bint = character == "/" and after > position + 1
+        if not (character.isspace() or character == "\ufeff" or is_comment):
+            opens_values = character in "=[(" or (character == "n" and _ends_in(text, position))
+        position = after
     return End(len(text))
 
 
-def _block_end(text: str, position: int, dialect: Dialect) -> int | None:
-    depth = 1
-    for found in _INSIDE[dialect].finditer(text, position):
-        if found.lastgroup:
-            depth += 1 if found[0] == "{" else -1
-            if depth == 0:
-                return found.end()
-            if depth > MAX_NESTING:
-                break
-    return None
+def outer_braces(text: str, dialect: Dialect) -> list[Span]:
+    """The pairs of braces that no other pair holds, up to one that is never closed."""
+    skipped = _SKIPPED[dialect].match
+    position: cython.Py_ssize_t = 0
+    found = []
+    while 0 <= position < len(text):
+        start: cython.Py_ssize_t = position
+        position = _skip(text, start, skipped)
+        if text[start] == "{" and (position := _block_end(text, position, skipped)) >= 0:
+            found.append(Span(start, position))
+    return found
+
+
+@cython.cfunc
+def _ends_in(text: str, last: cython.Py_ssize_t) -> cython.bint:
+    """Whether the word `in` ends with the `n` at `last`."""
+    if last < 1 or text[last - 1] != "i":
+        return False
+    return last < 2 or not (text[last - 2].isalnum() or text[last - 2] == "_")
+
+
+@cython.cfunc
+@cython.inline
+def _skip(text: str, position: cython.Py_ssize_t, skipped: Any) -> cython.Py_ssize_t:
+    """The end of the comment, string, pragma or annotation at `position`, or of its character."""
+    character: cython.Py_UCS4 = text[position]
+    following: cython.Py_UCS4 = text[position + 1] if position + 1 < len(text) else " "
+    is_comment: cython.bint = character == "/" and following in "/*"
+    if is_comment or character in "\"'#@" or (character == "p" and following == "r"):
+        found = skipped(text, position)
+        return found.end() if found else position + 1
+    return position + 1
+
+
+@cython.cfunc
+def _block_end(text: str, position: cython.Py_ssize_t, skipped: Any) -> cython.Py_ssize_t:
+    """Past the brace that closes the one before `position`; -1 if none does."""
+    depth: cython.int = 1
+    deepest: cython.int = MAX_NESTING
+    while position < len(text) and 0 < depth <= deepest:
+        depth += (text[position] == "{") - (text[position] == "}")
+        position = _skip(text, position, skipped)
+    return -1 if depth else position

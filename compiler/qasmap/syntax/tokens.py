@@ -1,10 +1,11 @@
 """Text → tokens. Every character but white space lands in a token, so nothing is lost."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import StrEnum
-from itertools import islice
-from typing import NamedTuple
+from typing import Any
+
+import cython
 
 from qasmap.base.problems import Span
 from qasmap.syntax.dialect import KEYWORDS, Dialect
@@ -28,10 +29,23 @@ class TokenKind(StrEnum):
     STRAY = "STRAY"
 
 
-class Token(NamedTuple):
-    kind: TokenKind
-    text: str
-    start: int
+class Token:
+    """`tokens.pxd` gives the compiler its types."""
+
+    def __init__(self, kind: TokenKind, text: str, start: int) -> None:
+        self.kind, self.text, self.start = kind, text, start
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.kind, self.text, self.start))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Token) and tuple(self) == tuple(other)
+
+    def __hash__(self) -> int:
+        return self.start
+
+    def __repr__(self) -> str:
+        return f"Token{tuple(self)}"
 
     @property
     def end(self) -> int:
@@ -60,12 +74,12 @@ def _real(digits: str) -> str:
 def _pattern(**kinds: str) -> re.Pattern[str]:
     kinds = {"COMMENT": COMMENT, "STRING": STRING, **kinds, "STRAY": f"{UNCLOSED_COMMENT}|."}
     forms = "|".join(f"(?P<{kind}>{form})" for kind, form in kinds.items())
-    return re.compile(f"{SPACE}*+(?:{forms})")
+    return re.compile(forms)
 
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = f"(?:{_real(_DIGITS)}|{_DIGITS})"
-_TOKEN = {
+TOKEN = {
     Dialect.QASM2: _pattern(
         NAME=NAME,
         REAL=_real("[0-9]+"),
@@ -93,43 +107,107 @@ _EXTENSIONS = {
 """What must follow each of staq's words, at the start of a statement, to make it a keyword."""
 _KINDS = dict(TokenKind.__members__)
 _BRACE = re.compile(r"[{}]")
-_CALIBRATION = re.compile(r"\b(?:def)?cal\b")
+_COMMENT, _INTEGER, _KEYWORD = TokenKind.COMMENT, TokenKind.INTEGER, TokenKind.KEYWORD
+_NAME, _SYMBOL = TokenKind.NAME, TokenKind.SYMBOL
 
 
 def tokenize(text: str, dialect: Dialect) -> Iterator[Token]:
     """The tokens of whole statements, comments included."""
-    position = 0
-    in_calibration, in_body, at_start = False, False, dialect is Dialect.QASM2
-    match, keywords = _TOKEN[dialect].match, KEYWORDS[dialect]
-    while found := match(text, position):
-        group = found.lastgroup or ""
-        kind, word, (start, position) = _KINDS[group], found[group], found.span(group)
-        if kind is TokenKind.NAME and word in keywords:
-            kind = TokenKind.KEYWORD
-            in_calibration |= word in ("cal", "defcal")
-        elif at_start and word in _EXTENSIONS and in_body == (word != "oracle"):
-            kind = TokenKind.KEYWORD if _EXTENSIONS[word].match(text, position) else kind
-        elif in_calibration and word in ("{", ";"):
-            in_calibration = False
-            if word == "{":
-                kind, position = _calibration_body(text, start)
-                word = text[start:position]
-        if dialect is Dialect.QASM2 and kind is not TokenKind.COMMENT:
-            in_body = word == "{" or (in_body and word != "}")
-            at_start = word in ";{}" or (word == "dirty" and kind is TokenKind.KEYWORD)
-        yield Token(kind, word, start)
+    lexer: _Lexer = _Lexer(text, dialect)
+    while (token := lexer.next_token()) is not None:
+        yield token
 
 
-def is_sure_to_exceed(text: str, dialect: Dialect, most: int) -> bool:
-    """Whether the text has more than `most` tokens besides comments, without making them."""
+def code_tokens(text: str, dialect: Dialect, most: cython.Py_ssize_t) -> list[Token]:
+    """The first `most` tokens that are not comments."""
+    lexer: _Lexer = _Lexer(text, dialect)
+    tokens: list[Token] = []
+    while len(tokens) < most and (token := lexer.next_token()) is not None:
+        if lexer.kind is not _COMMENT:
+            tokens.append(token)
+    return tokens
+
+
+def has_more_tokens(text: str, dialect: Dialect, most: cython.Py_ssize_t) -> bool:
+    """Whether the text has more than `most` tokens besides comments. It keeps none of them."""
     if len(text) <= most:
         return False
-    # The body of a calibration is one token, so the count stops at the first.
-    end = found.start() if "cal" in text and (found := _CALIBRATION.search(text)) else len(text)
-    tokens = re.compile(f"{_TOKEN[dialect].pattern}|{SPACE}++").finditer(text, 0, end)
-    return any(
-        islice((kind for each in tokens if (kind := each.lastgroup) != "COMMENT"), most, None)
-    )
+    lexer: _Lexer = _Lexer(text, dialect)
+    while most >= 0 and lexer.next_token() is not None:
+        most -= lexer.kind is not _COMMENT
+    return most < 0
+
+
+@cython.final
+@cython.cclass
+class _Lexer:
+    text: str
+    match: Callable[[str, int], re.Match[str] | None]
+    keywords: frozenset[str]
+    is_qasm2: cython.bint
+    kind: Any
+    """The kind of the latest token."""
+    start: cython.Py_ssize_t
+    end: cython.Py_ssize_t
+    in_calibration: cython.bint
+    in_body: cython.bint
+    at_start: cython.bint
+    """A statement of OpenQASM 2 starts here."""
+
+    def __init__(self, text: str, dialect: Dialect) -> None:
+        self.text, self.match, self.keywords = text, TOKEN[dialect].match, KEYWORDS[dialect]
+        self.is_qasm2 = self.at_start = dialect == 2
+        self.end, self.in_calibration, self.in_body = 0, False, False
+
+    @cython.cfunc
+    def next_token(self) -> Any:
+        if not self.scan():
+            return None
+        word: str = self.text[self.start : self.end]
+        if self.kind is _NAME and word in self.keywords:
+            self.kind = _KEYWORD
+            self.in_calibration |= word in ("cal", "defcal")
+        elif self.at_start and word in _EXTENSIONS and self.in_body == (word != "oracle"):
+            self.kind = _KEYWORD if _EXTENSIONS[word].match(self.text, self.end) else self.kind
+        elif self.in_calibration and word in ("{", ";"):
+            self.in_calibration = False
+            if word == "{":
+                self.kind, self.end = _calibration_body(self.text, self.start)
+                word = self.text[self.start : self.end]
+        if self.is_qasm2 and self.kind is not _COMMENT:
+            self.in_body = word == "{" or (self.in_body and word != "}")
+            self.at_start = word in (";", "{", "}") or (word == "dirty" and self.kind is _KEYWORD)
+        token: Token = Token.__new__(Token)
+        token.kind, token.text, token.start = self.kind, word, self.start
+        return token
+
+    @cython.cfunc
+    def scan(self) -> cython.bint:
+        """Find the next match of `TOKEN`. Brackets, names and indexes are told without it."""
+        text: str = self.text
+        start: cython.Py_ssize_t = self.end
+        while start < len(text) and (text[start].isspace() or text[start] == "\ufeff"):
+            start += 1
+        if start == len(text):
+            return False
+        first: cython.Py_UCS4 = text[start]
+        end: cython.Py_ssize_t = start + 1
+        self.kind = None
+        if first in "()[]{},;":
+            self.kind = _SYMBOL
+        elif "a" <= first <= "z" or "A" <= first <= "Z":
+            while end < len(text) and (text[end].isalnum() or text[end] == "_"):
+                end += 1
+            self.kind = None if first == "p" and text[start:end] == "pragma" else _NAME
+        elif "0" <= first <= "9":
+            while end < len(text) and "0" <= text[end] <= "9":
+                end += 1
+            self.kind = _INTEGER if end < len(text) and text[end] in "]),;" else None
+        if self.kind is None:
+            found: Any = self.match(text, start)
+            self.kind, end = _KINDS[found.lastgroup], found.end()
+        self.start, self.end = start, end
+        return True
 
 
 def _calibration_body(text: str, start: int) -> tuple[TokenKind, int]:

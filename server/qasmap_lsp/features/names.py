@@ -63,7 +63,7 @@ def token_at(tree: Tree, offset: int) -> tuple[Token, Span] | None:
     found = None
     for statement in _statements_at(tree, offset):
         for token in tokenize(statement.of(tree.text), tree.dialect):
-            token = token._replace(start=token.start + statement.start)
+            token = Token(token.kind, token.text, token.start + statement.start)
             if token.start > offset:
                 break
             if offset <= token.end and not (found and found[0].kind is TokenKind.NAME):
