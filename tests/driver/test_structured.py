@@ -204,3 +204,11 @@ def test_too_many_powers_in_one_gate_are_refused():
     text += "".join(f"gate g{n + 1}(u) a {{ g{n}(2 * u) a; g{n}(u + 1) a; }}\n" for n in range(30))
     (problem,) = check_circuit(text + "qubit q;\ng30(4.0) q;")
     assert "at most 4,096 powers" in problem.message
+
+
+@pytest.mark.parametrize("given", ["float[64]", "float", "int[8]", "uint"])
+@pytest.mark.parametrize("taken", ["float", "float[32]", "int"])
+def test_an_inlined_constant_reaches_an_extern_of_another_type(given, taken):
+    text = HEAD + f"extern e({taken});\ndef f(qubit a, {given} v) {{ e(v); h a; }}\n"
+    text += "qubit[3] q;\nf(q[0], 2);\ncx q[0], q[2];\n"
+    assert "e(" in map_circuit(text, "line:3").qasm.rpartition("def f")[2].partition("}")[2]

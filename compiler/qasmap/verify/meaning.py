@@ -7,6 +7,7 @@ subroutines by their bodies. Inputs, outputs and externs keep their names, which
 import hashlib
 import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -20,8 +21,10 @@ from qasmap.circuit.classical import (
     Compute,
     Constant,
     Expression,
+    FaultError,
     Load,
     Type,
+    converted,
 )
 from qasmap.circuit.parameter import Apply, Term, Variable
 from qasmap.semantics import Analysis, Symbol, SymbolKind
@@ -146,10 +149,7 @@ class _Resolver:
             return Compute(expression.operator, operands, expression.type)
         # Quantinuum's functions need no declaration.
         function = self.names.functions.get(name) or Function(name, [e.type for e in operands])
-        arguments = tuple(
-            each if of.shape or each.type == of else Compute("cast", (each,), of)
-            for each, of in zip(operands, function.types, strict=False)
-        )
+        arguments = tuple(map(_as_passed, operands, function.types))
         return Call(f"call {function.name}", arguments, expression.type, function)
 
     def variable(self, variable: Load) -> Load:
@@ -185,6 +185,16 @@ class _Resolver:
             phase = self._parameter(gate.phase)
             self.names.gates[gate] = replace(gate, body=body, modifier=modifier, phase=phase)
         return self.names.gates[gate]
+
+
+def _as_passed(argument: Expression, formal: Type) -> Expression:
+    """An argument in its parameter's type. Constants then compare by the value that arrives."""
+    if formal.shape or argument.type == formal:
+        return argument
+    if isinstance(argument, Constant):
+        with suppress(FaultError):
+            return Constant(converted(argument.value, argument.type, formal), formal)
+    return Compute("cast", (argument,), formal)
 
 
 def _positions(bits: Sequence[int]) -> Sequence[int]:
