@@ -21,7 +21,7 @@ from qasmap.circuit.circuit import join
 from qasmap.circuit.gates import BARRIER
 from qasmap.circuit.results import first_result
 from qasmap.mapping.mapper import find_mapping
-from qasmap.mapping.mapping import Mapping, StepKind, run_steps, swap_steps
+from qasmap.mapping.mapping import ANY_MOVES, Mapping, StepKind, run_steps, swap_steps
 from qasmap.mapping.refusals import checked_layout, qubits_that_must_work
 from qasmap.mapping.replay import final_layout
 from qasmap.mapping.routing.token_swapping import swaps_between
@@ -122,7 +122,10 @@ class _ControlFlowMapper:
             is_result = (steps[:, 0] == StepKind.RUN) & (steps[:, 1] == result)
             row = len(steps) if result is None else int(is_result.argmax())
             steps, plan.layout = np.insert(steps, row, back.steps[0], axis=0), back.layout
-        return Mapping.of_steps(start.tolist(), steps, plan.layout.tolist())
+        is_swap = steps[:, 0] == StepKind.SWAP
+        partitions = 1 + int(np.count_nonzero(is_swap[:-1] & ~is_swap[1:]))
+        proof = None if is_swap.any() or StepKind.BRIDGE in steps[:, 0] else ANY_MOVES
+        return Mapping(tuple(start.tolist()), steps, tuple(plan.layout.tolist()), partitions, proof)
 
     def _items(self, region: range) -> Iterator[range]:
         """The region's outermost blocks and boundaries."""

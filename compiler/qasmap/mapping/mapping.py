@@ -47,14 +47,6 @@ class Mapping:
     ) -> "Mapping":
         return Mapping(tuple(layout), run_steps(range(operations)), tuple(layout), 1, optimal_under)
 
-    @staticmethod
-    def of_steps(initial: Sequence[int], steps: IntTable, final: Sequence[int]) -> "Mapping":
-        is_swap = steps[:, 0] == StepKind.SWAP
-        partitions = 1 + int(np.count_nonzero(is_swap[:-1] & ~is_swap[1:]))
-        has_moves = is_swap.any() or (steps[:, 0] == StepKind.BRIDGE).any()
-        proof = None if has_moves else ANY_MOVES
-        return Mapping(tuple(initial), steps, tuple(final), partitions, proof)
-
     def count(self, kind: StepKind) -> int:
         return int(np.count_nonzero(self.steps[:, 0] == kind))
 

@@ -12,11 +12,8 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.mapping.layout.qubo.allocation import Allocation
 
 if not cython.compiled:
-    from qasmap.base.arrays import Floats, FloatTable, Ints, IntTable
+    from qasmap.base.arrays import Floats, Ints
     from qasmap.mapping.random_generator import RandomGenerator
-else:
-    from cython.cimports.qasmap.base.arrays import Floats, FloatTable, Ints, IntTable
-    from cython.cimports.qasmap.mapping.random_generator import RandomGenerator
 
 _NEAREST = 8
 _TOLERANCES = -np.log((np.arange(1024) + 0.5) / 1024)
@@ -49,22 +46,8 @@ def _temperature_range(allocation: Allocation) -> tuple[float, float]:
     return gates * max(far, near), gates * near / 10
 
 
-@cython.final
-@cython.cclass
 class _Annealer:
     """Qubit q has gates with `partners[starts[q] : starts[q + 1]]`."""
-
-    starts: Ints
-    partners: Ints
-    weights: Floats
-    qubit_gates: Floats
-    pair_costs: FloatTable
-    site_costs: Floats
-    nearest: IntTable
-    tolerances: Floats
-    random: RandomGenerator
-    to_physical: Ints
-    to_logical: Ints
 
     def __init__(self, allocation: Allocation, seed: int) -> None:
         arcs = np.concatenate([allocation.pairs, np.fliplr(allocation.pairs)])
@@ -88,10 +71,7 @@ class _Annealer:
                 for qubit in range(to_physical.shape[0]):
                     self._step(qubit, temperatures[sweep])
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _scatter(self) -> cython.void:
+    def _scatter(self) -> None:
         self.to_logical[:] = -1
         qubit: cython.int
         for qubit in range(self.to_physical.shape[0]):
@@ -100,9 +80,6 @@ class _Annealer:
                 site = self.random.below(self.to_logical.shape[0])
             self.to_physical[qubit], self.to_logical[site] = site, qubit
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _proposal(self, qubit: cython.int) -> cython.int:
         """Mostly a site near a partner's or near its own, and now and then any."""
         degree: cython.int = self.starts[qubit + 1] - self.starts[qubit]
@@ -113,10 +90,7 @@ class _Annealer:
             qubit = self.partners[self.starts[qubit] + self.random.below(degree)]
         return self.nearest[self.to_physical[qubit], self.random.below(self.nearest.shape[1])]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _step(self, qubit: cython.int, temperature: cython.double) -> cython.void:
+    def _step(self, qubit: cython.int, temperature: cython.double) -> None:
         here: cython.int = self.to_physical[qubit]
         there: cython.int = self._proposal(qubit)
         other: cython.int = self.to_logical[there]
@@ -129,9 +103,6 @@ class _Annealer:
                 self.to_physical[other] = here
             self.to_physical[qubit] = there
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _rise(self, qubit: cython.int, start: cython.int, end: cython.int) -> cython.double:
         """The change in energy if the qubit moves. A partner at `end` trades sites at no cost."""
         rise: cython.double = self.qubit_gates[qubit] * (

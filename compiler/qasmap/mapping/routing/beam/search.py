@@ -22,12 +22,7 @@ if not cython.compiled:
     from qasmap.mapping.routing.beam.trail import Trail
     from qasmap.mapping.routing.beam.window import Window
 else:
-    from cython.cimports.qasmap.base.arrays import Ints
-    from cython.cimports.qasmap.mapping.routing.beam.candidates import Heap, KeySet
-    from cython.cimports.qasmap.mapping.routing.beam.moves import BRIDGE, PLACE, SWAP, Moves
-    from cython.cimports.qasmap.mapping.routing.beam.states import States
-    from cython.cimports.qasmap.mapping.routing.beam.trail import Trail
-    from cython.cimports.qasmap.mapping.routing.beam.window import Window
+    from cython.cimports.qasmap.mapping.routing.beam.moves import BRIDGE, PLACE, SWAP
 
 SETUP_WORK = 100_000
 FINISHED = cython.declare(cython.double, -1e12)
@@ -52,26 +47,8 @@ def search(
     return _Beam(problem, layout, heuristic, width, seed).run(cancellation)
 
 
-@cython.final
-@cython.cclass
 class _Beam:
     """Parents and children take turns in the two halves of `states`. `members` is best first."""
-
-    states: States
-    window: Window
-    moves: Moves
-    trail: Trail
-    seen: KeySet
-    ranking: Heap
-    width: cython.int
-    pool: cython.int
-    half: cython.int
-    members: Ints
-    member_count: cython.int
-    is_placing: Ints
-    ranks: Ints  # Per state, its index in `members`.
-    offers: Ints  # Per state, the offer that made it.
-    has_advanced: cython.bint
 
     def __init__(
         self,
@@ -112,16 +89,10 @@ class _Beam:
         work = self.moves.work + SETUP_WORK + 40 * self.states.block_count
         return BeamResult(self.trail.route(), work)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _is_finished(self, state: cython.int) -> cython.bint:
         return self.states.done[state] == self.states.block_count
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _offer_moves(self) -> cython.void:
+    def _offer_moves(self) -> None:
         """Collect every member's moves. Placing is free, so while one places the others wait."""
         if self.has_advanced:
             self.window.refresh(self.members, self.member_count)
@@ -146,10 +117,7 @@ class _Beam:
                 else:
                     self.moves.offer_swaps()
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _try_best_offers(self) -> cython.void:
+    def _try_best_offers(self) -> None:
         """Make a child for each of the best offers, but only one per layout."""
         self.half = self.pool - self.half
         self.moves.heap.arrange()
@@ -163,10 +131,7 @@ class _Beam:
                 self.offers[child] = offer
                 self.ranking.append(child, self._make_move(offer, child))
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _keep_best_children(self) -> cython.void:
+    def _keep_best_children(self) -> None:
         self.ranking.arrange()
         self.member_count = min(self.width, self.ranking.count)
         self.has_advanced = False
@@ -182,9 +147,6 @@ class _Beam:
             self.has_advanced |= self.states.done[child] != self.states.done[parent]
         self.trail.rounds += 1
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _make_move(self, offer: cython.int, child: cython.int) -> cython.double:
         """Apply an offered move to `child`, run what then can, and return its score."""
         parent: cython.int = self.moves.offers[offer, 0]
