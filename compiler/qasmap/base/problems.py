@@ -12,7 +12,8 @@ class Span(NamedTuple):
     end: int
 
     def shifted(self, distance: int) -> "Span":
-        return Span(self.start + distance, self.end + distance)
+        # The constructor would take twice as long.
+        return tuple.__new__(Span, (self[0] + distance, self[1] + distance))
 
     def holds(self, other: "Span") -> bool:
         return self.start <= other.start and other.end <= self.end

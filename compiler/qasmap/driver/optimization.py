@@ -1,11 +1,10 @@
 """From an analysed file to its optimised and verified text."""
 
-import gc
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import NamedTuple
 
 from qasmap.base.cancellation import Cancellation
+from qasmap.base.collector import collector_paused
 from qasmap.base.errors import VerificationError
 from qasmap.base.options import PassName
 from qasmap.base.problems import ProblemError, Span
@@ -52,19 +51,7 @@ def _pairs(operations: Iterable[Operation]) -> set[tuple[int, ...]]:
     return {qubits for _, qubits, _ in operations if len(qubits) == 2}
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Pause garbage collection, which took a third of the time and found no cycles."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def optimize_analysis(
     source: Analysis,
     recipe: Recipe,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qasmap.base.collector import collector_paused
 from qasmap.base.limits import MAX_ERRORS, MAX_OPERATIONS
 from qasmap.base.problems import NOWHERE, Code, Problem, Severity, Span
 from qasmap.base.source import Source
@@ -18,7 +19,7 @@ from qasmap.circuit.circuit import join
 from qasmap.circuit.flow import OTHER
 from qasmap.semantics.ancillas import with_shared_ancillas
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget
-from qasmap.semantics.context import Reference
+from qasmap.semantics.context import Checked, Reference
 from qasmap.semantics.includes import IncludeReader, Request, no_includes
 from qasmap.semantics.library import braket_symbols, built_in_symbols
 from qasmap.semantics.lowering import Lowered, Lowering
@@ -162,9 +163,10 @@ class Analysis:
         for number in self.tree.sections_in(span):
             section = self.tree.sections[number]
             if part := self._parts.get(section):
-                found = dict(self._plain_references(section)) | dict(
-                    part.lowered.findings.references
-                )
+                findings = part.lowered.findings
+                found = dict(self._plain_references(section)) | dict(findings.references)
+                for distance, references in findings.borrowed_references:
+                    found |= {name.shifted(distance): symbol for name, symbol in references}
                 for place, symbol in sorted(found.items(), key=lambda item: item[0]):
                     if (
                         span.start <= place.end + part.offset
@@ -195,6 +197,7 @@ class Analysis:
         )
 
 
+@collector_paused()
 def analyze(
     text: str,
     read: IncludeReader = no_includes,
@@ -209,7 +212,7 @@ def analyze(
     known = previous._parts if previous and previous.tree.is_braket == tree.is_braket else {}
     scope = preamble.new_scope() if preamble else _built_in_scope(tree.dialect, tree.is_braket)
     scope.is_for_running = is_for_running
-    plain_calls = PlainCalls(scope, tree.dialect)
+    plain_calls, checked = PlainCalls(scope, tree.dialect), dict[str, Checked]()
     parts: dict[Section, _Part] = {}
     problems: list[Problem] = []
     after, budget = None, Budget()
@@ -222,7 +225,7 @@ def analyze(
             scope.known.update(lowered.findings.learned)
         else:
             lowering = Lowering(section, scope, tree.dialect, read, budget)
-            lowered = lowering.run(plain_calls, is_first=offset == 0)
+            lowered = lowering.run(plain_calls, checked, is_first=offset == 0)
         if lowered.excess or len(problems) > MAX_ERRORS:
             start = (section.starts or [0])[0]
             too_many = Problem(Span(start, start + 1), Code.UNSUPPORTED, TOO_MANY_ERRORS)
@@ -239,7 +242,7 @@ def analyze(
         for home, problem in lowered.findings.remote_problems:
             problems.append(problem.shifted(parts[home].offset))
         if lowered.findings.declared or lowered.findings.learned:
-            after, plain_calls = lowered, PlainCalls(scope, tree.dialect)
+            after, plain_calls, checked = lowered, PlainCalls(scope, tree.dialect), {}
     analysis = Analysis(tree, scope.symbols, problems, parts, preamble)
     if first_use := _first_physical_use(parts):
         problems += _physical_problems(analysis, first_use, scope)

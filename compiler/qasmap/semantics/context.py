@@ -13,7 +13,7 @@ from qasmap.base.problems import Code, Problem, ProblemError, Severity, Span
 from qasmap.base.source import Source
 from qasmap.circuit.classical import Expression, Load, Type, UnknownValueError, Value, evaluate
 from qasmap.circuit.gates import RX, RY
-from qasmap.circuit.operation import Origin
+from qasmap.circuit.operation import Operation, Origin
 from qasmap.circuit.well_known import WELL_KNOWN
 from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.budget import NoRoomError
@@ -54,6 +54,17 @@ class Reference(NamedTuple):
     symbol: Symbol
 
 
+class Checked(NamedTuple):
+    """What a statement has done, for its duplicates. See `duplicates.py`."""
+
+    operations: list[Operation]
+    references: list[Reference]
+    start: int
+    """Where the statement starts, counted as the spans of these are."""
+    spent_operations: int
+    spent_members: int
+
+
 class AlreadyReportedError(Exception):
     """The statement cannot go on, for a reason that the user has been given."""
 
@@ -75,6 +86,8 @@ class Findings:
     learned: dict[Hashable, Value] = field(default_factory=dict)
     references: list[Reference] = field(default_factory=list)
     """The names that were resolved, except in plain calls."""
+    borrowed_references: list[tuple[int, list[Reference]]] = field(default_factory=list)
+    """Those of text that was checked elsewhere, with the distance to move them by."""
     problems: list[Problem] = field(default_factory=list)
     remote_problems: list[tuple[Section, Problem]] = field(default_factory=list)
     """Problems that a call causes in a subroutine which another section defines."""
@@ -96,6 +109,8 @@ class Context:
     """Where that statement starts in `home`."""
     local_scopes: list[dict[str, Symbol]] = field(default_factory=list)
     """The names of each block around this point, innermost last."""
+    checked: dict[str, Checked] = field(default_factory=dict)
+    """By their texts, statements that have been checked with the names that are now in scope."""
     jumps: Jumps = field(default_factory=Jumps)
     substitutions: Substitutions = field(default_factory=Substitutions)
     taken_names: TakenNames = field(default_factory=TakenNames)
@@ -134,11 +149,11 @@ class Context:
 
     def each(self, check: Callable[[_Node], _Result], items: Iterable[_Node]) -> list[_Result]:
         """Check all `items`, so that each gets its error, before giving up on any."""
-        results = [self.attempt(check, node) for node in items]
-        passed = [result for result in results if result is not None]
-        if len(passed) < len(results):
-            raise AlreadyReportedError
-        return passed
+        results: list[Any] = [self.attempt(check, node) for node in items]
+        for result in results:
+            if result is None:
+                raise AlreadyReportedError
+        return results
 
     def obstacle(self, node: nodes.Node, why: str) -> AlreadyReportedError:
         """Report valid OpenQASM that cannot be mapped, and return the error to raise."""
@@ -159,11 +174,20 @@ class Context:
 
     @contextmanager
     def local_scope(self) -> Iterator[None]:
-        self.local_scopes.append({})
+        outer = self.enter_scope()
         try:
             yield
         finally:
-            self.local_scopes.pop()
+            self.leave_scope(outer)
+
+    def enter_scope(self) -> dict[str, Checked]:
+        self.local_scopes.append({})
+        return self.checked
+
+    def leave_scope(self, outer: dict[str, Checked]) -> None:
+        """`outer` is what `enter_scope` returned."""
+        self.local_scopes.pop()
+        self.checked = outer
 
     def body_of(self, definition: Symbol | nodes.GateDefinition, **changes: Any) -> "Context":
         """The context for a definition's body, which sees none of the locals here."""
@@ -201,6 +225,7 @@ class Context:
             self.add(Symbol(name.text, SymbolKind.BROKEN, self.home, name.span.shifted(self.base)))
 
     def add(self, symbol: Symbol) -> None:
+        self.checked = {}
         if self.local_scopes:
             self.local_scopes[-1][symbol.name] = symbol
         else:
@@ -212,8 +237,10 @@ class Context:
         return [symbol.routine for symbol in called if symbol and symbol.routine]
 
     def lookup(self, name: str) -> Symbol | None:
-        local = next((names[name] for names in reversed(self.local_scopes) if name in names), None)
-        return local or self.scope.symbols.get(name)
+        for names in reversed(self.local_scopes):
+            if name in names:
+                return names[name]
+        return self.scope.symbols.get(name)
 
     def resolve(self, name: nodes.Name, wanted: str, fits: Callable[[Symbol], object]) -> Symbol:
         """The symbol that `name` refers to. `wanted` words the kind of symbol that `fits`."""
@@ -230,8 +257,8 @@ class Context:
             if symbol.routine and wanted == SymbolKind.GATE:
                 message += f"; call it as {name.text}(...), with its qubits in the brackets"
             raise ProblemError(name.span, Code.TYPE, message)
-        is_global = self.scope.symbols.get(name.text) is symbol
-        if self.inside and is_global and symbol.kind not in _SEEN_IN_DEFINITIONS:
+        is_global = self.inside and self.scope.symbols.get(name.text) is symbol
+        if is_global and symbol.kind not in _SEEN_IN_DEFINITIONS:
             message = f"a definition cannot see the global '{name.text}'; pass it as an argument"
             raise ProblemError(name.span, Code.UNDEFINED, message)
         return symbol

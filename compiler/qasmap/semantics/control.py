@@ -7,15 +7,18 @@ from itertools import islice
 from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.circuit import Condition, Gate, Instruction, Statement, flow
 from qasmap.circuit.classical import BOOL, Constant, Expression, Load, Type, bits_read
-from qasmap.semantics import quantinuum
+from qasmap.semantics import duplicates, quantinuum
 from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import integer, length_of_time, value_as, whole_number
 from qasmap.semantics.quantum import barrier, gate_call, measurement, reset
 from qasmap.semantics.symbols import SymbolKind
 from qasmap.semantics.variables import base_name
+from qasmap.semantics.writer import CLOSING
 from qasmap.syntax import nodes
 from qasmap.syntax.node import descendants
 from qasmap.syntax.splitter import after_trivia
+
+_ELSE = Instruction(flow.ELSE, statement=Statement("} else {"))
 
 
 def run_all(context: Context, statements: Iterable[nodes.Statement]) -> None:
@@ -92,27 +95,33 @@ def branch(context: Context, statement: nodes.If) -> None:
         elif context.known(test):
             gate_call(context, then)
         return
-    context.begin(header_of(statement, then, statement.condition, context.text))
-    test = condition_of(context, statement.condition)
-    if _is_decided(context, test):
-        if taken := then if context.known(test) else otherwise:
-            run_in_line(context, taken)
-        return
-    context.writer.mark(flow.IF, f"if ({context.render(statement.condition.span)}) {{", value=test)
+    header = header_of(statement, then, statement.condition, context.text)
+    if not duplicates.repeat(context, header):
+        before = duplicates.progress_of(context)
+        context.begin(header)
+        test = condition_of(context, statement.condition)
+        if _is_decided(context, test):
+            if taken := then if context.known(test) else otherwise:
+                run_in_line(context, taken)
+            return
+        text = f"if ({context.render(statement.condition.span)}) {{"
+        context.writer.mark(flow.IF, text, value=test)
+        duplicates.remember(context, header, before)
     with context.jumps.branch():
         run_body(context, then)
         if otherwise:
-            keyword = after_trivia(context.text, then.span.end)
-            start = then.span.end - 1 if isinstance(then, nodes.Block) else keyword
-            end = (
-                otherwise.span.start + 1
-                if isinstance(otherwise, nodes.Block)
-                else keyword + len("else")
-            )
-            context.begin(Span(start, end))
-            context.writer.mark(flow.ELSE, "} else {")
+            context.begin(_else_header(then, otherwise, context.text))
+            context.writer.add(_ELSE)
             run_body(context, otherwise)
     close_block(context, otherwise or then)
+
+
+def _else_header(then: nodes.Statement, otherwise: nodes.Statement, text: str) -> Span:
+    """The word `else`, with the braces on either side."""
+    keyword = after_trivia(text, then.span.end)
+    start = then.span.end - 1 if isinstance(then, nodes.Block) else keyword
+    end = otherwise.span.start + 1 if isinstance(otherwise, nodes.Block) else keyword + len("else")
+    return Span(start, end)
 
 
 def switch(context: Context, statement: nodes.Switch) -> None:
@@ -152,7 +161,7 @@ def switch(context: Context, statement: nodes.Switch) -> None:
             run_body(context, case.body)
         close_block(context, case.body)
     context.begin(Span(statement.span.end - 1, statement.span.end))
-    context.writer.mark(flow.CLOSE, "}")
+    context.writer.add(CLOSING)
 
 
 def condition_of(context: Context, condition: nodes.Expression) -> Expression:
@@ -197,10 +206,12 @@ def _begin_block(
 
 def run_body(context: Context, body: nodes.Statement) -> None:
     """Check the body of a block that stays, whose own braces keep its locals in."""
-    outer = context.writer.has_locals
-    with context.local_scope():
+    has_locals, outer = context.writer.has_locals, context.enter_scope()
+    try:
         run_all(context, statements_of(body))
-    context.writer.has_locals = outer
+    finally:
+        context.leave_scope(outer)
+    context.writer.has_locals = has_locals
 
 
 def run_in_line(context: Context, body: nodes.Statement) -> None:
@@ -218,4 +229,4 @@ def close_block(context: Context, body: nodes.Statement) -> None:
         context.begin(Span(body.span.end - 1, body.span.end))
     elif not writer.is_expanding:
         writer.hole = writer.operations[-1].span
-    writer.mark(flow.CLOSE, "}")
+    writer.add(CLOSING)

@@ -6,9 +6,9 @@ from qasmap.base.limits import MAX_INCLUDE_DEPTH, MAX_OPERATIONS
 from qasmap.base.problems import Code, Problem, ProblemError, Span
 from qasmap.base.source import Source
 from qasmap.circuit import Circuit
-from qasmap.circuit.circuit import CircuitBuilder
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget, NoRoomError
-from qasmap.semantics.context import Context, Findings
+from qasmap.semantics.columns import Row, circuit_of
+from qasmap.semantics.context import Checked, Context, Findings
 from qasmap.semantics.extensions import logic
 from qasmap.semantics.includes import IncludeReader, Request, expand_includes
 from qasmap.semantics.jumps import Jumps
@@ -54,16 +54,17 @@ class Lowering:
         self._seen_files: set[str] = set()
         self._is_first = False
 
-    def run(self, plain_calls: PlainCalls, is_first: bool) -> Lowered:
-        section, writer, builder = self._section, self._writer, CircuitBuilder()
-        append, budget, excess = builder.append, writer.budget, None
+    def run(self, plain_calls: PlainCalls, checked: dict[str, Checked], is_first: bool) -> Lowered:
+        section, writer, rows = self._section, self._writer, list[Row]()
+        append, budget, excess = rows.append, writer.budget, None
+        self._context.checked = checked
         before = replace(budget)
         is_qibos = is_first and section.text.lstrip("\ufeff").startswith(QIBO_MARK)
         if is_qibos and self._context.dialect is Dialect.QASM2:
             self._context.add(QIBO_SYMBOL)
         for piece, start, end in zip(section.pieces, section.starts, section.ends, strict=True):
             if isinstance(piece, tuple) and (resolved := plain_calls[piece]):
-                append(resolved[0], resolved[1], (start, end))
+                append((resolved[0], resolved[1], (start, end)))
                 budget.operations += 1
                 if "$" in piece[2]:
                     writer.physical = writer.physical or Span(start, end)
@@ -74,15 +75,14 @@ class Lowering:
             except NoRoomError as error:
                 excess = Problem(Span(start, start + 1), Code.UNSUPPORTED, str(error))
                 break
-            for operation in writer.operations:
-                append(*operation)
+            rows += writer.operations
             writer.operations.clear()
         cost = budget.since(before)
         if not excess and budget.operations > MAX_OPERATIONS:
             excess = Problem(Span(start, start + 1), Code.UNSUPPORTED, TOO_MANY_OPERATIONS)
         findings, includes = self._context.findings, self._includes
         return Lowered(
-            builder.build(), findings, includes, writer.remnants, writer.physical, cost, excess
+            circuit_of(rows), findings, includes, writer.remnants, writer.physical, cost, excess
         )
 
     def _piece(self, context: Context, piece: Piece, text: str, span: Span) -> None:
@@ -137,6 +137,7 @@ class Lowering:
         self._seen_files.add(source.name)
         context.writer.budget.spend(copies=_COPIES_PER_INCLUDE + len(source.text) // 1000)
         problems = self._include_file(replace(context, is_copy=is_copy), source)
+        context.checked = {}
         _blame_include(context, source, span)
         if problems:
             first = min(problems, key=lambda problem: problem.span)
@@ -151,7 +152,9 @@ class Lowering:
         if tree.problems:
             return tree.problems
         context = replace(
-            outer, home=source, findings=replace(outer.findings, references=[], problems=[])
+            outer,
+            home=source,
+            findings=replace(outer.findings, references=[], borrowed_references=[], problems=[]),
         )
         rest, position, is_expanded = [], 0, False
         self._open_files.append(source.name)

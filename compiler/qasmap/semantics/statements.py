@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from contextlib import nullcontext
 from functools import partial
 from typing import Any, get_args
 
@@ -14,6 +13,7 @@ from qasmap.semantics import (
     control,
     declarations,
     definitions,
+    duplicates,
     effects,
     extensions,
     inlining,
@@ -44,6 +44,8 @@ _DECLARATIONS = (
     nodes.Unfinished,
 )
 _PASSIVE = (*_DECLARATIONS, nodes.Defcal, nodes.CalibrationGrammar, nodes.Include, nodes.Version)
+_DECLARING = frozenset({*_DECLARATIONS, nodes.Annotated})
+_QUANTUM = frozenset({nodes.GateCall, nodes.Measurement, nodes.Reset, nodes.Barrier, nodes.Delay})
 
 
 class StatementChecker:
@@ -54,19 +56,29 @@ class StatementChecker:
         """Check it and write its operations. Its problems are noted, never raised."""
         if context.jumps.leaving:
             return
-        writer, start = context.writer, len(context.writer.operations)
+        if not _is_one_operation(statement):
+            self._run(context, statement)
+        elif not duplicates.repeat(context, statement.span):
+            before = duplicates.progress_of(context)
+            self._run(context, statement)
+            duplicates.remember(context, statement.span, before)
+
+    def _run(self, context: Context, statement: nodes.Statement) -> None:
+        writer, start, kind = context.writer, len(context.writer.operations), type(statement)
         if context.is_copy:
             writer.budget.spend(copies=copies_in(statement))
         context.begin(statement.span)
         context.hoisting_limit = effects.hoisting_limit(context, statement)
-        # Values that a statement hoists out of its expressions live in a scope round it.
-        declares = isinstance(statement, (*_DECLARATIONS, nodes.Annotated))
-        with nullcontext() if declares else writer.scope():
+        if kind in _DECLARING:
             context.attempt(partial(self._check, context), statement)
-        if isinstance(statement, _DECLARATIONS):
-            context.declare_broken(statement.name)
-        is_active = not isinstance(statement, (*_PASSIVE, nodes.Annotated))
-        if is_active and not writer.is_expanding and len(writer.operations) == start:
+            if isinstance(statement, _DECLARATIONS):
+                context.declare_broken(statement.name)
+            return
+        # Values that a statement hoists out of its expressions live in a scope round it.
+        outer = writer.enter_scope()
+        context.attempt(partial(self._check, context), statement)
+        writer.leave_scope(outer, start)
+        if len(writer.operations) == start and not writer.is_expanding and kind not in _PASSIVE:
             writer.remnants[statement.span.shifted(context.base)] = ""
 
     def effect(self, context: Context, expression: nodes.Expression) -> Expression:
@@ -86,6 +98,13 @@ class StatementChecker:
             raise ProblemError(statement.span, Code.TYPE, str(error)) from None
         except TooLargeError as error:
             raise ProblemError(statement.span, Code.UNSUPPORTED, str(error)) from None
+
+
+def _is_one_operation(statement: nodes.Statement) -> bool:
+    """Whether it is a quantum statement, or one with a condition."""
+    if type(statement) is nodes.If and not statement.otherwise:
+        return type(statement.then) in _QUANTUM
+    return type(statement) in _QUANTUM
 
 
 def _if(context: Context, statement: nodes.If) -> None:

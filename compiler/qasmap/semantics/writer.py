@@ -12,6 +12,8 @@ from qasmap.circuit.flow import CLOSE, SCOPE
 from qasmap.circuit.operation import Origin
 from qasmap.semantics.budget import Budget
 
+CLOSING = Instruction(CLOSE, statement=Statement("}"))
+
 
 @dataclass
 class Writer:
@@ -62,18 +64,26 @@ class Writer:
         self.operations.insert(
             start, Operation(Instruction(opener, statement=statement), (), first)
         )
-        self.operations.append(Operation(Instruction(CLOSE, statement=Statement("}")), (), last))
+        self.operations.append(Operation(CLOSING, (), last))
 
     @contextmanager
     def scope(self) -> Iterator[None]:
         """Put braces round what is written here, if it declares names that must not leak."""
-        start, outer, self.has_locals = len(self.operations), self.has_locals, False
+        start, outer = len(self.operations), self.enter_scope()
         try:
             yield
         finally:
-            if self.has_locals and len(self.operations) > start:
-                self.wrap(start, SCOPE, Statement("{"))
-            self.has_locals = outer
+            self.leave_scope(outer, start)
+
+    def enter_scope(self) -> bool:
+        outer, self.has_locals = self.has_locals, False
+        return outer
+
+    def leave_scope(self, outer: bool, start: int) -> None:
+        """`outer` is what `enter_scope` returned, when there were `start` operations."""
+        if self.has_locals and len(self.operations) > start:
+            self.wrap(start, SCOPE, Statement("{"))
+        self.has_locals = outer
 
     @contextmanager
     def expanding(self) -> Iterator[None]:
