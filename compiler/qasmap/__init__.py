@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         check_circuit,
         circuit_stats,
         compare_devices,
+        draw_circuit,
         export_circuit,
         format_circuit,
         map_circuit,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
         verify_circuit,
     )
     from qasmap.driver.comparison import Comparison
+    from qasmap.driver.drawing import Drawing
     from qasmap.driver.mapped_file.unmapping import UnmapResult
     from qasmap.driver.qubo import QuboModel, QuboSamples
     from qasmap.driver.simulation import Simulation
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Comparison",
     "Diagnostic",
+    "Drawing",
     "InputError",
     "MapResult",
     "OptimizeResult",
@@ -47,6 +50,7 @@ __all__ = [
     "check_circuit",
     "circuit_stats",
     "compare_devices",
+    "draw_circuit",
     "export_circuit",
     "format_circuit",
     "map_circuit",

@@ -5,6 +5,7 @@ looked up beside it, and the nearest `qasmap.toml` applies. Bad input raises `In
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -12,11 +13,13 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.errors import Diagnostic, diagnose, rejection
 from qasmap.base.options import NATIVE, OptionError, PassName, checked_option
 from qasmap.base.problems import ProblemError
+from qasmap.base.words import counted
 from qasmap.circuit.decomposition import decompose_wide_gates
 from qasmap.circuit.operation_lists import unrolled_size
 from qasmap.driver.circuit_file import CircuitFile, DeviceLike, PathLike, source_of
 from qasmap.driver.comparison import Comparison, comparison_of, options_for_comparison, rank
 from qasmap.driver.compilation import make_plan
+from qasmap.driver.drawing import Drawing, diagram_as_mapped, diagram_as_written, picture_of
 from qasmap.driver.mapped_file.reading import as_mapped_file
 from qasmap.driver.mapped_file.unmapping import UnmapResult, unmap_analysis
 from qasmap.driver.noisy_couplers import noisy_gates
@@ -33,6 +36,7 @@ from qasmap.passes.optimization import Recipe
 from qasmap.syntax import parse
 from qasmap.target import target_for
 from qasmap.target.width import drop_excess_idle_qubits, width_problem
+from qasmap.view.diagram.layout import refuse_too_large
 from qasmap_devices import Device, catalogue_names, load_device
 
 if TYPE_CHECKING:
@@ -46,6 +50,10 @@ class MapResult(Report):
 
     qasm: str = field(repr=False)
 
+    def _repr_html_(self) -> str | None:
+        moves = f"{counted(self.swaps, 'SWAP')}, {counted(self.bridges, 'bridge')}"
+        return picture_of(self.qasm, f"{self.device}: {moves}, depth {self.depth:,}")
+
 
 @dataclass(frozen=True)
 class OptimizeResult:
@@ -56,6 +64,9 @@ class OptimizeResult:
     two_qubit_gates: int
     gates_before: int
     two_qubit_gates_before: int
+
+    def _repr_html_(self) -> str | None:
+        return picture_of(self.qasm, f"{counted(self.gates, 'gate')}, from {self.gates_before:,}")
 
 
 @dataclass(frozen=True)
@@ -193,6 +204,34 @@ def compare_devices(
             return Comparison(chip.name, error=error.problem.message)
 
     return sorted(map(row, chips), key=rank)
+
+
+def draw_circuit(
+    text: str,
+    device: DeviceLike | None = None,
+    *,
+    path: PathLike | None = None,
+    mapped: bool = False,
+    expand: bool = False,
+) -> Drawing:
+    """The circuit's diagram. If a device is chosen, the gates that cost SWAPs are marked.
+
+    With `mapped`, it is of the mapped circuit against time. `expand` opens every box.
+    """
+    file = CircuitFile(text, path)
+    with file.locating_errors():
+        source = file.valid()
+        refuse_too_large(source.circuit)
+        if mapped:
+            diagram = diagram_as_mapped(source, file.compile(device)[0])
+        else:
+            plan = None
+            if chip := file.device(device):
+                # A circuit that the chip cannot run can still be drawn.
+                with suppress(ProblemError):
+                    plan = make_plan(source, chip, file.options(), Cancellation())
+            diagram = diagram_as_written(source, source.for_drawing(), plan)
+    return Drawing(diagram, file.source, expand)
 
 
 def qubo_model(

@@ -37,6 +37,8 @@ STORE = _marker("store")
 """A declaration or an assignment. Its `value` already has the type of its `target`."""
 OTHER = _marker("statement")
 """Stores nothing: a pragma, a calibration, a global phase, or a call, which is its `value`."""
+GROUP = _marker("group")
+"""Found only in a circuit for drawing. Up to its CLOSE stands what one loop or call became."""
 
 OPENERS = (IF, WHILE, FOR, SWITCH, CASE, BOX, SCOPE)
 LOOPS = (WHILE, FOR)

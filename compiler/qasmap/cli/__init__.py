@@ -13,6 +13,7 @@ from qasmap.cli import (
     check,
     compare,
     devices,
+    draw,
     export,
     optimize,
     qubo,
@@ -40,6 +41,7 @@ app.command("check")(check.run)
 app.command("verify")(verify.run)
 app.command("simulate")(simulate.run)
 app.command("stats")(stats.run)
+app.command("draw")(draw.run)
 app.command("export")(export.run)
 app.command("format")(formatting.run)
 app.command("compare")(compare.run)

@@ -101,6 +101,11 @@ def profiled_view(source: Analysis, plan: MappingPlan, device: Device) -> dict[s
     return model | {"profile": profile_json(source, plan)}
 
 
+def costly_operations(source: Analysis, plan: MappingPlan) -> Indexes:
+    """For each swap and bridge, the operation of the source that it serves, or `NO_SOURCE`."""
+    return _Moves.of(source, plan).calls
+
+
 @dataclass(frozen=True, eq=False)
 class _Moves:
     """Every inserted swap and bridge, in the order of `MappingPlan.costs`."""

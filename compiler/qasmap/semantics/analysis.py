@@ -132,6 +132,12 @@ class Analysis:
             return self
         return analyze(self.text, self.read_again, is_for_running=True)
 
+    def for_drawing(self, previous: "Analysis | None" = None) -> "Analysis":
+        """The same file, with a `GROUP` round each loop and call. `previous` is one like it."""
+        return analyze(
+            self.text, self.read_again, previous, is_for_drawing=True, preamble=self.preamble
+        )
+
     def read_again(self, path: str, including: str | None) -> Source:
         """An `IncludeReader` that gives each included file as this analysis saw it."""
         answers = ChainMap(*(part.lowered.includes for part in self._parts.values()))
@@ -204,6 +210,7 @@ def analyze(
     previous: Analysis | None = None,
     *,
     is_for_running: bool = False,
+    is_for_drawing: bool = False,
     preamble: Preamble | None = None,
 ) -> Analysis:
     """Check any text, however broken. With `previous`, only what an edit changed is redone."""
@@ -215,6 +222,7 @@ def analyze(
     plain_calls, checked = PlainCalls(scope, tree.dialect), dict[str, Checked]()
     parts: dict[Section, _Part] = {}
     problems: list[Problem] = []
+    scope.is_for_drawing = is_for_drawing
     after, budget = None, Budget()
     for section, offset in zip(tree.sections, tree.offsets, strict=True):
         part = known.get(section)

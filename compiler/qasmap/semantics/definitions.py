@@ -44,7 +44,7 @@ def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
             raise ProblemError(definition.name.span, Code.UNSUPPORTED, message)
         if operation.gate.kind is Kind.UNITARY and not operation.qubits:
             phase = phase.plus(operation.instruction.parameters[0])
-        elif len(definition.qubits) > 2:
+        elif len(definition.qubits) > 2 or context.scope.is_for_drawing:
             body.append(operation)
         else:
             # Mapping keeps such a gate whole, so its lines have no cost of their own.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, get_args
 
-from qasmap.base.problems import Code, ProblemError
+from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.circuit import Instruction, Statement, flow
 from qasmap.circuit.classical import Compute, Expression, FaultError
 from qasmap.circuit.parameter import UndefinedValueError
@@ -16,6 +16,7 @@ from qasmap.semantics import (
     duplicates,
     effects,
     extensions,
+    groups,
     inlining,
     loops,
     nonstandard,
@@ -87,7 +88,8 @@ class StatementChecker:
         if isinstance(expression, nodes.DurationOf):
             return inlining.duration_of(context, expression)
         assert isinstance(expression, nodes.Call)
-        return inlining.call(context, expression)
+        with groups.marked(context, expression.span):
+            return inlining.call(context, expression)
 
     def _check(self, context: Context, statement: nodes.Statement) -> None:
         if nonstandard.is_repeated(context, statement):
@@ -109,6 +111,11 @@ def _is_one_operation(statement: nodes.Statement) -> bool:
 
 def _if(context: Context, statement: nodes.If) -> None:
     (control.qasm2_if if context.dialect is Dialect.QASM2 else control.branch)(context, statement)
+
+
+def _for(context: Context, loop: nodes.For) -> None:
+    with groups.marked(context, Span(loop.span.start, loop.body.span.start)):
+        loops.for_loop(context, loop)
 
 
 def _jump(context: Context, statement: nodes.Jump) -> None:
@@ -197,7 +204,7 @@ _CHECKS: _Checks = {
     nodes.Box: control.box,
     nodes.If: _if,
     nodes.Switch: control.switch,
-    nodes.For: loops.for_loop,
+    nodes.For: _for,
     nodes.While: loops.while_loop,
     nodes.Jump: _jump,
     nodes.Return: inlining.return_statement,

@@ -96,6 +96,8 @@ class Scope:
     bit_count: int = 0
     is_for_running: bool = False
     """Every subroutine is written out and every global phase applied, as a simulator needs."""
+    is_for_drawing: bool = False
+    """Loops and calls stay marked once they are written out, as a diagram needs."""
     has_effects: bool = False
     """Some subroutine or extern has effects."""
 

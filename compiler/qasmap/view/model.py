@@ -44,8 +44,8 @@ def view_model(
     """
     kinds, operations = mapping.steps[:, 0], mapping.steps[:, 1]
     line_starts = Source("", source.text).line_starts
-    lines = _lines_of(line_starts, written_spans(circuit, source.start_of))
-    callers = _lines_of(line_starts, circuit.spans)
+    lines = lines_of(line_starts, written_spans(circuit, source.start_of))
+    callers = lines_of(line_starts, circuit.spans)
     statements = np.vstack([lines, callers])
     # Operation -1 finds the row that is added to the end of each table.
     step_lines = np.append(lines[:, 0], NO_LINE)[operations]
@@ -65,7 +65,7 @@ def view_model(
     return {**chip_model(device), "route": route}
 
 
-def _lines_of(line_starts: list[int], spans: IntTable) -> IntTable:
+def lines_of(line_starts: list[int], spans: IntTable) -> IntTable:
     """The first and last line of each span."""
     return np.searchsorted(line_starts[1:], spans - (0, 1), side="right").astype(np.int32)
 

@@ -15,11 +15,11 @@ _EXPORT = re.compile(r"^export ", re.MULTILINE)
 
 def html_page(name: str, text: str, model: dict[str, Any]) -> str:
     """The page for the file called `name`. It loads nothing, and runs only its own script."""
-    style = _asset("view.css") + _asset("page.css")
+    style = asset("view.css") + asset("page.css")
     script = linked("page.js")
     # With no `<` in it, the data can neither close its element nor open a comment.
     data = json.dumps({"text": text, "model": model}, separators=(",", ":")).replace("<", "\\u003c")
-    return Template(_asset("page.html")).substitute(
+    return Template(asset("page.html")).substitute(
         name=escape(name.encode(errors="replace").decode()),
         device=escape(model["chip"]["name"]),
         style=style,
@@ -39,7 +39,7 @@ def linked(entry: str) -> str:
 
     def add(name: str) -> None:
         if name not in modules:
-            source = _asset(name)
+            source = asset(name)
             for imported in _IMPORT.findall(source):
                 add(imported)
             modules[name] = _EXPORT.sub("", _IMPORT.sub("", source))
@@ -48,7 +48,7 @@ def linked(entry: str) -> str:
     return "\n".join(modules.values())
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (files("qasmap.view") / "assets" / name).read_text("utf-8")
 
 

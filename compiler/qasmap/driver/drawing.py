@@ -1,0 +1,114 @@
+"""A file's diagram, as it is written or as it is mapped."""
+
+from base64 import b64encode
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from qasmap.base.errors import printable, rejection
+from qasmap.base.problems import ProblemError
+from qasmap.base.source import Source
+from qasmap.circuit import Circuit, Register
+from qasmap.circuit.circuit import NO_SOURCE
+from qasmap.driver.compilation import Compiled, MappingPlan
+from qasmap.driver.profile import costly_operations
+from qasmap.mapping import Mapping
+from qasmap.mapping.routing.routers import ROUTERS
+from qasmap.semantics import Analysis, analyze
+from qasmap.view.diagram import (
+    Diagram,
+    diagram_svg,
+    diagram_text,
+    timeline_diagram,
+    written_diagram,
+)
+
+_LONGEST_SHOWN_TEXT = 500_000
+_MOST_SHOWN_OPERATIONS = 2000
+"""A notebook shows a result unasked, so its picture must be quick."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Drawing:
+    """A circuit's diagram. A notebook shows it as a picture, and `print` as text."""
+
+    _diagram: Diagram
+    _source: Source
+    _opens_all: bool = False
+
+    def to_text(self, width: int = 100) -> str:
+        """Folded into pages of `width` characters."""
+        with self._locating_errors():
+            return diagram_text(self._diagram, width, self._opens_all)
+
+    def to_svg(self) -> str:
+        with self._locating_errors():
+            return diagram_svg(self._diagram, Path(self._source.name).name, self._opens_all)
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def _repr_html_(self) -> str:
+        """An image, which keeps its style to itself, in a frame that scrolls if it is wide."""
+        data = b64encode(self.to_svg().encode()).decode()
+        return (
+            '<div style="overflow: auto"><img style="max-width: none" alt="A circuit diagram" '
+            f'src="data:image/svg+xml;base64,{data}"></div>'
+        )
+
+    @contextmanager
+    def _locating_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except ProblemError as error:
+            raise rejection(self._source, error.problem) from None
+
+
+def picture_of(text: str, caption: str) -> str | None:
+    """HTML for a result in a notebook. None if its circuit is long, or needs other files."""
+    if len(text) <= _LONGEST_SHOWN_TEXT:
+        source = analyze(text, is_for_drawing=True)
+        if not source.errors and len(source.circuit) <= _MOST_SHOWN_OPERATIONS:
+            with suppress(ProblemError):
+                diagram = replace(written_diagram(source), caption=printable(caption))
+                return Drawing(diagram, Source("circuit", text))._repr_html_()
+    return None
+
+
+def diagram_as_written(source: Analysis, drawn: Analysis, plan: MappingPlan | None) -> Diagram:
+    """`drawn` is `source.for_drawing()`. With a plan, the gates that cost something are marked."""
+    if plan is None or not plan.costs:
+        return written_diagram(drawn)
+    operations = costly_operations(source, plan)
+    has_qubits = source.circuit.widths > 0
+    operations = operations[(operations != NO_SOURCE) & has_qubits[operations]]
+    return written_diagram(drawn, Counter((np.cumsum(has_qubits) - 1)[operations].tolist()))
+
+
+def diagram_as_mapped(source: Analysis, compiled: Compiled) -> Diagram:
+    """The routed circuit, before it is translated to a basis."""
+    circuit, mapping = compiled.circuit, compiled.mapping
+    if ROUTERS[compiled.options.method].resynthesize and compiled.mapped is not None:
+        circuit, mapping = _on_logical_qubits(compiled)
+    return timeline_diagram(source, circuit, mapping, compiled.device)
+
+
+def _on_logical_qubits(compiled: Compiled) -> tuple[Circuit, Mapping]:
+    """For a router that moves no qubit but writes new gates, which may borrow spare qubits."""
+    assert compiled.mapped is not None
+    layout = [*compiled.mapping.initial_layout]
+    layout += sorted(set(compiled.mapped.qubits.tolist()).difference(layout))
+    logical = np.zeros(compiled.device.qubits, np.int32)
+    logical[layout] = np.arange(len(layout))
+    named = compiled.circuit.qubit_count
+    registers = (*compiled.circuit.qubit_registers, Register("spare", named, len(layout) - named))
+    circuit = replace(
+        compiled.mapped.with_registers_of(compiled.circuit),
+        qubits=logical[compiled.mapped.qubits],
+        qubit_registers=registers,
+    )
+    return circuit, Mapping.without_moves(layout, len(circuit))
