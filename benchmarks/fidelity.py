@@ -9,16 +9,17 @@ import argparse
 import math
 import os
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import NamedTuple
 
 from qiskit import QuantumCircuit, generate_preset_pass_manager, transpile
-from qiskit.circuit import Measure, Parameter, Reset
+from qiskit.circuit import CircuitInstruction, Measure, Parameter, Reset
 from qiskit.circuit.library import CZGate, RZGate, SXGate, XGate
-from qiskit.transpiler import InstructionProperties, Target
+from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 
@@ -31,12 +32,24 @@ from qasmap_devices import Device, load_device
 CHIPS = ("ibm_fez", "ibm_torino", "ibm_kingston")
 LEAST_SUCCESS = 0.01
 SIMULATED, MOST_SIMULATED_QUBITS, SHOTS = 10, 7, 100_000
+_FREE = InstructionProperties(0.0, 0.0)
 
 
 class Result(NamedTuple):
     circuit: QuantumCircuit
     error: float
+    """Minus the logarithm of the estimated success."""
+    error_without_idling: float
+    duration: float
     seconds: float
+
+
+class Timed(NamedTuple):
+    item: CircuitInstruction
+    error: float
+    start_before_end: float
+    waits: dict[int, float]
+    """How long each of its qubits then idles."""
 
 
 class Row(NamedTuple):
@@ -57,7 +70,9 @@ def target_of(device: Device) -> Target:
     live = [qubit for qubit in range(device.qubits) if qubit not in device.dead_qubits]
     arcs = [arc for edge in device.live_edges for arc in (edge, edge[::-1])]
     pulses = {(qubit,): device.qubit_errors[qubit] for qubit in live}
-    target = Target(num_qubits=device.qubits)
+    t1, t2 = ([t or median(filter(None, times)) for t in times] for times in (device.t1, device.t2))
+    qubits = [QubitProperties(*times) for times in zip(t1, t2, strict=True)]
+    target = Target(num_qubits=device.qubits, dt=device.timing.dt, qubit_properties=qubits)
     for instruction, errors in (
         (CZGate(), {arc: device.coupler_error(*arc) for arc in arcs}),
         (SXGate(), pulses),
@@ -66,35 +81,52 @@ def target_of(device: Device) -> Target:
         (Reset(), dict.fromkeys(pulses, 0.0)),
         (Measure(), {(qubit,): device.readout_errors[qubit] for qubit in live}),
     ):
-        properties = {qubits: InstructionProperties(error=e) for qubits, e in errors.items()}
+        properties = {
+            site: InstructionProperties(device.gate_duration(instruction.name, *site), error)
+            for site, error in errors.items()
+        }
         target.add_instruction(instruction, properties)
     return target
 
 
-def total_error(circuit: QuantumCircuit, target: Target) -> float:
-    """Minus the logarithm of the estimated success. Raises `KeyError` if it cannot run."""
-    return -sum(
-        math.log1p(-target[item.name][tuple(circuit.find_bit(q).index for q in item.qubits)].error)
-        for item in circuit.data
-        if item.name != "barrier"
-    )
+def timed_operations(circuit: QuantumCircuit, target: Target) -> Iterator[Timed]:
+    """From last to first, each as late as possible. Raises `KeyError` if one cannot run."""
+    starts_before_end: dict[int, float] = defaultdict(float)
+    next_pulses: dict[int, float] = {}
+    for item in reversed(circuit.data):
+        qubits = tuple(circuit.find_bit(qubit).index for qubit in item.qubits)
+        costs = _FREE if item.name == "barrier" else target[item.name][qubits]
+        end = max(starts_before_end[qubit] for qubit in qubits)
+        waits = {q: end - next_pulses[q] for q in qubits if costs.duration and q in next_pulses}
+        starts_before_end.update(dict.fromkeys(qubits, end + costs.duration))
+        next_pulses.update(dict.fromkeys(qubits if costs.duration else (), end + costs.duration))
+        yield Timed(item, costs.error, end + costs.duration, waits)
 
 
-def with_qiskit(circuit: QuantumCircuit, target: Target) -> Result:
-    manager = generate_preset_pass_manager(3, target=target, seed_transpiler=1)
+def result_of(circuit: QuantumCircuit, target: Target, seconds: float) -> Result:
+    rates = [1 / (6 * each.t1) + 1 / (3 * each.t2) for each in target.qubit_properties]
+    timed = list(timed_operations(circuit, target))
+    in_gates = -sum(math.log1p(-each.error) for each in timed)
+    in_waits = sum(rates[qubit] * wait for each in timed for qubit, wait in each.waits.items())
+    duration = max(each.start_before_end for each in timed)
+    return Result(circuit, in_gates + in_waits, in_gates, duration, seconds)
+
+
+def with_qiskit(circuit: QuantumCircuit, target: Target, **methods: str) -> Result:
+    manager = generate_preset_pass_manager(3, target=target, seed_transpiler=1, **methods)
     started = time.process_time()
     native = manager.run(circuit)
-    seconds = time.process_time() - started
-    return Result(native, total_error(native, target), seconds)
+    return result_of(native, target, time.process_time() - started)
 
 
-def with_qasmap(text: str, device: Device, target: Target) -> Result:
+def with_qasmap(text: str, device: Device, target: Target, effort: str | None = None) -> Result:
     started = time.process_time()
-    mapped = map_circuit(text, device, objective="fidelity", basis="native", threads=1)
-    seconds, native = time.process_time() - started, read(mapped.qasm)
-    error = total_error(native, target)
-    assert math.isclose(math.exp(-error), mapped.estimated_success), "the formulas differ"
-    return Result(native, error, seconds)
+    options = {"objective": "fidelity", "basis": "native", "effort": effort, "threads": 1}
+    mapped = map_circuit(text, device, **options)
+    seconds = time.process_time() - started
+    result = result_of(read(mapped.qasm), target, seconds)
+    assert math.isclose(math.exp(-result.error), mapped.estimated_success), "the formulas differ"
+    return result
 
 
 def measure(folder: Path) -> Iterator[Row]:
@@ -104,7 +136,7 @@ def measure(folder: Path) -> Iterator[Row]:
         target = target_of(device)
         for name, text in texts.items():
             theirs = with_qiskit(source := read(text), target)
-            if theirs.error < -math.log(LEAST_SUCCESS):
+            if theirs.error_without_idling < -math.log(LEAST_SUCCESS):
                 row = Row(name, chip, source, target, theirs, with_qasmap(text, device, target))
                 print(chip, name, f"{row.ratio:.3f}", flush=True)
                 yield row

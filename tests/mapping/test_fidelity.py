@@ -79,7 +79,7 @@ def test_the_best_region_is_the_best_of_all_matches(seed):
     chip, used = nx.Graph(device.edges), nx.Graph([rng.choice(device.edges)])
     for _ in range(rng.randint(1, 7)):
         used.add_edge(*rng.choice(list(chip.edges(used.nodes))))
-    counts = np.zeros((2, device.qubits))
+    counts = np.zeros((3, device.qubits))
     counts[:, list(used)] = [[rng.randrange(4) for _ in used] for _ in counts]
     pairs = np.array(used.edges, np.int32)
     counts = GateCounts(pairs, np.array([rng.randint(1, 9) for _ in pairs], float), *counts)

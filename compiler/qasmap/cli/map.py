@@ -196,6 +196,7 @@ def _profile_lines(source: "Source", profile: "Profile") -> Iterator[str]:
 
 def _summary(report: "Report", level: int | None) -> str:
     from qasmap.mapping.routing.routers import ROUTERS
+    from qasmap.target.durations import time_text
     from qasmap.target.infidelity import percentage
 
     parts = [counted(report.swaps, "swap")]
@@ -206,6 +207,8 @@ def _summary(report: "Report", level: int | None) -> str:
     parts += [f"depth {report.depth:,}", counted(report.gates, "gate")]
     if level or ROUTERS[Method(report.method)].resynthesize:
         parts[-1] += f" ({report.two_qubit_gates:,} on two qubits)"
+    if report.duration is not None:
+        parts.append(f"duration {time_text(report.duration)}")
     if report.estimated_success is not None:
         parts.append(f"estimated success {percentage(report.estimated_success)}")
     return ", ".join(parts)

@@ -149,7 +149,7 @@ def move_to_best_region(
     finished = routed = apply_mapping(state.logical, state.mapping)
     if target.basis:
         finished = translate_to_basis(routed, target, target.basis, cancellation).circuit
-    counts = gate_counts(finished, target.device, target.gate_names)
+    counts = gate_counts(finished, target.device, target.gate_names, target.durations)
     mapping = relocate_mapping(state.mapping, routed, counts, target, options.effort)
     return replace(state, mapping=mapping)
 

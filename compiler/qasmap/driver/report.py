@@ -20,7 +20,7 @@ Layout = list[int | None]
 
 @dataclass(frozen=True)
 class Report:
-    """`gates`, `two_qubit_gates` and `depth` count a swap as three gates."""
+    """Counts of gates and depths take a swap as three gates."""
 
     format: int
     device: str
@@ -39,6 +39,10 @@ class Report:
     """The moves that the proof of optimality allowed."""
     estimated_success: float | None
     seconds: float
+    two_qubit_depth: int
+    duration: float | None
+    """In seconds, like `idle_time`. None if the device has no durations."""
+    idle_time: float | None
 
     def to_json(self) -> str:
         names = (field.name for field in fields(Report))
@@ -55,7 +59,8 @@ def report_of(
 ) -> Report:
     mapping, mapped = done.mapping, done.routed if done.native is None else done.native
     assert mapping and mapped is not None
-    two_qubit_gates, gates, depth = sizes(mapped, target)
+    two_qubit_gates, gates, depth, two_qubit_depth = sizes(mapped, target)
+    estimate = target.estimate(mapped)
     return Report(
         format=FORMAT,
         device=target.device.name,
@@ -71,8 +76,11 @@ def report_of(
         partitions=mapping.partitions,
         optimal=mapping.optimal_under is not None,
         optimal_under=mapping.optimal_under,
-        estimated_success=target.estimated_success(mapped),
+        estimated_success=estimate.success,
         seconds=done.search_seconds,
+        two_qubit_depth=two_qubit_depth,
+        duration=estimate.duration,
+        idle_time=estimate.idle_time,
     )
 
 
@@ -84,10 +92,11 @@ def by_declared_qubit(layout: Sequence[int], circuit: Circuit, source: Circuit) 
     return [to_physical.get(source.qubit_name(qubit)) for qubit in range(source.qubit_count)]
 
 
-def sizes(mapped: Circuit, target: Target) -> tuple[int, int, int]:
-    """Two-qubit gates, gates and depth."""
+def sizes(mapped: Circuit, target: Target) -> tuple[int, int, int, int]:
+    """Two-qubit gates, gates, depth and two-qubit depth."""
     layers = durations(mapped)
     layers[mapped.where(lambda instruction: is_swap(instruction.gate))] = target.swap_cost
     is_gate = mapped.where(lambda instruction: instruction.gate.kind is Kind.UNITARY)
-    two_qubit_gates = layers[is_gate & (mapped.widths == 2)].sum()
-    return int(two_qubit_gates), int(layers[is_gate].sum()), depth(mapped, layers)
+    two_qubit = layers * (is_gate & (mapped.widths == 2))
+    gates = int(two_qubit.sum()), int(layers[is_gate].sum())
+    return *gates, depth(mapped, layers), depth(mapped, two_qubit)

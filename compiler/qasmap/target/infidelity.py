@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from statistics import median
 
 import numpy as np
 
 from qasmap.base.arrays import Floats, IntTable
 from qasmap.circuit import Circuit, Gate, Instruction, Kind, flow
 from qasmap.circuit.unitary import unitary
+from qasmap.target.durations import Durations
+from qasmap.target.schedule import idle_times, schedule
 from qasmap_devices import Device
 
 MAX_ENTANGLERS = 3
@@ -18,13 +21,16 @@ _HOPELESS = 1 - 1e-15
 
 @dataclass(frozen=True, eq=False)
 class GateCounts:
-    """How many native operations each physical coupler and qubit runs."""
+    """How many native operations each physical coupler and qubit runs, and how long it idles."""
 
     pairs: IntTable
     """May list a coupler several times, in either direction."""
     entanglers: Floats
     pulses: Floats
     readouts: Floats
+    idle_times: Floats
+    """In seconds, like `duration`. Zeros on a device without durations."""
+    duration: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +41,13 @@ class LogInfidelities:
     """A square table, which is infinite where no live coupler is."""
     pulses: Floats
     readouts: Floats
+    idling: Floats
+    """For each second."""
 
     def total(self, counts: GateCounts) -> float:
         on_couplers = self.couplers[counts.pairs[:, 0], counts.pairs[:, 1]] @ counts.entanglers
-        return float(on_couplers + self.pulses @ counts.pulses + self.readouts @ counts.readouts)
+        on_qubits = self.pulses @ counts.pulses + self.readouts @ counts.readouts
+        return float(on_couplers + on_qubits + self.idling @ counts.idle_times)
 
 
 def percentage(chance: float) -> str:
@@ -67,22 +76,37 @@ def log_infidelities(device: Device) -> LogInfidelities:
         couplers,
         log_infidelity(device.qubit_errors or flawless),
         log_infidelity(device.readout_errors or flawless),
+        _decay_rates(device.t1, device.qubits) / 6 + _decay_rates(device.t2, device.qubits) / 3,
     )
+
+
+def _decay_rates(times: tuple[float | None, ...] | None, qubits: int) -> Floats:
+    """A qubit whose T1 or T2 is not known has the median of the others."""
+    known = [time for time in times or () if time]
+    typical = median(known) if known else np.inf
+    return 1 / np.array([time or typical for time in times or [None] * qubits])
 
 
 def gate_counts(
-    mapped: Circuit, device: Device, basis: tuple[str, ...] | None = None
+    mapped: Circuit,
+    device: Device,
+    basis: tuple[str, ...] | None = None,
+    durations: Durations | None = None,
 ) -> GateCounts:
     """Count the native operations that `mapped` comes to in `basis`, or else in the device's."""
-    runs = _runs(mapped)
-    entanglers, pulses = native_counts(mapped, basis or device.basis) * runs
+    runs, counts = _runs(mapped), native_counts(mapped, basis or device.basis)
+    entanglers, pulses = counts * runs
+    idle, duration = np.zeros(device.qubits), 0.0
+    if durations:
+        timed = schedule(mapped, np.nan_to_num(durations.of(mapped, *counts)) * runs)
+        idle, duration = idle_times(mapped, timed, device.qubits), timed.duration
     readouts = mapped.where(lambda instruction: instruction.gate.kind is Kind.MEASURE) * runs
     operations, pairs = mapped.two_qubit_gates()
-    on_qubits = (
-        np.bincount(mapped.qubits, counts.repeat(mapped.widths), device.qubits).astype(np.float64)
-        for counts in (pulses, readouts)
+    pulses, readouts = (
+        np.bincount(mapped.qubits, each.repeat(mapped.widths), device.qubits).astype(np.float64)
+        for each in (pulses, readouts)
     )
-    return GateCounts(pairs, entanglers[operations], *on_qubits)
+    return GateCounts(pairs, entanglers[operations], pulses, readouts, idle, duration)
 
 
 def native_counts(circuit: Circuit, basis: tuple[str, ...] | None) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +11,22 @@ from numpy.typing import NDArray
 from qasmap.circuit import Circuit
 from qasmap.target.basis import Basis, basis_for, gate_names
 from qasmap.target.coupling_graph import CX_PER_SWAP, CouplingGraph, coupling_graph
+from qasmap.target.durations import Durations, durations_of
 from qasmap.target.infidelity import LogInfidelities, gate_counts, log_infidelities
 from qasmap.target.weighted_paths import WeightedPaths, weighted_paths
 from qasmap_devices import Device
 
 _LEAST_WEIGHT = 1e-9
+
+
+class Estimate(NamedTuple):
+    """What one run of a circuit comes to. Each is None if the device does not tell."""
+
+    success: float | None
+    """The chance of no fault."""
+    duration: float | None
+    idle_time: float | None
+    """Summed over the qubits."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +75,21 @@ class Target:
             self.log_infidelities.couplers + np.add.outer(pulses, pulses) + _LEAST_WEIGHT,
         )
 
-    def estimated_success(self, mapped: Circuit) -> float | None:
-        """The chance that the circuit runs without a fault; None without a calibration."""
-        if not self.device.is_calibrated:
-            return None
-        return math.exp(-self.log_infidelities.total(gate_counts(mapped, self.device)))
+    @cached_property
+    def durations(self) -> Durations | None:
+        return durations_of(self.device)
+
+    def estimate(self, mapped: Circuit) -> Estimate:
+        counts = gate_counts(mapped, self.device, durations=self.durations)
+        success = None
+        if self.device.is_calibrated:
+            success = math.exp(-self.log_infidelities.total(counts))
+        if self.durations is None:
+            return Estimate(success, None, None)
+        # Sums of seconds differ in their last digits.
+        return Estimate(
+            success, round(counts.duration, 12), round(math.fsum(counts.idle_times), 12)
+        )
 
 
 @lru_cache(maxsize=8)

@@ -65,6 +65,8 @@ class _RegionSearch:
         self.counts = counts
         self.graph = graph = target.graph
         self.errors, self.dead = target.log_infidelities, target.device.dead_qubits
+        self.qubit_counts = np.column_stack([counts.pulses, counts.readouts, counts.idle_times])
+        self.qubit_errors = np.array([self.errors.pulses, self.errors.readouts, self.errors.idling])
         keys = np.sort(counts.pairs).astype(np.int64) @ [graph.size, 1]
         couplers, owners = np.unique(keys, return_inverse=True)
         # A coupler that runs nothing in the end must still be there.
@@ -134,6 +136,6 @@ class _RegionSearch:
         return cheapest_match(self.graph, self.errors.couplers, uses, costs, ceiling, self.budget)
 
     def _qubit_costs(self, island: list[int], physical: Ints | slice) -> Floats:
-        """The one-qubit and readout error of each of the island's qubits on each physical one."""
-        pulses = np.outer(self.counts.pulses[island], self.errors.pulses[physical])
-        return pulses + np.outer(self.counts.readouts[island], self.errors.readouts[physical])
+        """The pulse, readout and idle error of each of the island's qubits on each physical one."""
+        costs: Floats = self.qubit_counts[island] @ self.qubit_errors[:, physical]
+        return costs

@@ -93,7 +93,9 @@ def route_gate_counts(costs: BlockCosts, ordered: OrderedRoute) -> GateCounts:
     # Each entangler takes a pulse on both of its qubits.
     pulses = np.bincount(pairs.ravel(), entanglers.repeat(2), size)
     readouts = np.bincount(ordered.end(size), costs.readouts, size)
-    return GateCounts(pairs, entanglers, pulses.astype(np.float64), readouts.astype(np.float64))
+    return GateCounts(
+        pairs, entanglers, pulses.astype(np.float64), readouts.astype(np.float64), np.zeros(size)
+    )
 
 
 @cython.final
