@@ -115,7 +115,7 @@ def test_chains_of_modifiers(gate, modifiers):
 
 @settings(max_examples=200)
 @given(
-    st.sampled_from([gates.RZ, gates.RX, gates.P, gates.CRZ, gates.RZZ]),
+    st.sampled_from([gates.RZ, gates.RX, gates.P, gates.CRZ, gates.RZZ, GPHASE]),
     st.sampled_from([0.3, -2.5, 4.0, 7.0, 13.0, -40.0]),
     st.lists(st.sampled_from(["inv", (1, False), -1.0, 3.0, 11.0, -0.25, 0.1, 1.7]), max_size=3),
 )

@@ -8,7 +8,14 @@ import pytest
 from qiskit import qasm3
 from qiskit.quantum_info import Operator
 
-from qasmap import InputError, check_circuit, map_circuit, optimize_circuit, verify_circuit
+from qasmap import (
+    InputError,
+    check_circuit,
+    map_circuit,
+    optimize_circuit,
+    simulate_circuit,
+    verify_circuit,
+)
 from qasmap_devices import Device
 
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -212,3 +219,31 @@ def test_an_inlined_constant_reaches_an_extern_of_another_type(given, taken):
     text = HEAD + f"extern e({taken});\ndef f(qubit a, {given} v) {{ e(v); h a; }}\n"
     text += "qubit[3] q;\nf(q[0], 2);\ncx q[0], q[2];\n"
     assert "e(" in map_circuit(text, "line:3").qasm.rpartition("def f")[2].partition("}")[2]
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        "for int c in [0:1] { k[0] = measure q[1]; }",
+        "{ float c = 0.5; k = measure q[1]; rz(c) q[0]; }",
+        "{ const int c = 1; k[0] = measure q[c]; }",
+        "{ let c = d; k = measure q[1]; c[0] = measure q[0]; }",
+    ],
+)
+def test_a_local_does_not_capture_the_register_behind_an_alias(block):
+    text = f"{HEAD}qubit[3] q;\nbit[2] c;\nbit[2] d;\nlet k = c[1:1];\nx q[1];\n"
+    text += f"cz q[0], q[2];\n{block}\n"
+    mapped = map_circuit(text, "line:3", layout=[0, 1, 2]).qasm
+    assert simulate_circuit(mapped, shots=1).counts == simulate_circuit(text, shots=1).counts
+
+
+@pytest.mark.parametrize(
+    "call", ["ctrl @ pow(0.5) @ gphase(4) q[0];", "ctrl @ g(4) q[0], q[1];", "ctrl @ k q[0], q[1];"]
+)
+def test_a_root_of_a_global_phase_takes_the_principal_branch(call):
+    text = HEAD + "gate g(t) a { pow(0.5) @ gphase(t); }\ngate k a { g(4) a; }\nqubit[2] q;\n"
+    mapped = map_circuit(text + call, "line:2", basis=BASIS, layout=[0, 1]).qasm
+    expected = qasm3.loads(f"{HEAD}qubit[2] q; p({2 - math.pi}) q[0];")
+    # Qiskit cannot read the definitions, which the mapped file no longer calls.
+    found = qasm3.loads(re.sub(r"(?m)^gate .*", "", mapped) + "id $1;")
+    assert Operator(found).equiv(Operator(expected))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from qasmap.base.limits import MAX_OPERATIONS
 from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.circuit.circuit import Circuit
 from qasmap.circuit.operation import Gate, Instruction, Kind, Operation
-from qasmap.circuit.parameter import Parameter, UndefinedValueError
+from qasmap.circuit.parameter import ZERO, Parameter, UndefinedValueError
 
 Rule = Callable[[Instruction], Iterable[Operation]]
 """What replaces an instruction. Qubit k stands for the operation's k-th operand."""
@@ -38,6 +39,16 @@ def body_of(call: Instruction) -> Iterator[Operation]:
 def phase_of(call: Instruction) -> Parameter:
     """The global phase that `body_of` leaves out."""
     return call.gate.phase.bind(dict(zip(call.gate.parameters, call.parameters, strict=True)))
+
+
+def is_global_phase(operation: Operation) -> bool:
+    return operation.gate.kind is Kind.UNITARY and not operation.qubits
+
+
+def total_phase(operations: Iterable[Operation]) -> Parameter:
+    """The sum of the global phases among these operations."""
+    phases = (phase_of(each.instruction) for each in operations if is_global_phase(each))
+    return reduce(Parameter.plus, phases, ZERO)
 
 
 def decompose(

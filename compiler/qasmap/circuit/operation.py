@@ -78,6 +78,8 @@ class Gate:
     kind: Kind = Kind.UNITARY
     phase: Parameter = ZERO
     """The global phase that `body` leaves out, which shows once the gate is controlled."""
+    phase_calls: tuple["Operation", ...] = ()
+    """The statements of its definition that add up to `phase`. A power may need taking anew."""
     modifier: Modifier | None = None
     ancillas: tuple[Ancilla, ...] = ()
     """Its last qubits. A call in the text leaves them out; an `Operation` has them."""
@@ -128,7 +130,7 @@ class Gate:
             return (self.modifier.word == "pow") + self.modifier.base.open_powers
         return sum(
             call.gate.open_powers
-            for call, _, _ in self.body or ()
+            for call, _, _ in (*(self.body or ()), *self.phase_calls)
             if not all(isinstance(each.value, float) for each in call.parameters)
         )
 

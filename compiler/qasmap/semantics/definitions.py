@@ -7,7 +7,7 @@ from qasmap.base.limits import MAX_NESTING, MAX_QUBITS
 from qasmap.base.problems import NOWHERE, Code, ProblemError
 from qasmap.circuit import Gate, Kind
 from qasmap.circuit.classical import FLOAT, VOID, Load, Type
-from qasmap.circuit.parameter import ZERO
+from qasmap.circuit.decomposition import is_global_phase, total_phase
 from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.context import Context
 from qasmap.semantics.control import run_all
@@ -37,13 +37,13 @@ def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
         inner.declare(name, SymbolKind.GATE_QUBIT, name, qubits=Qubits((number,), is_array=False))
     run_all(inner, statements)
 
-    body, phase = [], ZERO
+    body, phases = [], []
     for operation in writer.operations:
         if operation.gate.kind not in (Kind.UNITARY, Kind.BARRIER):
             message = "a gate's body can hold only gate calls, and loops over known ranges"
             raise ProblemError(definition.name.span, Code.UNSUPPORTED, message)
-        if operation.gate.kind is Kind.UNITARY and not operation.qubits:
-            phase = phase.plus(operation.instruction.parameters[0])
+        if is_global_phase(operation):
+            phases.append(operation)
         elif len(definition.qubits) > 2 or context.scope.is_for_drawing:
             body.append(operation)
         else:
@@ -54,7 +54,8 @@ def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
         tuple(name.text for name in definition.parameters),
         (*(name.text for name in definition.qubits), *pool.names),
         tuple(body) if definition.body else None,
-        phase=phase,
+        phase=total_phase(phases),
+        phase_calls=tuple(phases),
         ancillas=tuple(pool.ancillas),
         is_inlined=any(isinstance(each, nodes.Ancilla | nodes.Logic) for each in statements)
         or any(operation.gate.is_inlined for operation in body),

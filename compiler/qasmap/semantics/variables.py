@@ -20,7 +20,9 @@ def new_variable(context: Context, name: str, of: Type, bits: range = range(0)) 
 def local_name(context: Context, name: nodes.Name) -> str:
     """What the mapped file calls a local, which must hide nothing that code written out needs."""
     hidden = context.scope.symbols.get(name.text) if context.local_scopes else None
-    if not (context.call_depth or (hidden and hidden.routine)):
+    # A measurement through an alias is written with its register's name.
+    is_needed = hidden and (hidden.routine or hidden.kind is SymbolKind.BITS)
+    if not (context.call_depth or is_needed):
         return name.text
     context.taken_names.take_words_of(context.text if not context.call_depth else "")
     return context.new_name(name.text)

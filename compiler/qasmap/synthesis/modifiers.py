@@ -9,12 +9,13 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import filterfalse
 
 import numpy as np
 
 from qasmap.base.limits import MAX_CONTROLS, MAX_MODIFIED_NESTING, MAX_OPEN_POWERS, MAX_OPERATIONS
 from qasmap.circuit import gates
-from qasmap.circuit.decomposition import body_of, phase_of
+from qasmap.circuit.decomposition import body_of, is_global_phase, phase_of, total_phase
 from qasmap.circuit.gates import CONTROLLED, GPHASE, ROTATIONS, U3, X
 from qasmap.circuit.operation import Gate, Instruction, Kind, Modifier, Operation
 from qasmap.circuit.parameter import ZERO, Parameter, Term, substitute
@@ -53,10 +54,10 @@ def inverted(call: Instruction) -> Instruction:
 
 def powered(call: Instruction, exponent: Parameter) -> Instruction:
     """The exponent becomes the first parameter."""
-    if call.gate is GPHASE:
+    is_whole = isinstance(exponent.value, float) and exponent.value.is_integer()
+    if call.gate is GPHASE and is_whole:
         return call._replace(parameters=(exponent * call.parameters[0],))
     _check_nesting(call.gate)
-    is_whole = isinstance(exponent.value, float) and exponent.value.is_integer()
     whole = int(exponent.value) if isinstance(exponent.value, float) and is_whole else None
     values = tuple(each.value for each in call.parameters)
     are_known = all(isinstance(value, float) for value in values)
@@ -86,6 +87,9 @@ def gate_for(gate: Gate, values: tuple[Term, ...]) -> Gate:
     if gate.modifier is None:
         known = dict(zip(gate.parameters, values, strict=True))
         body = tuple(_for_values(operation, known) for operation in gate.body or ())
+        phases = tuple(_for_values(operation, known) for operation in gate.phase_calls)
+        if phases != gate.phase_calls:
+            gate = replace(gate, phase=total_phase(phases), phase_calls=phases)
         return gate if body == gate.body else replace(gate, body=body)
     word, base, controls, _ = gate.modifier
     arguments = [Parameter("", value) for value in values]
@@ -111,20 +115,14 @@ def _check_nesting(gate: Gate) -> None:
 
 
 def _derived(
-    modifier: Modifier, parameters: tuple[str, ...], operations: Iterable[Operation] | None
+    modifier: Modifier, parameters: tuple[str, ...], operations: Sequence[Operation] | None
 ) -> Gate:
-    body, phase = [], ZERO
-    for operation in operations or ():
-        if operation.gate is GPHASE:
-            phase = phase.plus(operation.instruction.parameters[0])
-        else:
-            body.append(operation)
     return Gate(
         f"{modifier.word} @ {modifier.base.name}",
         parameters,
         wires(modifier.controls + len(modifier.base.qubits)),
-        None if operations is None else tuple(body),
-        phase=phase,
+        None if operations is None else tuple(filterfalse(is_global_phase, operations)),
+        phase=total_phase(operations or ()),
         modifier=modifier,
     )
 
