@@ -1,9 +1,7 @@
 """The offline page, and so the view, in Chromium."""
 
-import os
 import random
 import re
-import shutil
 from dataclasses import replace
 
 import pytest
@@ -15,38 +13,12 @@ from qasmap.driver.profile import profiled_view
 from qasmap.mapping import StepKind, apply_mapping, find_mapping
 from qasmap.semantics import analyze
 from qasmap.target import target_for
-from qasmap.view import chip_model, html_page, view_model
+from qasmap.view import chip_model, view_model
 from qasmap.view.page import linked
 from qasmap_devices import load_device
 from tests.view.samples import TEXT, sample_model
 
 playwright = pytest.importorskip("playwright.sync_api")
-CHROMIUM = shutil.which(os.environ.get("CHROMIUM", "chromium")) or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
-OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-
-
-@pytest.fixture(scope="module")
-def tab():
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM, args=OFFLINE).new_page()
-
-
-@pytest.fixture
-def show(tab, tmp_path):
-    """Opens a page. A script error or a breach of its security policy fails the test."""
-    complaints = []
-    tab.on("console", lambda message: complaints.append(message.text))
-    tab.on("pageerror", lambda error: complaints.append(str(error)))
-
-    def show(text=TEXT, model=None, name="sample.qasm"):
-        path = tmp_path / "page.html"
-        path.write_text(html_page(name, text, model or sample_model(text)), "utf-8")
-        tab.goto(path.as_uri())
-        return tab
-
-    yield show
-    assert complaints == []
 
 
 def mapped(text, spec):
@@ -127,6 +99,7 @@ def test_a_coupler_leads_to_its_lines_by_mouse(show):
 
 def test_a_coupler_leads_to_its_lines_by_keyboard(show):
     page = show()
+    page.focus(".scroller")
     for key in ["Tab", "ArrowRight", "Enter"]:
         page.keyboard.press(key)
     assert (
@@ -156,6 +129,7 @@ def test_keys_turn_through_the_parts_and_zoom(show):
         page.keyboard.press(key)
         return float(page.get_attribute(".chip", "viewBox").split()[2])
 
+    page.focus(".scroller")
     framed = width_after("Tab")
     assert width_after("-") > framed == width_after("0") > width_after("+")
     page.keyboard.press("PageUp")

@@ -148,7 +148,8 @@ class _Job:
 
     def __call__(self, file: Input) -> _Mapped:
         from qasmap.driver.circuit_file import CircuitFile
-        from qasmap.driver.profile import profile_of, profiled_view
+        from qasmap.driver.drawing import page_model
+        from qasmap.driver.profile import profile_of
         from qasmap.view import html_page
 
         circuit = CircuitFile(*file.read())
@@ -158,7 +159,7 @@ class _Job:
         if "report" in self.wanted:
             texts["report"] = compiled.report.to_json()
         if "html" in self.wanted:
-            model = profiled_view(circuit.analysis, compiled, chip)
+            model = page_model(circuit.analysis, compiled)
             texts["html"] = html_page(file.path.name, source.text, model)
 
         lines: list[str] = []

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,17 +16,19 @@ from qasmap.base.source import Source
 from qasmap.circuit import Circuit, Register
 from qasmap.circuit.circuit import NO_SOURCE
 from qasmap.driver.compilation import Compiled, MappingPlan
-from qasmap.driver.profile import costly_operations
+from qasmap.driver.profile import costly_operations, profiled_view
 from qasmap.mapping import Mapping
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.semantics import Analysis, analyze
 from qasmap.view.diagram import (
     Diagram,
+    diagram_model,
     diagram_svg,
     diagram_text,
     timeline_diagram,
     written_diagram,
 )
+from qasmap.view.diagram.layout import refuse_too_large
 
 _LONGEST_SHOWN_TEXT = 500_000
 _MOST_SHOWN_OPERATIONS = 2000
@@ -77,6 +80,21 @@ def picture_of(text: str, caption: str) -> str | None:
                 diagram = replace(written_diagram(source), caption=printable(caption))
                 return Drawing(diagram, Source("circuit", text))._repr_html_()
     return None
+
+
+def page_model(source: Analysis, compiled: Compiled) -> dict[str, Any]:
+    """All that the offline page shows. A diagram past the limits gives way to the reason."""
+    model = profiled_view(source, compiled, compiled.device)
+    try:
+        refuse_too_large(source.circuit)
+        model["diagrams"] = [
+            diagram_model(diagram_as_written(source, source.for_drawing(), compiled))
+        ]
+        model["diagrams"].append(diagram_model(diagram_as_mapped(source, compiled)))
+    except ProblemError as error:
+        reason = f"Not drawn: {error.problem.message}."
+        model["diagrams"] = [*model.get("diagrams", ()), reason, reason][:2]
+    return model
 
 
 def diagram_as_written(source: Analysis, drawn: Analysis, plan: MappingPlan | None) -> Diagram:

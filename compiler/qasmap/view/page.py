@@ -1,4 +1,4 @@
-"""One offline page: the source beside the chip."""
+"""One offline page: the source and its diagram, beside the chip."""
 
 import json
 import re
@@ -15,7 +15,7 @@ _EXPORT = re.compile(r"^export ", re.MULTILINE)
 
 def html_page(name: str, text: str, model: dict[str, Any]) -> str:
     """The page for the file called `name`. It loads nothing, and runs only its own script."""
-    style = asset("view.css") + asset("page.css")
+    style = asset("view.css") + asset("circuit.css") + asset("page.css")
     script = linked("page.js")
     # With no `<` in it, the data can neither close its element nor open a comment.
     data = json.dumps({"text": text, "model": model}, separators=(",", ":")).replace("<", "\\u003c")

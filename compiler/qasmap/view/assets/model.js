@@ -1,4 +1,5 @@
 /* What the view is given. qasmap.view.model makes it. Lines count from 0. */
+/** @import { Diagram } from "./diagram.js" */
 
 /**
  * @typedef {object} Model
@@ -6,6 +7,7 @@
  * @property {Chip} chip
  * @property {Route | null} route
  * @property {Profile} [profile]
+ * @property {(Diagram | string)[]} [diagrams] For the page: as written and mapped, or why not.
  *
  * @typedef {object} Chip
  * @property {string} name

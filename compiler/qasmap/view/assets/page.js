@@ -1,4 +1,5 @@
-/* The offline page: the source, a line at a time, beside the device view. */
+/* The offline page: the source, a line at a time, with the circuit view and the device view. */
+import { CircuitView } from "./circuit.js";
 import { html } from "./elements.js";
 import { View } from "./view.js";
 /** @import { Model } from "./model.js" */
@@ -15,6 +16,10 @@ const lines = text.split(/\r\n?|\n/);
 const source = byId("source");
 const view = new View(byId("view"), (line) => select(line, "center"));
 view.show(model);
+/** @param {boolean} isMapped */
+const draw = (isMapped) => circuit.show(model.diagrams?.[Number(isMapped)] ?? "");
+const circuit = new CircuitView(byId("circuit"), select, draw);
+draw(false);
 const costs = view.costs();
 let current = 0;
 
@@ -51,6 +56,7 @@ function select(line, scroll = "nearest") {
   element.scrollIntoView({ block: scroll });
   source.setAttribute("aria-activedescendant", element.id);
   view.setLine(current);
+  circuit.setLine(current);
 }
 
 const pageLines = () => Math.floor(source.clientHeight / byId(`line-${current}`).offsetHeight);

@@ -177,7 +177,7 @@ export class View {
   /** These keys work wherever the focus is. @param {KeyboardEvent} event */
   #pressAnywhere(event) {
     const key = event.key.toLowerCase();
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
     if (key === "+" || key === "=") this.#camera.zoomIn();
     else if (key === "-") this.#camera.zoomOut();
     else if (key === "0") this.#refit();

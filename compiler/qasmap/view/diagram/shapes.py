@@ -49,7 +49,7 @@ METRICS = Metrics(
     gap=12,
     wait=lambda units: min(_LONGEST_WAIT, 10 * units),
     pitch=44,
-    head=20,
+    head=24,
     foot=7,
 )
 
@@ -93,7 +93,7 @@ def color_of(holder: int) -> str:
     if holder < 0:
         return "#8b949e"
     channels = colorsys.hls_to_rgb(
-        (0.58 + 0.381966 * holder) % 1, 0.46 + 0.1 * (holder // 8 % 2), 0.68
+        (0.58 + 0.381966 * holder) % 1, 0.44 + 0.22 * (holder // 8 % 2), 0.68
     )
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
