@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         plan_simulation,
         qubo_model,
         simulate_circuit,
+        transpile,
         unmap_circuit,
         verify_circuit,
     )
@@ -58,6 +59,7 @@ __all__ = [
     "plan_simulation",
     "qubo_model",
     "simulate_circuit",
+    "transpile",
     "unmap_circuit",
     "verify_circuit",
 ]

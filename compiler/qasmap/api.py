@@ -6,12 +6,12 @@ looked up beside it, and the nearest `qasmap.toml` applies. Bad input raises `In
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.errors import Diagnostic, diagnose, rejection
-from qasmap.base.options import NATIVE, OptionError, PassName, checked_option
+from qasmap.base.options import NATIVE, MapOptions, OptionError, PassName, checked_option
 from qasmap.base.problems import ProblemError
 from qasmap.base.words import counted
 from qasmap.circuit.decomposition import decompose_wide_gates
@@ -115,6 +115,19 @@ def map_circuit(
         threads=threads,
     )
     return MapResult(**vars(compiled.report), qasm=compiled.text)
+
+
+def transpile(circuit: Any, backend: DeviceLike, **options: Any) -> Any:
+    """Compile a Qiskit circuit for a backend or a `Target`, with the options of `map_circuit`.
+
+    The result is native, has the backend's width and a `layout`, and has been verified.
+    """
+    from qasmap.qiskit_plugin.transpiling import transpile_circuit
+
+    known = {each.name for each in fields(MapOptions)} - {"placement"}
+    for name in options.keys() - known:
+        raise TypeError(f"transpile() got an unexpected keyword argument '{name}'")
+    return transpile_circuit(circuit, backend, **options)
 
 
 def unmap_circuit(text: str, *, path: PathLike | None = None) -> UnmapResult:

@@ -121,6 +121,11 @@ def test_ibms_csv_gives_lengths_in_the_units_of_its_header(load):
     assert (device.gate_error("rzz", 1, 0), device.runs("rzz", 1, 2)) == (0.002, False)
 
 
+def test_a_length_with_a_thousands_separator_is_not_taken_for_a_decimal(load):
+    with pytest.raises(DeviceError, match="without a thousands separator"):
+        load('Qubit,Readout error,Readout length (ns)\n0,0.01,"2,180"\n')
+
+
 def test_braket_has_mixed_entanglers_and_parts_that_were_never_measured(load):
     def coupler(**fidelities):
         entries = [

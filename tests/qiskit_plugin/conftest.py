@@ -10,14 +10,16 @@ from stevedore import ExtensionManager
 def _entry_points(tmp_path_factory):
     """Lets Qiskit find the plugins in a checkout that is on the path but not installed."""
     with pytest.MonkeyPatch.context() as patch:
-        if not entry_points(group="qiskit.transpiler.layout", name="qasmap"):
-            project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())
-            groups = project["project"]["entry-points"]
+        project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())
+        lines = [
+            f"[{group}]\n{name} = {value}\n"
+            for group, points in project["project"]["entry-points"].items()
+            for name, value in points.items()
+            if not entry_points(group=group, name=name)
+        ]
+        if lines:
             info = tmp_path_factory.mktemp("site") / "checkout-0.dist-info"
             info.mkdir()
-            lines = (
-                f"[{group}]\nqasmap = {points['qasmap']}\n" for group, points in groups.items()
-            )
             (info / "entry_points.txt").write_text("".join(lines))
             patch.syspath_prepend(info.parent)
             patch.setattr(ExtensionManager, "ENTRY_POINT_CACHE", {})

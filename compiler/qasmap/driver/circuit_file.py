@@ -42,6 +42,16 @@ def source_of(text: str, path: PathLike | None) -> Source:
     return Source("<circuit>" if path is None else str(Path(path)), text)
 
 
+def with_options(defaults: MapOptions, **given: object) -> MapOptions:
+    """The defaults, overruled by a user's arguments. None stands for one that was not given."""
+    chosen = {key: checked_option(key, each) for key, each in given.items() if each is not None}
+    if chosen.get("optimize") and chosen.get("keep_order"):
+        raise OptionError("gates cannot be both optimised and kept in order")
+    if isinstance(chosen.get("layout"), Placement):
+        chosen["placement"] = chosen.pop("layout")
+    return replace(defaults, **chosen)
+
+
 class CircuitFile:
     """Finds its includes, its project and its device, and names itself in errors."""
 
@@ -87,12 +97,7 @@ class CircuitFile:
         return device
 
     def options(self, **given: object) -> MapOptions:
-        chosen = {key: checked_option(key, each) for key, each in given.items() if each is not None}
-        if chosen.get("optimize") and chosen.get("keep_order"):
-            raise OptionError("gates cannot be both optimised and kept in order")
-        if isinstance(chosen.get("layout"), Placement):
-            chosen["placement"] = chosen.pop("layout")
-        return replace(self.project().over(MapOptions()), **chosen)
+        return with_options(self.project().over(MapOptions()), **given)
 
     def compile(self, flag: DeviceLike | None, **given: object) -> tuple[Compiled, Device]:
         options = self.options(**given)

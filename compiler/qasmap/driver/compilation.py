@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions, Placement
 from qasmap.base.problems import ProblemError
-from qasmap.circuit import Circuit
+from qasmap.circuit import PHYSICAL, Circuit, Register
 from qasmap.circuit.results import refuse_results_that_cannot_follow
 from qasmap.driver.costs import CostTable, StatementCost
 from qasmap.driver.mapped_file.moves import for_new_route
@@ -35,7 +35,9 @@ from qasmap.mapping import Mapping
 from qasmap.mapping.layout.methods import LAYOUT_METHODS
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.semantics import Analysis, IncludeReader, analyze
+from qasmap.semantics.includes import no_includes
 from qasmap.target import Target, target_for
+from qasmap.target.basis import basis_for
 from qasmap.target.native_gates import non_native_operations
 from qasmap.target.width import drop_excess_idle_qubits
 from qasmap.verify.witness import pack_witness
@@ -131,6 +133,32 @@ def make_plan(
     return MappingPlan(
         device, requested, report, costs, done.logical, done.mapping, changed, done.witness
     )
+
+
+def compile_circuit(
+    circuit: Circuit, device: Device, options: MapOptions, cancellation: Cancellation
+) -> tuple[Circuit, Mapping]:
+    """Compile a circuit that no file holds. Returns it verified, on physical qubits.
+
+    Raises `OptionError`, `ProblemError`, `CancelledError` or `VerificationError`.
+    """
+    if options.basis:
+        basis_for(device, options.basis)
+    source = _analysis_of(circuit)
+    plan = make_plan(source, device, options, cancellation)
+    if plan.mapped is None:
+        return circuit, plan.mapping
+    mapped = replace(plan.mapped, qubit_registers=(Register(PHYSICAL, 0, device.qubits),))
+    header = _header(source, plan, target_for(device, options.basis))
+    _verify(source, _analysis_of(mapped, "\n".join(header.lines())), cancellation)
+    return mapped, plan.mapping
+
+
+def _analysis_of(circuit: Circuit, comments: str = "") -> Analysis:
+    """That of a file with only these comments, and with `circuit` in place of its statements."""
+    analysis = analyze(f"OPENQASM 3.0;\n{comments}\n", no_includes)
+    vars(analysis)["circuit"] = circuit
+    return analysis
 
 
 def seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:

@@ -11,10 +11,13 @@ from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
 from qasmap.base.options import Effort, MapOptions, Objective
 from qasmap.qiskit_plugin.passes import QasmapLayout, QasmapLayoutAndRouting, QasmapRouting
+from qasmap.qiskit_plugin.transpiling import default_objective
 from qasmap_devices import Device, load_device
 
 _MERGING_LEVEL = 2
 """From this level on, Qiskit resynthesises runs of gates on a pair."""
+_OBJECTIVES = {"qasmap": None} | {f"qasmap_{objective}": objective for objective in Objective}
+"""By the name of each routing method. None leaves the choice to the device."""
 
 
 class LayoutPlugin(PassManagerStagePlugin):
@@ -27,7 +30,7 @@ class LayoutPlugin(PassManagerStagePlugin):
         if config.initial_layout is None:
             settings = _settings(config, optimization_level)
             # A layout is best chosen together with its route.
-            if config.routing_method == "qasmap":
+            if config.routing_method in _OBJECTIVES:
                 return PassManager([Unroll3qOrMore(), QasmapLayoutAndRouting(*settings)])
             manager.append([Unroll3qOrMore(), QasmapLayout(*settings)])
         return manager + generate_embed_passmanager(chip)
@@ -39,10 +42,9 @@ class RoutingPlugin(PassManagerStagePlugin):
     ) -> PassManager:
         if _chip(pass_manager_config) is None:
             return PassManager()
-        route = [
-            Unroll3qOrMore(),
-            QasmapRouting(*_settings(pass_manager_config, optimization_level)),
-        ]
+        settings = _settings(pass_manager_config, optimization_level)
+        may_move = pass_manager_config.initial_layout is None
+        route = [Unroll3qOrMore(), QasmapRouting(*settings, may_move)]
         return PassManager(
             ConditionalController(route, lambda found: not found[QasmapRouting.DONE])
         )
@@ -61,7 +63,7 @@ def _settings(config: PassManagerConfig, level: int | None) -> tuple[Device, Map
     is_thorough = level is None or level >= _MERGING_LEVEL
     return device, MapOptions(
         effort=Effort.NORMAL if is_thorough else Effort.FAST,
-        objective=Objective.FIDELITY if device.is_calibrated else Objective.SWAPS,
+        objective=_OBJECTIVES.get(config.routing_method) or default_objective(device),
         basis=device.basis if is_thorough else None,
         seed=(config.seed_transpiler or 0) % 2**31,
     )

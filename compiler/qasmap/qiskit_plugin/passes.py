@@ -1,23 +1,22 @@
 """Qiskit passes that map a sketch of the circuit, and then repeat its steps on the real one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
-import numpy as np
-from qiskit.circuit import QuantumRegister
-from qiskit.circuit.library import SwapGate
-from qiskit.dagcircuit import DAGCircuit, DAGOpNode
+from qiskit.circuit import QuantumCircuit
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import AnalysisPass, Layout, TransformationPass, TranspilerError
 
-from qasmap.base.arrays import IntTable
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions
 from qasmap.base.problems import ProblemError
-from qasmap.circuit import Circuit, Role
+from qasmap.circuit import Circuit
 from qasmap.driver.presets import Compilation, routing_stage, run_passes
 from qasmap.mapping import Mapping
-from qasmap.mapping.replay import final_layout
-from qasmap.qiskit_plugin.sketch import sketch_of
+from qasmap.qiskit_plugin.sketch import Sketch
+from qasmap.qiskit_plugin.writing import initial_layout, permutation, starts_and_ends
 from qasmap.target import target_for
 from qasmap.verify import Outcome, compare
 from qasmap_devices import Device
@@ -32,12 +31,10 @@ class QasmapLayout(AnalysisPass):
         self.device, self.options = device, replace(options, keep_order=True)
 
     def run(self, dag: DAGCircuit) -> None:
-        nodes = [node for node in dag.topological_op_nodes() if not node.is_control_flow()]
-        # The sketch lacks the control flow, whose qubits must keep off dead ones all the same.
-        idle = set(dag.idle_wires(ignore=["barrier"]))
-        busy = [index for index, qubit in enumerate(dag.qubits) if qubit not in idle]
-        mapping, _ = _run_routing_stage(sketch_of(dag, nodes, busy), self.device, self.options)
-        self.property_set["layout"] = _layout(dag, dag.qubits, mapping.initial_layout)
+        source = dag_to_circuit(dag, copy_operations=False)
+        with _as_transpiler_errors():
+            mapping, _ = _run_routing_stage(Sketch(source).circuit(), self.device, self.options)
+        self.property_set["layout"], _ = initial_layout(source, mapping.initial_layout)
 
 
 class QasmapRouting(TransformationPass):
@@ -45,60 +42,67 @@ class QasmapRouting(TransformationPass):
 
     DONE = "qasmap_routed"
 
-    def __init__(self, device: Device, options: MapOptions) -> None:
+    def __init__(self, device: Device, options: MapOptions, may_move: bool = False) -> None:
+        """With `may_move`, it replaces a layout that dead parts make impossible to route."""
         super().__init__()
-        self.device, self.options = device, options
+        self.device, self.options, self.may_move = device, options, may_move
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        options = replace(self.options, layout=tuple(range(dag.num_qubits())))
-        routed = dag.copy_empty_like()
-        self._route(dag, routed, options)
+        source, layout = dag_to_circuit(dag, copy_operations=False), self.property_set["layout"]
+        with _as_transpiler_errors():
+            try:
+                return self._route(source, tuple(range(source.num_qubits)))[0]
+            except ProblemError:
+                if not (self.may_move and layout) or self.property_set["final_layout"]:
+                    raise
+            routed, starts = self._route(source, None)
+        moved = Layout({qubit: starts[old] for qubit, old in layout.get_virtual_bits().items()})
+        for register in layout.get_registers():
+            moved.add_register(register)
+        self.property_set["layout"] = moved
         return routed
 
-    def _route(self, dag: DAGCircuit, routed: DAGCircuit, options: MapOptions) -> list[int]:
-        """Fills `routed`, and returns where each qubit starts: the circuit's, then the spare."""
-        nodes = list(dag.topological_op_nodes())
-        sketch = sketch_of(dag, nodes)
-        mapping, mapped = _run_routing_stage(sketch, self.device, options)
+    def _route(
+        self, source: QuantumCircuit, layout: tuple[int, ...] | None
+    ) -> tuple[DAGCircuit, list[int]]:
+        """Also returns where each qubit starts: the circuit's, and then the spare ones."""
+        sketch = Sketch(source)
+        logical = sketch.circuit()
+        options = replace(self.options, layout=layout)
+        mapping, mapped = _run_routing_stage(logical, self.device, options)
         layouts = mapping.initial_layout, mapping.final_layout
-        verdict = compare(sketch, mapped, *layouts, Cancellation())
+        verdict = compare(logical, mapped, *layouts, Cancellation())
         if verdict.outcome is not Outcome.SAME:
             raise TranspilerError(f"qasmap's route failed verification: {verdict.reason}")
-        swaps = _write(mapped, nodes, routed)
+        routed = sketch.write(mapped, self.device.qubits)
 
-        # Swaps carry the spare qubits too.
-        spare = sorted(set(range(routed.num_qubits())) - set(mapping.initial_layout))
-        size = routed.num_qubits()
-        ends = dict(enumerate(final_layout(size, np.arange(size, dtype=np.int32), swaps).tolist()))
-        ends.update(zip(*layouts, strict=True))
-        moves = Layout({routed.qubits[origin]: physical for origin, physical in ends.items()})
-        earlier = self.property_set["final_layout"]
+        starts, ends = starts_and_ends(mapping, self.device.qubits)
+        moves, earlier = permutation(routed.qubits, starts, ends), self.property_set["final_layout"]
         self.property_set["final_layout"] = (
             earlier.compose(moves, routed.qubits) if earlier else moves
         )
         self.property_set[self.DONE] = True
-        return [*mapping.initial_layout, *spare]
+        return circuit_to_dag(routed, copy_operations=False), starts
 
 
 class QasmapLayoutAndRouting(QasmapRouting):
     """Takes a circuit from virtual qubits to physical ones, with ancillas for the rest."""
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        routed = dag.copy_empty_like()
-        routed.remove_qregs(*routed.qregs.values())
-        routed.remove_qubits(*routed.qubits)
-        routed.add_qreg(QuantumRegister(self.device.qubits, "q"))
-        starts = self._route(dag, routed, self.options)
-        name = "ancilla"
-        while name in dag.qregs:
-            name += "_"
-        ancillas = QuantumRegister(len(starts) - dag.num_qubits(), name)
-        qubits = [*dag.qubits, *ancillas]
-        layout = self.property_set["layout"] = _layout(dag, qubits, starts)
-        if ancillas:
-            layout.add_register(ancillas)
-        self.property_set["original_qubit_indices"] = {qubit: n for n, qubit in enumerate(qubits)}
+        source = dag_to_circuit(dag, copy_operations=False)
+        with _as_transpiler_errors():
+            routed, starts = self._route(source, None)
+        layout, numbers = initial_layout(source, starts)
+        self.property_set["layout"], self.property_set["original_qubit_indices"] = layout, numbers
         return routed
+
+
+@contextmanager
+def _as_transpiler_errors() -> Iterator[None]:
+    try:
+        yield
+    except ProblemError as error:
+        raise TranspilerError(f"qasmap cannot map this: {error.problem.message}") from None
 
 
 def _run_routing_stage(
@@ -106,30 +110,6 @@ def _run_routing_stage(
 ) -> tuple[Mapping, Circuit]:
     target = target_for(device)
     passes, start = routing_stage(options, target), Compilation(sketch, options.layout)
-    try:
-        done = run_passes(passes, start, target, Cancellation())
-    except ProblemError as error:
-        raise TranspilerError(f"qasmap cannot map this: {error.problem.message}") from None
+    done = run_passes(passes, start, target, Cancellation())
     assert done.mapping and done.routed is not None
     return done.mapping, done.routed
-
-
-def _write(mapped: Circuit, nodes: Sequence[DAGOpNode], routed: DAGCircuit) -> IntTable:
-    """Append the mapped circuit's real operations to `routed`, and return the inserted swaps."""
-    swaps, qubits = [], routed.qubits
-    for (instruction, indexes, _), source in zip(mapped, mapped.sources_or_rows, strict=True):
-        operands = [qubits[index] for index in indexes]
-        if instruction.role is Role.SWAP:
-            swaps.append(indexes)
-            routed.apply_operation_back(SwapGate(), operands, check=False)
-        else:
-            node = nodes[source]
-            routed.apply_operation_back(node.op, operands, node.cargs, check=False)
-    return np.array(swaps, np.int32).reshape(-1, 2)
-
-
-def _layout(dag: DAGCircuit, qubits: Sequence[object], to_physical: Sequence[int]) -> Layout:
-    layout = Layout(dict(zip(qubits, to_physical, strict=True)))
-    for register in dag.qregs.values():
-        layout.add_register(register)
-    return layout

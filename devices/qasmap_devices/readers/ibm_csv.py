@@ -164,6 +164,8 @@ def _unit(table: Table, column: int | None, usual: str) -> str:
 def _seconds(row: Row, text: str, unit: str) -> float | None:
     if not text or text.lower() in ("nan", "null", "undefined"):
         return None
+    if unit == "ns" and re.fullmatch("[1-9][.,][0-9]{3}", text):
+        raise row.fault(f"write the length {quoted(text)} without a thousands separator")
     is_number = re.fullmatch(NUMBER, text) and "%" not in text
     if not is_number or not is_seconds(time := in_seconds(float(text.replace(",", ".")), unit)):
         raise row.fault(f"a time must be a number from 0, not {quoted(text)}")

@@ -12,6 +12,7 @@ from qiskit_aer import AerSimulator
 
 from qasmap.qiskit_plugin import passes
 from qasmap.verify import Outcome, Verdict
+from tests.qiskit_plugin.circuits import distance, distribution, random_program, with_jumps
 
 OURS = {"layout_method": "qasmap", "routing_method": "qasmap"}
 RING = CouplingMap.from_ring(6)
@@ -113,12 +114,6 @@ def test_a_store_stays_between_the_measurement_and_the_branch():
 
 
 def test_what_cannot_be_mapped_is_a_transpiler_error():
-    circuit = QuantumCircuit(3, 1)
-    with circuit.if_test((0, 1)):
-        circuit.cx([0, 1], [1, 2])
-    with pytest.raises(TranspilerError, match="'if_else' on 3 qubits: use routing_method"):
-        transpile(circuit, backend(control_flow=True), **OURS)
-    assert transpile(circuit, backend(control_flow=True), layout_method="qasmap").layout
     circuit = QuantumCircuit(3)
     circuit.cx([0, 1], [1, 2])
     with pytest.raises(TranspilerError, match="join at most 2"):
@@ -148,3 +143,43 @@ def test_a_route_that_is_not_proved_is_refused(monkeypatch):
     monkeypatch.setattr(passes, "compare", lambda *_: Verdict(Outcome.UNDECIDED, "no proof"))
     with pytest.raises(TranspilerError, match="failed verification: no proof"):
         transpile(random_circuit(4, 4, max_operands=2, seed=1), backend(), **OURS)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_routing_inside_control_flow_gives_the_same_distribution(seed):
+    circuit = random_program(seed, 5)
+    methods = OURS if seed % 3 else {"routing_method": "qasmap"}
+    chip = with_jumps(backend(control_flow=True))
+    routed = transpile(circuit, chip, optimization_level=seed % 2, **methods)
+    assert distance(distribution(routed), distribution(circuit)) < 1e-9
+
+
+@pytest.mark.parametrize("dead", [[("sx", (0,))], [("cz", (0, 1)), ("cz", (2, 3))]])
+def test_qiskits_layout_is_replaced_where_dead_parts_leave_no_route(dead):
+    target = backend().target
+    for gate, qubits in dead:
+        for way in {qubits, qubits[::-1]}:
+            target.update_instruction_properties(gate, way, InstructionProperties(error=1.0))
+    circuit = random_circuit(4, 6, max_operands=2, seed=3)
+    methods = {"layout_method": "trivial", "routing_method": "qasmap", "optimization_level": 1}
+    routed = transpile(circuit, target=target, **methods)
+    assert pairs(routed).isdisjoint(qubits for _, qubits in dead)
+    assert routed.layout.initial_index_layout()[:4] != [0, 1, 2, 3]
+    assert Operator.from_circuit(routed).equiv(Operator(QuantumCircuit(6).compose(circuit)))
+    with pytest.raises(TranspilerError, match="the layout puts"):
+        transpile(circuit, target=target, initial_layout=range(4), routing_method="qasmap")
+
+
+def test_the_routing_methods_name_chooses_the_objective():
+    target = backend().target
+    for arc in target["cz"]:
+        error = 1e-5 if set(arc) == {3, 4} else 0.1
+        target.update_instruction_properties("cz", arc, InstructionProperties(error=error))
+    circuit = QuantumCircuit(2)
+    circuit.cx(0, 1)
+
+    def used(routing):
+        return pairs(transpile(circuit, target=target, **OURS | {"routing_method": routing}))
+
+    assert used("qasmap_fidelity") == used("qasmap") == {(3, 4)} != used("qasmap_swaps")
+    assert len(used("qasmap_depth")) == 1
