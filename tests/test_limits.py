@@ -10,8 +10,8 @@ from qasmap import InputError
 from qasmap.base import files, limits
 from qasmap.base.source import Source
 from qasmap.driver import violations
-from qasmap.semantics import analyze, budget, statements
-from qasmap.syntax import parse, recovery, tree
+from qasmap.semantics import analyze, budget, quantum, statements
+from qasmap.syntax import long_blocks, parse, reader, recovery, tree
 from qasmap_devices import limits as device_limits
 from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE
 
@@ -77,7 +77,7 @@ def small_limits(monkeypatch):
     for name, value, *users in (
         ("MAX_FILE_BYTES", 2**20, files),
         ("MAX_OPERATIONS", 20_000, tree),
-        ("MAX_STATEMENT_TOKENS", 20_000, recovery),
+        ("MAX_STATEMENT_TOKENS", 20_000, recovery, long_blocks),
         ("MAX_COPIES", 500, budget),
         ("MAX_MEMBERS", 10_000, budget),
     ):
@@ -153,7 +153,8 @@ def test_a_short_text_cannot_grow_without_bound(text, cause, small_limits):
 )
 def test_what_is_sure_to_pass_a_limit_is_refused_before_the_work_is_done(text, monkeypatch):
     copied = []
-    monkeypatch.setattr(statements, "copies_in", lambda each: copied.append(each) or 1)
+    for module in (quantum, statements):
+        monkeypatch.setattr(module, "copies_of", lambda each: copied.append(each) or 1)
     (problem,) = analyze(QASM3 + text).problems
     assert "by here" in problem.message and len(copied) < 1000
 
@@ -226,6 +227,6 @@ def test_an_edit_counts_what_the_unchanged_statements_use(small_limits):
 def test_mending_errors_brings_back_the_end_of_the_file():
     head, broken, end = "qreg q[1];", "?;" * 600, "qreg r[1];" * 3
     before = parse(head + broken + broken + end)
-    assert before.problems[-1].message == tree.TOO_MANY_ERRORS
+    assert before.problems[-1].message == reader.TOO_MANY_ERRORS
     after = parse(head + broken + end, before)
     assert after.problems == parse(head + broken + end).problems

@@ -9,7 +9,7 @@ from qasmap.circuit.operation import Origin
 from qasmap.semantics import Symbol
 
 
-def summary(analysis):
+def summary(analysis, with_values=True):
     identities = {}
 
     def plain(value):
@@ -27,7 +27,7 @@ def summary(analysis):
             case Symbol():
                 offset = analysis.offset_of(value)
                 spans = offset is not None and value.name_span.shifted(offset)
-                return value.name, value.kind, spans, plain(value.value)
+                return value.name, value.kind, spans, with_values and plain(value.value)
             case tuple() | list():
                 return [*map(plain, value)]
             case _ if is_dataclass(value):

@@ -9,21 +9,14 @@ from qiskit import QuantumCircuit
 from qasmap.circuit.classical import Constant
 from qasmap.semantics import analyze
 from qasmap.semantics.plain import PlainCalls
-from qasmap.syntax import Dialect, parse, parse_piece, tree
+from qasmap.syntax import Dialect, parse, parse_piece, reader
 from tests.driver.programs import DynamicProgram, straight_program
+from tests.semantics.summary import summary
 
 HEADS = {
     Dialect.QASM2: 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; qreg r[1]; creg c[1];\n',
     Dialect.QASM3: 'OPENQASM 3.0; include "stdgates.inc"; qubit[2] q; qubit r; bit c;\n',
 }
-
-
-def summary(analysis):
-    operations = [
-        (gate.name, [(each.text, each.is_integer, each.value) for each in parameters], qubits, span)
-        for (gate, parameters, *_), qubits, span in analysis.circuit
-    ]
-    return operations, analysis.problems, analysis.circuit.qubit_registers, analysis.remnants
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -69,8 +62,26 @@ calls = st.builds(
 @given(st.sampled_from(Dialect), calls)
 def test_the_fast_path_agrees_with_the_grammar(dialect, call):
     text = HEADS[dialect] + call
+    assert_agrees_without_the_fast_path(text)
     if isinstance(parse(text).sections[-1].pieces[-1], tuple):
         assert not parse_piece(call, dialect).problems
+
+
+@pytest.mark.parametrize(
+    "around",
+    [
+        "if (c) { let r = q[{1, 0}]; int h; % }",
+        "gate g(t) r, z { % } g(1) q[0], q[1];",
+        "def f(qubit[2] q) { % } f(q[{1, 0}]);",
+        "for int i in [0:1] { x q[i]; % }",
+    ],
+)
+def test_the_fast_path_knows_local_names(around):
+    for call in ("h r;", "rz(pi/2) r;", "x r[1];", "cx q[0], q[1];", "x $1;", "x q[2];", "x t;"):
+        assert_agrees_without_the_fast_path(HEADS[Dialect.QASM3] + around.replace("%", call))
+
+
+def assert_agrees_without_the_fast_path(text):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(PlainCalls, "__missing__", lambda *_: None)
         by_grammar = summary(analyze(text))
@@ -79,7 +90,7 @@ def test_the_fast_path_agrees_with_the_grammar(dialect, call):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_an_edited_analysis_equals_a_fresh_one(seed, monkeypatch):
-    monkeypatch.setattr(tree, "_PIECES_PER_SECTION", 3)
+    monkeypatch.setattr(reader, "_PIECES_PER_SECTION", 3)
     rng = random.Random(seed)
     text = DynamicProgram(rng).text() if seed % 2 else straight_program(rng)
     analysis = analyze(text)

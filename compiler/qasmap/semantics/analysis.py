@@ -1,6 +1,5 @@
 """A whole file's meaning, put together from its sections' and reused across edits."""
 
-import re
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -19,20 +18,19 @@ from qasmap.circuit.circuit import join
 from qasmap.circuit.flow import OTHER
 from qasmap.semantics.ancillas import with_shared_ancillas
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget
-from qasmap.semantics.context import Checked, Reference
+from qasmap.semantics.context import NameCache, Reference
 from qasmap.semantics.includes import IncludeReader, Request, no_includes
 from qasmap.semantics.library import braket_symbols, built_in_symbols
 from qasmap.semantics.lowering import Lowered, Lowering
+from qasmap.semantics.memory import Memory
 from qasmap.semantics.notices import Notice
-from qasmap.semantics.plain import PlainCalls
+from qasmap.semantics.plain import names_in_plain_call
 from qasmap.semantics.review import review
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
 from qasmap.syntax import Dialect, Section, Tree, parse
 from qasmap.syntax.braket import is_braket
 from qasmap.syntax.dialect import dialect_of
-from qasmap.syntax.tree import TOO_MANY_ERRORS
-
-_NAME_IN_PLAIN_CALL = re.compile(r"\(.*\)|([A-Za-z_]\w*)")
+from qasmap.syntax.reader import TOO_MANY_ERRORS
 
 
 class _Part(NamedTuple):
@@ -119,7 +117,7 @@ class Analysis:
     @property
     def notices(self) -> list[Notice]:
         return [
-            notice.shifted(self._parts[home].offset)
+            notice.shifted(self.start_of(home))
             for part in self._parts.values()
             for (home, _, _), notice in part.lowered.findings.notices.items()
             if isinstance(home, Section)
@@ -146,11 +144,12 @@ class Analysis:
 
     def offset_of(self, symbol: Symbol) -> int | None:
         """What to add to the symbol's spans; None if it is not declared in this file."""
-        return self._parts[symbol.home].offset if isinstance(symbol.home, Section) else None
+        return self.start_of(symbol.home) if isinstance(symbol.home, Section) else None
 
     def start_of(self, section: object) -> int:
         assert isinstance(section, Section)
-        return self._parts[section].offset
+        part = self._parts.get(section)
+        return part.offset if part else self.tree.inner_offsets[section]
 
     def declared_by(self, symbol: Symbol) -> Span:
         """The statement of this file that declares a global symbol, or includes it.
@@ -169,10 +168,8 @@ class Analysis:
         for number in self.tree.sections_in(span):
             section = self.tree.sections[number]
             if part := self._parts.get(section):
-                findings = part.lowered.findings
-                found = dict(self._plain_references(section)) | dict(findings.references)
-                for distance, references in findings.borrowed_references:
-                    found |= {name.shifted(distance): symbol for name, symbol in references}
+                found = dict(self._plain_references(section))
+                found.update(part.lowered.findings.all_references())
                 for place, symbol in sorted(found.items(), key=lambda item: item[0]):
                     if (
                         span.start <= place.end + part.offset
@@ -184,10 +181,10 @@ class Analysis:
         offset = self._parts[section].offset
         for piece, start, end in zip(section.pieces, section.starts, section.ends, strict=True):
             if isinstance(piece, tuple):
-                for name in _NAME_IN_PLAIN_CALL.finditer(section.text, start, end):
-                    symbol = self.symbols.get(name[1])
+                for span, name in names_in_plain_call(section.text, start, end):
+                    symbol = self.symbols.get(name)
                     if symbol and (self.offset_of(symbol) or 0) <= offset:
-                        yield Reference(Span(*name.span()), symbol)
+                        yield Reference(span, symbol)
 
     def _registers(self, kind: SymbolKind) -> tuple[Register, ...]:
         earlier = self.preamble.scope.symbols.values() if self.preamble else ()
@@ -218,12 +215,14 @@ def analyze(
     previous = previous if previous and previous.preamble is preamble else None
     known = previous._parts if previous and previous.tree.is_braket == tree.is_braket else {}
     scope = preamble.new_scope() if preamble else _built_in_scope(tree.dialect, tree.is_braket)
-    scope.is_for_running = is_for_running
-    plain_calls, checked = PlainCalls(scope, tree.dialect), dict[str, Checked]()
+    scope.is_for_running, scope.is_for_drawing = is_for_running, is_for_drawing
+    cache = NameCache()
     parts: dict[Section, _Part] = {}
     problems: list[Problem] = []
-    scope.is_for_drawing = is_for_drawing
-    after, budget = None, Budget()
+    after, budget, memory = None, Budget(), Memory()
+    for section, (lowered, _, _) in known.items():
+        if lowered.memory and section not in tree.sections:
+            memory.offer(lowered.memory)
     for section, offset in zip(tree.sections, tree.offsets, strict=True):
         part = known.get(section)
         if part and _still_holds(part, offset, after, read) and budget.take(part.lowered.cost):
@@ -232,8 +231,9 @@ def analyze(
                 scope.add(symbol)
             scope.known.update(lowered.findings.learned)
         else:
-            lowering = Lowering(section, scope, tree.dialect, read, budget)
-            lowered = lowering.run(plain_calls, checked, is_first=offset == 0)
+            memory.offer(part.lowered.memory if part else [])
+            lowering = Lowering(section, scope, tree.dialect, read, budget, memory)
+            lowered = lowering.run(cache, is_first=offset == 0)
         if lowered.excess or len(problems) > MAX_ERRORS:
             start = (section.starts or [0])[0]
             too_many = Problem(Span(start, start + 1), Code.UNSUPPORTED, TOO_MANY_ERRORS)
@@ -250,7 +250,7 @@ def analyze(
         for home, problem in lowered.findings.remote_problems:
             problems.append(problem.shifted(parts[home].offset))
         if lowered.findings.declared or lowered.findings.learned:
-            after, plain_calls, checked = lowered, PlainCalls(scope, tree.dialect), {}
+            after, cache = lowered, NameCache()
     analysis = Analysis(tree, scope.symbols, problems, parts, preamble)
     if first_use := _first_physical_use(parts):
         problems += _physical_problems(analysis, first_use, scope)

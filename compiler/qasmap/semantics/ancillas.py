@@ -28,6 +28,11 @@ class Pool:
     def members(self) -> range:
         return range(self._first, self._first + len(self.ancillas))
 
+    @property
+    def state(self) -> object:
+        """All that `lend` depends on."""
+        return self._declared, self._first, tuple(self._spare), tuple(self.ancillas)
+
     def add(self, name: str, kind: Ancilla) -> int:
         self.ancillas.append(kind)
         self.names.append(name)

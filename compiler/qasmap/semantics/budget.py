@@ -3,9 +3,16 @@
 from dataclasses import dataclass, replace
 
 from qasmap.base.limits import MAX_COPIES, MAX_MEMBERS, MAX_OPERATIONS, MAX_QUBITS
+from qasmap.base.problems import Span
 
 TOO_MANY_OPERATIONS = f"the circuit grows past {MAX_OPERATIONS:,} operations by here"
 TOO_MANY_QUBITS = f"qasmap takes at most {MAX_QUBITS:,} qubits"
+_CHARACTERS_PER_COPY = 50
+
+
+def copies_of(statement: Span) -> int:
+    """What one copy of it counts for, apart from the statements that it holds or calls."""
+    return 1 + (statement.end - statement.start) // _CHARACTERS_PER_COPY
 
 
 class NoRoomError(Exception):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -19,14 +20,16 @@ from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.budget import NoRoomError
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import CONSTANTS, NEVER_HIDDEN, STANDARD_LIBRARY, library_symbols
+from qasmap.semantics.memory import Memory
 from qasmap.semantics.notices import Notice
+from qasmap.semantics.plain import PlainCalls
 from qasmap.semantics.substitutions import Substitutions, TakenNames
 from qasmap.semantics.symbols import Routine, Scope, Symbol, SymbolKind, VariableKey
 from qasmap.semantics.writer import Writer
 from qasmap.syntax import Dialect, Section, nodes
 from qasmap.syntax.dialect import KEYWORDS
 from qasmap.syntax.node import descendants
-from qasmap.syntax.tree import TOO_MANY_ERRORS
+from qasmap.syntax.reader import TOO_MANY_ERRORS
 
 _Node = TypeVar("_Node", bound=nodes.Node)
 _Result = TypeVar("_Result")
@@ -65,6 +68,15 @@ class Checked(NamedTuple):
     spent_members: int
 
 
+@dataclass(slots=True)
+class NameCache:
+    """What holds for as long as the same names are in scope. A declaration starts a new one."""
+
+    checked: dict[str, Checked] = field(default_factory=dict)
+    """Statements, by their texts."""
+    plain_calls: PlainCalls | None = None
+
+
 class AlreadyReportedError(Exception):
     """The statement cannot go on, for a reason that the user has been given."""
 
@@ -86,13 +98,20 @@ class Findings:
     learned: dict[Hashable, Value] = field(default_factory=dict)
     references: list[Reference] = field(default_factory=list)
     """The names that were resolved, except in plain calls."""
-    borrowed_references: list[tuple[int, list[Reference]]] = field(default_factory=list)
-    """Those of text that was checked elsewhere, with the distance to move them by."""
+    borrowed_references: list[tuple[int, Callable[[], Iterator[Reference]]]] = field(
+        default_factory=list
+    )
+    """For text that was checked elsewhere: how far to move its references, and what lists them."""
     problems: list[Problem] = field(default_factory=list)
     remote_problems: list[tuple[Section, Problem]] = field(default_factory=list)
     """Problems that a call causes in a subroutine which another section defines."""
     notices: dict[tuple[Section | Source, Span, Hashable], Notice] = field(default_factory=dict)
     """By home, span and subject. Spans count from the start of that section or file."""
+
+    def all_references(self) -> Iterator[Reference]:
+        yield from self.references
+        for distance, references in self.borrowed_references:
+            yield from (Reference(span.shifted(distance), symbol) for span, symbol in references())
 
 
 @dataclass
@@ -109,8 +128,8 @@ class Context:
     """Where that statement starts in `home`."""
     local_scopes: list[dict[str, Symbol]] = field(default_factory=list)
     """The names of each block around this point, innermost last."""
-    checked: dict[str, Checked] = field(default_factory=dict)
-    """By their texts, statements that have been checked with the names that are now in scope."""
+    cache: NameCache = field(default_factory=NameCache)
+    memory: Memory = field(default_factory=Memory)
     jumps: Jumps = field(default_factory=Jumps)
     substitutions: Substitutions = field(default_factory=Substitutions)
     taken_names: TakenNames = field(default_factory=TakenNames)
@@ -137,15 +156,19 @@ class Context:
         try:
             return check(node)
         except ProblemError as error:
-            problems = self.findings.problems
-            problems.append(error.problem.shifted(self.base))
-            # Warnings do not count, since unrolling the loop around them may take them back.
-            errors = (each.severity is Severity.ERROR for each in problems)
-            if len(problems) > MAX_ERRORS and sum(errors) > MAX_ERRORS:
-                raise NoRoomError(TOO_MANY_ERRORS) from None
+            self.report(error.problem.shifted(self.base))
         except AlreadyReportedError:
             pass
         return None
+
+    def report(self, *found: Problem) -> None:
+        """Note problems, with spans that count from the start of `home`."""
+        problems = self.findings.problems
+        problems += found
+        # Warnings do not count, since unrolling the loop around them may take them back.
+        errors = (each.severity is Severity.ERROR for each in problems)
+        if len(problems) > MAX_ERRORS and sum(errors) > MAX_ERRORS:
+            raise NoRoomError(TOO_MANY_ERRORS) from None
 
     def each(self, check: Callable[[_Node], _Result], items: Iterable[_Node]) -> list[_Result]:
         """Check all `items`, so that each gets its error, before giving up on any."""
@@ -180,19 +203,24 @@ class Context:
         finally:
             self.leave_scope(outer)
 
-    def enter_scope(self) -> dict[str, Checked]:
+    def enter_scope(self) -> NameCache:
         self.local_scopes.append({})
-        return self.checked
+        return self.cache
 
-    def leave_scope(self, outer: dict[str, Checked]) -> None:
+    def leave_scope(self, outer: NameCache) -> None:
         """`outer` is what `enter_scope` returned."""
         self.local_scopes.pop()
-        self.checked = outer
+        self.cache = outer
 
     def body_of(self, definition: Symbol | nodes.GateDefinition, **changes: Any) -> "Context":
         """The context for a definition's body, which sees none of the locals here."""
         return replace(
-            self, inside=definition, local_scopes=[{}], substitutions=Substitutions(), **changes
+            self,
+            inside=definition,
+            cache=NameCache(),
+            local_scopes=[{}],
+            substitutions=Substitutions(),
+            **changes,
         )
 
     def declare(
@@ -225,7 +253,7 @@ class Context:
             self.add(Symbol(name.text, SymbolKind.BROKEN, self.home, name.span.shifted(self.base)))
 
     def add(self, symbol: Symbol) -> None:
-        self.checked = {}
+        self.cache = NameCache()
         if self.local_scopes:
             self.local_scopes[-1][symbol.name] = symbol
         else:
@@ -241,6 +269,13 @@ class Context:
             if name in names:
                 return names[name]
         return self.scope.symbols.get(name)
+
+    @property
+    def plain_calls(self) -> PlainCalls:
+        if self.cache.plain_calls is None:
+            lookup = partial(_visible, self.local_scopes, self.scope, self.inside)
+            self.cache.plain_calls = PlainCalls(lookup, self.dialect)
+        return self.cache.plain_calls
 
     def resolve(self, name: nodes.Name, wanted: str, fits: Callable[[Symbol], object]) -> Symbol:
         """The symbol that `name` refers to. `wanted` words the kind of symbol that `fits`."""
@@ -336,6 +371,17 @@ class Context:
             writer.origin = Origin(span, self.home)
         elif isinstance(self.home, Section):
             writer.origin = Origin(span.shifted(-writer.hole.start))
+
+
+def _visible(
+    local_scopes: list[dict[str, Symbol]], scope: Scope, inside: object, name: str
+) -> Symbol | None:
+    """The symbol, unless it is a global that a definition cannot see."""
+    for names in reversed(local_scopes):
+        if name in names:
+            return names[name]
+    symbol = scope.symbols.get(name)
+    return None if inside and symbol and symbol.kind not in _SEEN_IN_DEFINITIONS else symbol
 
 
 def with_article(noun: object) -> str:

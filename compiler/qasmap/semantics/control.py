@@ -1,6 +1,5 @@
 """Blocks, boxes and branches. They stay, unless a copy of one is sure which way it goes."""
 
-from collections.abc import Iterable
 from functools import partial
 from itertools import islice
 
@@ -9,21 +8,34 @@ from qasmap.circuit import Condition, Gate, Instruction, Statement, flow
 from qasmap.circuit.classical import BOOL, Constant, Expression, Load, Type, bits_read
 from qasmap.semantics import duplicates, quantinuum
 from qasmap.semantics.context import Context
+from qasmap.semantics.digest import base_name
 from qasmap.semantics.expressions import integer, length_of_time, value_as, whole_number
+from qasmap.semantics.long_blocks import run_long_block
 from qasmap.semantics.quantum import barrier, gate_call, measurement, reset
 from qasmap.semantics.symbols import SymbolKind
-from qasmap.semantics.variables import base_name
 from qasmap.semantics.writer import CLOSING
-from qasmap.syntax import nodes
+from qasmap.syntax import LongBlock, Section, nodes
 from qasmap.syntax.node import descendants
 from qasmap.syntax.splitter import after_trivia
 
 _ELSE = Instruction(flow.ELSE, statement=Statement("} else {"))
 
 
-def run_all(context: Context, statements: Iterable[nodes.Statement]) -> None:
-    for statement in statements:
-        context.checker.statement(context, statement)
+def run_all(context: Context, body: nodes.Statement) -> None:
+    """Check the statements of a block, or one that stands for a block, in the present scope."""
+    if isinstance(body, LongBlock) and _has_sections_here(context):
+        run_long_block(context, body)
+        return
+    for statement in statements_of(body):
+        # A call shows only its first problem, and more calls could multiply it.
+        if not (context.call_depth and context.findings.problems):
+            context.checker.statement(context, statement)
+
+
+def _has_sections_here(context: Context) -> bool:
+    """Whether lines are located by their sections: not in an include, nor in an unrolled loop."""
+    is_unrolled = context.writer.is_expanding and not context.inside
+    return isinstance(context.home, Section) and not is_unrolled
 
 
 def block(context: Context, statement: nodes.Block) -> None:
@@ -208,7 +220,7 @@ def run_body(context: Context, body: nodes.Statement) -> None:
     """Check the body of a block that stays, whose own braces keep its locals in."""
     has_locals, outer = context.writer.has_locals, context.enter_scope()
     try:
-        run_all(context, statements_of(body))
+        run_all(context, body)
     finally:
         context.leave_scope(outer)
     context.writer.has_locals = has_locals
@@ -216,7 +228,7 @@ def run_body(context: Context, body: nodes.Statement) -> None:
 
 def run_in_line(context: Context, body: nodes.Statement) -> None:
     with context.local_scope(), context.writer.scope():
-        run_all(context, statements_of(body))
+        run_all(context, body)
 
 
 def statements_of(body: nodes.Statement) -> tuple[nodes.Statement, ...]:

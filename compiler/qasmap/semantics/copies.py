@@ -5,28 +5,25 @@ from contextlib import suppress
 
 from qasmap.base.limits import MAX_COPIES
 from qasmap.circuit.classical import Type, Value
+from qasmap.semantics.budget import copies_of
 from qasmap.semantics.context import Context, mentions
 from qasmap.semantics.control import statements_of
 from qasmap.semantics.symbols import Routine
 from qasmap.semantics.trips import NotPlainError, Trips, calls_or_times, head_mentions
 from qasmap.semantics.variables import assigned_names
-from qasmap.syntax import nodes
+from qasmap.syntax import LongBlock, nodes
 from qasmap.syntax.node import descendants
-
-_CHARACTERS_PER_COPY = 50
-
-
-def copies_in(statement: nodes.Statement) -> int:
-    """What one copy of it counts for, apart from the statements that it holds or calls."""
-    return 1 + (statement.span.end - statement.span.start) // _CHARACTERS_PER_COPY
 
 
 def least_copies(context: Context, definition: nodes.Subroutine) -> int:
     """What every call copies, whatever its arguments."""
+    if isinstance(definition.body, LongBlock):
+        # Counting would cost each edit of the body as much as a call does.
+        return 0
     total = 0
     for statement in definition.body.statements:
         parts = descendants(statement)
-        total += copies_in(statement)
+        total += copies_of(statement.span)
         if not any(isinstance(part, nodes.Statement) for part in parts[1:]):
             total += sum(routine.least_copies for routine in _inlined_by(context, parts))
         if any(isinstance(part, nodes.Return) for part in parts):
@@ -67,7 +64,10 @@ def least_inner_copies(context: Context, loop: nodes.For, of: Type, values: Sequ
     is_simple = all(isinstance(each, nodes.GateCall) for each in rest)
     if not is_simple or calls_or_times(context, loop.body):
         return 0
-    total, costs = 0, [sum(map(copies_in, statements_of(each.body))) for each in copied]
+    total, costs = (
+        0,
+        [sum(copies_of(call.span) for call in statements_of(each.body)) for each in copied],
+    )
     with suppress(NotPlainError, ValueError, ZeroDivisionError):
         trips = Trips(context, loop.name.text, of, values)
         for ranges in zip(*(trips.ranges(each.values) for each in copied), strict=True):

@@ -12,6 +12,7 @@ from qasmap.semantics.ancillas import Pool
 from qasmap.semantics.context import Context
 from qasmap.semantics.control import run_all
 from qasmap.semantics.copies import least_copies
+from qasmap.semantics.digest import digest
 from qasmap.semantics.effects import has_effects
 from qasmap.semantics.expressions import size, type_of
 from qasmap.semantics.jumps import Jumps
@@ -21,7 +22,6 @@ from qasmap.semantics.symbols import Qubits, Routine, SymbolKind
 from qasmap.semantics.variables import new_variable
 from qasmap.semantics.writer import Writer
 from qasmap.syntax import nodes
-from qasmap.syntax.node import descendants
 from qasmap.syntax.tokens import TokenKind
 
 
@@ -29,13 +29,13 @@ def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
     writer = Writer(context.writer.budget, is_expanding=True)
     pool = Pool(len(definition.qubits), first=len(definition.qubits))
     inner = context.body_of(definition, writer=writer, jumps=Jumps(), pool=pool)
-    statements = definition.body.statements if definition.body else ()
     for name in definition.parameters:
         formal = Load(name.text, FLOAT, key=FORMAL)
         inner.declare(name, SymbolKind.GATE_PARAMETER, name, value=formal, is_read_only=True)
     for number, name in enumerate(definition.qubits):
         inner.declare(name, SymbolKind.GATE_QUBIT, name, qubits=Qubits((number,), is_array=False))
-    run_all(inner, statements)
+    if definition.body:
+        run_all(inner, definition.body)
 
     body, phases = [], []
     for operation in writer.operations:
@@ -57,7 +57,7 @@ def gate_definition(context: Context, definition: nodes.GateDefinition) -> None:
         phase=total_phase(phases),
         phase_calls=tuple(phases),
         ancillas=tuple(pool.ancillas),
-        is_inlined=any(isinstance(each, nodes.Ancilla | nodes.Logic) for each in statements)
+        is_inlined=any(isinstance(each, nodes.Ancilla | nodes.Logic) for each in digest(definition))
         or any(operation.gate.is_inlined for operation in body),
     )
     gate = intended_gate(context, definition, gate)
@@ -84,7 +84,7 @@ def subroutine(context: Context, definition: nodes.Subroutine) -> None:
     formals = tuple(context.each(formal, definition.parameters))
     result = type_of(context, definition.result) if definition.result else VOID
     is_quantum = any(isinstance(each, Qubits) for each in formals) or any(
-        _depends_on_layout(context, node) for node in descendants(definition.body)
+        _depends_on_layout(context, node) for node in digest(definition.body)
     )
     is_inlined = is_quantum or context.scope.is_for_running
     copies = least_copies(context, definition)
@@ -120,7 +120,7 @@ def subroutine(context: Context, definition: nodes.Subroutine) -> None:
                 is_read_only=getattr(parameter.type, "access", "") == "readonly",
             )
     known_problems = len(context.findings.problems)
-    run_all(inner, definition.body.statements)
+    run_all(inner, definition.body)
     if len(context.findings.problems) > known_problems:
         # Inlining it would only repeat its errors at every call.
         context.add(replace(symbol, routine=routine._replace(is_inlined=False)))

@@ -36,7 +36,7 @@ def repeat(context: Context, span: Span) -> bool:
     if end - start > _LONGEST:
         return False
     writer, text = context.writer, context.text[start:end]
-    original = context.checked.get(text)
+    original = context.cache.checked.get(text)
     if original is None or writer.is_expanding:
         return False
     operations, references, first, spent_operations, spent_members = original
@@ -46,7 +46,7 @@ def repeat(context: Context, span: Span) -> bool:
     writer.hole = moved[0][2]
     if writer.physical is None and "$" in text:
         writer.physical = writer.hole
-    context.findings.borrowed_references.append((distance, references))
+    context.findings.borrowed_references.append((distance, references.__iter__))
     return True
 
 
@@ -75,7 +75,7 @@ def remember(context: Context, span: Span, before: Progress) -> None:
         and all(each.span == whole for each in operations)
         and all(each.kind in _UNCHANGING and not each.substitute for _, each in references)
     ):
-        context.checked[span.of(context.text)] = Checked(
+        context.cache.checked[span.of(context.text)] = Checked(
             operations,
             references,
             whole.start,

@@ -12,13 +12,14 @@ from collections.abc import Iterator
 from qasmap.circuit.classical import VOID, Expression, Type
 from qasmap.circuit.flow import STORE
 from qasmap.semantics.context import Context
+from qasmap.semantics.digest import digest
 from qasmap.syntax import nodes
 from qasmap.syntax.node import descendants
 
 
 def has_effects(context: Context, definition: nodes.Subroutine) -> bool:
     """Whether a call of the subroutine may do more than give a result."""
-    parts = descendants(definition)
+    parts = digest(definition)
     return any(routine.has_effects for routine in context.routines_called_by(parts)) or any(
         isinstance(part, nodes.Cal) or getattr(part, "access", "") == "mutable" for part in parts
     )
@@ -26,7 +27,7 @@ def has_effects(context: Context, definition: nodes.Subroutine) -> bool:
 
 def hoisting_limit(context: Context, statement: nodes.Statement) -> int:
     """The offset in the statement up to which values are hoisted."""
-    if not context.scope.has_effects:
+    if not context.scope.has_effects or isinstance(statement, nodes.Block):
         return 0
     limit = 0
     for call in _own_calls(statement):

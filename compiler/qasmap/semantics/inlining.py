@@ -25,6 +25,7 @@ from qasmap.circuit.classical import (
 from qasmap.circuit.flow import RETURN, STORE
 from qasmap.semantics.budget import Budget
 from qasmap.semantics.context import AlreadyReportedError, Context, Findings
+from qasmap.semantics.control import run_all
 from qasmap.semantics.division import warn_of_lost_remainders
 from qasmap.semantics.effects import hoist
 from qasmap.semantics.expressions import literal_of, value_as, value_of
@@ -187,10 +188,7 @@ def _inline(
                 fields = {"value": bound, "type": formal, "substitute": substitute}
                 callee.declare(parameter.name, SymbolKind.VARIABLE, parameter, **fields)
         with callee.jumps.once("return", writer, callee.new_name):
-            for statement in definition.body.statements:
-                # Only the first problem is shown, and more calls could multiply it.
-                if not findings.problems:
-                    callee.checker.statement(callee, statement)
+            run_all(callee, definition.body)
     _blame_call(caller, symbol, node, findings)
     return result
 

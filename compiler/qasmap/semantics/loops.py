@@ -31,6 +31,7 @@ from qasmap.semantics.control import (
     statements_of,
 )
 from qasmap.semantics.copies import is_steady, least_inner_copies
+from qasmap.semantics.digest import digest
 from qasmap.semantics.division import forget_lost_remainders
 from qasmap.semantics.expressions import literal_of, selection, type_of, value_as, value_of
 from qasmap.semantics.inlining import acts_on_qubits
@@ -45,7 +46,6 @@ from qasmap.semantics.variables import (
     store,
 )
 from qasmap.syntax import nodes
-from qasmap.syntax.node import descendants
 
 
 def while_loop(context: Context, loop: nodes.While) -> None:
@@ -135,7 +135,7 @@ def _unroll(
     writer, findings, budget = context.writer, context.findings, context.writer.budget
     element = _element_of(source)
     is_assigned = loop.name.text in assigned_names(context, loop.body)
-    jumps = {node.keyword for node in descendants(loop.body) if isinstance(node, nodes.Jump)}
+    jumps = {node.keyword for node in digest(loop.body) if isinstance(node, nodes.Jump)}
     known_problems, start, before = len(findings.problems), len(writer.operations), replace(budget)
 
     def left_by(keyword: str) -> AbstractContextManager[None]:

@@ -8,19 +8,20 @@ from qasmap.base.source import Source
 from qasmap.circuit import Circuit
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget, NoRoomError
 from qasmap.semantics.columns import Row, circuit_of
-from qasmap.semantics.context import Checked, Context, Findings
+from qasmap.semantics.context import Context, Findings, NameCache
 from qasmap.semantics.extensions import logic
 from qasmap.semantics.includes import IncludeReader, Request, expand_includes
 from qasmap.semantics.jumps import Jumps
 from qasmap.semantics.library import INCLUDABLE, QIBO_MARK, QIBO_SYMBOL, library_symbols
+from qasmap.semantics.memory import Kept, Memory
 from qasmap.semantics.notices import Notice
-from qasmap.semantics.plain import PlainCalls
+from qasmap.semantics.splices import splice_rows
 from qasmap.semantics.statements import FileLevel, StatementChecker
 from qasmap.semantics.substitutions import Substitutions, TakenNames
 from qasmap.semantics.symbols import Scope
 from qasmap.semantics.writer import Writer
 from qasmap.syntax import Dialect, Parsed, Section, nodes, parse, parse_piece
-from qasmap.syntax.tree import Piece
+from qasmap.syntax.sections import Piece
 
 _COPIES_PER_INCLUDE = 10
 _OPENQASM_SUFFIXES = (".inc", ".qasm", ".qasm2", ".qasm3")
@@ -39,29 +40,39 @@ class Lowered:
     cost: Budget
     excess: Problem | None
     """Where it went past a limit, and was given up."""
+    memory: Kept
+    """What its long blocks leave for the next analysis."""
 
 
 class Lowering:
     def __init__(
-        self, section: Section, scope: Scope, dialect: Dialect, read: IncludeReader, budget: Budget
+        self,
+        section: Section,
+        scope: Scope,
+        dialect: Dialect,
+        read: IncludeReader,
+        budget: Budget,
+        memory: Memory,
     ) -> None:
         self._section, self._read = section, read
-        self._writer = Writer(budget)
+        self._writer = Writer(budget, can_splice=True)
         checker = StatementChecker(self._file_level)
         self._context = Context(dialect, scope, section, checker, self._writer, Findings())
+        self._context.memory = memory
         self._includes: dict[Request, Source | str] = {}
         self._open_files: list[str] = []
         self._seen_files: set[str] = set()
         self._is_first = False
 
-    def run(self, plain_calls: PlainCalls, checked: dict[str, Checked], is_first: bool) -> Lowered:
+    def run(self, cache: NameCache, is_first: bool) -> Lowered:
         section, writer, rows = self._section, self._writer, list[Row]()
         append, budget, excess = rows.append, writer.budget, None
-        self._context.checked = checked
+        self._context.cache = cache
         before = replace(budget)
         is_qibos = is_first and section.text.lstrip("\ufeff").startswith(QIBO_MARK)
         if is_qibos and self._context.dialect is Dialect.QASM2:
             self._context.add(QIBO_SYMBOL)
+        plain_calls = self._context.plain_calls
         for piece, start, end in zip(section.pieces, section.starts, section.ends, strict=True):
             if isinstance(piece, tuple) and (resolved := plain_calls[piece]):
                 append((resolved[0], resolved[1], (start, end)))
@@ -82,7 +93,14 @@ class Lowering:
             excess = Problem(Span(start, start + 1), Code.UNSUPPORTED, TOO_MANY_OPERATIONS)
         findings, includes = self._context.findings, self._includes
         return Lowered(
-            circuit_of(rows), findings, includes, writer.remnants, writer.physical, cost, excess
+            splice_rows(rows) if writer.has_splices else circuit_of(rows),
+            findings,
+            includes,
+            writer.remnants,
+            writer.physical,
+            cost,
+            excess,
+            self._context.memory.close(),
         )
 
     def _piece(self, context: Context, piece: Piece, text: str, span: Span) -> None:
@@ -137,7 +155,7 @@ class Lowering:
         self._seen_files.add(source.name)
         context.writer.budget.spend(copies=_COPIES_PER_INCLUDE + len(source.text) // 1000)
         problems = self._include_file(replace(context, is_copy=is_copy), source)
-        context.checked = {}
+        context.cache = NameCache()
         _blame_include(context, source, span)
         if problems:
             first = min(problems, key=lambda problem: problem.span)

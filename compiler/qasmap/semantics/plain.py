@@ -2,22 +2,32 @@
 
 import math
 import re
+from collections.abc import Callable, Iterator
 
 from qasmap.base.limits import MAX_QUBITS
+from qasmap.base.problems import Span
 from qasmap.circuit import Instruction, Parameter
 from qasmap.circuit.well_known import QIBO_CU3, QISKIT_DELAY
-from qasmap.semantics.symbols import Scope, SymbolKind
+from qasmap.semantics.symbols import Symbol
 from qasmap.syntax import Dialect
 from qasmap.syntax.plain import PlainCall
 
 _FACTOR = re.compile(r"([*/]?)([^*/]+)")
+_NAME = re.compile(r"\(.*\)|([A-Za-z_]\w*)")
+
+
+def names_in_plain_call(text: str, start: int, end: int) -> Iterator[tuple[Span, str]]:
+    """The gate and the registers of the plain call between `start` and `end`."""
+    return (
+        (Span(*found.span()), found[1]) for found in _NAME.finditer(text, start, end) if found[1]
+    )
 
 
 class PlainCalls(dict[PlainCall, tuple[Instruction, tuple[int, ...]] | None]):
-    """What each call does under the scope as it is now, worked out once. None: ask the grammar."""
+    """What each call does while these names stand, worked out once. None: ask the grammar."""
 
-    def __init__(self, scope: Scope, dialect: Dialect) -> None:
-        self._symbols = scope.symbols
+    def __init__(self, lookup: Callable[[str], Symbol | None], dialect: Dialect) -> None:
+        self.lookup = lookup
         self._has_integers = dialect is Dialect.QASM3
         self._instructions: dict[tuple[str, str | None], Instruction | None] = {}
         self._qubits: dict[str, int] = {}
@@ -40,7 +50,7 @@ class PlainCalls(dict[PlainCall, tuple[Instruction, tuple[int, ...]] | None]):
         return resolved
 
     def _instruction(self, name: str, arguments: str | None) -> Instruction | None:
-        symbol = self._symbols.get(name)
+        symbol = self.lookup(name)
         texts = arguments.replace(" ", "").split(",") if arguments else ()
         if symbol is None or symbol.gate is None or symbol.is_pinned or symbol.gate.ancillas:
             return None
@@ -76,15 +86,15 @@ class PlainCalls(dict[PlainCall, tuple[Instruction, tuple[int, ...]] | None]):
     def _qubit(self, operand: str) -> int:
         """-1 unless it names exactly one qubit."""
         name, _, index = operand.strip(" ]").partition("[")
-        symbol = self._symbols.get(name)
+        symbol = self.lookup(name)
         qubit = -1
         if len(operand) > 100:
             pass
         elif name[0] == "$":
             qubit = int(name[1:]) if int(name[1:]) < MAX_QUBITS else -1
-        elif symbol and symbol.register and symbol.kind is SymbolKind.QUBITS:
-            register = symbol.register
-            if register.is_array == bool(index) and int(index or 0) < register.size:
-                qubit = register.start + int(index or 0)
+        elif symbol and symbol.qubits:
+            members, is_array = symbol.qubits
+            if is_array == bool(index) and int(index or 0) < len(members):
+                qubit = members[int(index or 0)]
         self._qubits[operand] = qubit
         return qubit

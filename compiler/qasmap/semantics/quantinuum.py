@@ -10,10 +10,10 @@ from qasmap.circuit import Condition
 from qasmap.circuit.classical import BOOL, INT, Compute, Expression, bits_read
 from qasmap.circuit.flow import OTHER, STORE
 from qasmap.semantics.context import Context
+from qasmap.semantics.digest import base_name
 from qasmap.semantics.expressions import integer, value_of
 from qasmap.semantics.operators import conversion, operate
 from qasmap.semantics.symbols import SymbolKind
-from qasmap.semantics.variables import base_name
 from qasmap.syntax import nodes
 
 _SHOT_NUMBER = "JOB_shotnum"

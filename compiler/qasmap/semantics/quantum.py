@@ -24,18 +24,43 @@ from qasmap.circuit.parameter import Apply, Term, Variable
 from qasmap.circuit.well_known import QISKIT_DELAY
 from qasmap.semantics import nonstandard
 from qasmap.semantics.ancillas import FIRST_SHARED, Pool
-from qasmap.semantics.context import AlreadyReportedError, Context
+from qasmap.semantics.budget import copies_of
+from qasmap.semantics.context import AlreadyReportedError, Context, Reference
 from qasmap.semantics.expressions import length_of_time, select, size
 from qasmap.semantics.operands import broadcast, qubits_of
 from qasmap.semantics.parameters import parameter
+from qasmap.semantics.plain import names_in_plain_call
 from qasmap.semantics.variables import assignable, store
 from qasmap.syntax import Dialect, nodes
+from qasmap.syntax.plain import PlainCall
 from qasmap.synthesis.modifiers import controlled, inverted, powered, specialised
 
 
 def gate_call(context: Context, call: nodes.GateCall, condition: Condition | None = None) -> None:
     for each in nonstandard.standard_calls(context, call, is_guarded=condition is not None):
         _standard_call(context, each, condition)
+
+
+def plain_call(context: Context, call: PlainCall, span: Span) -> bool:
+    """Write the call by the fast path, if that can. `span` is its text's."""
+    writer, calls = context.writer, context.plain_calls
+    resolved, is_physical = calls[call], "$" in call[2]
+    if resolved is None or (is_physical and isinstance(context.inside, nodes.GateDefinition)):
+        return False
+    if context.is_copy:
+        writer.budget.spend(copies=copies_of(span))
+    context.begin(span)
+    writer.add(resolved[0], resolved[1:])
+    if is_physical:
+        writer.physical = writer.physical or writer.hole
+    if context.call_depth:
+        # The definition has its references.
+        return True
+    for name_span, name in names_in_plain_call(context.text, *span):
+        symbol = calls.lookup(name)
+        assert symbol is not None
+        context.findings.references.append(Reference(name_span.shifted(context.base), symbol))
+    return True
 
 
 def _standard_call(context: Context, call: nodes.GateCall, condition: Condition | None) -> None:

@@ -25,10 +25,11 @@ from qasmap.semantics import (
     quantum,
     variables,
 )
+from qasmap.semantics.budget import copies_of
 from qasmap.semantics.context import Context
-from qasmap.semantics.copies import copies_in
 from qasmap.semantics.expressions import value_of
-from qasmap.syntax import Dialect, nodes
+from qasmap.syntax import Dialect, LongBlock, nodes
+from qasmap.syntax.plain import PLAIN_CALL
 from qasmap.syntax.tokens import NAME
 from qasmap.synthesis.modifiers import TooLargeError
 
@@ -59,15 +60,19 @@ class StatementChecker:
             return
         if not _is_one_operation(statement):
             self._run(context, statement)
+        elif context.writer.is_expanding:
+            if not _plain_call(context, statement):
+                self._run(context, statement)
         elif not duplicates.repeat(context, statement.span):
             before = duplicates.progress_of(context)
-            self._run(context, statement)
+            if not _plain_call(context, statement):
+                self._run(context, statement)
             duplicates.remember(context, statement.span, before)
 
     def _run(self, context: Context, statement: nodes.Statement) -> None:
         writer, start, kind = context.writer, len(context.writer.operations), type(statement)
         if context.is_copy:
-            writer.budget.spend(copies=copies_in(statement))
+            writer.budget.spend(copies=copies_of(statement.span))
         context.begin(statement.span)
         context.hoisting_limit = effects.hoisting_limit(context, statement)
         if kind in _DECLARING:
@@ -100,6 +105,15 @@ class StatementChecker:
             raise ProblemError(statement.span, Code.TYPE, str(error)) from None
         except TooLargeError as error:
             raise ProblemError(statement.span, Code.UNSUPPORTED, str(error)) from None
+
+
+def _plain_call(context: Context, statement: nodes.Statement) -> bool:
+    """Write the statement, if it is a call that the fast path knows."""
+    if type(statement) is not nodes.GateCall:
+        return False
+    span = statement.span
+    found = PLAIN_CALL[context.dialect].fullmatch(context.text, *span)
+    return bool(found and quantum.plain_call(context, found.groups(), span))  # type: ignore[arg-type]
 
 
 def _is_one_operation(statement: nodes.Statement) -> bool:
@@ -201,6 +215,7 @@ _CHECKS: _Checks = {
     nodes.Defcal: definitions.defcal,
     nodes.Cal: _calibration,
     nodes.Block: control.block,
+    LongBlock: control.block,
     nodes.Box: control.box,
     nodes.If: _if,
     nodes.Switch: control.switch,

@@ -1,7 +1,7 @@
 """The text that replaces names in a statement that is unrolled or inlined."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain, count
 
@@ -39,30 +39,49 @@ class TakenNames:
     """The names that locals have, or may have, in the statements around this point."""
 
     def __init__(self) -> None:
-        self._names: dict[str, None] = {}
+        self._names: dict[str, int] = {}
+        """Each with the fingerprint from before it was taken."""
         self._texts: dict[str, None] = {}
+        self.fingerprint = 0
+        self.questions = 0
+        """How often it was asked whether a name is taken."""
 
     def __contains__(self, name: str) -> bool:
+        self.questions += 1
         return name in self._names
+
+    def take(self, names: Iterable[str]) -> None:
+        for name in names:
+            if name not in self._names:
+                self._names[name] = self.fingerprint
+                self.fingerprint = hash((self.fingerprint, name))
 
     def take_words_of(self, text: str) -> None:
         if text not in self._texts:
             self._texts[text] = None
-            self._names |= dict.fromkeys(re.findall(r"\w+", text))
+            self.take(re.findall(r"\w+", text))
 
     def new(self, wish: str, global_names: Container[str]) -> str:
         # In a long loop, counting up from 2 each time would take quadratic time.
         suffixes = chain(range(2, _SUFFIXES_IN_ORDER), count(_SUFFIXES_IN_ORDER + len(self._names)))
         candidates = chain([wish], (f"{wish}_{number}" for number in suffixes))
         name = next(each for each in candidates if each not in self and each not in global_names)
-        self._names[name] = None
+        self.take([name])
         return name
 
     @contextmanager
     def scope(self) -> Iterator[None]:
         """Free again, afterwards, the names that are taken inside."""
-        sizes = len(self._names), len(self._texts)
+        mark = self.mark()
         yield
-        for taken, size in zip((self._names, self._texts), sizes, strict=True):
-            while len(taken) > size:
-                taken.popitem()
+        self.release(mark)
+
+    def mark(self) -> tuple[int, int]:
+        return len(self._names), len(self._texts)
+
+    def release(self, mark: tuple[int, int]) -> None:
+        """Free the names that were taken since `mark`."""
+        while len(self._names) > mark[0]:
+            _, self.fingerprint = self._names.popitem()
+        while len(self._texts) > mark[1]:
+            self._texts.popitem()

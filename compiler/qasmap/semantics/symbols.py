@@ -100,6 +100,8 @@ class Scope:
     """Loops and calls stay marked once they are written out, as a diagram needs."""
     has_effects: bool = False
     """Some subroutine or extern has effects."""
+    redeclared: tuple[Symbol, ...] = ()
+    """Those that took the name of another, such as of a gate that only some tools predefine."""
 
     def gate(self, name: str) -> Symbol | None:
         return self.symbols.get(f"gate {name}") or self.symbols.get(name)
@@ -109,6 +111,8 @@ class Scope:
         if old and old.gate and not symbol.gate and (old.is_vendors or not old.is_extension):
             self.symbols[f"gate {symbol.name}"] = old
         self.symbols[symbol.name] = symbol
+        if old:
+            self.redeclared += (symbol,)
         if symbol.routine and symbol.routine.has_effects:
             self.has_effects = True
         if symbol.register and symbol.kind is SymbolKind.QUBITS:

@@ -6,15 +6,15 @@ from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit.classical import Compute, Expression, Load, Type
 from qasmap.circuit.flow import STORE
 from qasmap.semantics.context import Context
+from qasmap.semantics.digest import base_name, digest
 from qasmap.semantics.expressions import value_as, value_of
 from qasmap.semantics.operators import conversion, operate
 from qasmap.semantics.symbols import SymbolKind, VariableKey
 from qasmap.syntax import nodes
-from qasmap.syntax.node import descendants
 
 
 def new_variable(context: Context, name: str, of: Type, bits: range = range(0)) -> Load:
-    return Load(name, of, bits or (), VariableKey(context.jumps.depth))
+    return Load(name, of, bits or (), context.memory.variable_key(name, context.jumps.depth))
 
 
 def local_name(context: Context, name: nodes.Name) -> str:
@@ -69,7 +69,7 @@ def forget_assigned(context: Context, loop: nodes.Statement) -> None:
 
 def assigned_names(context: Context, statement: nodes.Statement) -> set[str]:
     names = set()
-    for node in descendants(statement):
+    for node in digest(statement):
         if isinstance(node, nodes.Assignment | nodes.Measurement) and node.target:
             names.add(base_name(node.target))
         elif isinstance(node, nodes.Alias):
@@ -78,12 +78,6 @@ def assigned_names(context: Context, statement: nodes.Statement) -> set[str]:
             passed = (context.lookup(base_name(argument)) for argument in node.arguments)
             names.update(each.name for each in passed if each and each.type and each.type.shape)
     return names
-
-
-def base_name(node: nodes.Expression) -> str:
-    while isinstance(node, nodes.Index):
-        node = node.target
-    return node.text if isinstance(node, nodes.Name) else ""
 
 
 def _root(target: Expression) -> Expression:

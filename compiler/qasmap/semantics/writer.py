@@ -30,6 +30,9 @@ class Writer:
     """The first statement that names a `$` qubit."""
     has_locals: bool = False
     """The innermost `scope` has declared something."""
+    can_splice: bool = False
+    """The operations are only for the circuit, so one may stand for many. See `splices.py`."""
+    has_splices: bool = False
 
     def add(self, instruction: Instruction, rows: Iterable[tuple[int, ...]] = ((),)) -> None:
         for qubits in rows:

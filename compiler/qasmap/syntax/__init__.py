@@ -2,6 +2,7 @@
 
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.recovery import Parsed, parse_piece
-from qasmap.syntax.tree import Section, Tree, parse
+from qasmap.syntax.sections import LongBlock, Section
+from qasmap.syntax.tree import Tree, parse
 
-__all__ = ["Dialect", "Parsed", "Section", "Tree", "parse", "parse_piece"]
+__all__ = ["Dialect", "LongBlock", "Parsed", "Section", "Tree", "parse", "parse_piece"]

@@ -45,10 +45,13 @@ class UnexpectedTokenError(Exception):
         """The texts of keywords and symbols, and the kinds of other tokens."""
 
 
-def parse_tokens(tokens: list[Token], dialect: Dialect) -> tuple[Statement, ...]:
-    """Raises `UnexpectedTokenError`, or else `ProblemError` for what fits but makes no node."""
+def parse_tokens(tokens: list[Token], dialect: Dialect, depth: int = 0) -> tuple[Statement, ...]:
+    """Raises `UnexpectedTokenError`, or else `ProblemError` for what fits but makes no node.
+
+    `depth` is the number of levels of the syntax tree that are around the tokens.
+    """
     parser: _Parser = _parser(dialect)
-    statements: tuple[Statement, ...] = parser.parse(tokens)
+    statements: tuple[Statement, ...] = parser.parse(tokens, depth)
     return statements
 
 
@@ -117,7 +120,7 @@ class _Parser:
                     self.actions[state, symbol] = action[0]
 
     @cython.cfunc
-    def parse(self, tokens: list[Any]) -> Any:
+    def parse(self, tokens: list[Any], depth: cython.int) -> Any:
         top: _Part = _push(None, 0, None, _EMPTY, _EMPTY, 0)
         faults: list[ProblemError] = []
         index: cython.Py_ssize_t
@@ -128,7 +131,7 @@ class _Parser:
             terminal: cython.int = self.terminals.get(name, self.unknown)
             top = self.reduce_before(terminal, top, faults, index)
             end: cython.int = token.start + len(token.text)
-            top = _push(top, self.actions[top.state, terminal], token, token.start, end, 0)
+            top = _push(top, self.actions[top.state, terminal], token, token.start, end, depth)
         top = self.reduce_before(self.terminals[END], top, faults, len(tokens))
         if faults:
             raise faults[0]
@@ -211,7 +214,7 @@ def _apply(rule: _Reduction, top: _Part, faults: list[ProblemError]) -> _Part:
     if faults:
         return made
     if rule.leaves is not None:
-        made.value, made.height = _leaf(rule, rule.leaves, top.value), 1
+        made.value, made.height = _leaf(rule, rule.leaves, top.value), made.height + 1
         return made
     children: list[Any] = _children(rule, top)
     if rule.build is None:

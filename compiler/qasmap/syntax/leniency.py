@@ -11,7 +11,7 @@ from qasmap.base.problems import Span
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.tokens import Token, TokenKind
 
-_SIGN = re.compile(r"measure_|(?:\A|[;{}])\s*+[;/]")
+_MAYBE_EMPTY = re.compile(r"[;{}]\s*+[;/]")
 _MEASUREMENT = re.compile(r"measure_\w+")
 _BEFORE_VALUES = ("=", "in", "[", "(", ",")
 
@@ -28,7 +28,8 @@ def standard_tokens(
     text: str, tokens: list[Token], dialect: Dialect
 ) -> tuple[list[Token], list[Correction]]:
     """The tokens of `text` as the grammar wants them, and what was changed."""
-    if not _SIGN.search(text):
+    starts_empty = tokens and tokens[0].text == ";"
+    if not (starts_empty or "measure_" in text or _MAYBE_EMPTY.search(text)):
         return tokens, []
     kept: list[Token] = []
     corrections = []

@@ -14,7 +14,7 @@ from qasmap.syntax.confusions import confusion_at
 from qasmap.syntax.dialect import Dialect
 from qasmap.syntax.grammar import UnexpectedTokenError, parse_tokens
 from qasmap.syntax.leniency import Correction, standard_tokens
-from qasmap.syntax.placement import GLOBAL, drop_misplaced, may_be_misplaced
+from qasmap.syntax.placement import GLOBAL, Nesting, drop_misplaced, may_be_misplaced
 from qasmap.syntax.tokens import Token, TokenKind, code_tokens, has_more_tokens
 
 MISSING_SEMICOLON = "expected ';' at the end of this statement"
@@ -50,11 +50,13 @@ class Parsed:
     corrections: tuple[Correction, ...] = ()
 
 
-def parse_piece(text: str, dialect: Dialect) -> Parsed:
-    return (_parse_cached if len(text) <= _LONGEST_CACHED else _parse)(text, dialect)
+def parse_piece(text: str, dialect: Dialect, nesting: Nesting = GLOBAL, depth: int = 0) -> Parsed:
+    """`depth` is the number of levels of the syntax tree that are around the text."""
+    parse = _parse_cached if len(text) <= _LONGEST_CACHED else _parse
+    return parse(text, dialect, nesting, depth)
 
 
-def _parse(text: str, dialect: Dialect) -> Parsed:
+def _parse(text: str, dialect: Dialect, nesting: Nesting, depth: int) -> Parsed:
     if has_more_tokens(text, dialect, MAX_STATEMENT_TOKENS):
         repair = _Repair(text, code_tokens(text, dialect, _HEAD), dialect)
         message = f"this statement has more than {MAX_STATEMENT_TOKENS:,} words and symbols"
@@ -65,15 +67,15 @@ def _parse(text: str, dialect: Dialect) -> Parsed:
     statements: tuple[nodes.Statement, ...] = ()
     for _ in range(min(_MOST_REPAIRS, 1 + _MOST_TOKENS_REPARSED // (len(repair.tokens) + 1))):
         try:
-            statements = parse_tokens(repair.tokens, dialect)
+            statements = parse_tokens(repair.tokens, dialect, depth)
         except UnexpectedTokenError as error:
             repair.mend(error.index, error.expected)
         except ProblemError as error:
             repair.reject(error.problem)
         else:
             break
-    if dialect is Dialect.QASM3 and may_be_misplaced(repair.tokens, GLOBAL):
-        statements, misplaced = drop_misplaced(statements, GLOBAL)
+    if dialect is Dialect.QASM3 and may_be_misplaced(repair.tokens, nesting):
+        statements, misplaced = drop_misplaced(statements, nesting)
         repair.problems += misplaced
     if not repair.problems:
         return Parsed(statements, (), tuple(corrections))

@@ -93,7 +93,9 @@ def _ends_in(text: str, last: cython.Py_ssize_t) -> cython.bint:
 def _skip(text: str, position: cython.Py_ssize_t, skipped: Any) -> cython.Py_ssize_t:
     """The end of the comment, string, pragma or annotation at `position`, or of its character."""
     character: cython.Py_UCS4 = text[position]
-    following: cython.Py_UCS4 = text[position + 1] if position + 1 < len(text) else " "
+    if character not in "/\"'#@p" or position + 1 == len(text):
+        return position + 1
+    following: cython.Py_UCS4 = text[position + 1]
     is_comment: cython.bint = character == "/" and following in "/*"
     if is_comment or character in "\"'#@" or (character == "p" and following == "r"):
         found = skipped(text, position)
@@ -107,6 +109,10 @@ def _block_end(text: str, position: cython.Py_ssize_t, skipped: Any) -> cython.P
     depth: cython.int = 1
     deepest: cython.int = MAX_NESTING
     while position < len(text) and 0 < depth <= deepest:
-        depth += (text[position] == "{") - (text[position] == "}")
+        character: cython.Py_UCS4 = text[position]
+        if character == "{":
+            depth += 1
+        elif character == "}":
+            depth -= 1
         position = _skip(text, position, skipped)
     return -1 if depth else position
