@@ -20,6 +20,8 @@ def summary(analysis, with_values=True):
             case Gate():
                 identities[value] = len(identities)
                 return value.name, plain((value.body, value.phase, value.ancillas, value.qubits))
+            case Load(name=""):
+                return "a stand-in after an error"
             case Load():
                 return repr(value), identities.setdefault(value.key, len(identities))
             case Origin(span, home, is_first):

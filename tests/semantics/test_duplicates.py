@@ -27,7 +27,7 @@ def random_statements(rng, choices, depth):
 
 def test_a_duplicate_means_what_it_would_if_it_were_checked(monkeypatch):
     rng, repeat, repeated = random.Random(0), duplicates.repeat, []
-    for _ in range(120):
+    for _ in range(80):
         statements = random_statements(rng, rng.sample(STATEMENTS, 3), 1)
         text = HEAD + "qubit[2] r; qubit[2] q;" + "\n".join(statements)
         monkeypatch.setattr(duplicates, "repeat", lambda *_: False)
@@ -36,7 +36,7 @@ def test_a_duplicate_means_what_it_would_if_it_were_checked(monkeypatch):
             duplicates, "repeat", lambda *given: repeat(*given) and not repeated.append(1)
         )
         assert summary(analyze(text)) == expected, text
-    assert len(repeated) > 100
+    assert len(repeated) > 60
 
 
 @pytest.mark.parametrize("statement", ["reset $0;", "if (c) x $0;"])

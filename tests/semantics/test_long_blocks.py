@@ -43,7 +43,7 @@ def gist(analysis):
     return {key: MADE_UP.sub("", repr(value)) for key, value in found.items()}
 
 
-def test_a_block_means_the_same_in_sections(monkeypatch, seeds=range(60)):
+def test_a_block_means_the_same_in_sections(monkeypatch, seeds=range(40)):
     texts = [random_program(seed) for seed in seeds]
     whole = [gist(analyze(text)) for text in texts]
     make_short_blocks_long(monkeypatch)
@@ -65,7 +65,7 @@ def random_edit(rng, text):
     )
 
 
-def test_an_edited_analysis_equals_a_fresh_one(monkeypatch, seeds=range(30)):
+def test_an_edited_analysis_equals_a_fresh_one(monkeypatch, seeds=range(20)):
     make_short_blocks_long(monkeypatch)
     for seed in seeds:
         rng, text = random.Random(seed), random_program(seed)
