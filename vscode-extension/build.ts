@@ -14,7 +14,7 @@ buildSync({
   external: ["vscode"],
 });
 buildSync({
-  entryPoints: ["device", "histogram"].flatMap((page) => [
+  entryPoints: ["circuit", "device", "histogram"].flatMap((page) => [
     `src/webview/${page}.ts`,
     `src/webview/${page}.css`,
   ]),

@@ -61,6 +61,16 @@ vim.api.nvim_create_user_command('QasmapPreview', function()
   require('qasmap.preview').show()
 end, { desc = 'Show the mapped circuit as a diff' })
 
+vim.api.nvim_create_user_command('QasmapDraw', function(call)
+  require('qasmap.diagram').show(call.args)
+end, {
+  desc = "Show the circuit's diagram",
+  nargs = '?',
+  complete = function()
+    return { 'mapped' }
+  end,
+})
+
 vim.api.nvim_create_user_command('QasmapSimulate', function()
   require('qasmap.histogram').simulate()
 end, { desc = 'Simulate this file, and show a histogram' })

@@ -472,6 +472,50 @@ test(
   end
 )
 
+local BOXED = [[
+// qasmap: device=line:3
+OPENQASM 3.0;
+include "stdgates.inc";
+qubit[3] q;
+gate pair a, b { cz a, b; }
+pair q[0], q[1];
+]]
+
+test('the diagram follows the file', { ['circuit.qasm'] = BOXED }, nil, function(editor)
+  local function lit()
+    return editor:get([[#vim.api.nvim_buf_get_extmarks(
+      vim.fn.bufnr('qasmap-diagram'), vim.api.nvim_get_namespaces()['qasmap.diagram.lit'], 0, -1, {}
+    )]])
+  end
+  editor:sees('Simulate')
+  editor:type(':QasmapDraw<CR>')
+  editor:sees('As written.*q%[0%] ─┤a.-pair')
+  assert(lit() == 0)
+  editor:type('Gosdg q[2];<Esc>')
+  editor:sees('┤ S† ├')
+  editor:await('its gate to light', function()
+    return lit() == 1
+  end)
+  editor:type('<C-w>jgg/┤a<CR>za')
+  editor:sees('╭ pair')
+  editor:type('gg/●<CR><CR>')
+  editor:await('the line of the gate', function()
+    return editor:get('vim.fn.getline(".")'):find('^gate pair') ~= nil
+  end)
+
+  editor:type('Gocx q[<Esc>')
+  editor:sees('Out of date: there is no diagram, because line 8')
+  editor:type('ccx q[1];<Esc>yy400p')
+  editor:type('Got q[1];<Esc>6G')
+  editor:sees('show the rest')
+  editor:type('G')
+  editor:sees('┤ T ├')
+  editor:type(':QasmapDraw mapped<CR>')
+  editor:sees('Mapped · line:3 · no SWAPs')
+  editor:type('<C-w>jq')
+  assert(editor:get('#vim.api.nvim_list_bufs() == 1'))
+end)
+
 test('the lens shows a histogram', { ['circuit.qasm'] = LOPSIDED }, nil, function(editor)
   editor:sees('Simulate')
   will_pick(editor, '^Simulate')

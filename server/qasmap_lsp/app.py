@@ -10,6 +10,7 @@ from qasmap_lsp.handlers import (
     commands,
     devices,
     diagnostics,
+    diagram,
     display,
     language,
     lifecycle,
@@ -25,7 +26,7 @@ from qasmap_lsp.worker.connection import Worker
 
 _HANDLERS = (
     *(lifecycle, diagnostics, display, language, navigation, actions, optimizing),
-    *(saving, commands, devices, simulating, requests),
+    *(saving, commands, devices, simulating, diagram, requests),
 )
 
 

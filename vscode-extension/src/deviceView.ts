@@ -1,11 +1,7 @@
-/** The chip beside the editor. It shows the circuit that last had the cursor. */
+/** The chip beside the editor. */
 import * as vscode from "vscode";
-import { activeCircuit, isCircuit } from "./documents";
-import { loadPage } from "./page";
 import type { Server } from "./server";
-import type { FromPage, ToDevice } from "./webview/messages";
-
-const VIEW_TYPE = "qasmap.device";
+import { SidePanel } from "./sidePanel";
 
 const PAGE = {
   title: "Device",
@@ -25,80 +21,33 @@ const OLD = "Out of date: this is the mapping of an earlier text or device.";
 /** A mapping that comes sooner than this replaces the last without a word. */
 const QUIET_MS = 500;
 
-export class DeviceView implements vscode.Disposable {
-  #panel: vscode.WebviewPanel | undefined;
-  #editor =
-    activeCircuit() ?? vscode.window.visibleTextEditors.find(({ document }) => isCircuit(document));
-  /** The document whose model the page has. */
-  #shown: vscode.TextDocument | undefined;
-  /** Whether that model has a route, and is not only the chip. */
+export class DeviceView extends SidePanel {
+  /** Whether the page's model has a route, and is not only the chip. */
   #hasRoute = false;
   #pending = new vscode.CancellationTokenSource();
-  readonly #listeners: vscode.Disposable;
 
-  constructor(
-    private readonly server: Server,
-    private readonly assets: vscode.Uri,
-  ) {
-    this.#listeners = vscode.Disposable.from(
-      vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
-        deserializeWebviewPanel: (panel) => Promise.resolve(this.#adopt(panel)),
-      }),
-      vscode.window.onDidChangeActiveTextEditor(() =>
-        this.#follow(activeCircuit() ?? this.#editor),
-      ),
-      vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
-        if (textEditor === this.#editor) this.#postLine();
-      }),
-      vscode.workspace.onDidCloseTextDocument((document) => {
-        if (document === this.#editor?.document) this.#follow(undefined);
-      }),
-      server.onChange((status) => {
-        this.#editor = activeCircuit() ?? this.#editor;
-        if (!status || status.uri === this.#editor?.document.uri.toString()) void this.#refresh();
-      }),
-    );
+  constructor(server: Server, assets: vscode.Uri) {
+    super(server, assets, PAGE);
   }
 
   show(): void {
-    if (this.#panel) return this.#panel.reveal(undefined, true);
-    const place = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
-    this.#adopt(vscode.window.createWebviewPanel(VIEW_TYPE, PAGE.title, place));
+    if (this.panel) this.panel.reveal(undefined, true);
+    else this.open(vscode.ViewColumn.Beside);
   }
 
-  dispose(): void {
-    this.#listeners.dispose();
-  }
-
-  #adopt(panel: vscode.WebviewPanel): void {
-    this.#panel?.dispose();
-    this.#panel = panel;
-    panel.onDidDispose(() => (this.#panel = undefined));
-    loadPage(panel, this.assets, PAGE);
-    panel.webview.onDidReceiveMessage((message: FromPage) => {
-      if ("reveal" in message) return this.#reveal(message.reveal);
-      // The page loads afresh each time that it comes into sight.
-      this.#shown = undefined;
-      this.#hasRoute = false;
-      return this.#refresh();
-    });
-  }
-
-  #follow(editor: vscode.TextEditor | undefined): void {
-    this.#editor = editor;
-    if (editor && editor.document === this.#shown) this.#postLine();
-    else void this.#refresh();
+  protected reset(): void {
+    this.#hasRoute = false;
   }
 
   /** The last mapping stays in sight, marked as old, until there is a newer one. */
-  async #refresh(): Promise<void> {
+  protected async refresh(): Promise<void> {
     this.#pending.cancel();
-    if (!this.#panel?.visible) return;
-    const document = this.#editor?.document;
+    if (!this.panel?.visible) return;
+    const document = this.editor?.document;
     const status = document && this.server.status(document.uri);
     const state = status?.state;
-    if (document !== this.#shown || state === "no-device") this.#showModel(undefined, null);
-    if (!document) return this.#post({ notice: "Open an OpenQASM file to see it on its device." });
+    if (document !== this.shown || state === "no-device") this.#show(undefined, null);
+    if (!document) return this.post({ notice: "Open an OpenQASM file to see it on its device." });
     if (!state) return this.#explain(this.server.problem ?? "Starting…");
     if (status.includer) return this.#explain("This file is a part of another: open that one.");
 
@@ -119,8 +68,8 @@ export class DeviceView implements vscode.Disposable {
       );
       const isCurrent = view?.version === document.version && !token.isCancellationRequested;
       if (!isCurrent) return;
-      this.#showModel(document, view.model, state === "ready");
-      this.#post({ notice: NOTICES[state] });
+      this.#show(document, view.model, state === "ready");
+      this.post({ notice: NOTICES[state] });
     } catch (error) {
       if (!token.isCancellationRequested) this.#explain((error as Error).message);
     }
@@ -128,29 +77,11 @@ export class DeviceView implements vscode.Disposable {
 
   /** Says why the present text has no mapping to show. */
   #explain(why: string): void {
-    this.#post({ notice: this.#hasRoute ? `${OLD} ${why}` : why, isOld: this.#hasRoute });
+    this.post({ notice: this.#hasRoute ? `${OLD} ${why}` : why, isOld: this.#hasRoute });
   }
 
-  #showModel(document: vscode.TextDocument | undefined, model: unknown, hasRoute = false): void {
-    this.#shown = document;
+  #show(document: vscode.TextDocument | undefined, model: unknown, hasRoute = false): void {
     this.#hasRoute = hasRoute;
-    this.#postLine();
-    this.#post({ model });
-  }
-
-  #postLine(): void {
-    if (this.#editor) this.#post({ line: this.#editor.selection.active.line });
-  }
-
-  #post(message: ToDevice): void {
-    if (this.#panel?.visible) void this.#panel.webview.postMessage(message);
-  }
-
-  async #reveal(line: number): Promise<void> {
-    if (!this.#editor) return;
-    const { document, viewColumn = vscode.ViewColumn.One } = this.#editor;
-    const selection = new vscode.Range(line, 0, line, 0);
-    // The focus stays in the list of lines, so that the keyboard can go on to the next.
-    await vscode.window.showTextDocument(document, { viewColumn, selection, preserveFocus: true });
+    this.showModel(document, model);
   }
 }

@@ -2,6 +2,7 @@
 import { readFile } from "node:fs/promises";
 import * as vscode from "vscode";
 import { LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
+import { CircuitView } from "./circuitView";
 import { markCosts, pickCost, stepCost } from "./costs";
 import { chooseDevice, compareDevices } from "./devices";
 import { DeviceView } from "./deviceView";
@@ -21,9 +22,11 @@ export function activate(context: vscode.ExtensionContext): void {
   const server = (running = new Server(context));
   const assets = vscode.Uri.joinPath(context.extensionUri, "dist");
   const deviceView = new DeviceView(server, assets);
+  const circuitView = new CircuitView(server, assets);
   const histogramView = new HistogramView(server, assets);
   context.subscriptions.push(
     deviceView,
+    circuitView,
     histogramView,
     showStatusBar(server),
     markCosts(server),
@@ -41,6 +44,7 @@ export function activate(context: vscode.ExtensionContext): void {
     circuitCommand("qasmap.nextCost", (uri) => stepCost(server, uri, 1)),
     circuitCommand("qasmap.previousCost", (uri) => stepCost(server, uri, -1)),
     vscode.commands.registerCommand("qasmap.showDevice", () => deviceView.show()),
+    vscode.commands.registerCommand("qasmap.showCircuit", () => circuitView.show()),
     vscode.commands.registerCommand("qasmap.newExample", () => openExample(assets)),
     vscode.commands.registerCommand("qasmap.restart", () => server.restart()),
   );

@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
 
-interface Page {
+export interface Page {
   title: string;
   body: string;
   /** Of its script and its style sheet in `assets`, without their endings. */

@@ -72,6 +72,7 @@ export interface Requests {
   "qasmap/profile": [Target, Profile];
   "qasmap/compare": [Target, Device[]];
   "qasmap/view": [Target, { version: number; model: unknown } | null];
+  "qasmap/diagram": [Target & { mapped: boolean }, { version: number; model: unknown }];
   "qasmap/simulate": [Target, Histogram];
   "workspace/executeCommand": [{ command: string; arguments: [Target] }, unknown];
 }

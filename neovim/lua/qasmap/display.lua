@@ -49,6 +49,7 @@ function M.on_status(_, status, context)
       require('qasmap.includes').note(buffer, status.includes or {})
       require('qasmap.histogram').review(buffer, status.fingerprint)
       require('qasmap.preview').refresh(buffer, status.state)
+      require('qasmap.diagram').refresh(buffer, status.state)
       require('qasmap.costs').refresh(buffer, status.state)
     end
   end

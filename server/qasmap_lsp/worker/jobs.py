@@ -25,6 +25,7 @@ from qasmap_lsp.features.edits import Edit, difference
 from qasmap_lsp.features.hints import hints_of
 from qasmap_lsp.features.optimizing import Goal, Redundancy, recipe_for, redundancies
 from qasmap_lsp.mapped import Findings, VerifiedMapping, operand_locations, with_declared_qubits
+from qasmap_lsp.worker import drawing
 from qasmap_lsp.worker.file import File
 
 
@@ -74,6 +75,15 @@ def view_chip(device: Device, _cancellation: Cancellation) -> dict[str, Any]:
     return chip_model(device)
 
 
+def draw(
+    file: File, is_mapped: bool, window: drawing.Window | None, cancellation: Cancellation
+) -> dict[str, Any]:
+    """Given a `MappingJob`, the diagram has costs, and can be of the mapped circuit."""
+    if isinstance(file, MappingJob):
+        return drawing.draw(file, *_compile(file, cancellation), is_mapped, window)
+    return drawing.draw(file, _analyse(file, cancellation), None, is_mapped, window)
+
+
 def review(file: File, cancellation: Cancellation) -> list[Redundancy]:
     return redundancies(_analyse(file, cancellation), cancellation)
 
@@ -104,6 +114,7 @@ def verify_pair(
 def forget(uri: str, _cancellation: Cancellation) -> None:
     _analyses.pop(uri, None)
     _latest.pop(uri, None)
+    drawing.forget(uri)
 
 
 def warm_up() -> None:

@@ -1,23 +1,16 @@
 /** Runs in the device view's page, and joins view.js to the editor. */
 import type { Model } from "../../../compiler/qasmap/view/assets/model.js";
 import { View } from "../../../compiler/qasmap/view/assets/view.js";
-import { editor } from "./editor";
-import type { ToDevice } from "./messages";
+import { editor, listen } from "./editor";
 
-const notice = document.getElementById("notice")!;
 const element = document.getElementById("view")!;
 const view = new View(element, (reveal) => editor.postMessage({ reveal }));
 
-window.addEventListener("message", ({ data }: MessageEvent<ToDevice>) => {
-  if ("model" in data) {
-    element.hidden = !data.model;
-    if (data.model) view.show(data.model as Model);
-  } else if ("line" in data) {
-    view.setLine(data.line);
-  } else if ("notice" in data) {
-    notice.textContent = data.notice;
-    notice.hidden = !data.notice;
-    document.body.classList.toggle("old", data.isOld === true);
-  }
-});
+listen(
+  (model) => {
+    element.hidden = !model;
+    if (model) view.show(model as Model);
+  },
+  (line) => view.setLine(line),
+);
 editor.postMessage({ isLoaded: true });

@@ -2,7 +2,7 @@
 import type { Histogram } from "../protocol";
 
 /** A null model clears the view, and an empty notice goes away. */
-export type ToDevice = { model: unknown } | { line: number } | { notice: string; isOld?: boolean };
+export type ToPanel = { model: unknown } | { line: number } | { notice: string; isOld?: boolean };
 
 export interface ToHistogram {
   name: string;
@@ -11,4 +11,4 @@ export interface ToHistogram {
   warning: string;
 }
 
-export type FromPage = { isLoaded: true } | { reveal: number };
+export type FromPage = { isLoaded: true; isMapped?: boolean } | { reveal: number };

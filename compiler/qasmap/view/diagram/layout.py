@@ -7,6 +7,7 @@ within those wires. So opening a box only widens its column, and needs no new la
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 from typing import NamedTuple
 
 from qasmap.base.limits import MAX_DRAWN_OPERATIONS, MAX_DRAWN_WIRES
@@ -63,6 +64,14 @@ class Glyph(NamedTuple):
 class Block:
     columns: list[list["Item"]]
 
+    @cached_property
+    def lines(self) -> frozenset[int]:
+        """Those of its items, at any depth."""
+        items = [item for column in self.columns for item in column]
+        own = (range(item.line, item.last_line + 1) for item in items)
+        bodies = {item.box.body for item in items if item.box}
+        return frozenset[int]().union(*own, *(body.lines for body in bodies)) - {NO_LINE}
+
 
 class Box(NamedTuple):
     """What makes an item one that opens."""
@@ -85,6 +94,10 @@ class Item(NamedTuple):
     box: Box | None = None
     is_sequenced: bool = False
     """It follows every earlier item like it, since they depend on each other through no wire."""
+
+    def holds(self, line: int) -> bool:
+        """Whether it, or anything inside it, is written on that line."""
+        return self.line <= line <= self.last_line or bool(self.box and line in self.box.body.lines)
 
 
 class Wire(NamedTuple):

@@ -126,7 +126,7 @@ def text_window(
             each.left
             for span in ((start, start + width), (0, geometry.width))
             for each in geometry.placements(*span)
-            if each.item.line <= line <= each.item.last_line
+            if (each.line == line if each.rise else each.item.holds(line))
         )
         if not start <= (left := next(lefts, start)) < start + width:
             start = max(0, left - width // 2)
