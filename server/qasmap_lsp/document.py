@@ -1,8 +1,10 @@
 """An open file: its text, and what lasts from one revision to the next."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
+from typing import NamedTuple
 from urllib.parse import unquote
 
 import numpy as np
@@ -10,6 +12,7 @@ import numpy as np
 from qasmap.base.arrays import Ints, IntTable
 from qasmap.base.errors import printable
 from qasmap.base.problems import Span
+from qasmap.driver.incremental import KeptMapping
 from qasmap.driver.report import Report
 from qasmap.driver.underlines import NO_WEIGHTS
 from qasmap_devices import Device
@@ -18,6 +21,7 @@ from qasmap_lsp.inputs import path_of
 from qasmap_lsp.mapped import NO_HINTS, Findings, Hints, weights_after_edit
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.reading import Reader
+from qasmap_lsp.setup import Setup
 from qasmap_lsp.snapshot import Snapshot
 
 
@@ -31,17 +35,37 @@ class Display:
     operands: Ints = field(default_factory=lambda: np.empty(0, np.int32))
     """Of the circuit that was mapped."""
     weights: IntTable = field(default_factory=lambda: NO_WEIGHTS)
+    history: tuple[KeptMapping, ...] = ()
+    """The mapping on show, after the few earlier ones that a repair may also start from."""
 
     @staticmethod
-    def of(findings: Findings, snapshot: Snapshot) -> "Display":
+    def of(findings: Findings, snapshot: Snapshot, history: tuple[KeptMapping, ...]) -> "Display":
+        """`history` goes on if the findings are of its last mapping, and else starts afresh."""
+        if not (history and findings.kept and findings.kept.is_like(history[-1])):
+            history = (findings.kept,) if findings.kept else ()
         operands = snapshot.analysis.circuit.qubits
-        return Display(findings.hints, findings.report, snapshot.device, operands, findings.weights)
+        return Display(
+            findings.hints, findings.report, snapshot.device, operands, findings.weights, history
+        )
+
+
+class SavedMapping(NamedTuple):
+    """That of the text as it was last saved."""
+
+    setup: Setup
+    report: Report
+    kept: KeptMapping | None
 
 
 class Document:
     def __init__(self, uri: str, lines: Lines, buffers: Mapping[str, str]) -> None:
         self.uri, self.path, self.lines = uri, path_of(uri), lines
         self.display = Display()
+        self.saved_lines: Lines | None = None
+        """The latest text that is known to have been on disk."""
+        self.saved: SavedMapping | None = None
+        self.analyzer = ThreadPoolExecutor(1)
+        """One thread, so that each analysis starts from the last, and waits for no other file."""
         self.reader = Reader(self.path, buffers)
         self.is_part = False
         """It was last read as a part of a file that includes it."""

@@ -1,6 +1,6 @@
 """A mapping, in a form that is cheap to send from the worker and to look things up in."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,16 +8,19 @@ import numpy as np
 from qasmap.base.arrays import IntTable
 from qasmap.base.problems import Problem, Span
 from qasmap.circuit import Circuit
+from qasmap.driver.incremental import KeptMapping
 from qasmap.driver.report import Report
 from qasmap.mapping.mapping import Mapping, StepKind
+
+Text = tuple[str, str]
+"""A hint's label and its tooltip."""
 
 
 @dataclass(frozen=True, eq=False)
 class Hints:
     rows: IntTable
-    """`(statement start, statement end, index into texts)`, in the text's order."""
-    texts: Sequence[tuple[str, str]]
-    """A label and its tooltip."""
+    """`(statement start, statement end, number of its text)`, in the text's order."""
+    text: Callable[[int], Text]
 
     def ending_in(self, span: Span) -> IntTable:
         first, last = self.rows[:, 1].searchsorted((span.start, span.end + 1))
@@ -39,7 +42,7 @@ def weights_after_edit(weights: IntTable, replaced: Span, growth: int) -> IntTab
     return rows
 
 
-NO_HINTS = Hints(np.empty((0, 3), np.int32), ())
+NO_HINTS = Hints(np.empty((0, 3), np.int32), [].__getitem__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,7 @@ class Findings:
     hints: Hints
     operands: IntTable
     """A row `(statement start, statement end, logical, physical)` for each operand, by start."""
+    kept: KeptMapping | None
 
 
 @dataclass(frozen=True, eq=False)

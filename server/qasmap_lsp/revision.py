@@ -1,8 +1,8 @@
 """One version of an open file, and the background work on it."""
 
 import asyncio
+import logging
 from collections.abc import Awaitable, Callable, Coroutine, Iterator, Mapping
-from concurrent.futures import Executor
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,13 +10,19 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from qasmap.base.options import Effort
+from qasmap.base.cancellation import Cancellation, CancelledError
+from qasmap.base.files import FileError, read_regular_file
+from qasmap.base.options import Effort, MapOptions
 from qasmap.base.problems import NOWHERE, Problem, ProblemError
+from qasmap.driver.incremental import KeptMapping, repair_costs
+from qasmap.driver.report import Report
 from qasmap_devices import Device
 from qasmap_lsp.client import Client
-from qasmap_lsp.document import Display, Document
+from qasmap_lsp.document import Display, Document, SavedMapping
+from qasmap_lsp.features.hints import lazy_hints
 from qasmap_lsp.features.histogram import Histogram
 from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE, Redundancy
+from qasmap_lsp.fingerprint import digest
 from qasmap_lsp.inputs import Inputs, path_of
 from qasmap_lsp.mapped import Findings, VerifiedMapping
 from qasmap_lsp.progress import Progress
@@ -42,8 +48,6 @@ _PATIENCE_SECONDS = 1.0
 class Services:
     client: Client
     worker: Worker
-    analyzer: Executor
-    """One thread, so that each analysis can start from the one before."""
     buffers: Mapping[str, str]
     configuration: Configuration
     workspace_folder: Callable[[Path | None], str | None]
@@ -62,20 +66,28 @@ class Revision:
         self.document, self.version, self.lines = document, version, document.lines
         self.has_news = not is_typed
         """The client cannot know that it should ask again, as it does after its own edit."""
-        self._last_shown = document.display
+        self._display = document.display
+        """The last that it showed, or else the last before it."""
         self._root = services.workspace_folder(document.path)
         self.folder = document.path.parent if document.path else path_of(self._root)
         """Where relative paths start."""
         self.inputs = Inputs(self.folder, services.buffers)
         self.findings: Findings | None = None
         """Of the best mapping so far."""
+        self.report: Report | None = None
+        """Until there are findings, only its swaps and bridges are of this text."""
+        self.repaired = asyncio.Event()
+        """Set once the hints have followed the edit, or it is known that they cannot at once."""
         self.failure: Problem | None = None
         self.redundant: list[Redundancy] = []
         self.histogram: Histogram | None = None
+        self.diagnosis: object = None
+        """What the client was last told is wrong, so that it is not told twice."""
         self.is_superseded = False
         self.settled = asyncio.Event()
         """Set while no more is to come."""
         self._services = services
+        self._cancellation = Cancellation()
         self._snapshot: Snapshot | None = None
         self._search: asyncio.Task[VerifiedMapping | None] | None = None
         self._is_checked = False
@@ -91,6 +103,8 @@ class Revision:
 
     def supersede(self) -> None:
         self.is_superseded = True
+        self._cancellation.cancel()
+        self.repaired.set()
         self.settled.set()
         for task in self._owned:
             task.cancel()
@@ -103,6 +117,12 @@ class Revision:
         self.document.sidecar_warning, self.has_news = warning, True
         if self._snapshot and self._is_announced and not self.is_superseded:
             self._services.announce(self, self._snapshot)
+
+    def did_save(self) -> None:
+        """Counts the cost of later edits from this text."""
+        self.document.saved_lines, self.document.saved = self.lines, None
+        if self._snapshot and self._is_announced:
+            self._publish(self._snapshot)
 
     async def while_current(self, work: Coroutine[Any, Any, T]) -> T:
         """Runs `work`, which an edit stops with `SupersededError`."""
@@ -177,9 +197,14 @@ class Revision:
         return File(snapshot.uri, snapshot.text, self.folder, included)
 
     def job(self, snapshot: Snapshot, device: Device) -> MappingJob:
-        return MappingJob(
-            **vars(self.file(snapshot)), device=device, options=snapshot.setup.options
-        )
+        options = snapshot.setup.options
+        kept = self.kept_mapping(device, options)
+        return MappingJob(**vars(self.file(snapshot)), device=device, options=options, kept=kept)
+
+    def kept_mapping(self, device: Device, options: MapOptions) -> KeptMapping | None:
+        """The mapping on show, if it was made for these."""
+        history = self._display.history
+        return history[-1] if history and history[-1].serves(device, options) else None
 
     @contextmanager
     def problems_as_refusals(self) -> Iterator[None]:
@@ -193,14 +218,14 @@ class Revision:
             raise RefusalError(f"of line {line}: {error.problem.message}") from None
 
     def in_analyzer(self, function: Callable[[], T]) -> Awaitable[T]:
-        return asyncio.get_running_loop().run_in_executor(self._services.analyzer, function)
+        return asyncio.get_running_loop().run_in_executor(self.document.analyzer, function)
 
     def _take_snapshot(self, settings: Settings) -> Snapshot:
         if self._snapshot is None:
             document, lines, root = self.document, self.lines, path_of(self._root)
             setup = find_setup(lines.text, self.folder, root or self.folder, settings, self.inputs)
             reading = document.reader.reading(lines.text, root, self.inputs)
-            shown = self._last_shown if self._last_shown.device == setup.device else Display()
+            shown = self._display if self._display.device == setup.device else Display()
             self._snapshot = Snapshot(
                 *(document.uri, self.version, document.path, lines),
                 setup=Setup() if reading.includer else setup,
@@ -216,17 +241,50 @@ class Revision:
             self._services.lose(self.document.uri, NO_MEMORY)
             return
         if snapshot.device != self.document.display.device:
-            self.document.display = Display()
+            self._display = self.document.display = Display()
         if not snapshot.is_mappable:
+            self.repaired.set()
             self.settled.set()
         self._is_announced, self.document.is_part = True, snapshot.includer is not None
         self._services.announce(self, snapshot)
         if snapshot.device is None or not self.is_mapping:
             return
+        if display := await self.in_analyzer(lambda: self._repair(snapshot)):
+            self.report = display.report
+            self._show(snapshot, display)
+        self.repaired.set()
         await asyncio.sleep(min(_LONGEST_PAUSE, len(snapshot.text) * _PAUSE_PER_CHARACTER))
-        if self._search is None and self._needs_draft(snapshot):
-            await self._draft(snapshot, self.job(snapshot, snapshot.device))
+        job = self.job(snapshot, snapshot.device)
+        if self._search is None and self._needs_draft(snapshot, job):
+            with suppress(ProblemError), self._progress(snapshot):
+                self._learn(snapshot, await self._services.worker.run(draft, job, quick=True))
         self._start_search(snapshot)
+
+    def _repair(self, snapshot: Snapshot) -> Display | None:
+        """The display with new hints and totals, if a small repair of its mapping gives them."""
+        display, analysis, saved = self._display, snapshot.analysis, self.document.saved
+        assert snapshot.device
+        if not self.kept_mapping(snapshot.device, snapshot.setup.options):
+            return None
+        try:
+            if not snapshot.can_be_rewritten:
+                return None
+            repaired = repair_costs(analysis, display.history, self._cancellation)
+        except Exception as error:
+            # The worker meets the same trouble, and reports it.
+            if not isinstance(error, ProblemError | CancelledError | MemoryError):
+                logging.getLogger(__name__).exception("a mapping could not be repaired")
+            return None
+        if repaired is None or display.report is None:
+            return None
+        base, kept, costs, layout = repaired
+        earlier = (each for each in display.history if each in (base, saved and saved.kept))
+        return replace(
+            display,
+            hints=lazy_hints(analysis.circuit, costs, layout),
+            report=replace(display.report, swaps=costs.swaps, bridges=costs.bridges, optimal=False),
+            history=(*(each for each in earlier if each is not kept), kept),
+        )
 
     async def _review(self) -> None:
         """Looks for redundant gates, once the mapping is done and the typing has stopped."""
@@ -246,15 +304,10 @@ class Revision:
             self.has_news = True
             self._services.announce(self, snapshot)
 
-    def _needs_draft(self, snapshot: Snapshot) -> bool:
-        """Whether to map at fast effort first. Not if no gate's qubits have changed."""
-        is_shown = np.array_equal(self.document.display.operands, snapshot.analysis.circuit.qubits)
-        return snapshot.setup.options.effort is not Effort.FAST and not is_shown
-
-    async def _draft(self, snapshot: Snapshot, job: MappingJob) -> None:
-        job = replace(job, options=replace(job.options, effort=Effort.FAST))
-        with suppress(ProblemError), self._progress(snapshot):
-            self._learn(snapshot, await self._services.worker.run(draft, job, quick=True))
+    def _needs_draft(self, snapshot: Snapshot, job: MappingJob) -> bool:
+        """Whether to get findings before the search ends. Not if no gate's qubits have changed."""
+        is_shown = np.array_equal(self._display.operands, snapshot.analysis.circuit.qubits)
+        return not is_shown and bool(job.kept or job.options.effort is not Effort.FAST)
 
     def _start_search(self, snapshot: Snapshot) -> asyncio.Task[VerifiedMapping | None]:
         if self._search is None or self._search.cancelled():
@@ -264,6 +317,7 @@ class Revision:
 
     async def _run_search(self, snapshot: Snapshot) -> VerifiedMapping | None:
         assert snapshot.device
+        await self.repaired.wait()
         job, mapped = self.job(snapshot, snapshot.device), None
         try:
             with self._progress(snapshot):
@@ -271,11 +325,20 @@ class Revision:
                 mapped = await self._services.worker.run(map_file, job, quick=is_quick)
         except ProblemError as error:
             self.failure = error.problem
+        if await self.in_analyzer(self._is_on_disk) and not self.is_superseded:
+            self.document.saved_lines = self.lines
         # A draft may still be running, if somebody asked for this result early.
         self._work.cancel()
         self.settled.set()
         self._learn(snapshot, mapped)
         return mapped
+
+    def _is_on_disk(self) -> bool:
+        """Whether the file has this text, as when it was just opened or has been reloaded."""
+        with suppress(FileError):
+            if path := self.document.path:
+                return digest(read_regular_file(path)) == digest(self.lines.text)
+        return False
 
     def _progress(self, snapshot: Snapshot) -> AbstractContextManager[None]:
         def give_up() -> None:
@@ -289,7 +352,20 @@ class Revision:
         return Progress(self._services.client, f"Mapping {self.document.name}").show(give_up)
 
     def _learn(self, snapshot: Snapshot, findings: Findings | None) -> None:
-        self.findings, self.has_news = findings, True
+        self.findings, self.report = findings, findings.report if findings else None
+        history = self._display.history
+        self._show(snapshot, Display.of(findings, snapshot, history) if findings else Display())
+
+    def _show(self, snapshot: Snapshot, display: Display) -> None:
+        self._display = display
         if not self.is_superseded:
-            self.document.display = Display.of(findings, snapshot) if findings else Display()
+            self.document.display = display
+        self._publish(snapshot)
+
+    def _publish(self, snapshot: Snapshot) -> None:
+        if self.report and self.lines is self.document.saved_lines:
+            kept = next(reversed(self._display.history), None)
+            self.document.saved = SavedMapping(snapshot.setup, self.report, kept)
+        self.has_news = True
+        if not self.is_superseded:
             self._services.announce(self, snapshot)

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import os
 from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -52,11 +51,9 @@ class Server(LanguageServer):
         self.buffers: dict[str, str] = {}
         """The text of each open file, by its real path."""
         self._tasks: set[asyncio.Task[object]] = set()
-        analyzer = ThreadPoolExecutor(1)
         self._services = Services(
             self.client,
             self.worker,
-            analyzer,
             self.buffers,
             self.configuration,
             self.workspace_folder,

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -66,6 +67,7 @@ class SidecarKeeper:
     def __init__(self, services: Services, revisions: dict[str, Revision]) -> None:
         self._services, self._revisions = services, revisions
         self._saved = SavedTexts()
+        self._thread = ThreadPoolExecutor(1)
         self._checks: dict[Path, _Check] = {}
         """The latest, by source. It lasts while it is at work or either file is open."""
         self._searches: set[asyncio.Task[None]] = set()
@@ -145,12 +147,12 @@ class SidecarKeeper:
 
         for each in (path, *sidecar_names(path)):
             check.inputs.watch(each)
-        target, old = await self._in_analyzer(source.sidecar)
+        target, old = await self._in_thread(source.sidecar)
         check.sidecar = target if old else None
         if not must_write and old is None:
             return self._warn(check, None)
         try:
-            snapshot, new = await self._in_analyzer(lambda: _read(source, check.inputs))
+            snapshot, new = await self._in_thread(lambda: _read(source, check.inputs))
         except FileError as error:
             return self._warn(
                 check, f"may be out of date: {path.name} cannot be read ({error.cause})"
@@ -184,7 +186,7 @@ class SidecarKeeper:
 
         async def mark() -> None:
             if reason:
-                await self._in_analyzer(partial(source.mark_sidecar, {**self._services.buffers}))
+                await self._in_thread(partial(source.mark_sidecar, {**self._services.buffers}))
 
         mapping = asyncio.create_task(self._mapped_text(snapshot, new))
         try:
@@ -193,7 +195,7 @@ class SidecarKeeper:
                 self._warn(check, f"is out of date: {reason}. Its new mapping is under way")
             # One thread writes, so a later save's sidecar cannot be overtaken.
             write = partial(source.write_sidecar, await mapping, new, {**self._services.buffers})
-            check.sidecar, moved = await self._in_analyzer(write)
+            check.sidecar, moved = await self._in_thread(write)
             if moved:
                 client.tell(f"the sidecar that was {check.sidecar.name} is now {moved.name}")
         except REFUSALS as error:
@@ -215,15 +217,17 @@ class SidecarKeeper:
             raise RefusalError(f"{provenance.name} has no qubits")
         if saved.device is None:
             raise RefusalError("no device is chosen")
+        kept = None
         if revision := self._revision_at(saved.path):
             shown = await revision.checked_snapshot()
             is_same = shown.text == saved.text and shown.setup == saved.setup
             if is_same and shown.analysis.included == saved.analysis.included:
                 return (await revision.final_mapping(despite_edits=True)).text
+            kept = revision.kept_mapping(saved.device, saved.setup.options)
         included = {source.name: source.text for source in saved.analysis.included}
         folder = saved.path and saved.path.parent
         job = jobs.MappingJob(
-            saved.uri, saved.text, folder, included, saved.device, saved.setup.options
+            saved.uri, saved.text, folder, included, saved.device, saved.setup.options, kept
         )
         return await self._services.worker.run(jobs.mapped_text, job)
 
@@ -272,8 +276,8 @@ class SidecarKeeper:
     def _revision_at(self, path: Path | None) -> Revision | None:
         return next((each for each in self._revisions.values() if each.document.path == path), None)
 
-    def _in_analyzer(self, function: Callable[[], T]) -> Awaitable[T]:
-        return asyncio.get_running_loop().run_in_executor(self._services.analyzer, function)
+    def _in_thread(self, function: Callable[[], T]) -> Awaitable[T]:
+        return asyncio.get_running_loop().run_in_executor(self._thread, function)
 
 
 def _read(source: SavedSource, inputs: Inputs) -> tuple[Snapshot, Provenance]:

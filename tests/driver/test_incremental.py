@@ -104,6 +104,8 @@ def with_figures(plan, **figures):
     [
         (Objective.SWAPS, "swaps", 10, 9, False),
         (Objective.SWAPS, "swaps", 10, 8, True),
+        (Objective.SWAPS, "swaps", 1, 0, True),
+        (Objective.SWAPS, "swaps", 0, 0, False),
         (Objective.SWAPS, "swaps", 200, 194, False),
         (Objective.SWAPS, "swaps", 200, 193, True),
         (Objective.DEPTH, "depth", 200, 195, False),

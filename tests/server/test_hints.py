@@ -31,7 +31,7 @@ def test_an_operand_is_where_the_mapped_circuit_has_it(gates):
 
 
 def test_a_hint_stays_at_the_end_of_its_statement():
-    hints = Hints(np.array([[0, 4, 0], [5, 9, 1]], np.int32), ())
+    hints = Hints(np.array([[0, 4, 0], [5, 9, 1]], np.int32), str)
 
     def ends(start, end, length):
         return hints.after_edit(Span(start, end), length - (end - start)).rows[:, 1].tolist()

@@ -76,7 +76,7 @@ async def test_costs_inside_loops_and_subroutines_add_up_too(editor):
     assert (await editor.request("qasmap/view", uri=uri)).model.route
 
 
-async def test_a_draft_comes_first_unless_the_gates_are_unchanged(editor):
+async def test_figures_come_before_the_search_ends(editor):
     def stages():
         ours = [s for s in editor.heard["qasmap/status"] if s.version == editor.versions[uri]]
         return [(status.state, hasattr(status, "swaps")) for status in ours]
@@ -86,7 +86,7 @@ async def test_a_draft_comes_first_unless_the_gates_are_unchanged(editor):
     await editor.until(lambda: editor.heard[lsp.WORKSPACE_INLAY_HINT_REFRESH])
     editor.type(uri, "", "// a remark")
     await editor.status(uri)
-    assert stages() == [("mapping", False), ("ready", True)]
+    assert stages() == [("mapping", False), ("mapping", True), ("ready", True)]
 
 
 async def test_the_source_action_is_listed_only_when_asked_for(editor):

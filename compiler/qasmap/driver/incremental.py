@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions, Objective
 from qasmap.circuit.decomposition import decompose_wide_gates
@@ -12,6 +14,7 @@ from qasmap.driver.compilation import MappingPlan, make_plan
 from qasmap.driver.costs import CostTable
 from qasmap.driver.presets import Compilation
 from qasmap.driver.report import Layout, Report, by_declared_qubit
+from qasmap.emit.header import header_span
 from qasmap.mapping import apply_mapping
 from qasmap.mapping.repair import (
     Outline,
@@ -54,6 +57,15 @@ class KeptMapping:
         """Whether it was made for these, though maybe with another effort."""
         return (self.device, replace(self.options, effort=options.effort)) == (device, options)
 
+    def is_like(self, other: "KeptMapping") -> bool:
+        (outline, mapping), (other_outline, other_mapping) = self.outlined, other.outlined
+        return (
+            (self.device, self.options) == (other.device, other.options)
+            and mapping.initial_layout == other_mapping.initial_layout
+            and np.array_equal(mapping.steps, other_mapping.steps)
+            and not find_difference(outline, other_outline).size
+        )
+
 
 class RepairedCosts(NamedTuple):
     base: KeptMapping
@@ -93,11 +105,13 @@ def repair_costs(
     """The costs of a repaired plan, found in the time of a keystroke. Raises `ProblemError`.
 
     It repairs the mapping in `history` whose circuit is nearest, the oldest if they tie, so that a
-    line that is retyped or taken back leaves no trace. None if the edit is large, or the options
-    add passes that only `repair_plan` runs.
+    line that is retyped or taken back leaves no trace. None if the edit is large, or if the options
+    or a mapped file's header call for passes that only `repair_plan` runs.
     """
     device, options = history[0].device, history[0].options
     if options.basis or options.optimize or ROUTERS[options.method].resynthesize:
+        return None
+    if header_span(source.text):
         return None
     circuit = without_angles(source.circuit)
     circuit = decompose_wide_gates(drop_excess_idle_qubits(circuit, device))
@@ -111,7 +125,8 @@ def repair_costs(
     routed = follow_directions(apply_mapping(circuit, repaired.mapping), target)
     costs = CostTable(circuit, routed, source.start_of)
     layout = by_declared_qubit(repaired.mapping.initial_layout, circuit, source.circuit)
-    return RepairedCosts(base, replace(base, outlined=repaired), costs, layout)
+    kept = base if repaired is base.outlined else replace(base, outlined=repaired)
+    return RepairedCosts(base, kept, costs, layout)
 
 
 def choose_plan(kept: MappingPlan, fresh: MappingPlan) -> MappingPlan:
@@ -119,6 +134,9 @@ def choose_plan(kept: MappingPlan, fresh: MappingPlan) -> MappingPlan:
     objective = kept.options.objective
     (old, step), (new, _) = (_price(plan.report, objective) for plan in (kept, fresh))
     if old - new > max(_LEAST_GAIN * old, step) or fresh.mapped is None:
+        return fresh
+    # Or a file that placement alone fixes would go on showing a swap.
+    if objective is Objective.SWAPS and _moves(kept.report) > _moves(fresh.report) == 0:
         return fresh
     proof = fresh.report.optimal_under
     if proof and _moves(kept.report) == _moves(fresh.report):

@@ -40,7 +40,7 @@ def cost_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Spa
     if not len(rows) or rows[0, 0] > offset:
         return None
     start, end, number = rows[0].tolist()
-    label, tooltip = findings.hints.texts[number]
+    label, tooltip = findings.hints.text(number)
     tooltip = escape(tooltip)
     return Span(start, end), f"**{label}**: {tooltip}" if label.startswith("+") else tooltip
 

@@ -10,6 +10,7 @@ from qasmap.base.words import counted
 from qasmap.driver.comparison import Comparison
 from qasmap.driver.report import Report
 from qasmap.target.infidelity import percentage
+from qasmap_lsp.document import SavedMapping
 from qasmap_lsp.protocol import Command
 from qasmap_lsp.snapshot import Snapshot
 
@@ -20,11 +21,16 @@ class Lens(NamedTuple):
     """Empty for a mere label."""
 
 
-def lenses(snapshot: Snapshot, report: Report | None, is_mapping: bool) -> list[Lens]:
+def lenses(
+    snapshot: Snapshot, report: Report | None, is_mapping: bool, saved: SavedMapping | None = None
+) -> list[Lens]:
     """The row of lenses. `report` can be of an earlier text, so that it does not flicker."""
     if snapshot.includer:
         return [Lens(f"Read as a part of {printable(snapshot.includer.name)}", "")]
     row = _mapping_lenses(snapshot, report, is_mapping)
+    is_comparable = saved and snapshot.is_mappable and saved.setup == snapshot.setup
+    if is_comparable and saved and report and (change := _change(saved.report, report)):
+        row.insert(1, Lens(f"{change} since the last save", ""))
     row += [
         Lens("Choose a device", Command.CHOOSE_DEVICE),
         Lens("Compare devices", Command.COMPARE_DEVICES),
@@ -49,6 +55,12 @@ def _mapping_lenses(snapshot: Snapshot, report: Report | None, is_mapping: bool)
     if snapshot.can_be_rewritten:
         row += [Lens("Map", Command.MAP), Lens("Preview", Command.PREVIEW)]
     return row
+
+
+def _change(old: Report, new: Report) -> str:
+    """Such as `+2 SWAPs -1 bridge`; empty if there is none."""
+    changes = (new.swaps - old.swaps, "SWAP"), (new.bridges - old.bridges, "bridge")
+    return " ".join(f"{'+' if n > 0 else '-'}{counted(abs(n), noun)}" for n, noun in changes if n)
 
 
 def figures(row: Report | Comparison) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified
 
-from qasmap.base.problems import NOWHERE, Code, Severity
+from qasmap.base.problems import NOWHERE, Code, Problem, Severity
 from qasmap.driver.settings import DeviceOrigin
 from qasmap_lsp.client import REFRESHES
 from qasmap_lsp.protocol import STALE_SIDECAR, STATUS
@@ -42,7 +42,9 @@ def register(server: Server) -> None:
 
 def _announce(server: Server, revision: Revision, snapshot: Snapshot) -> None:
     is_pulled = revision.document.is_pulled
-    if not is_pulled:
+    diagnosis = _problems(revision, snapshot), revision.document.sidecar_warning
+    has_new_diagnostics, revision.diagnosis = diagnosis != revision.diagnosis, diagnosis
+    if has_new_diagnostics and not is_pulled:
         server.client.publish(snapshot.uri, _diagnostics(revision, snapshot), revision.version)
     if snapshot.setup.problem and snapshot.setup.origin is DeviceOrigin.SETTING:
         server.client.warn_once(snapshot.setup.problem.message)
@@ -50,18 +52,23 @@ def _announce(server: Server, revision: Revision, snapshot: Snapshot) -> None:
         server.protocol.notify(STATUS, _status(revision, snapshot))
     if revision.has_news:
         for feature in REFRESHES:
-            if server.client.can_refresh(feature) and (is_pulled or feature != "diagnostics"):
+            is_due = feature != "diagnostics" or (is_pulled and has_new_diagnostics)
+            if is_due and server.client.can_refresh(feature):
                 server.client.refresh(feature)
 
 
-def _diagnostics(revision: Revision, snapshot: Snapshot) -> list[dict[str, Any]]:
-    problems = [
+def _problems(revision: Revision, snapshot: Snapshot) -> list[Problem]:
+    return [
         *filter(None, (snapshot.setup.problem, revision.failure)),
         *snapshot.analysis.problems,
         *(revision.findings or snapshot).violations,
         *snapshot.noisy_gates,
         *(problem for row in revision.redundant for problem in row.problems),
     ]
+
+
+def _diagnostics(revision: Revision, snapshot: Snapshot) -> list[dict[str, Any]]:
+    problems = _problems(revision, snapshot)
     first_line = snapshot.lines.line_span(0)
     spans = [first_line if problem.span == NOWHERE else problem.span for problem in problems]
     positions = snapshot.lines.positions(np.array(spans, np.int64).ravel())
@@ -102,8 +109,9 @@ def _status(revision: Revision, snapshot: Snapshot) -> dict[str, Any]:
         "includes": [path.as_uri() for path in snapshot.includes],
         "includer": snapshot.includer and snapshot.includer.as_uri(),
     }
-    if revision.findings:
-        report = revision.findings.report
-        status |= {key: getattr(report, key) for key in ("swaps", "bridges", "depth", "optimal")}
-        status["estimatedSuccess"] = report.estimated_success
+    if report := revision.report:
+        status |= {"swaps": report.swaps, "bridges": report.bridges}
+        if revision.findings:
+            status |= {"depth": report.depth, "optimal": report.optimal}
+            status["estimatedSuccess"] = report.estimated_success
     return status

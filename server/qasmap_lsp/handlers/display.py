@@ -5,11 +5,14 @@ import asyncio
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified
 
+from qasmap.base.problems import Span
 from qasmap_lsp.features.cost_hover import FINDING_HOVERS
 from qasmap_lsp.features.hover import meaning_at
 from qasmap_lsp.features.lens import lenses
 from qasmap_lsp.features.resources import definition_lenses
+from qasmap_lsp.mapped import Hints
 from qasmap_lsp.markdown import code_block, plain
+from qasmap_lsp.positions import Lines
 from qasmap_lsp.revision import Revision
 from qasmap_lsp.rpc import Json
 from qasmap_lsp.server import Server
@@ -20,23 +23,16 @@ def register(server: Server) -> None:
     async def inlay_hints(params: lsp.InlayHintParams) -> Json:
         revision = await _revision_to_show(server, params.text_document.uri, "inlay_hint")
         hints, lines = revision.document.display.hints, revision.lines
-        rows = hints.ending_in(lines.span(params.range))
-        texts = (hints.texts[number] for number in rows[:, 2].tolist())
-        return Json(
-            [
-                {"position": position, "label": label, "tooltip": tooltip, "paddingLeft": True}
-                for position, (label, tooltip) in zip(
-                    lines.positions(rows[:, 1]), texts, strict=True
-                )
-            ]
-        )
+        # Some clients ask for those of a whole file, which must not hold up the others.
+        return Json(await asyncio.to_thread(_hints_in, hints, lines, lines.span(params.range)))
 
     @server.feature(lsp.TEXT_DOCUMENT_CODE_LENS)
     async def code_lenses(params: lsp.CodeLensParams) -> list[lsp.CodeLens]:
         revision = await _revision_to_show(server, params.text_document.uri, "code_lens")
         snapshot = await revision.checked_snapshot()
         arguments = [{"uri": snapshot.uri}]
-        row = lenses(snapshot, revision.document.display.report, revision.is_mapping)
+        document = revision.document
+        row = lenses(snapshot, document.display.report, revision.is_mapping, document.saved)
         # Neovim sorts a line's lenses by column, and shuffles those that tie.
         places = (lsp.Position(0, column) for column in range(len(row)))
         return [
@@ -72,6 +68,15 @@ def register(server: Server) -> None:
         return lsp.Hover(content, snapshot.lines.range(found[0][0]))
 
 
+def _hints_in(hints: Hints, lines: Lines, span: Span) -> list[dict[str, object]]:
+    rows = hints.ending_in(span)
+    texts = map(hints.text, rows[:, 2].tolist())
+    return [
+        {"position": position, "label": label, "tooltip": tooltip, "paddingLeft": True}
+        for position, (label, tooltip) in zip(lines.positions(rows[:, 1]), texts, strict=True)
+    ]
+
+
 async def _revision_to_show(server: Server, uri: str, feature: str) -> Revision:
     """The revision to answer from. A client that we cannot tell to ask again waits for mapping."""
     asked = server.revision(uri)
@@ -81,6 +86,8 @@ async def _revision_to_show(server: Server, uri: str, feature: str) -> Revision:
             await revision.settled.wait()
         elif shown.report is None or shown.device != snapshot.device:
             await revision.wait_briefly()
+        else:
+            await revision.repaired.wait()
         if not revision.is_superseded:
             return revision
     raise JsonRpcContentModified

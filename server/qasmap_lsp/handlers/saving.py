@@ -38,6 +38,7 @@ def register(server: Server) -> None:
     @server.feature(lsp.TEXT_DOCUMENT_DID_SAVE)
     def did_save(params: lsp.DidSaveTextDocumentParams) -> None:
         if revision := server.revisions.get(params.text_document.uri):
+            revision.did_save()
             server.sidecars.did_save(revision.document)
             server.spawn(_explain_in_place(server, revision))
         server.look_at_disk()

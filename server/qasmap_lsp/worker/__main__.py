@@ -8,6 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from threading import Lock
 from typing import BinaryIO
+from weakref import WeakValueDictionary
 
 from qasmap.base.cancellation import Cancellation, CancelledError
 from qasmap.base.errors import InputError, VerificationError
@@ -33,17 +34,18 @@ class _JobRunner:
     def __init__(self, replies: BinaryIO) -> None:
         self._replies, self._writing = replies, Lock()
         self._running: dict[int, Cancellation] = {}
-        # Quick jobs have threads of their own, so that they never queue behind a long search.
-        self._quick, self._long = ThreadPoolExecutor(2), ThreadPoolExecutor(2)
+        self._queues: WeakValueDictionary[object, ThreadPoolExecutor] = WeakValueDictionary()
+        """Each lasts as long as it has jobs."""
 
     def take(self, message: JobRequest | JobCancellation) -> None:
         if isinstance(message, JobRequest):
             self._running[message.number] = Cancellation()
-            (self._quick if message.is_quick else self._long).submit(self._run, message)
+            queue = self._queues.setdefault(message.queue, ThreadPoolExecutor(2))
+            queue.submit(self._run, message, queue)
         elif cancellation := self._running.get(message.number):
             cancellation.cancel()
 
-    def _run(self, job: JobRequest) -> None:
+    def _run(self, job: JobRequest, _queue: object) -> None:
         cancellation = self._running[job.number]
         reporter = [self._reporter(job.number)] if job.reports_progress else []
         try:
@@ -96,6 +98,8 @@ def main() -> None:
 
         warm_up()
     tune_garbage_collector()
+    # One file's long job must soon hand the interpreter to another's short one.
+    sys.setswitchinterval(0.001)
     if hasattr(os, "nice"):
         os.nice(_ISOLATED_NICENESS if is_isolated else _NICENESS)
     try:

@@ -38,12 +38,16 @@ class Worker:
             process.stop()
 
     async def run(self, function: Callable[..., T], *arguments: object, quick: bool = False) -> T:
-        """Calls `function` in the worker, cancellably. Raises `ProblemError`."""
+        """Calls `function` in the worker, cancellably. Raises `ProblemError`.
+
+        A file's jobs never wait for another's, nor its `quick` ones for a long search.
+        """
+        uri = next((each.uri for each in arguments if hasattr(each, "uri")), None)
         for _ in range(_ATTEMPTS):
             if self._process.has_ended:
                 self._process = _Process()
             with suppress(ConnectionError):
-                job = JobRequest(next(self._numbers), function, arguments, quick)
+                job = JobRequest(next(self._numbers), function, arguments, (uri, quick))
                 result: T = await self._process.run(job)
                 return result
         message = "the mapping process keeps stopping; it may be out of memory"

@@ -1,16 +1,19 @@
 """What the worker can do. It keeps its own analysis of each file, and so follows edits cheaply."""
 
+import traceback
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from qasmap import verify_circuit
 from qasmap.base.cancellation import Cancellation
+from qasmap.base.errors import VerificationError
 from qasmap.base.files import read_regular_file
 from qasmap.base.options import Effort, Language, MapOptions
 from qasmap.base.problems import Span
-from qasmap.driver.compilation import Compiled, MappingPlan, compile_analysis, make_plan
+from qasmap.driver.compilation import Compiled, MappingPlan, compile_plan, make_plan
+from qasmap.driver.incremental import KeptMapping, choose_plan, repair_plan
 from qasmap.driver.optimization import optimize_analysis
 from qasmap.driver.profile import profile_json, profiled_view
 from qasmap.driver.report import Report
@@ -33,6 +36,8 @@ from qasmap_lsp.worker.file import File
 class MappingJob(File):
     device: Device
     options: MapOptions
+    kept: KeptMapping | None = field(default=None, compare=False)
+    """The mapping on show, of this text or an earlier one."""
 
 
 _analyses: dict[str, Analysis] = {}
@@ -40,8 +45,11 @@ _latest: dict[str, tuple[MappingJob, Compiled]] = {}
 
 
 def draft(job: MappingJob, cancellation: Cancellation) -> Findings:
+    """The kept mapping repaired, or else one found at fast effort."""
     analysis = _analyse(job, cancellation)
-    plan = make_plan(analysis, job.device, job.options, cancellation)
+    plan = repair_plan(analysis, job.kept, cancellation) if job.kept else None
+    fast = replace(job.options, effort=Effort.FAST)
+    plan = plan or make_plan(analysis, job.device, fast, cancellation)
     cancellation.check()
     return _findings(analysis, job, plan)
 
@@ -54,9 +62,7 @@ def map_file(job: MappingJob, cancellation: Cancellation) -> VerifiedMapping:
 
 def mapped_text(job: MappingJob, cancellation: Cancellation) -> str:
     """Maps a text that is not being edited, and so keeps nothing."""
-    read = job.reader()
-    analysis = analyze(job.text, read)
-    return compile_analysis(analysis, job.device, job.options, read, cancellation).text
+    return _search(analyze(job.text, job.reader()), job, cancellation).text
 
 
 def report_on(job: MappingJob, cancellation: Cancellation) -> Report:
@@ -134,10 +140,24 @@ def _compile(job: MappingJob, cancellation: Cancellation) -> tuple[Analysis, Com
     analysis = _analyse(job, cancellation)
     if (latest := _latest.get(job.uri)) and latest[0] == job:
         return analysis, latest[1]
-    compiled = compile_analysis(analysis, job.device, job.options, job.reader(), cancellation)
+    compiled = _search(analysis, job, cancellation)
     cancellation.check()
     _latest[job.uri] = job, compiled
     return analysis, compiled
+
+
+def _search(analysis: Analysis, job: MappingJob, cancellation: Cancellation) -> Compiled:
+    """Verifies the kept mapping, unless it is a draft or a fresh search clearly beats it."""
+    fresh, kept = make_plan(analysis, job.device, job.options, cancellation), job.kept
+    if kept and kept.options == job.options:
+        repaired = repair_plan(analysis, kept, cancellation)
+        if repaired and (chosen := choose_plan(repaired, fresh)) is not fresh:
+            try:
+                return compile_plan(analysis, chosen, job.reader(), cancellation)
+            except VerificationError:
+                # Or every later edit would repair the same fault, and fail.
+                traceback.print_exc()
+    return compile_plan(analysis, fresh, job.reader(), cancellation)
 
 
 def _findings(analysis: Analysis, job: MappingJob, plan: MappingPlan) -> Findings:
@@ -149,8 +169,9 @@ def _findings(analysis: Analysis, job: MappingJob, plan: MappingPlan) -> Finding
         plan.report,
         underlines(violations, weights),
         weights,
-        hints_of(analysis.circuit, plan.costs, plan.report),
+        hints_of(analysis.circuit, plan.costs, plan.report.initial_layout),
         with_declared_qubits(
             operand_locations(plan.circuit, plan.mapping), plan.circuit, analysis.circuit
         ),
+        KeptMapping.of(plan),
     )

@@ -16,7 +16,8 @@ class JobRequest(NamedTuple):
     function: Callable[..., Any]
     """Gets a `Cancellation` after its arguments."""
     arguments: tuple[Any, ...]
-    is_quick: bool = False
+    queue: object = None
+    """It waits only for the jobs that name an equal queue."""
     reports_progress: bool = False
     """Then it gets one more argument, to call with the fraction done."""
 
