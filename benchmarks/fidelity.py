@@ -21,7 +21,7 @@ from qiskit.circuit import CircuitInstruction, Measure, Parameter, Reset
 from qiskit.circuit.library import CZGate, RZGate, SXGate, XGate
 from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
+from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error, thermal_relaxation_error
 
 from benchmarks.fidelity_circuits import measured_circuits
 from benchmarks.page import PAGE, replace_section, table
@@ -119,10 +119,9 @@ def with_qiskit(circuit: QuantumCircuit, target: Target, **methods: str) -> Resu
     return result_of(native, target, time.process_time() - started)
 
 
-def with_qasmap(text: str, device: Device, target: Target, effort: str | None = None) -> Result:
+def with_qasmap(text: str, device: Device, target: Target) -> Result:
     started = time.process_time()
-    options = {"objective": "fidelity", "basis": "native", "effort": effort, "threads": 1}
-    mapped = map_circuit(text, device, **options)
+    mapped = map_circuit(text, device, objective="fidelity", basis="native", threads=1)
     seconds = time.process_time() - started
     result = result_of(read(mapped.qasm), target, seconds)
     assert math.isclose(math.exp(-result.error), mapped.estimated_success), "the formulas differ"
@@ -174,7 +173,7 @@ def summary(rows: Sequence[Row]) -> str:
 
 
 def noisy_success(circuit: QuantumCircuit, target: Target, answer: str) -> float:
-    """The share of shots that are right, where each gate depolarises at its error rate."""
+    """The share of shots that are right, if gates depolarize and idle qubits relax."""
     noise = NoiseModel()
     uses = {(item.name, tuple(circuit.find_bit(q).index for q in item.qubits)) for item in circuit}
     for name, qubits in uses:
@@ -184,8 +183,17 @@ def noisy_success(circuit: QuantumCircuit, target: Target, answer: str) -> float
         elif error:
             channel = depolarizing_error(error * size / (size - 1), len(qubits))
             noise.add_quantum_error(channel, name, qubits)
+    relaxing = circuit.copy_empty_like()
+    for item, _, _, waits in reversed(list(timed_operations(circuit, target))):
+        # Aer would simulate every qubit that a barrier names.
+        if item.name != "barrier":
+            relaxing.append(item)
+        for qubit, wait in waits.items():
+            t1, t2 = target.qubit_properties[qubit].t1, target.qubit_properties[qubit].t2
+            if wait > 1e-12:
+                relaxing.append(thermal_relaxation_error(t1, min(t2, 2 * t1), wait), [qubit])
     simulator = AerSimulator(method="density_matrix", noise_model=noise, max_parallel_threads=1)
-    counts = simulator.run(circuit, shots=SHOTS, seed_simulator=1).result().get_counts()
+    counts = simulator.run(relaxing, shots=SHOTS, seed_simulator=1).result().get_counts()
     return counts.get(answer, 0) / SHOTS
 
 

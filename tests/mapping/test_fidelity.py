@@ -10,12 +10,13 @@ from qiskit import qasm3
 
 import qasmap
 from qasmap.base.options import Effort, Objective
+from qasmap.circuit import Parameter, gates
 from qasmap.mapping import apply_mapping
 from qasmap.mapping.layout.regions import best_permutation
 from qasmap.target import target_for
 from qasmap.target.infidelity import GateCounts, log_infidelities
-from qasmap_devices import Device, load_device
-from tests.mapping.oracle import assert_right, cx_circuit, mapped, random_circuit
+from qasmap_devices import Device, DeviceGate, load_device
+from tests.mapping.oracle import assert_right, circuit_of, cx_circuit, mapped, random_circuit
 
 HEAD = 'OPENQASM 3;\ninclude "stdgates.inc";\n'
 PAIR = Device("pair", 2, ((0, 1),), False, ("cz", "rz", "sx"), (0.1,), (0.01, 0.02), (0.2, 0.3))
@@ -190,3 +191,41 @@ def test_devices_are_compared_best_first():
     assert [row.device for row in rows] == ["good", "bad", "ring:3", "line:3", "line:2"]
     assert (rows[0].swaps, math.log(rows[0].estimated_success, 0.99)) == (1, pytest.approx(6))
     assert "has only 2" in rows[-1].error
+
+
+def timed(device, t2=None):
+    """The device with 100 ns for an entangler, and these dephasing times."""
+    times = (DeviceGate("cx", 2, durations=(1e-7,) * len(device.edges)),)
+    return replace(device, basis=("cx", "u3"), gates=times, t2=t2 or (1e-5,) * device.qubits)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_route_that_is_made_parallel_is_right(seed):
+    rng = random.Random(seed)
+    device = timed(calibrated(rng.choice(["line:6", "ring:6", "grid:2x3"]), rng))
+    operations = []
+    for _ in range(6):
+        pairs = (rng.sample(range(6), 2) for _ in range(rng.randint(1, 6)))
+        gate = rng.choice([gates.CZ(), gates.CX(), gates.RZZ(Parameter.number(0.3))])
+        operations += [*(gate.on(*pair) for pair in pairs), *random_circuit(rng, 6, 1)]
+    circuit = circuit_of(6, operations)
+    mapping = mapped(circuit, device, objective=Objective.FIDELITY, effort=Effort.FAST)
+    assert_right(circuit, device, mapping)
+
+
+@pytest.mark.parametrize(("keep_order", "depth"), [(False, 2), (True, 9)])
+def test_a_chain_of_gates_that_commute_runs_in_two_layers(keep_order, depth):
+    device = timed(Device("line", 10, tuple(pairwise(range(10))), edge_errors=(0.01,) * 9))
+    chain = "".join(f"cz q[{a}], q[{b}];" for a, b in pairwise(range(10)))
+    text = f"{HEAD}qubit[10] q; bit[10] m; h q; barrier q; {chain} m = measure q;"
+    result = qasmap.map_circuit(text, device, objective="fidelity", keep_order=keep_order)
+    assert (result.two_qubit_depth, result.swaps) == (depth, 0)
+
+
+def test_a_qubit_that_waits_goes_where_it_dephases_slowly():
+    device = Device("line", 3, ((0, 1), (1, 2)), edge_errors=(0.01, 0.01))
+    body = "cx q[0], q[1];" + "h q[1]; cx q[1], q[2];" * 5 + "h q[1]; cx q[0], q[1];"
+    for t2, best in (((1e-6, 1e-4, 1e-4), 2), ((1e-4, 1e-4, 1e-6), 0)):
+        text = f"{HEAD}qubit[3] q; {body}"
+        result = qasmap.map_circuit(text, timed(device, t2), objective="fidelity")
+        assert result.initial_layout[0] == best

@@ -20,7 +20,7 @@ from qasmap.mapping.refusals import (
     qubits_that_must_work,
 )
 from qasmap.mapping.replay import final_layout
-from qasmap.mapping.routing.fidelity.method import improve_route
+from qasmap.mapping.routing.fidelity.method import first_effort, improve_route
 from qasmap.mapping.routing.objectives import OBJECTIVES
 from qasmap.mapping.routing.routers import ROUTERS, Search
 from qasmap.mapping.routing.token_swapping import swaps_between
@@ -75,8 +75,11 @@ def find_mapping(
         wiring = trace_wires(circuit, relabel=True)
         if wiring.relabelings:
             relabeled = _with_layout(find_blocks(wiring, graph, keep_order=False), given)
-    blocks, route = _better_route(router.search, placed, relabeled, options, cancellation)
-    if seeks_fidelity and router.can_weigh_errors:
+    weighs_errors, first = seeks_fidelity and router.can_weigh_errors, options
+    if weighs_errors and device.is_calibrated:
+        first = replace(options, effort=first_effort(placed.problem, options.effort))
+    blocks, route = _better_route(router.search, placed, relabeled, first, cancellation)
+    if weighs_errors:
         route = improve_route(circuit, blocks, route, router.search, target, options, cancellation)
 
     layout = _with_idle_qubits(blocks, route, busy, device) if given is None else given

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import median
 
 import numpy as np
@@ -14,6 +15,7 @@ from qasmap.circuit.gates import DELAY
 from qasmap_devices import Device, DeviceGate
 
 _UNITS = (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6))
+_PULSES_PER_LAYER = 1.5
 _IN_TICKS = re.compile(r"unknown (\d+(?:\.\d+)?)\s*dt")
 
 
@@ -27,6 +29,14 @@ class Durations:
     pulses: Floats
     """Of its slowest one-qubit gate."""
     dt: float | None
+
+    @cached_property
+    def layers(self) -> Floats:
+        """Per coupler: an entangler, with the pulses that usually come between two."""
+        layers: Floats = self.couplers + _PULSES_PER_LAYER * np.maximum.outer(
+            self.pulses, self.pulses
+        )
+        return layers
 
     def of(self, circuit: Circuit, entanglers: Floats, pulses: Floats) -> Floats:
         """Each operation's duration: the chip's own, or else that of these native gates.

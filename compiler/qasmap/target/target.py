@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qasmap.base.arrays import Floats
 from qasmap.circuit import Circuit
 from qasmap.target.basis import Basis, basis_for, gate_names
 from qasmap.target.coupling_graph import CX_PER_SWAP, CouplingGraph, coupling_graph
 from qasmap.target.durations import Durations, durations_of
-from qasmap.target.infidelity import LogInfidelities, gate_counts, log_infidelities
+from qasmap.target.infidelity import GateCounts, LogInfidelities, gate_counts, log_infidelities
 from qasmap.target.weighted_paths import WeightedPaths, weighted_paths
 from qasmap_devices import Device
 
@@ -78,6 +79,17 @@ class Target:
     @cached_property
     def durations(self) -> Durations | None:
         return durations_of(self.device)
+
+    def waiting_errors(self, counts: GateCounts) -> Floats:
+        """Per coupler: an entangler's share, by its duration, of the circuit's error in idling."""
+        if self.durations is None or not counts.entanglers.any():
+            return np.zeros_like(self.log_infidelities.couplers)
+        layers = self.durations.layers
+        seconds = layers[counts.pairs[:, 0], counts.pairs[:, 1]] @ counts.entanglers
+        errors: Floats = (
+            layers * (self.log_infidelities.idling @ counts.idle_times) / (seconds or 1)
+        )
+        return errors
 
     def estimate(self, mapped: Circuit) -> Estimate:
         counts = gate_counts(mapped, self.device, durations=self.durations)

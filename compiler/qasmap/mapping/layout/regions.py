@@ -65,6 +65,7 @@ class _RegionSearch:
         self.counts = counts
         self.graph = graph = target.graph
         self.errors, self.dead = target.log_infidelities, target.device.dead_qubits
+        self.couplers = self.errors.couplers + target.waiting_errors(counts)
         self.qubit_counts = np.column_stack([counts.pulses, counts.readouts, counts.idle_times])
         self.qubit_errors = np.array([self.errors.pulses, self.errors.readouts, self.errors.idling])
         keys = np.sort(counts.pairs).astype(np.int64) @ [graph.size, 1]
@@ -102,7 +103,7 @@ class _RegionSearch:
         return sum(self.cost(island, permutation) for island in self.islands)
 
     def cost(self, island: list[int], permutation: Ints) -> float:
-        couplers = self.errors.couplers
+        couplers = self.couplers
         twice = sum(
             n * couplers[permutation[a], permutation[b]]
             for a in island
@@ -133,7 +134,7 @@ class _RegionSearch:
         for qubit in island:
             for other, count in self.uses[qubit].items():
                 uses[nodes[qubit], nodes[other]] = count
-        return cheapest_match(self.graph, self.errors.couplers, uses, costs, ceiling, self.budget)
+        return cheapest_match(self.graph, self.couplers, uses, costs, ceiling, self.budget)
 
     def _qubit_costs(self, island: list[int], physical: Ints | slice) -> Floats:
         """The pulse, readout and idle error of each of the island's qubits on each physical one."""

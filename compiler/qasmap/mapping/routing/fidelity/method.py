@@ -5,6 +5,7 @@ qubits taken off the chip, and moves the result to the region that suits it best
 """
 
 from dataclasses import replace
+from operator import attrgetter
 from random import Random
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from qasmap.base.arrays import Ints
 from qasmap.base.cancellation import Cancellation
-from qasmap.base.options import Effort, MapOptions
+from qasmap.base.options import Effort, MapOptions, Objective
 from qasmap.circuit import Circuit, Kind
 from qasmap.mapping.blocks import Blocks
 from qasmap.mapping.components import pack_groups
@@ -25,12 +26,13 @@ from qasmap.mapping.routing.fidelity.ordered_route import (
     route_gate_counts,
     route_of,
 )
+from qasmap.mapping.routing.fidelity.parallelize import parallelize
 from qasmap.mapping.routing.fidelity.search import Lookahead, SearchSettings, search
 from qasmap.mapping.routing.routers import Search
 from qasmap.mapping.routing.token_swapping import swaps_between
 from qasmap.target import Target
 from qasmap.target.coupling_graph import coupling_graph
-from qasmap.target.infidelity import MAX_ENTANGLERS, native_counts
+from qasmap.target.infidelity import MAX_ENTANGLERS, GateCounts, native_counts
 
 
 class _Tier(NamedTuple):
@@ -43,8 +45,8 @@ class _Tier(NamedTuple):
 
 
 _TIERS = {
-    Effort.FAST: _Tier(4, 16, 60_000, ()),
-    Effort.NORMAL: _Tier(40, 48, 800_000, (3,)),
+    Effort.FAST: _Tier(2, 16, 60_000, ()),
+    Effort.NORMAL: _Tier(5, 16, 800_000, (3,)),
     Effort.BEST: _Tier(300, 128, 20_000_000, (2, 3, 6)),
 }
 _WIDE = 16
@@ -59,13 +61,21 @@ _LOOSENESS = 2
 _DECAYS = (0.5, 0.9)
 _SWAP_PRICES = (0.5, 2.0)
 _DETOUR = 1.0
+_MOST_BLOCKS_IF_SMALL = 500
+_ERROR = attrgetter("error")
+
+
+def first_effort(problem: RoutingProblem, effort: Effort) -> Effort:
+    """The effort for the route to start from. Little of a small circuit's first route survives."""
+    is_small = problem.qubits < 2 * _WIDE and len(problem.kinds) <= _MOST_BLOCKS_IF_SMALL
+    return Effort.FAST if is_small and effort is Effort.NORMAL else effort
 
 
 def improve_route(
     circuit: Circuit,
     blocks: Blocks,
     route: Route,
-    route_of_fewest_swaps: Search,
+    find_route: Search,
     target: Target,
     options: MapOptions,
     cancellation: Cancellation,
@@ -81,14 +91,20 @@ def improve_route(
         _block_costs(circuit, blocks, target, options), target, options, cancellation
     )
     population.offer(ordered_route_of(problem, route))
-    if problem.qubits >= 2 * _WIDE and problem.layout is None:
-        for ratio in tier.prunings:
-            if pruned := _without_bad_couplers(problem, target, ratio):
-                other = route_of_fewest_swaps(pruned, blocks.active, options, cancellation)
-                population.offer(ordered_route_of(pruned, other))
+    if problem.qubits >= 2 * _WIDE:
+        ratios = tier.prunings if problem.layout is None else ()
+        pruned = [*filter(None, (_without_bad_couplers(problem, target, r) for r in ratios))]
+        starts = [(each, options) for each in pruned]
+        # Every layer costs a wide circuit the idling of all its qubits.
+        if target.durations and len(route.moves):
+            shallow = replace(options, objective=Objective.DEPTH)
+            starts += [(each, shallow) for each in (problem, *pruned)]
+        for each, chosen in starts:
+            other = find_route(each, blocks.active, chosen, cancellation)
+            population.offer(ordered_route_of(each, other))
     for _ in range(min(tier.rounds, work // width)):
         population.mutate(width)
-    return route_of(problem, population.kept[0][1])
+    return route_of(problem, population.kept[0].route)
 
 
 def _without_bad_couplers(
@@ -123,13 +139,18 @@ def _block_costs(
     is_readout = circuit.where(lambda instruction: instruction.gate.kind is Kind.MEASURE)
     measured = wiring.wires[wiring.starts[:-1][is_readout]]
     readouts = np.bincount(measured, minlength=wiring.qubits)[blocks.active].astype(np.float64)
-    if options.basis is None:
-        return BlockCosts(
-            problem, entanglers, np.full_like(entanglers, target.swap_cost), np.inf, readouts
-        )
-    entanglers = np.minimum(entanglers, MAX_ENTANGLERS)
-    merged = np.minimum(1, MAX_ENTANGLERS - entanglers)
-    return BlockCosts(problem, entanglers, merged, MAX_ENTANGLERS, readouts)
+    merged, most = np.full_like(entanglers, target.swap_cost), np.inf
+    if options.basis:
+        entanglers, most = np.minimum(entanglers, MAX_ENTANGLERS), MAX_ENTANGLERS
+        merged = np.minimum(1, most - entanglers)
+    seconds = target.durations.layers if target.durations else None
+    return BlockCosts(problem, entanglers, merged, most, readouts, seconds)
+
+
+class _PricedRoute(NamedTuple):
+    route: OrderedRoute
+    counts: GateCounts
+    error: float
 
 
 class _Population:
@@ -140,19 +161,23 @@ class _Population:
         self.cancellation, self.random = cancellation, Random(options.seed)
         self.graph, self.log_infidelities = costs.problem.graph, target.log_infidelities
         self.is_free = costs.problem.layout is None
-        self.kept: list[tuple[float, OrderedRoute]] = []
+        self.kept: list[_PricedRoute] = []
 
     def offer(self, ordered: OrderedRoute) -> OrderedRoute:
-        """Move a route to its best region, keep it if it is among the best, and return it."""
-        counts = route_gate_counts(self.costs, self._with_restoring_swaps(ordered))
+        """Parallelize a route and move it to its best region. Keep it if it is among the best."""
+        best = self._price(ordered)
+        if self.costs.seconds is not None:
+            best = min(best, self._price(parallelize(self.costs.problem, ordered)), key=_ERROR)
         if self.is_free:
-            permutation = best_permutation(counts, self.target, _MATCHING_WORK)
-            ordered = ordered.permute(permutation)
-            counts = route_gate_counts(self.costs, self._with_restoring_swaps(ordered))
-        total = self.log_infidelities.total(counts)
-        if all(abs(total - other) > 1e-9 * total for other, _ in self.kept):
-            self.kept = sorted([*self.kept, (total, ordered)], key=lambda each: each[0])[:_KEPT]
-        return ordered
+            permutation = best_permutation(best.counts, self.target, _MATCHING_WORK)
+            best = min(self._price(best.route.permute(permutation)), best, key=_ERROR)
+        if all(abs(best.error - other.error) > 1e-9 * best.error for other in self.kept):
+            self.kept = sorted([*self.kept, best], key=_ERROR)[:_KEPT]
+        return best.route
+
+    def _price(self, ordered: OrderedRoute) -> _PricedRoute:
+        counts = route_gate_counts(self.costs, self._with_restoring_swaps(ordered))
+        return _PricedRoute(ordered, counts, self.log_infidelities.total(counts))
 
     def _with_restoring_swaps(self, ordered: OrderedRoute) -> OrderedRoute:
         if not self.options.restore_layout:
@@ -163,7 +188,7 @@ class _Population:
 
     def mutate(self, width: int) -> None:
         random, size = self.random, self.graph.size
-        parent = self.kept[int(len(self.kept) * random.random() ** 2)][1]
+        parent = self.kept[int(len(self.kept) * random.random() ** 2)].route
         is_forward = not self.is_free or random.random() < 0.5
         start = parent if is_forward else parent.backwards(size)
         order, layout = start.order, self._partial_layout(start)

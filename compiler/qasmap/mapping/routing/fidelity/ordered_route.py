@@ -20,10 +20,10 @@ from qasmap.mapping.replay import block_epochs, final_layout
 from qasmap.target.infidelity import GateCounts
 
 if not cython.compiled:
-    from qasmap.base.arrays import Floats, Ints, IntTable
+    from qasmap.base.arrays import Floats, FloatTable, Ints, IntTable
     from qasmap.mapping.layout_tables import apply_swap
 else:
-    from cython.cimports.qasmap.base.arrays import Floats, Ints, IntTable
+    from cython.cimports.qasmap.base.arrays import Floats, FloatTable, Ints, IntTable
     from cython.cimports.qasmap.mapping.layout_tables import apply_swap
 
 RUN = BRIDGE
@@ -44,6 +44,8 @@ class BlockCosts:
     """The most entanglers that gates in a row on one coupler come to."""
     readouts: FloatArray
     """Per qubit. They are priced where it ends."""
+    seconds: FloatArray | None
+    """Per coupler, in a square table: how long an entangler and its pulses take."""
 
 
 class OrderedRoute(NamedTuple):
@@ -78,7 +80,8 @@ def ordered_route_of(problem: RoutingProblem, route: Route) -> OrderedRoute:
 
 def route_of(problem: RoutingProblem, ordered: OrderedRoute) -> Route:
     is_run = ordered.events[:, 1] == RUN
-    if is_run.all() and problem.fitting_share(ordered.layout) == 1:
+    is_in_order = is_run.all() and (np.diff(ordered.order) > 0).all()
+    if is_in_order and problem.fitting_share(ordered.layout) == 1:
         return Route(ordered.layout, NO_MOVES)
     epochs = np.empty(len(problem.kinds), np.int32)
     epochs[ordered.order] = np.flatnonzero(is_run)
@@ -90,18 +93,42 @@ def route_gate_counts(costs: BlockCosts, ordered: OrderedRoute) -> GateCounts:
     counter = _Counter(costs, ordered)
     counter.play(ordered.events)
     pairs, entanglers = counter.runs()
+    readouts = np.bincount(ordered.end(size), costs.readouts, size).astype(np.float64)
+    idle_times = np.zeros(size)
+    if costs.seconds is not None:
+        _fill_idle_times(pairs, entanglers, costs.seconds, readouts, idle_times)
+    pairs, entanglers = pairs[entanglers >= 0], entanglers[entanglers >= 0]
     # Each entangler takes a pulse on both of its qubits.
-    pulses = np.bincount(pairs.ravel(), entanglers.repeat(2), size)
-    readouts = np.bincount(ordered.end(size), costs.readouts, size)
-    return GateCounts(
-        pairs, entanglers, pulses.astype(np.float64), readouts.astype(np.float64), np.zeros(size)
-    )
+    pulses = np.bincount(pairs.ravel(), entanglers.repeat(2), size).astype(np.float64)
+    return GateCounts(pairs, entanglers, pulses, readouts, idle_times)
+
+
+def _fill_idle_times(
+    pairs: IntTable, entanglers: Floats, seconds: FloatTable, readouts: Floats, idle_times: Floats
+) -> None:
+    """Schedule the runs as late as possible, counting time back from the measurements."""
+    free_at: Floats = np.zeros(len(readouts))
+    next_pulses: Floats = np.where(np.asarray(readouts) > 0, 0.0, -1.0)
+    run: cython.int
+    side: cython.int
+    for run in range(len(pairs) - 1, -1, -1):
+        end: cython.double = max(free_at[pairs[run, 0]], free_at[pairs[run, 1]])
+        start: cython.double = end + max(0, entanglers[run]) * seconds[pairs[run, 0], pairs[run, 1]]
+        for side in range(2):
+            qubit: cython.int = pairs[run, side]
+            free_at[qubit] = start
+            if entanglers[run] > 0:
+                idle_times[qubit] += end - next_pulses[qubit] if next_pulses[qubit] >= 0 else 0
+                next_pulses[qubit] = start
 
 
 @cython.final
 @cython.cclass
 class _Counter:
-    """A run is gates in a row on one coupler. It costs `plain`, or `swapped` with one more swap."""
+    """A run is gates in a row on one coupler. It costs `plain`, or `swapped` with one more swap.
+
+    A link is a run that costs -1.
+    """
 
     costs: BlockCosts
     distances: IntTable
@@ -145,6 +172,8 @@ class _Counter:
             a: cython.int = self.to_physical[pairs[block, 0]]
             b: cython.int = self.to_physical[pairs[block, 1]]
             if kinds[block] == LINK:
+                self.latest[a] = self.latest[b] = -1
+                self._add(a, b, -1, -1)
                 self.latest[a] = self.latest[b] = -1
             elif self.distances[a, b] == 1:
                 self._add(a, b, entanglers[block], entanglers[block] + merged[block])
