@@ -106,6 +106,16 @@ async def test_a_request_that_cannot_be_met_says_why(editor):
             await editor.request("qasmap/compare", **params)
 
 
+async def test_durations_show_in_lens_and_hover(editor):
+    gates = [{"name": "cz", "qubits": 2, "durations": [1e-7, 2e-6]}]
+    chip = {"format": 2, "qubits": 3, "edges": [[0, 1], [1, 2]], "edge_errors": [0.01, 0.01]}
+    (editor.folder / "timed.json").write_text(json.dumps(chip | {"gates": gates}))
+    body = "qreg q[3];\ncz q[0], q[1];\ncz q[1], q[2];\ncz q[0], q[1];\n"
+    uri = await editor.mapped("// qasmap: device=timed.json\n" + HEAD + body)
+    assert "depth 3 (3 two-qubit), 2.2 µs (2 µs idle)" in (await editor.lenses(uri))[0].title
+    assert "**2.2 µs** at a two-qubit depth of 3" in await editor.hover(uri, "cz")
+
+
 async def test_a_calibration_shows_in_diagnostics_lens_and_hover(editor):
     chip = {"qubits": 4, "edges": [[0, 1], [1, 2], [2, 3]], "edge_errors": [0.2, 0.02, 0.01]}
     (editor.folder / "worn.json").write_text(json.dumps(chip))

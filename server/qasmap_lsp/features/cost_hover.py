@@ -4,6 +4,7 @@ import re
 
 from qasmap.base.arrays import IntTable
 from qasmap.base.problems import Span
+from qasmap.target.durations import time_text
 from qasmap.target.infidelity import percentage
 from qasmap_lsp.features.hints import enumeration
 from qasmap_lsp.mapped import Findings
@@ -46,9 +47,10 @@ def cost_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Spa
 
 
 def success_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[Span, str] | None:
-    """The errors where a statement runs, and the whole circuit's chance."""
+    """The errors where a statement runs, and the whole circuit's chance and duration."""
     rows, device = _operands_at(findings, offset), snapshot.device
-    success = findings.report.estimated_success
+    report = findings.report
+    success = report.estimated_success
     if not len(rows) or device is None or success is None:
         return None
     physical, rates = rows[:, 3].tolist(), {}
@@ -59,6 +61,10 @@ def success_hover(snapshot: Snapshot, findings: Findings, offset: int) -> tuple[
             rates[f"{kind} on qubit {physical[0]}"] = errors[physical[0]] if errors else None
     facts = "".join(f"{what}: {percentage(rate)} error. " for what, rate in rates.items() if rate)
     text = f"{facts}Estimated success of the circuit: **{percentage(success)}**."
+    if report.duration is not None and report.idle_time is not None:
+        duration, idle = time_text(report.duration), time_text(report.idle_time)
+        text += f" It lasts **{duration}** at a two-qubit depth of {report.two_qubit_depth:,},"
+        text += f" and its qubits idle for {idle} in all."
     return Span(*rows[0, :2].tolist()), text
 
 

@@ -9,6 +9,7 @@ from qasmap.base.errors import printable
 from qasmap.base.words import counted
 from qasmap.driver.comparison import Comparison
 from qasmap.driver.report import Report
+from qasmap.target.durations import time_text
 from qasmap.target.infidelity import percentage
 from qasmap_lsp.document import SavedMapping
 from qasmap_lsp.protocol import Command
@@ -66,6 +67,8 @@ def _change(old: Report, new: Report) -> str:
 def figures(row: Report | Comparison) -> str:
     swaps, bridges, success = row.swaps or 0, row.bridges, row.estimated_success
     cost = counted(swaps, "SWAP") + (f" + {counted(bridges, 'bridge')}" if bridges else "")
-    return f"{cost}, depth {row.depth}" + (
-        "" if success is None else f", {percentage(success)} success"
-    )
+    parts = [cost, f"depth {row.depth}"]
+    if isinstance(row, Report) and row.duration is not None and row.idle_time is not None:
+        parts[-1] += f" ({row.two_qubit_depth} two-qubit)"
+        parts.append(f"{time_text(row.duration)} ({time_text(row.idle_time)} idle)")
+    return ", ".join(parts if success is None else [*parts, f"{percentage(success)} success"])
