@@ -41,6 +41,10 @@ end, {
   end,
 })
 
+vim.api.nvim_create_user_command('QasmapUnmap', function()
+  require('qasmap.client').execute(vim.api.nvim_get_current_buf(), 'qasmap.unmap')
+end, { desc = "Put this mapped file back on its source's qubits" })
+
 vim.api.nvim_create_user_command('QasmapVerify', function()
   require('qasmap.client').execute(vim.api.nvim_get_current_buf(), 'qasmap.verify')
 end, { desc = 'Check that the mapped circuit computes the same' })

@@ -13,6 +13,16 @@ cz q[0], q[2];  // the far pair
 ]]
 local ON_A_LINE = '// qasmap: device=line:3\n' .. CIRCUIT
 local ON_A_RING = '// qasmap: device=ring:3\n' .. CIRCUIT
+local FAR_APART = '// qasmap: device=line:5\n' .. [[
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg a[3];
+cz a[0], a[1];
+h a[1];
+cz a[1], a[2];
+h a[2];
+cz a[0], a[2];
+]]
 local LOPSIDED = [[
 OPENQASM 3.0;
 include "stdgates.inc";
@@ -543,6 +553,21 @@ test('a long simulation stops on q or an edit', { ['circuit.qasm'] = LONG }, nil
   end)
   editor:type(':QasmapSimulate<CR><C-w>kA <Esc>')
   editor:sees('nothing was simulated, because the file changed')
+end)
+
+test('a mapped file is edited and unmapped', { ['circuit.qasm'] = FAR_APART }, nil, function(editor)
+  editor:sees(HINT)
+  editor:type(':QasmapMap<CR>')
+  editor:sees('1 SWAP, depth.*Unmap.*cz q%[%d%]: a%[0%], q%[%d%]: a%[2%];')
+  editor:type('Gox q;<Esc>')
+  editor:sees('x q;')
+  editor:await('a warning', function()
+    return editor:get('(vim.diagnostic.get(0)[1] or {}).code') == 'unused-qubit'
+  end)
+  editor:type(':QasmapUnmap<CR>')
+  editor:is_told("holds none of the source's qubits")
+  editor:type('dd:QasmapUnmap<CR>')
+  editor:has_text(FAR_APART)
 end)
 
 os.exit(failures == 0 and 0 or 1)

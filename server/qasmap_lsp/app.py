@@ -19,6 +19,7 @@ from qasmap_lsp.handlers import (
     requests,
     saving,
     simulating,
+    unmapping,
 )
 from qasmap_lsp.server import Server
 from qasmap_lsp.transport import listen
@@ -26,7 +27,7 @@ from qasmap_lsp.worker.connection import Worker
 
 _HANDLERS = (
     *(lifecycle, diagnostics, display, language, navigation, actions, optimizing),
-    *(saving, commands, devices, simulating, diagram, requests),
+    *(saving, commands, devices, simulating, diagram, unmapping, requests),
 )
 
 

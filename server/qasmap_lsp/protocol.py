@@ -14,6 +14,7 @@ STALE_SIDECAR = "stale-sidecar"
 
 class Command(StrEnum):
     MAP = "qasmap.map"
+    UNMAP = "qasmap.unmap"
     PREVIEW = "qasmap.preview"
     CHOOSE_DEVICE = "qasmap.chooseDevice"
     COMPARE_DEVICES = "qasmap.compareDevices"
@@ -26,6 +27,7 @@ class Command(StrEnum):
 class ActionKind(StrEnum):
     QUICK_FIX = "quickfix"
     REWRITE = "refactor.rewrite.qasmap"
+    UNMAP = "refactor.rewrite.unmap"
     OPTIMIZE = "refactor.rewrite.optimize"
     INLINE = "refactor.inline.qasmap"
     MAP_FILE = "source.qasmap.map"

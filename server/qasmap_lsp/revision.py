@@ -154,6 +154,7 @@ class Revision:
                 lambda: (
                     snapshot.analysis.circuit,
                     snapshot.violations,
+                    snapshot.unused_qubits,
                     snapshot.fingerprint,
                     snapshot.includes,
                 )

@@ -10,6 +10,7 @@ from qasmap.base.arrays import IntTable
 from qasmap.base.problems import Problem, Severity
 from qasmap.base.source import Source
 from qasmap.driver.compilation import seeks_best_region
+from qasmap.driver.mapped_file.reading import MappedFile, as_mapped_file
 from qasmap.driver.noisy_couplers import noisy_gates
 from qasmap.driver.underlines import NO_WEIGHTS, underlines
 from qasmap.driver.violations import Violations
@@ -71,6 +72,15 @@ class Snapshot:
     @cached_property
     def noisy_gates(self) -> list[Problem]:
         return noisy_gates(self.analysis, self.device) if self.device else []
+
+    @cached_property
+    def mapped_file(self) -> MappedFile | None:
+        """None unless it has a header that is meant for it."""
+        return as_mapped_file(self.analysis)
+
+    @property
+    def unused_qubits(self) -> list[Problem]:
+        return self.mapped_file.unused_qubits if self.mapped_file else []
 
     @property
     def can_be_rewritten(self) -> bool:

@@ -32,7 +32,7 @@ export function activate(context: vscode.ExtensionContext): void {
     markCosts(server),
     providePreviews(server),
     claimIncludes(server),
-    ...["qasmap.map", "qasmap.optimize", "qasmap.verify"].map((name) =>
+    ...["qasmap.map", "qasmap.unmap", "qasmap.optimize", "qasmap.verify"].map((name) =>
       circuitCommand(name, (_, target) => server.execute(name, target)),
     ),
     circuitCommand("qasmap.export", (_, target) => exportCircuit(server, target)),

@@ -32,6 +32,11 @@ def lenses(
     is_comparable = saved and snapshot.is_mappable and saved.setup == snapshot.setup
     if is_comparable and saved and report and (change := _change(saved.report, report)):
         row.insert(1, Lens(f"{change} since the last save", ""))
+    if file := snapshot.mapped_file:
+        if snapshot.can_be_rewritten or report is None:
+            # The figures beside it are those of mapping it again.
+            row.insert(0, Lens(f"Has {counted(len(file.swaps), 'SWAP')}", ""))
+        row.append(Lens("Unmap", Command.UNMAP))
     row += [
         Lens("Choose a device", Command.CHOOSE_DEVICE),
         Lens("Compare devices", Command.COMPARE_DEVICES),

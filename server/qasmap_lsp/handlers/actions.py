@@ -14,6 +14,7 @@ from qasmap.emit.export import EXPORTERS
 from qasmap_lsp.features.includer_check import is_safe_for_includer
 from qasmap_lsp.features.quick_fixes import Fix, quick_fixes
 from qasmap_lsp.handlers.optimizing import NO_CHANGE, optimizing_actions, optimizing_edit
+from qasmap_lsp.handlers.unmapping import unmapping_actions, unmapping_edit
 from qasmap_lsp.protocol import ActionKind, Command, FileArguments
 from qasmap_lsp.refusal import REFUSALS, RefusalError, SupersededError, cause_of
 from qasmap_lsp.revision import Revision
@@ -33,12 +34,14 @@ def register(server: Server) -> None:
         rewrites = _of_requested_kinds(_rewrites(snapshot, span, context), context)
         others = _of_requested_kinds(optimizing_actions(revision, snapshot, span, context), context)
         commands = _of_requested_kinds(_commands(server, snapshot, context), context)
+        unmappings = _of_requested_kinds(unmapping_actions(snapshot), context)
         # Only literals have kinds, so a client that asks by kind would drop anything else.
         if not (server.client.takes_action_literals or context.only):
-            return [_command_of(each) for each in (*rewrites, *others, *commands)]
+            return [_command_of(each) for each in (*rewrites, *unmappings, *others, *commands)]
         if not _resolves_edits(server):
             rewrites = await _complete_rewrites(server, revision, rewrites, context)
             others = await _complete_optimizing(server, others, context)
+            unmappings = _defer(unmappings)
         fixes = [
             fix
             for fix in quick_fixes(snapshot, span)
@@ -49,6 +52,7 @@ def register(server: Server) -> None:
         return [
             *_of_requested_kinds(_fixes(server, snapshot, fixes), context),
             *rewrites,
+            *unmappings,
             *others,
             *commands,
         ]
@@ -155,6 +159,8 @@ async def _edit_for(server: Server, data: dict[str, Any]) -> lsp.WorkspaceEdit |
     revision = server.revision(FileArguments.of(data).uri)
     if revision.version != data.get("version"):
         raise JsonRpcContentModified
+    if "unmap" in data:
+        return await unmapping_edit(server, revision)
     return server.workspace_edit({revision.document.uri: await rewrite(revision)})
 
 
@@ -163,6 +169,7 @@ def _command_of(action: lsp.CodeAction) -> lsp.Command:
     if action.command:
         return action.command
     name = Command.OPTIMIZE if "goal" in (action.data or ()) else Command.MAP
+    name = Command.UNMAP if action.kind == ActionKind.UNMAP else name
     return lsp.Command(title=action.title, command=name, arguments=[action.data])
 
 

@@ -63,6 +63,7 @@ def _problems(revision: Revision, snapshot: Snapshot) -> list[Problem]:
         *snapshot.analysis.problems,
         *(revision.findings or snapshot).violations,
         *snapshot.noisy_gates,
+        *snapshot.unused_qubits,
         *(problem for row in revision.redundant for problem in row.problems),
     ]
 

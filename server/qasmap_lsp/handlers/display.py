@@ -2,6 +2,7 @@
 
 import asyncio
 
+import numpy as np
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcContentModified
 
@@ -9,6 +10,7 @@ from qasmap.base.problems import Span
 from qasmap_lsp.features.cost_hover import FINDING_HOVERS
 from qasmap_lsp.features.hover import meaning_at
 from qasmap_lsp.features.lens import lenses
+from qasmap_lsp.features.mapped_file import operand_hints
 from qasmap_lsp.features.resources import definition_lenses
 from qasmap_lsp.mapped import Hints
 from qasmap_lsp.markdown import code_block, plain
@@ -16,6 +18,7 @@ from qasmap_lsp.positions import Lines
 from qasmap_lsp.revision import Revision
 from qasmap_lsp.rpc import Json
 from qasmap_lsp.server import Server
+from qasmap_lsp.snapshot import Snapshot
 
 
 def register(server: Server) -> None:
@@ -24,7 +27,9 @@ def register(server: Server) -> None:
         revision = await _revision_to_show(server, params.text_document.uri, "inlay_hint")
         hints, lines = revision.document.display.hints, revision.lines
         # Some clients ask for those of a whole file, which must not hold up the others.
-        return Json(await asyncio.to_thread(_hints_in, hints, lines, lines.span(params.range)))
+        costs = await asyncio.to_thread(_hints_in, hints, lines, lines.span(params.range))
+        snapshot = await revision.checked_snapshot()
+        return Json(costs + await asyncio.to_thread(_operand_hints, snapshot, params.range))
 
     @server.feature(lsp.TEXT_DOCUMENT_CODE_LENS)
     async def code_lenses(params: lsp.CodeLensParams) -> list[lsp.CodeLens]:
@@ -74,6 +79,17 @@ def _hints_in(hints: Hints, lines: Lines, span: Span) -> list[dict[str, object]]
     return [
         {"position": position, "label": label, "tooltip": tooltip, "paddingLeft": True}
         for position, (label, tooltip) in zip(lines.positions(rows[:, 1]), texts, strict=True)
+    ]
+
+
+def _operand_hints(snapshot: Snapshot, shown: lsp.Range) -> list[dict[str, object]]:
+    if snapshot.mapped_file is None:
+        return []
+    hints = list(operand_hints(snapshot.mapped_file, snapshot.lines.span(shown)))
+    positions = snapshot.lines.positions(np.array([hint.offset for hint in hints], np.int64))
+    return [
+        {"position": position, "label": label, "tooltip": tooltip, "kind": lsp.InlayHintKind.Type}
+        for position, (_, label, tooltip) in zip(positions, hints, strict=True)
     ]
 
 

@@ -14,6 +14,8 @@ from qasmap.base.options import Effort, Language, MapOptions
 from qasmap.base.problems import Span
 from qasmap.driver.compilation import Compiled, MappingPlan, compile_plan, make_plan
 from qasmap.driver.incremental import KeptMapping, choose_plan, repair_plan
+from qasmap.driver.mapped_file.reading import as_mapped_file
+from qasmap.driver.mapped_file.unmapping import UnmapResult, unmap_analysis
 from qasmap.driver.optimization import optimize_analysis
 from qasmap.driver.profile import profile_json, profiled_view
 from qasmap.driver.report import Report
@@ -26,6 +28,7 @@ from qasmap.view import chip_model
 from qasmap_devices import Device, load_device
 from qasmap_lsp.features.edits import Edit, difference
 from qasmap_lsp.features.hints import hints_of
+from qasmap_lsp.features.mapped_file import with_own_moves
 from qasmap_lsp.features.optimizing import Goal, Redundancy, recipe_for, redundancies
 from qasmap_lsp.mapped import Findings, VerifiedMapping, operand_locations, with_declared_qubits
 from qasmap_lsp.worker import drawing
@@ -101,6 +104,10 @@ def optimize(file: File, goal: Goal, span: Span, cancellation: Cancellation) -> 
     return None if result is source else difference(source.text, result.text)
 
 
+def unmap(file: File, cancellation: Cancellation) -> UnmapResult:
+    return unmap_analysis(_analyse(file, cancellation), file.reader(), cancellation)
+
+
 def export_file(file: File, language: Language, cancellation: Cancellation) -> str:
     return export(_analyse(file, cancellation), language)
 
@@ -165,8 +172,9 @@ def _findings(analysis: Analysis, job: MappingJob, plan: MappingPlan) -> Finding
     # Resynthesis pays for a distant gate in CX, so having no swap does not make it free.
     is_priced = not ROUTERS[job.options.method].resynthesize
     weights = weigh(violations, plan.costs) if is_priced else NO_WEIGHTS
+    mapped_file = as_mapped_file(analysis) if plan.mapped is None else None
     return Findings(
-        plan.report,
+        with_own_moves(plan.report, mapped_file) if mapped_file else plan.report,
         underlines(violations, weights),
         weights,
         hints_of(analysis.circuit, plan.costs, plan.report.initial_layout),
