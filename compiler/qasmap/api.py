@@ -6,7 +6,7 @@ looked up beside it, and the nearest `qasmap.toml` applies. Bad input raises `In
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, replace, fields
 from typing import TYPE_CHECKING, Any
 
 from qasmap.base.cancellation import Cancellation
@@ -133,8 +133,12 @@ def transpile(circuit: Any, backend: DeviceLike, **options: Any) -> Any:
 def unmap_circuit(text: str, *, path: PathLike | None = None) -> UnmapResult:
     """Put a mapped file back on its source's qubits. The result has been verified."""
     file = CircuitFile(text, path)
-    with file.locating_errors():
-        return unmap_analysis(file.valid(), file.read, Cancellation())
+    mapped = file.valid()
+    try:
+        return unmap_analysis(mapped, file.read, Cancellation())
+    except ProblemError as error:
+        message = f"this cannot be unmapped: {error.problem.message}"
+        raise rejection(file.source, replace(error.problem, message=message)) from None
 
 
 def optimize_circuit(
@@ -328,7 +332,7 @@ def simulate_circuit(
     )
     file, tell = CircuitFile(text, path), progress or (lambda _: None)
     with file.locating_errors():
-        return simulate_analysis(file.valid(), request, Cancellation(), tell)
+        return simulate_analysis(file.valid(), request, Cancellation(), tell, name=file.source.name)
 
 
 def plan_simulation(

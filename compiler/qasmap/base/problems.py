@@ -51,6 +51,7 @@ class Code(StrEnum):
     NONSTANDARD = "nonstandard"
     INTEGER_DIVISION = "integer-division"
     UNUSED_QUBIT = "unused-qubit"
+    ASSERTION = "assertion"
 
 
 ADVISORY = frozenset({Code.NONSTANDARD, Code.INTEGER_DIVISION, Code.UNUSED_QUBIT})

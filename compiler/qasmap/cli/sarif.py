@@ -26,6 +26,7 @@ _RULES = {
     Code.REDUNDANT: "A gate has no effect",
     Code.NONSTANDARD: "A tool writes this, but the specification does not have it",
     Code.INTEGER_DIVISION: "A division of integers in an angle loses its remainder",
+    Code.ASSERTION: "An assertion fails in a simulation",
     Code.UNUSED_QUBIT: "A gate of a mapped file is on a qubit that holds none of the source's",
 }
 

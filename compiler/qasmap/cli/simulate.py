@@ -9,6 +9,7 @@ from qasmap.base.errors import InputError, printable
 from qasmap.base.options import Precision
 from qasmap.base.words import counted
 from qasmap.cli.common import (
+    FINDING,
     STANDARD_STREAM,
     FileArgument,
     JsonOption,
@@ -108,12 +109,17 @@ def run(
         show(json.dumps(asdict(planned), indent=2) + "\n" if as_json else plan_text(planned))
         return
     with circuit.locating_errors(), share_done("simulating") as tell:
-        result = simulate_analysis(circuit.valid(), request, Cancellation(), tell, _note)
+        result = simulate_analysis(
+            circuit.valid(), request, Cancellation(), tell, _note, circuit.source.name
+        )
     show(_json(result) if as_json else _text(result))
     summary = f"{counted(result.qubits, 'entangled qubit')} in {result.precision} precision"
     if result.counts or result.probabilities:
         summary += f"; outcomes read {result.legend}"
     say(printable(f"{circuit.source.name}: simulated {summary}"))
+    for failure in result.failed_assertions:
+        say(str(failure))
+    raise typer.Exit(FINDING if result.failed_assertions else 0)
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -26,6 +26,7 @@ from qasmap.semantics.memory import Memory
 from qasmap.semantics.notices import Notice
 from qasmap.semantics.plain import names_in_plain_call
 from qasmap.semantics.review import review
+from qasmap.semantics.stops import StopRecorder
 from qasmap.semantics.symbols import Scope, Symbol, SymbolKind
 from qasmap.syntax import Dialect, Section, Tree, parse
 from qasmap.syntax.braket import is_braket
@@ -209,6 +210,7 @@ def analyze(
     is_for_running: bool = False,
     is_for_drawing: bool = False,
     preamble: Preamble | None = None,
+    recorder: StopRecorder | None = None,
 ) -> Analysis:
     """Check any text, however broken. With `previous`, only what an edit changed is redone."""
     tree = parse(text, previous.tree if previous else None, preamble.dialect if preamble else None)
@@ -216,6 +218,7 @@ def analyze(
     known = previous._parts if previous and previous.tree.is_braket == tree.is_braket else {}
     scope = preamble.new_scope() if preamble else _built_in_scope(tree.dialect, tree.is_braket)
     scope.is_for_running, scope.is_for_drawing = is_for_running, is_for_drawing
+    scope.recorder = recorder
     cache = NameCache()
     parts: dict[Section, _Part] = {}
     problems: list[Problem] = []

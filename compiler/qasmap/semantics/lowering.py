@@ -73,8 +73,9 @@ class Lowering:
         if is_qibos and self._context.dialect is Dialect.QASM2:
             self._context.add(QIBO_SYMBOL)
         plain_calls = self._context.plain_calls
+        is_recorded = self._context.scope.recorder is not None
         for piece, start, end in zip(section.pieces, section.starts, section.ends, strict=True):
-            if isinstance(piece, tuple) and (resolved := plain_calls[piece]):
+            if isinstance(piece, tuple) and not is_recorded and (resolved := plain_calls[piece]):
                 append((resolved[0], resolved[1], (start, end)))
                 budget.operations += 1
                 if "$" in piece[2]:

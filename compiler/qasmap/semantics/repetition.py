@@ -21,7 +21,7 @@ def repeat_trip(
 ) -> bool:
     """Write `trip` again for each of `values`, or else nothing. `of` is their variable's type."""
     writer, statements = context.writer, statements_of(loop.body)
-    if not trip or len(trip) != len(statements):
+    if context.scope.recorder or not trip or len(trip) != len(statements):
         return False
     try:
         trips = Trips(context, loop.name.text, of, values)

@@ -58,7 +58,11 @@ class StatementChecker:
         """Check it and write its operations. Its problems are noted, never raised."""
         if context.jumps.leaving:
             return
-        if not _is_one_operation(statement):
+        if recorder := context.scope.recorder:
+            context.begin(statement.span)
+            with recorder.statement(context, statement):
+                self._run(context, statement)
+        elif not _is_one_operation(statement):
             self._run(context, statement)
         elif context.writer.is_expanding:
             if not _plain_call(context, statement):

@@ -3,13 +3,16 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from qasmap.base.problems import NOWHERE, Span
 from qasmap.base.source import Source
 from qasmap.circuit import Gate, Operation, Register
 from qasmap.circuit.classical import Expression, Load, Type, Value
 from qasmap.syntax import Section, nodes
+
+if TYPE_CHECKING:
+    from qasmap.semantics.stops import StopRecorder
 
 
 class SymbolKind(StrEnum):
@@ -98,6 +101,8 @@ class Scope:
     """Every subroutine is written out and every global phase applied, as a simulator needs."""
     is_for_drawing: bool = False
     """Loops and calls stay marked once they are written out, as a diagram needs."""
+    recorder: "StopRecorder | None" = None
+    """Set for a debugger, which needs to see each statement."""
     has_effects: bool = False
     """Some subroutine or extern has effects."""
     redeclared: tuple[Symbol, ...] = ()

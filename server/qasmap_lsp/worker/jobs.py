@@ -30,7 +30,13 @@ from qasmap_lsp.features.edits import Edit, difference
 from qasmap_lsp.features.hints import hints_of
 from qasmap_lsp.features.mapped_file import with_own_moves
 from qasmap_lsp.features.optimizing import Goal, Redundancy, recipe_for, redundancies
-from qasmap_lsp.mapped import Findings, VerifiedMapping, operand_locations, with_declared_qubits
+from qasmap_lsp.mapped import (
+    NO_HINTS,
+    Findings,
+    VerifiedMapping,
+    operand_locations,
+    with_declared_qubits,
+)
 from qasmap_lsp.worker import drawing
 from qasmap_lsp.worker.file import File
 
@@ -177,7 +183,7 @@ def _findings(analysis: Analysis, job: MappingJob, plan: MappingPlan) -> Finding
         with_own_moves(plan.report, mapped_file) if mapped_file else plan.report,
         underlines(violations, weights),
         weights,
-        hints_of(analysis.circuit, plan.costs, plan.report.initial_layout),
+        NO_HINTS if mapped_file else hints_of(analysis.circuit, plan.costs, plan.report.initial_layout),
         with_declared_qubits(
             operand_locations(plan.circuit, plan.mapping), plan.circuit, analysis.circuit
         ),

@@ -44,8 +44,12 @@ test("the code action brings the source back", async () => {
   await bench.goToLine(1);
   await bench.page.keyboard.press("Control+z");
   await bench.lacks(bench.editor, /unused/);
-  await bench.run("Refactor...");
-  await bench.page.locator(".action-widget").getByText("Unmap to the source's qubits").waitFor();
+  const menu = bench.page.locator(".action-widget");
+  await bench.until("the action", async () => {
+    await bench.page.keyboard.press("Control+Shift+r");
+    await menu.getByText("Unmap to the source's qubits").waitFor({ timeout: 5000 });
+    return true;
+  });
   await bench.page.keyboard.press("Enter");
   await bench.shows(bench.editor, /qreg check\[1\];/);
   await bench.page.keyboard.press("Control+s");

@@ -43,13 +43,9 @@ def unmap_analysis(
     mapped: Analysis, read: IncludeReader, cancellation: Cancellation
 ) -> UnmapResult:
     """`mapped` has no errors. Raises `ProblemError`, `CancelledError` or `VerificationError`."""
-    try:
-        file = read_mapped_file(mapped)
-        _refuse_lost_qubits(file)
-        circuit = _on_source_qubits(file)
-    except ProblemError as error:
-        span, code, cause = error.problem.span, error.problem.code, error.problem.message
-        raise ProblemError(span, code, f"this cannot be unmapped: {cause}") from None
+    file = read_mapped_file(mapped)
+    _refuse_lost_qubits(file)
+    circuit = _on_source_qubits(file)
     cancellation.check()
     template = without_locals_named(mapped, {each.name for each in circuit.qubit_registers}, read)
     if template is not mapped:

@@ -10,7 +10,7 @@ from qasmap.base.options import OptionError
 from qasmap.base.problems import NOWHERE, Code, ProblemError
 from qasmap.base.words import counted
 from qasmap.circuit import PHYSICAL, Circuit, Kind, Register
-from qasmap.driver.simulation.inputs import input_values
+from qasmap.driver.inputs import input_values
 from qasmap.driver.simulation.request import Request
 from qasmap.driver.simulation.statefile import StateSink
 from qasmap.emit.header import Header, read_header

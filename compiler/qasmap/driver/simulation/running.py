@@ -7,15 +7,21 @@ from pathlib import Path
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.cores import core_count
+from qasmap.base.errors import Diagnostic, diagnose
 from qasmap.base.files import check_writable, read_text
+from qasmap.driver.debugging.assertions import failed_assertions
+from qasmap.driver.debugging.program import Program
 from qasmap.driver.simulation.job import SimulationJob
-from qasmap.driver.simulation.request import Request
+from qasmap.driver.simulation.request import DEFAULT_SHOTS, Request
+from qasmap.emit.header import header_span
 from qasmap.semantics import Analysis
+from qasmap.semantics.stops import ASSERTION
 from qasmap.simulate.budget import Budget
 from qasmap.simulate.driver import Resources, run_query
 from qasmap.simulate.engine import Engine, Progress, ignore
 from qasmap.simulate.host import default_memory, default_scratch
 from qasmap.simulate.kernel import Amplitudes
+from qasmap.simulate.live_state import LiveState
 from qasmap.simulate.machine import SUMMIT, read_machine
 from qasmap.simulate.planning import SimulationPlan, plan
 from qasmap.simulate.probe import this_machine
@@ -36,6 +42,7 @@ class Simulation:
     precision: str
     norm: float
     """Of the state vector. It is 1 but for rounding."""
+    failed_assertions: list[Diagnostic] = field(default_factory=list)
 
 
 def simulate_analysis(
@@ -44,7 +51,9 @@ def simulate_analysis(
     cancellation: Cancellation,
     progress: Progress = ignore,
     note: Callable[[str], None] = lambda _: None,
+    name: str = "",
 ) -> Simulation:
+    """`name` is the file's, for the diagnostics of assertions."""
     resources = replace(_resources(request, cancellation), progress=progress, note=note)
     job = SimulationJob(analysis, request)
     if request.state_path:
@@ -55,6 +64,7 @@ def simulate_analysis(
         preview = job.dry_run(cancellation)
         if request.state:
             job.sink.check_room(resources.shape(preview.width), resources.scratch)
+        failures = _check_assertions(analysis, name, request, resources)
         results, shape = run_query(preview, job.query, resources)
     if results.is_one_of_many:
         note("the amplitudes are those of one shot, whose measurements depend on the seed")
@@ -67,7 +77,28 @@ def simulate_analysis(
         shape.width,
         shape.precision,
         results.norm,
+        failures,
     )
+
+
+def _check_assertions(
+    analysis: Analysis, name: str, request: Request, resources: Resources
+) -> list[Diagnostic]:
+    """They get a run of their own, so that the results are the same with and without them."""
+    if not any(map(ASSERTION.search, [analysis.text, *(e.text for e in analysis.included)])):
+        return []
+    if header_span(analysis.text):
+        resources.note("assertions are not checked in a mapped file")
+        return []
+    program, shots = (
+        Program(analysis, name, request.parameters),
+        request.wanted_shots or DEFAULT_SHOTS,
+    )
+    with Engine(request.threads or core_count(), resources.cancellation) as engine:
+        # A copy of the state waits for each halving of the shots.
+        state = LiveState(engine, resources.budget.memory // shots.bit_length())
+        problems = failed_assertions(program, state, shots, request.seed, resources.cancellation)
+    return [diagnose(program.source, problem) for problem in problems]
 
 
 def plan_analysis(

@@ -1,0 +1,1 @@
+"""Running a program statement by statement: the debugger, assertions, and the state at a line."""
