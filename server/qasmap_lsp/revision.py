@@ -83,6 +83,7 @@ class Revision:
         self.histogram: Histogram | None = None
         self.diagnosis: object = None
         """What the client was last told is wrong, so that it is not told twice."""
+        self.failed_assertions: list[Problem] = []
         self.is_superseded = False
         self.settled = asyncio.Event()
         """Set while no more is to come."""
@@ -123,6 +124,14 @@ class Revision:
         self.document.saved_lines, self.document.saved = self.lines, None
         if self._snapshot and self._is_announced:
             self._publish(self._snapshot)
+
+    def show_simulation(
+        self, snapshot: Snapshot, histogram: Histogram, failures: list[Problem]
+    ) -> None:
+        self.histogram = histogram
+        if failures != self.failed_assertions and not self.is_superseded:
+            self.failed_assertions, self.has_news = failures, True
+            self._services.announce(self, snapshot)
 
     async def while_current(self, work: Coroutine[Any, Any, T]) -> T:
         """Runs `work`, which an edit stops with `SupersededError`."""

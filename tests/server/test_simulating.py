@@ -141,3 +141,13 @@ def test_only_a_few_outcomes_of_a_huge_register_are_sent():
     counts = {f"{number:b}".zfill(400_000): 1 for number in range(8)}
     histogram = histogram_of(counts, "c", "")
     assert (len(histogram.counts), histogram.shots) == (2, 8)
+
+
+async def test_a_failed_assertion_is_marked_until_the_next_edit(editor):
+    claim = "// qasmap: assert zero(q)"
+    uri = editor.open(f"{HEAD}qreg q[1];\n{claim}\nx q;  {claim}\n")
+    assert "1 assertion failed" in (await editor.request("qasmap/simulate", uri=uri)).caption
+    (failure,) = await editor.diagnostics(uri)
+    assert (failure.code, failure.range) == ("assertion", editor.range_of(uri, claim))
+    editor.type(uri, "x q", "z q")
+    assert await editor.diagnostics(uri) == []

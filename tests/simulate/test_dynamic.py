@@ -153,7 +153,7 @@ def test_what_cannot_be_simulated_is_refused_at_its_line(text, given, message):
 
 
 def test_an_endless_loop_is_stopped(monkeypatch):
-    monkeypatch.setattr("qasmap.simulate.trajectory.MAX_LOOP_PASSES", 100)
+    monkeypatch.setattr("qasmap.simulate.interpreter.MAX_LOOP_PASSES", 100)
     with pytest.raises(InputError, match="at most 100 times"):
         chances("qubit q; while (true) { x q; }")
 

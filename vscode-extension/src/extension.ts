@@ -4,6 +4,7 @@ import * as vscode from "vscode";
 import { LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
 import { CircuitView } from "./circuitView";
 import { markCosts, pickCost, stepCost } from "./costs";
+import { provideDebugging } from "./debugging";
 import { chooseDevice, compareDevices } from "./devices";
 import { DeviceView } from "./deviceView";
 import { LANGUAGE } from "./documents";
@@ -32,6 +33,7 @@ export function activate(context: vscode.ExtensionContext): void {
     markCosts(server),
     providePreviews(server),
     claimIncludes(server),
+    provideDebugging(server),
     ...["qasmap.map", "qasmap.unmap", "qasmap.optimize", "qasmap.verify"].map((name) =>
       circuitCommand(name, (_, target) => server.execute(name, target)),
     ),

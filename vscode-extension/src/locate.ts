@@ -36,6 +36,10 @@ export function locateServer(surroundings: Surroundings): Finding {
   };
 }
 
+export function adapterBeside(server: string): string {
+  return path.join(path.dirname(server), PROGRAM.replace("lsp", "dap"));
+}
+
 function named({ setting, folders, searchPath, home }: Surroundings): string[] {
   const file = setting
     .replace(/^(~|\$\{userHome\})(?=[\\/])/, () => home)

@@ -40,6 +40,7 @@ export class Server {
   readonly #changed = new vscode.EventEmitter<Status | undefined>();
   /** Fires with a file's new status, or with none when the server starts or stops. */
   readonly onChange = this.#changed.event;
+  #command = "";
   #client: Promise<Client | undefined> = Promise.resolve(undefined);
 
   constructor(private readonly context: vscode.ExtensionContext) {
@@ -56,6 +57,12 @@ export class Server {
 
   status(uri: vscode.Uri): Status | undefined {
     return this.#statuses.get(uri.toString());
+  }
+
+  /** The path of the running server. */
+  async command(): Promise<string> {
+    await this.#running();
+    return this.#command;
   }
 
   async request<Method extends keyof Requests>(
@@ -120,6 +127,7 @@ export class Server {
     });
     if ("problem" in finding) return this.#fail(finding.problem);
 
+    this.#command = finding.command;
     this.#log.info(`Starting ${finding.command}`);
     // Python and its version managers take orders from the folder that they start in.
     const cwd = isTrusted ? undefined : this.context.extensionPath;

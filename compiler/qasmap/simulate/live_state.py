@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from qasmap.circuit import Matrix
 from qasmap.simulate import readout
 from qasmap.simulate.budget import Budget
-from qasmap.simulate.engine import Engine, probabilities_of, ignore
+from qasmap.simulate.engine import Engine, ignore, probabilities_of
 from qasmap.simulate.kernel import Amplitudes
 from qasmap.simulate.stages import LayoutGoal, Shape
 from qasmap.simulate.state import MemoryState

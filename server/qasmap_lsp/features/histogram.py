@@ -27,9 +27,10 @@ class Histogram:
     """The caption, and bars."""
 
 
-def histogram_of(counts: Mapping[str, int], legend: str, bars: str) -> Histogram:
+def histogram_of(counts: Mapping[str, int], legend: str, bars: str, failures: int = 0) -> Histogram:
     shots, width = sum(counts.values()), max(map(len, counts))
     outcomes = counted(len(counts), "outcome")
     caption = f"{counted(shots, 'shot')} of {printable(legend)} gave {outcomes}"
+    caption += f"; {counted(failures, 'assertion')} failed" if failures else ""
     sent = islice(counts.items(), max(1, _MOST_BITS // max(1, width)))
     return Histogram(caption, shots, list(sent), f"{caption}\n{bars}".rstrip())

@@ -64,6 +64,7 @@ def _problems(revision: Revision, snapshot: Snapshot) -> list[Problem]:
         *(revision.findings or snapshot).violations,
         *snapshot.noisy_gates,
         *snapshot.unused_qubits,
+        *revision.failed_assertions,
         *(problem for row in revision.redundant for problem in row.problems),
     ]
 

@@ -44,5 +44,6 @@ async def _run(
 ) -> tuple[Snapshot, Histogram]:
     file = revision.file(snapshot := await revision.valid_snapshot())
     with revision.problems_as_refusals():
-        revision.histogram = await server.worker.run_isolated(simulate_file, file, progress.reach)
-    return snapshot, revision.histogram
+        histogram, failures = await server.worker.run_isolated(simulate_file, file, progress.reach)
+    revision.show_simulation(snapshot, histogram, failures)
+    return snapshot, histogram

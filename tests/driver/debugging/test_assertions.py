@@ -1,6 +1,8 @@
 import pytest
+from typer.testing import CliRunner
 
 import qasmap
+from qasmap.cli import app
 
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 GHZ = f"{HEAD}qubit[3] q;\nqubit r;\nbit[3] c;\nh q[0];\ncx q[0], q[1];\ncx q[1], q[2];\n"
@@ -120,3 +122,10 @@ def test_they_change_no_count_and_do_not_hold_in_a_mapped_file():
     assert qasmap.simulate_circuit(text).counts == qasmap.simulate_circuit(plain).counts
     assert failures(text)
     assert not failures(qasmap.map_circuit(text, "line:4").qasm)
+
+
+def test_the_command_gives_the_line_and_exit_code_1(tmp_path):
+    (path := tmp_path / "ghz.qasm").write_text(f"{GHZ}// qasmap: assert zero(q)\n")
+    result = CliRunner().invoke(app, ["simulate", str(path)])
+    assert (result.exit_code, "0111" in result.stdout) == (1, True)
+    assert "ghz.qasm:9:1: error: the assertion 'zero(q)' fails" in result.stderr
