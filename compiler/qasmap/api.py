@@ -6,7 +6,7 @@ looked up beside it, and the nearest `qasmap.toml` applies. Bad input raises `In
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from qasmap.base.cancellation import Cancellation

@@ -143,6 +143,7 @@ def test_only_a_few_outcomes_of_a_huge_register_are_sent():
     assert (len(histogram.counts), histogram.shots) == (2, 8)
 
 
+@with_editor
 async def test_a_failed_assertion_is_marked_until_the_next_edit(editor):
     claim = "// qasmap: assert zero(q)"
     uri = editor.open(f"{HEAD}qreg q[1];\n{claim}\nx q;  {claim}\n")
