@@ -23,7 +23,7 @@ _ELSE = Instruction(flow.ELSE, statement=Statement("} else {"))
 
 def run_all(context: Context, body: nodes.Statement) -> None:
     """Check the statements of a block, or one that stands for a block, in the present scope."""
-    if isinstance(body, LongBlock) and _has_sections_here(context):
+    if isinstance(body, LongBlock) and _has_sections_here(context) and not context.scope.recorder:
         run_long_block(context, body)
         return
     for statement in statements_of(body):

@@ -183,7 +183,9 @@ def _findings(analysis: Analysis, job: MappingJob, plan: MappingPlan) -> Finding
         with_own_moves(plan.report, mapped_file) if mapped_file else plan.report,
         underlines(violations, weights),
         weights,
-        NO_HINTS if mapped_file else hints_of(analysis.circuit, plan.costs, plan.report.initial_layout),
+        NO_HINTS
+        if mapped_file
+        else hints_of(analysis.circuit, plan.costs, plan.report.initial_layout),
         with_declared_qubits(
             operand_locations(plan.circuit, plan.mapping), plan.circuit, analysis.circuit
         ),

@@ -129,3 +129,9 @@ def test_the_command_gives_the_line_and_exit_code_1(tmp_path):
     result = CliRunner().invoke(app, ["simulate", str(path)])
     assert (result.exit_code, "0111" in result.stdout) == (1, True)
     assert "ghz.qasm:9:1: error: the assertion 'zero(q)' fails" in result.stderr
+
+
+def test_in_a_long_block():
+    body = "  x q;\n" * 601 + "  // qasmap: assert zero(q)\n"
+    text = f"{HEAD}qubit q;\nfor int k in [0:0] {{\n{body * 3}}}\n"
+    assert [line for line, _ in failures(text)] == [606, 1810]
