@@ -68,7 +68,7 @@ def commands(*words):
     """As `--help` gives them."""
     text = CliRunner().invoke(app, [*words, "--help"], prog_name="qasmap").output
     usage = text.splitlines()[0].partition("[OPTIONS]")[2]
-    arguments = re.sub(r"COMMAND \[ARGS\]\.\.\.|[{}]", "", usage).split()
+    arguments = re.sub(r"COMMAND \[ARGS\]\.\.\.|\{|\}(?:\.\.\.)?", "", usage).split()
     options = re.findall(r"(?m)^  (?!-h)(-[\w-]+(?:, --\w+)?)(?: [<[](\S+\|\S+)[]>])?", text)
     flags = (flag.replace(", ", "/") + f"={choices}" * bool(choices) for flag, choices in options)
     yield " ".join(["qasmap", *words, *arguments, *flags])

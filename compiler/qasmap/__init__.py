@@ -71,6 +71,7 @@ _HOMES = {
     "Simulation": "driver.simulation",
     "SimulationPlan": "simulate.planning",
     "Stats": "driver.stats",
+    "check_circuit": "driver.check",
 }
 
 

@@ -10,25 +10,23 @@ from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from qasmap.base.cancellation import Cancellation
-from qasmap.base.errors import Diagnostic, diagnose, rejection
-from qasmap.base.options import NATIVE, MapOptions, OptionError, PassName, checked_option
+from qasmap.base.errors import rejection
+from qasmap.base.options import MapOptions, OptionError, PassName, checked_option
 from qasmap.base.problems import ProblemError
 from qasmap.base.words import counted
 from qasmap.circuit.decomposition import decompose_wide_gates
 from qasmap.circuit.operation_lists import unrolled_size
+from qasmap.driver.check import check_circuit as check_circuit
 from qasmap.driver.circuit_file import CircuitFile, DeviceLike, PathLike, source_of
 from qasmap.driver.comparison import Comparison, comparison_of, options_for_comparison, rank
 from qasmap.driver.compilation import make_plan
 from qasmap.driver.drawing import Drawing, diagram_as_mapped, diagram_as_written, picture_of
-from qasmap.driver.mapped_file.reading import as_mapped_file
 from qasmap.driver.mapped_file.unmapping import UnmapResult, unmap_analysis
-from qasmap.driver.noisy_couplers import noisy_gates
 from qasmap.driver.optimization import optimize_analysis
 from qasmap.driver.qubo import QuboModel
 from qasmap.driver.report import Report
 from qasmap.driver.stats import Stats, stats_of
 from qasmap.driver.verification import verify_mapped_text
-from qasmap.driver.violations import find_violations
 from qasmap.emit.export import export
 from qasmap.emit.formatter import format_tree
 from qasmap.mapping.layout.qubo import allocation_of
@@ -168,28 +166,6 @@ def optimize_circuit(
 
 def _names(given: str | Sequence[str]) -> list[str]:
     return [str(name).strip() for name in (given.split(",") if isinstance(given, str) else given)]
-
-
-def check_circuit(
-    text: str,
-    device: DeviceLike | None = None,
-    *,
-    path: PathLike | None = None,
-    native: bool = False,
-) -> list[Diagnostic]:
-    """The circuit's errors and, if a device is chosen, the gates that it cannot run.
-
-    With `native`, so are gates outside the project's basis, or else the device's.
-    """
-    file = CircuitFile(text, path)
-    problems, circuit = file.analysis.problems, file.analysis.circuit
-    if chip := file.needed_device(device) if native else file.device(device):
-        basis = (file.options().basis or NATIVE) if native else None
-        found = find_violations(circuit, chip, basis) + noisy_gates(file.analysis, chip)
-        problems = problems + found
-    if mapped := as_mapped_file(file.analysis):
-        problems = problems + mapped.unused_qubits
-    return [diagnose(file.source, each) for each in sorted(problems, key=lambda each: each.span)]
 
 
 def compare_devices(

@@ -1,9 +1,6 @@
 """Text from bytes, in the encodings that editors and spreadsheets save."""
 
-import logging
-
-# The library takes an empty file for one that it could not decode, and would say so.
-logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())
+from contextlib import suppress
 
 # Latin-1 takes the five bytes that Windows-1252 lacks, so the library never has to guess.
 _WITHOUT_MARK = ("utf-8", "cp1252", "latin-1")
@@ -11,7 +8,9 @@ _WITHOUT_MARK = ("utf-8", "cp1252", "latin-1")
 
 def decoded(data: bytes | bytearray) -> str:
     """Line endings stay as they are; a byte order mark goes."""
-    # It is slow to import, and not every command reads a file.
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8-sig")
+    # It is slow to import, and nearly every file is UTF-8.
     from bs4 import UnicodeDammit
 
     return UnicodeDammit(bytes(data), user_encodings=_WITHOUT_MARK).unicode_markup or ""

@@ -11,7 +11,7 @@ from qasmap.syntax import Dialect, nodes, parse
 from qasmap.syntax.build import builder_named
 from qasmap.syntax.grammar import UnexpectedTokenError, parse_tokens
 from qasmap.syntax.tables import END, load_tables
-from qasmap.syntax.tokens import TOKEN, TokenKind, code_tokens, tokenize
+from qasmap.syntax.tokens import TokenKind, code_tokens, token_pattern, tokenize
 from scripts.parser_tables import lark_parser, make_tables
 from tests.syntax.token_programs import QASM2, QASM3, mutated, random_tokens, untidy
 
@@ -111,7 +111,7 @@ def test_the_lexer_agrees_with_its_regular_expression(dialect):
         text = "".join(rng.choices(parts, k=8))
         expected = [
             (found.lastgroup, found[0], found.start())
-            for found in TOKEN[dialect].finditer(text)
+            for found in token_pattern(dialect).finditer(text)
             if not (found[0].isspace() or found[0] == "\ufeff")
         ]
         assert [*map(tuple, tokenize(text, dialect))] == expected, text

@@ -2,7 +2,6 @@
 
 import os
 import re
-import secrets
 import stat
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -140,7 +139,7 @@ def _beside(path: Path) -> Iterator[tuple[Path, Path]]:
     # Writing through a link keeps the link.
     target = Path(os.path.realpath(path))
     _refuse_irreplaceable(path)
-    temporary = target.with_name(f".qasmap-{secrets.token_hex(6)}.tmp")
+    temporary = target.with_name(f".qasmap-{os.urandom(6).hex()}.tmp")
     try:
         yield temporary, target
     finally:

@@ -38,7 +38,7 @@ FileArgument = Annotated[
 FilesArgument = Annotated[
     list[Path],
     typer.Argument(
-        metavar="FILE",
+        metavar="FILE...",
         help="OpenQASM files, folders to search for them, or - for standard input.",
         parser=named_path,
     ),

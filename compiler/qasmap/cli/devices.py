@@ -75,7 +75,7 @@ def import_files(
     files: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILE",
+            metavar="FILE...",
             help="IBM's configuration, properties or calibration CSV, Braket's or staq's JSON, "
             "or a list of couplers. Several files about one chip are combined.",
         ),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.errors import InputError, rejection
@@ -13,7 +13,6 @@ from qasmap.base.files import is_stream
 from qasmap.base.options import MapOptions, OptionError, Placement, checked_option
 from qasmap.base.problems import ProblemError
 from qasmap.base.source import Source
-from qasmap.driver.compilation import Compiled, compile_analysis
 from qasmap.driver.includes import include_reader
 from qasmap.driver.settings import (
     DeviceChoice,
@@ -24,12 +23,13 @@ from qasmap.driver.settings import (
     load_choice,
     nearest_project,
 )
-from qasmap.driver.verification import verify_in_place
-from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable
 from qasmap.semantics import Analysis, analyze
 from qasmap.semantics.includes import expand_includes
 from qasmap.target.basis import basis_for
 from qasmap_devices import Device
+
+if TYPE_CHECKING:
+    from qasmap.driver.compilation import Compiled
 
 PathLike = str | os.PathLike[str]
 DeviceLike = Any
@@ -99,7 +99,10 @@ class CircuitFile:
     def options(self, **given: object) -> MapOptions:
         return with_options(self.project().over(MapOptions()), **given)
 
-    def compile(self, flag: DeviceLike | None, **given: object) -> tuple[Compiled, Device]:
+    def compile(self, flag: DeviceLike | None, **given: object) -> tuple["Compiled", Device]:
+        # These imports are late, since `check` needs neither the mapper nor the verifier.
+        from qasmap.driver.compilation import compile_analysis
+
         options = self.options(**given)
         analysis, device = self.valid(), self.needed_device(flag)
         if options.basis:
@@ -118,6 +121,9 @@ class CircuitFile:
 
         If its includes would be others there, or none, it gets their text instead.
         """
+        from qasmap.driver.verification import verify_in_place
+        from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable
+
         if not self.analysis.included or is_stream(output) or output == Path("-"):
             return text
         folder = Path(os.path.realpath(output)).parent

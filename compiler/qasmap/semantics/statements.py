@@ -29,7 +29,7 @@ from qasmap.semantics.budget import copies_of
 from qasmap.semantics.context import Context
 from qasmap.semantics.expressions import value_of
 from qasmap.syntax import Dialect, LongBlock, nodes
-from qasmap.syntax.plain import PLAIN_CALL
+from qasmap.syntax.plain import plain_call_pattern
 from qasmap.syntax.tokens import NAME
 from qasmap.synthesis.modifiers import TooLargeError
 
@@ -116,7 +116,7 @@ def _plain_call(context: Context, statement: nodes.Statement) -> bool:
     if type(statement) is not nodes.GateCall:
         return False
     span = statement.span
-    found = PLAIN_CALL[context.dialect].fullmatch(context.text, *span)
+    found = plain_call_pattern(context.dialect).fullmatch(context.text, *span)
     return bool(found and quantum.plain_call(context, found.groups(), span))  # type: ignore[arg-type]
 
 

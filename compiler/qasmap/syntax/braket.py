@@ -15,27 +15,28 @@ _NEVER_BRAKETS = "id|sdg|tdg|sx|c?p|c?phase|u[123]|c?cx|CX|ch|cr[xyz]|cu"
 _CALL = r"(?=\s*+(?:\([^;{}=\r\n]{0,200}\)\s*+)?(?!in\b)[\w$][^;{}=()\r\n]{0,200}+;)"
 _COMMENT = f"{COMMENT}|{UNCLOSED_COMMENT}"
 
-_SURE_SIGN = re.compile(
+# These are compiled on first use, as most files need one of them or none.
+_SURE_SIGN = (
     rf"(?P<braket>{BRAKET_MARK}|pragma[ \t]+braket\b)|{_COMMENT}|(?P<other>\binclude\s*[\"'])"
 )
-_TELLING_NAME = re.compile(
+_TELLING_NAME = (
     rf"{_COMMENT}|\b(?:gate|defcal)\s+(?P<defined>\w+)"
     rf"|(?<![\w.$])(?:(?P<braket>{_ONLY_BRAKETS})|(?P<other>{_NEVER_BRAKETS}))\b{_CALL}"
 )
-_EXPORTED = re.compile(
-    r"OPENQASM 3\.0;\s+(?:input float \w+;\s+)*bit\[\d+\] b;\s+(?!qubit(?!\[\d+\] q;))"
-)
+_EXPORTED = r"OPENQASM 3\.0;\s+(?:input float \w+;\s+)*bit\[\d+\] b;\s+(?!qubit(?!\[\d+\] q;))"
 
 
 def is_braket(text: str) -> bool:
     """Whether the file is Braket's: by a pragma or the mark, its gates, or how it begins."""
-    for sign in _SURE_SIGN.finditer(text, 0, len(text) if "braket" in text else SEARCHED):
+    for sign in re.compile(_SURE_SIGN).finditer(
+        text, 0, len(text) if "braket" in text else SEARCHED
+    ):
         if sign.lastgroup:
             return sign.lastgroup == "braket"
     defined = set()
-    for name in _TELLING_NAME.finditer(text, 0, SEARCHED):
+    for name in re.compile(_TELLING_NAME).finditer(text, 0, SEARCHED):
         if name.lastgroup == "defined":
             defined.add(name["defined"])
         elif name.lastgroup and name[0] not in defined:
             return name.lastgroup == "braket"
-    return _EXPORTED.search(text, 0, SEARCHED) is not None
+    return re.compile(_EXPORTED).search(text, 0, SEARCHED) is not None

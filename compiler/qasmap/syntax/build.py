@@ -20,8 +20,6 @@ def _gate_call(
     head: Expression,
     operands: tuple[Expression, ...],
 ) -> Node:
-    if type(head) is Name:
-        return nodes.GateCall(span, head, (), operands, modifiers)
     duration = None
     match head:
         case nodes.Index(positions=(only,)) if not isinstance(only, nodes.Range | nodes.Braces):
@@ -32,6 +30,12 @@ def _gate_call(
         case nodes.Call():
             return nodes.GateCall(span, head.name, head.arguments, operands, modifiers, duration)
     raise ProblemError(head.span, Code.SYNTAX, "expected the name of a gate")
+
+
+def _plain_gate_call(span: Span, head: Expression, operands: tuple[Expression, ...]) -> Node:
+    if type(head) is Name:
+        return nodes.GateCall(span, head, (), operands)
+    return _gate_call(span, (), head, operands)
 
 
 def _assignment(span: Span, target: Expression, operator: str, value: Expression) -> Node:
@@ -62,7 +66,7 @@ _BUILDERS: dict[str, Callable[..., Node]] = {
     "creg_type": lambda span, size: nodes.ScalarType(span, "bit", size),
     "default": lambda span, body: nodes.Case(span, (), body),
     "modified_gate_call": _gate_call,
-    "plain_gate_call": lambda span, head, operands: _gate_call(span, (), head, operands),
+    "plain_gate_call": _plain_gate_call,
     "port": lambda span, direction, type, name: nodes.Declaration(
         span, type, name, qualifier=direction
     ),

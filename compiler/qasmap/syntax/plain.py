@@ -1,6 +1,7 @@
 """The fast path: `rz(-3*pi/4) q[0];` and its like make up nearly every line of a big file."""
 
 import re
+from functools import cache
 
 from qasmap.syntax.dialect import KEYWORDS, Dialect
 from qasmap.syntax.splitter import TRIVIA
@@ -12,7 +13,9 @@ An argument is a product of numbers and `pi`; an operand is `q`, `q[0]` or `$0`.
 """
 
 
-def _pattern(dialect: Dialect) -> re.Pattern[str]:
+@cache
+def plain_call_pattern(dialect: Dialect) -> re.Pattern[str]:
+    """It matches the white space and comments before a call too."""
     name = rf"(?!(?:{'|'.join(sorted(KEYWORDS[dialect]))})\b)[A-Za-z_][A-Za-z0-9_]*+"
     factor = r"(?:[0-9]{1,40}+(?:\.[0-9]*+)?+(?:[eE][-+]?[0-9]++)?+|pi)"
     argument = rf"-?{factor}(?:[*/]-?{factor}){{0,8}}+"
@@ -25,7 +28,3 @@ def _pattern(dialect: Dialect) -> re.Pattern[str]:
         rf"{TRIVIA.pattern}({name})(?:\(({argument}(?:, ?{argument})*+)\)[ \t]*+|[ \t]++)"
         rf"({operand}(?:, ?{operand})*+)[ \t]*+;{after}"
     )
-
-
-PLAIN_CALL = {dialect: _pattern(dialect) for dialect in Dialect}
-"""Matches the white space and comments before a call too."""

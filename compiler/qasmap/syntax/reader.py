@@ -7,7 +7,7 @@ from qasmap.base.limits import MAX_ERRORS, MAX_OPERATIONS
 from qasmap.base.problems import Code, Problem, Span
 from qasmap.syntax import nodes
 from qasmap.syntax.long_blocks import parse_with_long_blocks
-from qasmap.syntax.plain import PLAIN_CALL, PlainCall
+from qasmap.syntax.plain import PlainCall, plain_call_pattern
 from qasmap.syntax.recovery import Parsed, parse_piece
 from qasmap.syntax.sections import Level, LongBlock, Piece, Section
 from qasmap.syntax.splitter import after_trivia, statement_end
@@ -113,7 +113,7 @@ class _Reader:
 
     def section(self, offset: int, stop: int) -> Section:
         text, share = self.text, self.calls.setdefault
-        match_plain = PLAIN_CALL[self.level.dialect].match
+        match_plain = plain_call_pattern(self.level.dialect).match
         most = _PIECES_PER_INNER_SECTION if self.level.depth else _PIECES_PER_SECTION
         pieces: list[Piece] = []
         starts, ends = [], []

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from enum import StrEnum
+from functools import cache
 from typing import Any
 
 import cython
@@ -71,15 +72,14 @@ def _real(digits: str) -> str:
     return rf"(?:{digits}\.(?:{digits})?|\.{digits})(?:{exponent})?|{digits}{exponent}"
 
 
-def _pattern(**kinds: str) -> re.Pattern[str]:
+def _pattern(**kinds: str) -> str:
     kinds = {"COMMENT": COMMENT, "STRING": STRING, **kinds, "STRAY": f"{UNCLOSED_COMMENT}|."}
-    forms = "|".join(f"(?P<{kind}>{form})" for kind, form in kinds.items())
-    return re.compile(forms)
+    return "|".join(f"(?P<{kind}>{form})" for kind, form in kinds.items())
 
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = f"(?:{_real(_DIGITS)}|{_DIGITS})"
-TOKEN = {
+_TOKEN = {
     Dialect.QASM2: _pattern(
         NAME=NAME,
         REAL=_real("[0-9]+"),
@@ -100,15 +100,21 @@ TOKEN = {
 }
 _GAP = rf"(?:{SPACE}++|{COMMENT})++"
 _EXTENSIONS = {
-    "oracle": re.compile(rf"{_GAP}{NAME}(?:{_GAP}|{NAME}|,)*+\{{"),
-    "dirty": re.compile(rf"{_GAP}ancilla{_GAP}{NAME}"),
-    "ancilla": re.compile(rf"{_GAP}{NAME}(?:{_GAP})?\["),
+    "oracle": rf"{_GAP}{NAME}(?:{_GAP}|{NAME}|,)*+\{{",
+    "dirty": rf"{_GAP}ancilla{_GAP}{NAME}",
+    "ancilla": rf"{_GAP}{NAME}(?:{_GAP})?\[",
 }
 """What must follow each of staq's words, at the start of a statement, to make it a keyword."""
 _KINDS = dict(TokenKind.__members__)
 _BRACE = re.compile(r"[{}]")
 _COMMENT, _INTEGER, _KEYWORD = TokenKind.COMMENT, TokenKind.INTEGER, TokenKind.KEYWORD
 _NAME, _SYMBOL = TokenKind.NAME, TokenKind.SYMBOL
+
+
+@cache
+def token_pattern(dialect: Dialect) -> re.Pattern[str]:
+    """It matches a token, in a group that is named for its kind."""
+    return re.compile(_TOKEN[dialect])
 
 
 def tokenize(text: str, dialect: Dialect) -> Iterator[Token]:
@@ -155,7 +161,7 @@ class _Lexer:
     """A statement of OpenQASM 2 starts here."""
 
     def __init__(self, text: str, dialect: Dialect) -> None:
-        self.text, self.match, self.keywords = text, TOKEN[dialect].match, KEYWORDS[dialect]
+        self.text, self.match, self.keywords = text, token_pattern(dialect).match, KEYWORDS[dialect]
         self.is_qasm2 = self.at_start = dialect == 2
         self.end, self.in_calibration, self.in_body = 0, False, False
 
@@ -168,7 +174,8 @@ class _Lexer:
             self.kind = _KEYWORD
             self.in_calibration |= word in ("cal", "defcal")
         elif self.at_start and word in _EXTENSIONS and self.in_body == (word != "oracle"):
-            self.kind = _KEYWORD if _EXTENSIONS[word].match(self.text, self.end) else self.kind
+            is_keyword = re.compile(_EXTENSIONS[word]).match(self.text, self.end)
+            self.kind = _KEYWORD if is_keyword else self.kind
         elif self.in_calibration and word in ("{", ";"):
             self.in_calibration = False
             if word == "{":
@@ -183,7 +190,7 @@ class _Lexer:
 
     @cython.cfunc
     def scan(self) -> cython.bint:
-        """Find the next match of `TOKEN`. Brackets, names and indexes are told without it."""
+        """Find the next token. Brackets, names and indexes are told without `token_pattern`."""
         text: str = self.text
         start: cython.Py_ssize_t = self.end
         while start < len(text) and (text[start].isspace() or text[start] == "\ufeff"):
