@@ -7,7 +7,8 @@ pytestmark = with_editor
 
 
 async def rows(editor, uri, **params):
-    return "\n".join((await editor.request("qasmap/diagram", uri=uri, text={}, **params)).rows)
+    text = await editor.request("qasmap/diagram", uri=uri, text={}, **params)
+    return "\n".join(map("".join, zip(text.names, text.rows, strict=True)))
 
 
 async def test_a_diagram_follows_the_text_and_has_costs_once_it_is_mapped(editor):

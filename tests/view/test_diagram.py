@@ -131,6 +131,7 @@ def test_time_is_the_devices_and_a_wait_shows():
     diagram = diagram_as_mapped(file.analysis, file.compile(fez, **options)[0])
     steps = fez.gate_duration("sx", 0), fez.gate_duration("cz", 0, 1), fez.gate_duration("cz", 1, 2)
     assert diagram.caption == f"ibm_fez · no SWAPs · {sum(steps) * 1e9:.0f} ns"
+    assert sum(steps) == pytest.approx(qasmap.map_circuit(HEAD + body, fez, **options).duration)
     assert re.search(r"q\[2\] → 2 ─┄+●─+\n", diagram_text(diagram, 100))
 
 

@@ -24,7 +24,7 @@ local GROUPS = {
 ---@field buffer integer
 ---@field mapped boolean
 ---@field toggled table<string, true> The boxes that are not as they start.
----@field text? { rows: string[], spots: table[], start: integer, stop: integer, total: integer }
+---@field text? table The answer to `qasmap/diagram`.
 ---@field turn integer Counts the requests, so that a late answer is dropped.
 ---@field line? integer The source's line that is lit.
 
@@ -32,18 +32,31 @@ local GROUPS = {
 ---@type table<integer, qasmap.Diagram>
 local diagrams = {}
 
---- The byte in a row at which a cell starts. Both count from 0.
-local function byte_of(row, cell)
-  local found = vim.fn.match(row, ([[\%%>%dv]]):format(cell))
-  return found < 0 and #row or found
+--- For each cell of a row, the byte at which it starts.
+---@param row string
+local function cell_starts(row)
+  local starts, widths = {}, {}
+  for start, character in row:gmatch('()([^\128-\191][\128-\191]*)') do
+    widths[character] = widths[character] or vim.api.nvim_strwidth('a' .. character) - 1
+    for _ = 1, widths[character] do
+      table.insert(starts, start - 1)
+    end
+  end
+  return starts
+end
+
+--- The byte at which a cell starts. All three numbers count from 0.
+local function byte_of(text, y, cell)
+  text.starts[y] = text.starts[y] or cell_starts(text.rows[y + 1])
+  return text.starts[y][cell + 1] or #text.rows[y + 1]
 end
 
 --- Colors the cells of a spot.
 local function paint(diagram, namespace, spot, group, priority)
   for y = spot.top, spot.bottom do
-    local row = diagram.text.rows[y + 1]
-    local options = { end_col = byte_of(row, spot.right), hl_group = group, priority = priority }
-    vim.api.nvim_buf_set_extmark(diagram.buffer, namespace, y, byte_of(row, spot.left), options)
+    local left, right = byte_of(diagram.text, y, spot.left), byte_of(diagram.text, y, spot.right)
+    local options = { end_col = right, hl_group = group, priority = priority }
+    vim.api.nvim_buf_set_extmark(diagram.buffer, namespace, y, left, options)
   end
 end
 
@@ -60,12 +73,12 @@ local function light(diagram)
   local window = vim.fn.bufwinid(diagram.buffer)
   if lit[1] and window ~= -1 and window ~= vim.api.nvim_get_current_win() then
     vim.api.nvim_win_call(window, function()
-      local width, first = vim.fn.winwidth(0), lit[1]
+      local width, first = vim.fn.winwidth(0) - vim.fn.getwininfo(window)[1].textoff, lit[1]
       local left = vim.fn.winsaveview().leftcol
       if first.left < left or first.right > left + width then
         left = first.right <= width and 0 or first.left - math.floor(width / 3)
       end
-      local column = byte_of(diagram.text.rows[first.top + 1], first.left)
+      local column = byte_of(diagram.text, first.top, first.left)
       vim.fn.winrestview({ lnum = first.top + 1, col = column, leftcol = math.max(0, left) })
     end)
   end
@@ -78,7 +91,7 @@ local function display(diagram, text)
   if not diagram.text and window ~= -1 then
     vim.api.nvim_win_set_height(window, math.min(#text.rows + 1, math.floor(vim.o.lines / 2)))
   end
-  diagram.text = text
+  diagram.text, text.starts, vim.b[diagram.buffer].qasmap_names = text, {}, text.names
   scratch.fill(diagram.buffer, table.concat(text.rows, '\n') .. '\n')
   vim.api.nvim_buf_clear_namespace(diagram.buffer, COLORS, 0, -1)
   for _, spot in ipairs(text.spots) do
@@ -95,6 +108,8 @@ local function display(diagram, text)
   end
   for _, each in ipairs(vim.fn.win_findbuf(diagram.buffer)) do
     vim.wo[each][0].winbar = table.concat(about, ' · '):gsub('%%', '%%%%')
+    -- The wires' names stay in sight as the window scrolls. Setting this measures them again.
+    vim.wo[each][0].statuscolumn = "%#Normal#%=%{get(b:qasmap_names, v:lnum - 1, '')}"
   end
   light(diagram)
 end

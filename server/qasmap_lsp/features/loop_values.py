@@ -113,7 +113,7 @@ def _trips(
     elif isinstance(step, str):
         gates = (each for each in _instructions(program, step) if each.parameters)
         angle = next((gate.parameters[0].value for gate in gates), None)
-        yield (", ".join(trip), angle) if isinstance(angle, float) else None
+        yield (", ".join(trip), angle + 0.0) if isinstance(angle, float) else None
     else:
         is_empty = True
         for value in _values_of(step, program, text):

@@ -73,7 +73,7 @@ def test_users_text_stays_text():
     ("text", "rows"),
     [
         ("for int k in [1:2] rz(pi‸/k) q[k];", ["k = 1: 3.141592654", "k = 2: 1.570796327"]),
-        ("for int k in [1:2] rz(pi * (1/2**‸k)) q;", ["k = 1: 0", "k = 2: 0"]),
+        ("for int k in [1:2] rz(-pi * (1/2**‸k)) q;", ["k = 1: 0", "k = 2: 0"]),
         ("for float x in {0.5, 2} rz(‸x) q;", ["x = 0.5: 0.5", "x = 2: 2"]),
         (
             "const int n = 3; for int j in [0:n-1] { for uint k in [0:j-1] rz(j‸-k) q; }",

@@ -92,6 +92,7 @@ class Spot(NamedTuple):
 
 
 class TextWindow(NamedTuple):
+    names: list[str]
     rows: list[str]
     spots: list[Spot]
     start: int
@@ -109,7 +110,9 @@ def diagram_text(diagram: Diagram, width: int, opens_all: bool = False) -> str:
     pages, start = [diagram.caption] if diagram.caption else [], 0
     while diagram.wires:
         stop = _page_end(geometry, start, start + room)
-        pages.append("\n".join(_Canvas(diagram, geometry, start, stop).rows()).strip("\n"))
+        canvas = _Canvas(diagram, geometry, start, stop)
+        rows = ("".join(each).rstrip() for each in zip(canvas.names(), canvas.rows(), strict=True))
+        pages.append("\n".join(rows).strip("\n"))
         if (start := stop) >= geometry.width:
             break
     return "\n\n".join(pages) + "\n"
@@ -132,7 +135,7 @@ def text_window(
             start = max(0, left - width // 2)
     stop = min(geometry.width, start + width)
     canvas = _Canvas(diagram, geometry, start, stop)
-    return TextWindow(canvas.rows(), canvas.spots, start, stop, geometry.width)
+    return TextWindow(canvas.names(), canvas.rows(), canvas.spots, start, stop, geometry.width)
 
 
 def _gutter(diagram: Diagram) -> int:
@@ -153,11 +156,10 @@ def _page_end(geometry: Geometry, start: int, limit: int) -> int:
 
 
 class _Canvas:
-    """The cells from `start` to `stop`, after the wires' names."""
+    """The cells from `start` to `stop`."""
 
     def __init__(self, diagram: Diagram, geometry: Geometry, start: int, stop: int) -> None:
         self._diagram, self._start, self._stop = diagram, start, stop
-        self._gutter = _gutter(diagram)
         self._ys = [y + (2 if diagram.timeline else 1) for y in geometry.ys]
         self._is_cut = start > 0, stop < geometry.width
         height = geometry.height + bool(diagram.timeline)
@@ -169,13 +171,20 @@ class _Canvas:
         for placement in geometry.placements(start, stop):
             (self._draw_frame if placement.rise else self._draw_gate)(placement)
 
-    def rows(self) -> list[str]:
-        rows = [" " * self._gutter + "".join(cells) for cells in self._cells]
+    def names(self) -> list[str]:
+        """What stands before each row: for a wire, its name and its lead."""
+        width = _gutter(self._diagram)
+        names = [" " * width] * len(self._cells)
         for wire, y in zip(self._diagram.wires, self._ys, strict=True):
             lead = "«" if self._is_cut[0] else "═" if wire.bits else "─"
-            name = " " * (self._gutter - 2 - cell_count(wire.name)) + wire.name
-            rows[y] = f"{name} {lead}{rows[y][self._gutter :]}{'»' * self._is_cut[1]}"
-        return [row.rstrip() for row in rows]
+            names[y] = f"{' ' * (width - 2 - cell_count(wire.name))}{wire.name} {lead}"
+        return names
+
+    def rows(self) -> list[str]:
+        rows = ["".join(cells).rstrip() for cells in self._cells]
+        for y in self._ys if self._is_cut[1] else ():
+            rows[y] += "»"
+        return rows
 
     def _put(self, y: int, x: int, text: str) -> None:
         for place, cell in enumerate(_cells(text), x - self._start):
@@ -278,5 +287,4 @@ class _Canvas:
             min(placement.left + placement.width, self._stop),
         )
         if left < right:
-            shift = self._gutter - self._start
-            self.spots.append(Spot(top, bottom, left + shift, right + shift, placement))
+            self.spots.append(Spot(top, bottom, left - self._start, right - self._start, placement))

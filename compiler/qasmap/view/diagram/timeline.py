@@ -3,16 +3,18 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import groupby, pairwise
-from statistics import median
 from typing import NamedTuple
+
+import numpy as np
 
 from qasmap.base.source import Source
 from qasmap.base.words import counted
 from qasmap.circuit import Circuit, Instruction, Kind, flow, gates
-from qasmap.circuit.classical import Constant
 from qasmap.circuit.origins import written_spans
 from qasmap.mapping.mapping import Mapping, StepKind
 from qasmap.semantics import Analysis
+from qasmap.target import Target, target_for
+from qasmap.target.durations import time_text
 from qasmap.target.infidelity import native_counts
 from qasmap.view.diagram.glyphs import glyph_of, label
 from qasmap.view.diagram.layout import (
@@ -33,7 +35,7 @@ from qasmap_devices import Device
 
 _NOBODY = -1
 _SWAP = Instruction(gates.SWAP)
-_UNITS = ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"))
+_LEAST_UNIT, _LONGEST_SECONDS = 1e-8, 1e9
 _SHOWN_MARKERS = (*flow.OPENERS, flow.ELSE, flow.CLOSE, flow.BREAK, flow.CONTINUE, flow.END)
 
 
@@ -59,7 +61,8 @@ def timeline_diagram(
     names = (
         f"{name(h)} → {p}" if name(h) else str(p) for p, h in zip(wire_of, holders, strict=True)
     )
-    wiring, clock = Wiring(circuit, [*names]), _Clock(device, circuit)
+    wiring = Wiring(circuit, [*names])
+    clock = _Clock(target_for(device), Circuit.of(call.on(*on) for _, _, call, on in steps.rows))
     text = Source("", source.text)
     # Operation -1, of the swaps that restore the layout, finds the row at the end.
     lines = lines_of(text.line_starts, written_spans(circuit, source.start_of)).tolist()
@@ -67,7 +70,7 @@ def timeline_diagram(
     tracks = [Track([(0, holder)], []) for holder in holders]
     free_at, read_until = [0.0] * len(wiring.wires), [0.0] * len(wiring.wires)
     events: list[_Event] = []
-    for kind, operation, call, qubits in steps.rows:
+    for (kind, operation, call, qubits), duration in zip(steps.rows, clock.durations, strict=True):
         on = [wire_of[qubit] for qubit in qubits if qubit in wire_of]
         if kind in (StepKind.SWAP, StepKind.RELABEL):
             a, b = wires = tuple(sorted(on))
@@ -86,7 +89,7 @@ def timeline_diagram(
         # Measurements into one register wait for its readers, but not for each other.
         writes = [part is Part.WRITE for part in glyph.parts]
         start = max((read_until if w else free_at)[n] for n, w in zip(wires, writes, strict=True))
-        end = start if kind == StepKind.RELABEL else start + clock.duration(kind, operation, qubits)
+        end = start if kind == StepKind.RELABEL else start + duration
         for wire, is_written in zip(wires, writes, strict=True):
             free_at[wire] = max(free_at[wire], end)
             read_until[wire] = read_until[wire] if is_written else end
@@ -135,47 +138,22 @@ class _Steps:
 class _Clock:
     """How long operations take: in seconds if the device says, and otherwise in steps."""
 
-    def __init__(self, device: Device, circuit: Circuit) -> None:
-        self._device, self._circuit = device, circuit
-        timed = [gate for gate in device.gates or () if any(gate.durations or ())]
-        timed = [gate for gate in timed if gate.name in (device.basis or ())]
-        timed = [gate for gate in timed if gate.name not in ("measure", "reset", "id")]
-        self._natives = {gate.qubits: gate for gate in reversed(timed)}
-        self.has_seconds = len(self._natives) == 2
-        self._usual = {
-            width: median(filter(None, gate.durations or ()))
-            for width, gate in self._natives.items()
-        }
-        self.unit = self._usual[1] if self.has_seconds else 1.0
+    def __init__(self, target: Target, routed: Circuit) -> None:
+        entanglers, pulses = native_counts(routed, target.device.basis)
+        durations = target.durations
+        self.has_seconds = durations is not None
+        self.unit = 1.0
         """Operations that start within one unit of time share a column where they can."""
-        counts = native_counts(circuit, device.basis).T.tolist()
-        self._counts = [*counts, native_counts(Circuit.of([_SWAP.on(0, 1)]), device.basis).T[0]]
-
-    def duration(self, kind: int, operation: int, qubits: tuple[int, ...]) -> float:
-        circuit, is_swap = self._circuit, kind == StepKind.SWAP
-        call = _SWAP if is_swap else circuit.instructions[circuit.codes[operation]]
-        entanglers, pulses = self._counts[-1 if is_swap else operation]
-        if call.gate.kind in (Kind.BARRIER, Kind.CLASSICAL):
-            return 0.0
-        if not self.has_seconds:
-            return float(max(1, entanglers))
-        if call.gate.kind is Kind.DIRECTIVE:
-            length = call.statement and call.statement.value
-            return max(0.0, float(length.value)) if isinstance(length, Constant) else 0.0
-        if call.gate.kind is not Kind.UNITARY:
-            return self._device.gate_duration(call.gate.name, *qubits) or self.unit
-        pulse = max(self._native(qubit) for qubit in qubits)
-        return float(pulses * pulse + (entanglers and entanglers * self._native(*qubits)))
+        if durations is None:
+            is_instant = routed.where(lambda each: each.gate.kind in (Kind.BARRIER, Kind.CLASSICAL))
+            self.durations = np.where(is_instant, 0.0, np.maximum(1.0, entanglers)).tolist()
+        else:
+            self.unit = float(np.median(durations.pulses)) or _LEAST_UNIT
+            seconds = durations.of(routed, entanglers, pulses)
+            self.durations = np.nan_to_num(seconds).clip(0, _LONGEST_SECONDS).tolist()
 
     def text(self, time: float) -> str:
-        if not self.has_seconds or not time:
-            return f"{time:,.0f}"
-        size, unit = next((each for each in _UNITS if time >= each[0]), _UNITS[-1])
-        return f"{time / size:.5g} {unit}"
-
-    def _native(self, *qubits: int) -> float:
-        name = self._natives[len(qubits)].name
-        return self._device.gate_duration(name, *qubits) or self._usual[len(qubits)]
+        return time_text(time) if self.has_seconds and time else f"{time:,.0f}"
 
 
 def _against_time(
