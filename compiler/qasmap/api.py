@@ -176,7 +176,7 @@ def compare_devices(
     effort: str | None = None,
     objective: str | None = None,
 ) -> list[Comparison]:
-    """Best first. By default, on each of the catalogue's chips that is large enough."""
+    """Best first. By default, on the file's own device and each large enough chip."""
     if isinstance(devices, str):
         raise TypeError("expected a list of devices, not one name")
     file = CircuitFile(text, path)
@@ -185,6 +185,8 @@ def compare_devices(
     if devices is None:
         catalogue = list(map(load_device, catalogue_names()))
         chips = [each for each in catalogue if not width_problem(analysis.circuit, each)]
+        if (own := file.device(None)) and own not in chips:
+            chips.append(own)
         chips = chips or [max(catalogue, key=lambda each: each.qubits)]
 
     def row(chip: Device) -> Comparison:

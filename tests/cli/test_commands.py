@@ -231,3 +231,10 @@ def test_qubo_prints_a_layout_that_map_takes(qasmap):
     assert qasmap(f"map in.qasm -d grid:2x3 --layout {ran.out}").code == 0
     assert json.loads(Path("model.json").read_text())["num_variables"] == 18
     assert Path("heat.svg").read_text().count("<circle") == 18
+
+
+def test_compare_includes_the_files_own_device(qasmap):
+    Path("in.qasm").write_text("// qasmap: device=line:200\n" + TRIANGLE + "qreg r[190];\nh r;")
+    assert [row["device"] for row in json.loads(qasmap("compare in.qasm --json").out)] == [
+        "line:200"
+    ]

@@ -20,7 +20,7 @@ def run(
             "--device",
             "-d",
             help="Give it once for each device.",
-            show_default="the catalogue's chips that are large enough",
+            show_default="the file's device, and the catalogue's chips that are large enough",
             autocompletion=device_names,
         ),
     ] = None,
