@@ -220,7 +220,7 @@ def _witness(rng):
 
 def _read_witness(word):
     circuit = _analysed(WITNESSED).circuit
-    witness = unpack_witness(word, circuit, circuit, 2)
+    witness, _ = unpack_witness(word, circuit, circuit, 2) or (None, None)
     for _, qubits, _ in witness or ():
         assert len(set(qubits)) == len(qubits) and set(qubits) <= {0, 1}
     return witness is not None

@@ -171,6 +171,9 @@ class Parameter:
             text = Parameter.number(self.value).text
         elif self.is_integer:
             text = f"1.0*{text}" if _ATOM.fullmatch(text) else f"1.0*({text})"
+        elif (angle := angle_variable(self.value)) and angle.type.size and "float" not in text:
+            # Half of an `angle[n]` is rounded to n bits.
+            return f"float({text})"
         return text if safe.fullmatch(text) else f"({text})"
 
 

@@ -27,6 +27,7 @@ from qasmap.driver.verification_failure import (
     verification_error,
 )
 from qasmap.driver.violations import fits
+from qasmap.emit.branches import group_conditioned_gates
 from qasmap.emit.fixes import standardize
 from qasmap.emit.header import Header, header_span
 from qasmap.emit.hiding import without_hidden_gates
@@ -36,6 +37,7 @@ from qasmap.mapping.layout.methods import LAYOUT_METHODS
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.semantics import Analysis, IncludeReader, analyze
 from qasmap.semantics.includes import no_includes
+from qasmap.syntax import Dialect
 from qasmap.target import Target, target_for
 from qasmap.target.basis import basis_for
 from qasmap.target.native_gates import non_native_operations
@@ -84,10 +86,13 @@ def compile_plan(
     source: Analysis, plan: MappingPlan, read: IncludeReader, cancellation: Cancellation
 ) -> Compiled:
     """Write out a plan that was made for `source`, and verify the text."""
-    result, target = source, target_for(plan.device, plan.options.basis)
+    target = target_for(plan.device, plan.options.basis)
+    result = source = _as_run_on(source, target)
     if plan.mapped is not None:
         cancellation.check()
-        text = rewrite(source, plan.mapped, _header(source, plan, target))
+        has_blocks = target.basis_choice and source.dialect is Dialect.QASM3
+        mapped, blocks = group_conditioned_gates(plan.mapped) if has_blocks else (plan.mapped, [])
+        text = rewrite(source, mapped, _header(source, plan, target, blocks))
         cancellation.check()
         result = without_hidden_gates(analyze(text, read), read)
     result = standardize(result, read)
@@ -108,6 +113,7 @@ def make_plan(
 ) -> MappingPlan:
     """The quicker half of `compile_analysis`, for those who want only the costs."""
     target = target_for(device, options.basis)
+    as_written, source = source, _as_run_on(source, target)
     refuse_unmappable(source, target)
     is_rerouted = header_span(source.text) and not fits(source.circuit, device)
     circuit = drop_excess_idle_qubits(
@@ -116,7 +122,10 @@ def make_plan(
     is_routed = _runs_as_written(source, target, options, cancellation)
     requested, options = options, _with_layout(circuit, target, options, is_routed)
     is_routed = is_routed and not options.optimize
-    if is_routed and not (target.basis and non_native_operations(circuit, target.gate_names).any()):
+    is_native = source is as_written and not (
+        target.basis and non_native_operations(circuit, target.gate_names, device).any()
+    )
+    if is_routed and is_native:
         target = target_for(device)
     if not is_routed:
         refuse_results_that_cannot_follow(circuit)
@@ -149,7 +158,7 @@ def compile_circuit(
     if plan.mapped is None:
         return circuit, plan.mapping
     mapped = replace(plan.mapped, qubit_registers=(Register(PHYSICAL, 0, device.qubits),))
-    header = _header(source, plan, target_for(device, options.basis))
+    header = _header(source, plan, target_for(device, options.basis), [])
     _verify(source, _analysis_of(mapped, "\n".join(header.lines())), cancellation)
     return mapped, plan.mapping
 
@@ -157,8 +166,15 @@ def compile_circuit(
 def _analysis_of(circuit: Circuit, comments: str = "") -> Analysis:
     """That of a file with only these comments, and with `circuit` in place of its statements."""
     analysis = analyze(f"OPENQASM 3.0;\n{comments}\n", no_includes)
-    vars(analysis)["circuit"] = circuit
+    # It has no text to unroll loops from.
+    vars(analysis).update(circuit=circuit, unrolled=analysis)
     return analysis
+
+
+def _as_run_on(source: Analysis, target: Target) -> Analysis:
+    """The source, with its loops unrolled if it is to be native on a chip that has none."""
+    lacks_loops = target.basis_choice and not target.device.supports("for")
+    return source.unrolled if lacks_loops and not source.errors else source
 
 
 def seeks_best_region(source: Analysis, device: Device, options: MapOptions) -> bool:
@@ -196,7 +212,7 @@ def _with_layout(
     return options
 
 
-def _header(source: Analysis, plan: MappingPlan, target: Target) -> Header:
+def _header(source: Analysis, plan: MappingPlan, target: Target, blocks: list[int]) -> Header:
     circuit, mapped = plan.circuit, plan.mapped
     assert mapped is not None
     names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
@@ -206,7 +222,7 @@ def _header(source: Analysis, plan: MappingPlan, target: Target) -> Header:
         dict(zip(names, plan.mapping.final_layout, strict=True)),
         " ".join(f"{figure}={getattr(plan.report, figure)}" for figure in _FIGURES),
         basis=target.gate_names,
-        witness="" if plan.witness is None else pack_witness(plan.witness, source.circuit),
+        witness="" if plan.witness is None else pack_witness(plan.witness, source.circuit, blocks),
     )
     return header_for_editing(header, source, circuit, plan.mapping, mapped)
 

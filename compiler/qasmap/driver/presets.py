@@ -16,7 +16,12 @@ from qasmap.mapping.mapping import ANY_MOVES
 from qasmap.mapping.routing.objectives import OBJECTIVES
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.passes.optimization.routing import after_routing, before_routing
-from qasmap.passes.translation import follow_directions, simplify_for_basis, translate_to_basis
+from qasmap.passes.translation import (
+    defer_measurements,
+    follow_directions,
+    simplify_for_basis,
+    translate_to_basis,
+)
 from qasmap.target import Target
 from qasmap.target.infidelity import gate_counts
 
@@ -60,6 +65,8 @@ def preset_for_routed(options: MapOptions, target: Target) -> list[Pass]:
 def synthesis_stage(options: MapOptions, target: Target) -> list[Pass]:
     """Leaves no gate on more than two qubits."""
     passes: list[Pass] = [partial(optimize, level=options.optimize)] if options.optimize else []
+    if target.basis and not any(map(target.device.supports, ("mid_circuit_measurement", "if"))):
+        passes.append(measure_last)
     return [*passes, simplify if target.basis and not options.keep_order else decompose]
 
 
@@ -107,10 +114,13 @@ def decompose(state: Compilation, _target: Target, _: Cancellation) -> Compilati
     return replace(state, logical=decompose_wide_gates(state.logical))
 
 
+def measure_last(state: Compilation, _target: Target, _: Cancellation) -> Compilation:
+    return replace(state, logical=defer_measurements(state.logical))
+
+
 def simplify(state: Compilation, target: Target, _: Cancellation) -> Compilation:
     """Decompose, and remove the CX that translation would, so that no swap is spent on them."""
-    assert target.basis
-    return replace(state, logical=simplify_for_basis(state.logical, target.basis))
+    return replace(state, logical=simplify_for_basis(state.logical, target))
 
 
 # Layout and routing

@@ -5,12 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from qasmap.base.options import OptionError
-from qasmap.base.problems import NOWHERE, Code, ProblemError
+from qasmap.base.problems import NOWHERE, Code, ProblemError, Span
 from qasmap.circuit import PHYSICAL, Circuit, Register, flow
 from qasmap.circuit.decomposition import refuse_if_too_long
+from qasmap.circuit.origins import written_spans
 from qasmap.driver.violations import find_violations
+from qasmap.passes.translation import refuse_inexact_gates
 from qasmap.semantics import Analysis
 from qasmap.target import Target
+from qasmap.target.basis import Family
+from qasmap.target.features import unsupported_operations, why_unsupported
 from qasmap.target.native_gates import non_native_operations
 from qasmap.target.width import width_problem
 
@@ -28,9 +32,20 @@ def refuse_unmappable(source: Analysis, target: Target) -> None:
     except OptionError as error:
         raise ProblemError(NOWHERE, Code.UNSUPPORTED, error.cause) from None
     refuse_if_too_long(circuit)
+    for row in np.flatnonzero(unsupported_operations(circuit, device))[:1] if target.basis else ():
+        span = Span(*written_spans(circuit)[row].tolist())
+        raise ProblemError(span, Code.NOT_NATIVE, why_unsupported(circuit[row].instruction, device))
+    if target.basis and target.basis.one_qubit.family is Family.CLIFFORD_T:
+        refuse_inexact_gates(circuit, target.basis)
 
 
 def refuse_untranslated(native: Circuit, target: Target) -> None:
+    for row in np.flatnonzero(unsupported_operations(native, target.device))[:1]:
+        message = (
+            f"{target.device.name} measures only at the end, and routing needs this qubit later; "
+            "put the measurement after the last gate"
+        )
+        raise ProblemError(native[row].span, Code.NOT_NATIVE, message)
     physical = replace(native, qubit_registers=(Register(PHYSICAL, 0, target.device.qubits),))
     for problem in find_violations(physical, target.device, target.basis_choice):
         message = f"this is opaque, timed or verbatim, so it cannot be changed: {problem.message}"

@@ -11,6 +11,7 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit import Circuit
 from qasmap.circuit.counts import busy_qubits
+from qasmap.circuit.flow import FOR
 from qasmap.driver.mapped_file.composition import second_mapping
 from qasmap.driver.mapped_file.reading import as_mapped_file
 from qasmap.emit.header import Header, header_span, read_header
@@ -48,6 +49,8 @@ def verify_mapped_text(
         for row in np.flatnonzero(non_native_operations(mapped.circuit, header.basis))[:1]:
             reason = f"{describe(mapped.circuit, row)} is not in the header's basis"
             return Verdict(Outcome.DIFFERENT, reason, mapped.circuit[row].span, None)
+        if not mapped.circuit.where(lambda each: each.gate is FOR).any():
+            original = original if original.unrolled.errors else original.unrolled
 
     # A mapped file that is mapped again, and already fits, keeps the header that it had.
     old = header_span(original.text)
@@ -137,7 +140,8 @@ def _under_header(
     )
     if not header.basis:
         return direct(mapped, may_simulate=may_simulate)
-    halfway = unpack_witness(header.witness, as_written, mapped, header.device.qubits, original)
+    unpacked = unpack_witness(header.witness, as_written, mapped, header.device.qubits, original)
+    halfway, mapped = unpacked or (None, mapped)
     span, original_span = header.span, None
     if halfway is not None:
         half = compare_pairwise(halfway, mapped, cancellation)

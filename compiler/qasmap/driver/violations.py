@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmap.base.problems import Code, Problem, Severity, Span
-from qasmap.circuit import Circuit, Gate, Kind
+from qasmap.circuit import Circuit, Gate, Instruction, Kind
 from qasmap.circuit.origins import written_spans
 from qasmap.circuit.unitary import is_swap
+from qasmap.synthesis.euler_angles import parameters
 from qasmap.target import target_for
 from qasmap.target.basis import gate_names
-from qasmap.target.native_gates import non_native_operations
+from qasmap.target.features import unsupported_operations, why_unsupported
+from qasmap.target.native_gates import has_allowed_angle, is_basis_gate, non_native_operations
 from qasmap.target.width import width_problem
 from qasmap_devices import Device
 
@@ -39,7 +41,8 @@ def find_violations(
 class Violations:
     """The statements that cannot run, numbered in the text's order, and worded on demand.
 
-    With a `basis`, as in `MapOptions`, gates outside it cannot run either.
+    With a `basis`, as in `MapOptions`, gates outside it cannot run either, nor can whatever
+    needs an angle or a feature that the device lacks.
     """
 
     def __init__(self, circuit: Circuit, device: Device, basis: Sequence[str] | None) -> None:
@@ -48,7 +51,9 @@ class Violations:
         """If there is one, no statement is looked at."""
         names = gate_names(device, basis) if basis and not self.width_problem else ()
         none = np.zeros(len(circuit), np.bool_)
-        is_non_native = non_native_operations(circuit, names) if names else none
+        is_non_native = non_native_operations(circuit, names, device) if names else none
+        self._is_unsupported = unsupported_operations(circuit, device) if names else none
+        is_non_native = is_non_native | self._is_unsupported
         is_misplaced = none if self.width_problem else _is_misplaced(circuit, device)
         operations, spans = np.flatnonzero(is_misplaced | is_non_native), written_spans(circuit)
         self._operations = operations[np.unique(spans[operations, 0], return_index=True)[1]]
@@ -63,7 +68,12 @@ class Violations:
     def problem(self, index: int) -> Problem:
         instruction, qubits, _ = self._circuit[self._operations[index]]
         basis = self._basis if self._is_non_native[index] else ()
-        code, message = self._explain(instruction.gate, qubits, basis)
+        if self._is_unsupported[self._operations[index]]:
+            code, message = Code.NOT_NATIVE, why_unsupported(instruction, self._device)
+        elif is_basis_gate(instruction.gate, basis):
+            code, message = Code.NOT_NATIVE, _explain_limit(instruction, self._device)
+        else:
+            code, message = self._explain(instruction.gate, qubits, basis)
         return Problem(Span(*self.spans[index].tolist()), code, message, Severity.WARNING)
 
     def listing(self, shown: Indexes, rest: Indexes, remark: str) -> list[Problem]:
@@ -111,6 +121,18 @@ def _users_of(circuit: Circuit, operands: NDArray[np.bool_]) -> NDArray[np.intp]
     """The operations that have one of these operands, barriers aside."""
     rows = np.searchsorted(circuit.starts, np.flatnonzero(operands), "right") - 1
     return rows[circuit.where(lambda each: each.gate.kind is not Kind.BARRIER)[rows]]
+
+
+def _explain_limit(call: Instruction, device: Device) -> str:
+    """Why the device rejects this call of a basis gate."""
+    name, rules = call.gate.name, device.gate(call.gate.name)
+    if rules is None or has_allowed_angle(call, device):
+        return f"this coupler of {device.name} does not run '{name}'"
+    limits = [each.text for each in parameters(np.array(rules.angles or rules.angle_range))]
+    allowed = (
+        f"the angles {', '.join(limits)}" if rules.angles else f"angles from {' to '.join(limits)}"
+    )
+    return f"on {device.name}, '{name}' takes only {allowed}"
 
 
 def _explain(

@@ -14,6 +14,7 @@ from qasmap.synthesis.modifiers import controlled
 
 _TWINS = {BUILTIN_CX: CX, U1: P, CU1: CP, U3: BUILTIN_U}
 """Equal gates, of which Braket has only the second."""
+_IN_HQSLIB = {"u1q": "U1q", "zz": "ZZ", "rzz": "RZZ"}
 
 _CX_FROM_U = Gate(
     "cx",
@@ -61,6 +62,10 @@ class Vocabulary:
         if gate.kind is not Kind.UNITARY or gate.matrix is None:
             return gate.name
         symbols = self._source.symbols
+        # A basis has Quantinuum's gates in lower case.
+        own = symbols.get(_IN_HQSLIB.get(gate.name, ""))
+        if own and own.is_vendors and own.gate and is_same_gate(gate, own.gate):
+            return own.name
         # A subroutine may have taken the name, which a gate call still finds.
         hidden = symbols.get(f"gate {gate.name}")
         symbol = hidden if hidden and not hidden.is_vendors else symbols.get(gate.name)
@@ -76,6 +81,9 @@ class Vocabulary:
             return BUILTIN_CX.name
         if (twin := _TWINS.get(gate)) in self._names and twin:
             return self._names[twin]
+        for defined in self.missing:
+            if defined.name == gate.name and defined.body == gate.body:
+                return self._names[defined]
         if gate is CX or gate is BUILTIN_CX:
             gate = _CX_FROM_U
         for operation in gate.body or ():

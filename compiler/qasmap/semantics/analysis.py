@@ -15,7 +15,7 @@ from qasmap.base.problems import NOWHERE, Code, Problem, Severity, Span
 from qasmap.base.source import Source
 from qasmap.circuit import PHYSICAL, Circuit, Gate, Kind, Register
 from qasmap.circuit.circuit import join
-from qasmap.circuit.flow import OTHER
+from qasmap.circuit.flow import FOR, OTHER
 from qasmap.semantics.ancillas import with_shared_ancillas
 from qasmap.semantics.budget import TOO_MANY_OPERATIONS, Budget
 from qasmap.semantics.context import NameCache, Reference
@@ -137,6 +137,13 @@ class Analysis:
             self.text, self.read_again, previous, is_for_drawing=True, preamble=self.preamble
         )
 
+    @cached_property
+    def unrolled(self) -> "Analysis":
+        """The same file, with every loop over known values written out in its circuit."""
+        if not self.circuit.where(lambda each: each.gate is FOR).any():
+            return self
+        return analyze(self.text, self.read_again, unrolls_loops=True)
+
     def read_again(self, path: str, including: str | None) -> Source:
         """An `IncludeReader` that gives each included file as this analysis saw it."""
         answers = ChainMap(*(part.lowered.includes for part in self._parts.values()))
@@ -208,6 +215,7 @@ def analyze(
     previous: Analysis | None = None,
     *,
     is_for_running: bool = False,
+    unrolls_loops: bool = False,
     is_for_drawing: bool = False,
     preamble: Preamble | None = None,
     recorder: StopRecorder | None = None,
@@ -218,7 +226,7 @@ def analyze(
     known = previous._parts if previous and previous.tree.is_braket == tree.is_braket else {}
     scope = preamble.new_scope() if preamble else _built_in_scope(tree.dialect, tree.is_braket)
     scope.is_for_running, scope.is_for_drawing = is_for_running, is_for_drawing
-    scope.recorder = recorder
+    scope.recorder, scope.unrolls_loops = recorder, unrolls_loops
     cache = NameCache()
     parts: dict[Section, _Part] = {}
     problems: list[Problem] = []

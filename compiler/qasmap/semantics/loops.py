@@ -81,7 +81,8 @@ def for_loop(context: Context, loop: nodes.For) -> None:
     before = len(writer.operations), len(findings.problems), len(findings.remote_problems)
     state = dict(context.scope.known), dict(writer.remnants), writer.origin
     learned, known_notices = dict(findings.learned), len(findings.notices)
-    if not (in_gate and known is not None):
+    must_unroll = in_gate or (context.scope.unrolls_loops and not context.is_dry)
+    if not (must_unroll and known is not None):
         _kept_loop(context, loop, of, values)
         found = findings.problems[before[1] :]
         errors = [problem for problem in found if problem.severity is Severity.ERROR]

@@ -103,6 +103,8 @@ class Scope:
     """Loops and calls stay marked once they are written out, as a diagram needs."""
     recorder: "StopRecorder | None" = None
     """Set for a debugger, which needs to see each statement."""
+    unrolls_loops: bool = False
+    """Every loop over known values is written out, for a chip that has no loops."""
     has_effects: bool = False
     """Some subroutine or extern has effects."""
     redeclared: tuple[Symbol, ...] = ()

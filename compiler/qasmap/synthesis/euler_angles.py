@@ -22,6 +22,13 @@ ROUNDING = 2e-14
 It stays far below the error of a pi of twelve digits, which would add up past the tolerance.
 """
 
+_QUARTERS = [step * math.pi / 2 for step in range(4)]
+CLIFFORD_ANGLES = (
+    *((theta, 0.0, lam) for theta in (0.0, math.pi) for lam in _QUARTERS),
+    *((math.pi / 2, phi, lam) for phi in _QUARTERS for lam in _QUARTERS),
+)
+"""The 24 one-qubit Clifford gates, from the identity on."""
+
 _DENOMINATORS = (2**5 * 3**2 * 5 * 7, 2**24)
 _LARGE = 1e3
 
@@ -65,7 +72,7 @@ def _by_definition(gate: Gate, values: tuple[Term, ...]) -> Euler | None:
     matrix = unitary(gate, values)
     if matrix is None:
         return None
-    alpha, beta = spinor_of(matrix)
+    alpha, beta = spinors_of(matrix)
     first, second = float(np.angle(alpha)), float(np.angle(beta))
     return 2 * math.atan2(abs(beta), abs(alpha)), second - first, -first - second
 
@@ -74,9 +81,9 @@ def _reduce(angle: float) -> float:
     return math.atan2(math.sin(angle), math.cos(angle)) if abs(angle) > _LARGE else angle
 
 
-def spinor_of(matrix: Matrix) -> Matrix:
-    """The first column of a one-qubit gate, once its determinant is 1. That fixes the other."""
-    return np.asarray(matrix[:, 0] / np.sqrt(np.linalg.det(matrix)))
+def spinors_of(gates: Matrix) -> Matrix:
+    """The first column of each one-qubit gate, once its determinant is 1. That fixes the other."""
+    return np.asarray(gates[..., 0] / np.sqrt(np.linalg.det(gates))[..., None])
 
 
 def spinors(angles: FloatTable) -> ComplexTable:

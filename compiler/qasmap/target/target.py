@@ -14,6 +14,7 @@ from qasmap.target.basis import Basis, basis_for, gate_names
 from qasmap.target.coupling_graph import CX_PER_SWAP, CouplingGraph, coupling_graph
 from qasmap.target.durations import Durations, durations_of
 from qasmap.target.infidelity import GateCounts, LogInfidelities, gate_counts, log_infidelities
+from qasmap.target.native_gates import couplers_with
 from qasmap.target.weighted_paths import WeightedPaths, weighted_paths
 from qasmap_devices import Device
 
@@ -42,16 +43,29 @@ class Target:
 
     @cached_property
     def graph(self) -> CouplingGraph:
-        """The couplers that work, without their directions."""
-        return coupling_graph(self.device.qubits, self.device.live_edges, self.swap_cost)
+        """The couplers that work and run an entangler of the basis, without their directions."""
+        couplers = self.device.live_edges
+        if self.basis and self.device.gates:
+            couplers = tuple(each for each in couplers if self.entanglers[each] >= 0)
+        return coupling_graph(self.device.qubits, couplers, self.swap_cost)
 
     @cached_property
     def allows(self) -> NDArray[np.bool_]:
         """A square table: whether a gate may run from the row's qubit to the column's."""
-        table = np.zeros((self.device.qubits, self.device.qubits), np.bool_)
-        for a, b in self.device.live_edges:
-            table[a, b] = True
-        return table if self.device.directed else table | table.T
+        return couplers_with(self.device, "")
+
+    @cached_property
+    def entanglers(self) -> NDArray[np.int8]:
+        """A square table: the first of `Basis.entanglers` that each coupler runs, or -1."""
+        table = np.full((self.device.qubits, self.device.qubits), -1, np.int8)
+        for number, each in enumerate(self.basis.entanglers if self.basis else ()):
+            runs = couplers_with(self.device, each.gate.name)
+            table[(table < 0) & (runs | runs.T)] = number
+        return table
+
+    def runs_on_every_coupler(self, name: str) -> bool:
+        """Whether the two-qubit gate runs both ways wherever routing may put it."""
+        return bool(couplers_with(self.device, name)[self.entanglers >= 0].all())
 
     @property
     def gate_names(self) -> tuple[str, ...]:

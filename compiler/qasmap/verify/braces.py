@@ -3,9 +3,11 @@
 { const int n = 2; if (c) { x a; y b; } }      →      if (c) x a; if (c) y b;
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from qasmap.circuit import Circuit, Condition, Kind, Operation, flow
+import numpy as np
+
+from qasmap.circuit import Circuit, Condition, Instruction, Kind, Operation, flow
 from qasmap.circuit.classical import BOOL, Compute, Expression, walk
 from qasmap.verify.conditions import condition_of
 from qasmap.verify.statements import is_inert
@@ -28,6 +30,21 @@ def without_needless_braces(circuit: Circuit) -> Circuit:
             starts += [len(kept)] * (gate in flow.OPENERS)
             kept.append(operation)
     return Circuit.of(kept).with_registers_of(circuit)
+
+
+def with_branches_as_conditions(circuit: Circuit, numbers: Iterable[int]) -> Circuit:
+    """Remove the braces of some `if` blocks, counted from 0, or raise `ValueError`."""
+    openers = np.flatnonzero(circuit.where(lambda each: each.gate is flow.IF)).tolist()
+    blocks, changes = flow.blocks(circuit), dict[int, Instruction]()
+    is_kept = np.ones(len(circuit), np.bool_)
+    for number in set(numbers):
+        start, stop = blocks[openers[number]].markers
+        block = [circuit[row] for row in range(start, stop + 1)]
+        if not _is_simple_branch(block):
+            raise ValueError("a block is more than conditioned gates")
+        changes.update(enumerate((each.instruction for each in _as_conditions(block)), start + 1))
+        is_kept[[start, stop]] = False
+    return circuit.with_instructions(changes).take(np.flatnonzero(is_kept))
 
 
 def _is_simple_branch(block: Sequence[Operation]) -> bool:

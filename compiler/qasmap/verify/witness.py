@@ -8,6 +8,7 @@ operation, and `qubits` the operands of all that have their own. An entry of `ga
     ["kept"]                                        the file's next operation that `_is_kept`
 
 A condition is null, or counts through the original's distinct conditions in order of first use.
+`blocks`, if it is there, numbers those of the file's `if` blocks that stand for a conditioned gate.
 """
 
 import json
@@ -25,6 +26,7 @@ from qasmap.base.limits import MAX_FILE_BYTES, MAX_OPERATIONS
 from qasmap.circuit import Circuit, Condition, Gate, Instruction, Kind, Parameter, flow
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U
 from qasmap.verify.angles import Value
+from qasmap.verify.braces import with_branches_as_conditions
 from qasmap.verify.unrolling import inner_calls
 
 _KEPT = ("kept",)
@@ -33,7 +35,7 @@ _MOST_BYTES_PER_GATE = 400
 """Of JSON, for each gate of the two files. A word cannot ask for more memory than they justify."""
 
 
-def pack_witness(witness: Circuit, original: Circuit) -> str:
+def pack_witness(witness: Circuit, original: Circuit, blocks: Sequence[int] = ()) -> str:
     """The witness as a word. Each operation that it does not keep is a CX or a one-qubit gate."""
     numbers = {test: number for number, test in enumerate(_conditions(original))}
 
@@ -52,24 +54,30 @@ def pack_witness(witness: Circuit, original: Circuit) -> str:
         "gates": list(entries),
         "codes": np.where(is_kept, 0, new_codes[witness.codes]).tolist(),
         "qubits": witness.qubits[~is_kept.repeat(witness.widths)].tolist(),
+        **({"blocks": list(blocks)} if blocks else {}),
     }
     return b64encode(zlib.compress(json.dumps(record, separators=(",", ":")).encode())).decode()
 
 
 def unpack_witness(
     word: str, original: Circuit, mapped: Circuit, width: int, resolved: Circuit | None = None
-) -> Circuit | None:
-    """The witness on `width` qubits. None if the word is damaged, or was made for other files.
+) -> tuple[Circuit, Circuit] | None:
+    """The witness on `width` qubits, and `mapped` with conditioned gates in place of the `blocks`.
 
-    Its conditions are taken from `resolved`, if given: `original`, with its names resolved.
+    None if the word is damaged, or was made for other files. The witness' conditions are taken
+    from `resolved`, if given: `original`, with its names resolved.
     """
     sizes = np.array([min(each.gate.size, MAX_OPERATIONS) for each in original.instructions], int)
     gates = int(sizes[original.codes].sum()) + len(mapped) + width
     most = min(_MOST_BYTES_PER_GATE * gates, MAX_FILE_BYTES)
     try:
         record = json.loads(zlib.decompressobj().decompress(b64decode(word), most))
+        if "blocks" in record:
+            mapped = with_branches_as_conditions(mapped, record["blocks"])
         witness = _circuit(record, original, mapped, width)
-        return witness if resolved is None else _with_conditions_of(resolved, original, witness)
+        if resolved is not None:
+            witness = _with_conditions_of(resolved, original, witness)
+        return witness, mapped
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError, zlib.error):
         return None
 

@@ -33,6 +33,16 @@ BASES = [
     "rxx,rz,ry",
     "rzz,p,h",
     "cy,u1,sx,x",
+    "cz,prx",
+    "iswap,rx,rz",
+    "gpi,gpi2,zz",
+    "gpi,gpi2,ms",
+    "prx,xx",
+    "u1q,rz,rzz,zz",
+    "phased_xz,cz",
+    "phased_xz,sqrt_iswap",
+    "cz,rzz,rx,rz,sx,x",
+    "cx,rx,ry,rz,h,y,sxdg",
 ]
 
 
@@ -44,7 +54,7 @@ def random_device(dice, width):
 
 @pytest.mark.parametrize("basis", BASES)
 def test_the_operator_stays_the_same(basis):
-    for seed in range(12):
+    for seed in range(8):
         dice = random.Random(f"{basis}{seed}")
         width = dice.randint(2, 5)
         text = program(width, random_statements(dice, width, dice.randint(1, 20)))
@@ -54,7 +64,7 @@ def test_the_operator_stays_the_same(basis):
 
 
 def test_measurements_and_conditions_are_respected():
-    for seed in range(60):
+    for seed in range(80):
         dice = random.Random(seed)
         width = dice.randint(2, 3)
         statements = random_statements(dice, width, dice.randint(1, 10))

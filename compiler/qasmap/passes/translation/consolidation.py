@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qasmap.base.arrays import Bytes, ComplexTable, IntTable
+from qasmap.base.arrays import Bytes, ComplexTable, IntTable, Longs
+from qasmap.circuit import Matrix
 from qasmap.passes.translation.tape import NO_QUBIT, Opcode
-from qasmap.passes.translation.two_qubit_runs import find_runs
+from qasmap.passes.translation.two_qubit_runs import Runs, find_runs
 from qasmap.synthesis.kak import decompose_to_cx, may_shrink
 
 _MOST_ROUNDS = 16
@@ -51,7 +52,17 @@ def _consolidate(gates: SpinorSteps, width: int) -> tuple[SpinorSteps, bool]:
     counts, layers = decompose_to_cx(matrices[tried])
     is_shorter = counts < runs.lengths[tried]
     chosen, counts, layers = tried[is_shorter], counts[is_shorter], layers[is_shorter]
+    return replace_runs(gates, runs, chosen, counts, layers)[0], not counts.all()
 
+
+def replace_runs(
+    gates: SpinorSteps, runs: Runs, chosen: Longs, counts: Longs, layers: Matrix
+) -> tuple[SpinorSteps, Longs]:
+    """Give each chosen run so many CX steps, between these layers of spinors.
+
+    The second result has the place in `chosen` of each step's run; -1 for a step that stays.
+    """
+    steps, spinors = gates
     run, place = np.nonzero(3 * counts[:, None] + 2 > _PLACES)
     firsts = runs.firsts[chosen][run]
     new = steps[firsts]
@@ -65,4 +76,5 @@ def _consolidate(gates: SpinorSteps, width: int) -> tuple[SpinorSteps, bool]:
     left = np.flatnonzero(~is_replaced[runs.owners])
     order = np.concatenate([left, firsts]).argsort(kind="stable")
     merged = np.concatenate([steps[left], new]), np.concatenate([spinors[left], new_spinors])
-    return SpinorSteps(merged[0][order], merged[1][order]), not counts.all()
+    owners = np.concatenate([np.full(len(left), -1), run])
+    return SpinorSteps(merged[0][order], merged[1][order]), owners[order]

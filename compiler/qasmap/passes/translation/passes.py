@@ -16,13 +16,15 @@ from qasmap.circuit.unitary import is_swap
 from qasmap.passes.translation.basis_gates import write_basis_gates
 from qasmap.passes.translation.cancelling import cancel_gates
 from qasmap.passes.translation.consolidation import SpinorSteps, consolidate_runs, shrinking_steps
+from qasmap.passes.translation.entanglers import choose_entanglers
+from qasmap.passes.translation.isolation import isolate
 from qasmap.passes.translation.tape import Opcode, Tape
 from qasmap.passes.translation.toffolis import mirror_toffolis
 from qasmap.passes.translation.unrolling import is_unrollable, unroll
 from qasmap.passes.translation.windows import shorten_windows
 from qasmap.synthesis.euler_angles import spinors
 from qasmap.target import Target
-from qasmap.target.basis import Basis
+from qasmap.target.basis import Basis, Family
 
 _MOST_SWEEPS = 4
 
@@ -33,16 +35,16 @@ class Translation(NamedTuple):
     circuit: Circuit
 
 
-def simplify_for_basis(circuit: Circuit, basis: Basis) -> Circuit:
+def simplify_for_basis(circuit: Circuit, target: Target) -> Circuit:
     """Decompose wide gates, and remove the CX that cancel, so that no swap is spent on them."""
     circuit = decompose_wide_gates(mirror_toffolis(circuit))
-    circuit = unroll(circuit, basis, _cancelling_gates(circuit, basis))
+    circuit = unroll(circuit, target, _cancelling_gates(circuit, target))
     tape = Tape.of(circuit)
     shorter = cancel_gates(tape)
     return shorter.circuit() if shorter.cx_count() < tape.cx_count() else circuit
 
 
-def _cancelling_gates(circuit: Circuit, basis: Basis) -> NDArray[np.bool_]:
+def _cancelling_gates(circuit: Circuit, target: Target) -> NDArray[np.bool_]:
     """The two-qubit gates whose CX all cancel. The mapper does better with the others whole."""
     chosen = circuit.where(
         lambda each: (
@@ -52,10 +54,9 @@ def _cancelling_gates(circuit: Circuit, basis: Basis) -> NDArray[np.bool_]:
     if chosen.any():
         chosen &= is_unrollable(circuit)
         with suppress(ProblemError):
-            tape = cancel_gates(Tape.of(unroll(replace(circuit, sources=None), basis, chosen)))
-            chosen[tape.source.sources_or_rows[tape.steps[tape.steps[:, 0] >= Opcode.CX, 3]]] = (
-                False
-            )
+            tape = cancel_gates(Tape.of(unroll(replace(circuit, sources=None), target, chosen)))
+            rows = tape.steps[tape.steps[:, 0] >= Opcode.CX, 3]
+            chosen[tape.source.sources_or_rows[rows]] = False
     return chosen
 
 
@@ -64,16 +65,21 @@ def translate_to_basis(
 ) -> Translation:
     """Write a routed circuit in the basis, with each entangler in its coupler's direction."""
     distances = target.graph.distances
-    tape = cancel_gates(Tape.of(unroll(routed, basis)))
+    tape = cancel_gates(Tape.of(unroll(routed, target)))
     for _ in range(_MOST_SWEEPS):
         cancellation.check()
-        shorter = shorten_windows(tape, distances, shrinking_steps(_spinor_steps(tape), tape.width))
-        if shorter.cx_count() == tape.cx_count():
+        is_frozen = shrinking_steps(_spinor_steps(tape), tape.width)
+        shorter = shorten_windows(tape, distances, is_frozen, basis)
+        if np.array_equal(shorter.steps, tape.steps):
             break
         tape = cancel_gates(shorter)
-    shortest = consolidate_runs(_spinor_steps(tape), tape.width)
+    gates, groups = isolate(tape)
+    # The KAK decomposition's one-qubit gates are seldom in Clifford+T.
+    if basis.one_qubit.family is not Family.CLIFFORD_T:
+        gates = consolidate_runs(gates, tape.width)
     cancellation.check()
-    return Translation(tape.circuit(), write_basis_gates(tape, shortest, basis, target))
+    native = choose_entanglers(gates, tape.width, basis, target)
+    return Translation(tape.circuit(), write_basis_gates(tape, native, groups, basis))
 
 
 def _spinor_steps(tape: Tape) -> SpinorSteps:

@@ -15,7 +15,7 @@ from qasmap.synthesis.euler_angles import Euler, euler_angles, parameters
 
 
 class Opcode(IntEnum):
-    """What a step does. One of the last three kinds has a step for each of its qubits."""
+    """What a step does. From `DIAGONAL` on, an operation has a step for each of its qubits."""
 
     NOTHING = 0
     PHASE = 1
@@ -33,6 +33,8 @@ class Opcode(IntEnum):
     """Kept as it is, but it commutes with Z."""
     KEPT = 10
     BOUNDARY = 11
+    FENCE = 12
+    """It only keeps the gates on its qubit apart, and is not written."""
 
 
 NO_QUBIT = -1
@@ -127,10 +129,8 @@ def _encode(instruction: Instruction) -> tuple[float, float, float, float]:
         return Opcode.ISOLATED_CX if is_isolated else Opcode.CX, *_NO_ANGLES
     angles = euler_angles(instruction) if len(gate.qubits) == 1 else None
     if angles is None:
-        return Opcode.DIAGONAL if gate.axes in (
-            "Z",
-            "ZZ",
-        ) and not is_isolated else Opcode.KEPT, *_NO_ANGLES
+        is_diagonal = gate.axes in ("Z", "ZZ") and not is_isolated
+        return Opcode.DIAGONAL if is_diagonal else Opcode.KEPT, *_NO_ANGLES
     return Opcode.ISOLATED_U if is_isolated else _one_qubit_kind(gate, angles), *angles
 
 

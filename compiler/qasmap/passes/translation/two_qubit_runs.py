@@ -18,7 +18,7 @@ BOUNDARY = cython.declare(cython.int, Opcode.BOUNDARY)
 
 
 class Runs(NamedTuple):
-    """The runs that have several CX."""
+    """The runs that have at least a given number of CX."""
 
     owners: Ints
     """The run of each step, or -1."""
@@ -31,9 +31,9 @@ class Runs(NamedTuple):
     """A row for each. The control of its first CX is the lowest bit."""
 
 
-def find_runs(steps: IntTable, spinors: ComplexTable, width: int) -> Runs:
+def find_runs(steps: IntTable, spinors: ComplexTable, width: int, fewest: int = 2) -> Runs:
     starts, lasts, lengths = np.asarray(_delimit(steps, width))
-    firsts = np.flatnonzero(lengths > 1).astype(np.int32)
+    firsts = np.flatnonzero(lengths >= fewest).astype(np.int32)
     numbers = np.full(len(steps) + 1, -1, np.int32)
     numbers[firsts] = np.arange(len(firsts))
     owners = np.where(lasts[starts] >= np.arange(len(steps)), numbers[starts], np.int32(-1))

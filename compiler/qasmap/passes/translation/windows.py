@@ -1,4 +1,4 @@
-"""Rewriting CX, phases and X on three coupled qubits with the fewest CX.
+"""Rewriting CX, phases and X on three coupled qubits with the fewest entanglers.
 
 Such a *window* only permutes basis states and puts a phase on each parity of its inputs, so any
 network with the same linear map that passes through those parities will do. This is where a swap
@@ -11,6 +11,7 @@ import numpy as np
 from qasmap.passes.translation.tape import Opcode, Tape
 from qasmap.synthesis.euler_angles import ROUNDING
 from qasmap.synthesis.three_qubit_networks import PARITY_BITS, networks
+from qasmap.target.basis import CX_COSTS, Basis, Family
 
 if not cython.compiled:
     from qasmap.base.arrays import Bytes, Floats, FloatTable, Ints, IntTable
@@ -29,9 +30,9 @@ _REACH = cython.declare(cython.int, 64)
 _PI = cython.declare(cython.double, np.pi)
 
 
-def shorten_windows(tape: Tape, distances: IntTable, is_frozen: Bytes) -> Tape:
+def shorten_windows(tape: Tape, distances: IntTable, is_frozen: Bytes, basis: Basis) -> Tape:
     """Sweep the tape once, shortening its windows. None takes in a step that `is_frozen`."""
-    return _Sweep(tape, distances, is_frozen).run(tape)
+    return _Sweep(tape, distances, is_frozen, basis).run(tape)
 
 
 @cython.final
@@ -61,10 +62,14 @@ class _Sweep:
     written_angles: FloatTable
     count: cython.int
     ends: IntTable
-    lengths: IntTable
+    costs: IntTable
     parents: IntTable
     moves: IntTable
     parity_bits: Ints
+    prices: Ints
+    """The `PairCosts`."""
+    counts_cx: cython.bint
+    tries_pairs: cython.bint
 
     # The window in hand.
     wires: Ints
@@ -79,19 +84,25 @@ class _Sweep:
     phases: Floats
     state: cython.int
 
-    def __init__(self, tape: Tape, distances: IntTable, is_frozen: Bytes) -> None:
+    def __init__(self, tape: Tape, distances: IntTable, is_frozen: Bytes, basis: Basis) -> None:
         size = len(tape.steps)
         self.steps, self.angles = tape.steps, tape.angles
         self.is_frozen, self.distances = is_frozen, distances
         self.links = np.full((size, 4), -1, np.int32)
-        self.cursors = np.full((tape.width, 2), -1, np.int32)
-        self.floors = np.full(tape.width, -1, np.int32)
+        self.cursors = np.full((tape.width + 1, 2), -1, np.int32)
+        self.floors = np.full(tape.width + 1, -1, np.int32)
         self.basic_blocks, self.copies = np.full((2, size), -1, np.int32)
         self.is_gone = np.zeros(size, np.uint8)
-        self.written = np.empty((3 * size, 4), np.int32)
-        self.written_angles = np.zeros((3 * size, 3))
+        self.written = np.empty((5 * size, 4), np.int32)
+        self.written_angles = np.zeros((5 * size, 3))
         self.count = 0
-        self.ends, self.lengths, self.parents, self.moves = networks()
+        self.ends, self.costs, self.parents, self.moves = networks(basis.pair_costs)
+        self.prices, self.counts_cx = (
+            np.array(basis.pair_costs, np.int32),
+            basis.pair_costs == CX_COSTS,
+        )
+        # In the other bases, consolidation does better on two qubits.
+        self.tries_pairs = basis.one_qubit.family is Family.CLIFFORD_T
         self.parity_bits = PARITY_BITS
         self.wires, self.heads, self.parities = np.empty((3, 3), np.int32)
         self.members = np.empty(2 * _REACH, np.int32)
@@ -149,6 +160,8 @@ class _Sweep:
             saving: cython.int = self._saving(anchor, third) if third >= 0 and third != best else 0
             if saving > most:
                 best, most = third, saving
+        if best < 0 and self.tries_pairs and self._saving(anchor, len(self.floors) - 1) > 0:
+            best = len(self.floors) - 1
         if best < 0:
             return False
         self._saving(anchor, best)
@@ -179,18 +192,50 @@ class _Sweep:
     @cython.cfunc
     @cython.exceptval(check=False)
     def _saving(self, anchor: cython.int, third: cython.int) -> cython.int:
-        """Take up the window, and say how many CX fewer its best network has."""
+        """Take up the window, and return how many entanglers its best network saves.
+
+        A `third` past the last wire makes a window of two.
+        """
         a: cython.int = self.steps[anchor, 1]
         b: cython.int = self.steps[anchor, 2]
-        if self.distances[b, third] != 1:
+        is_pair: cython.bint = third == len(self.floors) - 1
+        if not is_pair and self.distances[b, third] != 1:
             a, b = b, a
         self.wires[0], self.wires[1], self.wires[2] = a, b, third
-        self.shape = 1 if self.distances[a, third] == 1 else 0
+        self.shape = 2 if is_pair else 1 if self.distances[a, third] == 1 else 0
         self.first = _REACH - self._grow(anchor, BACK)
         self.stop = _REACH + self._grow(anchor, FORTH)
-        cx_count: cython.int = self._read()
-        fewest: cython.int = self.lengths[self.shape, self.ends[self.shape, self.state]]
-        return cx_count - fewest
+        cost: cython.int = self._read()
+        if not self.counts_cx:
+            cost = self._price()
+        least: cython.int = self.costs[self.shape, self.ends[self.shape, self.state]]
+        return cost - least
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _price(self) -> cython.int:
+        """The window's entanglers: each run of CX on one pair is priced by its linear map."""
+        total: cython.int = 0
+        pair: cython.int = -1
+        low: cython.int = 1
+        high: cython.int = 2
+        member: cython.int
+        for member in range(self.first, self.stop + 1):
+            step: cython.int = self.members[member] if member < self.stop else -1
+            if step >= 0 and self.steps[step, 0] != CX:
+                continue
+            # Of three wires, the sum of two tells which they are.
+            here: cython.int = self.steps[step, 1] + self.steps[step, 2] if step >= 0 else -1
+            if here != pair and pair >= 0:
+                is_swap: cython.bint = low == 2 and high == 1
+                total += self.prices[3 if is_swap else (low != 1) + (high != 2)]
+                low, high = 1, 2
+            pair = here
+            if step >= 0 and self.steps[step, 1] < self.steps[step, 2]:
+                high ^= low
+            elif step >= 0:
+                low ^= high
+        return total
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -290,10 +335,17 @@ class _Sweep:
     @cython.exceptval(check=False)
     def _write_network(self, anchor: cython.int, state: cython.int) -> cython.void:
         move: cython.int = self.moves[self.shape, state]
-        if move >= 0:
-            self._write_network(anchor, self.parents[self.shape, state])
-            self._write(anchor, CX, self.wires[move // 3], self.wires[move % 3])
-            self._write_phase(anchor, move % 3, state >> (4 + 3 * (move % 3)) & 7)
+        if move < 0:
+            return
+        state = self.parents[self.shape, state]
+        self._write_network(anchor, state)
+        while move:
+            control: cython.int = move % 9 // 3
+            target: cython.int = move % 3
+            state ^= (state >> (4 + 3 * control) & 7) << (4 + 3 * target)
+            self._write(anchor, CX, self.wires[control], self.wires[target])
+            self._write_phase(anchor, target, state >> (4 + 3 * target) & 7)
+            move //= 9
 
     @cython.cfunc
     @cython.exceptval(check=False)
