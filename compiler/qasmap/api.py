@@ -97,6 +97,8 @@ def map_circuit(
     optimize: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    schedule: str | None = None,
+    decouple: bool | None = None,
 ) -> MapResult:
     """Map a circuit to a device. The result has been verified."""
     compiled, _ = CircuitFile(text, path).compile(
@@ -111,6 +113,8 @@ def map_circuit(
         optimize=optimize,
         seed=seed,
         threads=threads,
+        schedule=schedule,
+        decouple=decouple,
     )
     return MapResult(**vars(compiled.report), qasm=compiled.text)
 

@@ -31,6 +31,13 @@ class Objective(StrEnum):
     FIDELITY = "fidelity"
 
 
+class Scheduling(StrEnum):
+    """Whether each operation runs as soon or as late as possible."""
+
+    ASAP = "asap"
+    ALAP = "alap"
+
+
 class Placement(StrEnum):
     """A way to choose the layout before routing begins."""
 
@@ -93,6 +100,16 @@ class MapOptions:
     seed: int = 0
     threads: int | None = None
     """None uses every core. The result does not depend on it."""
+    schedule: Scheduling | None = None
+    """Write the idle times as delays. It needs a basis, which is by default the device's."""
+    decouple: bool = False
+    """Fill long delays with pulses. It needs a schedule, which is by default `ALAP`."""
+
+    def __post_init__(self) -> None:
+        if self.decouple and not self.schedule:
+            object.__setattr__(self, "schedule", Scheduling.ALAP)
+        if self.schedule and not self.basis:
+            object.__setattr__(self, "basis", NATIVE)
 
 
 class OptionError(InputError):
@@ -106,6 +123,7 @@ _CHOICES: dict[str, type[StrEnum]] = {
     "method": Method,
     "effort": Effort,
     "objective": Objective,
+    "schedule": Scheduling,
     "pass": PassName,
 }
 _RANGES = {
@@ -127,6 +145,8 @@ def checked_option(name: str, value: object) -> Any:
         return _CHOICES[name](value.lower())
     if name in _RANGES:
         return whole_number(name, value, _RANGES[name])
+    if name == "decouple" and not isinstance(value, bool):
+        raise OptionError("decouple must be true or false")
     if name == "layout":
         return _layout(value)
     return _basis(value) if name == "basis" else bool(value)

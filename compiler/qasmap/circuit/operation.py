@@ -37,6 +37,8 @@ class Role(IntEnum):
     """Routing inserted it."""
     BRIDGE = 2
     """It is one of the four CX that run one of the author's through the qubit between."""
+    PADDING = 3
+    """It is a delay or a decoupling pulse, which fills a gap in the schedule."""
 
 
 class Ancilla(Enum):

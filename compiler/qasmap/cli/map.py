@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from qasmap.base.errors import InputError, printable
-from qasmap.base.options import Effort, Method, Objective, checked_option
+from qasmap.base.options import Effort, Method, Objective, Scheduling, checked_option
 from qasmap.base.words import counted
 from qasmap.cli.common import (
     DeviceOption,
@@ -80,6 +80,15 @@ def run(
     basis: Annotated[
         str | None, typer.Option(help="Write only these gates: native, or such as cz,rz,sx,x.")
     ] = None,
+    schedule: Annotated[
+        Scheduling | None,
+        typer.Option(
+            help="Write the idle times as delays, with gates as soon or as late as can be."
+        ),
+    ] = None,
+    decouple: Annotated[
+        bool, typer.Option("--decouple", help="Schedule, and fill long delays with X pulses.")
+    ] = False,
     level: LevelOption = None,
     seed: Annotated[
         int | None, typer.Option(help="The same seed gives the same file.", show_default="0")
@@ -98,6 +107,8 @@ def run(
         "restore_layout": restore_layout,
         "keep_order": keep_order,
         "basis": basis,
+        "schedule": schedule,
+        "decouple": decouple or None,
         "optimize": level,
         "seed": seed,
     }

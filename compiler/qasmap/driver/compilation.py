@@ -16,10 +16,12 @@ from qasmap.driver.presets import (
     preset,
     preset_for_routed,
     run_passes,
+    scheduling_stage,
     weighs_errors,
 )
 from qasmap.driver.refusals import refuse_taken_names, refuse_unmappable, refuse_untranslated
 from qasmap.driver.report import Report, report_of
+from qasmap.driver.scheduling import refuse_unschedulable, without_padding
 from qasmap.driver.verification import verify_mapped_text
 from qasmap.driver.verification_failure import (
     refuse_unproved,
@@ -115,6 +117,9 @@ def make_plan(
     target = target_for(device, options.basis)
     as_written, source = source, _as_run_on(source, target)
     refuse_unmappable(source, target)
+    if options.schedule:
+        refuse_unschedulable(source, target, options)
+        source = without_padding(source)
     is_rerouted = header_span(source.text) and not fits(source.circuit, device)
     circuit = drop_excess_idle_qubits(
         for_new_route(source) if is_rerouted else source.circuit, device
@@ -125,17 +130,18 @@ def make_plan(
     is_native = source is as_written and not (
         target.basis and non_native_operations(circuit, target.gate_names, device).any()
     )
-    if is_routed and is_native:
+    if is_routed and is_native and not options.schedule:
         target = target_for(device)
     if not is_routed:
         refuse_results_that_cannot_follow(circuit)
 
     passes = preset_for_routed(options, target) if is_routed else preset(options, target, search)
     done = run_passes(passes, Compilation(circuit, options.layout), target, cancellation)
-    assert done.mapping and done.routed is not None
     if done.native is not None:
         refuse_untranslated(done.native, target)
-    mapped = done.routed if done.native is None else done.native
+    done = run_passes(scheduling_stage(options), done, target, cancellation)
+    assert done.mapping and done.routed is not None
+    mapped = done.padded or (done.routed if done.native is None else done.native)
     costs = [] if is_routed else CostTable(done.logical, done.routed, source.start_of).costs()
     report = report_of(source.circuit, done, costs, target, options)
     changed = mapped if target.basis or not is_routed else None
@@ -216,11 +222,13 @@ def _header(source: Analysis, plan: MappingPlan, target: Target, blocks: list[in
     circuit, mapped = plan.circuit, plan.mapped
     assert mapped is not None
     names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
+    figures = [f"{figure}={getattr(plan.report, figure)}" for figure in _FIGURES]
+    figures += [f"schedule={plan.options.schedule}"] if plan.options.schedule else []
     header = Header(
         target.device,
         dict(zip(names, plan.mapping.initial_layout, strict=True)),
         dict(zip(names, plan.mapping.final_layout, strict=True)),
-        " ".join(f"{figure}={getattr(plan.report, figure)}" for figure in _FIGURES),
+        " ".join(figures),
         basis=target.gate_names,
         witness="" if plan.witness is None else pack_witness(plan.witness, source.circuit, blocks),
     )

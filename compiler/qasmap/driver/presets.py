@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from qasmap.base.cancellation import Cancellation
-from qasmap.base.options import MapOptions, Placement
+from qasmap.base.options import MapOptions, Placement, Scheduling
 from qasmap.circuit import Circuit
 from qasmap.circuit.decomposition import decompose_wide_gates
 from qasmap.mapping import Mapping, apply_mapping, map_program
@@ -16,6 +16,7 @@ from qasmap.mapping.mapping import ANY_MOVES
 from qasmap.mapping.routing.objectives import OBJECTIVES
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.passes.optimization.routing import after_routing, before_routing
+from qasmap.passes.scheduling.padding import pad
 from qasmap.passes.translation import (
     defer_measurements,
     follow_directions,
@@ -41,6 +42,8 @@ class Compilation:
     """`routed` in the target's basis."""
     witness: Circuit | None = None
     """The proof's step between the source and `native`."""
+    padded: Circuit | None = None
+    """`native` with its delays and decoupling pulses."""
     search_seconds: float = 0.0
 
 
@@ -88,6 +91,11 @@ def _search(options: MapOptions, target: Target) -> list[Pass]:
     if options.layout is None and weighs_errors(options, target):
         return [route, partial(move_to_best_region, options=options)]
     return [route]
+
+
+def scheduling_stage(options: MapOptions) -> list[Pass]:
+    """Follows a preset. Leaves no qubit with an unwritten gap."""
+    return [partial(pad_gaps, options=options)] if options.schedule else []
 
 
 def weighs_errors(options: MapOptions, target: Target) -> bool:
@@ -211,3 +219,11 @@ def translate(state: Compilation, target: Target, cancellation: Cancellation) ->
     assert state.routed is not None and target.basis
     witness, native = translate_to_basis(state.routed, target, target.basis, cancellation)
     return replace(state, native=native, witness=witness)
+
+
+def pad_gaps(
+    state: Compilation, target: Target, cancellation: Cancellation, options: MapOptions
+) -> Compilation:
+    assert state.native is not None
+    is_late = options.schedule is Scheduling.ALAP
+    return replace(state, padded=pad(state.native, target, is_late, options.decouple, cancellation))

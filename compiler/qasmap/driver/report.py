@@ -60,7 +60,7 @@ def report_of(
     mapping, mapped = done.mapping, done.routed if done.native is None else done.native
     assert mapping and mapped is not None
     two_qubit_gates, gates, depth, two_qubit_depth = sizes(mapped, target)
-    estimate = target.estimate(mapped)
+    estimate = target.estimate(done.padded or mapped)
     return Report(
         format=FORMAT,
         device=target.device.name,

@@ -14,6 +14,7 @@ from qasmap.circuit.counts import busy_qubits
 from qasmap.circuit.flow import FOR
 from qasmap.driver.mapped_file.composition import second_mapping
 from qasmap.driver.mapped_file.reading import as_mapped_file
+from qasmap.driver.scheduling import without_padding
 from qasmap.emit.header import Header, header_span, read_header
 from qasmap.semantics import Analysis
 from qasmap.target.native_gates import non_native_operations
@@ -51,6 +52,9 @@ def verify_mapped_text(
             return Verdict(Outcome.DIFFERENT, reason, mapped.circuit[row].span, None)
         if not mapped.circuit.where(lambda each: each.gate is FOR).any():
             original = original if original.unrolled.errors else original.unrolled
+
+    if header.is_scheduled:
+        original, mapped = without_padding(original), without_padding(mapped)
 
     # A mapped file that is mapped again, and already fits, keeps the header that it had.
     old = header_span(original.text)

@@ -64,12 +64,18 @@ class Header:
     def figures_by_name(self) -> dict[str, str]:
         return dict(word.partition("=")[::2] for word in self.figures.split())
 
+    @property
+    def is_scheduled(self) -> bool:
+        """Whether the file has padding, which takes format 2."""
+        return "schedule" in self.figures_by_name
+
     def count(self, name: str) -> int:
         """A figure that is a number; 0 if it is not there."""
         return int(value) if _NUMBER.fullmatch(value := self.figures_by_name.get(name, "")) else 0
 
     def lines(self) -> Iterator[str]:
-        yield f"{_TITLE} {2 if self.spare else 1}: qubit i of this file is qubit i of the device."
+        version = 2 if self.is_scheduled or self.spare else 1
+        yield f"{_TITLE} {version}: qubit i of this file is qubit i of the device."
         device = self.device
         values = {"device": _DIRECTIVE.sub("/", printable(device.name))}
         if not _is_known_by_name(device):

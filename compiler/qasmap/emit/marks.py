@@ -1,10 +1,15 @@
-"""The comments by which a mapped file tells routing's gates from its author's."""
+"""The comments by which a mapped file tells inserted gates from its author's."""
 
 import re
 
 from qasmap.circuit import Role
 
-MARKS = {Role.AUTHORS: "", Role.SWAP: "  // inserted", Role.BRIDGE: "  // bridge"}
+MARKS = {
+    Role.AUTHORS: "",
+    Role.SWAP: "  // inserted",
+    Role.BRIDGE: "  // bridge",
+    Role.PADDING: "  // padding",
+}
 
 MARK_PATTERNS = {
     role: re.compile(

@@ -213,6 +213,9 @@ class _MappedRewriter(Rewriter):
             yield Edit(old_header, "".join(line + line_break for line in self.header.lines()))
         else:
             yield after_line(text, self._version_end(), self.header.lines(), line_break)
+        declared = self.source.symbols.get("delay")
+        if self.style.is_version_2 and self.header.is_scheduled and not declared:
+            yield after_line(text, self._library_end(), ["opaque delay(ticks) a;"], line_break)
 
     def register_declarations(self) -> str:
         return f"qreg {self.register}[{self.header.device.qubits}];" if self.register else ""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from qasmap.base.source import LINE_BREAK
-from qasmap.circuit import Gate, Instruction, Kind
+from qasmap.circuit import Gate, Instruction, Kind, Role
 from qasmap.circuit.operation import OPERAND
 from qasmap.syntax import Dialect
 
@@ -48,7 +48,8 @@ def around_operands(
         else:
             before = f"{bit_name(instruction.bits[0])} = {before}"
     before += " "
-    if instruction.statement:
+    # In OpenQASM 2, an inserted delay is a gate with a parameter.
+    if instruction.statement and not (style.is_version_2 and instruction.role is Role.PADDING):
         before, _, after = instruction.statement.text.partition(OPERAND)
     if instruction.condition and instruction.condition.text:
         space = "" if style.is_version_2 else " "

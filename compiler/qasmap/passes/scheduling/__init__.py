@@ -1,0 +1,1 @@
+"""Making time explicit. `target/schedule.py` finds when each operation runs."""
