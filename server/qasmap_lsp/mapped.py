@@ -86,7 +86,9 @@ def operand_locations(circuit: Circuit, mapping: Mapping) -> IntTable:
 
 
 def with_declared_qubits(operands: IntTable, mapped: Circuit, source: Circuit) -> IntTable:
-    """Renumbers `operands` as the source does, if idle qubits were left out of `mapped`."""
+    """Renumbers `operands` as the source does: `mapped` may lack idle qubits, or borrow some."""
+    if mapped.qubit_count > source.qubit_count:
+        return np.asfortranarray(operands[operands[:, 2] < source.qubit_count])
     if mapped.qubit_count < source.qubit_count:
         registers = source.qubit_registers
         numbers = {each.member_name(qubit): qubit for each in registers for qubit in each.members}

@@ -38,6 +38,17 @@ class Scheduling(StrEnum):
     ALAP = "alap"
 
 
+class Preserve(StrEnum):
+    """What a result must have in common with its source."""
+
+    UNITARY = "unitary"
+    """What it does to every input. Spare qubits come back undisturbed."""
+    STATE = "state"
+    """The state that it makes when every qubit of the chip starts in 0."""
+    COUNTS = "counts"
+    """From that start, the distribution of the measured bits."""
+
+
 class Placement(StrEnum):
     """A way to choose the layout before routing begins."""
 
@@ -97,6 +108,7 @@ class MapOptions:
     """The gates to write with, or `NATIVE` for the device's. None keeps the source's."""
     optimize: int = 0
     """The level, as in `-O2`."""
+    preserve: Preserve = Preserve.UNITARY
     seed: int = 0
     threads: int | None = None
     """None uses every core. The result does not depend on it."""
@@ -124,6 +136,7 @@ _CHOICES: dict[str, type[StrEnum]] = {
     "effort": Effort,
     "objective": Objective,
     "schedule": Scheduling,
+    "preserve": Preserve,
     "pass": PassName,
 }
 _RANGES = {

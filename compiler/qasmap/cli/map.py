@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from qasmap.base.errors import InputError, printable
-from qasmap.base.options import Effort, Method, Objective, Scheduling, checked_option
+from qasmap.base.options import Effort, Method, Objective, Preserve, Scheduling, checked_option
 from qasmap.base.words import counted
 from qasmap.cli.common import (
     DeviceOption,
@@ -90,6 +90,13 @@ def run(
         bool, typer.Option("--decouple", help="Schedule, and fill long delays with X pulses.")
     ] = False,
     level: LevelOption = None,
+    preserve: Annotated[
+        Preserve | None,
+        typer.Option(
+            help="What must stay the same: on every input, or only from state 0.",
+            show_default="unitary",
+        ),
+    ] = None,
     seed: Annotated[
         int | None, typer.Option(help="The same seed gives the same file.", show_default="0")
     ] = None,
@@ -110,6 +117,7 @@ def run(
         "schedule": schedule,
         "decouple": decouple or None,
         "optimize": level,
+        "preserve": preserve,
         "seed": seed,
     }
     # What is wrong for every file is said once, before any work.

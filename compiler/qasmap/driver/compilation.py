@@ -1,11 +1,14 @@
 """From an analysed file to its verified rewrite, for the command, the library and the server."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from qasmap.base.cancellation import Cancellation
-from qasmap.base.options import MapOptions, Placement
+from qasmap.base.options import MapOptions, Placement, Preserve
 from qasmap.base.problems import ProblemError
 from qasmap.circuit import PHYSICAL, Circuit, Register
+from qasmap.circuit.proof_steps import ProofSteps
 from qasmap.circuit.results import refuse_results_that_cannot_follow
 from qasmap.driver.costs import CostTable, StatementCost
 from qasmap.driver.mapped_file.moves import for_new_route
@@ -21,6 +24,7 @@ from qasmap.driver.presets import (
 )
 from qasmap.driver.refusals import refuse_taken_names, refuse_unmappable, refuse_untranslated
 from qasmap.driver.report import Report, report_of
+from qasmap.driver.resynthesis import compile_cheapest
 from qasmap.driver.scheduling import refuse_unschedulable, without_padding
 from qasmap.driver.verification import verify_mapped_text
 from qasmap.driver.verification_failure import (
@@ -37,6 +41,7 @@ from qasmap.emit.rewrite import rewrite
 from qasmap.mapping import Mapping
 from qasmap.mapping.layout.methods import LAYOUT_METHODS
 from qasmap.mapping.routing.routers import ROUTERS
+from qasmap.passes.resynthesis import Strategy
 from qasmap.semantics import Analysis, IncludeReader, analyze
 from qasmap.semantics.includes import no_includes
 from qasmap.syntax import Dialect
@@ -44,6 +49,7 @@ from qasmap.target import Target, target_for
 from qasmap.target.basis import basis_for
 from qasmap.target.native_gates import non_native_operations
 from qasmap.target.width import drop_excess_idle_qubits
+from qasmap.verify.steps_word import pack_steps
 from qasmap.verify.witness import pack_witness
 from qasmap_devices import Device
 
@@ -65,6 +71,9 @@ class MappingPlan:
     """None if the source already fits."""
     witness: Circuit | None
     """With a basis, the step between the source and `mapped` by which they are compared."""
+    steps: ProofSteps | None
+    """The steps between the source and `circuit`, if that was resynthesized."""
+    strategy: Strategy
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +121,7 @@ def make_plan(
     options: MapOptions,
     cancellation: Cancellation,
     search: Pass | None = None,
+    strategies: Sequence[Strategy] = tuple(Strategy),
 ) -> MappingPlan:
     """The quicker half of `compile_analysis`, for those who want only the costs."""
     target = target_for(device, options.basis)
@@ -126,7 +136,7 @@ def make_plan(
     )
     is_routed = _runs_as_written(source, target, options, cancellation)
     requested, options = options, _with_layout(circuit, target, options, is_routed)
-    is_routed = is_routed and not options.optimize
+    is_routed = is_routed and not options.optimize and options.preserve is Preserve.UNITARY
     is_native = source is as_written and not (
         target.basis and non_native_operations(circuit, target.gate_names, device).any()
     )
@@ -136,6 +146,9 @@ def make_plan(
         refuse_results_that_cannot_follow(circuit)
 
     passes = preset_for_routed(options, target) if is_routed else preset(options, target, search)
+    # The header of a file that is mapped again goes on speaking of the first source.
+    if not (is_routed or options.keep_order or header_span(source.text)):
+        passes = [partial(compile_cheapest, options=options, passes=passes, strategies=strategies)]
     done = run_passes(passes, Compilation(circuit, options.layout), target, cancellation)
     if done.native is not None:
         refuse_untranslated(done.native, target)
@@ -146,7 +159,16 @@ def make_plan(
     report = report_of(source.circuit, done, costs, target, options)
     changed = mapped if target.basis or not is_routed else None
     return MappingPlan(
-        device, requested, report, costs, done.logical, done.mapping, changed, done.witness
+        device,
+        requested,
+        report,
+        costs,
+        done.logical,
+        done.mapping,
+        changed,
+        done.witness,
+        done.steps,
+        done.strategy,
     )
 
 
@@ -221,18 +243,36 @@ def _with_layout(
 def _header(source: Analysis, plan: MappingPlan, target: Target, blocks: list[int]) -> Header:
     circuit, mapped = plan.circuit, plan.mapped
     assert mapped is not None
-    names = [circuit.qubit_name(qubit) for qubit in range(circuit.qubit_count)]
+    own = range(min(circuit.qubit_count, source.circuit.qubit_count))
+    names = [circuit.qubit_name(qubit) for qubit in own]
     figures = [f"{figure}={getattr(plan.report, figure)}" for figure in _FIGURES]
     figures += [f"schedule={plan.options.schedule}"] if plan.options.schedule else []
     header = Header(
         target.device,
-        dict(zip(names, plan.mapping.initial_layout, strict=True)),
-        dict(zip(names, plan.mapping.final_layout, strict=True)),
+        dict(zip(names, plan.mapping.initial_layout, strict=False)),
+        dict(zip(names, plan.mapping.final_layout, strict=False)),
         " ".join(figures),
         basis=target.gate_names,
         witness="" if plan.witness is None else pack_witness(plan.witness, source.circuit, blocks),
+        preserve=plan.options.preserve,
+        steps=_steps_word(source.circuit, plan, names),
     )
     return header_for_editing(header, source, circuit, plan.mapping, mapped)
+
+
+def _steps_word(source: Circuit, plan: MappingPlan, names: list[str]) -> str:
+    """The plan's steps for the header. `names` are those of the source's qubits with a place."""
+    if (steps := plan.steps) is None:
+        return ""
+    if len(names) < source.qubit_count:
+        numbers = {source.qubit_name(qubit): qubit for qubit in range(source.qubit_count)}
+        replaced = {
+            position: each._replace(qubits=tuple(numbers[names[qubit]] for qubit in each.qubits))
+            for position, each in steps.replaced.items()
+        }
+        steps = steps._replace(replaced=replaced)
+    journeys = zip(plan.mapping.initial_layout, plan.mapping.final_layout, strict=True)
+    return pack_steps(steps, list(journeys)[len(names) :])
 
 
 def _verify(source: Analysis, result: Analysis, cancellation: Cancellation) -> None:

@@ -24,6 +24,7 @@ from qasmap.mapping.repair import (
     without_angles,
 )
 from qasmap.mapping.routing.routers import ROUTERS
+from qasmap.passes.resynthesis import Strategy
 from qasmap.passes.translation import follow_directions
 from qasmap.semantics import Analysis
 from qasmap.target import Target, target_for
@@ -43,6 +44,8 @@ class KeptMapping:
     device: Device
     options: MapOptions
     outlined: OutlinedMapping
+    strategy: Strategy | None
+    """That by which the circuit was resynthesized, if it was."""
 
     @staticmethod
     def of(plan: MappingPlan) -> "KeptMapping | None":
@@ -51,7 +54,7 @@ class KeptMapping:
         if plan.mapped is None or options.placement or not ROUTERS[options.method].can_repair:
             return None
         outlined = OutlinedMapping(Outline.of(without_angles(plan.circuit)), plan.mapping)
-        return KeptMapping(plan.device, options, outlined)
+        return KeptMapping(plan.device, options, outlined, plan.strategy if plan.steps else None)
 
     def serves(self, device: Device, options: MapOptions) -> bool:
         """Whether it was made for these, though maybe with another effort."""
@@ -94,7 +97,14 @@ def repair_plan(
         return replace(state, mapping=repaired.mapping)
 
     try:
-        return make_plan(source, kept.device, kept.options, cancellation, repair)
+        return make_plan(
+            source,
+            kept.device,
+            kept.options,
+            cancellation,
+            repair,
+            [kept.strategy or Strategy.CAUTIOUS],
+        )
     except _BeyondRepairError:
         return None
 
@@ -105,13 +115,13 @@ def repair_costs(
     """The costs of a repaired plan, found in the time of a keystroke. Raises `ProblemError`.
 
     It repairs the mapping in `history` whose circuit is nearest, the oldest if they tie, so that a
-    line that is retyped or taken back leaves no trace. None if the edit is large, or if the options
-    or a mapped file's header call for passes that only `repair_plan` runs.
+    line that is retyped or taken back leaves no trace. None if the edit is large, or if the options,
+    resynthesis or a mapped file's header call for passes that only `repair_plan` runs.
     """
     device, options = history[0].device, history[0].options
     if options.basis or options.optimize or ROUTERS[options.method].resynthesize:
         return None
-    if header_span(source.text):
+    if header_span(source.text) or any(each.strategy for each in history):
         return None
     circuit = without_angles(source.circuit)
     circuit = decompose_wide_gates(drop_excess_idle_qubits(circuit, device))

@@ -9,6 +9,7 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions, Placement, Scheduling
 from qasmap.circuit import Circuit
 from qasmap.circuit.decomposition import decompose_wide_gates
+from qasmap.circuit.proof_steps import ProofSteps
 from qasmap.mapping import Mapping, apply_mapping, map_program
 from qasmap.mapping.layout.methods import LAYOUT_METHODS
 from qasmap.mapping.layout.regions import relocate_mapping
@@ -16,6 +17,7 @@ from qasmap.mapping.mapping import ANY_MOVES
 from qasmap.mapping.routing.objectives import OBJECTIVES
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.passes.optimization.routing import after_routing, before_routing
+from qasmap.passes.resynthesis import Strategy
 from qasmap.passes.scheduling.padding import pad
 from qasmap.passes.translation import (
     defer_measurements,
@@ -32,7 +34,7 @@ class Compilation:
     """A circuit on its way to a chip."""
 
     logical: Circuit
-    """On the source's qubits. Once there is a `mapping`, it stays as it is."""
+    """On the source's qubits, and any that it borrows. Once there is a `mapping`, it stays."""
     layout: tuple[int, ...] | None = None
     """Where the qubits must start; None leaves that to the router."""
     mapping: Mapping | None = None
@@ -44,6 +46,9 @@ class Compilation:
     """The proof's step between the source and `native`."""
     padded: Circuit | None = None
     """`native` with its delays and decoupling pulses."""
+    steps: ProofSteps | None = None
+    """The proof's steps between the source and `logical`, if it was resynthesized."""
+    strategy: Strategy = Strategy.CAUTIOUS
     search_seconds: float = 0.0
 
 
@@ -79,8 +84,8 @@ def routing_stage(options: MapOptions, target: Target, search: Pass | None = Non
     `search` finds the mapping in place of the passes that the options would choose.
     """
     passes = [*map(_with_timer, [search] if search else _search(options, target)), insert_moves]
-    if resynthesize := ROUTERS[options.method].resynthesize:
-        passes.append(partial(resynthesize_routed, rewrite=resynthesize))
+    if rewrite := ROUTERS[options.method].resynthesize:
+        passes.append(partial(resynthesize_routed, rewrite=rewrite))
     return passes
 
 

@@ -86,8 +86,8 @@ def report_of(
 
 def by_declared_qubit(layout: Sequence[int], circuit: Circuit, source: Circuit) -> Layout:
     """A layout of `circuit`, with None for each idle qubit of `source` that it leaves out."""
-    if len(layout) == source.qubit_count:
-        return list(layout)
+    if len(layout) >= source.qubit_count:
+        return list(layout[: source.qubit_count])
     to_physical = {circuit.qubit_name(qubit): physical for qubit, physical in enumerate(layout)}
     return [to_physical.get(source.qubit_name(qubit)) for qubit in range(source.qubit_count)]
 

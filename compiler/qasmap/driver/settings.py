@@ -20,7 +20,16 @@ from qasmap_devices import Device, DeviceError, load_device
 
 PROJECT_FILE = "qasmap.toml"
 PROJECT_FORMAT = 1
-PROJECT_OPTIONS = ("method", "effort", "objective", "basis", "seed", "schedule", "decouple")
+PROJECT_OPTIONS = (
+    "method",
+    "effort",
+    "objective",
+    "basis",
+    "preserve",
+    "seed",
+    "schedule",
+    "decouple",
+)
 _NOT_A_BREAK = re.compile(r"[^\r\n]")
 
 _GAP = r"[^\S\r\n]*+"

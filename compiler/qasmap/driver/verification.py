@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
 from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import Preserve
 from qasmap.base.problems import Code, ProblemError
 from qasmap.circuit import Circuit
 from qasmap.circuit.counts import busy_qubits
@@ -27,7 +28,9 @@ from qasmap.verify import (
     connectivity_violations,
     meaning_of,
 )
-from qasmap.verify.verdict import TOLERANCE, UNDECIDED, describe
+from qasmap.verify.proof_steps import take_steps
+from qasmap.verify.steps_word import Spare, unpack_steps
+from qasmap.verify.verdict import TOLERANCE, UNDECIDED, as_doubt, describe
 from qasmap.verify.witness import unpack_witness
 
 _NO_HEADER = " There is no qasmap header, so qubits were compared in order."
@@ -66,9 +69,10 @@ def verify_mapped_text(
     before, after = meaning_of(original), meaning_of(mapped)
     verdicts = []
     for reading in _readings(original, header):
-        verdicts += [
-            _under_header(original.circuit, before, after, reading, cancellation, may_simulate)
-        ]
+        verdict = _under_header(
+            original.circuit, before, after, reading, cancellation, may_simulate
+        )
+        verdicts.append(_as_preserved(verdict, header.preserve))
         if verdicts[-1].outcome is Outcome.SAME:
             return _with_declarations(verdicts[-1], before, after)
     return unmoved or _with_declarations(verdicts[0], before, after)
@@ -97,7 +101,7 @@ def judge_unmapped(
         {name: place for name, place in layout.items() if name in names}
         for layout in (header.initial_layout, header.final_layout)
     )
-    layouts = replace(header, initial_layout=initial, final_layout=final, basis=())
+    layouts = replace(header, initial_layout=initial, final_layout=final, basis=(), steps="")
     verdict = _under_header(circuit, before, after, layouts, cancellation, may_simulate=False)
     return _with_declarations(verdict, before, after)
 
@@ -139,8 +143,13 @@ def _under_header(
     if initial is None or final is None:
         reason = f"{UNDECIDED[:-1]}: the header places other qubits than the original declares."
         return Verdict(Outcome.UNDECIDED, reason, header.span, None)
+    rewritten = original
+    if header.steps and (found := _after_steps(original, header, cancellation)):
+        rewritten, spare = found
+        initial += (start for start, _ in spare)
+        final += (end for _, end in spare)
     direct = partial(
-        compare, original, initial_layout=initial, final_layout=final, cancellation=cancellation
+        compare, rewritten, initial_layout=initial, final_layout=final, cancellation=cancellation
     )
     if not header.basis:
         return direct(mapped, may_simulate=may_simulate)
@@ -164,6 +173,30 @@ def _under_header(
     return Verdict(
         Outcome.UNDECIDED, reason + "so one of them has been edited.", span, original_span
     )
+
+
+def _after_steps(
+    original: Circuit, header: Header, cancellation: Cancellation
+) -> tuple[Circuit, Spare] | None:
+    """What the header's steps make of the original, and its spare qubits. None if one fails."""
+    if (found := unpack_steps(header.steps)) is None:
+        return None
+    steps, spare = found
+    if len(spare) > header.device.qubits or max(chain([0], *spare)) >= header.device.qubits:
+        return None
+    width = original.qubit_count + len(spare)
+    rewritten = take_steps(original, steps, header.preserve, width, cancellation)
+    return None if rewritten is None else (rewritten, spare)
+
+
+def _as_preserved(verdict: Verdict, preserve: Preserve) -> Verdict:
+    """The verdict on the promise that the header makes. A difference may lie outside it."""
+    if preserve is Preserve.UNITARY:
+        return verdict
+    if verdict.outcome is Outcome.SAME:
+        reason = f"From state 0, the mapped circuit gives the same {preserve} as the original."
+        return replace(verdict, reason=reason)
+    return as_doubt(verdict) if verdict.outcome is Outcome.DIFFERENT else verdict
 
 
 def _by_number(layout: Mapping[str, int], circuit: Circuit, header: Header) -> list[int] | None:

@@ -8,8 +8,8 @@
 
 A key repeats where its value needs more lines. A device that has no name of its own in qasmap is
 spelt out in `qubits`, `couplers` and `dead`. A file in a basis also has `basis` and `witness`, the
-word of `witness.py`. A mapped file that was mapped again may have `spare`, which takes format 2.
-One line of `figures` ends the header, so later comments are no part of it.
+word of `witness.py`. Format 2 adds `spare` for a file that was mapped again, and `preserve` and
+`steps` for resynthesis. One line of `figures` ends the header, so later comments are not in it.
 """
 
 import re
@@ -20,6 +20,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from qasmap.base.errors import printable
+from qasmap.base.options import Preserve
 from qasmap.base.problems import NOWHERE, Code, ProblemError, Span
 from qasmap_devices import Device, DeviceError, load_device
 from qasmap_devices.device import DEAD
@@ -30,7 +31,7 @@ FORMAT = 2
 """The latest. A header is written in the earliest format that can say it."""
 
 _TITLE = "// qasmap mapping, format"
-_KEYS = "device|qubits|couplers|dead|initial|final|spare|basis|witness|figures"
+_KEYS = "device|qubits|couplers|dead|initial|final|spare|preserve|steps|basis|witness|figures"
 _LINE = re.compile(rf"[ \t]*//[ \t]+({_KEYS}):([^\r\n]*)")
 _LAST = r"[ \t]*//[ \t]+figures:[^\r\n]*"
 _HEADER = re.compile(
@@ -59,6 +60,9 @@ class Header:
     spare: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     """After mapping a mapped file: where those of its qubits start and end that it uses, but that
     hold none of the source's at its start or at its end."""
+    preserve: Preserve = Preserve.UNITARY
+    steps: str = ""
+    """The proof steps of resynthesis, as the word of `steps_word.py`."""
 
     @property
     def figures_by_name(self) -> dict[str, str]:
@@ -74,7 +78,8 @@ class Header:
         return int(value) if _NUMBER.fullmatch(value := self.figures_by_name.get(name, "")) else 0
 
     def lines(self) -> Iterator[str]:
-        version = 2 if self.is_scheduled or self.spare else 1
+        preserve = "" if self.preserve is Preserve.UNITARY else self.preserve.value
+        version = 2 if self.is_scheduled or self.spare or self.steps or preserve else 1
         yield f"{_TITLE} {version}: qubit i of this file is qubit i of the device."
         device = self.device
         values = {"device": _DIRECTIVE.sub("/", printable(device.name))}
@@ -86,6 +91,7 @@ class Header:
         for key, layout in (("initial", self.initial_layout), ("final", self.final_layout)):
             values[key] = " ".join(f"{name}={place}" for name, place in layout.items())
         values["spare"] = " ".join(f"{name}={a}>{b}" for name, (a, b) in self.spare.items())
+        values |= {"preserve": preserve, "steps": self.steps}
         values |= {"basis": " ".join(self.basis), "witness": self.witness}
         for key, value in values.items():
             for part in textwrap.wrap(value, 85, break_long_words=False, break_on_hyphens=False):
@@ -122,7 +128,7 @@ def read_header(text: str) -> Header | None:
     words: defaultdict[str, list[str]] = defaultdict(list)
     for key, value in map(re.Match.groups, _LINE.finditer(found[0])):
         words[key] += value.split(maxsplit=MAX_COUPLERS)
-        if len(words[key]) > MAX_COUPLERS and key != "witness":
+        if len(words[key]) > MAX_COUPLERS and key not in ("steps", "witness"):
             message = f"the header is damaged: '{key}' has more than {MAX_COUPLERS:,} entries"
             raise ProblemError(span, Code.UNSUPPORTED, message)
     try:
@@ -130,8 +136,12 @@ def read_header(text: str) -> Header | None:
         figures, witness = " ".join(words["figures"]), "".join(words["witness"])
         journeys = _matches(_JOURNEY, words["spare"], "a spare qubit such as q[0]=3>4")
         spare = {name: (int(start), int(end)) for name, start, end in journeys}
-        basis = tuple(words["basis"])
-        return Header(_device(words), initial, final, figures, span, basis, witness, spare)
+        basis, steps = tuple(words["basis"]), "".join(words["steps"])
+        preserve = " ".join(words["preserve"]) or Preserve.UNITARY
+        if preserve not in list(Preserve):
+            raise ValueError(f"expected one of {', '.join(Preserve)} to be preserved")
+        header = Header(_device(words), initial, final, figures, span, basis, witness, spare)
+        return replace(header, preserve=Preserve(preserve), steps=steps)
     except (DeviceError, ValueError) as error:
         cause = error.message if isinstance(error, DeviceError) else error
         raise ProblemError(span, Code.SYNTAX, f"the header is damaged: {cause}") from None

@@ -46,7 +46,7 @@ class Diagrams:
                 self._nodes.__getitem__, key[1:]
             )
             if ours == theirs == _LEAF:
-                return self.constant(operation(low, other_low))
+                return self.constant(int(operation(low, other_low)))
             if ours < theirs:
                 other_low = other_high = second
             elif theirs < ours:
@@ -68,9 +68,9 @@ class Diagrams:
         return result
 
     def weighted_sum(self, weights: Mapping[int, int]) -> int:
-        """The sum of the functions, each times its weight."""
+        """The sum of the functions, each times its weight. Opposite weights are added in a row."""
         result = FALSE
-        for function, weight in weights.items():
+        for function, weight in sorted(weights.items(), key=lambda each: abs(each[1])):
             term = self.combine(operator.mul, function, self.constant(weight))
             result = self.combine(operator.add, result, term)
         return result

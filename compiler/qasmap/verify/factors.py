@@ -15,7 +15,7 @@ import numpy as np
 from qasmap.circuit import Gate, Kind
 from qasmap.circuit.gates import BUILTIN_CX, BUILTIN_U, ROTATIONS
 from qasmap.circuit.operation import Matrix
-from qasmap.circuit.parameter import Apply, Term, apply, substitute
+from qasmap.circuit.parameter import Apply, Term, Variable, apply, substitute
 
 WIDEST_MATRIX = 6
 """In qubits."""
@@ -115,6 +115,11 @@ def repeat(body: list[Factor], factor: Factor) -> list[Factor]:
         return [each.inverse() for each in reversed(repeat(body, factor.inverse()))]
     rest = [factor._replace(power=factor.power - 1)] if factor.power > 1 else []
     return body + rest if factor.power else []
+
+
+def unknown_values(gate: Gate) -> tuple[Term, ...]:
+    """Arguments for which a proof holds for all."""
+    return tuple(Variable(f"argument {number}") for number in range(len(gate.parameters)))
 
 
 @lru_cache(maxsize=4096)

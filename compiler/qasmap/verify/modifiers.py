@@ -10,9 +10,16 @@ from functools import lru_cache
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Gate
-from qasmap.circuit.parameter import Term, UndefinedValueError, Variable, substitute
+from qasmap.circuit.parameter import Term, UndefinedValueError, substitute
 from qasmap.verify.decision_diagrams import TooComplexError
-from qasmap.verify.factors import WIDEST_MATRIX, Factor, decompose, generic_value, modified_factor
+from qasmap.verify.factors import (
+    WIDEST_MATRIX,
+    Factor,
+    decompose,
+    generic_value,
+    modified_factor,
+    unknown_values,
+)
 from qasmap.verify.products import relative_phase
 from qasmap.verify.symbolic_bits import NotClassicalError, SymbolicRun
 
@@ -32,14 +39,14 @@ def unproved_body(circuit: Circuit, cancellation: Cancellation) -> int | None:
 
     def is_proved(gate: Gate, values: tuple[Term, ...]) -> bool:
         # Only a power's body is tied to the values. Any other is proved for all values at once.
-        call = gate, values if gate.open_powers else _unknowns(gate)
+        call = gate, values if gate.open_powers else unknown_values(gate)
         if call in proved or not _find_modifiers(gate, has_modifiers):
             return True
         cancellation.check()
         # A parameter with no value is reported where the gate is decomposed.
         with suppress(UndefinedValueError):
             if gate.modifier and gate.body is not None:
-                own = values if gate.modifier.word == "pow" else _unknowns(gate)
+                own = values if gate.modifier.word == "pow" else unknown_values(gate)
                 if not _has_right_body(gate, own):
                     return False
             for inner in _calls_below(*call):
@@ -60,11 +67,6 @@ def _find_modifiers(gate: Gate, found: dict[Gate, bool]) -> bool:
         inner = (each.gate for each in gate.body or () if each.gate.matrix is None)
         found[gate] = bool(gate.modifier) or any(_find_modifiers(each, found) for each in inner)
     return found[gate]
-
-
-@lru_cache(maxsize=4096)
-def _unknowns(gate: Gate) -> tuple[Term, ...]:
-    return tuple(Variable(f"argument {number}") for number in range(len(gate.parameters)))
 
 
 def _calls_below(gate: Gate, values: tuple[Term, ...]) -> Iterator[_Call]:

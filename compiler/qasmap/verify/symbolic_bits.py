@@ -1,20 +1,20 @@
 """Running a gate's body with a symbolic bit on each of its controls and ancillas.
 
-Those qubits may only be permuted and given phases. The values that they start with fall into a few
-cases, and in each case the other qubits get one product of factors.
+Such a qubit must be in a basis state whenever it controls a gate, and at the end. The values that
+the bits start with fall into a few cases, and in each the other qubits get one product of factors.
 """
 
 import cmath
 import math
 import operator
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 from itertools import islice
 
 from qasmap.circuit import Gate
 from qasmap.circuit.parameter import Term
-from qasmap.verify.decision_diagrams import FALSE, Diagrams, TooComplexError
+from qasmap.verify.decision_diagrams import FALSE, TRUE, Diagrams, TooComplexError
 from qasmap.verify.factors import Controls, Entries, Factor, decompose, matrix_of, repeat
 
 _TURN = 2**48
@@ -25,6 +25,9 @@ _NOISE_PER_FACTOR = 2e-14
 _NOISE_IN_A_ZERO = 1e-11
 _MOST_CASES = 4096
 _MOST_BRANCHES = 64
+_MOST_FLAGS_IN_A_LEMMA = 10
+_MOST_MATRICES = 20_000
+_GRID = 1e-13
 _IDENTITY = (1, 0, 0, 1)
 
 
@@ -33,17 +36,20 @@ class NotClassicalError(Exception):
 
 
 class SymbolicRun:
-    """`classical` are the qubits that hold symbolic bits."""
+    """`classical` are the qubits that hold symbolic bits. Those in `known` start with a value."""
 
-    def __init__(self, classical: Collection[int]) -> None:
+    def __init__(self, classical: Collection[int], known: Mapping[int, bool] = {}) -> None:
         self.diagrams = Diagrams()
         self.variables: list[int] = []
         """The qubit of each variable. The order of first use keeps a ladder's diagrams small."""
         self._classical = set(classical)
-        self._initial: dict[int, int] = {}
-        self._bits: dict[int, int] = {}
+        self._initial = {qubit: TRUE if value else FALSE for qubit, value in known.items()}
+        self._bits = dict(self._initial)
+        self._pending: dict[int, list[tuple[int, Entries]]] = {}
+        """For each bit that is in superposition, the gates since then, with their conditions."""
         self._phases: Counter[int] = Counter()
-        self._flags: dict[int, int] = {}
+        self.flags: dict[int, int] = {}
+        """The bit, in the number of a case, of each condition that a factor has."""
         self._factors: list[tuple[int, Factor]] = []
 
     def run(self, factors: Iterable[Factor], all_powers: bool) -> None:
@@ -61,6 +67,8 @@ class SymbolicRun:
                 pending += reversed(parts)
             else:
                 self._apply_to_bit(factor)
+        for qubit in list(self._pending):
+            self._bit(qubit)
         if self._bits != self._initial:
             raise NotClassicalError
 
@@ -70,9 +78,12 @@ class SymbolicRun:
 
     def cases(self) -> tuple[int, dict[int, tuple[complex, list[Factor]]]]:
         """The function from the first values to a case, and each case's phase and factors."""
-        phases = {condition: phase % _TURN for condition, phase in self._phases.items()}
-        parts = map(self.diagrams.weighted_sum, (phases, self._flags))
-        selector = self.diagrams.combine(operator.add, *parts)
+        diagrams, half = self.diagrams, _TURN // 2
+        phases = {each: (phase + half) % _TURN - half for each, phase in self._phases.items()}
+        phase = diagrams.combine(
+            operator.mod, diagrams.weighted_sum(phases), diagrams.constant(_TURN)
+        )
+        selector = diagrams.combine(operator.add, phase, diagrams.weighted_sum(self.flags))
         cases = list(islice(self.diagrams.values(selector), _MOST_CASES))
         if len(cases) == _MOST_CASES:
             raise TooComplexError
@@ -85,7 +96,7 @@ class SymbolicRun:
         }
 
     def _apply_to_bit(self, factor: Factor) -> None:
-        """Apply a phase, or a gate on one bit that either keeps or flips it."""
+        """Apply a phase, or a gate on one bit."""
         condition, rest = self._split(factor.controls)
         entries = _entries(factor)
         if rest and not factor.qubits:
@@ -98,15 +109,44 @@ class SymbolicRun:
         if not factor.qubits:
             self._add_phase(condition, entries[0])
             return
-        flips = abs(entries[0]) < _NOISE_IN_A_ZERO
-        if rest or not (flips or abs(entries[1]) < _NOISE_IN_A_ZERO):
+        if rest:
             raise NotClassicalError
-        bit, diagrams = self._bit(factor.qubits[0]), self.diagrams
+        (qubit,) = factor.qubits
+        if qubit in self._pending or not _is_permutation(entries):
+            self._pending.setdefault(qubit, []).append((condition, entries))
+        else:
+            self._permute(qubit, condition, entries)
+
+    def _permute(self, qubit: int, condition: int, entries: Entries) -> None:
+        """Apply a gate that either keeps or flips the bit."""
+        bit, diagrams, flips = self._bit(qubit), self.diagrams, abs(entries[0]) < 0.5
         from_zero, from_one = (entries[2], entries[1]) if flips else (entries[0], entries[3])
         self._add_phase(diagrams.conjunction([condition, diagrams.negation(bit)]), from_zero)
         self._add_phase(diagrams.conjunction([condition, bit]), from_one)
         if flips:
-            self._bits[factor.qubits[0]] = diagrams.combine(operator.xor, bit, condition)
+            self._bits[qubit] = diagrams.combine(operator.xor, bit, condition)
+
+    def _resolve(self, qubit: int) -> None:
+        """Multiply a bit's pending gates, which in every case must keep it or flip it."""
+        matrices: list[Entries] = [_IDENTITY]
+        numbers: dict[tuple[int, ...], int] = {_grid_point(_IDENTITY): 0}
+
+        def number_after(entries: Entries, number: int, holds: int) -> int:
+            product = _times(entries, matrices[number]) if holds else matrices[number]
+            if (number := numbers.setdefault(_grid_point(product), len(matrices))) == len(matrices):
+                matrices.append(product)
+            if len(matrices) > _MOST_MATRICES:
+                raise TooComplexError
+            return number
+
+        chosen = FALSE
+        for condition, entries in _smallest_first(self._pending.pop(qubit)):
+            chosen = self.diagrams.combine(partial(number_after, entries), chosen, condition)
+        for number in list(self.diagrams.values(chosen)):
+            if not _is_permutation(matrices[number]):
+                raise NotClassicalError
+            where = self.diagrams.combine(operator.eq, chosen, self.diagrams.constant(number))
+            self._permute(qubit, where, matrices[number])
 
     def _add_phase(self, condition: int, phase: complex) -> None:
         self._phases[condition] += round(cmath.phase(phase) / math.tau * _TURN)
@@ -119,13 +159,15 @@ class SymbolicRun:
         return self.diagrams.conjunction(tests), controls.difference(on_bits)
 
     def _bit(self, qubit: int) -> int:
+        if qubit in self._pending:
+            self._resolve(qubit)
         if qubit not in self._bits:
             self._bits[qubit] = self._initial[qubit] = self.diagrams.variable(len(self.variables))
             self.variables.append(qubit)
         return self._bits[qubit]
 
     def _flag(self, condition: int) -> int:
-        return self._flags.setdefault(condition, _FIRST_FLAG << len(self._flags))
+        return self.flags.setdefault(condition, _FIRST_FLAG << len(self.flags))
 
 
 def _branches(factor: Factor) -> list[Factor] | None:
@@ -157,6 +199,8 @@ def _multiplexer(gate: Gate, values: tuple[Term, ...]) -> list[Factor] | None:
     run = SymbolicRun(set(qubits) - {target})
     try:
         run.run(body, all_powers=False)
+        if len(run.flags) > _MOST_FLAGS_IN_A_LEMMA:
+            return None
         selector, cases = run.cases()
         matrices: list[Entries] = [_IDENTITY]
         number = partial(_number_among, matrices, _NOISE_PER_FACTOR * (len(body) + 8))
@@ -186,11 +230,44 @@ def _number_among(known: list[Entries], noise: float, entries: Entries) -> int:
 
 def _product(phase: complex, factors: Iterable[Factor]) -> Entries:
     """The product of factors that are all on one qubit."""
-    a, b, c, d = phase, 0j, 0j, phase
+    product: Entries = phase, 0j, 0j, phase
     for factor in factors:
-        e, f, g, h = _entries(factor)
-        a, b, c, d = e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d
-    return a, b, c, d
+        product = _times(_entries(factor), product)
+    return product
+
+
+def _times(left: Entries, right: Entries) -> Entries:
+    (e, f, g, h), (a, b, c, d) = left, right
+    return e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d
+
+
+def _is_permutation(entries: Entries) -> bool:
+    return min(abs(entries[0]), abs(entries[1])) < _NOISE_IN_A_ZERO
+
+
+def _grid_point(entries: Entries) -> tuple[int, ...]:
+    return tuple(round(part / _GRID) for each in entries for part in (each.real, each.imag))
+
+
+def _smallest_first(gates: list[tuple[int, Entries]]) -> Iterator[tuple[int, Entries]]:
+    """The gates, with each run of rotations about one axis in the order of their angles.
+
+    Opposite rotations then meet, and the product takes few values on the way.
+    """
+
+    def size(gate: tuple[int, Entries]) -> float:
+        a, b, c, d = gate[1]
+        return abs(a - d) + abs(b) + abs(c)
+
+    run: list[tuple[int, Entries]] = []
+    for gate in gates:
+        largest = max(run, key=size, default=gate)
+        both_ways = _times(gate[1], largest[1]), _times(largest[1], gate[1])
+        if max(map(abs, map(operator.sub, *both_ways))) > _NOISE_PER_FACTOR * size(largest):
+            yield from sorted(run, key=size)
+            run = []
+        run.append(gate)
+    yield from sorted(run, key=size)
 
 
 @lru_cache(maxsize=1024)

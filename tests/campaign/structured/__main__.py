@@ -85,7 +85,7 @@ def show(campaign, seed):
     """Whether anything failed."""
     case, findings_of = case_of(seed), CAMPAIGNS[campaign]
     say(listing(case.files))
-    for field in "chip", "mapping", "optimizing", "language":
+    for field in "chip", "mapping", "preserve", "optimizing", "language":
         say(f"{field} = {getattr(case, field)!r}")
     findings = findings_of(case)
     for finding in findings:

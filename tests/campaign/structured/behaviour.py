@@ -15,6 +15,7 @@ from tests.campaign.structured.values import Bits, UndefinedError, converted
 
 MOST_BRANCHES = 128
 OFF_THE_CHIP = 1000
+ZERO = np.array([1, 0j])
 
 
 class World(NamedTuple):
@@ -56,10 +57,13 @@ class Branch(NamedTuple):
 
 
 class Subject:
-    """A program, with the places of the original's qubits at its start and at every exit."""
+    """A program, with the places of the original's qubits at its start and at every exit.
 
-    def __init__(self, program, layouts=None):
-        self.program, self.layouts = program, layouts
+    `preserve` says how it is started and what of its qubits is observed, as that option does.
+    """
+
+    def __init__(self, program, layouts=None, preserve="unitary"):
+        self.program, self.layouts, self.preserve = program, layouts, preserve
         self.declared = Run(program, None, World(0, 0), {}).declarations_only()
         self.matrices, self.known, self.log = {}, {}, set()
 
@@ -73,11 +77,16 @@ class Subject:
         initial, final = self.layouts or [range(width)] * 2
         inputs = dict(zip(initial, experiment.inputs, strict=True))
         probes = dict(zip(final, experiment.probes, strict=True))
+        start = (inputs, experiment.spare) if self.preserve == "unitary" else ({}, ZERO)
         pending = [()]
         for _ in range(MOST_BRANCHES):
-            machine = Machine(inputs, experiment.spare, pending.pop())
+            machine = Machine(*start, pending.pop())
             run = Run(self.program, machine, world, self.matrices).to_the_end()
-            yield Branch(run, machine.amplitudes(probes))
+            if self.preserve == "counts":
+                norms = [np.linalg.norm(knot.state) for knot in set(machine.knots.values())]
+                yield Branch(run, np.prod(norms, keepdims=True))
+            else:
+                yield Branch(run, machine.amplitudes(probes))
             pending += machine.forks
             self.log |= machine.log
             if not pending:
@@ -87,7 +96,7 @@ class Subject:
 
 def run_from_zero(text):
     """One run of a program in which all qubits start at 0."""
-    machine = Machine({}, np.array([1, 0j]), ())
+    machine = Machine({}, ZERO, ())
     return Run(Program(text), machine, World(0, 0), {}).to_the_end()
 
 

@@ -30,6 +30,8 @@ class Case(NamedTuple):
     mapping: dict
     optimizing: dict
     language: str | None
+    preserve: str = "unitary"
+    """An option of the mapping, which only the campaign that compiles passes on."""
 
 
 def case_of(seed):
@@ -46,7 +48,8 @@ def case_of(seed):
     mapping = options_of(generator, size, source.declared_width)
     if "long_run" in source.features:
         mapping["basis"] = basis_of(generator)
-    return Case(seed, source.files, source.features, chip, mapping, optimizing, language)
+    preserve = generator.choice(["unitary"] * 4 + ["state", "counts"])
+    return Case(seed, source.files, source.features, chip, mapping, optimizing, language, preserve)
 
 
 def options_of(generator, size, width):

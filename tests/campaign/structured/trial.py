@@ -86,7 +86,7 @@ class Trial:
         return Finding(step, "right", details=text)
 
     def map(self):
-        chip, options = self.case.chip, self.case.mapping
+        chip, options = self.case.chip, self.case.mapping | {"preserve": self.case.preserve}
         if not self.uses_command:
             return qasmap.map_circuit(self.text, Device(**chip), **options).qasm
         device = self.path.with_name("chip.json")
@@ -113,7 +113,10 @@ class Trial:
 
     def judge_map(self, program, text):
         options, layouts = self.case.mapping, layouts_in(text, self.original.declared.qubits)
-        result = self.judged(Subject(program, layouts), self.observer())
+        original, preserve = self.original, self.case.preserve
+        if preserve != "unitary":
+            original = Subject(original.program, preserve=preserve)
+        result = self.judged(Subject(program, layouts, preserve), self.observer(), original)
         initial, final = layouts or [[*range(len(self.original.declared.qubits))]] * 2
         if options["layout"] not in ("auto", initial):
             raise WrongResultError("the layout is ignored")
@@ -134,10 +137,11 @@ class Trial:
     def observer(self):
         return by_names({*self.original.declared.variables})
 
-    def judged(self, result, observe):
+    def judged(self, result, observe, original=None):
+        original = original or self.original
         for world in self.worlds:
-            if distance(self.original, result, world, observe) > TOLERANCE:
-                raise WrongResultError(f"it {difference(self.original, result, world)}")
+            if distance(original, result, world, observe) > TOLERANCE:
+                raise WrongResultError(f"it {difference(original, result, world)}")
         return result
 
 

@@ -1,0 +1,13 @@
+OPENQASM 3.0;
+include "stdgates.inc";
+qubit[7] q;
+bit[2] c;
+h q[0:4];
+x q[5];
+ccx q[5], q[0], q[6];
+ctrl(6) @ x q[0], q[1], q[2], q[3], q[4], q[6], q[5];
+h q[0];
+negctrl(6) @ z q[0], q[1], q[2], q[3], q[4], q[5], q[6];
+h q[1];
+c[0] = measure q[0];
+c[1] = measure q[1];
