@@ -115,8 +115,8 @@ def repair_costs(
     """The costs of a repaired plan, found in the time of a keystroke. Raises `ProblemError`.
 
     It repairs the mapping in `history` whose circuit is nearest, the oldest if they tie, so that a
-    line that is retyped or taken back leaves no trace. None if the edit is large, or if the options,
-    resynthesis or a mapped file's header call for passes that only `repair_plan` runs.
+    line that is retyped or taken back leaves no trace. None if the edit is large, or if the
+    options, resynthesis or a mapped file's header call for passes that only `repair_plan` runs.
     """
     device, options = history[0].device, history[0].options
     if options.basis or options.optimize or ROUTERS[options.method].resynthesize:
