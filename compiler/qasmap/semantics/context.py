@@ -61,7 +61,7 @@ class Checked(NamedTuple):
     """What a statement has done, for its duplicates. See `duplicates.py`."""
 
     operations: list[Operation]
-    references: list[Reference]
+    references: Callable[[], Iterator[Reference]]
     start: int
     """Where the statement starts, counted as the spans of these are."""
     spent_operations: int

@@ -7,10 +7,12 @@ and cause no warning. It does not hold in copies, whose operations each have an 
 """
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import cython
 
 from qasmap.base.problems import Span
-from qasmap.semantics.columns import shifted
+from qasmap.circuit import Operation
 from qasmap.semantics.context import Checked, Context
 from qasmap.semantics.symbols import SymbolKind
 
@@ -18,6 +20,8 @@ _UNCHANGING = (SymbolKind.GATE, SymbolKind.QUBITS, SymbolKind.BITS, SymbolKind.C
 _LONGEST = 200
 _MISLEADING = re.compile(r"/[/*]|durationof")
 """Without these, each `$` is a qubit that the statement acts on."""
+# This skips the constructors that are written in Python.
+_new_tuple = tuple.__new__
 
 
 class Progress(NamedTuple):
@@ -32,21 +36,25 @@ class Progress(NamedTuple):
 
 def repeat(context: Context, span: Span) -> bool:
     """If the text of `span` is a duplicate, write what the original did."""
-    start, end = span
+    start: cython.Py_ssize_t = span[0]
+    end: cython.Py_ssize_t = span[1]
     if end - start > _LONGEST:
         return False
-    writer, text = context.writer, context.text[start:end]
-    original = context.cache.checked.get(text)
+    whole: str = context.text
+    text: str = whole[start:end]
+    writer, original = context.writer, context.cache.checked.get(text)
     if original is None or writer.is_expanding:
         return False
-    operations, references, first, spent_operations, spent_members = original
-    writer.budget.spend(spent_operations, 0, spent_members)
-    distance = context.base + start - first
-    writer.operations += (moved := shifted(operations, distance))
-    writer.hole = moved[0][2]
+    writer.budget.spend(original.spent_operations, 0, original.spent_members)
+    base: cython.Py_ssize_t = context.base
+    writer.hole = hole = _new_tuple(Span, (base + start, base + end))
+    operations: list[Any] = writer.operations
+    for each in original.operations:
+        operations.append(_new_tuple(Operation, (each[0], each[1], hole)))
     if writer.physical is None and "$" in text:
-        writer.physical = writer.hole
-    context.findings.borrowed_references.append((distance, references.__iter__))
+        writer.physical = hole
+    distance = base + start - original.start
+    context.findings.borrowed_references.append((distance, original.references))
     return True
 
 
@@ -77,7 +85,7 @@ def remember(context: Context, span: Span, before: Progress) -> None:
     ):
         context.cache.checked[span.of(context.text)] = Checked(
             operations,
-            references,
+            references.__iter__,
             whole.start,
             now.spent_operations - before.spent_operations,
             now.spent_members - before.spent_members,

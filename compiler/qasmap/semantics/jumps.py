@@ -32,6 +32,17 @@ class Enclosure:
     passing: list[_Escape] = field(default_factory=list)
 
 
+@dataclass(slots=True)
+class _Branch:
+    jumps: "Jumps"
+
+    def __enter__(self) -> None:
+        self.jumps.branches += 1
+
+    def __exit__(self, *_: object) -> None:
+        self.jumps.branches -= 1
+
+
 @dataclass
 class Jumps:
     enclosures: list[Enclosure] = field(default_factory=list)
@@ -45,13 +56,9 @@ class Jumps:
         """How many blocks may skip this point. A scope runs all points of a depth, or none."""
         return self.branches + len(self.enclosures)
 
-    @contextmanager
-    def branch(self) -> Iterator[None]:
-        self.branches += 1
-        try:
-            yield
-        finally:
-            self.branches -= 1
+    def branch(self) -> "_Branch":
+        """Enclose a block that may be skipped."""
+        return _Branch(self)
 
     @contextmanager
     def loop(self, writer: Writer, close: Callable[[], None]) -> Iterator[None]:

@@ -40,7 +40,7 @@ class Writer:
             if self.origin and (self.origin.is_first or instruction.origin != self.origin):
                 instruction = instruction._replace(origin=self.origin)
                 self.origin = self.origin._replace(is_first=False)
-            self.operations.append(Operation(instruction, qubits, self.hole))
+            self.operations.append(tuple.__new__(Operation, (instruction, qubits, self.hole)))
 
     def add_each(self, calls: Iterable[Instruction], rows: Iterable[tuple[int]]) -> None:
         """Add an operation on each qubit, with an instruction of its own."""

@@ -13,7 +13,7 @@ from qasmap.base.limits import MAX_NESTING
 from qasmap.base.problems import Code, ProblemError, Span
 from qasmap.syntax.build import builder_named
 from qasmap.syntax.dialect import Dialect
-from qasmap.syntax.nodes import Literal, Name, Statement
+from qasmap.syntax.nodes import Index, Literal, Name, Statement
 from qasmap.syntax.tables import ABSENT, END, Rule, load_tables
 from qasmap.syntax.tokens import TokenKind
 
@@ -28,7 +28,7 @@ _EMPTY = cython.declare(cython.int, -1)
 """The start and the end of a part that has no tokens."""
 _ABSENT = cython.declare(cython.int, ABSENT)
 _HIGHEST = cython.declare(cython.int, MAX_NESTING + 1)
-_MOST_SHARED = cython.declare(cython.int, 4096)
+_MOST_SHARED = cython.declare(cython.int, 8192)
 _SHORT = cython.declare(cython.int, 160)
 _short_spans: list[Any] = [None] * (_SHORT * _SHORT)
 _KEYWORD, _SYMBOL = TokenKind.KEYWORD, TokenKind.SYMBOL
@@ -84,15 +84,17 @@ class _Reduction:
     build: Callable[..., object] | None
     fields: tuple[str, ...]
     """Those of `build`, if that is a class of nodes."""
-    leaves: dict[object, object] | None
-    """The latest names or literals, by text and start. Statements share them, to save memory."""
+    is_leaf: cython.bint
+    shared: dict[object, object] | None
+    """The latest names, literals or operands that it built. Statements share equal ones."""
 
     def __init__(self, rule: Rule) -> None:
         self.symbol, self.length, self.children, name, self.is_transparent = rule
         self.is_renaming = self.is_transparent and self.length == 1 and self.children == [0]
         self.build = builder_named(name)
         self.fields = getattr(self.build, "fields", ())
-        self.leaves = {} if self.build is Name or self.build is Literal else None
+        self.is_leaf = self.build is Name or self.build is Literal
+        self.shared = {} if self.is_leaf or self.build is Index else None
 
 
 @cython.final
@@ -213,8 +215,8 @@ def _apply(rule: _Reduction, top: _Part, faults: list[ProblemError]) -> _Part:
         made.below = part.below
     if faults:
         return made
-    if rule.leaves is not None:
-        made.value, made.height = _leaf(rule, rule.leaves, top.value), made.height + 1
+    if rule.is_leaf:
+        made.value, made.height = _leaf(rule, top.value), made.height + 1
         return made
     children: list[Any] = _children(rule, top)
     if rule.build is None:
@@ -231,18 +233,28 @@ def _apply(rule: _Reduction, top: _Part, faults: list[ProblemError]) -> _Part:
 
 
 @cython.cfunc
-def _leaf(rule: _Reduction, leaves: dict[object, object], part: Any) -> object:
+def _leaf(rule: _Reduction, part: Any) -> object:
     token: Token = part
     key = token.text, token.start
-    leaf = leaves.get(key)
-    if leaf is None:
-        if len(leaves) > _MOST_SHARED:
-            leaves.clear()
-        span = _span(token.start, token.start + len(token.text))
-        is_name: cython.bint = rule.build is Name
-        leaf = Name(span, token.text) if is_name else Literal(span, token.kind, token.text)
-        leaves[key] = leaf
-    return leaf
+    if (leaf := _find_shared(rule, key)) is not None:
+        return leaf
+    span = _span(token.start, token.start + len(token.text))
+    leaf = Name(span, token.text) if rule.build is Name else Literal(span, token.kind, token.text)
+    return _share(rule, key, leaf)
+
+
+@cython.cfunc
+def _find_shared(rule: _Reduction, key: object) -> object:
+    return None if rule.shared is None else rule.shared.get(key)
+
+
+@cython.cfunc
+def _share(rule: _Reduction, key: object, node: object) -> object:
+    if rule.shared is not None:
+        if len(rule.shared) > _MOST_SHARED:
+            rule.shared.clear()
+        rule.shared[key] = node
+    return node
 
 
 @cython.cfunc
@@ -288,9 +300,12 @@ def _build(rule: _Reduction, children: list[Any], made: _Part) -> object:
         raise ProblemError(span, Code.UNSUPPORTED, f"this nests more than {MAX_NESTING} deep")
     if not rule.fields:
         return build(span, *children)
+    key = None if rule.shared is None or made.end >= _SHORT else (made.end, *children)
+    if key and (equal := _find_shared(rule, key)) is not None:
+        return equal
     node = _new_object(build)
     node.span = span
     number: cython.Py_ssize_t
     for number in range(len(children)):
         setattr(node, rule.fields[number + 1], children[number])
-    return node
+    return _share(rule, key, node) if key else node

@@ -21,8 +21,8 @@ class _Record:
         number: cython.Py_ssize_t
         for number in range(min(len(values), len(fields))):
             setattr(self, fields[number], values[number])
-        for name, value in named.items():
-            setattr(self, name, value)
+        if named:
+            vars(self).update(named)
 
     def __repr__(self) -> str:
         values = ", ".join([repr(getattr(self, name)) for name in self.fields])

@@ -1,7 +1,6 @@
 """Text → sections. Those of an earlier text are used again where it is unchanged."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from qasmap.base.limits import MAX_ERRORS, MAX_OPERATIONS
 from qasmap.base.problems import Code, Problem, Span
@@ -92,11 +91,8 @@ def _unchanged_end(old: list[Section], kept: int, text: str, limit: int) -> dict
     return numbers
 
 
-class _Read(NamedTuple):
-    piece: Parsed
-    end: int
-    is_guess: bool
-    blocks: Sequence[LongBlock] = ()
+_Read = tuple[Parsed, int, bool, Sequence[LongBlock]]
+"""A piece, its end, whether that is a guess, and its long blocks."""
 
 
 class _Reader:
@@ -144,13 +140,13 @@ class _Reader:
         if start in self.read_ahead:
             return self.read_ahead.pop(start)
         if self.errors > MAX_ERRORS:
-            return _Read(refusal_of(Code.SYNTAX, TOO_MANY_ERRORS), len(self.text), True)
+            return refusal_of(Code.SYNTAX, TOO_MANY_ERRORS), len(self.text), True, ()
         end, is_guess = statement_end(self.text, start, self.level.dialect)
         text = self.text[start:end]
         split = parse_with_long_blocks(text, self.level, self._block)
         piece, blocks = split or (parse_piece(text, *self.level), ())
         self.errors += len(piece.problems)
-        return _Read(piece, end, is_guess, blocks)
+        return piece, end, is_guess, blocks
 
     def _block(self, piece: str, span: Span, level: Level) -> LongBlock:
         text, old = piece[span.start + 1 : span.end - 1], list[Section]()

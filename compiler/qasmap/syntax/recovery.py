@@ -41,7 +41,7 @@ _KIND_NAMES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Parsed:
     """What the grammar made of a piece: one statement, unless the text is broken."""
 

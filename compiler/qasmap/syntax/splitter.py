@@ -1,7 +1,7 @@
 """Finding where a top-level statement ends, without parsing it."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import cython
 
@@ -25,12 +25,6 @@ _ELSE = re.compile(r"else\b")
 _UNINDENTED = re.compile(r"[\r\n]\w")
 
 
-class End(NamedTuple):
-    position: int
-    is_guess: bool = False
-    """A block is never closed, so any later edit could change where it ends."""
-
-
 def after_trivia(text: str, position: cython.Py_ssize_t) -> int:
     """Where the next token starts, past white space and comments."""
     while position < len(text) and text[position].isspace():
@@ -41,11 +35,15 @@ def after_trivia(text: str, position: cython.Py_ssize_t) -> int:
     return position
 
 
-def statement_end(text: str, start: cython.Py_ssize_t, dialect: Dialect) -> End:
+def statement_end(text: str, start: cython.Py_ssize_t, dialect: Dialect) -> tuple[int, bool]:
+    """Where the statement at `start` ends, and whether that is a guess.
+
+    It is if a block is never closed, and then any later edit could change it.
+    """
     is_qasm3: cython.bint = dialect == 3
     pragma = _PRAGMA.match(text, start) if is_qasm3 and text[start] in "#p" else None
     if pragma and not VERBATIM.match(pragma[0]):
-        return End(pragma.end())
+        return pragma.end(), False
     skipped = _SKIPPED[dialect].match
     position: cython.Py_ssize_t = start
     opens_values: cython.bint = False
@@ -56,15 +54,15 @@ def statement_end(text: str, start: cython.Py_ssize_t, dialect: Dialect) -> End:
             after = _block_end(text, after, skipped)
             if after < 0:
                 next_line = _UNINDENTED.search(text, position)
-                return End(next_line.start() if next_line else len(text), is_guess=True)
+                return next_line.start() if next_line else len(text), True
         is_end: cython.bint = character in ";}" or (character == "{" and not opens_values)
-        if is_end and not (is_qasm3 and _ELSE.match(text, after_trivia(text, after))):
-            return End(after)
+        if is_end and not (is_qasm3 and _is_before_else(text, after)):
+            return after, False
         is_comment: cython.bint = character == "/" and after > position + 1
         if not (character.isspace() or character == "\ufeff" or is_comment):
             opens_values = character in "=[(" or (character == "n" and _ends_in(text, position))
         position = after
-    return End(len(text))
+    return len(text), False
 
 
 def outer_braces(text: str, dialect: Dialect) -> list[Span]:
@@ -78,6 +76,12 @@ def outer_braces(text: str, dialect: Dialect) -> list[Span]:
         if text[start] == "{" and (position := _block_end(text, position, skipped)) >= 0:
             found.append(Span(start, position))
     return found
+
+
+@cython.cfunc
+def _is_before_else(text: str, position: cython.Py_ssize_t) -> cython.bint:
+    position = after_trivia(text, position)
+    return position < len(text) and text[position] == "e" and bool(_ELSE.match(text, position))
 
 
 @cython.cfunc
