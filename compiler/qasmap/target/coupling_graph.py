@@ -30,6 +30,8 @@ class CouplingGraph:
     distances: IntTable
     swap_cost: int
     """In two-qubit gates."""
+    merge_credit: float = 0.0
+    """The share of a swap that routing counts as saved, if it follows a gate on its coupler."""
 
     @cached_property
     def arc_couplers(self) -> IntArray:

@@ -1,7 +1,7 @@
 """The Target: a device, with the gates that it is to be given."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from qasmap.base.arrays import Floats
 from qasmap.circuit import Circuit
-from qasmap.target.basis import Basis, basis_for, gate_names
+from qasmap.target.basis import CX_COSTS, Basis, basis_for, gate_names
 from qasmap.target.coupling_graph import CX_PER_SWAP, CouplingGraph, coupling_graph
 from qasmap.target.durations import Durations, durations_of
 from qasmap.target.infidelity import GateCounts, LogInfidelities, gate_counts, log_infidelities
@@ -47,7 +47,14 @@ class Target:
         couplers = self.device.live_edges
         if self.basis and self.device.gates:
             couplers = tuple(each for each in couplers if self.entanglers[each] >= 0)
-        return coupling_graph(self.device.qubits, couplers, self.swap_cost)
+        graph = coupling_graph(self.device.qubits, couplers, self.swap_cost)
+        costs = self.basis.pair_costs if self.basis else CX_COSTS
+        if costs.double_cx > costs.cx:
+            return graph
+        # A swap after a CX is free here, or better. Half the saving is counted, since other gates
+        # save less, and so does a CX that would have merged with another anyway.
+        saving = costs.swap + costs.cx - costs.double_cx
+        return replace(graph, merge_credit=saving / costs.swap / 2)
 
     @cached_property
     def allows(self) -> NDArray[np.bool_]:

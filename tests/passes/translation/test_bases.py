@@ -49,6 +49,24 @@ def test_a_pair_takes_the_fewest_entanglers(body, counts):
     assert tuple(result.two_qubit_gates for result in results) == counts
 
 
+def test_ladders_take_one_iswap_for_each_cx():
+    rungs = [f"cx q[{qubit}], q[{qubit + 1}];" for qubit in range(4)]
+    text = program(5, [*rungs, "rz(0.3) q[4];", *reversed(rungs)])
+    assert map_circuit(text, "line:5", basis="iswap,rx,rz").two_qubit_gates == 8
+
+
+def test_nested_and_crossing_ladders_keep_the_operator():
+    for seed in range(25):
+        rng, lines = random.Random(seed), list[str]()
+        for _ in range(rng.randint(3, 14)):
+            a, b = rng.sample(range(5), 2)
+            other = f"{rng.choice(['h', 'x', 't', 't', 'rx(0.3)'])} q[{rng.randrange(5)}];"
+            for line in f"cx q[{a}], q[{b}];", f"cx q[{a}], q[{b}];", other:
+                lines.insert(rng.choice([0, len(lines), rng.randint(0, len(lines))]), line)
+        text = program(5, lines)
+        assert_same_operator(text, map_circuit(text, "all-to-all:5", basis="iswap,rx,rz"))
+
+
 @pytest.mark.parametrize(
     ("call", "gate"),
     [

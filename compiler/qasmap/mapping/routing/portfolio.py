@@ -170,18 +170,21 @@ def _trials_for(problem: RoutingProblem, objective: Objective) -> list[Trial]:
     depth = chain_lengths(problem, problem.lengths, backwards=False).max(initial=0)
     anneals = problem.layout is None and not is_long(problem)
     is_parallel = bool(gates > _BLOCKS_PER_LAYER_IF_PARALLEL * depth)
-    return list(_order_trials(objective, is_parallel, anneals))
+    merging = max(_MERGING, problem.graph.merge_credit / 2)
+    return list(_order_trials(objective, is_parallel, anneals, merging))
 
 
 @cache
-def _order_trials(objective: Objective, is_parallel: bool, anneals: bool) -> tuple[Trial, ...]:
+def _order_trials(
+    objective: Objective, is_parallel: bool, anneals: bool, merging: float
+) -> tuple[Trial, ...]:
     likely, others = _SERIAL_TRIALS, _PARALLEL_TRIALS
     if is_parallel:
         likely, others = others, likely
     depth_weights = cycle(OBJECTIVES[objective].depth_weights)
     trials = (
         Trial(
-            replace(heuristic, merging=_MERGING, depth_weight=next(depth_weights)),
+            replace(heuristic, merging=merging, depth_weight=next(depth_weights)),
             decay if anneals else None,
         )
         for heuristic, decay in (*likely[:3], others[0], *likely[3:], *others[1:])
@@ -198,4 +201,5 @@ def _cost(
     if options.restore_layout:
         end = final_layout(problem.graph.size, route.layout, route.moves)
         moves += len(swaps_between(problem.graph, end, route.layout, 0, options.seed, cancellation))
+    moves -= round(problem.graph.merge_credit * merges)
     return OBJECTIVES[options.objective].rank(moves, depth, merges)

@@ -18,6 +18,7 @@ from qasmap.passes.translation.cancelling import cancel_gates
 from qasmap.passes.translation.consolidation import SpinorSteps, consolidate_runs, shrinking_steps
 from qasmap.passes.translation.entanglers import choose_entanglers
 from qasmap.passes.translation.isolation import isolate
+from qasmap.passes.translation.ladders import double_ladder_rungs
 from qasmap.passes.translation.tape import Opcode, Tape
 from qasmap.passes.translation.toffolis import mirror_toffolis
 from qasmap.passes.translation.unrolling import is_unrollable, unroll
@@ -73,6 +74,8 @@ def translate_to_basis(
         if np.array_equal(shorter.steps, tape.steps):
             break
         tape = cancel_gates(shorter)
+    if basis.pair_costs.double_cx < basis.pair_costs.cx:
+        tape = double_ladder_rungs(tape)
     gates, groups = isolate(tape)
     # The KAK decomposition's one-qubit gates are seldom in Clifford+T.
     if basis.one_qubit.family is not Family.CLIFFORD_T:

@@ -140,9 +140,12 @@ def _block_costs(
     measured = wiring.wires[wiring.starts[:-1][is_readout]]
     readouts = np.bincount(measured, minlength=wiring.qubits)[blocks.active].astype(np.float64)
     merged, most = np.full_like(entanglers, target.swap_cost), np.inf
-    if options.basis:
-        entanglers, most = np.minimum(entanglers, MAX_ENTANGLERS), MAX_ENTANGLERS
-        merged = np.minimum(1, most - entanglers)
+    if target.basis:
+        # By a block's number of CX: its entanglers, and what a swap after it adds to them.
+        costs, lengths = target.basis.pair_costs, entanglers.clip(0, MAX_ENTANGLERS).astype(int)
+        alone = [0.0, costs.cx, costs.rotation, MAX_ENTANGLERS]
+        added = [1.0, max(0, costs.double_cx - costs.cx), costs.swap - costs.rotation, 0]
+        entanglers, merged, most = np.take(alone, lengths), np.take(added, lengths), MAX_ENTANGLERS
     seconds = target.durations.layers if target.durations else None
     return BlockCosts(problem, entanglers, merged, most, readouts, seconds)
 
