@@ -2,59 +2,18 @@
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import PurePosixPath
-from typing import NamedTuple
 from urllib.parse import unquote
 
-import numpy as np
-
-from qasmap.base.arrays import Ints, IntTable
 from qasmap.base.errors import printable
 from qasmap.base.problems import Span
-from qasmap.driver.incremental import KeptMapping
-from qasmap.driver.report import Report
-from qasmap.driver.underlines import NO_WEIGHTS
-from qasmap_devices import Device
+from qasmap_lsp.display import Display, SavedMapping
 from qasmap_lsp.includers import written_includes
 from qasmap_lsp.inputs import path_of
-from qasmap_lsp.mapped import NO_HINTS, Findings, Hints, weights_after_edit
+from qasmap_lsp.mapped import weights_after_edit
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.reading import Reader
-from qasmap_lsp.setup import Setup
-from qasmap_lsp.snapshot import Snapshot
-
-
-@dataclass(frozen=True)
-class Display:
-    """What stays on screen from the last mapping, moving with the text, until the next one."""
-
-    hints: Hints = NO_HINTS
-    report: Report | None = None
-    device: Device | None = None
-    operands: Ints = field(default_factory=lambda: np.empty(0, np.int32))
-    """Of the circuit that was mapped."""
-    weights: IntTable = field(default_factory=lambda: NO_WEIGHTS)
-    history: tuple[KeptMapping, ...] = ()
-    """The mapping on show, after the few earlier ones that a repair may also start from."""
-
-    @staticmethod
-    def of(findings: Findings, snapshot: Snapshot, history: tuple[KeptMapping, ...]) -> "Display":
-        """`history` goes on if the findings are of its last mapping, and else starts afresh."""
-        if not (history and findings.kept and findings.kept.is_like(history[-1])):
-            history = (findings.kept,) if findings.kept else ()
-        operands = snapshot.analysis.circuit.qubits
-        return Display(
-            findings.hints, findings.report, snapshot.device, operands, findings.weights, history
-        )
-
-
-class SavedMapping(NamedTuple):
-    """That of the text as it was last saved."""
-
-    setup: Setup
-    report: Report
-    kept: KeptMapping | None
 
 
 class Document:

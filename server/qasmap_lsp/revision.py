@@ -1,32 +1,29 @@
 """One version of an open file, and the background work on it."""
 
 import asyncio
-import logging
 from collections.abc import Awaitable, Callable, Coroutine, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from qasmap.base.cancellation import Cancellation, CancelledError
-from qasmap.base.files import FileError, read_regular_file
-from qasmap.base.options import Effort, MapOptions
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import Effort
 from qasmap.base.problems import NOWHERE, Problem, ProblemError
-from qasmap.driver.incremental import KeptMapping, repair_costs
 from qasmap.driver.report import Report
 from qasmap_devices import Device
 from qasmap_lsp.client import Client
-from qasmap_lsp.document import Display, Document, SavedMapping
-from qasmap_lsp.features.hints import lazy_hints
+from qasmap_lsp.display import Display, SavedMapping
+from qasmap_lsp.document import Document
 from qasmap_lsp.features.histogram import Histogram
 from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE, Redundancy
-from qasmap_lsp.fingerprint import digest
 from qasmap_lsp.inputs import Inputs, path_of
 from qasmap_lsp.mapped import Findings, VerifiedMapping
 from qasmap_lsp.progress import Progress
 from qasmap_lsp.refusal import NO_MEMORY, RefusalError, SupersededError, result_or
+from qasmap_lsp.saved import current_sidecar, is_saved
 from qasmap_lsp.settings import Configuration, Settings
 from qasmap_lsp.setup import Setup, find_setup
 from qasmap_lsp.snapshot import Snapshot
@@ -91,6 +88,7 @@ class Revision:
         self._cancellation = Cancellation()
         self._snapshot: Snapshot | None = None
         self._search: asyncio.Task[VerifiedMapping | None] | None = None
+        self._sidecar: str | None = None
         self._is_checked = False
         self._is_announced = False
         self._waiters = 0
@@ -208,13 +206,13 @@ class Revision:
 
     def job(self, snapshot: Snapshot, device: Device) -> MappingJob:
         options = snapshot.setup.options
-        kept = self.kept_mapping(device, options)
-        return MappingJob(**vars(self.file(snapshot)), device=device, options=options, kept=kept)
-
-    def kept_mapping(self, device: Device, options: MapOptions) -> KeptMapping | None:
-        """The mapping on show, if it was made for these."""
-        history = self._display.history
-        return history[-1] if history and history[-1].serves(device, options) else None
+        return MappingJob(
+            **vars(self.file(snapshot)),
+            device=device,
+            options=options,
+            kept=self._display.kept_mapping(device, options),
+            sidecar=self._sidecar if device == snapshot.device else None,
+        )
 
     @contextmanager
     def problems_as_refusals(self) -> Iterator[None]:
@@ -259,7 +257,12 @@ class Revision:
         self._services.announce(self, snapshot)
         if snapshot.device is None or not self.is_mapping:
             return
-        if display := await self.in_analyzer(lambda: self._repair(snapshot)):
+        shown, saved = self._display, self.document.saved.kept if self.document.saved else None
+        if shown.report is None:
+            self._sidecar = await self.in_analyzer(lambda: current_sidecar(snapshot))
+        elif display := await self.in_analyzer(
+            lambda: shown.repair(snapshot, saved, self._cancellation)
+        ):
             self.report = display.report
             self._show(snapshot, display)
         self.repaired.set()
@@ -269,32 +272,6 @@ class Revision:
             with suppress(ProblemError), self._progress(snapshot):
                 self._learn(snapshot, await self._services.worker.run(draft, job, quick=True))
         self._start_search(snapshot)
-
-    def _repair(self, snapshot: Snapshot) -> Display | None:
-        """The display with new hints and totals, if a small repair of its mapping gives them."""
-        display, analysis, saved = self._display, snapshot.analysis, self.document.saved
-        assert snapshot.device
-        if not self.kept_mapping(snapshot.device, snapshot.setup.options):
-            return None
-        try:
-            if not snapshot.can_be_rewritten:
-                return None
-            repaired = repair_costs(analysis, display.history, self._cancellation)
-        except Exception as error:
-            # The worker meets the same trouble, and reports it.
-            if not isinstance(error, ProblemError | CancelledError | MemoryError):
-                logging.getLogger(__name__).exception("a mapping could not be repaired")
-            return None
-        if repaired is None or display.report is None:
-            return None
-        base, kept, costs, layout = repaired
-        earlier = (each for each in display.history if each in (base, saved and saved.kept))
-        return replace(
-            display,
-            hints=lazy_hints(analysis.circuit, costs, layout),
-            report=replace(display.report, swaps=costs.swaps, bridges=costs.bridges, optimal=False),
-            history=(*(each for each in earlier if each is not kept), kept),
-        )
 
     async def _review(self) -> None:
         """Looks for redundant gates, once the mapping is done and the typing has stopped."""
@@ -335,20 +312,13 @@ class Revision:
                 mapped = await self._services.worker.run(map_file, job, quick=is_quick)
         except ProblemError as error:
             self.failure = error.problem
-        if await self.in_analyzer(self._is_on_disk) and not self.is_superseded:
+        if await self.in_analyzer(lambda: is_saved(snapshot)) and not self.is_superseded:
             self.document.saved_lines = self.lines
         # A draft may still be running, if somebody asked for this result early.
         self._work.cancel()
         self.settled.set()
         self._learn(snapshot, mapped)
         return mapped
-
-    def _is_on_disk(self) -> bool:
-        """Whether the file has this text, as when it was just opened or has been reloaded."""
-        with suppress(FileError):
-            if path := self.document.path:
-                return digest(read_regular_file(path)) == digest(self.lines.text)
-        return False
 
     def _progress(self, snapshot: Snapshot) -> AbstractContextManager[None]:
         def give_up() -> None:
@@ -363,6 +333,7 @@ class Revision:
 
     def _learn(self, snapshot: Snapshot, findings: Findings | None) -> None:
         self.findings, self.report = findings, findings.report if findings else None
+        self._sidecar = None
         history = self._display.history
         self._show(snapshot, Display.of(findings, snapshot, history) if findings else Display())
 

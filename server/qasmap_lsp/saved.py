@@ -1,12 +1,13 @@
 """A source as it was last saved, which is what its sidecar stands for."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from qasmap.base.files import read_regular_file
+from qasmap.base.files import FileError, read_regular_file
 from qasmap.semantics import Analysis, analyze
-from qasmap_lsp.fingerprint import program_fingerprint, setup_fingerprint
+from qasmap_lsp.fingerprint import digest, program_fingerprint, setup_fingerprint
 from qasmap_lsp.inputs import Inputs, is_on_disk, real_path, stamp_of
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.settings import Settings
@@ -96,3 +97,21 @@ def provenance_of(snapshot: Snapshot) -> Provenance:
     device = snapshot.device
     setup = setup_fingerprint(device, snapshot.setup.options) if device else ""
     return Provenance(snapshot.path.name, program_fingerprint(snapshot.analysis), setup)
+
+
+def is_saved(snapshot: Snapshot) -> bool:
+    """Whether its file has this text, as when it was just opened or has been reloaded."""
+    with suppress(FileError):
+        if snapshot.path:
+            return digest(read_regular_file(snapshot.path)) == digest(snapshot.text)
+    return False
+
+
+def current_sidecar(snapshot: Snapshot) -> str | None:
+    """The mapped text in its sidecar, if qasmap wrote that for this text, device and options."""
+    if snapshot.path is None:
+        return None
+    sidecar = read_sidecar(sidecar_of(snapshot.path, is_on_disk))
+    if sidecar and sidecar.is_intact and sidecar.provenance == provenance_of(snapshot):
+        return sidecar.body
+    return None

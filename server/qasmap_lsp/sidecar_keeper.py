@@ -223,7 +223,7 @@ class SidecarKeeper:
             is_same = shown.text == saved.text and shown.setup == saved.setup
             if is_same and shown.analysis.included == saved.analysis.included:
                 return (await revision.final_mapping(despite_edits=True)).text
-            kept = revision.kept_mapping(saved.device, saved.setup.options)
+            kept = revision.document.display.kept_mapping(saved.device, saved.setup.options)
         included = {source.name: source.text for source in saved.analysis.included}
         folder = saved.path and saved.path.parent
         job = jobs.MappingJob(

@@ -97,6 +97,12 @@ async def test_the_lens_counts_from_the_last_save_and_the_sidecar_changes_little
     assert (new[20:1500], new[-1500:-5]) == (old[20:1500], old[-1500:-5])
     assert sum(line.startswith("swap") for line in new) == total(await editor.hints(uri), "SWAP")
 
+    text, hints = editor.texts[uri], await editor.hints(uri)
+    editor.close(uri)
+    await editor.mapped(text)
+    assert labels(await editor.hints(uri)) == labels(hints)
+    assert (await editor.request("qasmap/mapped", uri=uri)).text.splitlines() == new[:-1]
+
 
 async def test_a_file_that_is_reloaded_has_no_unsaved_cost(editor):
     path = editor.folder / "circuit.qasm"

@@ -18,6 +18,7 @@ from qasmap.driver.mapped_file.reading import as_mapped_file
 from qasmap.driver.mapped_file.unmapping import UnmapResult, unmap_analysis
 from qasmap.driver.optimization import optimize_analysis
 from qasmap.driver.profile import profile_json, profiled_view
+from qasmap.driver.recovery import recover_mapping
 from qasmap.driver.report import Report
 from qasmap.driver.underlines import NO_WEIGHTS, underlines, weigh
 from qasmap.driver.violations import Violations
@@ -47,6 +48,8 @@ class MappingJob(File):
     options: MapOptions
     kept: KeptMapping | None = field(default=None, compare=False)
     """The mapping on show, of this text or an earlier one."""
+    sidecar: str | None = field(default=None, compare=False)
+    """Until there is one on show: the mapped text that was saved for this very text."""
 
 
 _analyses: dict[str, Analysis] = {}
@@ -56,7 +59,8 @@ _latest: dict[str, tuple[MappingJob, Compiled]] = {}
 def draft(job: MappingJob, cancellation: Cancellation) -> Findings:
     """The kept mapping repaired, or else one found at fast effort."""
     analysis = _analyse(job, cancellation)
-    plan = repair_plan(analysis, job.kept, cancellation) if job.kept else None
+    kept = _kept_mapping(analysis, job)
+    plan = repair_plan(analysis, kept, cancellation) if kept else None
     fast = replace(job.options, effort=Effort.FAST)
     plan = plan or make_plan(analysis, job.device, fast, cancellation)
     cancellation.check()
@@ -159,10 +163,16 @@ def _compile(job: MappingJob, cancellation: Cancellation) -> tuple[Analysis, Com
     return analysis, compiled
 
 
+def _kept_mapping(analysis: Analysis, job: MappingJob) -> KeptMapping | None:
+    if job.kept or job.sidecar is None:
+        return job.kept
+    return recover_mapping(analysis, analyze(job.sidecar, job.reader()), job.device, job.options)
+
+
 def _search(analysis: Analysis, job: MappingJob, cancellation: Cancellation) -> Compiled:
     """Verifies the kept mapping, unless it is a draft or a fresh search clearly beats it."""
-    fresh, kept = make_plan(analysis, job.device, job.options, cancellation), job.kept
-    if kept and kept.options == job.options:
+    fresh = make_plan(analysis, job.device, job.options, cancellation)
+    if (kept := _kept_mapping(analysis, job)) and kept.options == job.options:
         repaired = repair_plan(analysis, kept, cancellation)
         if repaired and (chosen := choose_plan(repaired, fresh)) is not fresh:
             try:
