@@ -21,13 +21,13 @@ from qasmap.driver.circuit_file import CircuitFile, DeviceLike, PathLike, source
 from qasmap.driver.comparison import Comparison, comparison_of, options_for_comparison, rank
 from qasmap.driver.compilation import make_plan
 from qasmap.driver.drawing import Drawing, diagram_as_mapped, diagram_as_written, picture_of
+from qasmap.driver.exporting import export_analysis
 from qasmap.driver.mapped_file.unmapping import UnmapResult, unmap_analysis
 from qasmap.driver.optimization import optimize_analysis
 from qasmap.driver.qubo import QuboModel
 from qasmap.driver.report import Report
 from qasmap.driver.stats import Stats, stats_of
 from qasmap.driver.verification import verify_mapped_text
-from qasmap.emit.export import export
 from qasmap.emit.formatter import format_tree
 from qasmap.mapping.layout.qubo import allocation_of
 from qasmap.passes.optimization import Recipe
@@ -350,11 +350,17 @@ def circuit_stats(text: str, *, path: PathLike | None = None) -> Stats:
     return stats_of(CircuitFile(text, path).valid())
 
 
-def export_circuit(text: str, to: str, *, path: PathLike | None = None) -> str:
-    """The circuit as a program in `to`: qasm2, qasm3, quil, projectq, qsharp or cirq."""
+def export_circuit(
+    text: str, to: str, *, path: PathLike | None = None, device: DeviceLike | None = None
+) -> str:
+    """The circuit as a program in `to`: qasm2, qasm3, quil, projectq, qsharp, cirq or braket.
+
+    `device` is a chip that the circuit fits; by default, that of a mapped file's header.
+    """
     language, file = checked_option("language", to), CircuitFile(text, path)
+    chip = None if device is None else file.given_device(device)
     with file.locating_errors():
-        return export(file.valid(), language)
+        return export_analysis(file.valid(), language, chip)
 
 
 def format_circuit(text: str, *, path: PathLike | None = None) -> str:

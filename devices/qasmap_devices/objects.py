@@ -7,9 +7,17 @@ from typing import Any
 
 from qasmap_devices.device import Device
 from qasmap_devices.errors import DeviceError
-from qasmap_devices.gates import Site, Timing
+from qasmap_devices.gates import SYMMETRIC_GATES, Site, Timing
 from qasmap_devices.survey import Figures, Survey, all_pairs, qiskit_features
 from qasmap_devices.validation import is_rate, is_seconds, qubit_count
+
+_CIRQ_GATES = {
+    "CZ": "cz",
+    "ISWAP**0.5": "sqrt_iswap",
+    "MeasurementGate": "measure",
+    "PhasedXZGate": "phased_xz",
+    "ResetChannel": "reset",
+}
 
 
 def device_of(thing: Any) -> Device:
@@ -21,9 +29,9 @@ def device_of(thing: Any) -> Device:
         arcs = dict.fromkeys(map(tuple, thing.get_edges()))
         return Survey("coupling_map", thing.size(), arcs, one_way=True).device()
     if hasattr(getattr(thing, "metadata", None), "nx_graph"):
-        return _of_graph(thing.metadata.nx_graph, type(thing).__name__)
+        return _of_cirq_device(thing.metadata, type(thing).__name__)
     if hasattr(thing, "is_directed"):
-        return _of_graph(thing, "graph")
+        return _survey_of_graph(thing, "graph").device()
     raise DeviceError(
         "a device must be a name, a path, a Device, a Qiskit backend, Target or CouplingMap, "
         f"a Cirq device with metadata, or a networkx graph, not {type(thing).__name__}"
@@ -89,7 +97,19 @@ def _time(value: object) -> float | None:
     return float(value) if is_seconds(value) else None
 
 
-def _of_graph(graph: Any, default_name: str) -> Device:
+def _of_cirq_device(metadata: Any, name: str) -> Device:
+    survey = _survey_of_graph(metadata.nx_graph, name)
+    durations = getattr(metadata, "gate_durations", None) or {}
+    for family in getattr(getattr(metadata, "gateset", None), "gates", ()):
+        # A family holds either a class of gates or one gate.
+        if gate := _CIRQ_GATES.get(getattr(family.gate, "__name__", None) or str(family.gate)):
+            time = durations[family].total_picos() / 1e12 if family in durations else None
+            survey.describe(gate, survey.arcs if gate in SYMMETRIC_GATES else survey.sites, time)
+    survey.basis = list(survey.gates)
+    return survey.device()
+
+
+def _survey_of_graph(graph: Any, default_name: str) -> Survey:
     """Nodes that are not all whole numbers are numbered in their sorted order."""
     nodes = list(graph.nodes)
     if all(isinstance(node, Integral) and int(node) >= 0 for node in nodes):
@@ -110,7 +130,7 @@ def _of_graph(graph: Any, default_name: str) -> Device:
     if all(hasattr(node, "row") for node in nodes):
         survey.coordinates = tuple((node.col, node.row) for node in numbers)
         survey.grid_qubits = tuple((node.row, node.col) for node in numbers)
-    return survey.device()
+    return survey
 
 
 def _rate(error: object) -> float | None:

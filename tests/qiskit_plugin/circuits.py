@@ -9,6 +9,7 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import CASE_DEFAULT, BreakLoopOp, Clbit, ContinueLoopOp
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.quantum_info import Operator
 
 GATES = [
     gate
@@ -183,7 +184,7 @@ def _step(operation, on, into, numbers, path):
                 [(s, b, None)] if jump else _step(operation, on, into, numbers, (s, b, None))
             )
         ]
-    matrix, count = operation.to_matrix().reshape((2,) * 2 * len(on)), len(on)
+    matrix, count = Operator(operation).data.reshape((2,) * 2 * len(on)), len(on)
     moved = np.tensordot(matrix, state, (range(count, 2 * count), on[::-1]))
     return [(np.moveaxis(moved, range(count), on[::-1]), bits, None)]
 

@@ -139,6 +139,15 @@ def test_a_loop_is_unrolled_for_a_backend_without_any():
     assert Operator.from_circuit(result).equiv(library.CRXGate(3))
 
 
+def test_a_loop_that_cannot_be_unrolled_is_refused_by_such_a_backend():
+    circuit = QuantumCircuit(1)
+    with circuit.for_loop(range(3)):
+        circuit.h(0)
+        circuit.break_loop()
+    with pytest.raises(qasmap.InputError, match="cannot run 'for"):
+        qasmap.transpile(circuit, line(2, control_flow=False))
+
+
 def test_options_are_those_of_map_circuit():
     circuit = QuantumCircuit(2)
     circuit.cx(0, 1)

@@ -178,8 +178,8 @@ async def test_a_refused_export_names_the_line(editor):
 async def test_exports_are_source_actions(editor):
     asked = {"only": ["source.export"], "trigger_kind": lsp.CodeActionTriggerKind.Invoked}
     actions = await editor.actions(editor.open(TRIANGLE), "qreg", **asked)
-    assert len(actions) == 6
-    assert actions[-1].title == "Export to Cirq"
+    assert len(actions) == 7
+    assert actions[-1].title == "Export to Amazon Braket"
 
 
 async def test_a_client_that_knows_no_action_literals_gets_commands(tmp_path):

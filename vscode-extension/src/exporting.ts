@@ -13,6 +13,7 @@ const LANGUAGES = [
   { to: "projectq", label: "ProjectQ" },
   { to: "qsharp", label: "Q#" },
   { to: "cirq", label: "Cirq" },
+  { to: "braket", label: "Amazon Braket" },
 ];
 
 export async function exportCircuit(server: Server, target: Target): Promise<void> {

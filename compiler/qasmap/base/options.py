@@ -80,6 +80,7 @@ class Language(StrEnum):
     PROJECTQ = "projectq"
     QSHARP = "qsharp"
     CIRQ = "cirq"
+    BRAKET = "braket"
 
 
 class Precision(StrEnum):

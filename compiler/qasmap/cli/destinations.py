@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qasmap.base.errors import InputError, printable
+from qasmap.base.options import Language
 from qasmap.cli.common import STANDARD_STREAM, refuse_overwriting
 from qasmap.cli.inputs import Input, find_inputs, is_folder, relative_names
 
@@ -19,22 +20,32 @@ class Destination(NamedTuple):
     """Those to make first."""
 
 
-def destinations(paths: Sequence[Path], targets: Mapping[str, str]) -> dict[Input, Destination]:
+def destinations(
+    paths: Sequence[Path], targets: Mapping[str, str], language: Language | None = None
+) -> dict[Input, Destination]:
     """Where each input's outputs go. `targets` holds each option as it was typed."""
     folders = _folders(paths, targets)
     named = {option: Path(target) for option, target in targets.items() if option not in folders}
     found = {}
     for file, name in relative_names(find_inputs(paths, [*folders.values()])).items():
         inside = {option: top / f"{name}{_SUFFIXES[option]}" for option, top in folders.items()}
+        if language and "output" in inside:
+            inside["output"] = inside["output"].with_suffix(_suffix(language))
         found[file] = Destination(named | inside, [path.parent for path in inside.values()])
 
-    # Only an output that is named in full may replace its circuit.
-    guarded = [option for option in targets if option != "output" or option in folders]
+    # Only a mapped file that is named in full may replace its circuit.
+    guarded = [option for option in targets if option != "output" or option in folders or language]
     refuse_overwriting(
         [file.path for file in found if not file.fault],
         [each.files[option] for each in found.values() for option in guarded],
     )
     return found
+
+
+def _suffix(language: Language) -> str:
+    from qasmap.emit.export import EXPORTERS
+
+    return EXPORTERS[language].suffix
 
 
 def _folders(paths: Sequence[Path], targets: Mapping[str, str]) -> dict[str, Path]:

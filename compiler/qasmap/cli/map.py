@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from qasmap.base.errors import InputError, printable
-from qasmap.base.options import Effort, Method, Objective, Preserve, Scheduling, checked_option
+from qasmap.base.options import (
+    NATIVE,
+    Effort,
+    Language,
+    Method,
+    Objective,
+    Preserve,
+    Scheduling,
+    checked_option,
+)
 from qasmap.base.words import counted
 from qasmap.cli.common import (
     DeviceOption,
@@ -101,6 +110,10 @@ def run(
         int | None, typer.Option(help="The same seed gives the same file.", show_default="0")
     ] = None,
     threads: ThreadsOption = None,
+    to: Annotated[
+        Language | None,
+        typer.Option(case_sensitive=False, help="Export the mapped circuit to this language."),
+    ] = None,
 ) -> None:
     """Rewrite circuits so that the device can run them."""
     from qasmap.base.cores import core_count
@@ -126,7 +139,7 @@ def run(
             checked_option(name, value)
     given = {"output": output, "report": report, "html": html}
     targets = {option: target for option, target in given.items() if target is not None}
-    plan = destinations(files, targets)
+    plan = destinations(files, targets, to)
     if device is not None:
         load_device(device)
         written = (path for each in plan.values() for path in each.files.values())
@@ -134,7 +147,9 @@ def run(
 
     cores = threads or core_count()
     outputs = {file: each.files["output"] for file, each in plan.items()}
-    job = _Job(device, options | {"threads": max(1, cores // len(plan))}, targets, outputs, costs)
+    job = _Job(
+        device, options | {"threads": max(1, cores // len(plan))}, targets, outputs, costs, to
+    )
     failures: list[Failure] = []
     with progress("Mapping", len(plan)) as advance:
         for file, outcome in outcomes(job, [*plan], cores):
@@ -164,17 +179,19 @@ class _Job:
     """The options that ask for an output."""
     outputs: Mapping[Input, Path]
     lists_costs: bool
+    language: Language | None
 
     def __call__(self, file: Input) -> _Mapped:
         from qasmap.driver.circuit_file import CircuitFile
         from qasmap.driver.drawing import page_model
         from qasmap.driver.profile import profile_of
+        from qasmap.target.basis import guess_for
         from qasmap.view import html_page
 
         circuit = CircuitFile(*file.read())
         source = circuit.source
         compiled, chip = circuit.compile(self.device, **self.options)
-        texts = {"output": circuit.text_for(self.outputs[file], compiled.text)}
+        texts = {"output": circuit.output_text(self.outputs[file], compiled, self.language)}
         if "report" in self.wanted:
             texts["report"] = compiled.report.to_json()
         if "html" in self.wanted:
@@ -187,6 +204,8 @@ class _Job:
         outcome = "already fits" if compiled.text == source.text else "mapped and verified"
         summary = _summary(compiled.report, self.options["optimize"])
         lines.append(f"{source.name}: {outcome} on {chip.name}: {summary}")
+        if compiled.options.basis == NATIVE and not chip.basis:
+            lines.append(f"{source.name}: warning: {guess_for(chip)}; choose others with --basis")
         return _Mapped(texts, "\n".join(map(printable, lines)))
 
 

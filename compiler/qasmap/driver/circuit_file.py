@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.errors import InputError, rejection
 from qasmap.base.files import is_stream
-from qasmap.base.options import MapOptions, OptionError, Placement, checked_option
+from qasmap.base.options import Language, MapOptions, OptionError, Placement, checked_option
 from qasmap.base.problems import ProblemError
 from qasmap.base.source import Source
 from qasmap.driver.includes import include_reader
@@ -115,6 +115,24 @@ class CircuitFile:
                 compiled, text=self._with_device_comment(device, flag, compiled.text)
             )
         return compiled, device
+
+    def output_text(self, output: Path, compiled: "Compiled", language: Language | None) -> str:
+        """The mapped file for `output`, exported to `language` if one is given."""
+        from qasmap.driver.exporting import export_analysis
+
+        if language is None:
+            return self.text_for(output, compiled.text)
+        mapped = analyze(compiled.text, self.read)
+        try:
+            text = export_analysis(mapped, language, compiled.device)
+        except ProblemError as error:
+            if compiled.text != self.source.text:
+                # Most causes are in the source too, where the line means more to its author.
+                with self.locating_errors():
+                    export_analysis(self.analysis, language)
+            name = self.source.name + (" (mapped)" if compiled.text != self.source.text else "")
+            raise rejection(Source(name, compiled.text), error.problem) from None
+        return self.text_for(output, text) if language is Language.QASM3 else text
 
     def text_for(self, output: Path, text: str) -> str:
         """`text`, which is right beside this file, in a form that means the same at `output`.

@@ -6,13 +6,14 @@ from functools import cache, partial
 import numpy as np
 from numpy.typing import NDArray
 
+from qasmap.base.options import NATIVE
 from qasmap.base.problems import Code, Problem, Severity, Span
 from qasmap.circuit import Circuit, Gate, Instruction, Kind
 from qasmap.circuit.origins import written_spans
 from qasmap.circuit.unitary import is_swap
 from qasmap.synthesis.euler_angles import parameters
 from qasmap.target import target_for
-from qasmap.target.basis import gate_names
+from qasmap.target.basis import gate_names, guess_for
 from qasmap.target.features import unsupported_operations, why_unsupported
 from qasmap.target.native_gates import has_allowed_angle, is_basis_gate, non_native_operations
 from qasmap.target.width import width_problem
@@ -60,6 +61,7 @@ class Violations:
         self._is_non_native = is_non_native[self._operations]
         # A file tends to repeat a few violations.
         self._explain, self._basis = cache(partial(_explain, circuit, device)), names
+        self._is_guessed = tuple(basis or ()) == NATIVE and not device.basis
         self.spans = spans[self._operations]
 
     def __len__(self) -> int:
@@ -74,6 +76,8 @@ class Violations:
             code, message = Code.NOT_NATIVE, _explain_limit(instruction, self._device)
         else:
             code, message = self._explain(instruction.gate, qubits, basis)
+            if basis and code is Code.NOT_NATIVE and self._is_guessed:
+                message = f"'{instruction.gate.name}' may not be native; {guess_for(self._device)}"
         return Problem(Span(*self.spans[index].tolist()), code, message, Severity.WARNING)
 
     def listing(self, shown: Indexes, rest: Indexes, remark: str) -> list[Problem]:

@@ -148,6 +148,11 @@ class Basis:
         return (*self.entanglers, self.rotation) if self.rotation else self.entanglers
 
 
+def guess_for(device: Device) -> str:
+    """What to tell users when `native` is asked of a device that lists no gates."""
+    return f"{device.name} lists no gates, so 'native' is a guess: {','.join(DEFAULT)}"
+
+
 def gate_names(device: Device, choice: Sequence[str]) -> tuple[str, ...]:
     return tuple(device.basis or DEFAULT) if tuple(choice) == NATIVE else tuple(choice)
 
@@ -171,6 +176,9 @@ def basis_for(device: Device, choice: Sequence[str]) -> Basis:
         return tuple(Entangler(known[name], *forms[name]) for name in found)
 
     entanglers = offered(_ENTANGLERS, _QUARTER)
+    if not entanglers and device.qubits == 1:
+        # No circuit that fits will call it.
+        entanglers = (Entangler(gates.CZ, *_ENTANGLERS["cz"]),)
     if not entanglers:
         raise lacks("one of cz, ecr, cx, cy, rzz, rxx, ms, iswap and sqrt_iswap")
     one_qubit = _one_qubit_basis(device, {name: known[name] for name in names if name in known})

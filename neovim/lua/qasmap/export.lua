@@ -3,7 +3,7 @@ local client = require('qasmap.client')
 
 local M = {}
 
-M.LANGUAGES = { 'qasm2', 'qasm3', 'quil', 'projectq', 'qsharp', 'cirq' }
+M.LANGUAGES = { 'qasm2', 'qasm3', 'quil', 'projectq', 'qsharp', 'cirq', 'braket' }
 
 --- Beside the source, and with a number if a file or a buffer has the name.
 ---@param source integer

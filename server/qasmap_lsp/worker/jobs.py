@@ -13,6 +13,7 @@ from qasmap.base.files import read_regular_file
 from qasmap.base.options import Effort, Language, MapOptions
 from qasmap.base.problems import Span
 from qasmap.driver.compilation import Compiled, MappingPlan, compile_plan, make_plan
+from qasmap.driver.exporting import export_analysis
 from qasmap.driver.incremental import KeptMapping, choose_plan, repair_plan
 from qasmap.driver.mapped_file.reading import as_mapped_file
 from qasmap.driver.mapped_file.unmapping import UnmapResult, unmap_analysis
@@ -22,7 +23,6 @@ from qasmap.driver.recovery import recover_mapping
 from qasmap.driver.report import Report
 from qasmap.driver.underlines import NO_WEIGHTS, underlines, weigh
 from qasmap.driver.violations import Violations
-from qasmap.emit.export import export
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.semantics import Analysis, analyze
 from qasmap.view import chip_model
@@ -119,7 +119,7 @@ def unmap(file: File, cancellation: Cancellation) -> UnmapResult:
 
 
 def export_file(file: File, language: Language, cancellation: Cancellation) -> str:
-    return export(_analyse(file, cancellation), language)
+    return export_analysis(_analyse(file, cancellation), language)
 
 
 def verify_pair(

@@ -1,9 +1,11 @@
 """A Python module for Cirq. A definition is a generator of operations, and each bit is a key."""
 
 import keyword
+import textwrap
 from collections.abc import Iterator, Sequence
 
 from qasmap.base.options import Language
+from qasmap.circuit import Register
 from qasmap.emit.export import ir
 from qasmap.emit.export.expressions import PYTHON
 from qasmap.emit.export.ir import CREDIT, Exporter, indented, measurements, words
@@ -23,10 +25,7 @@ def _write(program: ir.Program) -> Iterator[str]:
     for gate in program.definitions:
         yield f"def {gate.name}({', '.join([*gate.parameters, *gate.qubits])}):"
         yield from (*indented(writer.lines(gate.body or ()), "return []"), "", "")
-    registers = [
-        f"{each.name} = cirq.LineQubit.range({each.start}, {each.start + each.size})"
-        for each in program.qubits
-    ]
+    registers = [line for each in program.qubits for line in _register(each, program.chip)]
     inputs = ", ".join(program.inputs)
     yield f"def operations({inputs}):"
     yield from (*indented([*registers, *(body or ["return []"])]), "", "")
@@ -34,6 +33,16 @@ def _write(program: ir.Program) -> Iterator[str]:
     if not inputs:
         yield from ("", "", "circuit = build()", "", 'if __name__ == "__main__":')
         yield "    print(circuit)"
+
+
+def _register(register: Register, chip: ir.Chip) -> list[str]:
+    name, start, stop = register.name, register.start, register.members.stop
+    if not chip.grid_qubits:
+        return [f"{name} = cirq.LineQubit.range({start}, {stop})"]
+    qubits = ", ".join(
+        f"cirq.GridQubit({row},{column})" for row, column in chip.grid_qubits[start:stop]
+    )
+    return [f"{name} = [", *indented(textwrap.wrap(qubits, 92)), "]"]
 
 
 class _Writer:

@@ -78,7 +78,7 @@ def formula(term: Term, functions: Mapping[str, str], name_of: Callable[[Variabl
                     return functions[function].format(*(operand(x, _SUM) for x in operands)), _ATOM
                 return functions[function].format(*(operand(x, _ATOM) for x in operands)), _SUM
         assert isinstance(each, float)
-        text = _number(each, functions["pi"], functions.get("integer", "{}"))
+        text = _number(each, functions.get("pi", ""), functions.get("integer", "{}"))
         return text, _SUM if text[0] == "-" else _PRODUCT if " " in text else _ATOM
 
     return operand(term, _SUM)
@@ -88,7 +88,7 @@ def formula(term: Term, functions: Mapping[str, str], name_of: Callable[[Variabl
 def _number(value: float, pi: str, integer: str) -> str:
     """The number as text: a fraction of π, where that is the same to the last digit or so."""
     turns = Fraction(value / math.pi).limit_denominator(1024)
-    if 0 < abs(turns) < 100 and math.isclose(turns * math.pi, value, rel_tol=5e-16):
+    if pi and 0 < abs(turns) < 100 and math.isclose(turns * math.pi, value, rel_tol=5e-16):
         top, bottom = abs(turns.numerator), turns.denominator
         text = pi if top == 1 else f"{integer.format(top)} * {pi}"
         return "-" * (value < 0) + (text if bottom == 1 else f"{text} / {integer.format(bottom)}")

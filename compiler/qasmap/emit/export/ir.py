@@ -97,6 +97,14 @@ class Definition(NamedTuple):
     """None for an opaque gate."""
 
 
+class Chip(NamedTuple):
+    """What is known of the chip that the circuit fits."""
+
+    is_native: bool = False
+    """Whether every gate runs on it as it is written."""
+    grid_qubits: Sequence[tuple[int, int]] | None = None
+
+
 class Program(NamedTuple):
     qubits: Sequence[Register]
     bits: Sequence[Register]
@@ -105,6 +113,7 @@ class Program(NamedTuple):
     definitions: Sequence[Definition]
     """Each after those that it calls."""
     body: Sequence[Statement]
+    chip: Chip
 
 
 @dataclass(frozen=True)
@@ -118,13 +127,16 @@ class Exporter:
     reserved: frozenset[str]
     """Names that the language or `write` needs, besides those in the table of gates."""
     functions: Mapping[str, str]
-    """How to write `pi`, and each function that the language has."""
+    """How to write each function that the language has, and `pi` unless it wants plain numbers."""
     keeps_loop: Callable[[Sequence[Statement]], bool] = lambda _body: True
     qubit: str = "{register}[{place}]"
     parameter: str = "{}"
     delay: str = ""
     """How to write a delay of so many dt. A language with no such unit does without."""
     has_inputs: bool = True
+    has_definitions: bool = True
+    """Without them, a gate that the language lacks is written out at each call."""
+    has_resets: bool = True
     declares_delay: bool = False
     has_barriers: bool = False
     has_opaque_gates: bool = False

@@ -7,8 +7,11 @@ A gate that a language lacks is defined from its body. `{0}` is a gate's first a
 from qasmap.base.options import Language
 from qasmap.circuit import Gate
 from qasmap.circuit import gates as g
+from qasmap.circuit.vendors import BRAKET
+from qasmap.circuit.well_known import WELL_KNOWN
 
 _COLUMNS = (Language.QUIL, Language.CIRQ, Language.PROJECTQ, Language.QSHARP)
+_PHASED_XZ, _SQRT_ISWAP = WELL_KNOWN["pxz"], WELL_KNOWN["sqisw"]
 
 # fmt: off
 _ROWS: dict[Gate, tuple[str | None, ...]] = {
@@ -40,6 +43,9 @@ _ROWS: dict[Gate, tuple[str | None, ...]] = {
     g.CRZ: ("CONTROLLED RZ({0})", "cirq.rz({0}).controlled()", "ops.CRz({0})",
         "Controlled Rz([{a}], ({0}, {b}))"),
     g.SWAP: ("SWAP", "cirq.SWAP", "ops.Swap", "SWAP({a}, {b})"),
+    _PHASED_XZ: (None,
+        "cirq.PhasedXZGate(x_exponent={0}, z_exponent={1}, axis_phase_exponent={2})", None, None),
+    _SQRT_ISWAP: (None, "cirq.SQRT_ISWAP", None, None),
     g.RXX: (None, None, "ops.Rxx({0})", "Rxx({0}, {a}, {b})"),
     g.RZZ: (None, None, "ops.Rzz({0})", "Rzz({0}, {a}, {b})"),
     g.CCX: ("CCNOT", "cirq.CCX", "ops.Toffoli", "CCNOT({a}, {b}, {c})"),
@@ -57,8 +63,15 @@ _LIBRARIES = {Language.QASM2: "qelib1.inc", Language.QASM3: "stdgates.inc"}
 
 def gate_templates(language: Language) -> dict[Gate, str]:
     if language in _LIBRARIES:
-        found = {gate: _own(gate) for gate in (g.BUILTIN_U, *g.LIBRARIES[_LIBRARIES[language]])}
+        found = {
+            gate: _own(gate, gate.name)
+            for gate in (g.BUILTIN_U, *g.LIBRARIES[_LIBRARIES[language]])
+        }
         found.pop(g.BUILTIN_CX, None)
+    elif language is Language.BRAKET:
+        # Only its simulators have `U`.
+        found = {gate: _own(gate, name) for name, gate in BRAKET.items() if name != "U"}
+        found[g.U1] = found[g.P]
     else:
         column = _COLUMNS.index(language)
         found = {gate: text for gate, row in _ROWS.items() if (text := row[column])}
@@ -68,6 +81,18 @@ def gate_templates(language: Language) -> dict[Gate, str]:
     return found
 
 
-def _own(gate: Gate) -> str:
+def namesakes(language: Language) -> dict[str, Gate]:
+    """The language's gates that a mapped file has to define, by the names that it gives them."""
+    if language is Language.BRAKET:
+        ours = {gate.name: gate for gate in BRAKET.values()} | {"r": BRAKET["prx"]}
+        return {name: gate for name, gate in (ours | dict(BRAKET)).items() if name != "U"}
+    if language is Language.CIRQ:
+        return dict.fromkeys(("phased_xz", "pxz"), _PHASED_XZ) | dict.fromkeys(
+            ("sqrt_iswap", "sqisw"), _SQRT_ISWAP
+        )
+    return {}
+
+
+def _own(gate: Gate, name: str) -> str:
     angles = ", ".join(f"{{{number}}}" for number in range(len(gate.parameters)))
-    return f"{gate.name}({angles})" if angles else gate.name
+    return f"{name}({angles})" if angles else name

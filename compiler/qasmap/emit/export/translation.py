@@ -6,8 +6,9 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from qasmap.base.limits import MAX_EXPORTED_NESTING, MAX_EXPORTED_TEST_BITS, MAX_EXPORTED_UNROLLED
+from qasmap.base.options import Language
 from qasmap.base.problems import Code, ProblemError
-from qasmap.circuit import Condition, Instruction, Kind, Operation, Register, flow
+from qasmap.circuit import Condition, Instruction, Kind, Operation, Register, Statement, flow
 from qasmap.circuit.classical import (
     Compute,
     Constant,
@@ -36,13 +37,13 @@ _HARMLESS = re.compile(r"(?:[^;]*@\s*)?gphase\b|const\s|let\s")
 _IN_SAMPLES = re.compile(r"unknown (\d+(?:\.\d+)?)\s*dt")
 
 
-def translate(source: Analysis, exporter: Exporter) -> ir.Program:
-    return _Translator(source, exporter).program()
+def translate(source: Analysis, exporter: Exporter, chip: ir.Chip) -> ir.Program:
+    return _Translator(source, exporter, chip).program()
 
 
 class _Translator:
-    def __init__(self, source: Analysis, exporter: Exporter) -> None:
-        self._source, self._exporter = source, exporter
+    def __init__(self, source: Analysis, exporter: Exporter, chip: ir.Chip) -> None:
+        self._source, self._exporter, self._chip = source, exporter, chip
         self._operations = list(source.circuit)
         self._blocks = flow.blocks(source.circuit)
         self._forwarded = forwarded_results(self._operations, self._blocks)
@@ -69,8 +70,7 @@ class _Translator:
 
     def program(self) -> ir.Program:
         definitions = self._definitions
-        # A gate on no qubits is a global phase.
-        own_gates = [gate for gate in self._source.defined_gates if gate.qubits]
+        own_gates = [gate for gate in self._source.defined_gates if definitions.is_needed(gate)]
         for gate in own_gates:
             definitions.name(gate)
         for gate in own_gates:
@@ -83,7 +83,7 @@ class _Translator:
         made = list(definitions.made.values())
         if self._has_delays and self._exporter.declares_delay:
             made.insert(0, ir.Definition(DELAY.name, ["duration"], ["a"], None))
-        return ir.Program(self._qubit_registers, bits, inputs, made, body)
+        return ir.Program(self._qubit_registers, bits, inputs, made, body, self._chip)
 
     def _renamed(self, registers: Iterable[Register]) -> list[Register]:
         new = self._definitions.names.new
@@ -130,11 +130,15 @@ class _Translator:
             if call.statement:
                 raise UnsupportedError("a timed or calibrated gate")
             values = [self._angle(each.value) for each in call.parameters]
-            return [self._definitions.call(call.gate, values, qubits, self._input_name)]
+            if not self._exporter.has_definitions:
+                self._take_room(call.gate.size - 1, "gates that open")
+            return list(self._definitions.calls(call.gate, values, qubits, self._input_name))
         if kind is Kind.MEASURE:
             self._has_measured = True
             return [ir.Measure(qubits[0], self._measured_bit(call), span)]
         if kind is Kind.RESET:
+            if not self._exporter.has_resets:
+                raise UnsupportedError("a reset")
             return [ir.Reset(qubits[0])]
         if kind is Kind.BARRIER:
             is_kept = self._exporter.has_barriers and qubits and not call.condition
@@ -147,9 +151,18 @@ class _Translator:
             self._store(call)
         elif call.gate is not flow.OTHER:
             raise UnsupportedError(f"'{call.gate.name}'")
-        elif not (call.statement and _HARMLESS.match(call.statement.text)):
+        elif not (call.statement and self._is_harmless(call.statement)):
             raise UnsupportedError("this statement")
         return []
+
+    def _is_harmless(self, statement: Statement) -> bool:
+        is_boxed_again = self._chip.is_native and self._exporter.language is Language.BRAKET
+        return bool(_HARMLESS.match(statement.text)) or (statement.is_pinned and is_boxed_again)
+
+    def _take_room(self, operations: int, what: str) -> None:
+        self._room -= operations
+        if self._room < 0:
+            raise UnsupportedError(f"{what} past {MAX_EXPORTED_UNROLLED:,} operations")
 
     def _measured_bit(self, call: Instruction) -> ir.Bit:
         if call.statement:
@@ -269,9 +282,7 @@ class _Translator:
                 once = self._nodes(body)
             if self._exporter.keeps_loop(once):
                 return [ir.Repeat(len(values), once)]
-        self._room -= len(values) * max(1, len(body))
-        if self._room < 0:
-            raise UnsupportedError(f"a loop that unrolls past {MAX_EXPORTED_UNROLLED:,} operations")
+        self._take_room(len(values) * max(1, len(body)), "a loop that unrolls")
         element = over.type._replace(shape=()) if over.type.shape else Type("bit")
         nodes = []
         for value in values:
