@@ -296,9 +296,15 @@ def simulate_circuit(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
+    noise: bool = False,
+    device: DeviceLike | None = None,
 ) -> "Simulation":
-    """Run a circuit on a state vector. `state` is True for an array, or a file to write."""
-    from qasmap.driver.simulation import Request, simulate_analysis
+    """Run a circuit, and with `noise` also under the calibration of its device.
+
+    `state` is True for an array, or a file to write.
+    """
+    from qasmap.driver.simulation import Request
+    from qasmap.driver.simulation.files import simulate_file
 
     request = Request(
         shots=shots,
@@ -314,9 +320,9 @@ def simulate_circuit(
         seed=seed,
         threads=threads,
     )
-    file, tell = CircuitFile(text, path), progress or (lambda _: None)
-    with file.locating_errors():
-        return simulate_analysis(file.valid(), request, Cancellation(), tell, name=file.source.name)
+    return simulate_file(
+        CircuitFile(text, path), request, noise, device, progress or (lambda _: None)
+    )
 
 
 def plan_simulation(

@@ -11,6 +11,7 @@ from qasmap.base.words import counted
 from qasmap.cli.common import (
     FINDING,
     STANDARD_STREAM,
+    DeviceOption,
     FileArgument,
     JsonOption,
     ThreadsOption,
@@ -48,6 +49,10 @@ def run(
     logical: Annotated[
         bool, typer.Option("--logical", help="Show a mapped file's qubits as its source has them.")
     ] = False,
+    noise: Annotated[
+        bool, typer.Option("--noise", help="Also count shots under the device's calibration.")
+    ] = False,
+    device: DeviceOption = None,
     as_json: JsonOption = False,
     precision: Annotated[
         Precision | None,
@@ -78,13 +83,15 @@ def run(
     threads: ThreadsOption = None,
 ) -> None:
     """Run a circuit: in memory, on disk or on a cluster."""
-    from qasmap.base.cancellation import Cancellation
     from qasmap.cli.plan import plan_text
     from qasmap.driver.circuit_file import CircuitFile
-    from qasmap.driver.simulation import Request, plan_analysis, simulate_analysis
+    from qasmap.driver.simulation import Request, plan_analysis
+    from qasmap.driver.simulation.files import simulate_file
 
     if machine and not plan:
         raise InputError("error: another machine can only be planned for; add --plan")
+    if plan and noise:
+        raise InputError("error: a simulation with noise cannot be planned")
     if state == STANDARD_STREAM:
         raise InputError("error: --state needs a file")
     refuse_overwriting([file], [state])
@@ -108,12 +115,12 @@ def run(
             planned = plan_analysis(circuit.valid(), request, machine)
         show(json.dumps(asdict(planned), indent=2) + "\n" if as_json else plan_text(planned))
         return
-    with circuit.locating_errors(), share_done("simulating") as tell:
-        result = simulate_analysis(
-            circuit.valid(), request, Cancellation(), tell, _note, circuit.source.name
-        )
+    with share_done("simulating") as tell:
+        result = simulate_file(circuit, request, noise, device, tell, _note)
     show(_json(result) if as_json else _text(result))
     summary = f"{counted(result.qubits, 'entangled qubit')} in {result.precision} precision"
+    if result.precision not in tuple(Precision):
+        summary = "with stabilisers"
     if result.counts or result.probabilities:
         summary += f"; outcomes read {result.legend}"
     say(printable(f"{circuit.source.name}: simulated {summary}"))
@@ -137,6 +144,7 @@ def _json(result: "Simulation") -> str:
     amplitudes = {name: [each.real, each.imag] for name, each in result.amplitudes.items()}
     parts = {
         "counts": result.counts,
+        "noisy_counts": result.noisy_counts,
         "probabilities": result.probabilities,
         "amplitudes": amplitudes,
     }
@@ -144,11 +152,13 @@ def _json(result: "Simulation") -> str:
 
 
 def _text(result: "Simulation") -> str:
-    from qasmap.driver.simulation import text_histogram
+    from qasmap.driver.simulation.histogram import paired_histogram, text_histogram
 
     digits = 15 if result.precision == Precision.DOUBLE else 7
     parts = (
-        text_histogram(result.counts),
+        paired_histogram(result.counts, result.noisy_counts)
+        if result.noisy_counts
+        else text_histogram(result.counts),
         text_histogram(result.probabilities, most=len(result.probabilities)),
         "".join(
             f"{name}  {each.real: .{digits}g} {each.imag:+.{digits}g}i\n"

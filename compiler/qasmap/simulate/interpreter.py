@@ -58,9 +58,9 @@ class Interpreter:
         self.awaited: dict[int, int] = {}
         """The bits whose measurements have been deferred, each with its wire."""
         self._variables = dict(inputs)
-        self._blocks = flow.blocks(circuit)
-        self._openers = {block.markers[-1]: opener for opener, block in self._blocks.items()}
-        self._elses = {each.markers[1]: each.markers[-1] for each in self._blocks.values()}
+        self.blocks = flow.blocks(circuit)
+        self._openers = {block.markers[-1]: opener for opener, block in self.blocks.items()}
+        self._elses = {each.markers[1]: each.markers[-1] for each in self.blocks.values()}
         self._loops: list[_Loop] = []
         self._passes = self._steps = 0
 
@@ -112,7 +112,7 @@ class Interpreter:
         if gate is flow.STORE and statement.target:
             self.store(statement.target, value)
         elif gate is flow.IF and not value:
-            return self._blocks[here].markers[1] + 1
+            return self.blocks[here].markers[1] + 1
         elif gate is flow.SWITCH:
             return self._case(here, value)
         elif gate in flow.LOOPS:
@@ -162,7 +162,7 @@ class Interpreter:
         return opener + 1
 
     def _after(self, opener: int) -> int:
-        return self._blocks[opener].markers[-1] + 1
+        return self.blocks[opener].markers[-1] + 1
 
     # Classical values
 

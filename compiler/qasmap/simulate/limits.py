@@ -1,6 +1,7 @@
 """The most that the simulator takes. `docs/simulation.md` lists these for users."""
 
 MAX_WIDTH = 60
+MAX_STABILIZER_QUBITS = 20_000
 MAX_SLICES = 16_384
 MAX_SHOTS = 10_000_000
 MAX_OUTCOME_BITS = 20_000

@@ -44,6 +44,16 @@ class Merger:
             matrix = self._after_singles(matrix, qubits) @ pair[0]
         self._pairs[first] = self._pairs[second] = matrix, qubits
 
+    def before_held(self, matrix: Matrix, qubit: int) -> MatrixGate:
+        """The gate that, applied before all that is held, acts as this one would after it."""
+        if (single := self._singles.get(qubit)) is not None:
+            matrix = single.conj().T @ matrix @ single
+        if qubit not in self._pairs:
+            return matrix, (qubit,)
+        held, pair = self._pairs[qubit]
+        factors = (matrix if each == qubit else IDENTITY for each in pair)
+        return held.conj().T @ kronecker(*factors) @ held, pair
+
     def release(self, qubits: Iterable[int] | None = None) -> Iterator[MatrixGate]:
         """Yield and forget the gates held on these qubits, or on all."""
         chosen = list({**self._pairs, **self._singles} if qubits is None else qubits)

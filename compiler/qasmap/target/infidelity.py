@@ -76,11 +76,11 @@ def log_infidelities(device: Device) -> LogInfidelities:
         couplers,
         log_infidelity(device.qubit_errors or flawless),
         log_infidelity(device.readout_errors or flawless),
-        _decay_rates(device.t1, device.qubits) / 6 + _decay_rates(device.t2, device.qubits) / 3,
+        decay_rates(device.t1, device.qubits) / 6 + decay_rates(device.t2, device.qubits) / 3,
     )
 
 
-def _decay_rates(times: tuple[float | None, ...] | None, qubits: int) -> Floats:
+def decay_rates(times: tuple[float | None, ...] | None, qubits: int) -> Floats:
     """A qubit whose T1 or T2 is not known has the median of the others."""
     known = [time for time in times or () if time]
     typical = median(known) if known else np.inf

@@ -3,13 +3,14 @@
 first:  a=3 → 4      second:  q[3]=0 → 2, q[4]=1 → 0      composed:  a=0 → 0
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from qasmap.circuit import Circuit
 from qasmap.circuit.counts import busy_qubits
-from qasmap.driver.mapped_file.reading import MappedFile
-from qasmap.emit.header import Header
+from qasmap.driver.mapped_file.reading import MappedFile, as_mapped_file
+from qasmap.emit.header import Header, read_header
+from qasmap.semantics import Analysis
 
 Journey = tuple[int, int]
 """The device qubits on which a qubit starts and ends."""
@@ -59,6 +60,15 @@ def second_mapping(first: MappedFile, composed: Header) -> Header | None:
         places |= {circuit.qubit_name(w): place for w, place in wires if w < circuit.qubit_count}
         layouts.append(places)
     return replace(composed, initial_layout=layouts[0], final_layout=layouts[1])
+
+
+def final_places(source: Analysis, mapped: Analysis, qubits: Iterable[int]) -> list[int | None]:
+    """Where these qubits of `source` end in its mapping. None for an idle one that has no place."""
+    header, first, circuit = read_header(mapped.text), as_mapped_file(source), source.circuit
+    if header is None or (first and first.header == header):
+        return list(qubits)
+    layout = ((first and second_mapping(first, header)) or header).final_layout
+    return [layout.get(circuit.qubit_name(q)) if q < circuit.qubit_count else None for q in qubits]
 
 
 def _vacancies(

@@ -10,8 +10,10 @@ from qasmap.base.options import OptionError
 from qasmap.base.problems import NOWHERE, Code, ProblemError
 from qasmap.base.words import counted
 from qasmap.circuit import PHYSICAL, Circuit, Kind, Register
+from qasmap.circuit.flow import END
 from qasmap.driver.inputs import input_values
 from qasmap.driver.simulation.request import Request
+from qasmap.driver.simulation.sampling import Experiment, suits_stabilizers, with_final_measurements
 from qasmap.driver.simulation.statefile import StateSink
 from qasmap.emit.header import Header, read_header
 from qasmap.semantics import Analysis
@@ -28,9 +30,9 @@ class SimulationJob:
         running = analysis.for_running()
         for problem in running.errors:
             raise ProblemError(problem.span, problem.code, problem.message)
-        self._circuit, self._inputs = running.circuit, input_values(running, request.parameters)
-        qubits = _listed_qubits(self._circuit, read_header(analysis.text), request.logical)
-        bits = _recorded_bits(self._circuit)
+        self.circuit, self._inputs = running.circuit, input_values(running, request.parameters)
+        qubits = _listed_qubits(self.circuit, read_header(analysis.text), request.logical)
+        bits = _recorded_bits(self.circuit)
         self.outcome = bits or qubits
         _refuse_long_report(request, len(self.outcome.members))
         self.sink = StateSink(len(qubits.members), request.state_path, qubits.hint)
@@ -45,8 +47,25 @@ class SimulationJob:
         )
 
     def dry_run(self, cancellation: Cancellation) -> DryRun:
-        run = Trajectory(self._circuit, self._inputs, max(self.query.qubits, default=-1) + 1)
+        run = Trajectory(self.circuit, self._inputs, max(self.query.qubits, default=-1) + 1)
         return dry_run(run, self.query, cancellation)
+
+    def experiment(self, qubits: Sequence[int | None] | None = None) -> Experiment:
+        """Its shots. If it measures nothing, they read `qubits`, or else those that it lists."""
+        query, circuit = self.query, self.circuit
+        experiment = Experiment(
+            circuit, self._inputs, range(circuit.bit_count), query.shots, query.seed
+        )
+        if not query.measures_all:
+            return experiment
+        return with_final_measurements(experiment, query.qubits if qubits is None else qubits)
+
+    @property
+    def suits_stabilizers(self) -> bool:
+        query = self.query
+        ends_early = query.measures_all and self.circuit.where(lambda each: each.gate is END).any()
+        needs_vector = query.top or query.basis_states or query.take_state or ends_early
+        return not needs_vector and bool(self.outcome.members) and suits_stabilizers(self.circuit)
 
     def by_bit_string(self, weights: Mapping[int, _Weight], most: int) -> dict[str, _Weight]:
         rows = nsmallest(most, weights.items(), key=lambda row: (-row[1], row[0]))
@@ -59,7 +78,7 @@ class SimulationJob:
         try:
             yield
         except TooLargeError as error:
-            registers = self._circuit.qubit_registers
+            registers = self.circuit.qubit_registers
             span = registers[-1].span if registers else NOWHERE
             raise ProblemError(span, Code.TOO_WIDE, str(error)) from None
 

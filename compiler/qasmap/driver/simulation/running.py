@@ -9,10 +9,13 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.cores import core_count
 from qasmap.base.errors import Diagnostic, diagnose
 from qasmap.base.files import check_writable, read_text
+from qasmap.base.problems import NOWHERE, ProblemError
 from qasmap.driver.debugging.assertions import failed_assertions
 from qasmap.driver.debugging.program import Program
+from qasmap.driver.mapped_file.composition import final_places
 from qasmap.driver.simulation.job import SimulationJob
 from qasmap.driver.simulation.request import DEFAULT_SHOTS, Request
+from qasmap.driver.simulation.sampling import noisy_counts, stabilizer_counts
 from qasmap.emit.header import header_span
 from qasmap.semantics import Analysis
 from qasmap.semantics.stops import ASSERTION
@@ -25,6 +28,10 @@ from qasmap.simulate.live_state import LiveState
 from qasmap.simulate.machine import SUMMIT, read_machine
 from qasmap.simulate.planning import SimulationPlan, plan
 from qasmap.simulate.probe import this_machine
+from qasmap.target import target_for
+from qasmap_devices import Device
+
+EXACT = "exact"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +45,13 @@ class Simulation:
     legend: str
     """What the bits of an outcome are, from left to right."""
     qubits: int
-    """How many the state vector held."""
+    """How many the state vector held. None did, if the stabiliser simulator ran."""
     precision: str
+    """`single` or `double`, or `exact` from the stabiliser simulator."""
     norm: float
     """Of the state vector. It is 1 but for rounding."""
     failed_assertions: list[Diagnostic] = field(default_factory=list)
+    noisy_counts: dict[str, int] = field(default_factory=dict)
 
 
 def simulate_analysis(
@@ -59,6 +68,10 @@ def simulate_analysis(
     if request.state_path:
         check_writable(request.state_path)
     with job.locating_errors():
+        is_free = not (request.precision or request.cluster) and job.suits_stabilizers
+        if is_free and (counts := stabilizer_counts(job.experiment(), resources)):
+            failures = _check_assertions(analysis, name, request, resources)
+            return Simulation(counts, {}, {}, None, job.outcome.legend, 0, EXACT, 1.0, failures)
         if request.state:
             job.sink.check_room(None, resources.scratch)
         preview = job.dry_run(cancellation)
@@ -79,6 +92,30 @@ def simulate_analysis(
         results.norm,
         failures,
     )
+
+
+def add_noisy_counts(
+    ideal: Simulation,
+    source: Analysis,
+    mapped: Analysis,
+    device: Device,
+    request: Request,
+    cancellation: Cancellation,
+    progress: Progress = ignore,
+) -> Simulation:
+    """`mapped` is `source` as the device runs it, which may be as it is."""
+    resources = replace(_resources(request, cancellation), progress=progress)
+    job, qubits = SimulationJob(mapped, request), None
+    if mapped.text != source.text and job.query.measures_all:
+        qubits = final_places(source, mapped, SimulationJob(source, request).query.qubits)
+    try:
+        with job.locating_errors():
+            counts = noisy_counts(job.experiment(qubits), target_for(device), resources)
+    except ProblemError as error:
+        # Its place is in the mapped text, which the user may never have seen.
+        span = error.problem.span if mapped.text == source.text else NOWHERE
+        raise ProblemError(span, error.problem.code, error.problem.message) from None
+    return replace(ideal, noisy_counts=counts)
 
 
 def _check_assertions(
