@@ -75,9 +75,19 @@ end, {
   end,
 })
 
-vim.api.nvim_create_user_command('QasmapSimulate', function()
-  require('qasmap.histogram').simulate()
-end, { desc = 'Simulate this file, and show a histogram' })
+vim.api.nvim_create_user_command('QasmapState', function()
+  require('qasmap.state').show()
+end, { desc = "Show the state after the cursor's line" })
+
+vim.api.nvim_create_user_command('QasmapSimulate', function(call)
+  require('qasmap.histogram').simulate(call.args == 'noise')
+end, {
+  desc = 'Simulate this file, and show a histogram',
+  nargs = '?',
+  complete = function()
+    return { 'noise' }
+  end,
+})
 
 vim.api.nvim_create_autocmd('LspAttach', {
   group = vim.api.nvim_create_augroup('qasmap', {}),

@@ -19,6 +19,7 @@ from qasmap_lsp.handlers import (
     requests,
     saving,
     simulating,
+    state,
     unmapping,
 )
 from qasmap_lsp.server import Server
@@ -27,7 +28,7 @@ from qasmap_lsp.worker.connection import Worker
 
 _HANDLERS = (
     *(lifecycle, diagnostics, display, language, navigation, actions, optimizing),
-    *(saving, commands, devices, simulating, diagram, unmapping, requests),
+    *(saving, commands, devices, simulating, state, diagram, unmapping, requests),
 )
 
 

@@ -44,6 +44,7 @@ class FileArguments:
     device: str | None = None
     to: Language | None = None
     work_done_token: int | str | None = None
+    has_noise: bool = False
 
     @staticmethod
     def of(argument: object) -> "FileArguments":
@@ -58,4 +59,6 @@ class FileArguments:
             raise JsonRpcInvalidParams(f"`to` must be one of {', '.join(Language)}")
         if not isinstance(token, int | str | None):
             raise JsonRpcInvalidParams("`workDoneToken` must be an integer or a string")
-        return FileArguments(uri, device, Language(to) if to else None, token)
+        return FileArguments(
+            uri, device, Language(to) if to else None, token, given.get("noise") is True
+        )

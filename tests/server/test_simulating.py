@@ -152,3 +152,14 @@ async def test_a_failed_assertion_is_marked_until_the_next_edit(editor):
     assert (failure.code, failure.range) == ("assertion", editor.range_of(uri, claim))
     editor.type(uri, "x q", "z q")
     assert await editor.diagnostics(uri) == []
+
+
+@with_editor
+async def test_noise_is_counted_beside_the_ideal(editor):
+    uri = editor.open(f"// qasmap: device=ibm_fez\n{LOPSIDED}")
+    found = await editor.request("qasmap/simulate", uri=uri, noise=True)
+    assert [bits for bits, _ in found.counts[:2]] == ["001", "111"]
+    assert sum(found.noisy) == 1024 > sum(found.noisy[:2]) > 800
+    editor.type(uri, "ibm_fez", "line:3")
+    with pytest.raises(JsonRpcException, match="has no calibration"):
+        await editor.request("qasmap/simulate", uri=uri, noise=True)

@@ -14,6 +14,7 @@ import { claimIncludes } from "./includes";
 import { providePreviews, showPreview, sourceOf } from "./preview";
 import type { Target } from "./protocol";
 import { Server } from "./server";
+import { showState } from "./stateView";
 import { showStatusBar } from "./statusBar";
 import { literally } from "./words";
 
@@ -34,6 +35,7 @@ export function activate(context: vscode.ExtensionContext): void {
     providePreviews(server),
     claimIncludes(server),
     provideDebugging(server),
+    showState(server),
     ...["qasmap.map", "qasmap.unmap", "qasmap.optimize", "qasmap.verify"].map((name) =>
       circuitCommand(name, (_, target) => server.execute(name, target)),
     ),
@@ -42,6 +44,10 @@ export function activate(context: vscode.ExtensionContext): void {
     circuitCommand("qasmap.chooseDevice", (uri) => chooseDevice(server, uri)),
     circuitCommand("qasmap.compareDevices", (uri) => compareDevices(server, uri)),
     circuitCommand("qasmap.simulate", (uri) => histogramView.simulate(uri)),
+    circuitCommand("qasmap.simulateWithNoise", (uri) => histogramView.simulate(uri, true)),
+    vscode.commands.registerCommand("qasmap.showState", () =>
+      vscode.commands.executeCommand("qasmap.state.focus", { preserveFocus: true }),
+    ),
     circuitCommand("qasmap.showCosts", (uri) => pickCost(server, uri)),
     circuitCommand("qasmap.nextCost", (uri) => stepCost(server, uri, 1)),
     circuitCommand("qasmap.previousCost", (uri) => stepCost(server, uri, -1)),

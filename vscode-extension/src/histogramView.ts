@@ -17,7 +17,8 @@ const PAGE = {
       <thead><tr>
         <th scope="col" id="by-outcome"><button>Outcome</button></th>
         <th scope="col" id="by-shots"><button>Shots</button></th>
-        <th scope="col" colspan="2">Share</th>
+        <th scope="col" colspan="2" id="share">Share</th>
+        <th scope="col" colspan="2" id="noisy" hidden>Noisy</th>
       </tr></thead>
       <tbody></tbody>
     </table>
@@ -47,10 +48,12 @@ export class HistogramView implements vscode.Disposable {
     );
   }
 
-  async simulate(uri: vscode.Uri): Promise<void> {
+  async simulate(uri: vscode.Uri, noise = false): Promise<void> {
     const name = path.basename(uri.fsPath);
     await vscode.workspace.openTextDocument(uri);
-    const histogram = await this.server.longRequest(`Simulating ${name}`, "qasmap/simulate", uri);
+    const histogram = await this.server.longRequest(`Simulating ${name}`, "qasmap/simulate", uri, {
+      noise,
+    });
     this.#uri = uri;
     this.#panel?.reveal(undefined, true);
     this.#panel ??= this.#open();

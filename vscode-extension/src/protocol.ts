@@ -4,6 +4,7 @@ export interface Target {
   uri: string;
   device?: string;
   to?: string;
+  noise?: boolean;
 }
 
 export interface Cost {
@@ -40,8 +41,17 @@ export interface Histogram {
   caption: string;
   shots: number;
   counts: [bits: string, count: number][];
+  /** With noise, the count of each of those outcomes. */
+  noisy: number[] | null;
   /** The status had it when the run began. */
   fingerprint: string;
+}
+
+export interface CursorState {
+  caption: string;
+  legend: string;
+  states: { ket: string; probability: number; phase: string }[];
+  qubits: { name: string; isEntangled: boolean; description: string }[];
 }
 
 export interface CostEntry {
@@ -73,6 +83,7 @@ export interface Requests {
   "qasmap/compare": [Target, Device[]];
   "qasmap/view": [Target, { version: number; model: unknown } | null];
   "qasmap/diagram": [Target & { mapped: boolean }, { version: number; model: unknown }];
+  "qasmap/state": [Target & { line: number }, CursorState];
   "qasmap/simulate": [Target, Histogram];
   "workspace/executeCommand": [{ command: string; arguments: [Target] }, unknown];
 }

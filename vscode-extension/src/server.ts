@@ -78,6 +78,7 @@ export class Server {
     title: string,
     method: Method,
     uri: vscode.Uri,
+    more: Partial<Target> = {},
   ): Promise<Requests[Method][1]> {
     return cancellable(title, async (token, reach) => {
       const client = await this.#running();
@@ -86,7 +87,11 @@ export class Server {
         if (step.kind !== "end") reach(step.percentage ?? 0);
       });
       try {
-        return await client.sendRequest(method, { uri: uri.toString(), workDoneToken }, token);
+        return await client.sendRequest(
+          method,
+          { ...more, uri: uri.toString(), workDoneToken },
+          token,
+        );
       } finally {
         listener.dispose();
       }

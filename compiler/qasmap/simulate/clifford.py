@@ -28,12 +28,12 @@ class StimGate(NamedTuple):
 
 def may_be_clifford(circuit: Circuit) -> bool:
     """Whether all its gates are Cliffords, but for those whose angles only the run can tell."""
-    calls = {(c.gate, *(p.value for p in c.parameters)) for c in circuit.instructions}
+    calls = {(c.gate, tuple(p.value for p in c.parameters)) for c in circuit.instructions}
     try:
         return all(
             gate.size <= _LARGEST_GATE
             and all(_is_clifford(m.tobytes()) for m, _ in _parts(gate, values))
-            for gate, *values in calls
+            for gate, values in calls
             if gate.kind is Kind.UNITARY and all(isinstance(each, float) for each in values)
         )
     except (OpaqueError, UndefinedValueError):

@@ -62,7 +62,8 @@ local function open(source)
   return shown
 end
 
-function M.simulate()
+---@param noise boolean
+function M.simulate(noise)
   local source = vim.api.nvim_get_current_buf()
   if not client.of(source) then
     return client.warn(client.NO_SERVER)
@@ -82,7 +83,7 @@ function M.simulate()
       end
     end,
   })
-  local params = { uri = vim.uri_from_bufnr(source), workDoneToken = token }
+  local params = { uri = vim.uri_from_bufnr(source), workDoneToken = token, noise = noise }
   local cancel = client.request(source, 'qasmap/simulate', params, function(histogram)
     show(buffer, histogram.text)
     if buffer == shown then

@@ -5,7 +5,7 @@
 00  494   48.2%  ██████████████████▋
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -25,6 +25,8 @@ class Histogram:
     """The most frequent first. As an object's keys, JavaScript would reorder them."""
     text: str
     """The caption, and bars."""
+    noisy: list[int] | None = None
+    """With noise, the count of each of `counts`' outcomes."""
 
 
 def histogram_of(counts: Mapping[str, int], legend: str, bars: str, failures: int = 0) -> Histogram:
@@ -34,3 +36,15 @@ def histogram_of(counts: Mapping[str, int], legend: str, bars: str, failures: in
     caption += f"; {counted(failures, 'assertion')} failed" if failures else ""
     sent = islice(counts.items(), max(1, _MOST_BITS // max(1, width)))
     return Histogram(caption, shots, list(sent), f"{caption}\n{bars}".rstrip())
+
+
+def with_noise(
+    ideal: Histogram, device: str, rows: Sequence[tuple[str, int, int]], bars: str
+) -> Histogram:
+    """Each of `rows` is an outcome with its ideal and its noisy count."""
+    caption = f"{ideal.caption}, and {sum(bool(row[2]) for row in rows):,} on {printable(device)}"
+    sent = rows[: max(1, _MOST_BITS // max(1, len(rows[0][0])))]
+    text = f"{caption}\n{bars}".rstrip()
+    return Histogram(
+        caption, ideal.shots, [row[:2] for row in sent], text, [row[2] for row in sent]
+    )

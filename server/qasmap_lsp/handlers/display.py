@@ -12,6 +12,7 @@ from qasmap_lsp.features.hover import meaning_at
 from qasmap_lsp.features.lens import lenses
 from qasmap_lsp.features.mapped_file import operand_hints
 from qasmap_lsp.features.resources import definition_lenses
+from qasmap_lsp.handlers.state import state_hover
 from qasmap_lsp.mapped import Hints
 from qasmap_lsp.markdown import code_block, plain
 from qasmap_lsp.positions import Lines
@@ -59,6 +60,7 @@ def register(server: Server) -> None:
         parts = [meaning_at(snapshot, offset)]
         if findings := revision.findings:
             parts += (feature(snapshot, findings, offset) for feature in FINDING_HOVERS)
+        parts.append(await state_hover(server, revision, snapshot, offset))
         if revision.histogram and params.position.line == 0:
             # Some editors show only one line of a message.
             parts.append((snapshot.lines.line_span(0), code_block(revision.histogram.text, "text")))

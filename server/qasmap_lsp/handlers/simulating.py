@@ -5,10 +5,11 @@ from dataclasses import asdict
 from qasmap_lsp.features.histogram import Histogram
 from qasmap_lsp.progress import Progress
 from qasmap_lsp.protocol import Command, FileArguments
+from qasmap_lsp.refusal import RefusalError
 from qasmap_lsp.revision import Revision
 from qasmap_lsp.server import Server
 from qasmap_lsp.snapshot import Snapshot
-from qasmap_lsp.worker.simulating import simulate_file
+from qasmap_lsp.worker.simulating import NoisyFile, simulate_file
 
 _FAILURE = "nothing was simulated"
 
@@ -25,7 +26,9 @@ def register(server: Server) -> None:
             earlier.cancel()
         running.add(progress)
         try:
-            return await progress.run(revision.while_current(_run(server, revision, progress)))
+            return await progress.run(
+                revision.while_current(_run(server, revision, progress, arguments.has_noise))
+            )
         finally:
             running.remove(progress)
 
@@ -40,9 +43,15 @@ def register(server: Server) -> None:
 
 
 async def _run(
-    server: Server, revision: Revision, progress: Progress
+    server: Server, revision: Revision, progress: Progress, has_noise: bool
 ) -> tuple[Snapshot, Histogram]:
     file = revision.file(snapshot := await revision.valid_snapshot())
+    if has_noise:
+        if (device := snapshot.device) and not device.is_calibrated:
+            raise RefusalError(f"{device.name} has no calibration, so its noise is not known")
+        mapped = await revision.final_mapping()
+        assert device
+        file = NoisyFile(**vars(file), device=device, mapped=mapped.text)
     with revision.problems_as_refusals():
         histogram, failures = await server.worker.run_isolated(simulate_file, file, progress.reach)
     revision.show_simulation(snapshot, histogram, failures)

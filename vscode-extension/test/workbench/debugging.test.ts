@@ -69,3 +69,15 @@ test("the assertion stops the run until the angle is mended", async () => {
   await bench.page.keyboard.press("F5");
   await bench.shows(bench.page.locator(".repl"), /out = "010101101" \(173\)/);
 });
+
+test("the state follows the cursor, and noise shows beside the ideal", async () => {
+  await bench.run("qasmap: Show the State at the Cursor");
+  await bench.editor.locator(".view-lines").click();
+  await bench.goToLine(13);
+  await bench.shows(bench.page.locator(".sidebar"), /After line 13[^]*\|1 010101101⟩.*\s*.*100%/);
+  await bench.page.keyboard.press("Control+End");
+  await bench.page.keyboard.insertText("// qasmap: device=ibm_fez");
+  await bench.run("qasmap: Simulate with the Device's Noise");
+  await bench.shows(bench.webview.getByRole("table"), /Ideal\s+Noisy\s+010101101\s+1,024\s+100/);
+  await bench.picture("state-and-noise");
+});

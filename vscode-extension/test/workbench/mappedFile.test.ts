@@ -41,8 +41,9 @@ test("a gate on an unused qubit is marked, and stands in the way of unmapping", 
 });
 
 test("the code action brings the source back", async () => {
-  await bench.goToLine(1);
-  await bench.page.keyboard.press("Control+z");
+  await bench.goToLine(17);
+  await bench.page.keyboard.press("Shift+End");
+  await bench.page.keyboard.press("Delete");
   await bench.lacks(bench.editor, /unused/);
   const menu = bench.page.locator(".action-widget");
   await bench.until("the action", async () => {

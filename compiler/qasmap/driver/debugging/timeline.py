@@ -36,6 +36,12 @@ class Timeline:
         self._checkpoints = {-1: self.shot.copy()}
         self._last_checkpoint = time.process_time()
 
+    @property
+    def is_by_chance(self) -> bool:
+        """Whether a measurement so far could have gone the other way."""
+        made = self._outcomes[: self.shot.measurements]
+        return any(probability < 1 - NEGLIGIBLE_PROBABILITY for _, probability in made)
+
     def forward(self) -> bool:
         """Goes to the next stop. False if the program ends first."""
         self._keep_checkpoint()
