@@ -11,7 +11,6 @@ import re
 from typing import TYPE_CHECKING
 
 from qasmap.base.problems import Span
-from qasmap_lsp.markdown import escape
 from qasmap_lsp.snapshot import Snapshot
 
 if TYPE_CHECKING:
@@ -38,7 +37,7 @@ def qubit_operand_at(snapshot: Snapshot, offset: int) -> Span | None:
 
 
 def hover_text(state: "CursorState") -> str:
-    lines = [f"- `{each.name}`: {escape(each.description)}" for each in state.qubits]
+    lines = [f"- `{each.name}`: {each.description}" for each in state.qubits]
     more = ["- …"] * (len(lines) > _MOST_IN_HOVER)
     return "\n".join([f"{state.caption}:\n", *lines[:_MOST_IN_HOVER], *more])
 
