@@ -77,6 +77,8 @@ test-workbench: kernels vsix chromium
 
 screenshots: kernels vsix chromium
 	scripts/with-tool code-server $(NPM) run screenshots
+	$(BIN)/qasmap draw examples/adder.qasm -o docs/images/diagram-written.svg
+	$(BIN)/qasmap draw examples/adder.qasm --mapped -o docs/images/diagram-mapped.svg
 
 chromium:
 	@command -v "$${CHROMIUM:-chromium}" >/dev/null \

@@ -6,7 +6,7 @@ within those wires. So opening a box only widens its column, and needs no new la
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ NO_LINE = -1
 """An item with no line of its own has that of the box around it."""
 
 
-class Part(Enum):
+class Part(IntEnum):
     """What an item has on one of its wires."""
 
     BOX = auto()

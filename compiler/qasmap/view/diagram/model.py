@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from qasmap.base.collector import collector_paused
 from qasmap.view.diagram.layout import Block, Diagram, Glyph, Item
 from qasmap.view.diagram.shapes import (
     METRICS,
@@ -15,6 +16,7 @@ from qasmap.view.diagram.svg import gutter_width
 from qasmap.view.model import FORMAT
 
 
+@collector_paused()
 def diagram_model(diagram: Diagram) -> dict[str, Any]:
     glyphs: dict[tuple[Glyph, bool], int] = {}
     numbers: dict[Block, int] = {}

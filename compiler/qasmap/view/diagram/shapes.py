@@ -3,6 +3,7 @@
 import colorsys
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from qasmap.view.diagram.geometry import Metrics
@@ -54,6 +55,7 @@ METRICS = Metrics(
 )
 
 
+@lru_cache(maxsize=4096)
 def shapes_of(glyph: Glyph, opens: bool) -> tuple[list[Shape], list[Shape]]:
     """Its links and controls, which an open box keeps on its left edge; and then the rest."""
     parts, last = glyph.parts, len(glyph.parts) - 1
@@ -66,9 +68,8 @@ def shapes_of(glyph: Glyph, opens: bool) -> tuple[list[Shape], list[Shape]]:
         Shape("line", quantum, last, {"class": "double", "x1": x, "x2": x}) for x in (-1.5, 1.5)
     ]
     links = links if quantum < last else []
-    if set(parts[: quantum + 1]) != {Part.BOX} and quantum:
-        kind = "barrier" if parts[0] is Part.BARRIER else "link"
-        links.append(Shape("line", 0, quantum, {"class": kind}))
+    if set(parts[: quantum + 1]) - {Part.BOX, Part.BARRIER} and quantum:
+        links.append(Shape("line", 0, quantum, {"class": "link"}))
     boxed, marks = glyph.boxed, list[Shape]()
     for slot, (part, note) in enumerate(zip(parts, glyph.notes, strict=True)):
         is_inside = bool(boxed) and boxed[0] < slot < boxed[-1]
@@ -160,7 +161,8 @@ def _part(slot: int, part: Part, note: str, glyph: Glyph) -> Iterator[Shape]:
         case Part.CROSS:
             yield _at(slot, "path", "link bold", d="M-6-6L6 6M-6 6L6-6")
         case Part.BARRIER:
-            yield _at(slot, "rect", "band", x=-5, width=10, rx=2)
+            for kind in ("band", "barrier"):
+                yield _at(slot, "path", kind, d="M0-22V22")
             yield _at(slot, "text", "small outlined", glyph.name * (slot == 0), y=-11)
         case Part.METER:
             width, shift = _body_width(glyph), -5 * bool(glyph.angles)

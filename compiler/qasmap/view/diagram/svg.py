@@ -6,6 +6,7 @@ from functools import cache
 from itertools import islice, pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from qasmap.base.collector import collector_paused
 from qasmap.base.limits import MAX_DRAWN_OPERATIONS
 from qasmap.base.problems import NOWHERE, Code, ProblemError
 from qasmap.view.diagram.geometry import Geometry, Placement
@@ -20,6 +21,7 @@ _HALF = BOX_HEIGHT // 2
 _TICK_ROOM = 70
 
 
+@collector_paused()
 def diagram_svg(diagram: Diagram, name: str, opens_all: bool = False) -> str:
     geometry = Geometry(diagram, METRICS, None if opens_all else ())
     placements = [*islice(geometry.placements(0, geometry.width), MAX_DRAWN_OPERATIONS + 1)]

@@ -7,10 +7,12 @@ q[1] ───────⊕───╫───
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Container
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 from unicodedata import combining, east_asian_width
 
+from qasmap.base.collector import collector_paused
 from qasmap.base.limits import MAX_DRAWN_CHARACTERS
 from qasmap.base.problems import NOWHERE, Code, ProblemError
 from qasmap.view.diagram.geometry import Geometry, Metrics, Placement
@@ -35,6 +37,7 @@ def cell_count(text: str) -> int:
     return len(text) if text.isascii() else len(_cells(text))
 
 
+@lru_cache(maxsize=4096)
 def _cells(text: str) -> list[str]:
     """What stands in each of a terminal's cells. A wide character leaves the next one empty."""
     cells: list[str] = []
@@ -46,6 +49,7 @@ def _cells(text: str) -> list[str]:
     return cells
 
 
+@lru_cache(maxsize=4096)
 def _label(glyph: Glyph) -> str:
     if Part.METER in glyph.parts:
         return f"M → {glyph.angles}" if glyph.angles else "M"
@@ -57,6 +61,7 @@ def _port_width(glyph: Glyph) -> int:
     return longest and longest + 1
 
 
+@lru_cache(maxsize=4096)
 def _body_width(glyph: Glyph) -> int:
     if glyph.boxed or Part.METER in glyph.parts:
         return cell_count(_label(glyph)) + 4 + _port_width(glyph)
@@ -100,6 +105,7 @@ class TextWindow(NamedTuple):
     total: int
 
 
+@collector_paused()
 def diagram_text(diagram: Diagram, width: int, opens_all: bool = False) -> str:
     """The whole diagram, folded into pages of this width."""
     geometry = Geometry(diagram, METRICS, None if opens_all else ())
@@ -187,9 +193,9 @@ class _Canvas:
         return rows
 
     def _put(self, y: int, x: int, text: str) -> None:
-        for place, cell in enumerate(_cells(text), x - self._start):
-            if 0 <= place < len(self._cells[y]):
-                self._cells[y][place] = cell
+        row, cells, place = self._cells[y], _cells(text), x - self._start
+        shown = cells[max(0, -place) : max(0, len(row) - place)]
+        row[max(0, place) : max(0, place) + len(shown)] = shown
 
     def _fill(self, y: int, left: int, right: int, character: str) -> None:
         left, right = max(left, self._start) - self._start, min(right, self._stop) - self._start
@@ -199,7 +205,8 @@ class _Canvas:
     def _vertical(self, x: int, top: int, bottom: int, stroke: str) -> None:
         """A line between two rows, and not on them."""
         for y in range(top + 1, bottom) if self._start <= x < self._stop else ():
-            self._put(y, x, _CROSSINGS.get(stroke + self._cells[y][x - self._start], stroke))
+            row = self._cells[y]
+            row[x - self._start] = _CROSSINGS.get(stroke + row[x - self._start], stroke)
 
     def _draw_time(self, lefts: list[int]) -> None:
         if (timeline := self._diagram.timeline) is None:

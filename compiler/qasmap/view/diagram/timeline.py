@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qasmap.base.collector import collector_paused
 from qasmap.base.source import Source
 from qasmap.base.words import counted
 from qasmap.circuit import Circuit, Instruction, Kind, flow, gates
@@ -45,6 +46,7 @@ class _Event(NamedTuple):
     end: float
 
 
+@collector_paused()
 def timeline_diagram(
     source: Analysis, circuit: Circuit, mapping: Mapping, device: Device
 ) -> Diagram:

@@ -1,6 +1,6 @@
 """Which wire each qubit and bit of a circuit is on, and so the glyph of each operation."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 
 from qasmap.circuit import Circuit, Instruction
@@ -24,34 +24,38 @@ class Wiring:
         self, instruction: Instruction, wires: Sequence[int]
     ) -> tuple[Glyph, tuple[int, ...]]:
         """The glyph of an operation whose qubits are on `wires`, and all its wires from the top."""
-        condition, statement = instruction.condition, instruction.statement
-        classical = {
-            wire: (wire, Part.WRITE, note) for wire, note in self._places(instruction.bits)
-        }
-        for wire, part, note in self.reads(condition.bits, condition.text) if condition else ():
-            if written := classical.get(wire):
-                part, note = Part.WRITE, f"{written[2]} if {note}" if note else written[2]
-            classical[wire] = wire, part, note
-        ordered = sorted(wires)
-        ranks = tuple(bisect_right(ordered, wire) - 1 for wire in wires)
-        below = sorted(classical.values(), key=lambda each: each[0])
-        shape = tuple((len(wires) + n, part, note) for n, (_, part, note) in enumerate(below))
+        statement, ordered = instruction.statement, sorted(wires)
+        ranks = tuple([bisect_left(ordered, wire) for wire in wires])
+        shape: tuple[Placed, ...] = ()
+        if instruction.bits or instruction.condition:
+            below = self._classical_parts(instruction)
+            shape = tuple((len(wires) + n, part, note) for n, (_, part, note) in enumerate(below))
+            ordered += (wire for wire, _, _ in below)
         key = instruction.gate, instruction.parameters, statement and statement.text, ranks, shape
-        if key not in self._glyphs:
+        if (glyph := self._glyphs.get(key)) is None:
             glyph, _ = operation_glyph(instruction, ranks, shape)
             if statement and Part.METER in glyph.parts:
                 target = statement.text.partition(f" = measure {OPERAND}")[0]
                 glyph = glyph._replace(angles=label(target))
             self._glyphs[key] = glyph
-        return self._glyphs[key], (*ordered, *(wire for wire, _, _ in below))
+        return glyph, tuple(ordered)
 
     def reads(self, bits: Iterable[int], note: str = "") -> list[Placed]:
         """A part on each register of these bits. The last has the note."""
         wires = sorted({wire for wire, _ in self._places(bits)})
         return [(wire, Part.READ, label(note) if wire == wires[-1] else "") for wire in wires]
 
+    def _classical_parts(self, instruction: Instruction) -> list[Placed]:
+        parts = {wire: (wire, Part.WRITE, note) for wire, note in self._places(instruction.bits)}
+        condition = instruction.condition
+        for wire, part, note in self.reads(condition.bits, condition.text) if condition else ():
+            if written := parts.get(wire):
+                part, note = Part.WRITE, f"{written[2]} if {note}" if note else written[2]
+            parts[wire] = wire, part, note
+        return sorted(parts.values())
+
     def _places(self, bits: Iterable[int]) -> Iterable[tuple[int, str]]:
         for bit in bits:
             number = bisect_right(self._registers, bit, key=lambda each: each.start) - 1
             register = self._registers[number]
-            yield self.qubit_count + number, str(bit - register.start) * register.is_array
+            yield self.qubit_count + number, str(bit - register.start) * (register.size > 1)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from qasmap.base.collector import collector_paused
 from qasmap.base.limits import MAX_DRAWN_OPERATIONS
 from qasmap.base.source import Source
 from qasmap.base.words import counted
@@ -39,6 +40,7 @@ _RUNS_ONCE = re.compile(r"for int once\w* in \[0:0\]")
 """The loop that the checker adds so that `break` can leave an inlined body."""
 
 
+@collector_paused()
 def written_diagram(source: Analysis, costs: Mapping[int, int] | None = None) -> Diagram:
     """`source` is analyzed for drawing. `costs` are by number among the operations with qubits."""
     circuit = source.circuit
