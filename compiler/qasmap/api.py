@@ -224,7 +224,7 @@ def draw_circuit(
         source = file.valid()
         refuse_too_large(source.circuit)
         if mapped:
-            diagram = diagram_as_mapped(source, file.compile(device)[0])
+            diagram = diagram_as_mapped(file.compile(device)[0])
         else:
             plan = None
             if chip := file.device(device):

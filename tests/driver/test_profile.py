@@ -13,7 +13,7 @@ SHORTEST = {"method": "shortest-path", "layout": "linear", "threads": 1}
 def profiled(body, path=None, **options):
     file = CircuitFile(HEAD + body, path)
     compiled, _ = file.compile("line:5", **(options or SHORTEST))
-    return profile_of(file.analysis, compiled), compiled.report
+    return profile_of(compiled), compiled.report
 
 
 def rows(entries):
@@ -87,5 +87,5 @@ def test_the_lines_add_up_to_the_report(seed, options):
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_editors_get_lines_from_zero(ending):
     file = CircuitFile((HEAD + "h q;\ncz q[0], q[2];\n").replace("\n", ending), None)
-    profile = profile_json(file.analysis, file.compile("line:5", **SHORTEST)[0])
+    profile = profile_json(file.compile("line:5", **SHORTEST)[0])
     assert ([row["line"] for row in profile["lines"]], profile["lineCount"]) == ([4], 1)

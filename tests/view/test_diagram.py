@@ -3,6 +3,7 @@
 import random
 import re
 from collections import Counter, defaultdict
+from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -12,7 +13,7 @@ import qasmap
 from qasmap.base.source import Source
 from qasmap.circuit import Kind
 from qasmap.driver.circuit_file import CircuitFile
-from qasmap.driver.drawing import diagram_as_mapped
+from qasmap.driver.drawing import diagram_as_mapped, diagram_as_written, page_model
 from qasmap.semantics import analyze
 from qasmap.view.diagram import diagram_svg, diagram_text, layout, shapes, text, written_diagram
 from qasmap.view.diagram.geometry import Geometry
@@ -106,7 +107,7 @@ def test_a_source_qubits_path_leads_through_its_gates_to_its_final_place(device,
     )
     file = CircuitFile(HEAD.replace("[3]", "[5]") + "".join(calls), None)
     compiled, _ = file.compile(device, method=method, effort="fast", threads=1)
-    diagram = diagram_as_mapped(file.analysis, compiled)
+    diagram = diagram_as_mapped(compiled)
     tracks, families = diagram.timeline.tracks, Counter()
     for column, items in enumerate(diagram.block.columns):
         for item in items:
@@ -128,7 +129,7 @@ def test_time_is_the_devices_and_a_wait_shows():
     body = "sx q[0];\ncz q[0], q[1];\ncz q[1], q[2];\n"
     fez, options = load_device("ibm_fez"), {"layout": "0,1,2", "threads": 1}
     file = CircuitFile(HEAD + body, None)
-    diagram = diagram_as_mapped(file.analysis, file.compile(fez, **options)[0])
+    diagram = diagram_as_mapped(file.compile(fez, **options)[0])
     steps = fez.gate_duration("sx", 0), fez.gate_duration("cz", 0, 1), fez.gate_duration("cz", 1, 2)
     assert diagram.caption == f"ibm_fez · no SWAPs · {sum(steps) * 1e9:.0f} ns"
     assert sum(steps) == pytest.approx(qasmap.map_circuit(HEAD + body, fez, **options).duration)
@@ -230,3 +231,16 @@ def test_definitions_that_double_are_refused_only_when_expanded():
 def test_a_file_with_nothing_in_it():
     assert qasmap.draw_circuit("").to_text() == "\n"
     ElementTree.fromstring(qasmap.draw_circuit(HEAD, "line:3", mapped=True).to_svg())
+
+
+def test_a_loop_that_only_the_chip_needs_unrolled():
+    device = replace(load_device("line:3"), basis=("cz", "rz", "sx"), features=())
+    body = "def f(qubit a, qubit b) { cx a, b; }\nfor int i in [0:3] {\n"
+    body += "f(q[0], q[1]); f(q[1], q[2]); f(q[2], q[0]); h q;\n}"
+    file = CircuitFile(HEAD + body, None)
+    compiled, _ = file.compile(device, basis="native", threads=1)
+    moves = compiled.report.swaps + compiled.report.bridges
+    model = page_model(file.analysis, compiled)
+    assert [row["text"] for row in model["profile"]["definitions"]] == ["def f"]
+    written = diagram_as_written(file.analysis, file.analysis.for_drawing(), compiled)
+    assert written.block.columns[0][0].cost == moves > 1

@@ -33,9 +33,7 @@ def mapped(text, spec):
 def walked(text, spec="line:5"):
     """The model of a mapping in which a gate on qubits d apart costs d - 1 swaps."""
     file = CircuitFile(text, None)
-    return profiled_view(
-        file.analysis, *file.compile(spec, method="shortest-path", layout="linear")
-    )
+    return profiled_view(file.compile(spec, method="shortest-path", layout="linear")[0])
 
 
 def labels(page, selector):

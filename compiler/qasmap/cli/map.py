@@ -200,7 +200,7 @@ class _Job:
 
         lines: list[str] = []
         if self.lists_costs:
-            lines += _profile_lines(source, profile_of(circuit.analysis, compiled))
+            lines += _profile_lines(source, profile_of(compiled))
         outcome = "already fits" if compiled.text == source.text else "mapped and verified"
         summary = _summary(compiled.report, self.options["optimize"])
         lines.append(f"{source.name}: {outcome} on {chip.name}: {summary}")

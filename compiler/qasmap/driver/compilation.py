@@ -74,6 +74,8 @@ class MappingPlan:
     steps: ProofSteps | None
     """The steps between the source and `circuit`, if that was resynthesized."""
     strategy: Strategy
+    source: Analysis
+    """What was mapped, with its loops unrolled for a chip that has none. Origins refer to it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +171,7 @@ def make_plan(
         done.witness,
         done.steps,
         done.strategy,
+        source,
     )
 
 

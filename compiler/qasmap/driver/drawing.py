@@ -15,8 +15,10 @@ from qasmap.base.problems import ProblemError
 from qasmap.base.source import Source
 from qasmap.circuit import Circuit, Register
 from qasmap.circuit.circuit import NO_SOURCE
+from qasmap.circuit.origins import written_spans
 from qasmap.driver.compilation import Compiled, MappingPlan
 from qasmap.driver.profile import costly_operations, profiled_view
+from qasmap.driver.violations import Indexes
 from qasmap.mapping import Mapping
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.semantics import Analysis, analyze
@@ -84,13 +86,13 @@ def picture_of(text: str, caption: str) -> str | None:
 
 def page_model(source: Analysis, compiled: Compiled) -> dict[str, Any]:
     """All that the offline page shows. A diagram past the limits gives way to the reason."""
-    model = profiled_view(source, compiled, compiled.device)
+    model = profiled_view(compiled)
     try:
         refuse_too_large(source.circuit)
         model["diagrams"] = [
             diagram_model(diagram_as_written(source, source.for_drawing(), compiled))
         ]
-        model["diagrams"].append(diagram_model(diagram_as_mapped(source, compiled)))
+        model["diagrams"].append(diagram_model(diagram_as_mapped(compiled)))
     except ProblemError as error:
         reason = f"Not drawn: {error.problem.message}."
         model["diagrams"] = [*model.get("diagrams", ()), reason, reason][:2]
@@ -101,18 +103,33 @@ def diagram_as_written(source: Analysis, drawn: Analysis, plan: MappingPlan | No
     """`drawn` is `source.for_drawing()`. With a plan, the gates that cost something are marked."""
     if plan is None or not plan.costs:
         return written_diagram(drawn)
-    operations = costly_operations(source, plan)
+    operations = costly_operations(plan)
+    operations = operations[operations != NO_SOURCE]
+    if len(plan.source.circuit) != len(source.circuit):
+        operations = _as_written(operations, plan.source, source)
     has_qubits = source.circuit.widths > 0
-    operations = operations[(operations != NO_SOURCE) & has_qubits[operations]]
-    return written_diagram(drawn, Counter((np.cumsum(has_qubits) - 1)[operations].tolist()))
+    numbers = (np.cumsum(has_qubits) - 1)[operations[has_qubits[operations]]]
+    return written_diagram(drawn, Counter(numbers.tolist()))
 
 
-def diagram_as_mapped(source: Analysis, compiled: Compiled) -> Diagram:
+def _as_written(operations: Indexes, planned: Analysis, source: Analysis) -> Indexes:
+    """For operations in loops that only mapping unrolled, those of the source that they copy."""
+
+    def keys(analysis: Analysis) -> list[tuple[int, tuple[int, ...]]]:
+        starts = written_spans(analysis.circuit, analysis.start_of)[:, 0].tolist()
+        return [*zip(starts, (each.qubits for each in analysis.circuit), strict=True)]
+
+    originals = {key: number for number, key in enumerate(keys(source))}
+    copies = map(keys(planned).__getitem__, operations.tolist())
+    return np.array([originals[key] for key in copies if key in originals], np.intp)
+
+
+def diagram_as_mapped(compiled: Compiled) -> Diagram:
     """The routed circuit, before it is translated to a basis."""
     circuit, mapping = compiled.circuit, compiled.mapping
     if ROUTERS[compiled.options.method].resynthesize and compiled.mapped is not None:
         circuit, mapping = _on_logical_qubits(compiled)
-    return timeline_diagram(source, circuit, mapping, compiled.device)
+    return timeline_diagram(compiled.source, circuit, mapping, compiled.device)
 
 
 def _on_logical_qubits(compiled: Compiled) -> tuple[Circuit, Mapping]:

@@ -20,7 +20,6 @@ from qasmap.driver.violations import Indexes
 from qasmap.semantics import Analysis
 from qasmap.syntax import Parsed, nodes
 from qasmap.view import view_model
-from qasmap_devices import Device
 
 MOST_RANKED = 1000
 """Editors and the page get this many entries of each kind."""
@@ -66,10 +65,10 @@ class Profile(NamedTuple):
     """Each includes the loops inside it, and what it calls."""
 
 
-def profile_of(source: Analysis, plan: MappingPlan) -> Profile:
+def profile_of(plan: MappingPlan) -> Profile:
     if not plan.costs:
         return Profile([], [], [])
-    moves = _Moves.of(source, plan)
+    source, moves = plan.source, _Moves.of(plan)
 
     def ranked(groups: Iterator[tuple[Span, str, Indexes]]) -> list[Entry]:
         entries = (moves.entry(*group) for group in groups if len(group[2]))
@@ -82,9 +81,9 @@ def profile_of(source: Analysis, plan: MappingPlan) -> Profile:
     )
 
 
-def profile_json(source: Analysis, plan: MappingPlan) -> dict[str, Any]:
+def profile_json(plan: MappingPlan) -> dict[str, Any]:
     """The profile as editors and the device view read it. Lines count from 0."""
-    text, profile = Source("", source.text), profile_of(source, plan)
+    text, profile = Source("", plan.source.text), profile_of(plan)
 
     def row(entry: Entry) -> dict[str, Any]:
         figures = ("text", "label", "swaps", "bridges", "share", "percentage")
@@ -95,15 +94,15 @@ def profile_json(source: Analysis, plan: MappingPlan) -> dict[str, Any]:
     return lists | {"lineCount": len(profile.lines)}
 
 
-def profiled_view(source: Analysis, plan: MappingPlan, device: Device) -> dict[str, Any]:
+def profiled_view(plan: MappingPlan) -> dict[str, Any]:
     """The device view's model of a mapping, with its profile."""
-    model = view_model(source, plan.circuit, plan.mapping, device)
-    return model | {"profile": profile_json(source, plan)}
+    model = view_model(plan.source, plan.circuit, plan.mapping, plan.device)
+    return model | {"profile": profile_json(plan)}
 
 
-def costly_operations(source: Analysis, plan: MappingPlan) -> Indexes:
-    """For each swap and bridge, the operation of the source that it serves, or `NO_SOURCE`."""
-    return _Moves.of(source, plan).calls
+def costly_operations(plan: MappingPlan) -> Indexes:
+    """For each swap and bridge, the operation of `plan.source` that it serves, or `NO_SOURCE`."""
+    return _Moves.of(plan).calls
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,8 +122,8 @@ class _Moves:
     that holds it, and of the outermost statement that it is a copy for."""
 
     @staticmethod
-    def of(source: Analysis, plan: MappingPlan) -> "_Moves":
-        costs, logical = plan.costs, plan.circuit
+    def of(plan: MappingPlan) -> "_Moves":
+        source, costs, logical = plan.source, plan.costs, plan.circuit
         operations = np.array([each for cost in costs for each in cost.operations], np.intp)
         is_swap = [n < len(cost.swaps) for cost in costs for n in range(len(cost.operations))]
         written = np.array([cost.span.start for cost in costs for _ in cost.operations])

@@ -43,7 +43,7 @@ def draw(
         refuse_too_large(source.circuit)
         analysis = last.analysis if last else None
         if is_mapped and compiled:
-            diagram = diagram_as_mapped(source, compiled)
+            diagram = diagram_as_mapped(compiled)
         else:
             analysis = source.for_drawing(analysis)
             diagram = diagram_as_written(source, analysis, compiled)

@@ -83,11 +83,11 @@ def report_on(job: MappingJob, cancellation: Cancellation) -> Report:
 
 
 def view_route(job: MappingJob, cancellation: Cancellation) -> dict[str, Any]:
-    return profiled_view(*_compile(job, cancellation), job.device)
+    return profiled_view(_compile(job, cancellation)[1])
 
 
 def rank_costs(job: MappingJob, cancellation: Cancellation) -> dict[str, Any]:
-    return profile_json(*_compile(job, cancellation))
+    return profile_json(_compile(job, cancellation)[1])
 
 
 def view_chip(device: Device, _cancellation: Cancellation) -> dict[str, Any]:
