@@ -52,6 +52,11 @@ def test_idling_costs_success_by_t1_and_t2(qubit, t2):
     assert result.estimated_success == pytest.approx(math.exp(-1e-6 / 6e-4 - 1e-6 / (3 * t2)))
 
 
+def test_a_fractional_gate_has_the_duration_of_the_basis_gates_that_it_takes():
+    text = HEAD + "gate rzz(t) a, b { cx a, b; rz(t) b; cx a, b; }\nh $0;\nrzz(0.3) $0, $1;"
+    assert qasmap.map_circuit(text, "ibm_fez").duration == pytest.approx((24 + 2 * 108) * NS)
+
+
 def test_a_device_without_durations_has_only_a_depth():
     result = qasmap.map_circuit(HEAD + "h $0; cx $0, $1; h $1; swap $1, $2;", "line:3")
     assert (result.two_qubit_depth, result.duration, result.idle_time) == (4, None, None)

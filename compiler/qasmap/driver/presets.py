@@ -26,7 +26,6 @@ from qasmap.passes.translation import (
     translate_to_basis,
 )
 from qasmap.target import Target
-from qasmap.target.infidelity import gate_counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,8 +171,7 @@ def move_to_best_region(
     finished = routed = apply_mapping(state.logical, state.mapping)
     if target.basis:
         finished = translate_to_basis(routed, target, target.basis, cancellation).circuit
-    counts = gate_counts(finished, target.device, target.gate_names, target.durations)
-    mapping = relocate_mapping(state.mapping, routed, counts, target, options.effort)
+    mapping = relocate_mapping(state.mapping, routed, finished, target, options.effort)
     return replace(state, mapping=mapping)
 
 

@@ -74,9 +74,16 @@ def time_text(seconds: float) -> str:
     return f"{seconds / size:g} {unit}"
 
 
-def durations_of(device: Device) -> Durations | None:
-    """None unless the device times an entangler. A missing entry is its gate's median."""
+def durations_of(device: Device, chosen: tuple[str, ...]) -> Durations | None:
+    """None unless the device times an entangler. A missing entry is its gate's median.
+
+    A gate that runs only on request, as IBM's fractional ones do, counts only if it is `chosen`.
+    """
     timed = [gate for gate in device.gates or () if set(gate.durations or ()) - {None}]
+    if device.basis:
+        timed = [
+            gate for gate in timed if gate.name in (*device.basis, *chosen, "measure", "reset")
+        ]
     by_name = {gate.name: _table(device, gate) for gate in timed}
     basis = device.basis or by_name.keys() - {"measure", "reset"}
     native = [by_name[name] for name in sorted(basis) if name in by_name]

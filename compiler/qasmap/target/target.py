@@ -99,17 +99,16 @@ class Target:
 
     @cached_property
     def durations(self) -> Durations | None:
-        return durations_of(self.device)
+        return durations_of(self.device, self.gate_names)
 
     def waiting_errors(self, counts: GateCounts) -> Floats:
-        """Per coupler: an entangler's share, by its duration, of the circuit's error in idling."""
+        """Per coupler: the idling error if the whole circuit waits for a slow entangler there."""
         if self.durations is None or not counts.entanglers.any():
             return np.zeros_like(self.log_infidelities.couplers)
-        layers = self.durations.layers
-        seconds = layers[counts.pairs[:, 0], counts.pairs[:, 1]] @ counts.entanglers
-        errors: Floats = (
-            layers * (self.log_infidelities.idling @ counts.idle_times) / (seconds or 1)
-        )
+        seconds, (a, b) = self.durations.couplers, self.graph.couplers.T
+        is_live = counts.pulses + counts.readouts + counts.idle_times > 0
+        rate = self.log_infidelities.idling @ is_live
+        errors: Floats = rate * np.maximum(0, seconds - np.median(seconds[a, b]))
         return errors
 
     def estimate(self, mapped: Circuit) -> Estimate:

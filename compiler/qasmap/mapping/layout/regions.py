@@ -1,6 +1,7 @@
 """Moving a finished circuit to the region of the chip where its error is least."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from qasmap.circuit import Circuit
 from qasmap.mapping.layout.matching import cheapest_match
 from qasmap.mapping.mapping import Mapping
 from qasmap.target import Target
-from qasmap.target.infidelity import GateCounts
+from qasmap.target.infidelity import GateCounts, gate_counts
 
 _BUDGETS = {Effort.FAST: 10**6, Effort.NORMAL: 10**7, Effort.BEST: 10**8}
 _LARGEST_ISLAND = 500
@@ -18,17 +19,25 @@ _MOST_BOUND_WORK = 200_000_000
 
 
 def relocate_mapping(
-    mapping: Mapping, routed: Circuit, counts: GateCounts, target: Target, effort: Effort
+    mapping: Mapping, routed: Circuit, finished: Circuit, target: Target, effort: Effort
 ) -> Mapping:
-    """The mapping in its best region. `routed` is it applied, and `counts` its final gates."""
+    """The mapping in its best region. `routed` is it applied, and `finished` the final gates."""
+    count = partial(
+        gate_counts, device=target.device, basis=target.gate_names, durations=target.durations
+    )
+    counts, pairs = count(finished), routed.two_qubit_gates()[1]
     # Gates that cancel in the end must still be on couplers.
-    pairs = routed.two_qubit_gates()[1]
     counts = replace(
         counts,
         pairs=np.concatenate([counts.pairs, pairs]),
         entanglers=np.concatenate([counts.entanglers, np.zeros(len(pairs))]),
     )
     permutation = best_permutation(counts, target, _BUDGETS[effort])
+    # The matching can only estimate what slow couplers do to the schedule.
+    if target.durations:
+        moved = count(replace(finished, qubits=permutation[finished.qubits]))
+        if target.log_infidelities.total(moved) > target.log_infidelities.total(counts):
+            return mapping
     steps = mapping.steps.copy()
     steps[:, 2:] = np.where(steps[:, 2:] < 0, -1, permutation[steps[:, 2:]])
     initial, final = (
