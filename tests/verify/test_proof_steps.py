@@ -59,7 +59,7 @@ def test_mutants_of_a_body_of_30_controls_are_refused(ancillas, is_clean):
     [
         ("", True),
         ("x q[0]; y q[0];", True),
-        ("h q[0]; reset q[0];", True),
+        ("h q; if (c[0]) { h q[0]; h q[2]; } reset q[0];", True),
         ("x q[0];", False),
         ("h q[0];", False),
         ("rx(1e-9) q[0];", False),
@@ -73,7 +73,7 @@ def test_a_gate_on_a_qubit_in_state_0(before, holds):
     text = f"{HEAD}qubit[3] q;\nbit[1] c;\n{before}\ncx q[0], q[1];"
     steps = ProofSteps(replaced={len(analyze(text).circuit) - 1: NOTHING})
     assert is_taken(text, steps, "state") == holds
-    assert not is_taken(text, steps, "unitary")
+    assert is_taken(text, steps, "unitary") == (holds and "reset" in before)
 
 
 def test_a_later_trip_of_a_loop_does_not_start_at_0():

@@ -73,7 +73,7 @@ def _rewrite(
                 # Other paths may lead here, and what follows may run again.
                 for qubit in known.keys() - untouched:
                     del known[qubit]
-            elif known:
+            else:
                 _follow(result, operation.qubits, known)
             yield from result
 
