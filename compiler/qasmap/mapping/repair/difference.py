@@ -28,8 +28,12 @@ class Difference(NamedTuple):
 
 def find_difference(old: Outline, new: Outline) -> Difference:
     """The smallest difference: what lies between the common start and the common end."""
-    start, end = (_common_operations(old, new, direction) for direction in (1, -1))
-    end = min(end, len(old) - start, len(new) - start)
+    first, last = _common_ends(old.keys, new.keys)
+    first_operands, last_operands = _common_ends(old.qubits, new.qubits)
+    # A number of the column's own type spares a copy of the column.
+    start = min(first, int(new.starts.searchsorted(np.int32(first_operands), "right")) - 1)
+    stop = int(new.starts.searchsorted(np.int32(len(new.qubits) - last_operands)))
+    end = min(last, len(new) - stop, len(old) - start, len(new) - start)
     return Difference(range(start, len(old) - end), range(start, len(new) - end))
 
 
@@ -56,19 +60,9 @@ def _open_blocks(outline: Outline) -> NDArray[np.int64]:
     return np.concatenate([[0], changes.cumsum()])
 
 
-def _common_operations(old: Outline, new: Outline, direction: int) -> int:
-    """How many operations are alike, from the start (1) or from the end (-1)."""
-    old_columns, new_columns = (
-        [column[::direction] for column in (each.keys, np.diff(each.starts), each.qubits)]
-        for each in (old, new)
-    )
-    keys, widths, operands = map(_common_length, old_columns, new_columns)
-    if direction > 0:
-        return min(keys, widths, int(new.starts.searchsorted(np.int32(operands), "right")) - 1)
-    first = int(new.starts.searchsorted(np.int32(len(new.qubits) - operands)))
-    return min(keys, widths, len(new) - first)
-
-
-def _common_length(first: NDArray[np.integer], second: NDArray[np.integer]) -> int:
-    length = min(len(first), len(second))
-    return int(np.append(first[:length] != second[:length], True).argmax())
+def _common_ends(old: NDArray[np.integer], new: NDArray[np.integer]) -> tuple[int, int]:
+    """How many items are equal at the start, and how many at the end."""
+    length = min(len(old), len(new))
+    first = (old[:length] != new[:length]).tobytes().find(True)
+    last = (old[len(old) - length :] != new[len(new) - length :]).tobytes().rfind(True)
+    return length if first < 0 else first, length - 1 - last

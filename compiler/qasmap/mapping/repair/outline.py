@@ -53,6 +53,7 @@ class Outline:
         instructions = circuit.instructions
         keys = np.fromiter(map(_classical_key, instructions), np.int64, len(instructions))
         keys = (keys << 16 | instruction_flags(circuit)).take(circuit.codes)
+        keys ^= circuit.widths.astype(np.int64) << 48
         marks = np.fromiter(map(_marks, instructions), np.uint8, len(instructions))
         marks = marks.take(circuit.codes)
         for pinned in flow.pinned(circuit):
