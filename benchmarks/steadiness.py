@@ -17,7 +17,7 @@ from benchmarks.latency import DEVICE, QUBITS, Typist, circuit, typing_in
 from benchmarks.page import PAGE, replace_section, table
 
 GATES, HEAD_LINES = 420, 4
-ADDITIONS, EDITS, MEMORY_READINGS = 50, 500, 5
+CIRCUITS, ADDITIONS, EDITS, MEMORY_READINGS = 10, 50, 500, 5
 
 
 class Outcome(NamedTuple):
@@ -56,9 +56,12 @@ def edit(typist: Typist, line: int, removed: int, added: list[str]) -> tuple[int
 
 def additions(count: int) -> list[int]:
     """The lines whose hint changes when a CX is added, each time to a file just opened."""
-    rng, lines, changes = random.Random(0), circuit(HEAD_LINES + GATES), []
-    with typing_in(lines) as first:
+    # Several circuits, since a file whose first search was unlucky soon gets a new mapping.
+    rng, long, changes = random.Random(0), circuit(HEAD_LINES + GATES * CIRCUITS), []
+    with typing_in(long[: HEAD_LINES + GATES]) as first:
         for number in range(count):
+            start = HEAD_LINES + GATES * (number * CIRCUITS // ADDITIONS)
+            lines = long[:HEAD_LINES] + long[start : start + GATES]
             typist = Typist(first.client, lines, str(number))
             line = rng.randrange(HEAD_LINES, len(lines))
             changes.append(edit(typist, line, 0, [random_gate(rng, 1)])[0])
@@ -117,9 +120,9 @@ def section() -> str:
 
 `python -m benchmarks.steadiness` drives `qasmap-lsp` over stdio and writes this section. The file
 is a random circuit of {GATES} gates on {QUBITS} qubits, two in five of them CX, on `{DEVICE}`. The
-first row adds a random CX at a random line of the file as it was opened, {ADDITIONS} times. The
-others are of one run of edits, each of which adds, removes or replaces a random gate. A fresh
-mapping is what `qasmap map` gives for the same text.
+first row adds a random CX at a random line of a file just opened, {ADDITIONS} times over {CIRCUITS}
+such circuits. The others are of one run of edits, each of which adds, removes or replaces a random
+gate. A fresh mapping is what `qasmap map` gives for the same text.
 
 {figures(EDITS)}"""
 
