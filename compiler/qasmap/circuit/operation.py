@@ -108,14 +108,14 @@ class Gate:
 
     @cached_property
     def size(self) -> int:
-        """How many operations one call comes to, with all but one-qubit standard gates opened."""
+        """How many operations one call comes to, unrolled down to one-qubit standard gates."""
         if self.body is None or (self.matrix is not None and len(self.qubits) == 1):
             return 1
         return max(1, sum(operation.gate.size for operation in self.body))
 
     @cached_property
     def couplings(self) -> tuple[tuple[int, int], ...]:
-        """The ordered pairs of its qubits that meet in a two-qubit gate, once it is opened."""
+        """The ordered pairs of its qubits that meet in a two-qubit gate, once decomposed."""
         if len(self.qubits) == 2:
             return ((0, 1),)
         pairs = (
@@ -145,7 +145,7 @@ class Gate:
 
 
 class Condition(NamedTuple):
-    """Run only if `bits`, lowest first, spell `value`; or if `value`, which reads them, is true.
+    """Run only if `bits`, lowest first, hold `value`; or if `value`, which reads them, is true.
 
     Without `text` it always holds, and only says that the gate's parameters read `bits`.
     """

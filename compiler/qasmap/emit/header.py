@@ -7,7 +7,7 @@
 //   figures:  method=auto swaps=1 bridges=0 partitions=2 depth=7 gates=9
 
 A key repeats where its value needs more lines. A device that has no name of its own in qasmap is
-spelt out in `qubits`, `couplers` and `dead`. A file in a basis also has `basis` and `witness`, the
+listed in `qubits`, `couplers` and `dead`. A file in a basis also has `basis` and `witness`, the
 word of `witness.py`. Format 2 adds `spare` for a file that was mapped again, and `preserve` and
 `steps` for resynthesis. One line of `figures` ends the header, so later comments are not in it.
 """

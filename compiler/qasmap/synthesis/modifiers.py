@@ -29,9 +29,6 @@ _LONGEST_MATRIX = 20_000
 # Past this, a narrow gate's matrix gives a shorter body than repeating it does.
 _MOST_REPEATS = 8
 
-_OPPOSITES = {gates.S: gates.SDG, gates.T: gates.TDG, gates.SX: gates.SXDG}
-_OPPOSITES |= {inverse: gate for gate, inverse in _OPPOSITES.items()}
-
 
 class TooLargeError(ValueError):
     """A modifier goes past a limit."""
@@ -53,7 +50,7 @@ def inverted(call: Instruction) -> Instruction:
 
 
 def powered(call: Instruction, exponent: Parameter) -> Instruction:
-    """The exponent becomes the first parameter."""
+    """`call` to a power, whose exponent becomes the first parameter."""
     is_whole = isinstance(exponent.value, float) and exponent.value.is_integer()
     if call.gate is GPHASE and is_whole:
         return call._replace(parameters=(exponent * call.parameters[0],))
@@ -114,7 +111,7 @@ def _check_nesting(gate: Gate) -> None:
         raise TooLargeError(message)
 
 
-def _derived(
+def _modified_gate(
     modifier: Modifier, parameters: tuple[str, ...], operations: Sequence[Operation] | None
 ) -> Gate:
     return Gate(
@@ -131,16 +128,12 @@ def _formal_call(gate: Gate) -> Instruction:
     return gate(*map(Parameter.named, gate.parameters))
 
 
-def _whole(call: Instruction) -> Operation:
-    return call.on(*range(len(call.gate.qubits)))
-
-
 def _definition(call: Instruction) -> list[Operation]:
     body = (each._replace(origin=None).on(*qubits) for each, qubits, _ in body_of(call))
     return [*body, *controlled_phase(phase_of(call), ())]
 
 
-def _moved(operations: Iterable[Operation], qubits: Sequence[int]) -> list[Operation]:
+def _on_qubits(operations: Iterable[Operation], qubits: Sequence[int]) -> list[Operation]:
     return [call.on(*(qubits[each] for each in operands)) for call, operands, _ in operations]
 
 
@@ -161,11 +154,11 @@ def _controlled_gate(base: Gate, count: int, negated: bool) -> Gate:
     body = None
     if not base.is_opaque:
         flips = [X.on(qubit) for qubit in range(count)] if negated else []
-        body = [*flips, *_opened_under(_formal_call(base), count), *flips]
-    return _derived(Modifier(word, base, count), base.parameters, body)
+        body = [*flips, *_controlled_body(_formal_call(base), count), *flips]
+    return _modified_gate(Modifier(word, base, count), base.parameters, body)
 
 
-def _opened_under(call: Instruction, count: int) -> list[Operation]:
+def _controlled_body(call: Instruction, count: int) -> list[Operation]:
     gate = call.gate
     if gate is GPHASE:
         return controlled_phase(call.parameters[0], range(count))
@@ -174,22 +167,22 @@ def _opened_under(call: Instruction, count: int) -> list[Operation]:
     if parts := _without_controls(call):
         base, more, negated = parts
         flips = [X.on(count + qubit) for qubit in range(more)] if negated else []
-        return [*flips, *_call_under(base, count + more), *flips]
+        return [*flips, *_controlled_call(base, count + more), *flips]
     if gate is gates.CU:
         theta, phi, lam, gamma = call.parameters
         phase = controlled_phase(gamma, range(count + 1))
         return [*controlled_one_qubit(U3(theta, phi, lam), count + 1), *phase]
-    return _all_under(_definition(call), count)
+    return _controlled_sequence(_definition(call), count)
 
 
-def _call_under(call: Instruction, count: int) -> list[Operation]:
+def _controlled_call(call: Instruction, count: int) -> list[Operation]:
     if call.gate.matrix is not None or call.gate is GPHASE:
-        return _opened_under(call, count)
-    return [_whole(controlled(call, count, negated=False))]
+        return _controlled_body(call, count)
+    return [controlled(call, count, negated=False).on_operands()]
 
 
-def _all_under(operations: Sequence[Operation], count: int) -> list[Operation]:
-    """Gates that undo each other around the rest need no control."""
+def _controlled_sequence(operations: Sequence[Operation], count: int) -> list[Operation]:
+    """The operations under `count` controls. Outer pairs that undo each other need none."""
     on_qubits = [each for each in operations if each.qubits]
     free = 0
     while 2 * free + 1 < len(on_qubits) and _undoes(on_qubits[~free], on_qubits[free]):
@@ -198,7 +191,7 @@ def _all_under(operations: Sequence[Operation], count: int) -> list[Operation]:
     for place, (call, operands, _) in enumerate(on_qubits):
         qubits = [count + qubit for qubit in operands]
         if free <= place < len(on_qubits) - free and call.gate.kind is Kind.UNITARY:
-            result += _moved(_call_under(call, count), [*range(count), *qubits])
+            result += _on_qubits(_controlled_call(call, count), [*range(count), *qubits])
         else:
             result.append(call.on(*qubits))
     for call, operands, _ in operations:
@@ -212,41 +205,47 @@ def _undoes(second: Operation, first: Operation) -> bool:
         values = [each.value for each in operation.instruction.parameters]
         return operation.gate, values, operation.qubits
 
-    return first.qubits == second.qubits and [*map(meaning, _undone([first]))] == [meaning(second)]
+    return first.qubits == second.qubits and [*map(meaning, _inverse_sequence([first]))] == [
+        meaning(second)
+    ]
 
 
 @lru_cache(maxsize=4096)
 def _inverted_gate(base: Gate) -> Gate:
     call = _formal_call(base)
     is_defined = base.matrix is None
-    body = None if base.is_opaque else _undone(_definition(call) if is_defined else [_whole(call)])
-    return _derived(Modifier("inv", base), base.parameters, body)
+    body = (
+        None
+        if base.is_opaque
+        else _inverse_sequence(_definition(call) if is_defined else [call.on_operands()])
+    )
+    return _modified_gate(Modifier("inv", base), base.parameters, body)
 
 
-def _undone(operations: Sequence[Operation]) -> list[Operation]:
+def _inverse_sequence(operations: Sequence[Operation]) -> list[Operation]:
     result = []
     for call, qubits, _ in reversed(operations):
         is_gate = call.gate.kind is Kind.UNITARY
-        result += _moved(_inverse(call), qubits) if is_gate else [call.on(*qubits)]
+        result += _on_qubits(_inverse(call), qubits) if is_gate else [call.on(*qubits)]
     return result
 
 
 def _inverse(call: Instruction) -> list[Operation]:
     gate = call.gate
     if gate.modifier and gate.modifier.word == "inv":
-        return [_whole(gate.modifier.base(*call.parameters))]
+        return [gate.modifier.base(*call.parameters).on_operands()]
     if gate.matrix is None:
-        return [_whole(inverted(call))]
+        return [inverted(call).on_operands()]
     if gate in ROTATIONS:
-        return [_whole(gate(-call.parameters[0]))]
-    if gate in _OPPOSITES:
-        return [_OPPOSITES[gate].on(0)]
+        return [gate(-call.parameters[0]).on_operands()]
+    if gate in gates.INVERSES:
+        return [gates.INVERSES[gate].on(0)]
     if _period(gate) in (1, 2):
-        return [_whole(call)]
+        return [call.on_operands()]
     if gate is gates.BUILTIN_U or gate is gates.CU:
         theta, phi, lam, *gamma = (-each for each in call.parameters)
-        return [_whole(gate(theta, lam, phi, *gamma))]
-    return _undone(_definition(call))
+        return [gate(theta, lam, phi, *gamma).on_operands()]
+    return _inverse_sequence(_definition(call))
 
 
 @lru_cache(maxsize=256)
@@ -278,43 +277,45 @@ def _powered_gate(base: Gate, whole: int | None, values: tuple[float, ...] | Non
     call = _formal_call(base) if values is None else base(*map(Parameter.number, values))
     body = _power(call, Parameter.named(name), whole)
     modifier = Modifier("pow", base, is_scaling=_scales(call, whole))
-    return _derived(modifier, (name, *base.parameters), body)
+    return _modified_gate(modifier, (name, *base.parameters), body)
 
 
 def _power(call: Instruction, exponent: Parameter, whole: int | None) -> list[Operation] | None:
     gate = call.gate
     if _scales(call, whole):
-        return _scaled(call, exponent)
+        return _scale_angle(call, exponent)
     if parts := _without_controls(call):
         base, count, negated = parts
         inner = _power(base, exponent, whole)
         flips = [X.on(qubit) for qubit in range(count)] if negated else []
-        return None if inner is None else [*flips, *_all_under(inner, count), *flips]
+        return None if inner is None else [*flips, *_controlled_sequence(inner, count), *flips]
     if whole is None:
         return _from_matrix(call, exponent)
     if period := _period(gate):
         whole = (whole + period // 2 - 1) % period - period // 2 + 1 if period > 1 else 0
     if abs(whole) <= _MOST_REPEATS:
-        return ([_whole(call)] if whole > 0 else _undone([_whole(call)])) * abs(whole)
+        return (
+            [call.on_operands()] if whole > 0 else _inverse_sequence([call.on_operands()])
+        ) * abs(whole)
     if len(gate.qubits) <= 2 and (body := _from_matrix(call, exponent)) is not None:
         return body
     if abs(whole) > MAX_OPERATIONS:
         raise TooLargeError(f"this gate can be repeated at most {MAX_OPERATIONS:,} times")
     halves = (Parameter(str(half), float(half), True) for half in (whole // 2, whole - whole // 2))
-    return [_whole(powered(call, half)) for half in halves]
+    return [powered(call, half).on_operands() for half in halves]
 
 
-def _scaled(call: Instruction, exponent: Parameter) -> list[Operation]:
+def _scale_angle(call: Instruction, exponent: Parameter) -> list[Operation]:
     modifier = call.gate.modifier
     if modifier is None:
-        return [_whole(call.gate(exponent * call.parameters[0]))]
+        return [call.gate(exponent * call.parameters[0]).on_operands()]
     if modifier.word == "pow":
-        return _scaled(modifier.base(*call.parameters[1:]), exponent * call.parameters[0])
+        return _scale_angle(modifier.base(*call.parameters[1:]), exponent * call.parameters[0])
     if modifier.word == "inv":
-        return _scaled(modifier.base(*call.parameters), -exponent)
+        return _scale_angle(modifier.base(*call.parameters), -exponent)
     flips = [X.on(qubit) for qubit in range(modifier.controls)] * modifier.word.startswith("neg")
-    inner = _scaled(modifier.base(*call.parameters), exponent)
-    return [*flips, *_all_under(inner, modifier.controls), *flips]
+    inner = _scale_angle(modifier.base(*call.parameters), exponent)
+    return [*flips, *_controlled_sequence(inner, modifier.controls), *flips]
 
 
 def _from_matrix(call: Instruction, exponent: Parameter) -> list[Operation] | None:
@@ -331,9 +332,9 @@ def _from_matrix(call: Instruction, exponent: Parameter) -> list[Operation] | No
         others = [qubit for qubit in range(width) if qubit != target]
         flips = [X.on(qubit) for qubit in others if not state >> qubit & 1]
         steps = controlled_one_qubit(mix, width - 1) if others else [mix.on(0)]
-        there += [*flips, *_moved(steps, [*others, target]), *flips]
+        there += [*flips, *_on_qubits(steps, [*others, target]), *flips]
     phases = []
     for subset, angle in enumerate(angles):
         qubits = [qubit for qubit in range(width) if subset >> qubit & 1]
         phases += controlled_phase(exponent * Parameter.number(angle), qubits) if angle else []
-    return [*there, *phases, *_undone(there)]
+    return [*there, *phases, *_inverse_sequence(there)]

@@ -1,7 +1,7 @@
 """Standard gates under any number of controls, with no spare qubit.
 
-The controls are qubits 0, 1, ... and the target follows them. A turn about Z takes a number of
-gates that is linear in the controls, and a phase or a NOT one that is quadratic.
+The controls are qubits 0, 1, ... and the target follows them. A rotation about Z takes a number
+of gates that is linear in the controls, and a phase or a NOT one that is quadratic.
 """
 
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ def controlled_phase(angle: Parameter, qubits: Sequence[int]) -> list[Operation]
 
 
 def controlled_one_qubit(call: Instruction, count: int) -> list[Operation]:
-    """`call` is of a standard gate on one qubit."""
+    """A standard one-qubit gate under `count` controls."""
     phase = ZERO
     while call.gate is not BUILTIN_U and call.gate not in _ONE_CONTROL:
         phase = phase.plus(phase_of(call))
@@ -47,9 +47,9 @@ def controlled_one_qubit(call: Instruction, count: int) -> list[Operation]:
     theta, phi, lam = call.parameters
     if count == 1:
         return [gates.CU(theta, phi, lam, phase).on(0, 1)]
-    turns = (turn for turn in (RZ(lam), RY(theta), RZ(phi)) if turn.parameters[0].value != 0)
+    parts = (part for part in (RZ(lam), RY(theta), RZ(phi)) if part.parameters[0].value != 0)
     return [
-        *(operation for turn in turns for operation in _controlled_axis(turn, count)),
+        *(operation for part in parts for operation in _controlled_axis(part, count)),
         *controlled_phase(phase.plus((phi + lam) / 2), qubits[:-1]),
     ]
 
@@ -60,7 +60,7 @@ def _controlled_axis(call: Instruction, count: int) -> list[Operation]:
         return [_ONE_CONTROL[gate](*call.parameters).on(0, 1)]
     if gate is U1 or gate is Z:
         return controlled_phase(call.parameters[0] if gate is U1 else PI, qubits)
-    core = _turn(count)(*call.parameters) if call.parameters else _flip(count)()
+    core = _controlled_rz(count)(*call.parameters) if call.parameters else _controlled_x(count)()
     if gate is X or gate is RZ:
         return [core.on(*qubits)]
     before, after = {
@@ -73,7 +73,7 @@ def _controlled_axis(call: Instruction, count: int) -> list[Operation]:
 
 
 @cache
-def _flip(count: int) -> Gate:
+def _controlled_x(count: int) -> Gate:
     if count <= 2:
         return (X, CX, CCX)[count]
     body = (H.on(count), *controlled_phase(PI, range(count + 1)), H.on(count))
@@ -82,9 +82,9 @@ def _flip(count: int) -> Gate:
 
 @cache
 def _phase(width: int) -> Gate:
-    """A turn of the last qubit leaves half of the phase to be put on the others."""
+    """A multi-controlled phase. Each RZ leaves half of it to be put on the controls."""
     body = [
-        _turn(count)(_ANGLE / 2 ** (width - 1 - count)).on(*range(count + 1))
+        _controlled_rz(count)(_ANGLE / 2 ** (width - 1 - count)).on(*range(count + 1))
         for count in range(width - 1, 1, -1)
     ]
     body += controlled_phase(_ANGLE / 2 ** (width - 2), (0, 1))
@@ -92,8 +92,8 @@ def _phase(width: int) -> Gate:
 
 
 @cache
-def _turn(count: int) -> Gate:
-    """Turns to and fro add up only where each flip between them happens."""
+def _controlled_rz(count: int) -> Gate:
+    """A multi-controlled RZ: rotations to and fro add up only where each X between them acts."""
     if count <= _MOST_GRAY_CONTROLS:
         flips = [CX.on(control, count) for control in gates.gray_code(count)]
     else:
@@ -109,7 +109,7 @@ def _turn(count: int) -> Gate:
 def _borrowing(controls: range, lenders: range, target: int) -> Operation:
     """A NOT that uses other qubits, whatever their state, and leaves them as they were."""
     if len(controls) <= 3:
-        return _flip(len(controls)).on(*controls, target)
+        return _controlled_x(len(controls)).on(*controls, target)
     return _ladder(len(controls)).on(*controls, *lenders[: len(controls) - 2], target)
 
 

@@ -15,6 +15,8 @@ from qasmap_devices import Device
 
 MAX_ENTANGLERS = 3
 """Enough for any gate on two qubits."""
+_ONE_PULSE = frozenset({"prx", "r", "u1q", "phased_xz", "pxz"})
+"""A chip that has such a gate runs it as one pulse, whatever its angles."""
 _MOST_RUNS = 1e100
 _HOPELESS = 1 - 1e-15
 
@@ -129,7 +131,8 @@ def _native_counts(instruction: Instruction, basis: tuple[str, ...] | None) -> t
     if gate.kind is not Kind.UNITARY or not gate.qubits or gate.axes == "Z":
         return 0, 0
     if len(gate.qubits) == 1:
-        return 0, _pulses(instruction)
+        is_one_pulse = gate.name.lower() in _ONE_PULSE.intersection(basis or ())
+        return 0, min(_pulses(instruction), 1 if is_one_pulse else 2)
     if basis and gate.name.lower() in basis:
         return 1, 0
     # Each entangler then needs a change of axes, unless we cannot tell what is native.

@@ -166,6 +166,12 @@ def test_a_call_past_a_limit_is_flagged_and_mapping_mends_it(body, message):
     assert check_circuit(map_circuit(text, device, basis="native").qasm, device, native=True) == []
 
 
+def test_a_native_prx_counts_as_one_pulse():
+    device = replace(chip("prx,cz"), edge_errors=[0.02] * 3, qubit_errors=[0.01] * 4)
+    result = map_circuit(HEAD + "ry(0.3) $0;", device, basis="native")
+    assert result.estimated_success == pytest.approx(0.99)
+
+
 def test_a_file_for_quantinuum_gets_its_own_names():
     text = 'OPENQASM 2.0; include "hqslib1.inc"; qreg q[3];\ncx q[0], q[1]; crz(0.3) q[1], q[2];'
     mapped = map_circuit(text, "all-to-all:3", basis="U1q,Rz,RZZ,ZZ").qasm

@@ -1,6 +1,6 @@
 """Translating a gate that has a condition or an annotation by itself, but as a whole.
 
-Its steps become ordinary ones between fences, so they merge with each other and with nothing else.
+Its steps become ordinary ones between separators, so they merge only with each other.
 """
 
 from dataclasses import dataclass
@@ -28,9 +28,9 @@ class Groups:
         """Give the groups' gates their conditions, and each first one its annotations.
 
         This adds to `calls` and changes `codes`. A group with annotations and no gates gets
-        `identity` in place of its fences on one qubit. Returns which steps are left.
+        `identity` in place of its separators on one qubit. Returns which steps are left.
         """
-        leaders, is_left = self.leaders[steps[:, 3]], steps[:, 0] != Opcode.FENCE
+        leaders, is_left = self.leaders[steps[:, 3]], steps[:, 0] != Opcode.SEPARATOR
         members = np.flatnonzero(leaders >= 0)
         known: dict[Instruction, int] = {}
         for group in np.split(members, np.flatnonzero(np.diff(leaders[members])) + 1):
@@ -51,7 +51,7 @@ class Groups:
 
 
 def isolate(tape: Tape) -> tuple[SpinorSteps, Groups]:
-    """The tape's steps, with fences round each group of isolated ones."""
+    """The tape's steps, with separators round each group of isolated ones."""
     source, steps = tape.source, tape.steps.copy()
     isolated = np.flatnonzero(np.isin(steps[:, 0], (Opcode.ISOLATED_U, Opcode.ISOLATED_CX)))
     groups: list[list[int]] = []
@@ -64,14 +64,16 @@ def isolate(tape: Tape) -> tuple[SpinorSteps, Groups]:
         last = step, call.condition, span
 
     leaders = np.full(len(source), -1, np.int32)
-    places, fences = list[int](), list[tuple[int, int, int, int]]()
+    places, separators = list[int](), list[tuple[int, int, int, int]]()
     for group in groups:
         rows, wires = steps[group, 3], sorted({*steps[group, 1:3].ravel().tolist()} - {NO_QUBIT})
         leaders[rows] = rows[0]
         places += [group[0]] * len(wires) + [group[-1] + 1] * len(wires)
-        fences += [(Opcode.FENCE, wire, NO_QUBIT, rows[0]) for wire in wires] * 2
+        separators += [(Opcode.SEPARATOR, wire, NO_QUBIT, rows[0]) for wire in wires] * 2
     steps[isolated, 0] = np.where(steps[isolated, 2] == NO_QUBIT, Opcode.U, Opcode.CX)
     gates = SpinorSteps(steps, spinors(tape.angles))
     if groups:
-        gates = SpinorSteps(np.insert(steps, places, fences, 0), np.insert(gates[1], places, 0, 0))
+        gates = SpinorSteps(
+            np.insert(steps, places, separators, 0), np.insert(gates[1], places, 0, 0)
+        )
     return gates, Groups(source, leaders)

@@ -33,7 +33,7 @@ class Opcode(IntEnum):
     """Kept as it is, but it commutes with Z."""
     KEPT = 10
     BOUNDARY = 11
-    FENCE = 12
+    SEPARATOR = 12
     """It only keeps the gates on its qubit apart, and is not written."""
 
 
