@@ -5,7 +5,6 @@ python benchmarks/sampling.py [stabilizers] [noise] [--qubits 10,14,17,20] [--sh
 
 import argparse
 import time
-from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -40,17 +39,13 @@ def surface_code(distance=11, shots=100_000):
     analysis = analyze(code.to_qasm(open_qasm_version=2, skip_dets_and_obs=True))
     analysis.circuit  # noqa: B018
 
-    def stims_counts():
-        rows = code.compile_sampler().sample(shots).view(np.uint8) + ord("0")
-        return Counter(str(row.data, "ascii") for row in rows)
-
     print("| Run | Seconds |\n|---|--:|")
     for name, work in (
+        ("Stim, packed bits", lambda: code.compile_sampler().sample(shots, bit_packed=True)),
         ("Stim, an array of shots", lambda: code.compile_sampler().sample(shots)),
-        ("Stim, counted as strings", stims_counts),
         ("qasmap", lambda: simulate_analysis(analysis, Request(shots), Cancellation())),
     ):
-        print(f"| {name} | {min(timed(work)[1] for _ in range(3)):.2f} |")
+        print(f"| {name} | {min(timed(work)[1] for _ in range(2)):.2f} |")
 
 
 def ising_chain(qubits, steps=4):

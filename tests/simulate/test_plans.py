@@ -100,7 +100,7 @@ def test_sizes():
 def test_what_cannot_fit_is_refused_before_any_work(qubits, options, message, scratch):
     chain = "".join(f"cx q[{n}], q[{n + 1}];" for n in range(qubits - 1))
     with pytest.raises(InputError, match=f":3:1: error: .*{message}"):
-        simulate_circuit(f"{HEAD}qreg q[{qubits}];\nh q[0]; {chain}", **options)
+        simulate_circuit(f"{HEAD}qreg q[{qubits}];\nry(1) q[0]; {chain}", **options)
     assert not scratch.exists()
 
 

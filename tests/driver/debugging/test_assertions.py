@@ -135,3 +135,9 @@ def test_in_a_long_block():
     body = "  x q;\n" * 601 + "  // qasmap: assert zero(q)\n"
     text = f"{HEAD}qubit q;\nfor int k in [0:0] {{\n{body * 3}}}\n"
     assert [line for line, _ in failures(text)] == [606, 1810]
+
+
+def test_a_state_that_is_too_large_for_them_is_named_as_the_cause():
+    text = f"{HEAD}qubit[70] q;\nh q;\nfor int k in [0:68] cz q[k], q[k + 1];\n"
+    with pytest.raises(qasmap.InputError, match="to check its assertions, a state of"):
+        failures(f"{text}// qasmap: assert entangled(q)\n", memory="1MiB")

@@ -19,7 +19,7 @@ from qasmap.driver.simulation.sampling import noisy_counts, stabilizer_counts
 from qasmap.emit.header import header_span
 from qasmap.semantics import Analysis
 from qasmap.semantics.stops import ASSERTION
-from qasmap.simulate.budget import Budget
+from qasmap.simulate.budget import Budget, TooLargeError
 from qasmap.simulate.driver import Resources, run_query
 from qasmap.simulate.engine import Engine, Progress, ignore
 from qasmap.simulate.host import default_memory, default_scratch
@@ -134,7 +134,12 @@ def _check_assertions(
     with Engine(request.threads or core_count(), resources.cancellation) as engine:
         # A copy of the state waits for each halving of the shots.
         state = LiveState(engine, resources.budget.memory // shots.bit_length())
-        problems = failed_assertions(program, state, shots, request.seed, resources.cancellation)
+        try:
+            problems = failed_assertions(
+                program, state, shots, request.seed, resources.cancellation
+            )
+        except TooLargeError as error:
+            raise TooLargeError(f"to check its assertions, {error}") from None
     return [diagnose(program.source, problem) for problem in problems]
 
 
