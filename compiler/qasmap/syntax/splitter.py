@@ -108,11 +108,25 @@ def _skip(text: str, position: cython.Py_ssize_t, skipped: Any) -> cython.Py_ssi
 
 
 @cython.cfunc
+def _next_mark(text: str, position: cython.Py_ssize_t) -> cython.Py_ssize_t:
+    """The next character that is a brace, or that may start a token which holds one."""
+    character: cython.Py_UCS4
+    while position < len(text):
+        # Going through a slice is many times quicker than indexing.
+        part: str = text[position : position + 256]
+        for character in part:
+            if character in "{}/\"'#@p":
+                return position
+            position += 1
+    return position
+
+
+@cython.cfunc
 def _block_end(text: str, position: cython.Py_ssize_t, skipped: Any) -> cython.Py_ssize_t:
     """Past the brace that closes the one before `position`; -1 if none does."""
     depth: cython.int = 1
     deepest: cython.int = MAX_NESTING
-    while position < len(text) and 0 < depth <= deepest:
+    while 0 < depth <= deepest and (position := _next_mark(text, position)) < len(text):
         character: cython.Py_UCS4 = text[position]
         if character == "{":
             depth += 1
