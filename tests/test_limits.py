@@ -42,6 +42,8 @@ ROWS = {
     "Its couplers": ["device MAX_COUPLERS"],
     "The qubits of one": ["device MAX_FULLY_CONNECTED_QUBITS"],
     "A device file": ["device MAX_FILE_BYTES", "device MAX_LINES"],
+    "The gates that a device": ["device MAX_GATES"],
+    "A duration": ["device MAX_SECONDS"],
     "A coordinate": ["device MAX_COORDINATE"],
     "Characters": ["MAX_PROJECT_CHARACTERS"],
     "Errors": ["MAX_ERRORS"],
