@@ -4,9 +4,10 @@ import copy
 from functools import lru_cache
 
 import networkx as nx
-from qiskit import qasm3
+from qiskit import qasm3, transpile
 from qiskit.circuit import Parameter, QuantumCircuit
 from qiskit.primitives.containers import SamplerPub
+from qiskit.transpiler.passes import UnrollForLoops
 from qiskit_ibm_runtime import fake_provider
 from qiskit_ibm_runtime.utils.backend_converter import convert_to_target
 from qiskit_ibm_runtime.utils.utils import is_isa_circuit, is_valid_rzz_pub
@@ -49,8 +50,15 @@ def check(name, seed):
         features = [_FEATURES[each] for each in _FEATURES if each in target]
         circuit = random_program(f"{name} {seed}", width, [*features, "mid_circuit_measurement"])
         what = f"IBM, {kind} fractional gates"
-        _check_objects(circuit, target, options_of(name, seed))
+        has_times = "reset" not in target or any(device.gate_duration("reset", q) for q in (0, 1))
+        is_timed = target.dt and device.live_edges and "delay" in target and has_times
+        timing = {"schedule": "alap", "decouple": "x" in target} if seed % 2 and is_timed else {}
+        _check_objects(circuit, target, options_of(name, seed) | timing)
         yield f"{what}: transpile, {'dynamic' if features and _has_tests(circuit) else 'static'}"
+        # Qiskit's own stages fail on a chip with a mixture of one-way entanglers.
+        if not ("cx" in target and "ecr" in target):
+            _check_plugin(circuit, target, seed)
+            yield f"{what}: plugin"
         if _is_readable(text := qasm3.dumps(circuit)):
             mapped = qasmap.map_circuit(text, device, basis="native", **options_of(name, seed))
             _require(qasm3.loads(mapped.qasm), circuit, target)
@@ -67,6 +75,14 @@ def _check_objects(circuit, target, options):
     assert result.num_qubits == target.num_qubits
     assert not is_valid_rzz_pub(SamplerPub.coerce((result, {angle: -2.0})))
     _require(*(each.assign_parameters({angle: -2.0}) for each in (result, circuit)), target)
+
+
+def _check_plugin(circuit, target, seed):
+    """Alone, or after Qiskit's layout, which knows nothing of dead parts."""
+    layout = "qasmap" if seed % 2 else "sabre"
+    methods = {"layout_method": layout, "routing_method": "qasmap", "seed_transpiler": seed}
+    result = transpile(UnrollForLoops()(circuit), target=target, optimization_level=1, **methods)
+    _require(result, circuit, target)
 
 
 def _require(result, source, target):

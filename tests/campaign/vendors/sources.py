@@ -9,8 +9,13 @@ from tests.qiskit_plugin.circuits import random_program
 
 def options_of(chip, seed):
     rng = random.Random(f"{chip} {seed}")
-    objective = rng.choice(["swaps", "depth", "fidelity"])
-    return {"objective": objective, "optimize": rng.randrange(3), "effort": "fast", "threads": 1}
+    return {
+        "objective": rng.choice(["swaps", "depth", "fidelity"]),
+        "optimize": rng.randrange(3),
+        "preserve": rng.choice(["unitary", "unitary", "state", "counts"]),
+        "effort": "fast",
+        "threads": 1,
+    }
 
 
 def static_source(seed):
