@@ -247,3 +247,11 @@ def test_a_root_of_a_global_phase_takes_the_principal_branch(call):
     # Qiskit cannot read the definitions, which the mapped file no longer calls.
     found = qasm3.loads(re.sub(r"(?m)^gate .*", "", mapped) + "id $1;")
     assert Operator(found).equiv(Operator(expected))
+
+
+@pytest.mark.parametrize("of", ["float[64]", "float[32]", "int[8]", "complex[float[64]]"])
+def test_a_constant_of_any_width_is_written_into_arithmetic(of):
+    text = HEAD + f"def f(qubit a, {of} k, mutable array[{of}, 1] v) {{ v[0] += k; h a; }}\n"
+    text += f"array[{of}, 1] sum = {{0}};\nqubit[3] q;\nf(q[0], 1, sum);\ncx q[0], q[2];\n"
+    text += f"for {of} k in {{1, 2}} {{ sum[0] *= k; cx q[0], q[int(real(k))]; }}\n"
+    assert verify_circuit(text, map_circuit(text, "line:3").qasm).outcome == "same"

@@ -134,6 +134,9 @@ class _Resolver:
                 return self.variable(expression)
             case Constant(value=float(seconds)) if expression.type == DURATION:
                 return Constant(float(f"{seconds:.12g}"), DURATION)
+            case Constant(value=float() | complex()) if expression.type.kind != "angle":
+                # Once it is written out as a literal, it has no width.
+                return replace(expression, type=Type(expression.type.kind))
             case Constant():
                 return expression
             case Compute("index", (Load(bits=bits), Constant(int(place)))) if bits:
