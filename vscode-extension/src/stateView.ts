@@ -69,7 +69,7 @@ function groupsOf({ legend, states, qubits }: CursorState): Row[] {
   const collapsibleState = vscode.TreeItemCollapsibleState.Expanded;
   const likeliest = states.map(({ ket, probability, phase }) => ({
     label: ket,
-    description: `${bar(probability)}  ${percent.format(probability)}, phase ${phase}`,
+    description: `${percent.format(probability)}, phase ${phase}  ${bar(probability)}`,
     accessibilityInformation: { label: `${ket}, ${percent.format(probability)}, phase ${phase}` },
   }));
   const each = qubits.map(({ name, description, isEntangled }) => ({

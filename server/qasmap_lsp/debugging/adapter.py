@@ -255,7 +255,7 @@ class Adapter:
         self._is_over = True
         self._connection.tell("terminated")
 
-    def _print(self, text: str, category: str = "console") -> None:
+    def _print(self, text: str, category: str = "stdout") -> None:
         self._connection.tell("output", category=category, output=text + "\n")
 
     def _place_breakpoints(self, path: str) -> list[Body]:

@@ -10,6 +10,7 @@ from qasmap.driver.debugging.program import Program
 from qasmap.simulate.live_state import NEGLIGIBLE_PROBABILITY, BasisState, QubitState
 
 _MOST_ELEMENTS = 16
+_ROUNDING = 1e-10
 _LARGEST_DENOMINATOR = 4096
 _NAMED_STATES = {"0": "|+⟩", "π": "|−⟩", "π/2": "|i⟩", "-π/2": "|−i⟩"}
 
@@ -83,7 +84,10 @@ def ket_legend(program: Program) -> str:
 
 def amplitude_text(amplitude: complex) -> str:
     """Such as `50%, phase π: -0.707107 + 0i`."""
-    real, imaginary = (round(each, 14) + 0.0 for each in (amplitude.real, amplitude.imag))
+    real, imaginary = (
+        each if abs(each) > _ROUNDING * abs(amplitude) else 0.0
+        for each in (amplitude.real, amplitude.imag)
+    )
     number = f"{real:.6g} {'-' if imaginary < 0 else '+'} {abs(imaginary):.6g}i"
     return (
         f"{percent_text(abs(amplitude) ** 2)}, phase {phase_text(cmath.phase(amplitude))}: {number}"
