@@ -2,7 +2,6 @@
 
 import logging
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from qasmap.driver.underlines import NO_WEIGHTS
 from qasmap_devices import Device
 from qasmap_lsp.features.hints import lazy_hints
 from qasmap_lsp.mapped import NO_HINTS, Findings, Hints
-from qasmap_lsp.setup import Setup
 from qasmap_lsp.snapshot import Snapshot
 
 
@@ -73,11 +71,3 @@ class Display:
             report=replace(self.report, swaps=costs.swaps, bridges=costs.bridges, optimal=False),
             history=(*earlier, kept),
         )
-
-
-class SavedMapping(NamedTuple):
-    """That of the text as it was last saved."""
-
-    setup: Setup
-    report: Report
-    kept: KeptMapping | None

@@ -8,10 +8,10 @@ from urllib.parse import unquote
 
 from qasmap.base.errors import printable
 from qasmap.base.problems import Span
-from qasmap_lsp.display import Display, SavedMapping
+from qasmap_lsp.display import Display
 from qasmap_lsp.includers import written_includes
 from qasmap_lsp.inputs import path_of
-from qasmap_lsp.mapped import weights_after_edit
+from qasmap_lsp.mapped import SavedMapping, weights_after_edit
 from qasmap_lsp.positions import Lines
 from qasmap_lsp.reading import Reader
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from qasmap.circuit import Circuit
 from qasmap.driver.incremental import KeptMapping
 from qasmap.driver.report import Report
 from qasmap.mapping.mapping import Mapping, StepKind
+from qasmap_lsp.setup import Setup
 
 Text = tuple[str, str]
 """A hint's label and its tooltip."""
@@ -114,3 +116,11 @@ def _arrivals(circuit: Circuit, mapping: Mapping) -> IntTable:
                 logical_to_physical[qubit], physical_to_logical[place] = place, qubit
                 rows.append((qubit, step + 1, place))
     return np.array(rows, np.int32).reshape(-1, 3)
+
+
+class SavedMapping(NamedTuple):
+    """The mapping of the text as it was last saved."""
+
+    setup: Setup
+    report: Report
+    kept: KeptMapping | None

@@ -15,12 +15,12 @@ from qasmap.base.problems import NOWHERE, Problem, ProblemError
 from qasmap.driver.report import Report
 from qasmap_devices import Device
 from qasmap_lsp.client import Client
-from qasmap_lsp.display import Display, SavedMapping
+from qasmap_lsp.display import Display
 from qasmap_lsp.document import Document
 from qasmap_lsp.features.histogram import Histogram
 from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE, Redundancy
 from qasmap_lsp.inputs import Inputs, path_of
-from qasmap_lsp.mapped import Findings, VerifiedMapping
+from qasmap_lsp.mapped import Findings, SavedMapping, VerifiedMapping
 from qasmap_lsp.progress import Progress
 from qasmap_lsp.refusal import NO_MEMORY, RefusalError, SupersededError, result_or
 from qasmap_lsp.saved import current_sidecar, is_saved

@@ -11,7 +11,7 @@ from qasmap.driver.comparison import Comparison
 from qasmap.driver.report import Report
 from qasmap.target.durations import time_text
 from qasmap.target.infidelity import percentage
-from qasmap_lsp.display import SavedMapping
+from qasmap_lsp.mapped import SavedMapping
 from qasmap_lsp.protocol import Command
 from qasmap_lsp.snapshot import Snapshot
 
