@@ -255,3 +255,12 @@ def test_a_constant_of_any_width_is_written_into_arithmetic(of):
     text += f"array[{of}, 1] sum = {{0}};\nqubit[3] q;\nf(q[0], 1, sum);\ncx q[0], q[2];\n"
     text += f"for {of} k in {{1, 2}} {{ sum[0] *= k; cx q[0], q[int(real(k))]; }}\n"
     assert verify_circuit(text, map_circuit(text, "line:3").qasm).outcome == "same"
+
+
+@pytest.mark.parametrize("exponent", [0, 2, -11])
+def test_a_power_of_a_global_phase_may_turn_out_whole(exponent):
+    text = HEAD + "gate g(k) a { pow(k) @ pow(2) @ gphase(0.3); }\nqubit[2] q;\n"
+    text += f"ctrl @ g({exponent}) q[0], q[1];"
+    mapped = map_circuit(text, "line:2", basis=BASIS, layout=[0, 1]).qasm
+    found = qasm3.loads(re.sub(r"(?m)^gate .*", "", mapped) + "id $1;")
+    assert Operator(found).equiv(qasm3.loads(f"{HEAD}qubit[2] q; p({0.6 * exponent}) q[0];"))

@@ -51,10 +51,8 @@ def inverted(call: Instruction) -> Instruction:
 
 def powered(call: Instruction, exponent: Parameter) -> Instruction:
     """`call` to a power, whose exponent becomes the first parameter."""
-    is_whole = isinstance(exponent.value, float) and exponent.value.is_integer()
-    if call.gate is GPHASE and is_whole:
-        return call._replace(parameters=(exponent * call.parameters[0],))
     _check_nesting(call.gate)
+    is_whole = isinstance(exponent.value, float) and exponent.value.is_integer()
     whole = int(exponent.value) if isinstance(exponent.value, float) and is_whole else None
     values = tuple(each.value for each in call.parameters)
     are_known = all(isinstance(value, float) for value in values)
