@@ -128,7 +128,7 @@ class Device:
         distances = self._distances_to(b)
         path = [a]
         while path[-1] != b:
-            path.append(min(self._neighbours[path[-1]], key=distances.__getitem__))
+            path.append(min(self._neighbors[path[-1]], key=distances.__getitem__))
         return tuple(path)
 
     def to_json(self) -> str:
@@ -163,7 +163,7 @@ class Device:
         }
 
     @cached_property
-    def _neighbours(self) -> list[list[int]]:
+    def _neighbors(self) -> list[list[int]]:
         neighbours: list[set[int]] = [set() for _ in range(self.qubits)]
         for a, b in self.live_edges:
             neighbours[a].add(b)
@@ -181,10 +181,10 @@ class Device:
             distances[goal] = 0
             queue = [goal]
             for qubit in queue:
-                for neighbour in self._neighbours[qubit]:
-                    if distances[neighbour] == _UNREACHED:
-                        distances[neighbour] = distances[qubit] + 1
-                        queue.append(neighbour)
+                for neighbor in self._neighbors[qubit]:
+                    if distances[neighbor] == _UNREACHED:
+                        distances[neighbor] = distances[qubit] + 1
+                        queue.append(neighbor)
             self._searches[goal] = distances
         return self._searches[goal]
 

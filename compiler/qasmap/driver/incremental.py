@@ -142,7 +142,8 @@ def repair_costs(
 def choose_plan(kept: MappingPlan, fresh: MappingPlan) -> MappingPlan:
     """Of two plans for one text, `fresh` only if it is clearly cheaper than the one on show."""
     objective = kept.options.objective
-    (old, step), (new, _) = (_price(plan.report, objective) for plan in (kept, fresh))
+    swap_cost = target_for(kept.device, kept.options.basis).swap_cost
+    (old, step), (new, _) = (_price(plan.report, objective, swap_cost) for plan in (kept, fresh))
     if old - new > max(_LEAST_GAIN * old, step) or fresh.mapped is None:
         return fresh
     # Or a file that placement alone fixes would go on showing a swap.
@@ -158,11 +159,11 @@ def _moves(report: Report) -> int:
     return report.swaps + report.bridges
 
 
-def _price(report: Report, objective: Objective) -> tuple[float, float]:
+def _price(report: Report, objective: Objective, swap_cost: int) -> tuple[float, float]:
     """What the objective minimizes, and about how much of it one swap is."""
     if objective is Objective.DEPTH:
-        return report.depth, 3
+        return report.depth, swap_cost
     if objective is Objective.FIDELITY and report.estimated_success:
         error = -math.log(report.estimated_success)
-        return error, 3 * error / max(1, report.two_qubit_gates)
+        return error, swap_cost * error / max(1, report.two_qubit_gates)
     return _moves(report), 1

@@ -1,4 +1,4 @@
-"""Device files. A format is a module with `recognises(content)` and `read(content, name)`."""
+"""Device files. A format is a module with `recognizes(content)` and `read(content, name)`."""
 
 import re
 import stat
@@ -48,7 +48,7 @@ def _read_json(text: str, name: str) -> Device:
             return _read_json(root.value, name)
         except DeviceError as error:
             raise root.fault(error.message) from None
-    reader = next((each for each in _JSON_FORMATS if each.recognises(root)), qasmap_json)
+    reader = next((each for each in _JSON_FORMATS if each.recognizes(root)), qasmap_json)
     try:
         device: Device = reader.read(root, name)
     except FieldError as error:
@@ -63,7 +63,7 @@ def _read_text(text: str, name: str) -> Device:
     if text.count("\n") > MAX_LINES:
         raise DeviceError(f"a table or a list of couplers can have at most {MAX_LINES:,} lines")
     for reader in _TEXT_FORMATS:
-        if reader.recognises(text):
+        if reader.recognizes(text):
             device: Device = reader.read(text, name)
             return device
     raise DeviceError(

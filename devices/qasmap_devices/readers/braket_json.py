@@ -30,7 +30,7 @@ _TIMES = {
 """For the whole chip: IonQ's name, and Braket's."""
 
 
-def recognises(root: Node) -> bool:
+def recognizes(root: Node) -> bool:
     return "paradigm" in root or "deviceCapabilities" in root
 
 

@@ -21,7 +21,7 @@ _PAIR = re.compile(r"(-?[0-9]{1,18})[\s,;]+(-?[0-9]{1,18})[\s,;]*(?:(?:#|//).*)?
 _TITLE_ROWS = 3
 
 
-def recognises(text: str) -> bool:
+def recognizes(text: str) -> bool:
     """A plain list of couplers looks the same, but its first line does not count the rest."""
     rows = _ROW.finditer(text)
     header = _header(rows)

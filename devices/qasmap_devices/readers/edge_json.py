@@ -11,7 +11,7 @@ _OTHER_KEYS = ("name", "directed", "nodes", "graph", "multigraph")
 """Beside a name, those of networkx's node-link data. Any more, and the format is another."""
 
 
-def recognises(root: Node) -> bool:
+def recognizes(root: Node) -> bool:
     if isinstance(root.value, list):
         return not root.value or "qubits" not in root[0]
     return any(key in root for key in _KEYS) and set(root.value) <= {*_KEYS, *_OTHER_KEYS}

@@ -31,7 +31,7 @@ _TITLE_ROWS = 3
 Coupler = tuple[Row, Edge, float | None]
 
 
-def recognises(text: str) -> bool:
+def recognizes(text: str) -> bool:
     lines = islice(_lines(text), _TITLE_ROWS + 1)
     return has_header(text) or any(_COUPLER.fullmatch(row.cells[0]) for row in lines)
 

@@ -19,7 +19,7 @@ _ALWAYS_SUPPORTED = ("measure", "reset", "delay")
 """What Qiskit assumes of a backend that lists no instructions."""
 
 
-def recognises(root: Node) -> bool:
+def recognizes(root: Node) -> bool:
     return "n_qubits" in root and "coupling_map" in root
 
 

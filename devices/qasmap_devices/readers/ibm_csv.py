@@ -30,7 +30,7 @@ _SPOILT_TIME = re.compile(r"0[0-9]:.*|[0-9]+:0[0-9].*")
 _ANSWERS = {"yes": True, "true": True, "1": True, "": True, "no": False, "false": False, "0": False}
 
 
-def recognises(text: str) -> bool:
+def recognizes(text: str) -> bool:
     return find_table(text, _is_header) is not None
 
 

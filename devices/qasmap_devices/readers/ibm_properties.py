@@ -9,7 +9,7 @@ _FRACTIONAL_GATES = ("rx", "rzz")
 """The properties list them whether or not the backend offers them, so they are not in the basis."""
 
 
-def recognises(root: Node) -> bool:
+def recognizes(root: Node) -> bool:
     return "gates" in root and "qubits" in root and isinstance(root["qubits"].value, list)
 
 

@@ -6,7 +6,7 @@ from qasmap_devices.survey import Survey, infidelity
 from qasmap_devices.validation import qubit_count
 
 
-def recognises(root: Node) -> bool:
+def recognizes(root: Node) -> bool:
     return "couplings" in root and "qubits" in root
 
 
