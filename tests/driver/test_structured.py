@@ -264,3 +264,27 @@ def test_a_power_of_a_global_phase_may_turn_out_whole(exponent):
     mapped = map_circuit(text, "line:2", basis=BASIS, layout=[0, 1]).qasm
     found = qasm3.loads(re.sub(r"(?m)^gate .*", "", mapped) + "id $1;")
     assert Operator(found).equiv(qasm3.loads(f"{HEAD}qubit[2] q; p({0.6 * exponent}) q[0];"))
+
+
+@pytest.mark.parametrize(
+    "basis", ["cx,rz,ry", BASIS, "prx,cz", "gpi,gpi2,zz", "prx,xx", "phased_xz,cz", "rzz,rz,rx"]
+)
+@pytest.mark.parametrize("gate", ["rx(w) q[0]", "U(w, 4.0, 0.4) q[1]", "crx(w) q[0], q[1]"])
+def test_a_conditioned_gate_with_an_unknown_angle_is_translated(basis, gate):
+    text = f"{HEAD}qubit[2] q;\nbit c;\ninput float w;\nh q;\nc = measure q[1];\nif (c) {gate};\n"
+    mapped = map_circuit(text, "line:2", basis=basis).qasm
+    assert verify_circuit(text, mapped).outcome == "same"
+    assert verify_circuit(text.replace("if (c)", "if (!c)"), mapped).outcome != "same"
+
+
+def test_many_conditioned_rotations_by_unknowns_are_translated():
+    text = f"{HEAD}qubit[2] q;\nbit[16] c;\ninput float w;\n"
+    text += "".join(f"h q[0]; c[{n}] = measure q[0]; if (c[{n}]) rx(w) q[1];\n" for n in range(16))
+    assert map_circuit(text, "line:2", basis=BASIS).qasm.count("if (") == 16
+
+
+def test_optimizing_leaves_a_block_whose_local_hides_the_register():
+    block = "for int q in [0:1] { g(q * 0.4) a[0], a[1]; }\n"
+    text = f"{HEAD}gate g(t) a, b {{ cx b, a; }}\nqubit[2] q;\nlet a = q;\n{block}g(1) q[0], q[1];"
+    result = optimize_circuit(text, passes="inline").qasm
+    assert block in result and result.endswith("cx q[1], q[0];")

@@ -15,7 +15,7 @@ _NAME = re.compile(r"[^\W\d]\w*")
 
 
 class _NoNameError(Exception):
-    """The file does not have this gate, or hides its name."""
+    """The file does not have this gate, or hides its name or an operand's."""
 
 
 class Patcher:
@@ -41,11 +41,23 @@ class Patcher:
             return []
         old, new = _by_statement(run.operations), _by_statement(operations)
         forms: dict[int, tuple[str, str]] = {}
-        join, name = self._style.comma.join, run.qubit_name
+        join = self._style.comma.join
+
+        def visible(operand: str) -> str:
+            if operand.partition("[")[0] in run.local_names:
+                raise _NoNameError
+            return operand
+
+        def name(qubit: int) -> str:
+            is_as_typed = run.definition or run.is_copied
+            return run.qubit_name(qubit) if is_as_typed else visible(run.qubit_name(qubit))
+
+        def bit_name(bit: int) -> str:
+            return visible(self._source.circuit.bit_name(bit))
 
         def line(call: Instruction, qubits: tuple[int, ...]) -> str:
             if id(call) not in forms:
-                word, bit_name = self._name(call.gate, run), self._source.circuit.bit_name
+                word = self._name(call.gate, run)
                 forms[id(call)] = around_operands(call, word, bit_name, self._style)
             before, after = forms[id(call)]
             return before + join(map(name, qubits)) + after

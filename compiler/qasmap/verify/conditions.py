@@ -129,6 +129,16 @@ def has_conditioned_pairs(circuit: Circuit) -> bool:
     )
 
 
+def has_cases(circuit: Circuit) -> bool:
+    return any(_is_conditioned_gate(each) and _needs_cases(each) for each in circuit.instructions)
+
+
+def _needs_cases(call: Instruction) -> bool:
+    """Whether its rotations may differ from those of an equal gate, and not merge into one."""
+    is_known = all(isinstance(each.value, float) for each in call.parameters)
+    return len(call.gate.qubits) > 1 or not is_known
+
+
 def contract_cx_forms(circuit: Circuit) -> Circuit:
     """Replace each reversed or bridged CX under a condition by one CX. Rows keep their index."""
     rows = np.flatnonzero(circuit.where(_is_conditioned_gate)).tolist()
@@ -152,7 +162,7 @@ def contract_cx_forms(circuit: Circuit) -> Circuit:
 
 
 def cases(circuits: Sequence[Circuit], most: int) -> Iterator[list[Circuit]] | None:
-    """The circuits for each way that the conditions of gates on several qubits can turn out.
+    """The circuits for each way that the conditions of gates that need cases can turn out.
 
     None if there are more than `most` ways.
     """
@@ -162,7 +172,7 @@ def cases(circuits: Sequence[Circuit], most: int) -> Iterator[list[Circuit]] | N
             test
             for circuit, found in zip(circuits, tests, strict=True)
             for row, test in found
-            if circuit.widths[row] > 1
+            if _needs_cases(circuit.instructions[circuit.codes[row]])
         )
     )
     if 2 ** len(open_tests) > most:

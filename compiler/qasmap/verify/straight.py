@@ -8,7 +8,7 @@ import numpy as np
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit
-from qasmap.verify.conditions import cases, contract_cx_forms, has_conditioned_pairs
+from qasmap.verify.conditions import cases, contract_cx_forms, has_cases, has_conditioned_pairs
 from qasmap.verify.pair import Wires, match, wires
 from qasmap.verify.program import Program, programs
 from qasmap.verify.remainder import Remainder
@@ -49,7 +49,7 @@ def compare_straight(
     def attempts() -> Iterator[float]:
         """The rounding under each form of conditioned gates, and then case by case."""
         yield rounding(pair)
-        if not branches:
+        if not (has_cases(original) or has_cases(mapped)):
             return
         as_written = original, mapped
         for form, whole in (as_written, True), (circuits, False), (as_written, False):

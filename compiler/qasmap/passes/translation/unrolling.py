@@ -91,8 +91,7 @@ def _find_two_qubit_rotations(parts: list[Operation], rotation: Entangler) -> It
             place += 1
             continue
         is_other_axis = (axis == "X") != bool(rotation.before[0])
-        hadamard = Instruction(gates.H, condition=first.instruction.condition)
-        hadamards = [hadamard.on(qubit) for qubit in first.qubits] * is_other_axis
+        hadamards = [gates.H.on(qubit) for qubit in first.qubits] * is_other_axis
         parameters = (ZERO, ZERO, angle) if rotation.has_phases else (angle,)
         call = first.instruction._replace(gate=rotation.gate, parameters=parameters)
         yield from (*hadamards, call.on(*first.qubits), *hadamards)
@@ -122,8 +121,8 @@ def _axis_rotations(call: Instruction, basis: OneQubitBasis) -> Iterator[Instruc
     for axis, angle in [("X", theta)] if is_about_x else [("Z", lam), ("Y", theta), ("Z", phi)]:
         if not isinstance(angle.value, float):
             own, calls = _native_rotation(axis, angle, basis)
-            calls = calls if own == axis else _change_axis(own, axis, calls)
-            yield from (each._replace(condition=call.condition) for each in calls)
+            calls = [each._replace(condition=call.condition) for each in calls]
+            yield from calls if own == axis else _change_axis(own, axis, calls)
         elif angle.value:
             gate = gates.RY if axis == "Y" else gates.RZ
             yield Instruction(gate, (angle,), condition=call.condition)
@@ -148,7 +147,10 @@ def _native_rotation(
 
 
 def _change_axis(own: str, axis: str, rotation: list[Instruction]) -> list[Instruction]:
-    """A rotation about `axis`, from one about its `own` axis."""
+    """A rotation about `axis`, from one about its `own` axis.
+
+    The gates round it cancel, so they take no condition. The verifier can then move past them.
+    """
     (third,) = set("XYZ") - {own, axis}
     quarter = PI / 2 if axis + own in "XYZX" else -(PI / 2)
     about_third = gates.STANDARD[f"r{third.lower()}"]
