@@ -69,9 +69,11 @@ def test_the_python_runs(page, beside_the_examples):
 
 
 def test_the_sample_files_are_read(tmp_path):
-    (device,) = blocks(ROOT / "docs/devices.md", "json")
+    device, with_gates = blocks(ROOT / "docs/devices.md", "json")
     (tmp_path / "tee.json").write_text(device)
     assert load_device(tmp_path / "tee.json").live_edges == ((0, 1), (1, 2))
+    (tmp_path / "gates.json").write_text(with_gates)
+    assert load_device(tmp_path / "gates.json").gates
 
     (project,) = blocks(ROOT / "docs/command-line.md", "toml")
     assert read_project(tmp_path / "qasmap.toml", project).options == {"effort": "best"}

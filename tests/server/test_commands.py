@@ -17,9 +17,8 @@ pytestmark = with_editor
 async def test_the_lens_leads_to_commands_that_the_server_has(editor):
     lenses = await editor.lenses(uri := await editor.mapped(ON_A_LINE))
     commands = {each.command for each in lenses}
-    assert commands | {"qasmap.verify", "qasmap.export", "qasmap.optimize"} == set(
-        editor.capabilities.execute_command_provider.commands
-    )
+    elsewhere = {"qasmap.verify", "qasmap.export", "qasmap.optimize", "qasmap.unmap"}
+    assert commands | elsewhere == set(editor.capabilities.execute_command_provider.commands)
     assert all(list(each.arguments) == [{"uri": uri}] for each in lenses)
 
 

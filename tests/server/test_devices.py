@@ -1,5 +1,6 @@
 """The user's own devices, in the picker, in completion and in the comparison."""
 
+import re
 from dataclasses import replace
 
 from qasmap_devices import load_device
@@ -32,7 +33,9 @@ async def test_each_row_says_what_the_lens_says_once_it_is_picked(tmp_path):
         for name in ("grid:2x2", "chips/my lab.json", "ibm_fez"):
             await editor.command("qasmap.chooseDevice", uri, device=name)
             await editor.status(uri, state="ready")
-            assert (await editor.lenses(uri))[0].title.startswith(rows[name]["description"] + " on")
+            lens = (await editor.lenses(uri))[0].title
+            without_times = re.sub(r" \(\d+ two-qubit\), .* idle\)", "", lens)
+            assert without_times.startswith(rows[name]["description"] + " on")
 
 
 def test_completion_offers_a_device_file_of_any_name(tmp_path):

@@ -41,7 +41,7 @@ async def test_open_see_the_cost_and_map(editor):
     assert editor.apply(edit)
     assert await editor.diagnostics(uri) == []
     assert total(await editor.hints(uri)) == 0
-    assert await editor.actions(uri) == []
+    assert [each.kind for each in await editor.actions(uri)] == ["refactor.rewrite.unmap"]
 
 
 @pytest.mark.parametrize("settings", [{}, {"effort": "fast"}, {"method": "sipf"}], ids=str)
