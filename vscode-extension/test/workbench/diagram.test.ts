@@ -44,7 +44,7 @@ test("the cursor lights its gates, which show their angles and costs", async () 
 
 test("the diagram follows the typing, and says when it is old", async () => {
   await press("Home");
-  for (const _ of "cp(pi * (1") await press("ArrowRight");
+  for (let left = "cp(pi * (1".length; left > 0; left--) await press("ArrowRight");
   await bench.page.keyboard.type(".0");
   await shows(/= π\/4, line 10/);
   await bench.page.keyboard.type("?");
