@@ -61,11 +61,19 @@ class _LimitedReader(StdinAsyncReader):
         return b"skipped, and so not JSON"
 
 
+class _WriterUntilClosed(StdoutWriter):
+    """An editor that saves and quits is gone before its last messages are read, and they count."""
+
+    def write(self, data: bytes) -> None:
+        with suppress(BrokenPipeError):
+            super().write(data)
+
+
 async def listen(server: Server) -> None:
     """Serves until the input ends. Unlike `start_io`, it then lets sidecars be finished."""
     # A thread of its own, so that no number of slow requests keeps a cancellation unread.
     reader = _LimitedReader(sys.stdin.buffer, ThreadPoolExecutor(1))
-    server.protocol.set_writer(StdoutWriter(sys.stdout.buffer))
+    server.protocol.set_writer(_WriterUntilClosed(sys.stdout.buffer))
     sys.stdout = sys.stderr
 
     def on_error(error: Exception, _source: object) -> None:
