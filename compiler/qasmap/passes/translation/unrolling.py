@@ -91,7 +91,8 @@ def _find_two_qubit_rotations(parts: list[Operation], rotation: Entangler) -> It
             place += 1
             continue
         is_other_axis = (axis == "X") != bool(rotation.before[0])
-        hadamards = [gates.H.on(qubit) for qubit in first.qubits] * is_other_axis
+        hadamard = Instruction(gates.H, condition=first.instruction.condition)
+        hadamards = [hadamard.on(qubit) for qubit in first.qubits] * is_other_axis
         parameters = (ZERO, ZERO, angle) if rotation.has_phases else (angle,)
         call = first.instruction._replace(gate=rotation.gate, parameters=parameters)
         yield from (*hadamards, call.on(*first.qubits), *hadamards)
