@@ -153,7 +153,7 @@ def optimize_circuit(
     passes: str | Sequence[str] | None = None,
     keep: str | Sequence[str] = (),
 ) -> OptimizeResult:
-    """Optimise at `level` 1 (the default) or 2, or run `passes`. The result has been verified."""
+    """Optimise at `level` 1 (the default) to 3, or run `passes`. The result has been verified."""
     if passes is not None and level is not None:
         raise OptionError("give either a level or a list of passes, not both")
     chosen: list[PassName] = [checked_option("pass", name) for name in _names(passes or ())]

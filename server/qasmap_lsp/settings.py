@@ -12,7 +12,7 @@ from qasmap.base.options import MapOptions, OptionError, checked_option
 from qasmap_lsp.client import Client
 
 SECTION = "qasmap"
-NAMES = ("device", "mapOnSave", "method", "effort", "objective", "basis", "preserve")
+NAMES = ("device", "mapOnSave", "method", "effort", "objective", "basis", "optimize", "preserve")
 _PATIENCE_SECONDS = 1.0
 """How long files wait for the client's answer. A later one still counts."""
 

@@ -45,7 +45,7 @@ def case_of(seed, odd=False):
         program.width,
         chip,
         options_of(dice, program.width, size, len(program.lines)),
-        dice.choice([{"level": 1}, {"level": 2}, passes]),
+        dice.choice([{"level": 1}, {"level": 2}, {"level": 3}, passes]),
         dice.choice(["source", "source", "source", "mapped"]),
         dice.choice(LANGUAGES),
         dice.choice(["source", "source", "source", "optimised", "mapped"]),
@@ -116,7 +116,7 @@ def options_of(dice, width, size, length):
     method = dice.choice(["auto", "auto", *(m for m in METHODS if is_small or m != "exact")])
     layout = dice.choice(["auto"] * 6 + [each for each in LAYOUTS if width < 12 or each != "qubo"])
     efforts = ["fast"] * 30 + ["normal"] * 15 + ["best"] * is_small
-    level = dice.choice([0, 0, 0, 1, 2])
+    level = dice.choice([0, 0, 3, 1, 2])
     return {
         "method": method,
         "layout": dice.sample(range(size), width) if layout == "given" else layout,

@@ -143,8 +143,8 @@ _CHOICES: dict[str, type[StrEnum]] = {
 _RANGES = {
     "seed": range(2**31),
     "threads": range(1, 1025),
-    "level": range(1, 3),
-    "optimize": range(3),
+    "level": range(1, 4),
+    "optimize": range(4),
 }
 
 

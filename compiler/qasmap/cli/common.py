@@ -62,8 +62,9 @@ LevelOption = Annotated[
     int | None,
     typer.Option(
         "-O",
-        metavar="1|2",
-        help="Optimise: -O1 cancels and merges gates; -O2 also opens Toffolis and resynthesises.",
+        metavar="1|2|3",
+        help="Optimise: -O1 cancels and merges gates; -O2 also opens Toffolis; "
+        "-O3 tries every resynthesis and keeps the cheapest.",
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -202,7 +202,7 @@ class _Job:
         if self.lists_costs:
             lines += _profile_lines(source, profile_of(compiled))
         outcome = "already fits" if compiled.text == source.text else "mapped and verified"
-        summary = _summary(compiled.report, self.options["optimize"])
+        summary = _summary(compiled.report, compiled.options.optimize)
         lines.append(f"{source.name}: {outcome} on {chip.name}: {summary}")
         if compiled.options.basis == NATIVE and not chip.basis:
             lines.append(f"{source.name}: warning: {guess_for(chip)}; choose others with --basis")

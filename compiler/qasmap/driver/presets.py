@@ -59,7 +59,7 @@ def preset(options: MapOptions, target: Target, search: Pass | None = None) -> l
     passes = [*synthesis_stage(options, target), *routing_stage(options, target, search)]
     if options.optimize:
         passes.append(partial(optimize_routed, level=options.optimize))
-    return [*passes, translate if target.basis else reverse_gates]
+    return [*passes, *translation_stage(target)]
 
 
 def preset_for_routed(options: MapOptions, target: Target) -> list[Pass]:
@@ -72,9 +72,14 @@ def preset_for_routed(options: MapOptions, target: Target) -> list[Pass]:
 def synthesis_stage(options: MapOptions, target: Target) -> list[Pass]:
     """Leaves no gate on more than two qubits."""
     passes: list[Pass] = [partial(optimize, level=options.optimize)] if options.optimize else []
-    if target.basis and not any(map(target.device.supports, ("mid_circuit_measurement", "if"))):
-        passes.append(measure_last)
+    passes += measurement_stage(target)
     return [*passes, simplify if target.basis and not options.keep_order else decompose]
+
+
+def measurement_stage(target: Target) -> list[Pass]:
+    """Leaves the measurements last, where the chip needs that."""
+    is_dynamic = any(map(target.device.supports, ("mid_circuit_measurement", "if")))
+    return [measure_last] if target.basis and not is_dynamic else []
 
 
 def routing_stage(options: MapOptions, target: Target, search: Pass | None = None) -> list[Pass]:
@@ -95,6 +100,11 @@ def _search(options: MapOptions, target: Target) -> list[Pass]:
     if options.layout is None and weighs_errors(options, target):
         return [route, partial(move_to_best_region, options=options)]
     return [route]
+
+
+def translation_stage(target: Target) -> list[Pass]:
+    """Leaves native gates, in their couplers' directions."""
+    return [translate if target.basis else reverse_gates]
 
 
 def scheduling_stage(options: MapOptions) -> list[Pass]:

@@ -4,18 +4,22 @@ Borrowed ancillas make a narrow gate cheaper only if its qubits can stay beside 
 short of routing tells whether they can.
 """
 
+import logging
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Effort, MapOptions, Objective
 from qasmap.circuit.operation_lists import unrolled_size
-from qasmap.driver.presets import Compilation, Pass, run_passes
+from qasmap.driver.candidates import candidates
+from qasmap.driver.presets import Compilation, Pass, preset, run_passes
 from qasmap.driver.report import sizes
 from qasmap.passes.resynthesis import Strategy, resynthesize
 from qasmap.target import Target
 from qasmap.verify.replacements import is_right_replacement
 
+_LOG = logging.getLogger("qasmap.competition")
 _MOST_CX = {Effort.FAST: 1_000, Effort.NORMAL: 20_000, Effort.BEST: 200_000}
 """A longer circuit is routed only once."""
 
@@ -45,6 +49,17 @@ def compile_cheapest(
         if unrolled_size(circuit)[1] > _MOST_CX[options.effort]:
             break
     results = [run_passes(passes, each, target, cancellation) for each in starts]
+    if options.optimize == 3:
+        plain = preset(replace(options, optimize=0), target)
+        results += (run_passes(plain, each, target, cancellation) for each in starts)
+        best = min(results, key=lambda each: _price(each, target, options.objective))
+        start = next(each for each in starts if each.strategy is best.strategy)
+        for name, candidate in candidates(options, target).items():
+            started = time.process_time()
+            if done := candidate(start, target, cancellation):
+                results.append(done)
+            figures = done and sizes(done.native or done.routed or done.logical, target)[::3]
+            _LOG.debug("%s: %s in %.2f s", name, figures, time.process_time() - started)
     if len(results) == 1:
         return results[0]
     best = min(results, key=lambda each: _price(each, target, options.objective))

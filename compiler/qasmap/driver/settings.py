@@ -25,6 +25,7 @@ PROJECT_OPTIONS = (
     "effort",
     "objective",
     "basis",
+    "optimize",
     "preserve",
     "seed",
     "schedule",

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from qasmap.base.arrays import IntTable
+from qasmap.circuit import Circuit
 
 ANY_MOVES = "any moves"
 """What a mapping with no swaps and no bridges is optimal under."""
@@ -49,6 +51,16 @@ class Mapping:
 
     def count(self, kind: StepKind) -> int:
         return int(np.count_nonzero(self.steps[:, 0] == kind))
+
+
+class PlacedCircuit(NamedTuple):
+    """A circuit that was synthesized on the couplers, and so has no steps to follow."""
+
+    circuit: Circuit
+    """On physical qubits. Its `sources` are the operations of the input that its own replace."""
+    initial_layout: tuple[int, ...]
+    """The physical qubit of each logical qubit, idle ones too."""
+    final_layout: tuple[int, ...]
 
 
 def swap_steps(swaps: IntTable, operation: int) -> IntTable:

@@ -88,7 +88,7 @@ def test_windows_line_breaks_stay():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"level": 3}, "from 1 to 2"),
+        ({"level": 4}, "from 1 to 3"),
         ({"passes": "cancel,shrink"}, "no pass 'shrink'"),
         ({"passes": "fold", "level": 1}, "not both"),
         ({"keep": "nothing"}, "no gate 'nothing'"),

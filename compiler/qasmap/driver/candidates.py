@@ -1,0 +1,119 @@
+"""The ways to resynthesize a circuit that compete at `-O3`. A new one is a line in a table.
+
+Each gets the whole program as it was written, with its wide gates, measurements and control flow;
+only its multi-controlled gates have been replaced. `options.layout` is where its qubits must
+start, if that is fixed. It returns None, quickly, if the circuit is not of its kind or is past its
+budget.
+
+An operation of its result names the one that it replaces by its span, or else by `sources`. One
+that does neither counts towards the statement of the operation before it.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from qasmap.base.cancellation import Cancellation
+from qasmap.base.options import MapOptions, Method
+from qasmap.circuit import Circuit
+from qasmap.circuit.circuit import NO_SOURCE
+from qasmap.driver.presets import (
+    Compilation,
+    measurement_stage,
+    preset,
+    run_passes,
+    translation_stage,
+)
+from qasmap.mapping.mapping import Mapping, PlacedCircuit
+from qasmap.target import Target
+
+Rewriter = Callable[[Circuit, Target, MapOptions, Cancellation], Circuit | None]
+"""Gives an equal circuit on the same qubits, which is then routed and translated as with no -O."""
+
+Network = Callable[[Circuit, Target, MapOptions, Cancellation], PlacedCircuit | None]
+"""Gives an equal circuit on the couplers, either way round, which is then only translated.
+
+A result that ignores `options.layout` or `options.restore_layout` does not compete.
+"""
+
+REWRITERS: dict[str, Rewriter] = {
+    # By name, as the log shows it.
+}
+
+NETWORKS: dict[str, Network] = {
+    # By name, as the log shows it.
+}
+
+Candidate = Callable[[Compilation, Target, Cancellation], Compilation | None]
+
+
+def candidates(options: MapOptions, target: Target) -> dict[str, Candidate]:
+    """Those that the options allow. A network would overrule a chosen method or placement."""
+    options = replace(options, optimize=0)
+    allowed: dict[str, Candidate] = {}
+    if options.method is Method.AUTO and not options.placement:
+        for name, network in NETWORKS.items():
+            allowed[name] = partial(_run_network, network=network, options=options)
+    for name, rewriter in REWRITERS.items():
+        allowed[name] = partial(_run_rewriter, rewriter=rewriter, options=options)
+    return allowed
+
+
+def _run_rewriter(
+    state: Compilation,
+    target: Target,
+    cancellation: Cancellation,
+    rewriter: Rewriter,
+    options: MapOptions,
+) -> Compilation | None:
+    circuit = rewriter(state.logical, target, replace(options, layout=state.layout), cancellation)
+    if circuit is None:
+        return None
+    circuit = _with_origins(circuit, state.logical).with_registers_of(state.logical)
+    state = replace(state, logical=replace(circuit, sources=None))
+    return run_passes(preset(options, target), state, target, cancellation)
+
+
+def _run_network(
+    state: Compilation,
+    target: Target,
+    cancellation: Cancellation,
+    network: Network,
+    options: MapOptions,
+) -> Compilation | None:
+    state = run_passes(measurement_stage(target), state, target, cancellation)
+    logical = replace(state.logical, sources=None)
+    placed = network(logical, target, replace(options, layout=state.layout), cancellation)
+    if placed is None or state.layout not in (None, placed.initial_layout):
+        return None
+    if options.restore_layout and placed.final_layout != placed.initial_layout:
+        return None
+    mapping = Mapping.without_moves(placed.initial_layout, len(logical))
+    state = replace(
+        state,
+        logical=logical,
+        mapping=replace(mapping, final_layout=placed.final_layout),
+        routed=_with_origins(placed.circuit, logical),
+    )
+    return run_passes(translation_stage(target), state, target, cancellation)
+
+
+def _with_origins(circuit: Circuit, original: Circuit) -> Circuit:
+    """The circuit with a span and a source in `original` for every operation."""
+    if not len(circuit):
+        return replace(circuit, sources=np.zeros(0, np.int32))
+    spans, has_span = original.spans[:, 0], circuit.spans[:, 1] > 0
+    starts, firsts = np.unique(spans, return_index=True)
+    by_span = firsts[np.searchsorted(starts, circuit.spans[:, 0]).clip(max=len(starts) - 1)]
+    sources = np.where(has_span, by_span, NO_SOURCE)
+    if circuit.sources is not None:
+        is_named = (circuit.sources >= 0) & (circuit.sources < len(original))
+        named = np.where(is_named, circuit.sources, 0)
+        is_named &= ~has_span | (spans[named] == circuit.spans[:, 0])
+        sources = np.where(is_named, named, sources)
+    is_known = sources != NO_SOURCE
+    latest = np.maximum.accumulate(np.where(is_known, np.arange(len(circuit)), is_known.argmax()))
+    sources = sources[latest].clip(min=0).astype(np.int32)
+    return replace(circuit, spans=original.spans[sources], sources=sources)
