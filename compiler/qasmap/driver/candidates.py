@@ -27,6 +27,7 @@ from qasmap.driver.presets import (
     translation_stage,
 )
 from qasmap.mapping.mapping import Mapping, PlacedCircuit
+from qasmap.passes.resynthesis.parity.network import place_parity_networks
 from qasmap.target import Target
 
 Rewriter = Callable[[Circuit, Target, MapOptions, Cancellation], Circuit | None]
@@ -44,6 +45,7 @@ REWRITERS: dict[str, Rewriter] = {
 
 NETWORKS: dict[str, Network] = {
     # By name, as the log shows it.
+    "parity networks": place_parity_networks,
 }
 
 Candidate = Callable[[Compilation, Target, Cancellation], Compilation | None]

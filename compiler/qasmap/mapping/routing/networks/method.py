@@ -16,7 +16,7 @@ from qasmap.mapping.routing.networks.sweeps import Network, find_spine, sweep
 from qasmap.mapping.routing.segments import SegmentRouter, route_backwards, route_blocks
 from qasmap.mapping.routing.sipf.embedding import embed_near
 from qasmap.mapping.routing.token_swapping import swaps_between
-from qasmap.target.coupling_graph import UNREACHABLE
+from qasmap.target.coupling_graph import UNREACHABLE, CouplingGraph
 
 _LEAST_SHARE = 0.2
 _PATH_BUDGET = 5_000_000
@@ -140,22 +140,23 @@ class _NetworkChooser:
         target = np.full(self._problem.qubits, -1, np.int32)
         target[qubits] = network.layout
         if layout is None:
-            layout = self._with_other_qubits(target)
+            layout = with_other_qubits(target, self._problem.gate_pairs, self.region, self._graph)
         entry = swaps_between(self._graph, layout, target, 0, self._seed, self._cancellation)
         route = Route(final_layout(self._graph.size, layout, entry), network.swaps)
         epochs = block_epochs(self._problem.only(blocks), route)
         needed = route._replace(moves=route.moves[: max(0, epochs.max())])
         return _Crossing(entry, needed, blocks[epochs < 0])
 
-    def _with_other_qubits(self, target: Ints) -> Ints:
-        """Put each qubit that is outside the network as near as it can be to its first partner."""
-        layout, pairs = target.copy(), self._problem.gate_pairs
-        vacant = np.setdiff1d(self.region, layout)
-        while (layout < 0).any():
-            is_placed = layout[pairs] >= 0
-            rows = np.flatnonzero(is_placed[:, 0] != is_placed[:, 1])
-            pair = pairs[rows[0]] if len(rows) else np.array([layout.argmin(), layout.argmax()])
-            nearest = self._graph.distances[layout[pair].max(), vacant].argmin()
-            layout[pair[layout[pair].argmin()]] = vacant[nearest]
-            vacant = np.delete(vacant, nearest)
-        return layout
+
+def with_other_qubits(target: Ints, pairs: IntTable, region: Ints, graph: CouplingGraph) -> Ints:
+    """Put each qubit that has no target in `region`, as near as it can be to its first partner."""
+    layout = target.copy()
+    vacant = np.setdiff1d(region, layout)
+    while (layout < 0).any():
+        is_placed = layout[pairs] >= 0
+        rows = np.flatnonzero(is_placed[:, 0] != is_placed[:, 1])
+        pair = pairs[rows[0]] if len(rows) else np.array([layout.argmin(), layout.argmax()])
+        nearest = graph.distances[layout[pair].max(), vacant].argmin()
+        layout[pair[layout[pair].argmin()]] = vacant[nearest]
+        vacant = np.delete(vacant, nearest)
+    return layout

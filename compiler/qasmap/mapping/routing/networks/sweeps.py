@@ -34,22 +34,35 @@ class _Spine(NamedTuple):
     touched: int
     """A bit for each node on it or next to it."""
     before: "_Spine | None"
+    barred: int
+    """A bit for each node that it may not step on."""
 
 
 def find_spine(
-    graph: CouplingGraph, heads: Ints, count: int, width: int, seed: int, cancellation: Cancellation
+    graph: CouplingGraph,
+    heads: Ints,
+    count: int,
+    width: int,
+    seed: int,
+    cancellation: Cancellation,
+    *,
+    retraces: bool = True,
+    dangling: bool = True,
 ) -> list[int] | None:
-    """A walk that touches `count` nodes early, by a beam search. It may retrace its steps."""
+    """A walk that touches `count` nodes early, by a beam search.
+
+    Without `dangling`, it touches only the nodes that it steps on.
+    """
     rng = random.Random(seed)
-    neighbors = _neighbor_lists(graph)
-    around = [sum(1 << physical for physical in each) for each in neighbors]
+    neighbors = neighbor_lists(graph)
+    around = [sum(1 << physical for physical in each) * dangling for each in neighbors]
 
     def extend(spine: _Spine | None, physical: int) -> _Spine:
-        touched = (spine.touched if spine else 1 << physical) | around[physical]
+        touched = (spine.touched if spine else 0) | 1 << physical | around[physical]
         swaps = spine.swaps + spine.unmet if spine else 0
-        return _Spine(
-            max(0, count - touched.bit_count()), swaps, rng.random(), physical, touched, spine
-        )
+        barred = 0 if retraces else (spine.barred if spine else 0) | 1 << physical
+        unmet = max(0, count - touched.bit_count())
+        return _Spine(unmet, swaps, rng.random(), physical, touched, spine, barred)
 
     seen: set[tuple[int, int]] = set()
     spines = [extend(None, head) for head in heads.tolist()]
@@ -59,7 +72,10 @@ def find_spine(
             return list(_backwards(spines[0]))[::-1]
         seen.update((spine.end, spine.touched) for spine in spines)
         longer = (
-            extend(spine, physical) for spine in spines[::-1] for physical in neighbors[spine.end]
+            extend(spine, physical)
+            for spine in spines[::-1]
+            for physical in neighbors[spine.end]
+            if not spine.barred >> physical & 1
         )
         by_state = {(spine.end, spine.touched): spine for spine in longer}
         spines = [spine for state, spine in by_state.items() if state not in seen]
@@ -68,7 +84,7 @@ def find_spine(
 
 def sweep(graph: CouplingGraph, spine: Sequence[int], count: int, *, dangling: bool) -> Network:
     """The network along a spine. Without `dangling`, that is a path of `count` qubits."""
-    neighbors = _neighbor_lists(graph)
+    neighbors = neighbor_lists(graph)
     # For each node in use, how far down the spine a walker must go to be next to it.
     reach = {spine[0]: 0}
     for index, physical in enumerate(spine):
@@ -91,6 +107,6 @@ def _backwards(spine: _Spine | None) -> Iterator[int]:
         spine = spine.before
 
 
-def _neighbor_lists(graph: CouplingGraph) -> list[list[int]]:
+def neighbor_lists(graph: CouplingGraph) -> list[list[int]]:
     neighbors = graph.neighbors.tolist()
     return [neighbors[start:stop] for start, stop in pairwise(graph.starts.tolist())]
