@@ -111,7 +111,8 @@ async def test_durations_show_in_lens_and_hover(editor):
     (editor.folder / "timed.json").write_text(json.dumps(chip | {"gates": gates}))
     body = "qreg q[3];\ncz q[0], q[1];\ncz q[1], q[2];\ncz q[0], q[1];\n"
     uri = await editor.mapped("// qasmap: device=timed.json\n" + HEAD + body)
-    assert "depth 3 (3 two-qubit), 2.2 µs (2 µs idle)" in (await editor.lenses(uri))[0].title
+    timing = "Lasts 2.2 µs · two-qubit depth 3 · qubits idle for 2 µs in all"
+    assert (await editor.lenses(uri))[-1].title == timing
     assert "**2.2 µs** at a two-qubit depth of 3" in await editor.hover(uri, "cz")
 
 

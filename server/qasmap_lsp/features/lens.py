@@ -6,6 +6,7 @@
 from typing import NamedTuple
 
 from qasmap.base.errors import printable
+from qasmap.base.problems import Span
 from qasmap.base.words import counted
 from qasmap.driver.comparison import Comparison
 from qasmap.driver.report import Report
@@ -46,6 +47,23 @@ def lenses(
     return row
 
 
+def timing_lenses(snapshot: Snapshot, report: Report | None) -> list[tuple[Span, str]]:
+    """A row above the qubits' declaration, since the first has no room left.
+
+    It stays while the file has an error, or the text below it would jump at each keystroke.
+    """
+    circuit = snapshot.analysis.circuit
+    if snapshot.includer or not (snapshot.device and report and circuit.qubit_registers):
+        return []
+    if report.duration is None or report.idle_time is None:
+        return []
+    title = (
+        f"Lasts {time_text(report.duration)} · two-qubit depth {report.two_qubit_depth:,}"
+        f" · qubits idle for {time_text(report.idle_time)} in all"
+    )
+    return [(circuit.qubit_registers[0].span, title)]
+
+
 def _mapping_lenses(snapshot: Snapshot, report: Report | None, is_mapping: bool) -> list[Lens]:
     if snapshot.device is None:
         return []
@@ -73,7 +91,4 @@ def figures(row: Report | Comparison) -> str:
     swaps, bridges, success = row.swaps or 0, row.bridges, row.estimated_success
     cost = counted(swaps, "SWAP") + (f" + {counted(bridges, 'bridge')}" if bridges else "")
     parts = [cost, f"depth {row.depth}"]
-    if isinstance(row, Report) and row.duration is not None and row.idle_time is not None:
-        parts[-1] += f" ({row.two_qubit_depth} two-qubit)"
-        parts.append(f"{time_text(row.duration)} ({time_text(row.idle_time)} idle)")
     return ", ".join(parts if success is None else [*parts, f"{percentage(success)} success"])

@@ -9,7 +9,7 @@ from pygls.exceptions import JsonRpcContentModified
 from qasmap.base.problems import Span
 from qasmap_lsp.features.cost_hover import FINDING_HOVERS
 from qasmap_lsp.features.hover import meaning_at
-from qasmap_lsp.features.lens import lenses
+from qasmap_lsp.features.lens import lenses, timing_lenses
 from qasmap_lsp.features.mapped_file import operand_hints
 from qasmap_lsp.features.resources import definition_lenses
 from qasmap_lsp.handlers.state import state_hover
@@ -41,6 +41,8 @@ def register(server: Server) -> None:
         row = lenses(snapshot, document.display.report, revision.is_mapping, document.saved)
         # Neovim sorts a line's lenses by column, and shuffles those that tie.
         places = (lsp.Position(0, column) for column in range(len(row)))
+        labels = timing_lenses(snapshot, document.display.report)
+        labels += await asyncio.to_thread(definition_lenses, snapshot)
         return [
             lsp.CodeLens(
                 lsp.Range(place, place),
@@ -49,7 +51,7 @@ def register(server: Server) -> None:
             for place, (title, command) in zip(places, row, strict=True)
         ] + [
             lsp.CodeLens(snapshot.lines.range(span), lsp.Command(title=title, command=""))
-            for span, title in await asyncio.to_thread(definition_lenses, snapshot)
+            for span, title in labels
         ]
 
     @server.feature(lsp.TEXT_DOCUMENT_HOVER)
