@@ -4,6 +4,7 @@ Each takes a circuit's text. `path` says where that text lives: messages name it
 looked up beside it, and the nearest `qasmap.toml` applies. Bad input raises `InputError`.
 """
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.errors import rejection
-from qasmap.base.options import MapOptions, OptionError, PassName, checked_option
+from qasmap.base.options import NATIVE, MapOptions, OptionError, PassName, checked_option
 from qasmap.base.problems import ProblemError
 from qasmap.base.words import counted
 from qasmap.circuit.decomposition import decompose_wide_gates
@@ -33,6 +34,7 @@ from qasmap.mapping.layout.qubo import allocation_of
 from qasmap.passes.optimization import Recipe
 from qasmap.syntax import parse
 from qasmap.target import target_for
+from qasmap.target.basis import guess_for
 from qasmap.target.width import drop_excess_idle_qubits, width_problem
 from qasmap.view.diagram.layout import refuse_too_large
 from qasmap_devices import Device, catalogue_names, load_device
@@ -102,7 +104,7 @@ def map_circuit(
     decouple: bool | None = None,
 ) -> MapResult:
     """Map a circuit to a device. The result has been verified."""
-    compiled, _ = CircuitFile(text, path).compile(
+    compiled, chip = CircuitFile(text, path).compile(
         device,
         method=method,
         effort=effort,
@@ -118,6 +120,8 @@ def map_circuit(
         schedule=schedule,
         decouple=decouple,
     )
+    if compiled.options.basis == NATIVE and not chip.basis:
+        warnings.warn(f"{guess_for(chip)}; choose others with basis=", stacklevel=2)
     return MapResult(**vars(compiled.report), qasm=compiled.text)
 
 
@@ -214,23 +218,25 @@ def draw_circuit(
     path: PathLike | None = None,
     mapped: bool = False,
     expand: bool = False,
+    basis: str | Sequence[str] | None = None,
 ) -> Drawing:
     """The circuit's diagram. If a device is chosen, the gates that cost SWAPs are marked.
 
-    With `mapped`, it is of the mapped circuit against time. `expand` opens every box.
+    With `mapped`, it is of the mapped circuit against time, in `basis` if one is given.
+    `expand` opens every box.
     """
     file = CircuitFile(text, path)
     with file.locating_errors():
         source = file.valid()
         refuse_too_large(source.circuit)
         if mapped:
-            diagram = diagram_as_mapped(file.compile(device)[0])
+            diagram = diagram_as_mapped(file.compile(device, basis=basis)[0])
         else:
             plan = None
             if chip := file.device(device):
                 # A circuit that the chip cannot run can still be drawn.
                 with suppress(ProblemError):
-                    plan = make_plan(source, chip, file.options(), Cancellation())
+                    plan = make_plan(source, chip, file.options(basis=basis), Cancellation())
             diagram = diagram_as_written(source, source.for_drawing(), plan)
     return Drawing(diagram, file.source, expand)
 

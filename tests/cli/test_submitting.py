@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from qasmap import map_circuit
+
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\nbit[3] c;\n'
 GHZ = HEAD + "h q[0];\ncx q[0], q[1];\ncx q[0], q[2];\ncx q[1], q[2];\nc = measure q;\n"
 
@@ -40,3 +42,11 @@ def test_native_says_when_it_guesses(qasmap):
     assert guess in ran.out + ran.err
     assert "guess" not in qasmap("map ghz.qasm -d line:3 --basis cz,rz,sx,x").err
     assert "guess" not in qasmap("map ghz.qasm -d ibm_melbourne --basis native").err
+
+
+def test_the_library_says_so_too(recwarn):
+    map_circuit(GHZ, "line:3", basis="cz,rz,sx,x")
+    map_circuit(GHZ, "ibm_melbourne", basis="native")
+    assert not recwarn
+    with pytest.warns(UserWarning, match="line:3 lists no gates, so 'native' is a guess"):
+        map_circuit(GHZ, "line:3", basis="native")

@@ -15,6 +15,7 @@ from qasmap.circuit import Kind
 from qasmap.driver.circuit_file import CircuitFile
 from qasmap.driver.drawing import diagram_as_mapped, diagram_as_written, page_model
 from qasmap.semantics import analyze
+from qasmap.target.durations import time_text
 from qasmap.view.diagram import diagram_svg, diagram_text, layout, shapes, text, written_diagram
 from qasmap.view.diagram.geometry import Geometry
 from qasmap.view.diagram.layout import Part
@@ -96,17 +97,31 @@ def test_each_operation_is_drawn_once_in_order_and_clear_of_the_others(seed):
     assert [whole.count(mark) for mark in "●○⊕╳╩"] == [folded.count(mark) for mark in "●○⊕╳╩"]
 
 
-@pytest.mark.parametrize("method", ["auto", "shortest-path", "steiner"])
-@pytest.mark.parametrize("device", ["line:6", "ibm_fez"])
-def test_a_source_qubits_path_leads_through_its_gates_to_its_final_place(device, method):
-    rng = random.Random(f"{device} {method}")
+def mapped_at_random(device, **options):
+    """The pairs of a circuit of CX, swaps and `rx(k) q[k]`, and that circuit compiled."""
+    rng = random.Random(f"{device} {options}")
     pairs = [rng.sample(range(5), 2) for _ in range(14)]
     names = rng.choices(["cx", "cx", "swap"], k=len(pairs))
     calls = (
         f"{g} q[{a}], q[{b}];\nrx({a}) q[{a}];\n" for g, (a, b) in zip(names, pairs, strict=True)
     )
     file = CircuitFile(HEAD.replace("[3]", "[5]") + "".join(calls), None)
-    compiled, _ = file.compile(device, method=method, effort="fast", threads=1)
+    return pairs, file.compile(device, effort="fast", threads=1, **options)[0]
+
+
+def assert_paths_end_in_place(diagram, pairs, report):
+    places = [int(wire.name.split()[-1]) for wire in diagram.wires]
+    tracks = diagram.timeline.tracks
+    ends = {track.holders[-1][1]: place for track, place in zip(tracks, places, strict=True)}
+    used = {qubit for pair in pairs for qubit in pair}
+    assert {q: ends[q] for q in used} == {q: report.final_layout[q] for q in used}
+    assert not [*overlaps(Geometry(diagram, shapes.METRICS, ()), 16, shapes.METRICS)]
+
+
+@pytest.mark.parametrize("method", ["auto", "shortest-path", "steiner"])
+@pytest.mark.parametrize("device", ["line:6", "ibm_fez"])
+def test_a_source_qubits_path_leads_through_its_gates_to_its_final_place(device, method):
+    pairs, compiled = mapped_at_random(device, method=method)
     diagram = diagram_as_mapped(compiled)
     tracks, families = diagram.timeline.tracks, Counter()
     for column, items in enumerate(diagram.block.columns):
@@ -118,11 +133,24 @@ def test_a_source_qubits_path_leads_through_its_gates_to_its_final_place(device,
     report = compiled.report
     assert (families["swap"], families["bridge"]) == (report.swaps, 4 * report.bridges)
     assert families["rotation"] == len(pairs)
+    assert_paths_end_in_place(diagram, pairs, report)
+
+
+@pytest.mark.parametrize("options", [{}, {"optimize": 2}, {"decouple": True}])
+def test_in_a_basis_the_gates_and_the_time_are_those_of_the_mapped_file(options):
+    pairs, compiled = mapped_at_random("ibm_fez", basis="native", **options)
+    diagram = diagram_as_mapped(compiled)
     places = [int(wire.name.split()[-1]) for wire in diagram.wires]
-    ends = {track.holders[-1][1]: place for track, place in zip(tracks, places, strict=True)}
-    used = {qubit for pair in pairs for qubit in pair}
-    assert {q: ends[q] for q in used} == {q: report.final_layout[q] for q in used}
-    assert not [*overlaps(Geometry(diagram, shapes.METRICS, ()), 16, shapes.METRICS)]
+    expected, found = defaultdict(list), defaultdict(list)
+    for call, qubits, _ in analyze(compiled.text).circuit:
+        for qubit in qubits if call.gate.kind is Kind.UNITARY else ():
+            expected[qubit].append({"sx": "√x", "cz": "z"}.get(call.gate.name, call.gate.name))
+    for item in (item for column in diagram.block.columns for item in column):
+        for wire in () if item.glyph.holders else item.wires:
+            found[places[wire]].append(item.glyph.name.lower())
+    assert found == expected
+    assert diagram.caption.endswith(time_text(compiled.report.duration))
+    assert_paths_end_in_place(diagram, pairs, compiled.report)
 
 
 def test_time_is_the_devices_and_a_wait_shows():
@@ -159,6 +187,7 @@ def test_the_textbooks_symbols():
         ("input float w; rz(2 * w) q[0];", "┤ Rz(2·w) ├"),
         ("for int k in [1:1] cp(pi * (1/2**k)) q[0], q[k];", "┤ P(π·(1/2^1) = 0) ├"),
         ("pow(0.5) @ inv @ h q[0];", "┤ H†^(0.5) ├"),
+        ("pow(-2) @ rz(3 * pi / 4) q[0];", "┤ Rz⁻²(3π/4) ├"),
         ("ctrl @ gphase(0.5) q[0];", "┤ P(0.5) ├"),
         ("reset q[0];", "┤ |0⟩ ├"),
         ("input bool b; if (b) x q[0];", "╭ if (b) "),

@@ -22,6 +22,12 @@ def run(
         bool, typer.Option("--mapped", help="Draw the mapped circuit against time.")
     ] = False,
     device: DeviceOption = None,
+    basis: Annotated[
+        str | None,
+        typer.Option(
+            metavar="GATES", help="Map to these gates: 'native', or a list such as cz,rz,sx,x."
+        ),
+    ] = None,
     expand: Annotated[
         bool, typer.Option("--expand", help="Open every gate definition, subroutine and loop.")
     ] = False,
@@ -42,6 +48,8 @@ def run(
             f"qasmap draws SVG or text, not {output.suffix}; use a name such as a.svg"
         )
     text, path = read_input(file)
-    drawing = qasmap.draw_circuit(text, device, path=path, mapped=mapped, expand=expand)
+    drawing = qasmap.draw_circuit(
+        text, device, path=path, mapped=mapped, expand=expand, basis=basis
+    )
     is_picture, width = output.suffix.lower() == ".svg", shutil.get_terminal_size((100, 0)).columns
     write_outputs((output, drawing.to_svg() if is_picture else drawing.to_text(width)))

@@ -13,7 +13,6 @@ import numpy as np
 from qasmap.base.errors import printable, rejection
 from qasmap.base.problems import ProblemError
 from qasmap.base.source import Source
-from qasmap.circuit import Circuit, Register
 from qasmap.circuit.circuit import NO_SOURCE
 from qasmap.circuit.origins import written_spans
 from qasmap.driver.compilation import Compiled, MappingPlan
@@ -125,25 +124,11 @@ def _as_written(operations: Indexes, planned: Analysis, source: Analysis) -> Ind
 
 
 def diagram_as_mapped(compiled: Compiled) -> Diagram:
-    """The routed circuit, before it is translated to a basis."""
-    circuit, mapping = compiled.circuit, compiled.mapping
-    if ROUTERS[compiled.options.method].resynthesize and compiled.mapped is not None:
-        circuit, mapping = _on_logical_qubits(compiled)
-    return timeline_diagram(compiled.source, circuit, mapping, compiled.device)
-
-
-def _on_logical_qubits(compiled: Compiled) -> tuple[Circuit, Mapping]:
-    """For a router that moves no qubit but writes new gates, which may borrow spare qubits."""
-    assert compiled.mapped is not None
-    layout = [*compiled.mapping.initial_layout]
-    layout += sorted(set(compiled.mapped.qubits.tolist()).difference(layout))
-    logical = np.zeros(compiled.device.qubits, np.int32)
-    logical[layout] = np.arange(len(layout))
-    named = compiled.circuit.qubit_count
-    registers = (*compiled.circuit.qubit_registers, Register("spare", named, len(layout) - named))
-    circuit = replace(
-        compiled.mapped.with_registers_of(compiled.circuit),
-        qubits=logical[compiled.mapped.qubits],
-        qubit_registers=registers,
-    )
-    return circuit, Mapping.without_moves(layout, len(circuit))
+    """The circuit that the mapped file holds."""
+    logical, mapping, finished = compiled.circuit, compiled.mapping, compiled.mapped
+    if finished is None:
+        finished = replace(logical, sources=None)
+    if ROUTERS[compiled.options.method].resynthesize:
+        # Such a router writes new gates in place of the mapping's moves.
+        mapping = Mapping.without_moves(mapping.initial_layout, len(logical))
+    return timeline_diagram(compiled.source, logical, mapping, finished, compiled.device)

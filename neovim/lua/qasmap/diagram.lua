@@ -14,6 +14,7 @@ local GROUPS = {
   phase = 'String',
   rotation = 'Identifier',
   bridge = 'WarningMsg',
+  routing = 'WarningMsg',
   swap = 'WarningMsg',
   loop = 'Statement',
   flow = 'Statement',

@@ -14,6 +14,7 @@ from qasmap.view.diagram.layout import Glyph, Part
 
 _LONGEST_LABEL = 40
 _PLAIN_ANGLE = re.compile(r"-?[\d.]*(e-?\d+)?·?π?(/\d+)?")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NAMES = {
     gates.SDG: "S†",
     gates.TDG: "T†",
@@ -42,7 +43,7 @@ class Call(NamedTuple):
     gate: Gate
     parameters: tuple[Parameter, ...]
     modifiers: list[str]
-    """`†` or `^2`, outermost first."""
+    """`†`, `²` or `^k`, outermost first."""
 
 
 def split_call(instruction: Instruction) -> Call:
@@ -52,7 +53,7 @@ def split_call(instruction: Instruction) -> Call:
     while modifier := gate.modifier:
         if modifier.word == "pow":
             exponent, parameters = label(parameters[0].text), parameters[1:]
-            modifiers.append(f"^{exponent}" if exponent.isalnum() else f"^({exponent})")
+            modifiers.append(_raised(exponent))
         elif modifier.word == "inv":
             modifiers.append("†")
         is_negated = modifier.word.startswith("neg")
@@ -99,6 +100,12 @@ def label(text: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 
+def _raised(exponent: str) -> str:
+    if re.fullmatch("-?[0-9]+", exponent):
+        return exponent.translate(_SUPERSCRIPTS)
+    return f"^{exponent}" if exponent.isalnum() else f"^({exponent})"
+
+
 def _target_part(call: Call) -> Part:
     gate = call.gate
     if gate.kind in (Kind.MEASURE, Kind.BARRIER):
@@ -129,6 +136,7 @@ def _angles(parameters: Sequence[Parameter]) -> tuple[str, str]:
 
 def _compact(text: str) -> str:
     text = re.sub(r"\bpi\b", "π", "".join(text.split())).replace("**", "^").replace("*", "·")
+    text = re.sub(r"^(-?\d+)·π", r"\1π", text)
     # Exporters write seventeen digits, which only widen the picture.
     return re.sub(r"(?<![\w.])\d*\.\d{7,}(?![\w.])", lambda long: f"{float(long[0]):.4g}", text)
 

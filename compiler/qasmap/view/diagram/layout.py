@@ -49,7 +49,9 @@ class Glyph(NamedTuple):
     values: str = ""
     """What the angles come to, if that is not plain to see."""
     holders: tuple[int, ...] = ()
-    """For a crossing, the source qubit that leaves on each wire, or -1."""
+    """For a crossing or a renaming, the source qubit that leaves on each wire, or -1."""
+    gaps: tuple[int, ...] = ()
+    """For a barrier, the parts after which it skips a wire."""
 
     @property
     def boxed(self) -> list[int]:

@@ -63,8 +63,12 @@ def diagram_model(diagram: Diagram) -> dict[str, Any]:
 def _glyph_model(glyph: Glyph, opens: bool) -> dict[str, Any]:
     links, shapes = shapes_of(glyph, opens)
     controls = sum(part.name.endswith("CONTROL") for part in glyph.parts)
-    name = {"swap": "inserted SWAP", "relabel": "free exchange of names"}.get(glyph.family)
-    spoken = name or "controlled " * bool(controls) + (glyph.title or "barrier")
+    spoken = "controlled " * bool(controls) + (glyph.title or "barrier")
+    spoken = {
+        "swap": "inserted SWAP",
+        "routing": f"{spoken} of an inserted SWAP",
+        "relabel": f"{spoken}, by a free exchange of names",
+    }.get(glyph.family, spoken)
     return {
         "family": glyph.family,
         "title": glyph.title,

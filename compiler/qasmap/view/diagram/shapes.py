@@ -4,6 +4,7 @@ import colorsys
 import math
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from qasmap.view.diagram.geometry import Metrics
@@ -13,6 +14,7 @@ from qasmap.view.diagram.text import cell_count
 BOX_HEIGHT = 32
 _NAME, _SMALL = 7.9, 6.1
 """The width of a character, in the fonts that `circuit.css` sets."""
+_BAND = 10
 _CROSSING_WIDTH = 44
 _LONGEST_WAIT = 240
 
@@ -61,6 +63,8 @@ def shapes_of(glyph: Glyph, opens: bool) -> tuple[list[Shape], list[Shape]]:
     parts, last = glyph.parts, len(glyph.parts) - 1
     if parts[0] is Part.CROSSING:
         return [], [*_crossing(glyph)]
+    if parts[0] is Part.BARRIER:
+        return [*_barrier(glyph)], []
     quantum = max(
         n for n, part in enumerate(parts) if n == 0 or part not in (Part.READ, Part.WRITE)
     )
@@ -68,7 +72,7 @@ def shapes_of(glyph: Glyph, opens: bool) -> tuple[list[Shape], list[Shape]]:
         Shape("line", quantum, last, {"class": "double", "x1": x, "x2": x}) for x in (-1.5, 1.5)
     ]
     links = links if quantum < last else []
-    if set(parts[: quantum + 1]) - {Part.BOX, Part.BARRIER} and quantum:
+    if set(parts[: quantum + 1]) - {Part.BOX} and quantum:
         links.append(Shape("line", 0, quantum, {"class": "link"}))
     boxed, marks = glyph.boxed, list[Shape]()
     for slot, (part, note) in enumerate(zip(parts, glyph.notes, strict=True)):
@@ -89,14 +93,22 @@ def badge_offset(glyph: Glyph) -> float:
     return _body_width(glyph) / 2 - 2 if glyph.parts[0] in (Part.BOX, Part.METER) else 12
 
 
+@lru_cache(maxsize=1024)
 def color_of(holder: int) -> str:
-    """A source qubit's own color, for light and dark alike. Golden steps keep the hues apart."""
+    """A source qubit's own color. Golden steps keep the hues apart.
+
+    Each hue gets a luminance that shows on both a light and a dark page.
+    """
     if holder < 0:
         return "#8b949e"
-    channels = colorsys.hls_to_rgb(
-        (0.58 + 0.381966 * holder) % 1, 0.44 + 0.22 * (holder // 8 % 2), 0.68
-    )
+    hue, wanted = (0.58 + 0.381966 * holder) % 1, 0.2 + 0.14 * (holder // 8 % 2)
+    shades = (colorsys.hls_to_rgb(hue, lightness / 50, 0.68) for lightness in range(50))
+    channels = min(shades, key=lambda shade: abs(_luminance(*shade) - wanted))
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+def _luminance(red: float, green: float, blue: float) -> float:
+    return float(0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2)
 
 
 def _at(slot: int, tag: str, kind: str, text: str = "", **attributes: str | float) -> Shape:
@@ -127,7 +139,7 @@ def _body_width(glyph: Glyph) -> float:
     if Part.METER in glyph.parts:
         return max(BOX_HEIGHT, _SMALL * cell_count(glyph.angles) + 8)
     if Part.BARRIER in glyph.parts:
-        return max(10, _SMALL * cell_count(glyph.name))
+        return _BAND + (_SMALL * cell_count(glyph.name) + 4) * bool(glyph.name)
     return _CROSSING_WIDTH if Part.CROSSING in glyph.parts else 22
 
 
@@ -160,10 +172,6 @@ def _part(slot: int, part: Part, note: str, glyph: Glyph) -> Iterator[Shape]:
             yield _at(slot, "path", "link", d="M-10 0H10M0-10V10")
         case Part.CROSS:
             yield _at(slot, "path", "link bold", d="M-6-6L6 6M-6 6L6-6")
-        case Part.BARRIER:
-            for kind in ("band", "barrier"):
-                yield _at(slot, "path", kind, d="M0-22V22")
-            yield _at(slot, "text", "small outlined", glyph.name * (slot == 0), y=-11)
         case Part.METER:
             width, shift = _body_width(glyph), -5 * bool(glyph.angles)
             for kind in ("backing", "box"):
@@ -179,12 +187,23 @@ def _part(slot: int, part: Part, note: str, glyph: Glyph) -> Iterator[Shape]:
             yield _at(slot, "text", "small", note, y=13)
 
 
+def _barrier(glyph: Glyph) -> Iterator[Shape]:
+    """A band along each run of neighboring wires, with any text on its right."""
+    x = (_BAND - _body_width(glyph)) / 2
+    for before, last in pairwise([-1, *glyph.gaps, len(glyph.parts) - 1]):
+        first = before + 1
+        yield Shape("rect", first, last, {"class": "band", "x": x - _BAND / 2, "width": _BAND})
+        yield Shape("line", first, last, {"class": "barrier", "x1": x, "x2": x})
+        yield _at(first, "path", "barrier", d=f"M{x}-4v-12")
+        yield _at(last, "path", "barrier", d=f"M{x} 4v12")
+    yield _at(0, "text", "small start outlined", glyph.name, x=x + _BAND / 2 + 4, y=-11)
+
+
 def _crossing(glyph: Glyph) -> Iterator[Shape]:
     half = _CROSSING_WIDTH / 2
     for slot in (0, 1):
         yield _at(slot, "path", "eraser", d=f"M{-half} 0H{half}")
-    if glyph.family == "swap":
-        yield Shape("rect", 0, 1, {"class": "box", "x": -half, "width": 2 * half, "rx": 4})
+    yield Shape("rect", 0, 1, {"class": "box", "x": -half, "width": 2 * half, "rx": 4})
     for slot, holder in enumerate(glyph.holders):
         attributes: dict[str, str | float] = {"class": "track", "stroke": color_of(holder)}
         yield Shape("curve", 1 - slot, slot, attributes | {"width": 2 * half})

@@ -251,9 +251,8 @@ class _Canvas:
         left = middle - width // 2
         for (above, below), part in zip(pairwise(ys), glyph.parts[1:], strict=True):
             if part is not Part.BARRIER:
-                stroke = "┊" if glyph.family == "relabel" else "│"
                 self._vertical(
-                    middle, above, below, "║" if part in (Part.READ, Part.WRITE) else stroke
+                    middle, above, below, "║" if part in (Part.READ, Part.WRITE) else "│"
                 )
             else:
                 self._vertical(middle, above, below, "░")

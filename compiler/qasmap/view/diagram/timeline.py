@@ -8,15 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from qasmap.base.collector import collector_paused
+from qasmap.base.problems import NOWHERE
 from qasmap.base.source import Source
 from qasmap.base.words import counted
-from qasmap.circuit import Circuit, Instruction, Kind, flow, gates
+from qasmap.circuit import Circuit, Instruction, Kind, Role, flow
+from qasmap.circuit.circuit import NO_SOURCE
 from qasmap.circuit.origins import written_spans
 from qasmap.mapping.mapping import Mapping, StepKind
 from qasmap.semantics import Analysis
 from qasmap.target import Target, target_for
 from qasmap.target.durations import time_text
 from qasmap.target.infidelity import native_counts
+from qasmap.view.diagram.exchanges import NOBODY, Exchange, Exchanges
 from qasmap.view.diagram.glyphs import glyph_of, label
 from qasmap.view.diagram.layout import (
     NO_LINE,
@@ -34,10 +37,17 @@ from qasmap.view.diagram.wiring import Wiring
 from qasmap.view.model import lines_of
 from qasmap_devices import Device
 
-_NOBODY = -1
-_SWAP = Instruction(gates.SWAP)
 _LEAST_UNIT, _LONGEST_SECONDS = 1e-8, 1e9
 _SHOWN_MARKERS = (*flow.OPENERS, flow.ELSE, flow.CLOSE, flow.BREAK, flow.CONTINUE, flow.END)
+
+
+class _Step(NamedTuple):
+    action: Instruction | Exchange
+    qubits: tuple[int, ...]
+    lines: list[int]
+    duration: float = 0
+    family: str = ""
+    """Empty leaves the color to the gate."""
 
 
 class _Event(NamedTuple):
@@ -48,41 +58,46 @@ class _Event(NamedTuple):
 
 @collector_paused()
 def timeline_diagram(
-    source: Analysis, circuit: Circuit, mapping: Mapping, device: Device
+    source: Analysis, logical: Circuit, mapping: Mapping, finished: Circuit, device: Device
 ) -> Diagram:
-    """Each operation starts as soon as its qubits are free. A loop's body is drawn once."""
-    refuse_too_large(circuit)
-    steps = _Steps(circuit, mapping)
-    wire_of = {physical: wire for wire, physical in enumerate(steps.used)}
+    """`finished` is what `mapping` and later passes made of `logical`, on physical qubits.
+
+    Each operation starts as soon as its qubits are free. A loop's body is drawn once.
+    """
+    refuse_too_large(logical)
+    refuse_too_large(finished)
+    clock = _Clock(target_for(device), finished)
+    steps = [*_steps(source, logical, mapping, finished, clock.durations)]
+    acting = (
+        qubits
+        for action, qubits, *_ in steps
+        if isinstance(action, Exchange) or action.gate.kind is not Kind.BARRIER
+    )
+    used = sorted(set[int]().union(*acting))
+    wire_of = {physical: wire for wire, physical in enumerate(used)}
     starters = {physical: qubit for qubit, physical in enumerate(mapping.initial_layout)}
-    holders = [starters.get(physical, _NOBODY) for physical in steps.used]
+    holders = [starters.get(physical, NOBODY) for physical in used]
 
     def name(holder: int) -> str:
-        return "" if holder == _NOBODY else label(circuit.qubit_name(holder))
+        return "" if holder == NOBODY else label(logical.qubit_name(holder))
 
     names = (
         f"{name(h)} → {p}" if name(h) else str(p) for p, h in zip(wire_of, holders, strict=True)
     )
-    wiring = Wiring(circuit, [*names])
-    clock = _Clock(target_for(device), Circuit.of(call.on(*on) for _, _, call, on in steps.rows))
-    text = Source("", source.text)
-    # Operation -1, of the swaps that restore the layout, finds the row at the end.
-    lines = lines_of(text.line_starts, written_spans(circuit, source.start_of)).tolist()
-    lines.append([NO_LINE, NO_LINE])
+    wiring = Wiring(logical, [*names])
     tracks = [Track([(0, holder)], []) for holder in holders]
     free_at, read_until = [0.0] * len(wiring.wires), [0.0] * len(wiring.wires)
     events: list[_Event] = []
-    for (kind, operation, call, qubits), duration in zip(steps.rows, clock.durations, strict=True):
+    for call, qubits, (line, last_line), duration, family in steps:
         on = [wire_of[qubit] for qubit in qubits if qubit in wire_of]
-        if kind in (StepKind.SWAP, StepKind.RELABEL):
-            a, b = wires = tuple(sorted(on))
-            holders[a], holders[b] = holders[b], holders[a]
-            family = "swap" if kind == StepKind.SWAP else "relabel"
-            notes, leaving = (name(holders[a]), name(holders[b])), (holders[a], holders[b])
-            glyph = Glyph((Part.CROSSING,) * 2, notes, family, holders=leaving)
+        if isinstance(call, Exchange):
+            glyph, wires = _exchange_glyph(call, tuple(map(name, call.holders))), tuple(on)
+        elif call.role is Role.PADDING and call.gate.kind is not Kind.UNITARY:
+            free_at[on[0]] += duration
+            continue
         elif on:
             glyph, wires = wiring.glyph(call, on)
-            glyph = glyph._replace(family="bridge") if kind == StepKind.BRIDGE else glyph
+            glyph = glyph._replace(family=family) if family else glyph
         elif call.gate in _SHOWN_MARKERS and call.statement and wire_of:
             across = ((wire, Part.BARRIER, "") for wire in range(len(wiring.wires)))
             glyph, wires = glyph_of(across, "flow", label(call.statement.text))
@@ -91,11 +106,11 @@ def timeline_diagram(
         # Measurements into one register wait for its readers, but not for each other.
         writes = [part is Part.WRITE for part in glyph.parts]
         start = max((read_until if w else free_at)[n] for n, w in zip(wires, writes, strict=True))
-        end = start if kind == StepKind.RELABEL else start + duration
+        end = start + duration
         for wire, is_written in zip(wires, writes, strict=True):
             free_at[wire] = max(free_at[wire], end)
             read_until[wire] = read_until[wire] if is_written else end
-        events.append(_Event(Item(glyph, wires, *lines[operation]), start, end))
+        events.append(_Event(Item(glyph, wires, line, last_line), start, end))
 
     block, timeline = _against_time(events, tracks, clock, len(wiring.wires))
     moves = {"SWAP": mapping.count(StepKind.SWAP), "bridge": mapping.count(StepKind.BRIDGE)}
@@ -105,36 +120,40 @@ def timeline_diagram(
     return Diagram(wiring.wires, block, caption, timeline)
 
 
-class _Steps:
-    """A mapping's steps on physical qubits, with each bridge as its four CX."""
+def _steps(
+    source: Analysis, logical: Circuit, mapping: Mapping, finished: Circuit, durations: list[float]
+) -> Iterator[_Step]:
+    """The finished circuit's operations, with the exchanges among them."""
+    exchanges, line_starts = (
+        Exchanges(logical, mapping, finished),
+        Source("", source.text).line_starts,
+    )
+    # What has no source finds the row at the end.
+    lines = lines_of(line_starts, written_spans(logical, source.start_of)).tolist()
+    lines.append([NO_LINE, NO_LINE])
+    own_lines, sources = lines_of(line_starts, finished.spans).tolist(), finished.sources_or_rows
 
-    def __init__(self, circuit: Circuit, mapping: Mapping) -> None:
-        self.rows = [*self._replay(circuit, mapping)]
-        acting = (row[3] for row in self.rows if row[2].gate.kind is not Kind.BARRIER)
-        self.used = sorted(set[int]().union(*acting))
+    def step_of(exchange: Exchange, duration: float = 0) -> _Step:
+        return _Step(exchange, exchange.qubits, lines[exchange.source], duration)
 
-    @staticmethod
-    def _replay(
-        circuit: Circuit, mapping: Mapping
-    ) -> Iterator[tuple[int, int, Instruction, tuple[int, ...]]]:
-        operations = list(circuit)
-        logical_to_physical = list(mapping.initial_layout)
-        physical_to_logical = {place: qubit for qubit, place in enumerate(logical_to_physical)}
-        for kind, operation, a, b in mapping.steps.tolist():
-            call, qubits = _SWAP, (a, b)
-            if kind != StepKind.SWAP:
-                call, logical, _ = operations[operation]
-                qubits = tuple(logical_to_physical[qubit] for qubit in logical)
-            if kind == StepKind.BRIDGE:
-                for pair in ((qubits[0], a), (a, qubits[1])) * 2:
-                    yield kind, operation, call, pair
-                continue
-            yield kind, operation, call, qubits
-            if kind != StepKind.RUN:
-                held = [physical_to_logical.pop(place, None) for place in qubits]
-                for qubit, place in zip(held, reversed(qubits), strict=True):
-                    if qubit is not None:
-                        logical_to_physical[qubit], physical_to_logical[place] = place, qubit
+    yield from map(step_of, exchanges.after.get(-1, ()))
+    for row, (call, qubits, span) in enumerate(finished):
+        if row in exchanges.instead:
+            yield step_of(exchanges.instead[row], durations[row])
+        else:
+            is_new = sources[row] == NO_SOURCE and span != NOWHERE
+            family = "routing" if row in exchanges.swap_steps else ""
+            family = "bridge" if call.role is Role.BRIDGE and len(qubits) == 2 else family
+            place = own_lines[row] if is_new else lines[sources[row]]
+            yield _Step(call, qubits, place, durations[row], family)
+        yield from map(step_of, exchanges.after.get(row, ()))
+
+
+def _exchange_glyph(exchange: Exchange, names: tuple[str, ...]) -> Glyph:
+    """A renaming takes no time and makes no qubit wait, so each of its wires shows it alone."""
+    if len(names) == 2:
+        return Glyph((Part.CROSSING,) * 2, names, "swap", holders=exchange.holders)
+    return Glyph((Part.BOX,), ("",), "relabel", f"now {names[0]}", holders=exchange.holders)
 
 
 class _Clock:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from qasmap.circuit import Circuit, Instruction
 from qasmap.circuit.operation import OPERAND
@@ -38,6 +39,9 @@ class Wiring:
                 target = statement.text.partition(f" = measure {OPERAND}")[0]
                 glyph = glyph._replace(angles=label(target))
             self._glyphs[key] = glyph
+        if glyph.parts[0] is Part.BARRIER:
+            gaps = (slot for slot, (a, b) in enumerate(pairwise(ordered)) if b - a > 1)
+            glyph = glyph._replace(gaps=tuple(gaps))
         return glyph, tuple(ordered)
 
     def reads(self, bits: Iterable[int], note: str = "") -> list[Placed]:
