@@ -12,7 +12,10 @@ from qasmap.base.options import MapOptions, OptionError, checked_option
 from qasmap_lsp.client import Client
 
 SECTION = "qasmap"
-NAMES = ("device", "mapOnSave", "method", "effort", "objective", "basis", "optimize", "preserve")
+NAMES = (
+    *("device", "mapOnSave", "method", "effort", "objective"),
+    *("basis", "optimize", "preserve", "schedule", "decouple"),
+)
 _PATIENCE_SECONDS = 1.0
 """How long files wait for the client's answer. A later one still counts."""
 
@@ -40,6 +43,8 @@ class Settings:
             if not modes:
                 raise OptionError(f"there is no {value!r}; choose from {', '.join(MapOnSave)}")
             return replace(self, map_on_save=modes[0])
+        if name == "schedule" and str(value).lower() == "off":
+            return self
         if name in NAMES:
             options = replace(self.options, **{name: checked_option(name, value)})
             return replace(self, options=options)
