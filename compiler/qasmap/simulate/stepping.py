@@ -1,15 +1,12 @@
 """One shot, from stop to stop. Each measurement is made where it stands."""
 
-import cmath
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import NamedTuple, Self
 
-import numpy as np
-
-from qasmap.circuit import Circuit, Gate, Kind, Operation, flow
+from qasmap.circuit import Circuit, Kind, Operation, flow
 from qasmap.circuit.classical import Value
-from qasmap.circuit.parameter import Term, substitute
 from qasmap.semantics.stops import STOP, Stop, stop_of
+from qasmap.simulate.gate_frames import UNMODIFIED, Call, GateFrame, GateStops, Modifiers, enter
 from qasmap.simulate.gates import gate_matrices
 from qasmap.simulate.interpreter import FAULTS, Interpreter, problem_at
 from qasmap.simulate.live_state import LiveState
@@ -25,28 +22,11 @@ class Measurement(NamedTuple):
     qubit: int
 
 
-class GateFrame(NamedTuple):
-    """A call of a gate that the program defines, part of the way through its body."""
-
-    gate: Gate
-    arguments: Mapping[str, Term]
-    qubits: tuple[int, ...]
-    caller: Stop
-    stops_done: int = 0
-    operations_done: int = 0
-
-
-class Call(NamedTuple):
-    gate: Gate
-    arguments: tuple[Term, ...]
-    qubits: tuple[int, ...]
-
-
 class Shot(Interpreter):
     def __init__(
         self,
         circuit: Circuit,
-        gate_stops: Mapping[Gate, Sequence[tuple[int, Stop]]],
+        gate_stops: GateStops,
         inputs: Mapping[Hashable, Value],
         state: LiveState,
     ) -> None:
@@ -98,11 +78,10 @@ class Shot(Interpreter):
         """What the statement at its stop does to qubits, up to any other stop or any branch."""
         if self.gate_frames:
             frame = self.gate_frames[-1]
-            later = self._gate_stops[frame.gate][frame.stops_done :]
-            for inner in (frame.gate.body or ())[
-                frame.operations_done : later[0][0] if later else None
-            ]:
-                yield _bind(frame, inner)
+            for item in frame.script[frame.done :]:
+                if isinstance(item, Stop):
+                    break
+                yield frame.modifiers.modify(frame.bind(item))
             return
         for row in range(self.next_row, len(self.circuit)):
             call, qubits, _ = self.circuit[row]
@@ -125,36 +104,26 @@ class Shot(Interpreter):
         if self.acts(operation):
             if call.gate.kind is not Kind.UNITARY:
                 return Measurement(self.measurements, qubits[0])
-            self._call(Call(call.gate, self.arguments(call), qubits), self._statement)
+            self._call(Call(call.gate, self.arguments(call), qubits), UNMODIFIED, self._statement)
         self.next_row += 1
         return None
 
     def _step_in_gate(self) -> Stop | None:
         frame = self.gate_frames.pop()
-        stops, body = self._gate_stops[frame.gate], frame.gate.body or ()
-        if frame.stops_done < len(stops) and stops[frame.stops_done][0] == frame.operations_done:
-            self.gate_frames.append(frame._replace(stops_done=frame.stops_done + 1))
-            self.stop = stops[frame.stops_done][1]
-            return self.stop
-        if frame.operations_done < len(body):
-            self.gate_frames.append(frame._replace(operations_done=frame.operations_done + 1))
-            if (inner := body[frame.operations_done]).gate.kind is Kind.UNITARY:
-                self._call(_bind(frame, inner), stops[frame.stops_done - 1][1])
+        if frame.done == len(frame.script):
+            return None
+        item, frame = frame.script[frame.done], frame._replace(done=frame.done + 1)
+        if isinstance(item, Stop):
+            self.gate_frames.append(frame._replace(stop=item))
+            self.stop = item
+            return item
+        self.gate_frames.append(frame)
+        self._call(frame.bind(item), frame.modifiers, frame.stop)
         return None
 
-    def _call(self, call: Call, caller: Stop | None) -> None:
-        gate, values, qubits = call
-        if gate not in self._gate_stops or caller is None:
-            for step in gate_matrices(*call):
-                self.state.apply(*step)
-            return
-        arguments = dict(zip(gate.parameters, values, strict=True))
-        phase = substitute(gate.phase.value, arguments)
-        assert isinstance(phase, float)
-        self.state.apply(np.array([[cmath.rect(1, phase)]]), ())
-        self.gate_frames.append(GateFrame(gate, arguments, qubits, caller))
-
-
-def _bind(frame: GateFrame, inner: Operation) -> Call:
-    values = tuple(substitute(each.value, frame.arguments) for each in inner.instruction.parameters)
-    return Call(inner.gate, values, tuple(frame.qubits[each] for each in inner.qubits))
+    def _call(self, call: Call, modifiers: Modifiers, caller: Stop | None) -> None:
+        frame = enter(call, modifiers, caller, self._gate_stops) if caller else None
+        for step in gate_matrices(*(frame.phase if frame else modifiers.modify(call))):
+            self.state.apply(*step)
+        if frame:
+            self.gate_frames.append(frame)

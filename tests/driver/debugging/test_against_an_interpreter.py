@@ -101,18 +101,21 @@ def check(seed, engine):
         return False
     program = Program(analysis, "main.qasm", inputs)
     timeline = timelines.Timeline(program, LiveState(engine, 2**30), seed, Cancellation(), 2**30)
-    debugger, stops, states = Debugger(program, timeline), [], []
+    # To the interpreter, a gate with modifiers is one step.
+    debugger, stops, states, unmodified = Debugger(program, timeline), [], [], []
     while (halt := debugger.step(Step.INTO)).reason is Reason.STEP:
         stops.append(timeline.shot.stop)
         states.append(state_of(debugger))
         assert_qubits(timeline.shot.state, states[-1])
+        if not any("@" in frame.name for frame in timeline.shot.gate_frames):
+            unmodified.append(states[-1])
     if halt.reason is Reason.ERROR:
         assert "only the hardware knows" in halt.message
         return False
 
     oracle = Watched(theirs, world, timeline._outcomes, len(program.qubits)).to_the_end()
     oracle.note()
-    found, expected = changes([*states, state_of(debugger)]), changes(oracle.states)
+    found, expected = changes([*unmodified, state_of(debugger)]), changes(oracle.states)
     assert len(found) == len(expected), text
     assert all(map(are_same, found, expected)), text
     for stop, state in zip(reversed(stops[-40:]), reversed(states), strict=False):

@@ -10,7 +10,8 @@ from qasmap.driver.debugging.program import Program
 from qasmap.semantics import Symbol, SymbolKind
 from qasmap.semantics.stops import Stop
 from qasmap.semantics.symbols import Qubits
-from qasmap.simulate.stepping import GateFrame, Shot
+from qasmap.simulate.gate_frames import GateFrame
+from qasmap.simulate.stepping import Shot
 
 
 @dataclass(frozen=True, eq=False)

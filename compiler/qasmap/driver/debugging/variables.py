@@ -25,9 +25,9 @@ from qasmap.driver.debugging.words import (
 from qasmap.semantics import Symbol
 from qasmap.semantics.stops import Stop
 from qasmap.semantics.symbols import Qubits
+from qasmap.simulate.gate_frames import Call
 from qasmap.simulate.interpreter import FAULTS
 from qasmap.simulate.live_state import NEGLIGIBLE_PROBABILITY
-from qasmap.simulate.stepping import Call
 
 MOST_BASIS_STATES = 64
 MOST_CHILDREN = 1000
@@ -58,7 +58,7 @@ class Inspector:
             or stop.outer.loop_variable is None
             or stop.outer.definition != stop.definition
         ):
-            return stop.definition or "main"
+            return self._frame.call.name if self._frame.call else stop.definition or "main"
         name = stop.outer.loop_variable
         symbol = self._frame.local_names.get(name)
         return (
