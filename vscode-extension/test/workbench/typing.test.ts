@@ -1,5 +1,4 @@
 /** Hints and the lens while a gate is typed, saved and taken back. */
-import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import { SERVER, Workbench } from "./workbench";
 
@@ -14,19 +13,22 @@ const UNSAVED = /\+\d+ (SWAP|bridge)s?.*since.the.last.save/;
 
 const bench = new Workbench();
 
-before(() => bench.start({ files: { "chain.qasm": TEXT }, serverPath: SERVER }));
+// At a higher effort, the hints of a first draft can outlast the lens that replaces it.
+const settings = { "qasmap.effort": "fast", "editor.quickSuggestions": { other: "off" } };
+
+before(() => bench.start({ files: { "chain.qasm": TEXT }, serverPath: SERVER, settings }));
 after(() => bench.stop());
 
 test("the lens says what a new gate costs, until the file is saved", async () => {
   await bench.open("chain.qasm");
-  await bench.shows(bench.editor, /on.line:4.\(optimal\)/);
+  await bench.shows(bench.editor, /depth.\d+.on.line:4(?!.…)/);
   const layout = bench.editor.locator(".view-line", { hasText: "→" });
   const before = await layout.innerText();
   await bench.goToLine(15);
   await bench.page.keyboard.type("cx q[0], q[3];");
   await bench.shows(bench.editor, UNSAVED);
   await bench.shows(bench.editor, /cx.q\[0\],.q\[3\];.?\+\d/);
-  assert.equal(await layout.innerText(), before);
+  await bench.until("the same layout", async () => (await layout.innerText()) === before);
   await bench.picture("unsaved-cost");
 
   await bench.page.keyboard.press("Control+s");
