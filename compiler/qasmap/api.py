@@ -24,11 +24,11 @@ from qasmap.driver.compilation import make_plan
 from qasmap.driver.drawing import Drawing, diagram_as_mapped, diagram_as_written, picture_of
 from qasmap.driver.exporting import export_analysis
 from qasmap.driver.mapped_file.unmapping import UnmapResult, unmap_analysis
-from qasmap.driver.optimization import optimize_analysis
 from qasmap.driver.qubo import QuboModel
 from qasmap.driver.report import Report
 from qasmap.driver.stats import Stats, stats_of
 from qasmap.driver.verification import verify_mapped_text
+from qasmap.driver.weaker_optimization import optimize_within
 from qasmap.emit.formatter import format_tree
 from qasmap.mapping.layout.qubo import allocation_of
 from qasmap.passes.optimization import Recipe
@@ -102,6 +102,7 @@ def map_circuit(
     threads: int | None = None,
     schedule: str | None = None,
     decouple: bool | None = None,
+    tolerance: float | None = None,
 ) -> MapResult:
     """Map a circuit to a device. The result has been verified."""
     compiled, chip = CircuitFile(text, path).compile(
@@ -119,6 +120,7 @@ def map_circuit(
         threads=threads,
         schedule=schedule,
         decouple=decouple,
+        tolerance=tolerance,
     )
     if compiled.options.basis == NATIVE and not chip.basis:
         warnings.warn(f"{guess_for(chip)}; choose others with basis=", stacklevel=2)
@@ -156,6 +158,8 @@ def optimize_circuit(
     level: int | None = None,
     passes: str | Sequence[str] | None = None,
     keep: str | Sequence[str] = (),
+    preserve: str | None = None,
+    tolerance: float | None = None,
 ) -> OptimizeResult:
     """Optimise at `level` 1 (the default) to 3, or run `passes`. The result has been verified."""
     if passes is not None and level is not None:
@@ -167,8 +171,11 @@ def optimize_circuit(
     for name in recipe.keep:
         if name not in source.symbols or not source.symbols[name].gate:
             raise OptionError(f"there is no gate {name!r} to keep")
+    options = file.options(preserve=preserve, tolerance=tolerance)
     with file.locating_errors():
-        result = optimize_analysis(source, recipe, file.read, Cancellation())
+        result = optimize_within(
+            source, recipe, options.preserve, options.tolerance, file.read, Cancellation()
+        )
     return OptimizeResult(
         result.text, *unrolled_size(result.circuit), *unrolled_size(source.circuit)
     )

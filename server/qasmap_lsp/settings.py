@@ -14,7 +14,7 @@ from qasmap_lsp.client import Client
 SECTION = "qasmap"
 NAMES = (
     *("device", "mapOnSave", "method", "effort", "objective"),
-    *("basis", "optimize", "preserve", "schedule", "decouple"),
+    *("basis", "optimize", "preserve", "tolerance", "schedule", "decouple"),
 )
 _PATIENCE_SECONDS = 1.0
 """How long files wait for the client's answer. A later one still counts."""

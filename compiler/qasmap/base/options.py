@@ -1,10 +1,11 @@
 """What a user can choose about what qasmap does, and the checks on each choice."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from numbers import Integral
-from typing import Any
+from numbers import Integral, Real
+from typing import Any, cast
 
 from qasmap.base.errors import InputError
 
@@ -117,6 +118,8 @@ class MapOptions:
     """Write the idle times as delays. It needs a basis, which is by default the device's."""
     decouple: bool = False
     """Fill long delays with pulses. It needs a schedule, which is by default `ALAP`."""
+    tolerance: float = 0.0
+    """In radians: what the angles of the rotations that are dropped may add up to."""
 
     def __post_init__(self) -> None:
         if self.decouple and not self.schedule:
@@ -161,6 +164,8 @@ def checked_option(name: str, value: object) -> Any:
         return whole_number(name, value, _RANGES[name])
     if name == "decouple" and not isinstance(value, bool):
         raise OptionError("decouple must be true or false")
+    if name == "tolerance":
+        return _tolerance(value)
     if name == "layout":
         return _layout(value)
     return _basis(value) if name == "basis" else bool(value)
@@ -170,6 +175,13 @@ def whole_number(name: str, value: object, allowed: range) -> int:
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) not in allowed:
         raise OptionError(f"{name} must be a whole number from {allowed[0]} to {allowed[-1]:,}")
     return int(value)
+
+
+def _tolerance(value: object) -> float:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and 0 <= cast("float", value) <= sys.float_info.max):
+        raise OptionError("the tolerance must be a number of radians, 0 or more, such as 0.001")
+    return abs(float(cast("float", value)))
 
 
 def _basis(value: object) -> tuple[str, ...] | None:

@@ -36,7 +36,7 @@ def tokens() -> Iterator[int]:
 def cost(operations: Iterable[Operation]) -> int:
     """Gates, with all decomposed to CX and one-qubit gates, and each CX counted twice."""
     uses = Counter([call.gate for call, _, _ in operations])
-    return sum((gate.size + _cx_count(gate)) * count for gate, count in uses.items())
+    return sum((gate.size + cx_count(gate)) * count for gate, count in uses.items())
 
 
 def unrolled_size(circuit: Circuit) -> tuple[int, int]:
@@ -44,14 +44,14 @@ def unrolled_size(circuit: Circuit) -> tuple[int, int]:
     uses = np.bincount(circuit.codes, minlength=len(circuit.instructions)).tolist()
     pairs = zip(circuit.instructions, uses, strict=True)
     used = [(call.gate, count) for call, count in pairs if call.gate.kind is Kind.UNITARY]
-    return sum(n * gate.size for gate, n in used), sum(n * _cx_count(gate) for gate, n in used)
+    return sum(n * gate.size for gate, n in used), sum(n * cx_count(gate) for gate, n in used)
 
 
 @lru_cache(maxsize=1024)
-def _cx_count(gate: Gate) -> int:
+def cx_count(gate: Gate) -> int:
     if gate.body is None:
         return int(len(gate.qubits) > 1)
-    return sum(_cx_count(each.gate) for each in gate.body)
+    return sum(cx_count(each.gate) for each in gate.body)
 
 
 def rewrite_basic_blocks(circuit: Circuit, rewrite: Callable[[Operations], Operations]) -> Circuit:

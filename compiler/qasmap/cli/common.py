@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple, TextIO
 import typer
 
 from qasmap.base.errors import InputError, VerificationError, printable
+from qasmap.base.options import Preserve
 from qasmap_devices import DeviceError, catalogue_names
 
 FINDING = 1
@@ -65,6 +66,21 @@ LevelOption = Annotated[
         metavar="1|2|3",
         help="Optimise: -O1 cancels and merges gates; -O2 also opens Toffolis; "
         "-O3 tries every resynthesis and keeps the cheapest.",
+    ),
+]
+PreserveOption = Annotated[
+    Preserve | None,
+    typer.Option(
+        help="What must stay the same: on every input, or only from state 0.",
+        show_default="unitary",
+    ),
+]
+ToleranceOption = Annotated[
+    float | None,
+    typer.Option(
+        metavar="RADIANS",
+        help="Drop small rotations while their angles add up to no more than this.",
+        show_default="0",
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -12,7 +12,6 @@ from qasmap.base.options import (
     Language,
     Method,
     Objective,
-    Preserve,
     Scheduling,
     checked_option,
 )
@@ -22,7 +21,9 @@ from qasmap.cli.common import (
     Failure,
     FilesArgument,
     LevelOption,
+    PreserveOption,
     ThreadsOption,
+    ToleranceOption,
     failure_of,
     refuse_overwriting,
     say,
@@ -99,13 +100,8 @@ def run(
         bool, typer.Option("--decouple", help="Schedule, and fill long delays with X pulses.")
     ] = False,
     level: LevelOption = None,
-    preserve: Annotated[
-        Preserve | None,
-        typer.Option(
-            help="What must stay the same: on every input, or only from state 0.",
-            show_default="unitary",
-        ),
-    ] = None,
+    preserve: PreserveOption = None,
+    tolerance: ToleranceOption = None,
     seed: Annotated[
         int | None, typer.Option(help="The same seed gives the same file.", show_default="0")
     ] = None,
@@ -131,6 +127,7 @@ def run(
         "decouple": decouple or None,
         "optimize": level,
         "preserve": preserve,
+        "tolerance": tolerance,
         "seed": seed,
     }
     # What is wrong for every file is said once, before any work.

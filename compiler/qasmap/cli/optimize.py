@@ -10,6 +10,8 @@ from qasmap.cli.common import (
     FileArgument,
     LevelOption,
     OutputOption,
+    PreserveOption,
+    ToleranceOption,
     read_input,
     say,
     write_outputs,
@@ -23,6 +25,8 @@ def run(
         str | None, typer.Option(help=f"Instead of a level, these in order: {', '.join(PassName)}.")
     ] = None,
     keep: Annotated[str | None, typer.Option(help="Gates not to open, such as maj,ccx.")] = None,
+    preserve: PreserveOption = None,
+    tolerance: ToleranceOption = None,
     output: OutputOption = STANDARD_STREAM,
 ) -> None:
     """Remove gates, keeping definitions, loops and comments.
@@ -32,7 +36,15 @@ def run(
     from qasmap.driver.circuit_file import CircuitFile
 
     text, path = read_input(file)
-    result = qasmap.optimize_circuit(text, path=path, level=level, passes=passes, keep=keep or ())
+    result = qasmap.optimize_circuit(
+        text,
+        path=path,
+        level=level,
+        passes=passes,
+        keep=keep or (),
+        preserve=preserve,
+        tolerance=tolerance,
+    )
     write_outputs((output, CircuitFile(text, path).text_for(output, result.qasm)))
     figures = (
         f"optimised and verified: {result.gates_before:,} to {result.gates:,} gates, "

@@ -138,7 +138,8 @@ def make_plan(
     )
     is_routed = _runs_as_written(source, target, options, cancellation)
     requested, options = options, _with_layout(circuit, target, options, is_routed)
-    is_routed = is_routed and not options.optimize and options.preserve is Preserve.UNITARY
+    is_exact = options.preserve is Preserve.UNITARY and not options.tolerance
+    is_routed = is_routed and is_exact and not options.optimize
     is_native = source is as_written and not (
         target.basis and non_native_operations(circuit, target.gate_names, device).any()
     )
@@ -258,6 +259,7 @@ def _header(source: Analysis, plan: MappingPlan, target: Target, blocks: list[in
         basis=target.gate_names,
         witness="" if plan.witness is None else pack_witness(plan.witness, source.circuit, blocks),
         preserve=plan.options.preserve,
+        tolerance=plan.options.tolerance,
         steps=_steps_word(source.circuit, plan, names),
     )
     return header_for_editing(header, source, circuit, plan.mapping, mapped)
@@ -269,11 +271,7 @@ def _steps_word(source: Circuit, plan: MappingPlan, names: list[str]) -> str:
         return ""
     if len(names) < source.qubit_count:
         numbers = {source.qubit_name(qubit): qubit for qubit in range(source.qubit_count)}
-        replaced = {
-            position: each._replace(qubits=tuple(numbers[names[qubit]] for qubit in each.qubits))
-            for position, each in steps.replaced.items()
-        }
-        steps = steps._replace(replaced=replaced)
+        steps = steps.renumber(lambda qubit: numbers[names[qubit]])
     journeys = zip(plan.mapping.initial_layout, plan.mapping.final_layout, strict=True)
     return pack_steps(steps, list(journeys)[len(names) :])
 

@@ -39,7 +39,7 @@ def compile_cheapest(
             state.logical,
             target,
             state.layout,
-            options.preserve,
+            options,
             strategy,
             is_right_replacement,
             cancellation,

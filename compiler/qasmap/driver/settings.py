@@ -27,6 +27,7 @@ PROJECT_OPTIONS = (
     "basis",
     "optimize",
     "preserve",
+    "tolerance",
     "seed",
     "schedule",
     "decouple",

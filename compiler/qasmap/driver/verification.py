@@ -17,6 +17,7 @@ from qasmap.driver.mapped_file.composition import second_mapping
 from qasmap.driver.mapped_file.reading import as_mapped_file
 from qasmap.driver.scheduling import without_padding
 from qasmap.emit.header import Header, header_span, read_header
+from qasmap.emit.optimization_header import optimization_header_span, read_optimization_header
 from qasmap.semantics import Analysis
 from qasmap.target.native_gates import non_native_operations
 from qasmap.verify import (
@@ -43,6 +44,8 @@ def verify_mapped_text(
     for problem in mapped.errors:
         raise ProblemError(problem.span, problem.code, problem.message)
     header = read_header(mapped.text)
+    if header is None and optimization_header_span(mapped.text):
+        return verify_optimized_text(original, mapped, cancellation, may_simulate=may_simulate)
     if header is None:
         verdict = verify_in_place(original, mapped, cancellation, may_simulate=may_simulate)
         is_same = verdict.outcome is Outcome.SAME
@@ -72,10 +75,43 @@ def verify_mapped_text(
         verdict = _under_header(
             original.circuit, before, after, reading, cancellation, may_simulate
         )
-        verdicts.append(_as_preserved(verdict, header.preserve))
+        verdicts.append(_as_promised(verdict, header.preserve, header.tolerance))
         if verdicts[-1].outcome is Outcome.SAME:
             return _with_declarations(verdicts[-1], before, after)
     return unmoved or _with_declarations(verdicts[0], before, after)
+
+
+def verify_optimized_text(
+    original: Analysis,
+    optimized: Analysis,
+    cancellation: Cancellation,
+    *,
+    may_simulate: bool = False,
+) -> Verdict:
+    """Compare qubit i with qubit i, under the promise of the optimized file's header."""
+    exactly = partial(verify_in_place, original, optimized, cancellation, may_simulate=may_simulate)
+    if (header := read_optimization_header(optimized.text)) is None:
+        return exactly()
+    # A file that is optimized again, and exactly, keeps the header that it had.
+    old = optimization_header_span(original.text)
+    unchanged = (
+        exactly() if old and old.of(original.text) == header.span.of(optimized.text) else None
+    )
+    if unchanged and unchanged.outcome is Outcome.SAME:
+        return unchanged
+    before, after = meaning_of(original), meaning_of(optimized)
+    circuit, width = before.circuit, original.circuit.qubit_count
+    if found := unpack_steps(header.steps):
+        promise = header.preserve, width, cancellation, header.tolerance
+        rewritten = take_steps(circuit, found[0], *promise)
+        circuit = circuit if rewritten is None else rewritten
+    verdict = compare(
+        circuit, after.circuit, range(width), range(width), cancellation, may_simulate
+    )
+    verdict = _as_promised(verdict, header.preserve, header.tolerance)
+    if unchanged and verdict.outcome is not Outcome.SAME:
+        return unchanged
+    return _with_declarations(verdict, before, after)
 
 
 def _readings(original: Analysis, header: Header) -> Iterator[Header]:
@@ -185,18 +221,22 @@ def _after_steps(
     if len(spare) > header.device.qubits or max(chain([0], *spare)) >= header.device.qubits:
         return None
     width = original.qubit_count + len(spare)
-    rewritten = take_steps(original, steps, header.preserve, width, cancellation)
+    rewritten = take_steps(original, steps, header.preserve, width, cancellation, header.tolerance)
     return None if rewritten is None else (rewritten, spare)
 
 
-def _as_preserved(verdict: Verdict, preserve: Preserve) -> Verdict:
+def _as_promised(verdict: Verdict, preserve: Preserve, tolerance: float) -> Verdict:
     """The verdict on the promise that the header makes. A difference may lie outside it."""
-    if preserve is Preserve.UNITARY:
+    if verdict.outcome is Outcome.UNDECIDED or (preserve is Preserve.UNITARY and not tolerance):
         return verdict
-    if verdict.outcome is Outcome.SAME:
+    if verdict.outcome is Outcome.DIFFERENT:
+        return as_doubt(verdict)
+    reason = verdict.reason
+    if preserve is not Preserve.UNITARY:
         reason = f"From state 0, the mapped circuit gives the same {preserve} as the original."
-        return replace(verdict, reason=reason)
-    return as_doubt(verdict) if verdict.outcome is Outcome.DIFFERENT else verdict
+    if tolerance:
+        reason = f"{reason[:-1]}, but for rotations of at most {tolerance:g} radians in all."
+    return replace(verdict, reason=reason)
 
 
 def _by_number(layout: Mapping[str, int], circuit: Circuit, header: Header) -> list[int] | None:

@@ -9,9 +9,11 @@
 A key repeats where its value needs more lines. A device that has no name of its own in qasmap is
 listed in `qubits`, `couplers` and `dead`. A file in a basis also has `basis` and `witness`, the
 word of `witness.py`. Format 2 adds `spare` for a file that was mapped again, and `preserve` and
-`steps` for resynthesis. One line of `figures` ends the header, so later comments are not in it.
+`steps` for resynthesis. Format 3 adds `tolerance`. One line of `figures` ends the header, so later
+comments are not in it.
 """
 
+import math
 import re
 import textwrap
 from collections import defaultdict
@@ -27,11 +29,13 @@ from qasmap_devices.device import DEAD
 from qasmap_devices.limits import MAX_COUPLERS
 from qasmap_devices.loading import device_file
 
-FORMAT = 2
+FORMAT = 3
 """The latest. A header is written in the earliest format that can say it."""
 
 _TITLE = "// qasmap mapping, format"
-_KEYS = "device|qubits|couplers|dead|initial|final|spare|preserve|steps|basis|witness|figures"
+_KEYS = (
+    "device|qubits|couplers|dead|initial|final|spare|preserve|tolerance|steps|basis|witness|figures"
+)
 _LINE = re.compile(rf"[ \t]*//[ \t]+({_KEYS}):([^\r\n]*)")
 _LAST = r"[ \t]*//[ \t]+figures:[^\r\n]*"
 _HEADER = re.compile(
@@ -41,6 +45,7 @@ _HEADER = re.compile(
 _DIRECTIVE = re.compile(r"//+(?= *qasmap)", re.IGNORECASE)
 """In a device's name, this would be read as a comment that chooses the device."""
 _NUMBER = re.compile(r"([0-9]{1,9})")
+_RADIANS = re.compile(r"[0-9]++(\.[0-9]*+)?(e[-+]?[0-9]++)?")
 _PLACE = re.compile(r"(\S+)=([0-9]{1,9})")
 _JOURNEY = re.compile(r"(\S+)=([0-9]{1,9})>([0-9]{1,9})")
 _COUPLER = re.compile(r"([0-9]{1,9})([->])([0-9]{1,9})")
@@ -63,6 +68,7 @@ class Header:
     preserve: Preserve = Preserve.UNITARY
     steps: str = ""
     """The proof steps of resynthesis, as the word of `steps_word.py`."""
+    tolerance: float = 0.0
 
     @property
     def figures_by_name(self) -> dict[str, str]:
@@ -78,8 +84,9 @@ class Header:
         return int(value) if _NUMBER.fullmatch(value := self.figures_by_name.get(name, "")) else 0
 
     def lines(self) -> Iterator[str]:
-        preserve = "" if self.preserve is Preserve.UNITARY else self.preserve.value
-        version = 2 if self.is_scheduled or self.spare or self.steps or preserve else 1
+        is_resynthesized = self.steps or self.preserve is not Preserve.UNITARY
+        version = 2 if self.is_scheduled or self.spare or is_resynthesized else 1
+        version = 3 if self.tolerance else version
         yield f"{_TITLE} {version}: qubit i of this file is qubit i of the device."
         device = self.device
         values = {"device": _DIRECTIVE.sub("/", printable(device.name))}
@@ -91,12 +98,36 @@ class Header:
         for key, layout in (("initial", self.initial_layout), ("final", self.final_layout)):
             values[key] = " ".join(f"{name}={place}" for name, place in layout.items())
         values["spare"] = " ".join(f"{name}={a}>{b}" for name, (a, b) in self.spare.items())
-        values |= {"preserve": preserve, "steps": self.steps}
+        values |= promise_values(self.preserve, self.tolerance, self.steps)
         values |= {"basis": " ".join(self.basis), "witness": self.witness}
-        for key, value in values.items():
-            for part in textwrap.wrap(value, 85, break_long_words=False, break_on_hyphens=False):
-                yield f"//   {key + ':':<10}{part}"
+        yield from value_lines(values)
         yield f"//   figures:  {self.figures}"
+
+
+def promise_values(preserve: Preserve, tolerance: float, steps: str) -> dict[str, str]:
+    """What a header says of resynthesis, by key. A default is empty."""
+    return {
+        "preserve": "" if preserve is Preserve.UNITARY else preserve.value,
+        "tolerance": repr(tolerance) if tolerance else "",
+        "steps": steps,
+    }
+
+
+def read_promise(words: Mapping[str, list[str]]) -> tuple[Preserve, float, str]:
+    """Undoes `promise_values`. Raises `ValueError`."""
+    preserve = " ".join(words["preserve"]) or Preserve.UNITARY
+    if preserve not in list(Preserve):
+        raise ValueError(f"expected one of {', '.join(Preserve)} to be preserved")
+    tolerance = " ".join(words["tolerance"]) or "0"
+    if not _RADIANS.fullmatch(tolerance) or float(tolerance) == math.inf:
+        raise ValueError("expected a tolerance such as 0.001")
+    return Preserve(preserve), float(tolerance), "".join(words["steps"])
+
+
+def value_lines(values: Mapping[str, str]) -> Iterator[str]:
+    for key, value in values.items():
+        for part in textwrap.wrap(value, 85, break_long_words=False, break_on_hyphens=False):
+            yield f"//   {key + ':':<9} {part}"
 
 
 def _find(text: str) -> re.Match[str] | None:
@@ -136,12 +167,9 @@ def read_header(text: str) -> Header | None:
         figures, witness = " ".join(words["figures"]), "".join(words["witness"])
         journeys = _matches(_JOURNEY, words["spare"], "a spare qubit such as q[0]=3>4")
         spare = {name: (int(start), int(end)) for name, start, end in journeys}
-        basis, steps = tuple(words["basis"]), "".join(words["steps"])
-        preserve = " ".join(words["preserve"]) or Preserve.UNITARY
-        if preserve not in list(Preserve):
-            raise ValueError(f"expected one of {', '.join(Preserve)} to be preserved")
+        basis, (preserve, tolerance, steps) = tuple(words["basis"]), read_promise(words)
         header = Header(_device(words), initial, final, figures, span, basis, witness, spare)
-        return replace(header, preserve=Preserve(preserve), steps=steps)
+        return replace(header, preserve=preserve, tolerance=tolerance, steps=steps)
     except (DeviceError, ValueError) as error:
         cause = error.message if isinstance(error, DeviceError) else error
         raise ProblemError(span, Code.SYNTAX, f"the header is damaged: {cause}") from None

@@ -32,6 +32,13 @@ def rewrite(source: Analysis, mapped: Circuit, header: Header) -> str:
     return _MappedRewriter(source, mapped, header).text()
 
 
+def version_end(source: Analysis) -> int:
+    """Where the version statement ends; 0 if there is none."""
+    span, piece = next(source.tree.pieces_in(Span(0, len(source.text))))
+    is_version = isinstance(piece, Parsed) and Version in map(type, piece.statements[:1])
+    return span.end if is_version else 0
+
+
 def _spread(operands: list[str], after: str) -> str:
     """The rest of a statement that has a place for each of its qubits."""
     return "".join(map(str.__add__, operands, after.split(OPERAND)))
@@ -163,7 +170,7 @@ class Rewriter(ABC):
         yield from self.opening_edits()
         if source.tree.is_braket and BRAKET_MARK not in text:
             # Mapping may remove all that told the dialect.
-            yield after_line(text, self._version_end(), [BRAKET_MARK], line_break)
+            yield after_line(text, version_end(self.source), [BRAKET_MARK], line_break)
         missing, late = self.vocabulary.missing, self.vocabulary.late
         for is_late, place in (False, self._library_end()), (True, self._preamble_end()):
             if wanted := [gate for gate in missing if (gate in late) == is_late]:
@@ -181,16 +188,11 @@ class Rewriter(ABC):
             else:
                 yield Edit(span, replacement) if replacement else removal(text, span)
 
-    def _version_end(self) -> int:
-        span, piece = next(self.source.tree.pieces_in(Span(0, len(self.source.text))))
-        is_version = isinstance(piece, Parsed) and Version in map(type, piece.statements[:1])
-        return span.end if is_version else 0
-
     def _library_end(self) -> int:
         """Where the standard library has been included, so that more gates can be defined."""
         symbols = self.source.symbols.values()
         first = next((each for each in symbols if each.home in INCLUDABLE), None)
-        return self.source.declared_by(first).end if first else self._version_end()
+        return self.source.declared_by(first).end if first else version_end(self.source)
 
     def _preamble_end(self) -> int:
         """Where the definitions that inserted gates rely on have all been made."""
@@ -212,7 +214,7 @@ class _MappedRewriter(Rewriter):
         if old_header := header_span(text):
             yield Edit(old_header, "".join(line + line_break for line in self.header.lines()))
         else:
-            yield after_line(text, self._version_end(), self.header.lines(), line_break)
+            yield after_line(text, version_end(self.source), self.header.lines(), line_break)
         declared = self.source.symbols.get("delay")
         if self.style.is_version_2 and self.header.is_scheduled and not declared:
             yield after_line(text, self._library_end(), ["opaque delay(ticks) a;"], line_break)

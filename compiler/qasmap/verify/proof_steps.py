@@ -7,38 +7,51 @@ import numpy as np
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Preserve
-from qasmap.circuit import Circuit, Kind, Operation, Parameter, flow
+from qasmap.circuit import Circuit, Kind, Operation
 from qasmap.circuit.operation import Matrix
-from qasmap.circuit.parameter import UndefinedValueError, substitute
+from qasmap.circuit.parameter import UndefinedValueError
 from qasmap.circuit.proof_steps import ProofSteps
+from qasmap.verify.approximation import approximate
+from qasmap.verify.ends import replace_prefix, replace_suffix
 from qasmap.verify.factors import WIDEST_MATRIX, factor_of, multiply
 from qasmap.verify.modifiers import unproved_body
+from qasmap.verify.positions import WrongStepError, number_operations
 from qasmap.verify.program import is_too_large_to_unroll
 from qasmap.verify.replacements import body_operations, is_right_replacement
 
 _NOISE_IN_A_ZERO = 1e-14
 
 
-class _WrongStepError(Exception):
-    pass
-
-
 def take_steps(
-    circuit: Circuit, steps: ProofSteps, preserve: Preserve, width: int, cancellation: Cancellation
+    circuit: Circuit,
+    steps: ProofSteps,
+    preserve: Preserve,
+    width: int,
+    cancellation: Cancellation,
+    tolerance: float = 0.0,
 ) -> Circuit | None:
     """The circuit on `width` qubits that the steps lead to. None unless each step is proved."""
     if is_too_large_to_unroll(circuit) or unproved_body(circuit, cancellation) is not None:
         return None
-    if any(max(each.qubits, default=0) >= width for each in steps.replaced.values()):
+    ends = (each.replacement for each in (steps.suffix, steps.prefix) if each)
+    if any(max(each.qubits, default=0) >= width for each in (*steps.replaced.values(), *ends)):
+        return None
+    if (steps.dropped or steps.suffix) and preserve is not Preserve.COUNTS:
+        return None
+    if steps.prefix and preserve is Preserve.UNITARY:
         return None
     known = {} if preserve is Preserve.UNITARY else dict.fromkeys(range(width), False)
     try:
+        if steps.approximation:
+            circuit = approximate(circuit, steps.approximation, tolerance, cancellation)
         operations = list(_rewrite(circuit, steps, known, cancellation))
         if steps.dropped:
-            if preserve is not Preserve.COUNTS:
-                return None
             operations = list(_drop_unobserved(operations, set(steps.dropped)))[::-1]
-    except (_WrongStepError, UndefinedValueError):
+        if steps.suffix:
+            operations = replace_suffix(operations, steps.suffix)
+        if steps.prefix:
+            operations = replace_prefix(operations, steps.prefix)
+    except (WrongStepError, UndefinedValueError):
         return None
     return Circuit.of(operations).with_registers_of(circuit)
 
@@ -49,49 +62,25 @@ def _rewrite(
     """`known` has the value of each qubit that is sure to be in a basis state."""
     is_used = circuit.where(lambda each: each.gate.kind is not Kind.BARRIER)
     untouched = known.keys() - set(circuit.qubits[is_used.repeat(circuit.widths)].tolist())
-    decomposed, position = set(steps.decomposed), -1
-    for first, is_pinned in zip(circuit, flow.is_pinned(circuit).tolist(), strict=True):
-        pending = [first]
-        while pending:
-            cancellation.check()
-            operation = pending.pop()
-            if operation.gate.kind is Kind.BARRIER:
-                yield operation
-                continue
-            position += 1
-            replacement, result = steps.replaced.get(position), [operation]
-            if is_pinned and (replacement or position in decomposed):
-                raise _WrongStepError
-            if position in decomposed:
-                pending += reversed(list(_body(operation)))
-                continue
-            if replacement:
-                if not is_right_replacement(operation, replacement, known):
-                    raise _WrongStepError
-                result = list(body_operations(operation, replacement))
-            if _is_boundary(operation):
-                # Other paths may lead here, and what follows may run again.
-                for qubit in known.keys() - untouched:
-                    del known[qubit]
-            else:
-                _follow(result, operation.qubits, known)
-            yield from result
+    for position, operation, _, is_pinned in number_operations(
+        circuit, steps.decomposed, cancellation
+    ):
+        result = [operation]
+        if position is not None and (replacement := steps.replaced.get(position)):
+            if is_pinned or not is_right_replacement(operation, replacement, known):
+                raise WrongStepError
+            result = list(body_operations(operation, replacement))
+        if _is_boundary(operation):
+            # Other paths may lead here, and what follows may run again.
+            for qubit in known.keys() - untouched:
+                del known[qubit]
+        elif position is not None:
+            _follow(result, operation.qubits, known)
+        yield from result
 
 
 def _is_boundary(operation: Operation) -> bool:
     return operation.gate.kind is Kind.CLASSICAL or operation.instruction.is_boundary
-
-
-def _body(operation: Operation) -> Iterator[Operation]:
-    call, qubits, span = operation
-    if call.gate.body is None or call.statement:
-        raise _WrongStepError
-    scope = dict(zip(call.gate.parameters, (each.value for each in call.parameters), strict=True))
-    for (gate, parameters, *_), operands, _ in call.gate.body:
-        inner = gate(*(Parameter(each.text, substitute(each.value, scope)) for each in parameters))
-        condition = None if gate.kind is Kind.BARRIER else call.condition
-        on = tuple(qubits[each] for each in operands)
-        yield Operation(inner._replace(condition=condition), on, span)
 
 
 def _follow(parts: Iterable[Operation], operands: tuple[int, ...], known: dict[int, bool]) -> None:
@@ -131,7 +120,8 @@ def _drop_unobserved(operations: list[Operation], dropped: set[int]) -> Iterator
     """The operations that stay, last first. No dropped gate may change what is observed."""
     position = sum(each.gate.kind is not Kind.BARRIER for each in operations)
     observed: dict[int, _Observed] = {}
-    default = _Observed.NOTHING
+    measures = any(each.gate.kind is Kind.MEASURE for each in operations)
+    default = _Observed.NOTHING if measures else _Observed.BASIS_VALUE
     for operation in reversed(operations):
         call, qubits, _ = operation
         if call.gate.kind is Kind.BARRIER:
@@ -141,7 +131,7 @@ def _drop_unobserved(operations: list[Operation], dropped: set[int]) -> Iterator
         later = [observed.get(qubit, default) for qubit in qubits]
         if position in dropped:
             if not _is_unobserved(operation, later):
-                raise _WrongStepError
+                raise WrongStepError
             continue
         if _is_boundary(operation):
             observed, default = {}, _Observed.ALL

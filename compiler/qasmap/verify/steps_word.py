@@ -8,6 +8,11 @@ The word is JSON, compressed by zlib, in Base64, with these keys:
     decomposed   positions
     dropped      positions
 
+These keys are there only if they are needed:
+
+    approximation    [decomposed positions, dropped positions]
+    suffix, prefix   [positions, body, its qubits, the measured qubits]
+
 `circuit/proof_steps.py` says what they mean. Spare qubits are numbered on from the source's.
 """
 
@@ -20,7 +25,7 @@ from typing import Any
 
 from qasmap.base.limits import MAX_FILE_BYTES, MAX_OPERATIONS
 from qasmap.circuit.gates import STANDARD
-from qasmap.circuit.proof_steps import Body, Part, ProofSteps, Replacement
+from qasmap.circuit.proof_steps import Approximation, Body, Part, ProofSteps, Replacement, Rewiring
 
 Spare = Sequence[tuple[int, int]]
 
@@ -33,14 +38,24 @@ def pack_steps(steps: ProofSteps, spare: Spare) -> str:
         (position, bodies.setdefault(body, len(bodies)), *qubits)
         for position, (body, qubits) in steps.replaced.items()
     ]
-    record = {
+    record: dict[str, object] = {
         "spare": spare,
-        "bodies": [[(gate.name, scale, *on) for gate, on, scale in body] for body in bodies],
+        "bodies": list(map(_body_rows, bodies)),
         "replaced": replaced,
         "decomposed": list(steps.decomposed),
         "dropped": list(steps.dropped),
     }
+    if steps.approximation:
+        record["approximation"] = list(map(list, steps.approximation))
+    for key, end in ("suffix", steps.suffix), ("prefix", steps.prefix):
+        if end:
+            body, qubits = end.replacement
+            record[key] = list(end.positions), _body_rows(body), qubits, end.measured
     return b64encode(zlib.compress(json.dumps(record, separators=(",", ":")).encode())).decode()
+
+
+def _body_rows(body: Body) -> list[tuple[object, ...]]:
+    return [(gate.name, scale, *on) for gate, on, scale in body]
 
 
 def unpack_steps(word: str) -> tuple[ProofSteps, Spare] | None:
@@ -58,9 +73,24 @@ def unpack_steps(word: str) -> tuple[ProofSteps, Spare] | None:
         if sum(len(each.body) for each in replaced.values()) > MAX_OPERATIONS:
             return None
         steps = ProofSteps(_numbers(record["decomposed"]), replaced, _numbers(record["dropped"]))
+        if "approximation" in record:
+            steps = steps._replace(
+                approximation=Approximation(*map(_numbers, record["approximation"]))
+            )
+        suffix, prefix = (
+            _rewiring(*record[key]) if key in record else None for key in ("suffix", "prefix")
+        )
+        steps = steps._replace(suffix=suffix, prefix=prefix)
         return steps, [(start, end) for start, end in map(_numbers, record["spare"])]
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError, zlib.error):
         return None
+
+
+def _rewiring(positions: Any, rows: Any, qubits: Any, measured: Any) -> Rewiring:
+    body, qubits = tuple(_part(*each) for each in rows), _numbers(qubits)
+    if len(set(qubits)) < len(qubits) or any(max(part.qubits) >= len(qubits) for part in body):
+        raise ValueError("a body has the wrong qubits")
+    return Rewiring(_numbers(positions), Replacement(body, qubits), _numbers(measured))
 
 
 def _part(name: str, scale: float, *qubits: Any) -> Part:

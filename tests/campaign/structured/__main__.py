@@ -43,10 +43,14 @@ def prepare_worker():
     gc.set_threshold(50_000)
 
 
-def brief_findings(campaign, seed):
+def findings_in(campaign, seed):
+    return CAMPAIGNS[campaign](case_of(seed))
+
+
+def brief_findings(findings_of_seed, seed):
     signal.setitimer(signal.ITIMER_PROF, MOST_CPU_SECONDS)
     try:
-        findings = CAMPAIGNS[campaign](case_of(seed))
+        findings = findings_of_seed(seed)
     except Exception as error:
         findings = [crash("the campaign itself", error)]
     return [finding._replace(details="") for finding in findings]
@@ -57,11 +61,11 @@ def family(step):
     return step.rpartition(" in ")[2]
 
 
-def run(campaign, seeds, processes):
+def run(findings_of_seed, seeds, processes):
     """Whether anything failed."""
     counts, seeds_of, start = defaultdict(Counter), defaultdict(list), time.monotonic()
     with ProcessPoolExecutor(processes, initializer=prepare_worker) as pool:
-        results = pool.map(partial(brief_findings, campaign), seeds, chunksize=25)
+        results = pool.map(partial(brief_findings, findings_of_seed), seeds, chunksize=25)
         for done, (seed, findings) in enumerate(zip(seeds, results, strict=True), 1):
             for finding in findings:
                 counts[finding.step][finding.outcome] += 1
@@ -119,7 +123,8 @@ def main():
     given = parser.parse_args()
     if given.stop is None:
         return show(given.campaign, given.first)
-    return run(given.campaign, range(given.first, given.stop), given.processes)
+    seeds = range(given.first, given.stop)
+    return run(partial(findings_in, given.campaign), seeds, given.processes)
 
 
 if __name__ == "__main__":

@@ -5,25 +5,21 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from enum import Enum, auto
-from itertools import chain, groupby, pairwise
-from typing import NamedTuple
+from itertools import chain, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
 
 from qasmap.base.cancellation import Cancellation
-from qasmap.base.options import Preserve
-from qasmap.circuit import Circuit, Gate, Instruction, Kind, Operation, Parameter, flow, gates
+from qasmap.circuit import Circuit, Gate, Instruction, Kind, Operation, Parameter, gates
 from qasmap.circuit.counts import busy_qubits
-from qasmap.circuit.decomposition import body_of, decompose_gates, refuse_if_too_long
-from qasmap.circuit.operation_lists import Operations, width_of
-from qasmap.circuit.parameter import UndefinedValueError
-from qasmap.circuit.placeholders import rewrite_plain_gates
-from qasmap.circuit.proof_steps import Body, Part, ProofSteps, Replacement
-from qasmap.passes.optimization.cancel import cancel
+from qasmap.circuit.decomposition import body_of
+from qasmap.circuit.operation_lists import Operations
+from qasmap.circuit.proof_steps import Body, Part, Replacement
 from qasmap.passes.resynthesis.known_states import Known, follow, simplify_on_known
 from qasmap.passes.resynthesis.lending import Lender
-from qasmap.passes.resynthesis.unobserved import unobserved_gates
 from qasmap.synthesis import borrowing
 from qasmap.synthesis.borrowing import Workspace
-from qasmap.target import Target
 
 Confirm = Callable[[Operation, Replacement, Known], bool]
 """Whether a replacement is right. A name is only a hint of what a file's own gate does."""
@@ -49,54 +45,13 @@ _FEWEST_UNKNOWN: dict[_Synthesis, tuple[Gate, ...]] = {
 
 
 class Strategy(Enum):
-    """How readily multi-controlled gates borrow qubits."""
+    """How readily multi-controlled gates borrow qubits, and new gates join other pairs."""
 
     CAUTIOUS = auto()
-    """Only wide NOTs and phases do, whose cost is otherwise quadratic."""
+    """Only wide NOTs and phases borrow, whose cost is otherwise quadratic."""
     EAGER = auto()
     RELAYED = auto()
     """Eager, with a relay between two ANDs if the chip needs one to hold their chain."""
-
-
-class Resynthesis(NamedTuple):
-    circuit: Circuit
-    """Its last register may be of spare qubits of the chip."""
-    layout: tuple[int, ...] | None
-    steps: ProofSteps | None = None
-    """None if nothing has changed."""
-
-
-def resynthesize(
-    circuit: Circuit,
-    target: Target,
-    layout: tuple[int, ...] | None,
-    preserve: Preserve,
-    strategy: Strategy,
-    confirm: Confirm,
-    cancellation: Cancellation,
-) -> Resynthesis:
-    """The circuit with cheaper gates, as far as `preserve` allows."""
-    starts_at_zero, has_wide = preserve is not Preserve.UNITARY, dict[Gate, bool]()
-    roots = {call.gate for call in circuit.instructions}
-    if not starts_at_zero and not any(_has_multi_controlled(each, has_wide) for each in roots):
-        return Resynthesis(circuit, layout)
-    refuse_if_too_long(circuit)
-    lender = Lender(circuit, target, layout, starts_at_zero, strategy is Strategy.RELAYED)
-    walk = _Walk(circuit, lender, strategy, starts_at_zero, confirm, has_wide)
-    try:
-        operations = list(walk.run(cancellation))
-    except UndefinedValueError:
-        # Decomposition reports it, with its place.
-        return Resynthesis(circuit, layout)
-    dropped = set(unobserved_gates(operations) if preserve is Preserve.COUNTS else ())
-    if not walk.replaced and not dropped:
-        return Resynthesis(circuit, layout)
-    counted = (row for row, each in enumerate(operations) if each.gate.kind is not Kind.BARRIER)
-    positions = [position for position, row in enumerate(counted) if row in dropped]
-    kept = (each for row, each in enumerate(operations) if row not in dropped)
-    rewritten = Circuit.of(_cancel_within_new(kept, authors=set(map(id, walk.operations))))
-    steps = ProofSteps(walk.decomposed, walk.replaced, positions)
-    return Resynthesis(*lender.widen(rewritten, width_of(operations)), steps)
 
 
 def _synthesis_for(gate: Gate) -> _Synthesis | None:
@@ -107,38 +62,34 @@ def _synthesis_for(gate: Gate) -> _Synthesis | None:
     return found if len(gate.parameters) == (found is not borrowing.controlled_x) else None
 
 
-def _has_multi_controlled(gate: Gate, found: dict[Gate, bool]) -> bool:
+def is_multi_controlled(gate: Gate) -> bool:
+    return bool(_synthesis_for(gate) or (gate.modifier and gate.modifier.controls))
+
+
+def has_multi_controlled(gate: Gate, found: dict[Gate, bool]) -> bool:
     if len(gate.qubits) >= _NARROWEST and gate not in found:
-        inner = (_has_multi_controlled(each.gate, found) for each in gate.body or ())
+        inner = (has_multi_controlled(each.gate, found) for each in gate.body or ())
         found[gate] = bool(_synthesis_for(gate)) or any(inner)
     return found.get(gate, False)
 
 
-def _cancel_within_new(operations: Iterator[Operation], authors: set[int]) -> Iterator[Operation]:
-    """Cancel the gates that resynthesis made against each other, and leave the author's alone."""
-    for is_authors, run in groupby(operations, lambda each: id(each) in authors):
-        if is_authors:
-            yield from run
-        else:
-            toffolis_decomposed = decompose_gates(list(run), lambda gate: gate is gates.RCCX)
-            yield from rewrite_plain_gates(toffolis_decomposed, cancel)
+class Walk:
+    """Without a lender, no qubit is borrowed and no call is decomposed. `fixed` rows stay."""
 
-
-class _Walk:
     def __init__(
         self,
         circuit: Circuit,
-        lender: Lender,
+        lender: Lender | None,
         strategy: Strategy,
         starts_at_zero: bool,
         confirm: Confirm,
-        has_wide: dict[Gate, bool],
+        fixed: NDArray[np.bool_],
     ) -> None:
         self.operations = list(circuit)
         self.decomposed: list[int] = []
         self.replaced: dict[int, Replacement] = {}
-        self._lender, self._confirm, self._has_wide = lender, confirm, has_wide
-        self._starts_at_zero, self._is_pinned = starts_at_zero, flow.is_pinned(circuit).tolist()
+        self._lender, self._confirm, self._has_wide = lender, confirm, dict[Gate, bool]()
+        self._starts_at_zero, self._is_pinned = starts_at_zero, fixed.tolist()
         self._known = dict.fromkeys(busy_qubits(circuit).tolist() * starts_at_zero, False)
         self._position, self._is_cautious = -1, strategy is Strategy.CAUTIOUS
         self._is_nested = _nested_calls(self.operations)
@@ -156,7 +107,7 @@ class _Walk:
         self._position += 1
         if gate.kind is Kind.CLASSICAL or call.is_boundary:
             self._known.clear()
-        elif gate.kind is Kind.MEASURE:
+        elif gate.kind is Kind.MEASURE and self._lender:
             self._lender.retire(qubits[0])
         elif gate.kind is Kind.UNITARY and qubits and not (is_pinned or call.statement):
             if replacement := self._replacement(operation, is_balanced):
@@ -171,10 +122,12 @@ class _Walk:
         return result
 
     def _is_worth_decomposing(self, gate: Gate) -> bool:
-        if gate.body is None or gate.matrix or _synthesis_for(gate) is borrowing.controlled_rz:
+        if self._lender is None or gate.body is None or gate.matrix:
+            return False
+        if _synthesis_for(gate) is borrowing.controlled_rz:
             return False
         is_wide = len(gate.qubits) > 2
-        return _has_multi_controlled(gate, self._has_wide) or (is_wide and bool(self._known))
+        return has_multi_controlled(gate, self._has_wide) or (is_wide and bool(self._known))
 
     def _replacement(self, operation: Operation, is_balanced: bool) -> Replacement | None:
         is_free = self._known and not operation.instruction.annotations
@@ -206,6 +159,8 @@ class _Walk:
         if width <= len(narrow):
             parts = [Part(narrow[width - 1], tuple(range(width)))] if width else []
             return Replacement(tuple(parts), qubits), {}
+        if self._lender is None:
+            return None
 
         is_rotation = synthesis is borrowing.controlled_rz
         narrowest: float = _NARROWEST_ROTATION if is_rotation else 0

@@ -3,7 +3,7 @@
 h a;  cx a, b;  t a;  h b;  c = measure a;      →      h a;  cx a, b;  c = measure a;
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from enum import Enum, auto
 
 from qasmap.circuit import Kind, gates
@@ -22,8 +22,11 @@ class _Need(Enum):
     STATE = auto()
 
 
-def unobserved_gates(operations: Operations) -> Iterator[int]:
-    """Their indexes, last first. A circuit that measures nothing is taken to measure all."""
+def unobserved_gates(operations: Operations, fixed: Collection[int]) -> Iterator[int]:
+    """Their indexes, last first. A circuit that measures nothing is taken to measure all.
+
+    `fixed` has the `id` of each operation that must stay.
+    """
     measures = any(each.gate.kind is Kind.MEASURE for each in operations)
     needs: dict[int, _Need] = {}
     default = _Need.NOTHING if measures else _Need.VALUE
@@ -41,7 +44,9 @@ def unobserved_gates(operations: Operations) -> Iterator[int]:
             needs[qubits[0]] = later[0] if call.condition else _Need.NOTHING
         elif gate.kind is not Kind.UNITARY or call.statement or call.annotations or not qubits:
             needs |= dict.fromkeys(qubits, _Need.STATE)
-        elif all(map(_is_unaffected, later, commuting_axes(gate, len(qubits)))):
+        elif id(operations[index]) not in fixed and all(
+            map(_is_unaffected, later, commuting_axes(gate, len(qubits)))
+        ):
             yield index
         else:
             is_classical = gate in _PERMUTATIONS and _Need.STATE not in later
