@@ -28,6 +28,7 @@ from qasmap.driver.presets import (
 )
 from qasmap.mapping.mapping import Mapping, PlacedCircuit
 from qasmap.passes.resynthesis.parity.network import place_parity_networks
+from qasmap.passes.resynthesis.pauli_networks import synthesize_pauli_networks
 from qasmap.target import Target
 
 Rewriter = Callable[[Circuit, Target, MapOptions, Cancellation], Circuit | None]
@@ -46,6 +47,7 @@ REWRITERS: dict[str, Rewriter] = {
 NETWORKS: dict[str, Network] = {
     # By name, as the log shows it.
     "parity networks": place_parity_networks,
+    "Pauli networks": synthesize_pauli_networks,
 }
 
 Candidate = Callable[[Compilation, Target, Cancellation], Compilation | None]

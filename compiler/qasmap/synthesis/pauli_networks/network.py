@@ -1,0 +1,135 @@
+"""The gates of a Pauli network: the search's moves, the rotations, and the last Clifford."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from qasmap.base.cancellation import Cancellation
+from qasmap.circuit import Instruction, gates
+from qasmap.circuit.parameter import PI
+from qasmap.synthesis.cliffords import synthesize_clifford
+from qasmap.synthesis.pauli_networks.problem import Move, Problem, Solution
+from qasmap.synthesis.pauli_networks.rotations import PauliCircuit, axes_of
+from qasmap.synthesis.pauli_networks.search import follow
+from qasmap.synthesis.pauli_networks.tableau import Axis, PauliString, Tableau
+
+if TYPE_CHECKING:
+    import stim
+
+_CX, _H = gates.CX(), gates.H()
+_QUARTER_TURNS = {Axis.X: gates.RX(PI / 2), Axis.Z: gates.S()}
+_ROTATIONS = {Axis.X: gates.RX, Axis.Y: gates.RY, Axis.Z: gates.RZ}
+
+
+class NetworkGate(NamedTuple):
+    call: Instruction
+    nodes: tuple[int, ...]
+    source: int
+    """That of the rotation that it leads to, or else of the last one."""
+
+
+class Network(NamedTuple):
+    gates: list[NetworkGate]
+    final_placement: tuple[int, ...]
+
+
+def write_network(
+    circuit: PauliCircuit,
+    placement: Sequence[int],
+    problem: Problem,
+    solution: Solution,
+    depth_weight: float,
+    effort: float,
+    cancellation: Cancellation,
+) -> Network:
+    """`placement` is the qubit on each node. `effort` is for the Clifford that is left."""
+    writer = _Writer(placement)
+    source = 0
+    for step in follow(problem, solution):
+        if isinstance(step, Move):
+            writer.move(step)
+        else:
+            string, angle, source = circuit.rotations[step]
+            node, axis, power = writer.exposed[string[:2]]
+            writer.add(_ROTATIONS[axis](angle if power == string.power else -angle), node)
+            writer.charge(source)
+
+    xs, zs = (
+        [rows[qubit] for qubit in placement] for rows in (circuit.clifford.xs, circuit.clifford.zs)
+    )
+    rest = _as_stim(writer.tableau.xs, writer.tableau.zs).then(_as_stim(xs, zs).inverse())
+    operations, wires = synthesize_clifford(
+        rest,
+        problem.region.graph,
+        cancellation,
+        may_permute=problem.may_permute,
+        depth_weight=depth_weight,
+        effort=effort,
+    )
+    for call, nodes, _ in operations:
+        writer.add(call, *nodes)
+    writer.charge(source)
+    return Network(writer.gates, tuple(placement[node] for node in np.argsort(wires).tolist()))
+
+
+class _Writer:
+    """Follows the signs, which the search leaves out."""
+
+    def __init__(self, placement: Sequence[int]) -> None:
+        self.tableau = tableau = Tableau(len(placement))
+        tableau.xs = [tableau.xs[qubit] for qubit in placement]
+        tableau.zs = [tableau.zs[qubit] for qubit in placement]
+        self.gates: list[NetworkGate] = []
+        self._uncharged: list[tuple[Instruction, tuple[int, ...]]] = []
+        self.exposed: dict[tuple[int, int], tuple[int, Axis, int]] = {}
+        """The strings that are on one node: that node, their axis there, and their power of i."""
+        self._keys: list[list[tuple[int, int]]] = [[] for _ in placement]
+        self._expose(*range(len(placement)))
+
+    def add(self, call: Instruction, *nodes: int) -> None:
+        self._uncharged.append((call, nodes))
+
+    def charge(self, source: int) -> None:
+        self.gates += [NetworkGate(call, nodes, source) for call, nodes in self._uncharged]
+        self._uncharged.clear()
+
+    def move(self, move: Move) -> None:
+        self._turn(move.control, move.control_axis, Axis.Z, Axis.X)
+        self._turn(move.target, move.target_axis, Axis.X, Axis.Z)
+        self.add(_CX, move.control, move.target)
+        self.tableau.cx(move.control, move.target)
+        self._expose(move.control, move.target)
+
+    def _turn(self, node: int, axis: int, to: Axis, third: Axis) -> None:
+        if axis == Axis.Y:
+            self.add(_QUARTER_TURNS[third], node)
+            self.tableau.rotate(node, third, 1)
+        elif axis != to:
+            self.add(_H, node)
+            self.tableau.hadamard(node)
+
+    def _expose(self, *nodes: int) -> None:
+        for node in nodes:
+            while self._keys[node]:
+                del self.exposed[self._keys[node].pop()]
+        for node in nodes:
+            for axis in _ROTATIONS:
+                xs, zs, power = self.tableau.string(node, axis)
+                self.exposed[xs, zs] = node, axis, power
+                self._keys[node].append((xs, zs))
+
+
+def _as_stim(xs: list[PauliString], zs: list[PauliString]) -> "stim.Tableau":
+    """The operator that turns each wire's X and Z into these strings."""
+    import stim
+
+    def convert(strings: list[PauliString]) -> list["stim.PauliString"]:
+        rows = np.array([0, 1, 3, 2])[axes_of(strings, len(strings))].tolist()
+        # Each Y is i times XZ.
+        powers = [(power - (x & z).bit_count()) % 4 for x, z, power in strings]
+        return [
+            stim.PauliString(row) * (1 - power) for row, power in zip(rows, powers, strict=True)
+        ]
+
+    return stim.Tableau.from_conjugated_generators(xs=convert(xs), zs=convert(zs))
