@@ -24,7 +24,7 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error, thermal_relaxation_error
 
 from benchmarks.fidelity_circuits import measured_circuits
-from benchmarks.page import PAGE, replace_section, table
+from benchmarks.page import PAGE, every_row, replace_section, table
 from benchmarks.peers_tools import read
 from qasmap import map_circuit
 from qasmap_devices import Device, load_device
@@ -165,9 +165,9 @@ def summary(rows: Sequence[Row]) -> str:
     parts = [
         table(header, [*lines, line("all", rows)]),
         f"One thread, CPU time; Qiskit {version('qiskit')}.\n",
-        "<details><summary>Every row: our total error / Qiskit's</summary>\n",
-        table(["circuit", *CHIPS], details),
-        "</details>\n",
+        every_row(
+            "fidelity", "Every row: our total error / Qiskit's", ["circuit", *CHIPS], details
+        ),
     ]
     return "\n".join(parts)
 

@@ -19,7 +19,7 @@ from qiskit import QuantumCircuit, qasm2
 
 import qasmap
 from benchmarks import peers_circuits, peers_tools
-from benchmarks.page import PAGE, replace_section, table
+from benchmarks.page import PAGE, every_row, replace_section, table
 from benchmarks.peers import inputs
 from qasmap.driver import compilation
 from qasmap_devices import Device, load_device
@@ -88,7 +88,7 @@ def section(suites: dict[str, list[Row]]) -> str:
     parts.append(f"One thread, CPU time; Qiskit {version('qiskit')}.\n")
     header = ["circuit", "device", "CZ", "Qiskit", "CZ depth", "Qiskit", "seconds", "Qiskit"]
     cells = (_cells(row) for rows in suites.values() for row in rows)
-    parts += ["<details><summary>Every row</summary>\n", table(header, cells), "</details>\n"]
+    parts.append(every_row("native", "Every row", header, cells))
     return "\n".join(parts)
 
 

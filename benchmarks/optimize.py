@@ -8,13 +8,13 @@ FOLDER holds `staq-paper.tsv`, and the circuits that its rows name.
 import argparse
 import csv
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
 from benchmarks.optimize_tools import PEERS, Counts, counts_of, within_limit
-from benchmarks.page import PAGE, replace_section, table
+from benchmarks.page import PAGE, every_row, replace_section, table
 from qasmap import map_circuit, optimize_circuit
 
 LARGEST = "gf2_32_mult"
@@ -91,7 +91,9 @@ def gate_tables(paper: dict[str, dict[str, str]], results: Results) -> Iterable[
         [name, paper[name]["gates_before"], staq[name], *(_cell(row[tool]) for tool in tools)]
         for name, row in results.items()
     )
-    yield _folded("Every row, as gates / T / CX", ["circuit", "before", "staq", *tools], rows)
+    yield every_row(
+        "optimize", "Every row, as gates / T / CX", ["circuit", "before", "staq", *tools], rows
+    )
 
 
 def tokyo_tables(paper: dict[str, dict[str, str]], texts: dict[str, str]) -> Iterable[str]:
@@ -125,7 +127,7 @@ def tokyo_tables(paper: dict[str, dict[str, str]], texts: dict[str, str]) -> Ite
         ),
     )
     rows = zip(staq, staq.values(), *found.values(), strict=True)
-    yield _folded("Every row, in CX", ["circuit", "staq", *ways], rows)
+    yield every_row("optimize-mapped", "Every row, in CX", ["circuit", "staq", *ways], rows)
 
 
 def speed_table(text: str) -> str:
@@ -153,10 +155,6 @@ def _fastest(run: Callable[[], Counts]) -> float:
 
 def _cell(counts: Counts | None) -> str:
     return " / ".join(map(str, counts[:3])) if counts else "out of time"
-
-
-def _folded(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    return f"<details><summary>{title}</summary>\n\n{table(header, rows)}\n</details>\n"
 
 
 if __name__ == "__main__":

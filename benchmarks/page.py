@@ -5,6 +5,7 @@ from pathlib import Path
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGE = DOCS / "benchmarks.md"
+ROWS = DOCS / "benchmark-rows"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -18,3 +19,11 @@ def replace_section(page: Path, name: str, text: str) -> None:
     old = page.read_text(encoding="utf-8") if page.exists() else ""
     before, _, rest = old.partition(start)
     page.write_text(before + start + text + end + rest.partition(end)[2], encoding="utf-8")
+
+
+def every_row(
+    name: str, title: str, header: Sequence[str], rows: Iterable[Sequence[object]]
+) -> str:
+    """Write a long table to a file of its own, and return the page's link to it."""
+    (ROWS / f"{name}.md").write_text(f"# {title}\n\n{table(header, rows)}", encoding="utf-8")
+    return f"[{title}]({ROWS.name}/{name}.md)\n"

@@ -136,7 +136,7 @@ def main() -> None:
                 section = peers_report.suite_section(
                     suite, rows, PAGE, arguments.threads, arguments.seeds
                 )
-            print(section.partition("<details>")[0], flush=True)
+            print(section, flush=True)
             replace_section(PAGE, f"peers-{suite}", section)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from benchmarks.page import table
+from benchmarks.page import every_row, table
 
 PLOTTED_SUITES = ("revlib", "algorithms", "unseen")
 _SERIES = {"tket": "#8c8c8c", "fast": "#e69f00", "normal": "#0072b2", "best": "#009e73"}
@@ -85,8 +85,8 @@ def suite_section(suite: str, rows: Sequence[Row], page: Path, threads: int, see
         (page.parent / image).write_text(_plot(rows), encoding="utf-8")
         parts.append(f"![Swaps against Qiskit's on each row of {suite}]({image.as_posix()})\n")
     header = ["circuit", "device", *mappers, "Qiskit s", "normal s", "Qiskit CZ", "normal CZ"]
-    parts += ["<details><summary>Every row</summary>\n", table(header, map(cells, rows))]
-    return "\n".join([*parts, "</details>\n"])
+    parts.append(every_row(f"peers-{suite}", "Every row", header, map(cells, rows)))
+    return "\n".join(parts)
 
 
 def _plot(rows: Sequence[Row]) -> str:

@@ -83,5 +83,8 @@ def test_the_sample_files_are_read(tmp_path):
     plan = qasmap.plan_simulation("qubit q;", tmp_path / "machine.toml")
     assert plan.disk_available == 40 * 10**12
 
+    (example,) = blocks(ROOT / "docs/tutorial.md", "qasm")
+    assert example == (ROOT / "examples/hidden_bits.qasm").read_text("utf-8")
+
     untidy, tidy = blocks(ROOT / "docs/writing.md", "qasm")
     assert qasmap.format_circuit(untidy) == tidy

@@ -32,7 +32,7 @@ def test_text(simulate):
     code, out, err = simulate("--top 2 --amplitudes 1 -p a=pi/3 --precision single", text)
     bars = f"00  0.75         {'█' * 40}\n10  0.25         {'█' * 13}▍\n"
     assert (code, out) == (0, f"{bars}\n1   0.5 +0i\n")
-    assert err.endswith("0 entangled qubits in single precision; outcomes read c[1:0]\n")
+    assert err.endswith("simulated in single precision; outcomes read c[1:0]\n")
 
 
 def test_a_histogram_counts_what_it_leaves_out():

@@ -192,6 +192,7 @@ def test_the_textbooks_symbols():
         ("reset q[0];", "┤ |0⟩ ├"),
         ("input bool b; if (b) x q[0];", "╭ if (b) "),
         ("input int n; switch (n) { case 1, 2 { x q; } default { z q; } }", "╭ case 1, 2 "),
+        ("for int i in {1, 2} { x q; }", "╭ for int i in {1, 2} "),
         ("for int i in [1:9] { x q; }", "╭ for int i in [1:9] "),
         ("for int i in [0:99] x q[i % 3];", "for int i in [0:99] ├"),
         ("qubit[40] idle; h q[0];", "42 idle qubits not shown"),

@@ -118,7 +118,8 @@ def run(
     with share_done("simulating") as tell:
         result = simulate_file(circuit, request, noise, device, tell, _note)
     show(_json(result) if as_json else _text(result))
-    summary = f"{counted(result.qubits, 'entangled qubit')} in {result.precision} precision"
+    entangled = f"{counted(result.qubits, 'entangled qubit')} " if result.qubits else ""
+    summary = f"{entangled}in {result.precision} precision"
     if result.precision not in tuple(Precision):
         summary = "with stabilisers"
     if result.counts or result.probabilities:

@@ -101,7 +101,7 @@ class _Builder:
 
     def _follow_marker(self, frames: list[_Frame], call: Instruction, line: int) -> None:
         statement, frame = call.statement or Statement(""), frames[-1]
-        title = statement.text.strip("{}; ")
+        title = statement.text.lstrip("} ").rstrip("{; ")
         if call.gate in (*flow.OPENERS, flow.GROUP):
             reads = self.wiring.reads(bits_read(statement.value) if statement.value else ())
             frames.append(_Frame(call.gate, title, line, reads))
