@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from qasmap.base.cancellation import Cancellation, CancelledError
+from qasmap.mapping.routing.annealing.hypergraph import hypergraph_of
 from qasmap.mapping.routing.annealing.method import anneal_route, commutes_freely
 from qasmap.mapping.routing.annealing.sliced_route import route_of, sliced_route_of
-from qasmap.mapping.routing.annealing.worldlines import Worldlines
+from qasmap.mapping.routing.annealing.worldlines import Ends, Worldlines
 from qasmap.mapping.routing.exact import route_exactly
 from qasmap.mapping.routing.sipf.method import route_by_sipf
 from tests.mapping.chips import random_chip
@@ -34,7 +35,8 @@ def test_a_sliced_route_is_a_route_at_any_temperature():
             chip = nx.disjoint_union(chip, nx.path_graph(3))
         problem = problem_of(chip, pairs, rng, layout)
         sliced = sliced_route_of(problem, rough_route(problem))
-        worldlines = Worldlines(problem, sliced, seed, Cancellation())
+        blocks, ends = hypergraph_of(problem), Ends.FIXED_START if layout else Ends.FREE
+        worldlines = Worldlines(blocks, problem.graph, sliced, ends, seed, Cancellation())
         worldlines.run(20_000, rng.choice([0.1, 0.5, 3]), rng.choice([0.1, 2]))
         check_route(problem, route_of(problem, worldlines.sliced_route()))
 

@@ -59,13 +59,18 @@ def preset(options: MapOptions, target: Target, search: Pass | None = None) -> l
     passes = [*synthesis_stage(options, target), *routing_stage(options, target, search)]
     if options.optimize:
         passes.append(partial(optimize_routed, level=options.optimize))
-    return [*passes, *translation_stage(target)]
+    keep_order = options.keep_order or ROUTERS[options.method].keeps_order
+    return [*passes, *translation_stage(target, keep_order)]
 
 
 def preset_for_routed(options: MapOptions, target: Target) -> list[Pass]:
     """For a circuit whose gates are all on couplers as it is written."""
     if target.basis:
-        return [*synthesis_stage(options, target), keep_layout, translate]
+        return [
+            *synthesis_stage(options, target),
+            keep_layout,
+            *translation_stage(target, options.keep_order),
+        ]
     return [keep_layout]
 
 
@@ -102,9 +107,9 @@ def _search(options: MapOptions, target: Target) -> list[Pass]:
     return [route]
 
 
-def translation_stage(target: Target) -> list[Pass]:
+def translation_stage(target: Target, keep_order: bool = False) -> list[Pass]:
     """Leaves native gates, in their couplers' directions."""
-    return [translate if target.basis else reverse_gates]
+    return [partial(translate, keep_order=keep_order) if target.basis else reverse_gates]
 
 
 def scheduling_stage(options: MapOptions) -> list[Pass]:
@@ -227,10 +232,14 @@ def reverse_gates(state: Compilation, target: Target, _: Cancellation) -> Compil
     return replace(state, routed=follow_directions(state.routed, target))
 
 
-def translate(state: Compilation, target: Target, cancellation: Cancellation) -> Compilation:
+def translate(
+    state: Compilation, target: Target, cancellation: Cancellation, keep_order: bool
+) -> Compilation:
     """Write the circuit in the target's basis, and in its couplers' directions."""
     assert state.routed is not None and target.basis
-    witness, native = translate_to_basis(state.routed, target, target.basis, cancellation)
+    witness, native = translate_to_basis(
+        state.routed, target, target.basis, cancellation, keep_order
+    )
     return replace(state, native=native, witness=witness)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from qasmap.base.arrays import Ints
 from qasmap.base.cancellation import Cancellation
-from qasmap.base.options import MapOptions
+from qasmap.base.options import MapOptions, Objective
 from qasmap.circuit import Circuit
 from qasmap.mapping.blocks import Blocks, find_blocks
 from qasmap.mapping.components import pack_groups
@@ -22,6 +22,7 @@ from qasmap.mapping.refusals import (
 from qasmap.mapping.replay import final_layout
 from qasmap.mapping.routing.fidelity.method import first_effort, improve_route
 from qasmap.mapping.routing.objectives import OBJECTIVES
+from qasmap.mapping.routing.parallelize import shallower_route
 from qasmap.mapping.routing.routers import ROUTERS, Search
 from qasmap.mapping.routing.token_swapping import swaps_between
 from qasmap.mapping.wires import trace_wires
@@ -63,7 +64,7 @@ def find_mapping(
         route = Route(as_written[blocks.active], NO_MOVES)
         if first_on_dead_qubit(busy, device, as_written) is not None:
             as_written = _with_idle_qubits(blocks, route, busy, device)
-        return linearize(blocks, route, as_written, ANY_MOVES)
+        return linearize(blocks, _in_layers(blocks, route, options), as_written, ANY_MOVES)
 
     placed = _with_layout(blocks, given)
     if placed is None:
@@ -88,7 +89,15 @@ def find_mapping(
         back = swaps_between(graph, ends, layout, seed=options.seed, cancellation=cancellation)
         route = route._replace(moves=np.concatenate([route.moves, back]), optimal=False)
     proof = _optimality_scope(blocks, route, options)
+    route = _in_layers(blocks, route, options)
     return linearize(blocks, route, layout, proof, keeps_end=options.restore_layout)
+
+
+def _in_layers(blocks: Blocks, route: Route, options: MapOptions) -> Route:
+    """Where depth is the objective, commuting blocks may leave the source's order."""
+    if options.objective is not Objective.DEPTH or route.epochs is not None:
+        return route
+    return shallower_route(blocks.problem, route) or route
 
 
 def _better_route(

@@ -14,7 +14,7 @@ from qasmap.base.cores import core_count
 from qasmap.base.options import MapOptions, Objective
 from qasmap.mapping.problem import Route, RoutingProblem
 from qasmap.mapping.replay import chain_lengths, depth_and_merges, final_layout
-from qasmap.mapping.routing.annealing.method import anneal_route, commutes_freely
+from qasmap.mapping.routing.annealing.method import anneal_cycle, anneal_route, commutes_freely
 from qasmap.mapping.routing.beam.trials import Rank, Trial, TrialRunner, is_long
 from qasmap.mapping.routing.beam.weights import (
     CHAINS,
@@ -29,6 +29,12 @@ from qasmap.mapping.routing.efforts import Budgets, budgets, efforts_up_to
 from qasmap.mapping.routing.exact import route_exactly
 from qasmap.mapping.routing.networks.method import route_by_networks
 from qasmap.mapping.routing.objectives import OBJECTIVES
+from qasmap.mapping.routing.repetition import (
+    find_repetition,
+    first_step,
+    is_reversible,
+    repeat_route,
+)
 from qasmap.mapping.routing.shortest_path import route_by_shortest_paths
 from qasmap.mapping.routing.sipf.method import route_by_embedding
 from qasmap.mapping.routing.sipf.waypoints import route_by_waypoints
@@ -52,6 +58,8 @@ _PARALLEL_TRIALS: tuple[Trial, ...] = (
 )
 _BLOCKS_PER_LAYER_IF_PARALLEL = 3
 _MERGING = 0.05
+_LEAST_REPEATS_OF_A_CYCLE = 3
+_CLEAR_LEAD = 0.7
 _TINY_QUBITS = 8
 _MOST_MOVES_TO_PROVE = 40
 _LEAST_QUBITS_TO_TRUST_A_NETWORK = 24
@@ -88,25 +96,30 @@ def _best_route(
     as_written: Ints,
     options: MapOptions,
     cancellation: Cancellation,
-    run: Callable[[TrialRunner, Budgets, bool], None],
+    run: Callable[[TrialRunner, Budgets, MapOptions], None],
 ) -> tuple[Route, Budgets]:
     """Call `run` at each effort up to the chosen one, so that more effort is never worse."""
-    trials = _trials_for(problem, options.objective)
-    cost = partial(_cost, problem, options, cancellation)
-    threads = options.threads or core_count()
-    runner = TrialRunner(problem, trials, cost, options.seed, threads, cancellation)
+    runner = _trial_runner(problem, options, cancellation)
     if problem.qubits > _TINY_QUBITS:
         _try_source_layout(runner, as_written)
-    counts_moves = OBJECTIVES[options.objective].counts_moves and not options.restore_layout
     for effort in efforts_up_to(options.effort):
         allowed = budgets(effort, problem, len(runner.best.moves))
-        run(runner, allowed, counts_moves)
+        run(runner, allowed, options)
         if runner.best.optimal:
             break
     return runner.best, allowed
 
 
-def _run_beam(runner: TrialRunner, allowed: Budgets, _counts_moves: bool) -> None:
+def _trial_runner(
+    problem: RoutingProblem, options: MapOptions, cancellation: Cancellation
+) -> TrialRunner:
+    trials = _trials_for(problem, options.objective)
+    cost = partial(_cost, problem, options, cancellation)
+    threads = options.threads or core_count()
+    return TrialRunner(problem, trials, cost, options.seed, threads, cancellation)
+
+
+def _run_beam(runner: TrialRunner, allowed: Budgets, _options: MapOptions) -> None:
     runner.spend(allowed.beam)
 
 
@@ -118,9 +131,10 @@ def find_free_route(
     return route_by_embedding(problem, budget, options.seed, cancellation)
 
 
-def _run_every_method(runner: TrialRunner, allowed: Budgets, counts_moves: bool) -> None:
-    """Offer each method's route. With `counts_moves`, a proved optimum ends the search."""
-    problem, seed, cancellation = runner.problem, runner.seed, runner.cancellation
+def _run_every_method(runner: TrialRunner, allowed: Budgets, options: MapOptions) -> None:
+    """Offer each method's route. Where only moves count, a proved optimum ends the search."""
+    problem, cancellation = runner.problem, runner.cancellation
+    counts_moves = OBJECTIVES[options.objective].counts_moves and not options.restore_layout
     is_tiny = problem.qubits <= _TINY_QUBITS
     can_be_proved = is_tiny and len(runner.best.moves) <= _MOST_MOVES_TO_PROVE
     if allowed.proof and can_be_proved:
@@ -130,6 +144,35 @@ def _run_every_method(runner: TrialRunner, allowed: Budgets, counts_moves: bool)
             return
         runner.offer(route)
     is_outdone = not is_tiny and _run_specialized_methods(runner, allowed)
+    if not (is_tiny or is_outdone) and _run_repeated_step(runner, allowed, options):
+        runner.spend(allowed.beam / 8)
+    else:
+        _run_general_methods(runner, allowed, is_outdone)
+
+
+def _run_repeated_step(runner: TrialRunner, allowed: Budgets, options: MapOptions) -> bool:
+    """Route a step that repeats once, and repeat that. True if no other method has much hope."""
+    problem, cancellation = runner.problem, runner.cancellation
+    if (repetition := find_repetition(problem)) is None:
+        return False
+    step, route = first_step(problem, repetition), None
+    if mirrors := is_reversible(step):
+        step_runner = _trial_runner(step, replace(options, restore_layout=False), cancellation)
+        halves = Budgets(*(each // 2 for each in allowed))
+        _run_general_methods(step_runner, halves, is_outdone=False)
+        route = step_runner.best
+    elif len(repetition.steps) >= _LEAST_REPEATS_OF_A_CYCLE:
+        route = anneal_cycle(step, allowed.hot_annealing // 4, runner.seed, cancellation)
+    if route is not None:
+        router = partial(runner.route_from, width=allowed.network_width)
+        route = repeat_route(problem, repetition, route, router)
+    known = len(runner.best.moves)
+    runner.offer(route)
+    return route is not None and len(route.moves) <= (1 if mirrors else _CLEAR_LEAD) * known
+
+
+def _run_general_methods(runner: TrialRunner, allowed: Budgets, is_outdone: bool) -> None:
+    problem, seed, cancellation = runner.problem, runner.seed, runner.cancellation
     # Annealing does far better than the beam where blocks commute freely, from any start.
     anneals_hot = allowed.hot_annealing > 0 and commutes_freely(problem)
     runner.spend(allowed.beam / (8 if is_outdone else 1) / (4 if anneals_hot else 1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from qasmap.base.arrays import Ints
 from qasmap.mapping.problem import BRIDGE, NO_MOVES, Route, RoutingProblem
-from qasmap.mapping.replay import final_layout
+from qasmap.mapping.replay import block_epochs, final_layout
 
 SegmentRouter = Callable[[RoutingProblem, Ints], Route]
 """Routes a problem from the given layout."""
@@ -36,6 +36,14 @@ def mirror_route(problem: RoutingProblem, route: Route) -> Route:
     return _renumber_blocks(
         _reverse_route(problem, route), np.arange(len(problem.kinds), dtype=np.int32)[::-1]
     )
+
+
+def without_idle_moves(problem: RoutingProblem, route: Route) -> Route:
+    """Drop the bridges of blocks that ran before them, and all moves after the last."""
+    epochs = block_epochs(problem, route)
+    moves = route.moves[: epochs.max()]
+    bridges = np.flatnonzero(moves[:, 1] == BRIDGE)
+    return Route(route.layout, np.delete(moves, bridges[epochs[moves[bridges, 0]] <= bridges], 0))
 
 
 def _reverse_route(problem: RoutingProblem, route: Route) -> Route:

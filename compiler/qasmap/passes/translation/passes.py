@@ -13,6 +13,7 @@ from qasmap.circuit import Circuit
 from qasmap.circuit.decomposition import decompose_wide_gates
 from qasmap.circuit.gates import CNOTS
 from qasmap.circuit.unitary import is_swap
+from qasmap.mapping.layering import layer_gates
 from qasmap.passes.translation.basis_gates import write_basis_gates
 from qasmap.passes.translation.cancelling import cancel_gates
 from qasmap.passes.translation.consolidation import SpinorSteps, consolidate_runs, shrinking_steps
@@ -62,7 +63,11 @@ def _cancelling_gates(circuit: Circuit, target: Target) -> NDArray[np.bool_]:
 
 
 def translate_to_basis(
-    routed: Circuit, target: Target, basis: Basis, cancellation: Cancellation
+    routed: Circuit,
+    target: Target,
+    basis: Basis,
+    cancellation: Cancellation,
+    keep_order: bool = False,
 ) -> Translation:
     """Write a routed circuit in the basis, with each entangler in its coupler's direction."""
     distances = target.graph.distances
@@ -76,13 +81,16 @@ def translate_to_basis(
         tape = cancel_gates(shorter)
     if basis.pair_costs.double_cx < basis.pair_costs.cx:
         tape = double_ladder_rungs(tape)
+    witness = tape.circuit()
+    if not keep_order and (layered := layer_gates(witness, target.graph)) is not witness:
+        witness, tape = layered, Tape.of(layered)
     gates, groups = isolate(tape)
     # The KAK decomposition's one-qubit gates are seldom in Clifford+T.
     if basis.one_qubit.family is not Family.CLIFFORD_T:
         gates = consolidate_runs(gates, tape.width)
     cancellation.check()
     native = choose_entanglers(gates, tape.width, basis, target)
-    return Translation(tape.circuit(), write_basis_gates(tape, native, groups, basis))
+    return Translation(witness, write_basis_gates(tape, native, groups, basis))
 
 
 def _spinor_steps(tape: Tape) -> SpinorSteps:

@@ -4,15 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qasmap.base.arrays import Ints
 from qasmap.base.cancellation import Cancellation
+from qasmap.mapping.layout.placement import annealed_layout
 from qasmap.mapping.problem import Route, RoutingProblem
+from qasmap.mapping.replay import chain_lengths
+from qasmap.mapping.routing.annealing.hypergraph import hypergraph_of
 from qasmap.mapping.routing.annealing.sliced_route import (
     SlicedRoute,
     no_swaps,
     route_of,
     sliced_route_of,
 )
-from qasmap.mapping.routing.annealing.worldlines import Worldlines
+from qasmap.mapping.routing.annealing.worldlines import Ends, Worldlines
 
 _STAGES = 50
 _LAST_TEMPERATURE = 0.05
@@ -21,17 +25,21 @@ _LEAST_WORK_PER_BLOCK = 10_000
 _MOST_WORK_PER_BLOCK = 1_000_000
 _MOST_CELLS = 5_000_000
 _COMPRESSION = 0.65
+_SLICES_PER_LAYER = 3
+_WORK_PER_LAYOUT_STEP = 7
+_LAYOUT_STEPS_PER_QUBIT = 6_000
 
 
-class _Cooling(NamedTuple):
+class Cooling(NamedTuple):
     """Each goes from its first value to its second."""
 
     temperatures: tuple[float, float]
     tensions: tuple[float, float]
+    crowding: float = 0.0
 
 
-_COLD = _Cooling((0.15, 0.1), (1.2, 1.5))
-_HOT = _Cooling((0.32, 0.17), (0.35, 1.2))
+_COLD = Cooling((0.15, 0.1), (1.2, 1.5))
+_HOT = Cooling((0.32, 0.17), (0.35, 1.2))
 
 
 def commutes_freely(problem: RoutingProblem) -> bool:
@@ -62,17 +70,52 @@ def anneal_route(
     sliced, cooling = sliced_route_of(problem, route), _COLD
     if commutes_freely(problem):
         sliced, cooling = _without_swaps(sliced, problem.graph.size), _HOT
-    worldlines = Worldlines(problem, sliced, seed, cancellation)
-    stage_budget = min(budget, _MOST_WORK_PER_BLOCK * blocks) // _STAGES
-    temperatures, tensions = (np.linspace(*ends, _STAGES) for ends in cooling)
+    ends = Ends.FREE if problem.layout is None else Ends.FIXED_START
+    worldlines = Worldlines(hypergraph_of(problem), problem.graph, sliced, ends, seed, cancellation)
+    cool(worldlines, cooling, min(budget, _MOST_WORK_PER_BLOCK * blocks), cancellation)
+    annealed = route_of(problem, worldlines.sliced_route())
+    return annealed if len(annealed.moves) < len(route.moves) else route
+
+
+def anneal_cycle(
+    problem: RoutingProblem, budget: int, seed: int, cancellation: Cancellation
+) -> Route | None:
+    """A route that ends in the layout that it starts from. None if `budget` is too small."""
+    gates = len(problem.gate_pairs)
+    layers = chain_lengths(problem, np.minimum(problem.lengths, 1), backwards=False)
+    slices = _SLICES_PER_LAYER * (int(layers.max()) + 1)
+    if not 0 < _LEAST_WORK_PER_BLOCK * gates <= budget or slices * problem.graph.size > _MOST_CELLS:
+        return None
+    budget = min(budget, _MOST_WORK_PER_BLOCK * gates)
+    layout = closest_layout(problem, budget - budget // 6, seed, cancellation)
+    sliced = SlicedRoute(layout, no_swaps(slices, problem.graph.size), _SLICES_PER_LAYER * layers)
+    blocks = hypergraph_of(problem)
+    worldlines = Worldlines(blocks, problem.graph, sliced, Ends.JOINED, seed, cancellation)
+    cool(worldlines, _HOT, budget // 6, cancellation)
+    return route_of(problem, worldlines.sliced_route())
+
+
+def closest_layout(
+    problem: RoutingProblem, budget: int, seed: int, cancellation: Cancellation
+) -> Ints:
+    """The best of several annealed layouts. No later step undoes a twist in one."""
+    steps = budget // _WORK_PER_LAYOUT_STEP
+    count = max(1, steps // (_LAYOUT_STEPS_PER_QUBIT * problem.qubits))
+    layouts = (
+        annealed_layout(problem, 1.0, steps // count, seed * count + number, cancellation)
+        for number in range(count)
+    )
+    return min(layouts, key=lambda each: int(problem.gate_distances(each).sum()))
+
+
+def cool(worldlines: Worldlines, cooling: Cooling, budget: int, cancellation: Cancellation) -> None:
+    temperatures, tensions = (np.linspace(*ends, _STAGES) for ends in cooling[:2])
     # Only at the very end does a block whose qubits are apart pay in full.
     tensions += (_TRUE_TENSION - tensions[-1]) * np.linspace(0, 1, _STAGES) ** 12
     temperatures[-2:] = _LAST_TEMPERATURE
     for temperature, tension in zip(temperatures.tolist(), tensions.tolist(), strict=True):
-        worldlines.run(stage_budget, temperature, tension)
+        worldlines.run(budget // _STAGES, temperature, tension, cooling.crowding)
         cancellation.check()
-    annealed = route_of(problem, worldlines.sliced_route())
-    return annealed if len(annealed.moves) < len(route.moves) else route
 
 
 def _without_swaps(sliced: SlicedRoute, size: int) -> SlicedRoute:

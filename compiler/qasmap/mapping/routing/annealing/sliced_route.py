@@ -8,6 +8,7 @@ import numpy as np
 from qasmap.base.arrays import Ints, IntTable
 from qasmap.mapping.problem import BRIDGE, NO_MOVES, BlockKind, Route, RoutingProblem
 from qasmap.mapping.replay import block_epochs
+from qasmap.mapping.routing.segments import without_idle_moves
 from qasmap.target.coupling_graph import CouplingGraph
 
 
@@ -67,7 +68,8 @@ def route_of(problem: RoutingProblem, sliced: SlicedRoute) -> Route:
         for a in np.flatnonzero(mates[time] > np.arange(problem.graph.size)).tolist():
             if current.swap(a, b := int(mates[time, a])):
                 moves.append((a, b))
-    return _trim(problem, Route(layout, np.array(moves, np.int32) if moves else NO_MOVES))
+    route = Route(layout, np.array(moves, np.int32) if moves else NO_MOVES)
+    return without_idle_moves(problem, route)
 
 
 class _Layout:
@@ -93,11 +95,3 @@ def _path(graph: CouplingGraph, start: int, goal: int) -> list[int]:
         around = graph.neighbors[graph.starts[path[-1]] : graph.starts[path[-1] + 1]]
         path.append(int(around[graph.distances[goal, around].argmin()]))
     return [*path, goal]
-
-
-def _trim(problem: RoutingProblem, route: Route) -> Route:
-    """Drop the bridges of blocks that ran before their slice, and all moves after the last."""
-    epochs = block_epochs(problem, route)
-    moves = route.moves[: epochs.max()]
-    bridges = np.flatnonzero(moves[:, 1] == BRIDGE)
-    return Route(route.layout, np.delete(moves, bridges[epochs[moves[bridges, 0]] <= bridges], 0))

@@ -26,8 +26,8 @@ from qasmap.mapping.routing.fidelity.ordered_route import (
     route_gate_counts,
     route_of,
 )
-from qasmap.mapping.routing.fidelity.parallelize import parallelize
 from qasmap.mapping.routing.fidelity.search import Lookahead, SearchSettings, search
+from qasmap.mapping.routing.parallelize import parallelize
 from qasmap.mapping.routing.routers import Search
 from qasmap.mapping.routing.token_swapping import swaps_between
 from qasmap.target import Target

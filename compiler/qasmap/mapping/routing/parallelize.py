@@ -5,12 +5,18 @@ block goes into the earliest gap that both of its qubits have within their commu
 is a greedy edge coloring.
 """
 
+from dataclasses import replace
+
 import cython
 import numpy as np
 
 from qasmap.base.arrays import Ints as IntArray
-from qasmap.mapping.problem import RoutingProblem, inverse_layout
-from qasmap.mapping.routing.fidelity.ordered_route import OrderedRoute
+from qasmap.mapping.problem import Route, RoutingProblem, inverse_layout
+from qasmap.mapping.routing.fidelity.ordered_route import (
+    OrderedRoute,
+    ordered_route_of,
+    route_of,
+)
 
 if not cython.compiled:
     from qasmap.base.arrays import Ints, IntTable
@@ -20,12 +26,34 @@ else:
     from cython.cimports.qasmap.mapping.layout_tables import apply_swap
 
 NO_GROUP = cython.declare(cython.int, -(1 << 30))
+_MOST_ROUNDS = 3
 
 
 def parallelize(problem: RoutingProblem, ordered: OrderedRoute) -> OrderedRoute:
     """The same swaps and blocks, in the order of their starts."""
-    starts = _Timeline(problem, ordered).starts()
-    return ordered._replace(events=ordered.events[starts.argsort(kind="stable")])
+    return _with_depth(problem, ordered)[0]
+
+
+def shallower_route(problem: RoutingProblem, route: Route) -> Route | None:
+    """The route with its blocks in an order that takes fewer layers, if one is found."""
+    ordered = ordered_route_of(problem, route)
+    size = problem.graph.size
+    strict = replace(problem, groups=np.full_like(problem.groups, NO_GROUP))
+    best, least = None, _with_depth(strict, ordered)[1]
+    for _ in range(_MOST_ROUNDS):
+        ordered, depth = _with_depth(problem, ordered)
+        if depth >= least:
+            break
+        best, least = ordered, depth
+        # Packing the blocks against the end puts the critical ones first in the next round.
+        ordered = parallelize(problem, ordered.backwards(size)).backwards(size)
+    return best and route_of(problem, best)
+
+
+def _with_depth(problem: RoutingProblem, ordered: OrderedRoute) -> tuple[OrderedRoute, int]:
+    timeline = _Timeline(problem, ordered)
+    events = ordered.events[timeline.starts().argsort(kind="stable")]
+    return ordered._replace(events=events), timeline.depth()
 
 
 @cython.final
@@ -80,6 +108,9 @@ class _Timeline:
                 self._enter_group(self.operands[event, side], group)
             self._insert(event, (1 if merges[event] else swap_cost) if is_swap else lengths[block])
         return np.asarray(self.begins)
+
+    def depth(self) -> int:
+        return int(np.max(self.ceilings))
 
     def _merges(self) -> Ints:
         """Per event, whether it is a swap or a block that has the other next to it."""
