@@ -155,6 +155,8 @@ def main() -> None:
             flush=True,
         )
     print(summary(results))
+    if arguments.recorded:
+        print("Recorded seconds are another machine's: compare times only without --recorded.")
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ def test_that_share_has_every_choice():
     assert chosen("objective") == set(options.Objective)
     assert chosen("effort") == set(options.Effort)
     assert chosen("layout") > {"auto", *options.Placement}
-    assert chosen("optimize") == {"0", "1", "2"}
+    assert chosen("optimize") == {"0", "1", "2", "3"}
     # Braket runs so few of these programs that it has the vendors' campaign instead.
     assert {case.language for case in share} == set(options.Language) - {"braket"}
     assert set(cases.PASSES) == set(options.PassName)

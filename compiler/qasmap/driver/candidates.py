@@ -3,7 +3,7 @@
 Each gets the whole program as it was written, with its wide gates, measurements and control flow;
 only its multi-controlled gates have been replaced. `options.layout` is where its qubits must
 start, if that is fixed. It returns None, quickly, if the circuit is not of its kind or is past its
-budget.
+budget. It never gets fast effort, which shortens only routing.
 
 An operation of its result names the one that it replaces by its span, or else by `sources`. One
 that does neither counts towards the statement of the operation before it.
@@ -11,7 +11,6 @@ that does neither counts towards the statement of the operation before it.
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -19,13 +18,7 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions, Method
 from qasmap.circuit import Circuit
 from qasmap.circuit.circuit import NO_SOURCE
-from qasmap.driver.presets import (
-    Compilation,
-    measurement_stage,
-    preset,
-    run_passes,
-    translation_stage,
-)
+from qasmap.driver.presets import Compilation, measurement_stage, run_passes
 from qasmap.mapping.mapping import Mapping, PlacedCircuit
 from qasmap.passes.resynthesis.parity.network import place_parity_networks
 from qasmap.passes.resynthesis.pauli_networks import synthesize_pauli_networks
@@ -50,22 +43,13 @@ NETWORKS: dict[str, Network] = {
     "Pauli networks": synthesize_pauli_networks,
 }
 
-Candidate = Callable[[Compilation, Target, Cancellation], Compilation | None]
+
+def allowed_networks(options: MapOptions) -> dict[str, Network]:
+    """A network would overrule a chosen method or placement."""
+    return NETWORKS if options.method is Method.AUTO and not options.placement else {}
 
 
-def candidates(options: MapOptions, target: Target) -> dict[str, Candidate]:
-    """Those that the options allow. A network would overrule a chosen method or placement."""
-    options = replace(options, optimize=0)
-    allowed: dict[str, Candidate] = {}
-    if options.method is Method.AUTO and not options.placement:
-        for name, network in NETWORKS.items():
-            allowed[name] = partial(_run_network, network=network, options=options)
-    for name, rewriter in REWRITERS.items():
-        allowed[name] = partial(_run_rewriter, rewriter=rewriter, options=options)
-    return allowed
-
-
-def _run_rewriter(
+def run_rewriter(
     state: Compilation,
     target: Target,
     cancellation: Cancellation,
@@ -76,11 +60,10 @@ def _run_rewriter(
     if circuit is None:
         return None
     circuit = _with_origins(circuit, state.logical).with_registers_of(state.logical)
-    state = replace(state, logical=replace(circuit, sources=None))
-    return run_passes(preset(options, target), state, target, cancellation)
+    return replace(state, logical=replace(circuit, sources=None))
 
 
-def _run_network(
+def run_network(
     state: Compilation,
     target: Target,
     cancellation: Cancellation,
@@ -95,13 +78,12 @@ def _run_network(
     if options.restore_layout and placed.final_layout != placed.initial_layout:
         return None
     mapping = Mapping.without_moves(placed.initial_layout, len(logical))
-    state = replace(
+    return replace(
         state,
         logical=logical,
         mapping=replace(mapping, final_layout=placed.final_layout),
         routed=_with_origins(placed.circuit, logical),
     )
-    return run_passes(translation_stage(target), state, target, cancellation)
 
 
 def _with_origins(circuit: Circuit, original: Circuit) -> Circuit:

@@ -1,15 +1,18 @@
 """From an analysed file to its verified rewrite, for the command, the library and the server."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar
 
 from qasmap.base.cancellation import Cancellation
+from qasmap.base.errors import VerificationError
 from qasmap.base.options import MapOptions, Placement, Preserve
 from qasmap.base.problems import ProblemError
 from qasmap.circuit import PHYSICAL, Circuit, Register
 from qasmap.circuit.proof_steps import ProofSteps
 from qasmap.circuit.results import refuse_results_that_cannot_follow
+from qasmap.driver.competition import AS_WRITTEN, Competition, finish
 from qasmap.driver.costs import CostTable, StatementCost
 from qasmap.driver.mapped_file.moves import for_new_route
 from qasmap.driver.mapped_file.record import header_for_editing
@@ -19,18 +22,18 @@ from qasmap.driver.presets import (
     preset,
     preset_for_routed,
     run_passes,
-    scheduling_stage,
     weighs_errors,
 )
-from qasmap.driver.refusals import refuse_taken_names, refuse_unmappable, refuse_untranslated
+from qasmap.driver.refusals import refuse_taken_names, refuse_unmappable
 from qasmap.driver.report import Report, report_of
-from qasmap.driver.resynthesis import compile_cheapest
+from qasmap.driver.resynthesis import resynthesized_starts
 from qasmap.driver.scheduling import refuse_unschedulable, without_padding
 from qasmap.driver.verification import verify_mapped_text
 from qasmap.driver.verification_failure import (
     refuse_unproved,
     refuse_unreadable,
     verification_error,
+    warn_of_unproved_candidate,
 )
 from qasmap.driver.violations import fits
 from qasmap.emit.branches import group_conditioned_gates
@@ -54,6 +57,10 @@ from qasmap.verify.witness import pack_witness
 from qasmap_devices import Device
 
 _FIGURES = ("method", "swaps", "bridges", "partitions", "depth", "gates")
+_Result = TypeVar("_Result")
+
+RunnerUp = Callable[[Cancellation], "MappingPlan | None"]
+"""Gives the best plan that was made in another way, for when this one cannot be proved."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +83,7 @@ class MappingPlan:
     strategy: Strategy
     source: Analysis
     """What was mapped, with its loops unrolled for a chip that has none. Origins refer to it."""
+    runner_up: RunnerUp | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +107,12 @@ def compile_plan(
     source: Analysis, plan: MappingPlan, read: IncludeReader, cancellation: Cancellation
 ) -> Compiled:
     """Write out a plan that was made for `source`, and verify the text."""
+    return _first_proved(plan, partial(_write, source, read, cancellation), cancellation)
+
+
+def _write(
+    source: Analysis, read: IncludeReader, cancellation: Cancellation, plan: MappingPlan
+) -> Compiled:
     target = target_for(plan.device, plan.options.basis)
     result = source = _as_run_on(source, target)
     if plan.mapped is not None:
@@ -114,7 +128,7 @@ def compile_plan(
             refuse_taken_names(source, result.circuit, target.gate_names)
         refuse_unreadable("mapped", result)
         _verify(source, result, cancellation)
-    return Compiled(**vars(plan), text=result.text)
+    return Compiled(**vars(replace(plan, runner_up=None)), text=result.text)
 
 
 def make_plan(
@@ -148,32 +162,63 @@ def make_plan(
     if not is_routed:
         refuse_results_that_cannot_follow(circuit)
 
-    passes = preset_for_routed(options, target) if is_routed else preset(options, target, search)
+    def plan_of(done: Compilation, runner_up: RunnerUp | None = None) -> MappingPlan:
+        assert done.mapping and done.routed is not None
+        mapped = done.padded or (done.routed if done.native is None else done.native)
+        costs = [] if is_routed else CostTable(done.logical, done.routed, source.start_of).costs()
+        return MappingPlan(
+            device,
+            requested,
+            report_of(source.circuit, done, costs, target, options),
+            costs,
+            done.logical,
+            done.mapping,
+            mapped if target.basis or not is_routed else None,
+            done.witness,
+            done.steps,
+            done.strategy,
+            source,
+            runner_up,
+        )
+
+    starts = [Compilation(circuit, options.layout)]
     # The header of a file that is mapped again goes on speaking of the first source.
-    if not (is_routed or options.keep_order or header_span(source.text)):
-        passes = [partial(compile_cheapest, options=options, passes=passes, strategies=strategies)]
-    done = run_passes(passes, Compilation(circuit, options.layout), target, cancellation)
-    if done.native is not None:
-        refuse_untranslated(done.native, target)
-    done = run_passes(scheduling_stage(options), done, target, cancellation)
-    assert done.mapping and done.routed is not None
-    mapped = done.padded or (done.routed if done.native is None else done.native)
-    costs = [] if is_routed else CostTable(done.logical, done.routed, source.start_of).costs()
-    report = report_of(source.circuit, done, costs, target, options)
-    changed = mapped if target.basis or not is_routed else None
-    return MappingPlan(
-        device,
-        requested,
-        report,
-        costs,
-        done.logical,
-        done.mapping,
-        changed,
-        done.witness,
-        done.steps,
-        done.strategy,
-        source,
-    )
+    may_resynthesize = not (is_routed or options.keep_order or header_span(source.text))
+    if may_resynthesize:
+        starts = resynthesized_starts(starts[0], target, cancellation, options, strategies)
+    if is_routed or search:
+        passes = (
+            preset_for_routed(options, target) if is_routed else preset(options, target, search)
+        )
+        done = run_passes(passes, starts[0], target, cancellation)
+        return plan_of(finish(done, target, cancellation, options))
+    competition = Competition(starts, target, options, cancellation, may_resynthesize)
+
+    def best_plan() -> MappingPlan:
+        entry = competition.winner()
+
+        def runner_up(cancellation: Cancellation) -> MappingPlan | None:
+            return best_plan() if competition.disqualify(entry.name, cancellation) else None
+
+        done = replace(entry.done, search_seconds=competition.search_seconds)
+        return plan_of(done, None if entry.name == AS_WRITTEN else runner_up)
+
+    return best_plan()
+
+
+def _first_proved(
+    plan: MappingPlan, prove: Callable[[MappingPlan], _Result], cancellation: Cancellation
+) -> _Result:
+    """What `prove` makes of the plan, or of the next best if it cannot prove that one."""
+    while True:
+        try:
+            return prove(plan)
+        except (ProblemError, VerificationError) as failure:
+            if (runner_up := plan.runner_up and plan.runner_up(cancellation)) is None:
+                raise
+            if isinstance(failure, VerificationError):
+                warn_of_unproved_candidate()
+            plan = runner_up
 
 
 def compile_circuit(
@@ -186,13 +231,16 @@ def compile_circuit(
     if options.basis:
         basis_for(device, options.basis)
     source = _analysis_of(circuit)
-    plan = make_plan(source, device, options, cancellation)
-    if plan.mapped is None:
-        return circuit, plan.mapping
-    mapped = replace(plan.mapped, qubit_registers=(Register(PHYSICAL, 0, device.qubits),))
-    header = _header(source, plan, target_for(device, options.basis), [])
-    _verify(source, _analysis_of(mapped, "\n".join(header.lines())), cancellation)
-    return mapped, plan.mapping
+
+    def prove(plan: MappingPlan) -> tuple[Circuit, Mapping]:
+        if plan.mapped is None:
+            return circuit, plan.mapping
+        mapped = replace(plan.mapped, qubit_registers=(Register(PHYSICAL, 0, device.qubits),))
+        header = _header(source, plan, target_for(device, options.basis), [])
+        _verify(source, _analysis_of(mapped, "\n".join(header.lines())), cancellation)
+        return mapped, plan.mapping
+
+    return _first_proved(make_plan(source, device, options, cancellation), prove, cancellation)
 
 
 def _analysis_of(circuit: Circuit, comments: str = "") -> Analysis:

@@ -53,6 +53,9 @@ class KeptMapping:
         options = plan.options
         if plan.mapped is None or options.placement or not ROUTERS[options.method].can_repair:
             return None
+        # An edit can change which circuit wins, and a network has no route at all.
+        if options.optimize:
+            return None
         outlined = OutlinedMapping(Outline.of(without_angles(plan.circuit)), plan.mapping)
         return KeptMapping(plan.device, options, outlined, plan.strategy if plan.steps else None)
 
@@ -119,7 +122,7 @@ def repair_costs(
     options, resynthesis or a mapped file's header call for passes that only `repair_plan` runs.
     """
     device, options = history[0].device, history[0].options
-    if options.basis or options.optimize or ROUTERS[options.method].resynthesize:
+    if options.basis or ROUTERS[options.method].resynthesize:
         return None
     if header_span(source.text) or any(each.strategy for each in history):
         return None

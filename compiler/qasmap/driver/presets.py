@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from qasmap.base.cancellation import Cancellation
+from qasmap.base.collector import collector_paused
 from qasmap.base.options import MapOptions, Placement, Scheduling
 from qasmap.circuit import Circuit
 from qasmap.circuit.decomposition import decompose_wide_gates
@@ -59,8 +60,11 @@ def preset(options: MapOptions, target: Target, search: Pass | None = None) -> l
     passes = [*synthesis_stage(options, target), *routing_stage(options, target, search)]
     if options.optimize:
         passes.append(partial(optimize_routed, level=options.optimize))
-    keep_order = options.keep_order or ROUTERS[options.method].keeps_order
-    return [*passes, *translation_stage(target, keep_order)]
+    return [*passes, *translation_stage(target, keeps_order(options))]
+
+
+def keeps_order(options: MapOptions) -> bool:
+    return options.keep_order or ROUTERS[options.method].keeps_order
 
 
 def preset_for_routed(options: MapOptions, target: Target) -> list[Pass]:
@@ -133,6 +137,7 @@ def run_passes(
 # Synthesis
 
 
+@collector_paused()
 def optimize(state: Compilation, _: Target, cancellation: Cancellation, level: int) -> Compilation:
     return replace(state, logical=before_routing(state.logical, level, cancellation))
 
@@ -220,6 +225,7 @@ def resynthesize_routed(
     return replace(state, mapping=mapping, routed=rewrite(state.routed, target, cancellation))
 
 
+@collector_paused()
 def optimize_routed(
     state: Compilation, target: Target, cancellation: Cancellation, level: int
 ) -> Compilation:

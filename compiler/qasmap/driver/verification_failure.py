@@ -1,5 +1,7 @@
 """The errors for a result that was not proved: it is past a limit, or else qasmap is at fault."""
 
+import warnings
+
 from qasmap.base.errors import PLEASE_REPORT, VerificationError
 from qasmap.base.problems import NOWHERE, Code, ProblemError, Span
 from qasmap.circuit import Circuit
@@ -33,6 +35,11 @@ def verification_error(made: str, reason: str) -> VerificationError:
         f"the {made} circuit failed verification, so nothing was changed: "
         f"{reason.removesuffix('.')}. {PLEASE_REPORT}"
     )
+
+
+def warn_of_unproved_candidate() -> None:
+    message = f"a cheaper circuit failed verification, so the next best was taken. {PLEASE_REPORT}"
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 def _past_a_limit(made: str, cause: str, span: Span = NOWHERE) -> ProblemError:

@@ -61,7 +61,7 @@ def draft(job: MappingJob, cancellation: Cancellation) -> Findings:
     analysis = _analyse(job, cancellation)
     kept = _kept_mapping(analysis, job)
     plan = repair_plan(analysis, kept, cancellation) if kept else None
-    fast = replace(job.options, effort=Effort.FAST)
+    fast = replace(job.options, effort=Effort.FAST, optimize=0)
     plan = plan or make_plan(analysis, job.device, fast, cancellation)
     cancellation.check()
     return _findings(analysis, job, plan)

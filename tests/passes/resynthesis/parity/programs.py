@@ -5,14 +5,11 @@ python -m tests.passes.resynthesis.parity.programs 0 1000
 
 import random
 import sys
-from contextlib import suppress
 from itertools import combinations
-from unittest.mock import patch
 
-import qasmap
-from qasmap.driver.candidates import candidates
 from qasmap_devices import Device
 from tests.campaign.structured.trial import TOLERANCE
+from tests.driver.candidates import map_by
 from tests.passes.resynthesis.programs import COMB, HEAD, gap
 
 HADAMARDS = [
@@ -99,26 +96,6 @@ def case_of(seed):
         "objective": generator.choice(["swaps", "swaps", "depth"]),
     }
     return program_of(generator, width), device, options | {"effort": "fast", "threads": 1}
-
-
-class SteppedAsideError(Exception):
-    pass
-
-
-def map_by(name, text, device, **options):
-    """The verified text that this candidate gives, cheap or not. None if it steps aside."""
-
-    def run_alone(state, target, cancellation, options, **_):
-        if done := candidates(options, target)[name](state, target, cancellation):
-            return done
-        raise SteppedAsideError
-
-    with (
-        patch("qasmap.driver.compilation.compile_cheapest", run_alone),
-        suppress(SteppedAsideError),
-    ):
-        return qasmap.map_circuit(text, device, optimize=3, **options).qasm
-    return None
 
 
 def check(seed):
