@@ -29,6 +29,8 @@ SOFTNESS = cython.declare(cython.double, 3.0)
 """A qubit that costs so many CX more than the cheapest counts 1/e as much in the look-ahead."""
 CHOICES = cython.declare(cython.int, 4)
 """How many qubits each state offers for a round."""
+MOST_NEIGHBORS = cython.declare(cython.int, 3)
+"""How many ways a path may go on from a wire, which bounds the work on a dense graph."""
 
 
 class Settings(NamedTuple):
@@ -133,8 +135,9 @@ class _Beam:
         for rank in range(self.left):
             wire: cython.int = self.rounds[self.turn, rank]
             self.host_starts[rank] = count
+            most: cython.int = count + MOST_NEIGHBORS
             for arc in range(self.starts[wire], self.starts[wire + 1]):
-                if self.ranks[self.neighbors[arc]] > rank:
+                if self.ranks[self.neighbors[arc]] > rank and count < most:
                     self.hosts[count] = self.ranks[self.neighbors[arc]]
                     count += 1
 
@@ -188,18 +191,17 @@ class _Beam:
             return
         arc: cython.int
         onward: cython.int
-        for arc in range(self.starts[wire], self.starts[wire + 1]):
-            near: cython.int = self.neighbors[arc]
-            if self.ranks[near] < self.ranks[wire]:
-                continue
+        rank: cython.int = self.ranks[wire]
+        for arc in range(self.host_starts[rank], self.host_starts[rank + 1]):
+            near: cython.int = self.rounds[self.turn, self.hosts[arc]]
             self.path[1], self.path[2] = near, -1
-            is_repeat: cython.bint = False
+            paths: cython.int = 0
             for onward in range(self.starts[near], self.starts[near + 1]):
-                if self.ranks[self.neighbors[onward]] > self.ranks[wire]:
+                if self.ranks[self.neighbors[onward]] > rank and paths < MOST_NEIGHBORS:
                     self.path[2] = self.neighbors[onward]
-                    self._offer_along_path(member, is_repeat)
-                    is_repeat = True
-            if not is_repeat:
+                    self._offer_along_path(member, paths > 0)
+                    paths += 1
+            if not paths:
                 self._offer_along_path(member, False)
 
     def _offer_along_path(self, member: cython.int, is_repeat: cython.bint) -> None:
