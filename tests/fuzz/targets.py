@@ -7,15 +7,17 @@ import json
 import random
 import re
 import tempfile
+import warnings
 import zlib
-from base64 import b64encode
+from base64 import b64decode, b64encode
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from qasmap import plan_simulation
+from qasmap import map_circuit, plan_simulation, verify_circuit
 from qasmap.base.errors import InputError, diagnose
 from qasmap.base.files import read_text
 from qasmap.base.problems import ProblemError
@@ -83,6 +85,14 @@ WITNESS = {
     "codes": [2, 0, 1],
     "qubits": [1, 0, 1],
 }
+STORED = Path(__file__).parents[1] / "stored"
+TIMED_DEVICE = json.loads((STORED / "format2/tee.device.json").read_text("utf-8"))
+TIMED_DEVICE["gates"] += [
+    {"name": name, "qubits": 1, "durations": 3e-8} for name in ("sx", "x", "rz")
+]
+TIMED_DEVICE["basis"] = ["cx", "ecr", "rz", "sx", "x"]
+TIMED = 'include "qelib1.inc"; qreg q[3]; creg c[3]; h q[0]; cx q[0], q[1]; cz q[1], q[2]; measure q -> c;'
+_STEPS = re.compile(r"(?m)(?:^//   steps: +\S+\n)+")
 
 
 class Target(NamedTuple):
@@ -160,6 +170,18 @@ def _read_device(text):
     return True
 
 
+def _use_device(text):
+    """Whatever figures were let through must give a mapping that can be reported."""
+    if not _read_device(text):
+        return False
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        mapped = map_circuit(
+            TIMED, _saved(text), effort="fast", objective="fidelity", decouple=True
+        )
+        json.dumps(asdict(mapped), allow_nan=False)
+    return True
+
+
 def _read_project(text):
     try:
         read_project(Path("qasmap.toml"), text)
@@ -212,8 +234,8 @@ def _read_header(text):
     return bool(header)
 
 
-def _witness(rng):
-    text = damaged_json(rng, WITNESS)
+def _packed(record, rng):
+    text = damaged_json(rng, record)
     word = b64encode(zlib.compress(text.encode(errors="surrogatepass"))).decode()
     return damaged(rng, word) if rng.random() < 0.1 else word
 
@@ -224,6 +246,24 @@ def _read_witness(word):
     for _, qubits, _ in witness or ():
         assert len(set(qubits)) == len(qubits) and set(qubits) <= {0, 1}
     return witness is not None
+
+
+@cache
+def _with_steps():
+    """A stored source, its mapped file, and that file's steps."""
+    source, mapped = (
+        (STORED / f"approximated/{name}.qasm").read_text("utf-8") for name in ("source", "mapped")
+    )
+    word = "".join(_STEPS.search(mapped)[0].split()[2::3])
+    return source, mapped, json.loads(zlib.decompress(b64decode(word)))
+
+
+def _read_steps(word):
+    source, mapped, _ = _with_steps()
+    try:
+        return bool(verify_circuit(source, _STEPS.sub(lambda _: f"//   steps: {word}\n", mapped)))
+    except InputError:
+        return False
 
 
 def _from_grammar(grammar, prelude, share):
@@ -243,7 +283,8 @@ TARGETS = {
     "qasm3": _from_grammar(programs.QASM3, programs.PRELUDE3, 14),
     "pragmas": _from_grammar(programs.BRAKET, programs.PRELUDE_BRAKET, 2),
     "broken-text": Target(_stray_program, partial(_read_program, ""), 7),
-    "qasmap-json": _from_samples(_read_device, 6, samples.OURS),
+    "qasmap-json": _from_samples(_read_device, 4, samples.OURS),
+    "timed-device": _from_samples(_use_device, 2, TIMED_DEVICE),
     "edge-json": _from_samples(_read_device, 5, *samples.EDGE_JSON),
     "staq-json": _from_samples(_read_device, 4, samples.STAQ),
     "braket-json": _from_samples(_read_device, 8, *samples.BRAKET),
@@ -252,7 +293,8 @@ TARGETS = {
     "coupler-text": _from_samples(_read_device, 7, *samples.COUPLER_TEXT),
     "qasmap-toml": _from_samples(_read_project, 7, PROJECT),
     "machine-toml": _from_samples(_read_machine, 3, *MACHINES),
-    "device-comment": _from_samples(_read_comment, 7, *COMMENTS),
+    "device-comment": _from_samples(_read_comment, 6, *COMMENTS),
     "header": _from_samples(_read_header, 6, *HEADERS),
-    "witness": Target(_witness, _read_witness, 3),
+    "witness": Target(partial(_packed, WITNESS), _read_witness, 3),
+    "steps": Target(lambda rng: _packed(_with_steps()[2], rng), _read_steps, 1),
 }
