@@ -11,7 +11,7 @@ OBJECTIVES = ["swaps", "depth", "fidelity"]
 ENTANGLERS = ["cz", "ecr", "cx", "cy", "rzz", "rxx"]
 TURNS = ["rz,sx,x", "rz,sx", "u3", "U", "rz,rx", "rz,ry", "rx,ry", "rz,h", "p,sx", "u1,h,x"]
 PASSES = ["desugar", "inline", "cancel", "fold", "toffoli", "float", "flips", "hadamard"]
-PASSES += ["resynthesize"]
+PASSES += ["resynthesize", "pauli"]
 LANGUAGES = ["qasm2", "qasm3", "quil", "projectq", "qsharp", "cirq"]
 
 

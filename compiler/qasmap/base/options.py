@@ -70,6 +70,7 @@ class PassName(StrEnum):
     FLIPS = "flips"
     HADAMARD = "hadamard"
     RESYNTHESIZE = "resynthesize"
+    PAULI = "pauli"
 
 
 class Language(StrEnum):

@@ -1,6 +1,7 @@
 """From an analysed file to its optimised and verified text."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from qasmap.base.cancellation import Cancellation
@@ -39,6 +40,7 @@ def find_patches(
     patcher, desugar = Patcher(source), PassName.DESUGAR in recipe.passes
     is_placed = source.circuit.is_physical or header_span(source.text) is not None
     couplers = _pairs(source.circuit) if is_placed and recipe.level else None
+    recipe = replace(recipe, has_pauli_networks=not is_placed)
     for run in runs_in(source, within or Span(0, len(source.text))):
         result = optimize(run.operations, recipe, cancellation)
         if couplers is not None and _pairs(result) - _pairs(run.operations) - couplers:

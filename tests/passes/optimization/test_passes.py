@@ -38,6 +38,11 @@ def after(text, **options):
         ("hadamard", "h a; h b; cx a, b; h a; h b;", "cx b, a;"),
         ("hadamard", "h b; s b; cx a, b; sdg b; h b;", "sdg b; cx a, b; s b;"),
         ("resynthesize", "cx a, b; cx b, a; cx a, b; cx b, a;", "cx b, a; cx a, b;"),
+        (
+            "pauli",
+            "cx a, b; cx b, c; rz(u) c; cx b, c; cx a, b; cx a, b; rz(1) b; cx a, b;",
+            "cx b, a; rz(1) a; cx c, a; rz(u) a; cx c, a; cx b, a;",
+        ),
     ],
 )
 def test_a_pass_rewrites(name, before, expected):

@@ -30,7 +30,7 @@ def test_a_network_is_much_cheaper_than_routing_and_keeps_unknown_angles():
     ("pattern", "replacement"),
     [
         (r"\((-?)0\.3\)", r"(-(\g<1>0.3))"),
-        (r"r[xy](\(-?1\.1\))", r"rz\1"),
+        (r"(r[xyz]\(\S*1\.1\)+ (\S+);)", r"h \2; \1 h \2; s \2;"),
         (r"cx (\S+), (\S+);", r"cx \2, \1;"),
         (r"\ns \S+;", ""),
     ],

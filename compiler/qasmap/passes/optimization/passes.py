@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import PassName
@@ -13,6 +14,7 @@ from qasmap.passes.optimization.floating import float_phases
 from qasmap.passes.optimization.fold import fold
 from qasmap.passes.optimization.hadamards import reduce_hadamards
 from qasmap.passes.optimization.inline import inline
+from qasmap.passes.optimization.pauli import shorten_pauli_windows
 from qasmap.passes.optimization.toffolis import decompose_toffolis
 from qasmap.synthesis.phase_polynomials import resynthesize
 
@@ -27,6 +29,8 @@ class Recipe:
     passes: Sequence[PassName] = ()
     keep: Collection[str] = ()
     """The names of gates that are not decomposed."""
+    has_pauli_networks: bool = True
+    """Whether a level above 1 may use them. They join qubits with no regard for couplers."""
 
 
 _REWRITES: dict[PassName, Rewrite] = {
@@ -39,6 +43,7 @@ _REWRITES: dict[PassName, Rewrite] = {
 }
 _LIGHT = (cancel, fold, float_phases)
 _FULL = (float_phases, cancel, propagate_x, reduce_hadamards, fold, resynthesize)
+_PAULI_EFFORTS = {2: 1, 3: 16}
 _MOST_ROUNDS = 6
 # Another round is not worth its time after one that saves less than this share.
 _LEAST_GAIN = 0.005
@@ -54,11 +59,21 @@ def optimize(operations: Operations, recipe: Recipe, cancellation: Cancellation)
             operations = rewrite_plain_gates(
                 operations, lambda each: decompose_toffolis(each, recipe.keep)
             )
+        elif name is PassName.PAULI:
+            operations = shorten_pauli_windows(operations, recipe.keep, 1, cancellation)
         elif name is not PassName.DESUGAR:
             operations = rewrite_plain_gates(operations, _REWRITES[name])
-    if recipe.level:
-        return rewrite_plain_gates(operations, lambda each: _at_level(each, recipe, cancellation))
-    return operations
+    if not recipe.level:
+        return operations
+    at_level = partial(_at_level, recipe=recipe, cancellation=cancellation)
+    results = [rewrite_plain_gates(operations, at_level)]
+    if recipe.level > 1 and recipe.has_pauli_networks:
+        # Ladders are plainest before the other passes have been at them.
+        effort = _PAULI_EFFORTS[recipe.level]
+        networks = shorten_pauli_windows(operations, recipe.keep, effort, cancellation)
+        if networks is not operations:
+            results.append(rewrite_plain_gates(networks, at_level))
+    return min(results, key=cost)
 
 
 def _at_level(operations: Operations, recipe: Recipe, cancellation: Cancellation) -> Operations:

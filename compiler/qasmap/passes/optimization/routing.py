@@ -28,7 +28,8 @@ def before_routing(circuit: Circuit, level: int, cancellation: Cancellation) -> 
             return optimize(rewrite_plain_gates(light, decompose_toffolis), Recipe(1), cancellation)
         inlined = decompose_gates(light, lambda gate: is_wide(gate) or not gate.matrix)
         choices = [light] if len(inlined) == len(light) else [light, inlined]
-        return min((optimize(each, Recipe(2), cancellation) for each in choices), key=cost)
+        recipe = Recipe(2, has_pauli_networks=False)
+        return min((optimize(each, recipe, cancellation) for each in choices), key=cost)
 
     return rewrite_basic_blocks(circuit, rewrite)
 

@@ -1,6 +1,7 @@
-"""Gathering a circuit's gates into blocks that are nothing but Clifford gates and rotations."""
+"""Gathering a circuit's gates into blocks, and into windows on a few qubits."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 from qasmap.circuit import Operation
 
@@ -25,3 +26,43 @@ def gather_blocks(
             block, others, closed, is_bounded = [], [], set(), False
         block.append(position)
     yield block, others
+
+
+@dataclass(eq=False)
+class _Window:
+    qubits: set[int]
+    positions: list[int] = field(default_factory=list)
+
+
+def gather_windows(
+    operations: Sequence[Operation], belongs: Sequence[bool], most_qubits: int
+) -> Iterator[list[int]]:
+    """The positions of all operations, in groups that can run in this order.
+
+    A group is one operation that does not belong, or gates that join up to `most_qubits`.
+    """
+    open_windows: dict[int, _Window] = {}
+
+    def close(window: _Window) -> list[int]:
+        for qubit in window.qubits:
+            del open_windows[qubit]
+        return sorted(window.positions)
+
+    for position, (_, qubits, _) in enumerate(operations):
+        touched = list(dict.fromkeys(open_windows[q] for q in qubits if q in open_windows))
+        touched.sort(key=lambda window: len(window.positions))
+        room = most_qubits if belongs[position] else 0
+        while touched and len(set(qubits).union(*(each.qubits for each in touched))) > room:
+            yield close(touched.pop())
+        if not belongs[position]:
+            yield [position]
+            continue
+        window = touched.pop() if touched else _Window(set())
+        joined = set(qubits).union(*(each.qubits for each in touched))
+        for each in touched:
+            window.positions += each.positions
+        window.positions.append(position)
+        window.qubits |= joined
+        open_windows.update(dict.fromkeys(joined, window))
+    for window in dict.fromkeys(open_windows.values()):
+        yield close(window)

@@ -17,8 +17,13 @@ from qasmap.synthesis.pauli_networks.tableau import Axis, PauliString, Tableau
 if TYPE_CHECKING:
     import stim
 
-_CX, _H = gates.CX(), gates.H()
-_QUARTER_TURNS = {Axis.X: gates.RX(PI / 2), Axis.Z: gates.S()}
+_CX = gates.CX()
+_EXCHANGES: dict[int, Instruction] = {
+    Axis.X: gates.RX(PI / 2),
+    Axis.Y: gates.H(),
+    Axis.Z: gates.S(),
+}
+"""For each axis, a gate that exchanges the other two."""
 _ROTATIONS = {Axis.X: gates.RX, Axis.Y: gates.RY, Axis.Z: gates.RZ}
 
 
@@ -68,7 +73,8 @@ def write_network(
         effort=effort,
     )
     for call, nodes, _ in operations:
-        writer.add(call, *nodes)
+        # Not every library has sx.
+        writer.add(_EXCHANGES[Axis.X] if call.gate is gates.SX else call, *nodes)
     writer.charge(source)
     return Network(writer.gates, tuple(placement[node] for node in np.argsort(wires).tolist()))
 
@@ -84,6 +90,8 @@ class _Writer:
         self._uncharged: list[tuple[Instruction, tuple[int, ...]]] = []
         self.exposed: dict[tuple[int, int], tuple[int, Axis, int]] = {}
         """The strings that are on one node: that node, their axis there, and their power of i."""
+        self._axes = [[0, *sorted(map(int, Axis))] for _ in placement]
+        """For each node, what each of the search's axes is in the gates."""
         self._keys: list[list[tuple[int, int]]] = [[] for _ in placement]
         self._expose(*range(len(placement)))
 
@@ -95,19 +103,38 @@ class _Writer:
         self._uncharged.clear()
 
     def move(self, move: Move) -> None:
-        self._turn(move.control, move.control_axis, Axis.Z, Axis.X)
-        self._turn(move.target, move.target_axis, Axis.X, Axis.Z)
-        self.add(_CX, move.control, move.target)
-        self.tableau.cx(move.control, move.target)
-        self._expose(move.control, move.target)
+        ends = [
+            (move.control, self._follow_turn(move.control, move.control_axis, Axis.Z)),
+            (move.target, self._follow_turn(move.target, move.target_axis, Axis.X)),
+        ]
+        # The gate is the same from either end, and one of them may need fewer turns.
+        if ends[0][1] == Axis.X or ends[1][1] == Axis.Z:
+            ends.reverse()
+        (control, control_axis), (target, target_axis) = ends
+        self._turn(control, control_axis, Axis.Z)
+        self._turn(target, target_axis, Axis.X)
+        self.add(_CX, control, target)
+        self.tableau.cx(control, target)
+        self._expose(control, target)
 
-    def _turn(self, node: int, axis: int, to: Axis, third: Axis) -> None:
-        if axis == Axis.Y:
-            self.add(_QUARTER_TURNS[third], node)
-            self.tableau.rotate(node, third, 1)
-        elif axis != to:
-            self.add(_H, node)
+    def _follow_turn(self, node: int, axis: int, to: Axis) -> int:
+        """Note that the search exchanged two axes. Returns what `axis` was in the gates."""
+        axes = self._axes[node]
+        axes[axis], axes[to] = axes[to], axes[axis]
+        return axes[to]
+
+    def _turn(self, node: int, axis: int, to: Axis) -> None:
+        if axis == to:
+            return
+        third = axis ^ to
+        self.add(_EXCHANGES[third], node)
+        if third == Axis.Y:
             self.tableau.hadamard(node)
+        else:
+            self.tableau.rotate(node, third, 1)
+        self._axes[node] = [
+            each ^ third if each in (axis, to) else each for each in self._axes[node]
+        ]
 
     def _expose(self, *nodes: int) -> None:
         for node in nodes:

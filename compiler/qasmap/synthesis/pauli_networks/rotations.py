@@ -43,6 +43,15 @@ class PauliCircuit:
     rotations: list[Rotation]
     clifford: Tableau
 
+    @property
+    def is_clifford_t(self) -> bool:
+        """Whether it has rotations, and all are whole eighths of a turn."""
+        values = [each.angle.value for each in self.rotations]
+        return bool(values) and all(
+            isinstance(each, float) and abs(math.remainder(each, _QUARTER_TURN / 2)) <= _ROUNDING
+            for each in values
+        )
+
     @cached_property
     def strings(self) -> Bytes:
         """A row for each rotation, with the `Axis` on each qubit or 0."""
