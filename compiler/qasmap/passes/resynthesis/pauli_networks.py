@@ -1,7 +1,8 @@
 """A whole program as Pauli networks on one region of the chip.
 
 Each block of gates becomes a network. Measurements, barriers and control flow stay between them,
-on the qubits where the last network left their own.
+on the qubits where the last network left their own. A Clifford or CX circuit is the case with no
+rotations.
 """
 
 from collections.abc import Sequence
@@ -18,9 +19,9 @@ from qasmap.circuit.counts import busy_qubits
 from qasmap.circuit.operation_lists import unrolled_size
 from qasmap.mapping.mapping import PlacedCircuit
 from qasmap.synthesis.pauli_networks.blocks import gather_blocks
-from qasmap.synthesis.pauli_networks.network import write_network
+from qasmap.synthesis.pauli_networks.network import Network, write_network
 from qasmap.synthesis.pauli_networks.placement import candidate_placements
-from qasmap.synthesis.pauli_networks.problem import Heuristic, Problem
+from qasmap.synthesis.pauli_networks.problem import Heuristic, Problem, Solution
 from qasmap.synthesis.pauli_networks.regions import Region, candidate_regions, region_around
 from qasmap.synthesis.pauli_networks.rotations import PauliCircuit, is_rotations, recover_rotations
 from qasmap.synthesis.pauli_networks.search import search
@@ -36,6 +37,8 @@ _TRIAL_WIDTH, _TRIAL_ROTATIONS = 8, 400
 _HOPELESS = 2.5
 """Routing is likely to beat a network of this many times the circuit's CX."""
 _FOR_DEPTH = Heuristic(depth=0.6, layer_price=2.0)
+_CLIFFORD_EFFORT = {Effort.NORMAL: 10, Effort.BEST: 80}
+"""For all blocks together, if none has a rotation."""
 
 
 class _Block(NamedTuple):
@@ -92,13 +95,15 @@ class _Synthesis:
         self._circuit, self._operations, self._members = circuit, list(circuit), members
         self._options, self._cancellation = options, cancellation
         self._heuristic = _FOR_DEPTH if options.objective is Objective.DEPTH else Heuristic()
+        self._layer_price = 20.0 if options.objective is Objective.DEPTH else 2.0
+        """In a block with no rotations."""
         self._blocks: list[_Block] = []
         self._rotation_count = 0
         has_exit = circuit.where(lambda each: each.gate is flow.END).any()
         self._may_permute = (flow.depths(circuit) == 0) & (not (has_exit or options.restore_layout))
 
     def find_blocks(self) -> bool:
-        """False if they are too many, or if there is no rotation to visit."""
+        """False if they are too many."""
         numbers = {qubit: number for number, qubit in enumerate(self._members)}
         is_plain = self._circuit.where(is_rotations).tolist()
         belongs = [
@@ -116,10 +121,12 @@ class _Synthesis:
                     return False
                 self._rotation_count += len(rotations.rotations)
             self._blocks.append(_Block(positions, rotations, followers))
-        return self._rotation_count > 0
+        return True
 
     def choose_start(self, regions: list[Region], cx: int) -> _Start | None:
         """Try each region and placement with a narrow beam, on the longest block's beginning."""
+        if not self._rotation_count:
+            return self._choose_clifford_start(regions)
         blocks = (each.rotations for each in self._blocks if each.rotations)
         block = max(blocks, key=lambda each: len(each.rotations))
         count = min(len(block.rotations), _TRIAL_ROTATIONS)
@@ -139,6 +146,35 @@ class _Synthesis:
                     most_moves = min(most_moves, len(found.moves) * 5 // 4)
         return best and best[1]
 
+    def _choose_clifford_start(self, regions: list[Region]) -> _Start:
+        """Try each region and placement on the longest block, with little effort."""
+        blocks = (each for each in self._blocks if each.rotations)
+        positions, block, _ = max(blocks, key=lambda each: len(each.positions))
+        assert block is not None
+        if self._options.layout is not None:
+            return _Start(regions[0], tuple(range(block.width)), 0)
+        starts = [
+            _Start(region, placement, 0)
+            for region in regions
+            for placement in candidate_placements(block.outputs, region, self._options.seed)
+        ]
+        may_permute, effort = bool(self._may_permute[positions[0]]), 2 / len(starts)
+
+        def price(start: _Start) -> float:
+            problem = Problem.of(block, start.region, start.placement, may_permute)
+            network = self._write_clifford(block, start.placement, problem, effort)
+            return network.price(self._layer_price)
+
+        return min(starts, key=price)
+
+    def _write_clifford(
+        self, block: PauliCircuit, placement: Sequence[int], problem: Problem, effort: float
+    ) -> Network:
+        nothing = Solution(0, ())
+        return write_network(
+            block, placement, problem, nothing, self._layer_price, effort, self._cancellation
+        )
+
     def write(self, start: _Start, target: Target) -> PlacedCircuit | None:
         region, placement, moves_per_rotation = start
         effort = Effort.BEST if self._options.effort is Effort.BEST else Effort.NORMAL
@@ -154,13 +190,21 @@ class _Synthesis:
                 problem = Problem.of(
                     block, region, placement, bool(self._may_permute[positions[0]])
                 )
-                found = search(problem, self._heuristic, width, 4 * int(moves), self._cancellation)
-                if found is None:
-                    return None
-                depth_weight, share = self._heuristic.layer_price, 1 / len(self._blocks)
-                network, placement = write_network(
-                    block, placement, problem, found, depth_weight, share, self._cancellation
-                )
+                share = 1 / len(self._blocks)
+                if block.rotations:
+                    found = search(
+                        problem, self._heuristic, width, 4 * int(moves), self._cancellation
+                    )
+                    if found is None:
+                        return None
+                    depth_weight = self._heuristic.layer_price
+                    network, placement = write_network(
+                        block, placement, problem, found, depth_weight, share, self._cancellation
+                    )
+                else:
+                    share *= 1 if self._rotation_count else _CLIFFORD_EFFORT[effort]
+                    clifford = self._write_clifford(block, placement, problem, share)
+                    network, placement = clifford.spread(len(positions))
                 for call, nodes, source in network:
                     sources.append(positions[source])
                     qubits = [region.qubits[node] for node in nodes]

@@ -1,5 +1,7 @@
 """A Clifford operator as gates on the edges of a graph. A CX network is the case with no phases."""
 
+from collections import Counter
+from collections.abc import Sequence
 from math import ceil, isqrt
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,7 +18,7 @@ from qasmap.synthesis.cx_networks import Graph
 if TYPE_CHECKING:
     import stim
 
-__all__ = ["CliffordNetwork", "synthesize_clifford"]
+__all__ = ["CliffordNetwork", "price_of_pairs", "synthesize_clifford"]
 
 _WORK = 40_000_000
 _WIDTH = 16
@@ -27,7 +29,7 @@ _GREATEST_DEPTH_WEIGHT = 6.0
 
 
 class _Trial(NamedTuple):
-    cost: float
+    price: float
     start: int
     reduction: Reduction
 
@@ -53,7 +55,8 @@ def synthesize_clifford(
         rounds = peeling(graph, start)
         columns = slice(None) if may_permute else rounds[:, ::-1].diagonal()
         reduction = reduce_tableau(blocks[:, columns], graph, rounds, settings, cancellation)
-        return _Trial(_cost(reduction, len(graph), depth_weight), start, reduction)
+        pairs = [gate[1:] for gate in reduction.gates]
+        return _Trial(price_of_pairs(pairs, depth_weight), start, reduction)
 
     # On a CX network, CX alone are the quicker to search, but the other gates often win.
     is_linear = not (blocks & (Z | X << 2)).any()
@@ -73,7 +76,7 @@ def synthesize_clifford(
                 break
             trials.append(attempt(probe.start, settings))
             work -= trials[-1].reduction.work
-    return build_network(inverse, min(trials, key=lambda trial: trial.cost).reduction.gates)
+    return build_network(inverse, min(trials, key=lambda trial: trial.price).reduction.gates)
 
 
 def _widen(greedy: Settings, size: int, passes: float, effort: float) -> Settings:
@@ -90,8 +93,9 @@ def _blocks(tableau: "stim.Tableau") -> NDArray[np.uint8]:
     return blocks
 
 
-def _cost(reduction: Reduction, size: int, depth_weight: float) -> float:
-    clocks = [0] * size
-    for _, a, b in reduction.gates:
+def price_of_pairs(pairs: Sequence[Sequence[int]], depth_weight: float) -> float:
+    """The count of gates on these pairs of wires, and `depth_weight` for each layer."""
+    clocks = Counter[int]()
+    for a, b in pairs:
         clocks[a] = clocks[b] = 1 + max(clocks[a], clocks[b])
-    return len(reduction.gates) + depth_weight * max(clocks)
+    return len(pairs) + depth_weight * max(clocks.values(), default=0)

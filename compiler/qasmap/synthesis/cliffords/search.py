@@ -17,11 +17,11 @@ from qasmap.synthesis.cliffords import blocks
 from qasmap.synthesis.cx_networks import Graph
 
 if not cython.compiled:
-    from math import log
+    from math import sqrt
 
     from qasmap.base.arrays import Ints
 else:
-    from cython.cimports.libc.math import log
+    from cython.cimports.libc.math import sqrt
     from cython.cimports.libc.string import memcpy
 
 COST_UNITS = cython.declare(cython.double, blocks.COST_UNITS)
@@ -317,7 +317,8 @@ class _Beam:
             shares: cython.double = 0.0
             for index in range(1, columns):
                 shares += self.shares[min(255, self.costs[index] - least)]
-            score += least / COST_UNITS - SOFTNESS * log(shares)
+            # Close to the logarithm, which would round differently from one platform to the next.
+            score += least / COST_UNITS - SOFTNESS * 16 * (sqrt(sqrt(sqrt(sqrt(shares)))) - 1)
         if self.depth_weight:
             total: cython.double = 0.0
             latest: cython.int = 0

@@ -8,7 +8,7 @@ import numpy as np
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Instruction, gates
 from qasmap.circuit.parameter import PI
-from qasmap.synthesis.cliffords import synthesize_clifford
+from qasmap.synthesis.cliffords import price_of_pairs, synthesize_clifford
 from qasmap.synthesis.pauli_networks.problem import Move, Problem, Solution
 from qasmap.synthesis.pauli_networks.rotations import PauliCircuit, axes_of
 from qasmap.synthesis.pauli_networks.search import follow
@@ -38,6 +38,16 @@ class Network(NamedTuple):
     gates: list[NetworkGate]
     final_placement: tuple[int, ...]
 
+    def price(self, depth_weight: float) -> float:
+        pairs = [nodes for _, nodes, _ in self.gates if len(nodes) == 2]
+        return price_of_pairs(pairs, depth_weight)
+
+    def spread(self, sources: int) -> "Network":
+        """With its gates shared out evenly among so many sources."""
+        count = len(self.gates)
+        gates = [gate._replace(source=k * sources // count) for k, gate in enumerate(self.gates)]
+        return self._replace(gates=gates)
+
 
 def write_network(
     circuit: PauliCircuit,
@@ -51,7 +61,7 @@ def write_network(
     """`placement` is the qubit on each node. `effort` is for the Clifford that is left."""
     writer = _Writer(placement)
     source = 0
-    for step in follow(problem, solution):
+    for step in follow(problem, solution) if circuit.rotations else ():
         if isinstance(step, Move):
             writer.move(step)
         else:
