@@ -1,5 +1,6 @@
 """From an analysed file to its optimised and verified text."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from qasmap.base.problems import ProblemError, Span
 from qasmap.circuit import Circuit, Operation, Parameter
 from qasmap.circuit.decomposition import decompose_gates
 from qasmap.circuit.gates import RCCX
+from qasmap.circuit.operation_lists import Operations, cost, cx_count, is_plain
+from qasmap.driver.merging import may_merge, merging_level, with_merged_gates
 from qasmap.driver.verification import verify_in_place
 from qasmap.driver.verification_failure import refuse_unproved, refuse_unreadable
 from qasmap.emit.ancillas import ancilla_removal_edits
@@ -20,6 +23,8 @@ from qasmap.emit.header import header_span
 from qasmap.emit.patches import Patcher
 from qasmap.emit.statement_runs import StatementRun, runs_in, with_dependencies
 from qasmap.passes.optimization import Recipe, optimize
+from qasmap.passes.optimization.merging import merge_euler_gates
+from qasmap.passes.optimization.passes import results_up_to_level
 from qasmap.semantics import Analysis, IncludeReader, analyze
 from qasmap.verify import compare
 
@@ -38,15 +43,52 @@ def find_patches(
     source: Analysis, recipe: Recipe, within: Span | None, cancellation: Cancellation
 ) -> Iterator[Patch]:
     patcher, desugar = Patcher(source), PassName.DESUGAR in recipe.passes
+    merging = replace(recipe, level=merging_level(source, recipe.level))
     is_placed = source.circuit.is_physical or header_span(source.text) is not None
     couplers = _pairs(source.circuit) if is_placed and recipe.level else None
     recipe = replace(recipe, has_pauli_networks=not is_placed)
     for run in runs_in(source, within or Span(0, len(source.text))):
-        result = optimize(run.operations, recipe, cancellation)
-        if couplers is not None and _pairs(result) - _pairs(run.operations) - couplers:
-            result = optimize(run.operations, _IN_PLACE, cancellation)
-        if edits := patcher.edits(run, result, desugar):
+        if recipe.level:
+            results = _results(run.operations, recipe, couplers, cancellation)
+            results = _each_better_than_the_last(results, merging if may_merge(run) else Recipe())
+        else:
+            results = [optimize(run.operations, recipe, cancellation)]
+        # The file may lack a gate that the best result needs.
+        if edits := next(filter(None, (patcher.edits(run, r, desugar) for r in results[::-1])), []):
             yield Patch(run, edits)
+
+
+def _results(
+    operations: Operations,
+    recipe: Recipe,
+    couplers: set[tuple[int, ...]] | None,
+    cancellation: Cancellation,
+) -> list[Operations]:
+    """Those of the levels up to the recipe's that join only `couplers`, if there are any."""
+    results = [*results_up_to_level(operations, recipe, cancellation)]
+    if couplers is None:
+        return results
+    allowed = couplers | _pairs(operations)
+    if not _pairs(results[0]) <= allowed:
+        results[0] = optimize(operations, _IN_PLACE, cancellation)
+    return [each for each in results if _pairs(each) <= allowed]
+
+
+def _each_better_than_the_last(results: list[Operations], merging: Recipe) -> list[Operations]:
+    """The results that are cheaper than those before, once merged, and that have no more CX."""
+    if len(results) == 1:
+        return results
+    better, lowest, fewest = list[Operations](), math.inf, math.inf
+    for result in results:
+        merged = merge_euler_gates(result, merging.level, merging.keep) if merging.level else result
+        price, cx = (
+            cost(merged),
+            sum(cx_count(call.gate) for call, _, _ in merged if is_plain(call)),
+        )
+        if price < lowest and cx <= fewest:
+            better.append(result)
+            lowest, fewest = price, cx
+    return better
 
 
 def _pairs(operations: Iterable[Operation]) -> set[tuple[int, ...]]:
@@ -64,6 +106,19 @@ def optimize_analysis(
     """Optimise a valid file. Raises `ProblemError`, `CancelledError` or `VerificationError`."""
     if PassName.INLINE in recipe.passes and within is None:
         source = _apply_patches(source, list(_without_ancillas(source, recipe)), read, cancellation)
+    result = _with_patches(source, recipe, read, cancellation, within)
+    start, end = within or (0, len(source.text))
+    span = Span(start, end + len(result.text) - len(source.text))
+    return with_merged_gates(source, result, recipe, span, read, cancellation)
+
+
+def _with_patches(
+    source: Analysis,
+    recipe: Recipe,
+    read: IncludeReader,
+    cancellation: Cancellation,
+    within: Span | None,
+) -> Analysis:
     patches = list(find_patches(source, recipe, within, cancellation))
     try:
         return _apply_patches(source, patches, read, cancellation)

@@ -18,6 +18,7 @@ from qasmap.driver.mapped_file.reading import as_mapped_file
 from qasmap.driver.scheduling import without_padding
 from qasmap.emit.header import Header, header_span, read_header
 from qasmap.emit.optimization_header import optimization_header_span, read_optimization_header
+from qasmap.emit.witness_comment import witness_in
 from qasmap.semantics import Analysis
 from qasmap.target.native_gates import non_native_operations
 from qasmap.verify import (
@@ -29,6 +30,7 @@ from qasmap.verify import (
     connectivity_violations,
     meaning_of,
 )
+from qasmap.verify.merging import compare_in_place
 from qasmap.verify.proof_steps import take_steps
 from qasmap.verify.steps_word import Spare, unpack_steps
 from qasmap.verify.verdict import TOLERANCE, UNDECIDED, as_doubt, describe
@@ -105,8 +107,8 @@ def verify_optimized_text(
         promise = header.preserve, width, cancellation, header.tolerance
         rewritten = take_steps(circuit, found[0], *promise)
         circuit = circuit if rewritten is None else rewritten
-    verdict = compare(
-        circuit, after.circuit, range(width), range(width), cancellation, may_simulate
+    verdict = compare_in_place(
+        circuit, after.circuit, witness_in(optimized.text), cancellation, may_simulate
     )
     verdict = _as_promised(verdict, header.preserve, header.tolerance)
     if unchanged and verdict.outcome is not Outcome.SAME:
@@ -147,8 +149,9 @@ def verify_in_place(
 ) -> Verdict:
     """Compare two programs, qubit i with qubit i."""
     before, after = meaning_of(original), meaning_of(other)
-    in_place = range(original.circuit.qubit_count)
-    verdict = compare(before.circuit, after.circuit, in_place, in_place, cancellation, may_simulate)
+    verdict = compare_in_place(
+        before.circuit, after.circuit, witness_in(other.text), cancellation, may_simulate
+    )
     return _with_declarations(verdict, before, after)
 
 

@@ -9,6 +9,9 @@ operation, and `qubits` the operands of all that have their own. An entry of `ga
 
 A condition is null, or counts through the original's distinct conditions in order of first use.
 `blocks`, if it is there, numbers those of the file's `if` blocks that stand for a conditioned gate.
+
+An optimized file's witness has `merged`, with a 1 for each of the file's operations that stands in
+place of others, and a 0 for each that is kept.
 """
 
 import json
@@ -17,7 +20,7 @@ import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +38,16 @@ _MOST_BYTES_PER_GATE = 400
 """Of JSON, for each gate of the two files. A word cannot ask for more memory than they justify."""
 
 
-def pack_witness(witness: Circuit, original: Circuit, blocks: Sequence[int] = ()) -> str:
+class Merges(NamedTuple):
+    """Which operations of a witness, and which of the file, the other does not have."""
+
+    in_witness: NDArray[np.bool_]
+    in_file: NDArray[np.bool_]
+
+
+def pack_witness(
+    witness: Circuit, original: Circuit, blocks: Sequence[int] = (), merges: Merges | None = None
+) -> str:
     """The witness as a word. Each operation that it does not keep is a CX or a one-qubit gate."""
     numbers = {test: number for number, test in enumerate(_conditions(original))}
 
@@ -45,7 +57,7 @@ def pack_witness(witness: Circuit, original: Circuit, blocks: Sequence[int] = ()
             return "cx", condition
         return "u", condition, *_axis_rotations(call.gate, [each.value for each in call.parameters])
 
-    is_kept = _is_kept(witness)
+    is_kept = ~merges.in_witness if merges else _is_kept(witness)
     entries: dict[tuple[object, ...], int] = {_KEPT: 0}
     new_codes = np.zeros(len(witness.instructions), np.int32)
     for code in np.unique(witness.codes[~is_kept]).tolist():
@@ -55,6 +67,7 @@ def pack_witness(witness: Circuit, original: Circuit, blocks: Sequence[int] = ()
         "codes": np.where(is_kept, 0, new_codes[witness.codes]).tolist(),
         "qubits": witness.qubits[~is_kept.repeat(witness.widths)].tolist(),
         **({"blocks": list(blocks)} if blocks else {}),
+        **({"merged": merges.in_file.astype(int).tolist()} if merges else {}),
     }
     return b64encode(zlib.compress(json.dumps(record, separators=(",", ":")).encode())).decode()
 
@@ -88,7 +101,8 @@ def _circuit(record: Any, original: Circuit, mapped: Circuit, width: int) -> Cir
     codes, operands = _numbers(record["codes"], len(entries)), _numbers(record["qubits"], width)
     widths = np.array([_WIDTHS[entry[0]] for entry in entries], np.int32)[codes]
     calls = [_call(conditions, *entry) for entry in entries]
-    is_kept, kept = widths == 0, mapped.take(np.flatnonzero(_is_kept(mapped)))
+    stays = _numbers(record["merged"], 2) == 0 if "merged" in record else _is_kept(mapped)
+    is_kept, kept = widths == 0, mapped.take(np.flatnonzero(stays))
     if is_kept.sum() != len(kept) or widths.sum() != len(operands):
         raise ValueError("the columns differ in length")
     pairs = widths.cumsum()[widths == 2]

@@ -60,7 +60,6 @@ def test_a_pass_rewrites(name, before, expected):
         "x a; if (m) x a;",
         "x a; delay[10ns] a; x a;",
         "rz(u) a; m = 1; rz(-u) a;",
-        "id a; id a;",
         "crz(v) a, b; crz(v) a, b;",
         "input angle[4] w; rz(w/2) a; rz(w/2) a; rz(-w) a;",
         "ccx a, b, c;",

@@ -100,7 +100,9 @@ def test_bad_options_are_refused(options, message):
 
 
 def test_a_wrong_result_never_leaves(monkeypatch):
-    monkeypatch.setattr("qasmap.driver.optimization.optimize", lambda gates, *_: gates[1:])
+    monkeypatch.setattr(
+        "qasmap.driver.optimization.results_up_to_level", lambda gates, *_: [gates[1:]]
+    )
     for text in "t q[0];\nh q[0];\n", "gate unused a { t a; h a; }\n":
         with pytest.raises(VerificationError):
             optimize_circuit(QUBITS + text)

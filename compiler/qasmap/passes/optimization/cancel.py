@@ -45,6 +45,9 @@ def cancel(operations: Operations) -> Operations:
         if gate is gates.H:
             has_h[qubits[0]] ^= True
             continue
+        if gate is gates.ID:
+            kept[index] = None
+            continue
         axes, groups, fits = commuting_axes(gate, len(qubits)), [], True
         for place, qubit in enumerate(qubits):
             axis, group = (

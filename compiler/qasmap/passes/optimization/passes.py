@@ -1,6 +1,6 @@
 """The passes by name, the levels, and running them on a circuit."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -65,24 +65,34 @@ def optimize(operations: Operations, recipe: Recipe, cancellation: Cancellation)
             operations = rewrite_plain_gates(operations, _REWRITES[name])
     if not recipe.level:
         return operations
-    at_level = partial(_at_level, recipe=recipe, cancellation=cancellation)
-    results = [rewrite_plain_gates(operations, at_level)]
-    if recipe.level > 1 and recipe.has_pauli_networks:
+    return min(results_up_to_level(operations, recipe, cancellation), key=cost)
+
+
+def results_up_to_level(
+    operations: Operations, recipe: Recipe, cancellation: Cancellation
+) -> Iterator[Operations]:
+    """What each level makes of a basic block. Those of a lower level come first."""
+    lightly = partial(run_in_rounds, rewrites=_LIGHT, cancellation=cancellation)
+    fully = partial(_fully, keep=recipe.keep, cancellation=cancellation)
+    yield (light := rewrite_plain_gates(operations, lightly))
+    if recipe.level > 1:
+        yield rewrite_plain_gates(light, fully)
+    tried = [operations]
+    for level in range(2, recipe.level + 1) if recipe.has_pauli_networks else ():
         # Ladders are plainest before the other passes have been at them.
-        effort = _PAULI_EFFORTS[recipe.level]
-        networks = shorten_pauli_windows(operations, recipe.keep, effort, cancellation)
-        if networks is not operations:
-            results.append(rewrite_plain_gates(networks, at_level))
-    return min(results, key=cost)
+        networks = shorten_pauli_windows(
+            operations, recipe.keep, _PAULI_EFFORTS[level], cancellation
+        )
+        if networks not in tried:
+            tried.append(networks)
+            yield (light := rewrite_plain_gates(networks, lightly))
+            yield rewrite_plain_gates(light, fully)
 
 
-def _at_level(operations: Operations, recipe: Recipe, cancellation: Cancellation) -> Operations:
-    light = run_in_rounds(operations, _LIGHT, cancellation)
-    if recipe.level == 1:
-        return light
-    decomposed = decompose_toffolis(light, recipe.keep)
+def _fully(light: Operations, keep: Collection[str], cancellation: Cancellation) -> Operations:
+    decomposed = decompose_toffolis(light, keep)
     decomposed = light if decomposed is light else float_phases(decomposed)
-    return min(light, run_in_rounds(decomposed, _FULL, cancellation), key=cost)
+    return run_in_rounds(decomposed, _FULL, cancellation)
 
 
 def run_in_rounds(

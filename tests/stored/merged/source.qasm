@@ -1,0 +1,13 @@
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg q[3];
+creg c[3];
+u3(0.1, 0.2, 0.3) q[0];
+u2(0.4, 0.5) q[0];
+cx q[0], q[1];
+cx q[0], q[2];
+t q[0];
+cx q[0], q[1];
+u3(0.6, 0.7, 0.8) q[2];
+h q[2];
+measure q -> c;
