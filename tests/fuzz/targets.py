@@ -91,7 +91,8 @@ TIMED_DEVICE["gates"] += [
     {"name": name, "qubits": 1, "durations": 3e-8} for name in ("sx", "x", "rz")
 ]
 TIMED_DEVICE["basis"] = ["cx", "ecr", "rz", "sx", "x"]
-TIMED = 'include "qelib1.inc"; qreg q[3]; creg c[3]; h q[0]; cx q[0], q[1]; cz q[1], q[2]; measure q -> c;'
+TIMED = """include "qelib1.inc"; qreg q[3]; creg c[3];
+h q[0]; cx q[0], q[1]; cz q[1], q[2]; measure q -> c;"""
 _STEPS = re.compile(r"(?m)(?:^//   steps: +\S+\n)+")
 
 
