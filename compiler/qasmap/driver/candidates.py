@@ -20,6 +20,7 @@ from qasmap.circuit import Circuit
 from qasmap.circuit.circuit import NO_SOURCE
 from qasmap.driver.presets import Compilation, measurement_stage, run_passes
 from qasmap.mapping.mapping import Mapping, PlacedCircuit
+from qasmap.passes.optimization.pauli import rewrite_pauli_windows
 from qasmap.passes.resynthesis.parity.network import place_parity_networks
 from qasmap.passes.resynthesis.pauli_networks import synthesize_pauli_networks
 from qasmap.target import Target
@@ -35,6 +36,7 @@ A result that ignores `options.layout` or `options.restore_layout` does not comp
 
 REWRITERS: dict[str, Rewriter] = {
     # By name, as the log shows it.
+    "Pauli windows": rewrite_pauli_windows,
 }
 
 NETWORKS: dict[str, Network] = {

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from qasmap import optimize_circuit, verify_circuit
+from qasmap import map_circuit, optimize_circuit, verify_circuit
 from tests.passes.optimization.circuits import HEAD as HEAD2
 from tests.passes.optimization.circuits import operator
 from tests.passes.resynthesis.pauli_programs import HEAD, gadget, gadgets, program_of
@@ -48,3 +48,12 @@ def test_structured_programs_keep_their_meaning(seed):
         distance(Subject(Program(text)), Subject(Program(result)), World(1, 1), by_names({"c"}))
         < 1e-9
     )
+
+
+def test_windows_are_routed_where_no_network_can_hold_the_program():
+    parts = (excitation(range(k, k + 4), "a") for k in range(0, 9, 3))
+    text = f"{HEAD}input float a;\nqubit[10] q;\n{''.join(parts)}"
+    text += "bit c = measure q[0];\nif (c) cx q[1], q[2];\n"
+    plain, best = (map_circuit(text, "line:10", optimize=level, effort="fast") for level in (1, 3))
+    assert best.two_qubit_gates < 0.8 * plain.two_qubit_gates
+    assert verify_circuit(text, best.qasm).outcome == "same"

@@ -89,6 +89,19 @@ def write_network(
     return Network(writer.gates, tuple(placement[node] for node in np.argsort(wires).tolist()))
 
 
+def write_clifford(
+    circuit: PauliCircuit,
+    placement: Sequence[int],
+    problem: Problem,
+    depth_weight: float,
+    effort: float,
+    cancellation: Cancellation,
+) -> Network:
+    """The same for a circuit with no rotations."""
+    nothing = Solution(0, ())
+    return write_network(circuit, placement, problem, nothing, depth_weight, effort, cancellation)
+
+
 class _Writer:
     """Follows the signs, which the search leaves out."""
 

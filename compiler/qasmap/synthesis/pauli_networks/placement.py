@@ -5,7 +5,8 @@ import numpy as np
 from qasmap.base.arrays import Bytes, IntTable, Longs
 from qasmap.synthesis.pauli_networks.regions import Region
 
-_RESTARTS = 8
+_RESTARTS = 4
+_MOST_STRINGS = 2_000
 _UNIT = 1 << 12
 
 
@@ -22,10 +23,9 @@ def candidate_placements(strings: Bytes, region: Region, seed: int) -> list[tupl
 
 
 def _affinities(strings: Bytes) -> Longs:
-    supports = (strings > 0).astype(np.float64)
+    supports = (strings[:: 1 + len(strings) // _MOST_STRINGS] > 0).astype(np.int64)
     others = np.maximum(1, supports.sum(axis=1, keepdims=True) - 1)
-    # Whole numbers, so that the order of the sums does not matter.
-    affinities: Longs = ((supports * (_UNIT // others**2)).T @ supports).astype(np.int64)
+    affinities: Longs = (supports * (_UNIT // others**2)).T @ supports
     np.fill_diagonal(affinities, 0)
     return affinities
 

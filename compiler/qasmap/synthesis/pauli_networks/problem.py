@@ -41,9 +41,6 @@ class Problem(NamedTuple):
         factors = ((duals & evens) << 1 | duals >> 1 & evens).astype(np.uint64)
         return Problem(region, xs.T, zs.T, factors, duals, may_permute)
 
-    def beginning(self, rotations: int) -> "Problem":
-        return self._replace(factors=self.factors[:rotations], duals=self.duals[:rotations])
-
 
 def _pack(bits: NDArray[np.integer]) -> WordTable:
     padded = np.pad(bits, ((0, 0), (0, -bits.shape[1] % 64)))

@@ -7,16 +7,16 @@ down to one qubit. A node is *inner* to a string if the tree is as large with it
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from qasmap.base.arrays import Ints, IntTable
-from qasmap.synthesis.cx_networks import Graph
+from qasmap.synthesis.cx_networks import Graph, complete_graph
 from qasmap.target.coupling_graph import coupling_graph
 
 LARGEST_MESH = 20
-_MOST_SEEDS = 12
+_MOST_SEEDS = 8
 
 
 class Shape(IntEnum):
@@ -106,6 +106,14 @@ def candidate_regions(chip: Graph, distances: IntTable, size: int) -> list[Regio
             best = min(found, key=lambda each: int(each.distances.sum()))
             regions.setdefault(np.sort(best.distances, axis=None).tobytes(), best)
     return list(regions.values())
+
+
+@cache
+def plain_region(size: int, shape: Shape) -> Region:
+    """A path if `shape` is a tree, and otherwise a complete graph."""
+    if shape is Shape.COMPLETE:
+        return Region.of(range(size), complete_graph(size))
+    return Region.of(range(size), tuple((node - 1, node + 1) for node in range(size)))
 
 
 def region_around(chip: Graph, distances: IntTable, qubits: Sequence[int]) -> Region | None:

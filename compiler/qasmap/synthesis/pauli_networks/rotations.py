@@ -7,7 +7,7 @@ Every Clifford gate is moved to the end, and turns the axes of the rotations tha
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -25,6 +25,7 @@ _QUARTER_TURN = math.pi / 2
 _ROUNDING = 1e-13
 """How far from whole quarter turns the angle of a Clifford gate may be."""
 _LARGE_ANGLE = 100
+_LEAST_RUNGS = 1.3
 _AXES = {gates.RX: Axis.X, gates.RY: Axis.Y, gates.RZ: Axis.Z, gates.U1: Axis.Z}
 
 
@@ -51,6 +52,17 @@ class PauliCircuit:
             isinstance(each, float) and abs(math.remainder(each, _QUARTER_TURN / 2)) <= _ROUNDING
             for each in values
         )
+
+    def beginning(self, rotations: int) -> "PauliCircuit":
+        return replace(self, rotations=self.rotations[:rotations])
+
+    def has_ladders(self, cx: int) -> bool:
+        """Whether gates with so many CX look like ladders of several rungs round the rotations.
+
+        Other passes do better with rotations on pairs, and with strings that share their CX.
+        """
+        rungs = np.count_nonzero(self.strings, axis=1) - 1
+        return bool(_LEAST_RUNGS * np.count_nonzero(rungs) < rungs.sum() <= 2 * cx)
 
     @cached_property
     def strings(self) -> Bytes:
