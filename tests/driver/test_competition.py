@@ -92,6 +92,7 @@ def only(monkeypatch):
             for name in list(each):
                 monkeypatch.delitem(each, name)
         monkeypatch.setitem(table, "test", candidate)
+        monkeypatch.setattr(competition, "anneal_routed", lambda *_: None)
 
     return install
 

@@ -20,6 +20,7 @@ from qasmap.circuit.operation_lists import unrolled_size
 from qasmap.driver.candidates import REWRITERS, allowed_networks, run_network, run_rewriter
 from qasmap.driver.presets import (
     Compilation,
+    anneal_routed,
     keeps_order,
     optimize_routed,
     routing_stage,
@@ -36,6 +37,7 @@ from qasmap.target import Target
 from qasmap.target.basis import Family
 
 AS_WRITTEN = "as written"
+ANNEALED = "annealed windows"
 
 _LOG = logging.getLogger("qasmap.competition")
 _Value = TypeVar("_Value")
@@ -108,6 +110,8 @@ class Competition:
             entries = filter(None, self._entries(options))
             own = [each for each in entries if each.name not in self._disqualified]
             rivals = [*filter(None, map(self._winner, self._lower_options(options, own)))]
+            if options.optimize == 3 and ANNEALED not in self._disqualified:
+                own += filter(None, [self._anneal_best([*own, *rivals], options)])
             self._winners[options] = _best(own, rivals, options)
         return self._winners[options]
 
@@ -243,6 +247,16 @@ class Competition:
         done = self._finish(name, entry.start, polished) if polished else None
         # A higher level starts again from the route itself.
         return replace(done, routed=entry.routed) if done else None
+
+    def _anneal_best(self, entries: list[Entry], options: MapOptions) -> Entry | None:
+        """Each effort starts afresh, since a better route is worth more than a head start."""
+        fresh = [each for each in entries if each.name != ANNEALED]
+        if not fresh:
+            return None
+        entry = min(fresh, key=lambda each: each.price.rank(options))
+        run = partial(anneal_routed, entry.done, self._target, self._cancellation, options)
+        annealed = self._once(("anneal", entry, options), run, ANNEALED)
+        return self._finish(ANNEALED, entry.start, annealed) if annealed else None
 
     def _finish(self, name: str, start: Compilation, routed: Compilation) -> Entry | None:
         target, cancellation = self._target, self._cancellation

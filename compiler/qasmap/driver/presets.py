@@ -19,6 +19,7 @@ from qasmap.mapping.routing.objectives import OBJECTIVES
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.passes.optimization.routing import after_routing, before_routing
 from qasmap.passes.resynthesis import Strategy
+from qasmap.passes.resynthesis.peephole.annealing import anneal_windows
 from qasmap.passes.scheduling.padding import pad
 from qasmap.passes.translation import (
     defer_measurements,
@@ -230,6 +231,18 @@ def optimize_routed(
     state: Compilation, target: Target, cancellation: Cancellation, level: int
 ) -> Compilation:
     return resynthesize_routed(state, target, cancellation, partial(after_routing, level=level))
+
+
+def anneal_routed(
+    done: Compilation, target: Target, cancellation: Cancellation, options: MapOptions
+) -> Compilation | None:
+    """A finished compilation, back at the end of routing with fewer gates; or else None."""
+    assert done.mapping and done.routed is not None
+    start = done.routed if done.witness is None else done.witness
+    if (routed := anneal_windows(start, target, options, cancellation)) is None:
+        return None
+    mapping = replace(done.mapping, optimal_under=None)
+    return replace(done, mapping=mapping, routed=routed, native=None, witness=None, padded=None)
 
 
 def reverse_gates(state: Compilation, target: Target, _: Cancellation) -> Compilation:

@@ -104,18 +104,18 @@ def recover_rotations(
     None if an angle inside a definition has no value.
     """
     tableau, rotations = Tableau(len(wires)), list[Rotation]()
-    known: dict[int, list[_Part]] = {}
+    known: dict[int, list[Part]] = {}
     for source, (call, qubits, _) in enumerate(operations):
         if (parts := known.get(id(call))) is None:
             try:
-                parts = known[id(call)] = list(_parts(call, range(len(qubits))))
+                parts = known[id(call)] = list(parts_of(call, range(len(qubits))))
             except UndefinedValueError:
                 return None
         for action, operand, detail, quarter_turns, angle in parts:
             wire = wires[qubits[operand]]
-            if action is _Action.CX:
+            if action is Action.CX:
                 tableau.cx(wire, wires[qubits[detail]])
-            elif action is _Action.HADAMARD:
+            elif action is Action.HADAMARD:
                 tableau.hadamard(wire)
             elif angle is None:
                 tableau.rotate(wire, detail, quarter_turns)
@@ -124,14 +124,14 @@ def recover_rotations(
     return PauliCircuit(len(wires), rotations, tableau)
 
 
-class _Action(Enum):
+class Action(Enum):
     CX = auto()
     HADAMARD = auto()
     ROTATE = auto()
 
 
-class _Part(NamedTuple):
-    action: _Action
+class Part(NamedTuple):
+    action: Action
     operand: int
     detail: int = 0
     """The target of a CX, or the axis of a rotation."""
@@ -140,12 +140,13 @@ class _Part(NamedTuple):
     """None for a Clifford gate."""
 
 
-def _parts(call: Instruction, operands: Sequence[int]) -> Iterator[_Part]:
+def parts_of(call: Instruction, operands: Sequence[int]) -> Iterator[Part]:
+    """The call as CX, Hadamard gates and rotations. Raises `UndefinedValueError`."""
     gate = call.gate
     if gate in gates.CNOTS:
-        yield _Part(_Action.CX, operands[0], operands[1])
+        yield Part(Action.CX, operands[0], operands[1])
     elif gate is gates.H:
-        yield _Part(_Action.HADAMARD, operands[0])
+        yield Part(Action.HADAMARD, operands[0])
     elif gate in _AXES:
         yield from _rotation(operands[0], _AXES[gate], call.parameters[0])
     elif gate is gates.BUILTIN_U:
@@ -154,15 +155,15 @@ def _parts(call: Instruction, operands: Sequence[int]) -> Iterator[_Part]:
             yield from _rotation(operands[0], axis, angle)
     else:
         for inner, places, _ in body_of(call):
-            yield from _parts(inner, [operands[place] for place in places])
+            yield from parts_of(inner, [operands[place] for place in places])
 
 
-def _rotation(operand: int, axis: Axis, angle: Parameter) -> Iterator[_Part]:
+def _rotation(operand: int, axis: Axis, angle: Parameter) -> Iterator[Part]:
     value = angle.value
     if isinstance(value, float) and abs(value) < _LARGE_ANGLE:
         quarter_turns = round(value / _QUARTER_TURN)
         if abs(value - quarter_turns * _QUARTER_TURN) <= _ROUNDING:
             if quarter_turns % 4:
-                yield _Part(_Action.ROTATE, operand, axis, quarter_turns % 4)
+                yield Part(Action.ROTATE, operand, axis, quarter_turns % 4)
             return
-    yield _Part(_Action.ROTATE, operand, axis, angle=angle)
+    yield Part(Action.ROTATE, operand, axis, angle=angle)
