@@ -15,6 +15,7 @@ from playwright.sync_api import sync_playwright
 from qiskit import qasm2
 
 import qasmap
+from benchmarks.page import PAGE, replace_section, table
 from qasmap.semantics import analyze
 from qasmap.view import chip_model, html_page
 from qasmap.view.diagram import diagram_model, written_diagram
@@ -76,8 +77,7 @@ def scroll(text: str) -> tuple[float, int]:
 
 
 def main() -> None:
-    print("| Gates | Text | Qiskit's text | SVG | A frame of scrolling | Elements drawn |")
-    print("|--:|--:|--:|--:|--:|--:|")
+    rows = []
     for gates in (2000, 100_000):
         text = circuit_text(gates)
         ours = cpu_seconds(lambda text=text: qasmap.draw_circuit(text).to_text())
@@ -88,7 +88,10 @@ def main() -> None:
             theirs = f"{seconds:.2f} s"
         frame, elements = scroll(text)
         cells = f"{ours:.2f} s", theirs, f"{picture:.2f} s", f"{1000 * frame:.1f} ms"
-        print(f"| {gates:,} | {' | '.join(cells)} | {elements:,} |", flush=True)
+        rows.append((f"{gates:,}", *cells, f"{elements:,}"))
+    header = ["Gates", "Text", "Qiskit's text", "SVG", "A frame of scrolling", "Elements drawn"]
+    print(text := table(header, rows))
+    replace_section(PAGE, "diagram", text)
 
 
 if __name__ == "__main__":

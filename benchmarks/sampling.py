@@ -1,11 +1,11 @@
 """Shots of Clifford circuits beside Stim, and shots with noise beside Aer. One thread, CPU time.
 
-python benchmarks/sampling.py [stabilizers] [noise] [--qubits 10,14,17,20] [--shots 1024]
+python -m benchmarks.sampling [stabilizers] [noise] [agreement]
 """
 
 import argparse
 import time
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import stim
@@ -15,6 +15,7 @@ from qiskit_aer.noise import pauli_error
 from threadpoolctl import threadpool_limits
 
 import qasmap
+from benchmarks.page import PAGE, replace_section, table
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit
 from qasmap.driver.simulation import Request, simulate_analysis
@@ -25,6 +26,10 @@ from qasmap_devices import load_device
 
 DEVICE = load_device("ibm_fez")
 PAULIS = {1: ["X", "Y", "Z"], 2: [b + a for a in "IXYZ" for b in "IXYZ"][1:]}
+# By the number of qubits
+TIMED_SHOTS = {10: 1024, 13: 1024, 16: 64, 20: 8}
+JUDGED_SHOTS = {10: 4096, 13: 2048, 16: 512, 20: 128}
+REFERENCE_SHOTS = 2048
 
 
 def timed(work):
@@ -32,30 +37,34 @@ def timed(work):
     return work(), time.process_time() - start
 
 
-def surface_code(distance=11, shots=100_000):
+def stabilizers(distance=11, shots=100_000):
     code = stim.Circuit.generated(
         "surface_code:rotated_memory_z", distance=distance, rounds=distance
     )
     analysis = analyze(code.to_qasm(open_qasm_version=2, skip_dets_and_obs=True))
     analysis.circuit  # noqa: B018
+    runs = {
+        "Stim, packed bits": lambda: code.compile_sampler().sample(shots, bit_packed=True),
+        "Stim, an array of shots": lambda: code.compile_sampler().sample(shots),
+        "qasmap": lambda: simulate_analysis(analysis, Request(shots, threads=1), Cancellation()),
+    }
+    rows = ((name, f"{min(timed(run)[1] for _ in range(3)):.2f}") for name, run in runs.items())
+    return table(["Run", "Seconds"], rows)
 
-    print("| Run | Seconds |\n|---|--:|")
-    for name, work in (
-        ("Stim, packed bits", lambda: code.compile_sampler().sample(shots, bit_packed=True)),
-        ("Stim, an array of shots", lambda: code.compile_sampler().sample(shots)),
-        ("qasmap", lambda: simulate_analysis(analysis, Request(shots), Cancellation())),
-    ):
-        print(f"| {name} | {min(timed(work)[1] for _ in range(2)):.2f} |")
 
-
-def ising_chain(qubits, steps=4):
-    circuit = QuantumCircuit(qubits, qubits)
+@cache
+def ising_echo(qubits, steps=2):
+    """Trotter steps of a chain and then their inverse, in native gates. Ideally, every bit is 0."""
+    forwards = QuantumCircuit(qubits)
     for _ in range(steps):
+        forwards.rx(0.9, range(qubits))
         for first in (*range(0, qubits - 1, 2), *range(1, qubits - 1, 2)):
-            circuit.rzz(0.7, first, first + 1)
-        circuit.rx(0.3, range(qubits))
+            forwards.rzz(0.7, first, first + 1)
+    circuit = QuantumCircuit(qubits, qubits).compose(forwards)
+    circuit.barrier()
+    circuit.compose(forwards.inverse(), inplace=True)
     circuit.measure(range(qubits), range(qubits))
-    return qasm3.dumps(circuit)
+    return qasmap.map_circuit(qasm3.dumps(circuit), DEVICE, basis="native", threads=1).qasm
 
 
 def for_aer(circuit: Circuit):
@@ -75,7 +84,7 @@ def for_aer(circuit: Circuit):
         if call.bits:
             add(qubits, (noise.readout_errors[row], 0, 0))
             last.append((used.index(qubits[0]), call.bits[0]))
-        else:
+        elif call.gate.name != "barrier":
             angles = (each.value for each in call.parameters)
             getattr(result, call.gate.name)(*angles, *map(used.index, qubits))
         for channel in noise.after(row):
@@ -84,45 +93,58 @@ def for_aer(circuit: Circuit):
     return result
 
 
-def largest_gap(ours, theirs, shots):
-    """Between the frequencies of any bit's being 1, in standard errors."""
-    a, b = (
-        sum(count * np.array([*bits], int) for bits, count in counts.items()) / shots
-        for counts in (ours, theirs)
-    )
-    return max(abs(a - b) / np.sqrt(((a * (1 - a) + b * (1 - b)) / shots).clip(1e-12)))
+def our_counts(text, shots):
+    return qasmap.simulate_circuit(text, shots=shots, noise=True, threads=1).noisy_counts
 
 
-def noisy_chains(widths, shots):
-    print("| Qubits | Gates | qasmap | Aer | Ratio | Largest gap |\n|--:|--:|--:|--:|--:|--:|")
-    for width in widths:
-        text = qasmap.map_circuit(ising_chain(width), DEVICE, basis="native", threads=1).qasm
-        mapped = analyze(text)
-        theirs, simulator = for_aer(mapped.circuit), AerSimulator(max_parallel_threads=1)
-        result, ours = timed(
-            partial(qasmap.simulate_circuit, text, shots=shots, noise=True, threads=1)
-        )
-        counts, aers = timed(partial(run_aer, simulator, theirs, shots))
-        gap = largest_gap(result.noisy_counts, counts, shots)
-        figures = f"{ours:.2f} | {aers:.2f} | {ours / aers:.2f}"
-        print(
-            f"| {width} | {len(mapped.circuit)} | {figures} | {gap:.1f} σ |",
-            flush=True,
-        )
-
-
-def run_aer(simulator, circuit, shots):
+def aer_counts(circuit, shots, **options):
+    simulator = AerSimulator(max_parallel_threads=1, seed_simulator=0, **options)
     return simulator.run(circuit, shots=shots).result().get_counts()
 
 
+def noise():
+    rows = []
+    for width, shots in TIMED_SHOTS.items():
+        mapped = analyze(text := ising_echo(width)).circuit
+        _, ours = timed(partial(our_counts, text, shots))
+        _, theirs = timed(partial(aer_counts, for_aer(mapped), shots))
+        figures = (f"{each:.2f}" for each in (ours, theirs, ours / theirs))
+        rows.append((width, f"{len(mapped):,}", f"{shots:,}", *figures))
+    return table(["Qubits", "Gates", "Shots", "qasmap", "Aer", "Ratio"], rows)
+
+
+def bits_of(counts):
+    """A row for each shot."""
+    return np.array([[*bits] for bits in counts], int).repeat([*counts.values()], axis=0)
+
+
+def gaps(ours, theirs):
+    """Between the means of each column, in standard errors if both have one distribution."""
+    variances = np.concatenate([ours, theirs]).var(axis=0) * (1 / len(ours) + 1 / len(theirs))
+    return (ours.mean(axis=0) - theirs.mean(axis=0)) / np.sqrt(variances)
+
+
+def agreement():
+    rows = []
+    for width, shots in JUDGED_SHOTS.items():
+        circuit = for_aer(analyze(text := ising_echo(width)).circuit)
+        reference = aer_counts(circuit, REFERENCE_SHOTS, method="matrix_product_state")
+        samples = bits_of(our_counts(text, shots)), bits_of(reference)
+        ones = [each.sum(axis=1) for each in samples]
+        each_gap = gaps(*(np.hstack([each, each[:, 1:] ^ each[:, :-1]]) for each in samples))
+        means = (f"{each.mean():.2f} ± {each.std() / len(each) ** 0.5:.2f}" for each in ones)
+        spread = f"{np.sqrt(np.mean(each_gap**2)):.2f}", f"{abs(each_gap).max():.1f}"
+        rows.append((width, f"{shots:,}", *means, len(each_gap), *spread))
+    header = ["Qubits", "Our shots", "Ones in a shot", "In Aer's"]
+    return table([*header, "Bits and parities", "Root mean square gap", "Largest gap"], rows)
+
+
+PARTS = {each.__name__: each for each in (stabilizers, noise, agreement)}
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["stabilizers", "noise"])
-    parser.add_argument("--qubits", default="10,14,17")
-    parser.add_argument("--shots", type=int, default=1024)
-    arguments = parser.parse_args()
+    parser.add_argument("parts", nargs="*", default=[*PARTS])
     with threadpool_limits(1):
-        if "stabilizers" in arguments.parts:
-            surface_code()
-        if "noise" in arguments.parts:
-            noisy_chains(map(int, arguments.qubits.split(",")), arguments.shots)
+        for name in parser.parse_args().parts:
+            print(text := PARTS[name](), flush=True)
+            replace_section(PAGE, f"sampling-{name}", text)
