@@ -1,4 +1,5 @@
 --- The plugin in a real Neovim with the real server: `nvim --clean -l neovim/tests/story.lua`.
+--- A further argument is a pattern for the names of the tests to run.
 local Editor = dofile(vim.fs.joinpath(vim.fs.dirname(arg[0]), 'editor.lua'))
 
 -- The three qubits all meet, so a line costs one move and a ring costs none.
@@ -45,6 +46,9 @@ local HEADER = '// qasmap mapping'
 local failures = 0
 
 local function test(name, files, init, steps)
+  if not name:find(arg[1] or '') then
+    return
+  end
   local editor = Editor.start(files, init)
   local passed, reason = pcall(function()
     steps(editor)
@@ -579,5 +583,74 @@ test('the state follows the cursor', { ['circuit.qasm'] = LOPSIDED }, nil, funct
   editor:type('ggO// qasmap: device=ibm_fez<Esc>:QasmapSimulate noise<CR>')
   editor:sees('ideal +noisy.*\n11 +7%d.%d%% █.*%d%% █')
 end)
+
+test(
+  'a file that is mapped to native gates is exported for Braket',
+  { ['circuit.qasm'] = '// qasmap: device=iqm_garnet\n' .. LOPSIDED },
+  with_settings({ basis = 'native' }),
+  function(editor)
+    editor:sees('success on iqm_garnet')
+    editor:type(':QasmapMap<CR>')
+    editor:sees(HEADER)
+    editor:type(':QasmapExport braket<CR>')
+    editor:sees('#pragma braket verbatim.*cz %$%d+, %$%d+;')
+  end
+)
+
+local ESTIMATION = [[
+OPENQASM 3.0;
+include "stdgates.inc";
+qubit[3] c;
+h c;
+for int k in [0:2] { p(2*pi*(3.0/8) * 2**k) c[2-k]; }
+for int j in [0:2] {
+  for int k in [0:j-1] {
+    cp(-pi * (1/2**(j-k))) c[k], c[j];
+  }
+  h c[j];
+}
+// qasmap: assert probability(c == 3) == 1
+bit[3] out = measure c;
+]]
+
+--- Loads nvim-dap from a clone, and sets it up with the manual's own lines.
+local function with_dap(clone)
+  local manual = vim.fs.joinpath(vim.fs.dirname(arg[0]), '../../docs/debugging.md')
+  local lines = table.concat(vim.fn.readfile(manual), ' '):match('```lua(.-)```')
+  return ('vim.opt.runtimepath:append(%q) %s'):format(clone, lines)
+end
+
+local function finds_the_bug(editor)
+  local function stops_in(frame)
+    editor:await(frame, function()
+      return editor:get('((require("dap").session() or {}).current_frame or {}).name') == frame
+    end)
+  end
+  editor:type('8G:DapToggleBreakpoint<CR>:DapContinue<CR>')
+  stops_in('for k = 0')
+  editor:type(':lua require("dap").set_breakpoint("k == 1")<CR>:DapContinue<CR>')
+  stops_in('for k = 1')
+  editor:type(':lua require("dap").step_back()<CR>')
+  stops_in('for k = 0')
+  editor:type(':lua widgets = require("dap.ui.widgets") widgets.sidebar(widgets.scopes).open()<CR>')
+  editor:sees('j: 2.*k: 0.*cp c%[0%], c%[2%]: 0 ')
+  editor:type(':DapClearBreakpoints<CR>:DapContinue<CR>')
+  stops_in('main')
+  editor:type(':DapToggleRepl<CR>')
+  editor:sees('fails: probability%(c == 3%) is 0%.%d+')
+  editor:type(':DapTerminate<CR>')
+  editor:await('the end', function()
+    return editor:get('require("dap").session() == nil')
+  end)
+  editor:type(':8s,(1/,(1.0/,<CR>:write<CR>:DapContinue<CR>')
+  editor:sees('out = "011" %(3%)')
+end
+
+if vim.env.NVIM_DAP then
+  local files = { ['circuit.qasm'] = ESTIMATION }
+  test('nvim-dap steps back to a wrong angle', files, with_dap(vim.env.NVIM_DAP), finds_the_bug)
+else
+  io.write('skip  the debugger, since NVIM_DAP names no clone of nvim-dap\n')
+end
 
 os.exit(failures == 0 and 0 or 1)
