@@ -34,7 +34,7 @@ from qasmap.mapping.layout.qubo import allocation_of
 from qasmap.passes.optimization import Recipe
 from qasmap.syntax import parse
 from qasmap.target import target_for
-from qasmap.target.basis import guess_for
+from qasmap.target.basis import basis_for, guess_for
 from qasmap.target.width import drop_excess_idle_qubits, width_problem
 from qasmap.view.diagram.layout import refuse_too_large
 from qasmap_devices import Device, catalogue_names, load_device
@@ -241,9 +241,11 @@ def draw_circuit(
         else:
             plan = None
             if chip := file.device(device):
+                if (options := file.options(basis=basis)).basis:
+                    basis_for(chip, options.basis)
                 # A circuit that the chip cannot run can still be drawn.
                 with suppress(ProblemError):
-                    plan = make_plan(source, chip, file.options(basis=basis), Cancellation())
+                    plan = make_plan(source, chip, options, Cancellation())
             diagram = diagram_as_written(source, source.for_drawing(), plan)
     return Drawing(diagram, file.source, expand)
 

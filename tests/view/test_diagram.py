@@ -210,6 +210,12 @@ def test_definitions_and_subroutines_are_closed_until_expanded():
     assert re.search(r"(?s)╭ f\(.*╭ g†\(1\).*\nq\[0\] [─┼]+┤ Rz\(-t\)", drawn(body, expand=True))
 
 
+@pytest.mark.parametrize(("last", "crosses"), [("CX a, b;", 2), ("", 0)])
+def test_a_files_own_swap_is_two_crosses_if_it_swaps(last, crosses):
+    source = f"qreg q[2]; gate swap a, b {{ CX a, b; CX b, a; {last} }} swap q[0], q[1];"
+    assert qasmap.draw_circuit("OPENQASM 2.0; " + source).to_text().count("╳") == crosses
+
+
 def test_the_marks_add_up_to_the_swaps():
     body = "for int i in [0:5] { cz q[i % 3], q[(i + 1) % 3]; h q; }\nccx q[0], q[1], q[2];"
     result = qasmap.map_circuit(HEAD + body, "line:3")

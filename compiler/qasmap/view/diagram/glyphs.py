@@ -10,6 +10,7 @@ from qasmap.base.errors import printable
 from qasmap.circuit import Gate, Instruction, Kind, gates
 from qasmap.circuit.operation import OPERAND
 from qasmap.circuit.parameter import Parameter
+from qasmap.circuit.unitary import is_swap
 from qasmap.view.diagram.layout import Glyph, Part
 
 _LONGEST_LABEL = 40
@@ -59,6 +60,8 @@ def split_call(instruction: Instruction) -> Call:
         is_negated = modifier.word.startswith("neg")
         controls += [Part.OPEN_CONTROL if is_negated else Part.CONTROL] * modifier.controls
         gate = modifier.base
+    # OpenQASM 2's own library has no swap, so files define it.
+    gate = gates.SWAP if gate.name == "swap" and is_swap(gate) else gate
     if base := gates.U if gate is gates.CU else gates.CONTROLLED.get(gate):
         controls += [Part.CONTROL] * (len(gate.qubits) - len(base.qubits))
         gate = base
