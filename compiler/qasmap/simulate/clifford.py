@@ -46,7 +46,7 @@ def stim_gates(gate: Gate, values: tuple[Term, ...]) -> list[StimGate]:
     return [
         StimGate(name, tuple(qubits[each] for each in operands))
         for matrix, qubits in _parts(gate, values)
-        for name, operands in _stim_gates_of(matrix.tobytes())
+        for name, operands in stim_gates_of(matrix.tobytes())
     ]
 
 
@@ -79,7 +79,7 @@ def _pauli_basis(width: int) -> Matrix:
 
 
 @lru_cache(maxsize=4096)
-def _stim_gates_of(entries: bytes) -> list[StimGate]:
+def stim_gates_of(entries: bytes) -> list[StimGate]:
     import stim
 
     if not _is_clifford(entries):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +34,19 @@ class QubitState(NamedTuple):
     is_entangled: bool
     phase: float
     """Of its 1 against its 0. It has no meaning if the qubit is entangled or in a basis state."""
+
+
+class QuantumState(Protocol):
+    """What a shot and its assertions need of a state. `LiveState` describes each method."""
+
+    def copy(self) -> "QuantumState": ...
+    def apply(self, matrix: Matrix, qubits: tuple[int, ...]) -> None: ...
+    def collapse(
+        self, qubit: int, outcome: int, probability: float, /, *, resets: bool
+    ) -> None: ...
+    def probability(self, values: Mapping[int, int]) -> float: ...
+    def qubit_state(self, qubit: int) -> QubitState: ...
+    def are_entangled(self, first: int, second: int) -> bool: ...
 
 
 class LiveState:

@@ -9,7 +9,7 @@ from qasmap.semantics.stops import STOP, Stop, stop_of
 from qasmap.simulate.gate_frames import UNMODIFIED, Call, GateFrame, GateStops, Modifiers, enter
 from qasmap.simulate.gates import gate_matrices
 from qasmap.simulate.interpreter import FAULTS, Interpreter, problem_at
-from qasmap.simulate.live_state import LiveState
+from qasmap.simulate.live_state import QuantumState
 
 _PASSED = (flow.SCOPE, flow.STORE)
 
@@ -28,7 +28,7 @@ class Shot(Interpreter):
         circuit: Circuit,
         gate_stops: GateStops,
         inputs: Mapping[Hashable, Value],
-        state: LiveState,
+        state: QuantumState,
     ) -> None:
         super().__init__(circuit, inputs)
         self.state = state

@@ -138,6 +138,20 @@ def test_in_a_long_block():
 
 
 def test_a_state_that_is_too_large_for_them_is_named_as_the_cause():
-    text = f"{HEAD}qubit[70] q;\nh q;\nfor int k in [0:68] cz q[k], q[k + 1];\n"
+    text = f"{HEAD}gate my_s a {{ t a; t a; }}\nqubit[70] q;\nh q;\nmy_s q;\n"
+    text += "for int k in [0:68] cz q[k], q[k + 1];\n"
     with pytest.raises(qasmap.InputError, match="to check its assertions, a state of"):
         failures(f"{text}// qasmap: assert entangled(q)\n", memory="1MiB")
+
+
+def test_a_wide_clifford_circuit_is_checked_on_stabilizers():
+    text = f"""{HEAD}qubit[500] q; bit[500] c; h q[0];
+    for int k in [0:498] cx q[k], q[k + 1];
+    // qasmap: assert entangled(q) && probability(q == 0) == 0.5
+    c[0] = measure q[0];
+    // qasmap: assert zero(q[9])
+    if (c[0]) x q;
+    c = measure q;
+    // qasmap: assert c == 0
+    """
+    assert [line for line, _ in failures(text)] == [7]

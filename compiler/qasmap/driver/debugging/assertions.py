@@ -19,7 +19,7 @@ from qasmap.driver.debugging.program import Place, Program
 from qasmap.driver.debugging.words import value_text
 from qasmap.semantics.stops import ASSERTION, STOP, Stop, stop_of
 from qasmap.semantics.symbols import Qubits
-from qasmap.simulate.live_state import NEGLIGIBLE_PROBABILITY, LiveState
+from qasmap.simulate.live_state import NEGLIGIBLE_PROBABILITY, QuantumState
 from qasmap.simulate.stepping import Measurement, Shot
 
 _MOST_EVIDENCE = 4
@@ -92,7 +92,7 @@ def _loop_fact(shot: Shot, frame: Frame) -> str | None:
 
 
 def failed_assertions(
-    program: Program, state: LiveState, shots: int, seed: int, cancellation: Cancellation
+    program: Program, state: QuantumState, shots: int, seed: int, cancellation: Cancellation
 ) -> list[Problem]:
     """A problem for each assertion that fails on some of `shots` shots, with one such failure."""
     assertions, failures = Assertions(program), dict[Place, Problem]()

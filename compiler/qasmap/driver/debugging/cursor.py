@@ -66,7 +66,7 @@ def state_after(
         timeline = Timeline(program, LiveState(engine, 24 << MOST_ENTANGLED), 0, cancellation)
         try:
             qubits, caption = _run_past(program, timeline, line, operand)
-            state, name_of = timeline.shot.state, program.circuit.qubit_name
+            state, name_of = timeline.state, program.circuit.qubit_name
             found = [] if operand else state.likeliest(program.qubits, _MOST_BASIS_STATES)
             shown = [(qubit, state.qubit_state(qubit)) for qubit in islice(qubits, _MOST_QUBITS)]
         except TooLargeError:

@@ -31,7 +31,7 @@ from qasmap.semantics.operands import names_qubits, qubits_of
 from qasmap.semantics.symbols import Qubits, Scope
 from qasmap.semantics.writer import Writer
 from qasmap.simulate.interpreter import FAULTS, problem_at
-from qasmap.simulate.live_state import LiveState
+from qasmap.simulate.live_state import QuantumState
 from qasmap.simulate.stepping import Shot
 from qasmap.syntax import Dialect, nodes, parse_piece
 
@@ -131,7 +131,7 @@ class _Probability:
     def __init__(self, text: str, groups: list[Qubits]) -> None:
         self.text, self._groups = text, groups
 
-    def __call__(self, state: LiveState, *numbers: int) -> float:
+    def __call__(self, state: QuantumState, *numbers: int) -> float:
         values: dict[int, int] = {}
         for (qubits, _), number in zip(self._groups, numbers, strict=True):
             bits = ((qubit, number >> place & 1) for place, qubit in enumerate(qubits))
@@ -148,7 +148,7 @@ class _Entanglement:
     def __init__(self, qubits: list[int]) -> None:
         self._qubits = qubits
 
-    def __call__(self, state: LiveState) -> int:
+    def __call__(self, state: QuantumState) -> int:
         if len(self._qubits) == 1:
             return int(state.qubit_state(self._qubits[0]).is_entangled)
         return int(all(state.are_entangled(*pair) for pair in pairwise(self._qubits)))

@@ -12,7 +12,7 @@ from qasmap.driver.inputs import input_values
 from qasmap.emit.header import header_span
 from qasmap.semantics import Analysis, analyze
 from qasmap.semantics.stops import STOP, Stop, StopRecorder, assertions_in, marker_of, stop_of
-from qasmap.simulate.live_state import LiveState
+from qasmap.simulate.live_state import QuantumState
 from qasmap.simulate.stepping import Shot
 from qasmap.syntax import Section
 
@@ -45,7 +45,7 @@ class Program:
         """Its assertions were written for other qubits and another order, so they do not count."""
         self.circuit = self._with_last_assertions(self.analysis.circuit)
 
-    def start(self, state: LiveState) -> Shot:
+    def start(self, state: QuantumState) -> Shot:
         return Shot(self.circuit, self._gate_stops, self._inputs, state)
 
     @cached_property

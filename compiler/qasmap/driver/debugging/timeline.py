@@ -37,6 +37,11 @@ class Timeline:
         self._last_checkpoint = time.process_time()
 
     @property
+    def state(self) -> LiveState:
+        assert isinstance(self.shot.state, LiveState)
+        return self.shot.state
+
+    @property
     def is_by_chance(self) -> bool:
         """Whether a measurement so far could have gone the other way."""
         made = self._outcomes[: self.shot.measurements]
@@ -92,7 +97,7 @@ class Timeline:
     def _keep_checkpoint(self) -> None:
         if time.process_time() - self._last_checkpoint < _SECONDS_BETWEEN_CHECKPOINTS:
             return
-        room = min(_MOST_CHECKPOINTS, self._spare_memory // self.shot.state.size_in_bytes)
+        room = min(_MOST_CHECKPOINTS, self._spare_memory // self.state.size_in_bytes)
         if len(self._checkpoints) > room:
             self._checkpoints = dict(sorted(self._checkpoints.items())[::2])
         if len(self._checkpoints) <= room:

@@ -90,7 +90,7 @@ class Inspector:
 
     def basis_states(self, most: int = MOST_BASIS_STATES) -> Iterator[Variable]:
         program = self._program
-        states = self._shot.state.likeliest(program.qubits, most)
+        states = self._timeline.state.likeliest(program.qubits, most)
         for state in sorted(states, key=lambda s: (-round(abs(s.amplitude), 10), s.bits)):
             yield Variable(
                 ket_text(program, state), amplitude_text(state.amplitude), ket_legend(program)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -20,11 +21,12 @@ from qasmap.emit.header import header_span
 from qasmap.semantics import Analysis
 from qasmap.semantics.stops import ASSERTION
 from qasmap.simulate.budget import Budget, TooLargeError
+from qasmap.simulate.clifford import NotCliffordError
 from qasmap.simulate.driver import Resources, run_query
 from qasmap.simulate.engine import Engine, Progress, ignore
 from qasmap.simulate.host import default_memory, default_scratch
 from qasmap.simulate.kernel import Amplitudes
-from qasmap.simulate.live_state import LiveState
+from qasmap.simulate.live_state import LiveState, QuantumState
 from qasmap.simulate.machine import SUMMIT, read_machine
 from qasmap.simulate.planning import SimulationPlan, plan
 from qasmap.simulate.probe import this_machine
@@ -70,7 +72,7 @@ def simulate_analysis(
     with job.locating_errors():
         is_free = not (request.precision or request.cluster) and job.suits_stabilizers
         if is_free and (counts := stabilizer_counts(job.experiment(), resources)):
-            failures = _check_assertions(analysis, name, request, resources)
+            failures = _check_assertions(analysis, name, request, resources, is_clifford=True)
             return Simulation(counts, {}, {}, None, job.outcome.legend, 0, EXACT, 1.0, failures)
         if request.state:
             job.sink.check_room(None, resources.scratch)
@@ -119,7 +121,7 @@ def add_noisy_counts(
 
 
 def _check_assertions(
-    analysis: Analysis, name: str, request: Request, resources: Resources
+    analysis: Analysis, name: str, request: Request, resources: Resources, is_clifford: bool = False
 ) -> list[Diagnostic]:
     """They get a run of their own, so that the results are the same with and without them."""
     if not any(map(ASSERTION.search, [analysis.text, *(e.text for e in analysis.included)])):
@@ -131,16 +133,25 @@ def _check_assertions(
         Program(analysis, name, request.parameters),
         request.wanted_shots or DEFAULT_SHOTS,
     )
+    # A copy of the state waits for each halving of the shots.
+    memory = resources.budget.memory // shots.bit_length()
+
+    def check(state: QuantumState) -> list[Diagnostic]:
+        problems = failed_assertions(program, state, shots, request.seed, resources.cancellation)
+        return [diagnose(program.source, problem) for problem in problems]
+
+    if is_clifford:
+        from qasmap.simulate.live_tableau import LiveTableau
+
+        # A Clifford gate's definition can have statements that are not Cliffords.
+        with suppress(NotCliffordError):
+            if LiveTableau.bytes_for(program.circuit.qubit_count) <= memory:
+                return check(LiveTableau())
     with Engine(request.threads or core_count(), resources.cancellation) as engine:
-        # A copy of the state waits for each halving of the shots.
-        state = LiveState(engine, resources.budget.memory // shots.bit_length())
         try:
-            problems = failed_assertions(
-                program, state, shots, request.seed, resources.cancellation
-            )
+            return check(LiveState(engine, memory))
         except TooLargeError as error:
             raise TooLargeError(f"to check its assertions, {error}") from None
-    return [diagnose(program.source, problem) for problem in problems]
 
 
 def plan_analysis(
