@@ -27,7 +27,7 @@ export function markCosts(server: Server): vscode.Disposable {
     const turn = {};
     latest.set(editor, turn);
     let lines: CostEntry[] = [];
-    if (status?.swaps || status?.bridges) {
+    if (status?.swaps || status?.bridges || status?.resynthesizedGates) {
       const profile = await profileOf(server, document.uri).catch(() => undefined);
       if (profile?.version !== document.version || latest.get(editor) !== turn) return;
       lines = profile.lines;

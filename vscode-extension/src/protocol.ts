@@ -9,6 +9,8 @@ export interface Target {
 
 export interface Cost {
   swaps?: number;
+  /** The two-qubit gates of a network, which -O3 built in place of routing. */
+  resynthesizedGates?: number;
   bridges?: number;
   depth?: number;
   /** From 0 to 1, on a calibrated device. */

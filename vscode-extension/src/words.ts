@@ -13,7 +13,8 @@ function counted(count: number, noun: string): string {
 }
 
 /** Such as "2 SWAPs, 1 bridge". */
-export function price({ swaps, bridges }: Cost): string {
+export function price({ swaps, bridges, resynthesizedGates }: Cost): string {
+  if (resynthesizedGates) return counted(resynthesizedGates, "two-qubit gate");
   const parts = [swaps && counted(swaps, "SWAP"), bridges && counted(bridges, "bridge")];
   return parts.filter(Boolean).join(", ") || "no SWAPs";
 }

@@ -226,7 +226,7 @@ def _profile_lines(source: "Source", profile: "Profile") -> Iterator[str]:
         if entries:
             yield f"{kind.capitalize()}, costliest first:"
         for place, entry in zip(places, entries, strict=True):
-            label = f"+{entry.label}".replace(" + ", " +") if kind == "lines" else entry.label
+            label = f"+{entry.label}".replace(" + ", " +") if kind == "lines" and not entry.gates else entry.label
             yield f"{place:<{width}}  {entry.percentage:>4}  {label}"
 
 
@@ -235,7 +235,7 @@ def _summary(report: "Report", level: int | None) -> str:
     from qasmap.target.durations import time_text
     from qasmap.target.infidelity import percentage
 
-    parts = [counted(report.swaps, "swap")]
+    parts = ["resynthesised"] * report.resynthesized + [counted(report.swaps, "swap")]
     if report.bridges:
         parts.append(counted(report.bridges, "bridge"))
     if report.optimal and (report.swaps or report.bridges):

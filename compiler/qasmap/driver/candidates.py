@@ -83,7 +83,7 @@ def run_network(
     return replace(
         state,
         logical=logical,
-        mapping=replace(mapping, final_layout=placed.final_layout),
+        mapping=replace(mapping, final_layout=placed.final_layout, is_network=True),
         routed=_with_origins(placed.circuit, logical),
     )
 

@@ -13,7 +13,7 @@ from qasmap.circuit import PHYSICAL, Circuit, Register
 from qasmap.circuit.proof_steps import ProofSteps
 from qasmap.circuit.results import refuse_results_that_cannot_follow
 from qasmap.driver.competition import AS_WRITTEN, Competition, finish
-from qasmap.driver.costs import CostTable, StatementCost
+from qasmap.driver.costs import CostTable, StatementCost, network_costs
 from qasmap.driver.mapped_file.moves import for_new_route
 from qasmap.driver.mapped_file.record import header_for_editing
 from qasmap.driver.presets import (
@@ -25,7 +25,7 @@ from qasmap.driver.presets import (
     weighs_errors,
 )
 from qasmap.driver.refusals import refuse_taken_names, refuse_unmappable
-from qasmap.driver.report import Report, report_of
+from qasmap.driver.report import Report, report_of, two_qubit_weights
 from qasmap.driver.resynthesis import resynthesized_starts
 from qasmap.driver.scheduling import refuse_unschedulable, without_padding
 from qasmap.driver.verification import verify_mapped_text
@@ -166,10 +166,14 @@ def make_plan(
         assert done.mapping and done.routed is not None
         mapped = done.padded or (done.routed if done.native is None else done.native)
         costs = [] if is_routed else CostTable(done.logical, done.routed, source.start_of).costs()
+        report = report_of(source.circuit, done, costs, target, options)
+        if done.mapping.is_network:
+            weights = two_qubit_weights(mapped, target)
+            costs = network_costs(done.logical, mapped, weights, source.start_of)
         return MappingPlan(
             device,
             requested,
-            report_of(source.circuit, done, costs, target, options),
+            report,
             costs,
             done.logical,
             done.mapping,

@@ -9,8 +9,9 @@ from operator import itemgetter
 
 import numpy as np
 
-from qasmap.base.arrays import IntTable, Longs
+from qasmap.base.arrays import Ints, IntTable, Longs
 from qasmap.base.problems import Span
+from qasmap.base.words import counted
 from qasmap.circuit import Circuit, Role, flow
 from qasmap.circuit.circuit import NO_SOURCE
 from qasmap.circuit.origins import written_spans
@@ -26,8 +27,10 @@ class StatementCost:
     """Each from the control, through the qubit between, to the target."""
     callers: set[Span] = field(default_factory=set)
     """The statements whose place in the file these swaps and bridges take."""
+    gates: int = 0
+    """In a network, which has no other costs: the two-qubit gates that replace the statement."""
     operations: list[int] = field(default_factory=list)
-    """For each swap and then each bridge, the logical operation that it serves, or `NO_SOURCE`."""
+    """For each swap, bridge or gate in turn, the logical operation it serves, or `NO_SOURCE`."""
     copies: int = 1
     """How often the statement is written out, by unrolling and inlining. All copies are counted."""
     runs: int | None = 1
@@ -35,7 +38,9 @@ class StatementCost:
 
     @property
     def label(self) -> str:
-        """Such as `+2 SWAPs` or `+1 SWAP +1 bridge`."""
+        """Such as `+2 SWAPs`, `+1 SWAP +1 bridge` or `3 two-qubit gates`."""
+        if self.gates:
+            return counted(self.gates, "two-qubit gate")
         counts = ((len(self.swaps), "SWAP"), (len(self.bridges), "bridge"))
         return " ".join(f"+{n} {noun}{'s' if n > 1 else ''}" for n, noun in counts if n)
 
@@ -127,6 +132,22 @@ class CostTable:
         runs = (int(total) if math.isfinite(total) else None for total in totals)
         counts = zip(np.bincount(line_of).tolist(), runs, strict=True)
         return dict(zip(starts.tolist(), counts, strict=True))
+
+
+def network_costs(
+    logical: Circuit, finished: Circuit, weights: Ints, start_of: Callable[[object], int]
+) -> list[StatementCost]:
+    """Charge each statement with the `weights` of the operations that replace it."""
+    rows = np.repeat(np.arange(len(finished)), weights)
+    sources = finished.sources_or_rows[rows]
+    lines = written_spans(logical, start_of)[sources]
+    spans = np.where((sources == NO_SOURCE)[:, None], finished.spans[rows], lines)
+    costs: dict[Span, StatementCost] = {}
+    for span, source in zip(map(Span._make, spans.tolist()), sources.tolist(), strict=True):
+        cost = costs.get(span) or costs.setdefault(span, StatementCost(span))
+        cost.gates += 1
+        cost.operations.append(source)
+    return [costs[span] for span in sorted(costs)]
 
 
 def _sort_keys(spans: IntTable) -> Longs:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from qasmap.base.problems import Span
 from qasmap.base.source import Source
 from qasmap.base.words import counted
-from qasmap.circuit import Circuit, Gate, flow
+from qasmap.circuit import Circuit, Gate, Register, flow
 from qasmap.circuit.circuit import NO_SOURCE
 from qasmap.circuit.origins import written_spans
 from qasmap.driver.compilation import MappingPlan
 from qasmap.driver.violations import Indexes
+from qasmap.mapping import Mapping
 from qasmap.semantics import Analysis
 from qasmap.syntax import Parsed, nodes
 from qasmap.view import view_model
@@ -32,8 +33,10 @@ class Entry(NamedTuple):
     """The statements of a line, or the heading of a definition or a loop."""
     swaps: int
     bridges: int
+    gates: int
+    """In a network, the two-qubit gates that replace it. There are then no swaps and bridges."""
     executed: int
-    """How many of both run, with each trip of a loop counted."""
+    """How many of these run, with each trip of a loop counted."""
     is_exact: bool
     """False if a loop's trips are known only at run time. It then counts as one trip."""
     share: float
@@ -42,11 +45,11 @@ class Entry(NamedTuple):
     @property
     def label(self) -> str:
         """Such as `2 SWAPs + 1 bridge`, or `1 SWAP (100 at run time)`."""
-        counts = ((self.swaps, "SWAP"), (self.bridges, "bridge"))
+        counts = ((self.swaps, "SWAP"), (self.bridges, "bridge"), (self.gates, "two-qubit gate"))
         inserted = " + ".join(counted(count, noun) for count, noun in counts if count)
         if not self.is_exact:
             return f"{inserted} (repeated at run time)"
-        is_repeated = self.executed != self.swaps + self.bridges
+        is_repeated = self.executed != self.swaps + self.bridges + self.gates
         return f"{inserted} ({self.executed:,} at run time)" if is_repeated else inserted
 
     @property
@@ -58,7 +61,7 @@ class Profile(NamedTuple):
     """Each list has the costliest first, and equal entries in the order of the file."""
 
     lines: list[Entry]
-    """They add up to the report's swaps and bridges."""
+    """They add up to the report's swaps and bridges, or in a network to its two-qubit gates."""
     definitions: list[Entry]
     """Each has the cost of its own lines, or of its calls where those have the hints."""
     loops: list[Entry]
@@ -96,8 +99,19 @@ def profile_json(plan: MappingPlan) -> dict[str, Any]:
 
 def profiled_view(plan: MappingPlan) -> dict[str, Any]:
     """The device view's model of a mapping, with its profile."""
-    model = view_model(plan.source, plan.circuit, plan.mapping, plan.device)
+    circuit, mapping = plan.circuit, plan.mapping
+    if mapping.is_network and plan.mapped is not None:
+        circuit, mapping = _on_wires(plan.mapped)
+    model = view_model(plan.source, circuit, mapping, plan.device)
     return model | {"profile": profile_json(plan)}
+
+
+def _on_wires(network: Circuit) -> tuple[Circuit, Mapping]:
+    """A network has no source qubits on its way, so the view gets the chip's own that it uses."""
+    used, qubits = np.unique(network.qubits, return_inverse=True)
+    names = (Register(f"${place}", wire, 1, is_array=False) for wire, place in enumerate(used))
+    circuit = replace(network, qubits=qubits.astype(np.int32), qubit_registers=tuple(names))
+    return circuit, Mapping.without_moves(used.tolist(), len(circuit))
 
 
 def costly_operations(plan: MappingPlan) -> Indexes:
@@ -109,6 +123,8 @@ def costly_operations(plan: MappingPlan) -> Indexes:
 class _Moves:
     """Every inserted swap and bridge, in the order of `MappingPlan.costs`."""
 
+    is_network: bool
+    """If so, they are its two-qubit gates instead."""
     is_swap: NDArray[np.bool_]
     runs: NDArray[np.float64]
     """How often each runs; NaN if that is not known."""
@@ -138,7 +154,7 @@ class _Moves:
         call_starts = written_spans(source.circuit, source.start_of)[calls, 0]
         offsets = np.stack([written, np.where(calls == NO_SOURCE, written, call_starts), outermost])
         total = float(np.nan_to_num(runs, nan=1).sum())
-        return _Moves(np.array(is_swap), runs, total, operations, calls, offsets)
+        return _Moves(plan.mapping.is_network, np.array(is_swap), runs, total, operations, calls, offsets)
 
     def entry(self, span: Span, text: str, chosen: Indexes) -> Entry:
         swaps, runs = int(self.is_swap[chosen].sum()), self.runs[chosen]
@@ -147,8 +163,8 @@ class _Moves:
         text = " ".join(text[: 4 * _LONGEST_TEXT].split())
         text = text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"
         share = executed / (self.total or 1)
-        bridges = len(chosen) - swaps
-        return Entry(span, text, swaps, bridges, int(executed), not is_unknown.any(), share)
+        counts = (0, 0, len(chosen)) if self.is_network else (swaps, len(chosen) - swaps, 0)
+        return Entry(span, text, *counts, int(executed), not is_unknown.any(), share)
 
 
 def _by_line(source: Analysis, plan: MappingPlan) -> Iterator[tuple[Span, str, Indexes]]:

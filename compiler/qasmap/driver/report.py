@@ -4,6 +4,10 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
+import numpy as np
+from numpy.typing import NDArray
+
+from qasmap.base.arrays import Ints
 from qasmap.base.options import MapOptions
 from qasmap.circuit import Circuit, Kind
 from qasmap.circuit.counts import depth, durations
@@ -43,6 +47,8 @@ class Report:
     duration: float | None
     """In seconds, like `idle_time`. None if the device has no durations."""
     idle_time: float | None
+    resynthesized: bool
+    """Whether -O3 built a network on the couplers, in place of routing the source's gates."""
 
     def to_json(self) -> str:
         names = (field.name for field in fields(Report))
@@ -81,6 +87,7 @@ def report_of(
         two_qubit_depth=two_qubit_depth,
         duration=estimate.duration,
         idle_time=estimate.idle_time,
+        resynthesized=mapping.is_network,
     )
 
 
@@ -94,9 +101,20 @@ def by_declared_qubit(layout: Sequence[int], circuit: Circuit, source: Circuit) 
 
 def sizes(mapped: Circuit, target: Target) -> tuple[int, int, int, int]:
     """Two-qubit gates, gates, depth and two-qubit depth."""
-    layers = durations(mapped)
-    layers[mapped.where(lambda instruction: is_swap(instruction.gate))] = target.swap_cost
-    is_gate = mapped.where(lambda instruction: instruction.gate.kind is Kind.UNITARY)
+    layers, is_gate = _layers(mapped, target)
     two_qubit = layers * (is_gate & (mapped.widths == 2))
     gates = int(two_qubit.sum()), int(layers[is_gate].sum())
     return *gates, depth(mapped, layers), depth(mapped, two_qubit)
+
+
+def two_qubit_weights(mapped: Circuit, target: Target) -> Ints:
+    """How many two-qubit gates each operation counts as."""
+    layers, is_gate = _layers(mapped, target)
+    return layers * (is_gate & (mapped.widths == 2))
+
+
+def _layers(mapped: Circuit, target: Target) -> tuple[Ints, NDArray[np.bool_]]:
+    """The layers that each operation takes, and whether it is a gate."""
+    layers = durations(mapped)
+    layers[mapped.where(lambda instruction: is_swap(instruction.gate))] = target.swap_cost
+    return layers, mapped.where(lambda instruction: instruction.gate.kind is Kind.UNITARY)

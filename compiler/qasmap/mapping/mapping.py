@@ -42,6 +42,8 @@ class Mapping:
     """How many runs of gates the swaps separate."""
     optimal_under: str | None = None
     """Set only by a proof that nothing costs less: the moves that the proof allowed."""
+    is_network: bool = False
+    """It is that of a `PlacedCircuit`: only its layouts mean anything, and its steps do not."""
 
     @staticmethod
     def without_moves(

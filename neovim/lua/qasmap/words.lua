@@ -8,8 +8,11 @@ local function counted(count, noun)
 end
 
 --- Such as "2 SWAPs, 1 bridge".
----@param cost { swaps: integer?, bridges: integer? }
+---@param cost { swaps: integer?, bridges: integer?, resynthesizedGates: integer? }
 local function price(cost)
+  if cost.resynthesizedGates then
+    return counted(cost.resynthesizedGates, 'two-qubit gate')
+  end
   local parts = {}
   if (cost.swaps or 0) > 0 then
     table.insert(parts, counted(cost.swaps, 'SWAP'))

@@ -71,6 +71,8 @@ def _placement(register: Register, layout: Layout) -> Text:
 
 
 def _cost_text(cost: StatementCost) -> Text:
+    if cost.gates:
+        return cost.label, f"The circuit is resynthesised, and this line is charged {cost.label}."
     return cost.label, f"{_route(tuple(cost.swaps), tuple(cost.bridges))} {cost.repeats}".rstrip()
 
 

@@ -83,12 +83,16 @@ def _mapping_lenses(snapshot: Snapshot, report: Report | None, is_mapping: bool)
 
 def _change(old: Report, new: Report) -> str:
     """Such as `+2 SWAPs -1 bridge`; empty if there is none."""
-    changes = (new.swaps - old.swaps, "SWAP"), (new.bridges - old.bridges, "bridge")
+    changes = [(new.swaps - old.swaps, "SWAP"), (new.bridges - old.bridges, "bridge")]
+    if old.resynthesized or new.resynthesized:
+        changes = [(new.two_qubit_gates - old.two_qubit_gates, "two-qubit gate")]
     return " ".join(f"{'+' if n > 0 else '-'}{counted(abs(n), noun)}" for n, noun in changes if n)
 
 
 def figures(row: Report | Comparison) -> str:
     swaps, bridges, success = row.swaps or 0, row.bridges, row.estimated_success
     cost = counted(swaps, "SWAP") + (f" + {counted(bridges, 'bridge')}" if bridges else "")
+    if isinstance(row, Report) and row.resynthesized:
+        cost = f"Resynthesised: {counted(row.two_qubit_gates, 'two-qubit gate')}"
     parts = [cost, f"depth {row.depth}"]
     return ", ".join(parts if success is None else [*parts, f"{percentage(success)} success"])

@@ -113,6 +113,8 @@ def _status(revision: Revision, snapshot: Snapshot) -> dict[str, Any]:
     }
     if report := revision.report:
         status |= {"swaps": report.swaps, "bridges": report.bridges}
+        if report.resynthesized:
+            status["resynthesizedGates"] = report.two_qubit_gates
         if revision.findings:
             status |= {"depth": report.depth, "optimal": report.optimal}
             status["estimatedSuccess"] = report.estimated_success

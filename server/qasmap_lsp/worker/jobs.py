@@ -186,7 +186,10 @@ def _search(analysis: Analysis, job: MappingJob, cancellation: Cancellation) -> 
 def _findings(analysis: Analysis, job: MappingJob, plan: MappingPlan) -> Findings:
     violations = Violations(analysis.circuit, job.device, job.options.basis)
     # Resynthesis pays for a distant gate in CX, so having no swap does not make it free.
-    is_priced = not ROUTERS[job.options.method].resynthesize
+    is_priced = not (ROUTERS[job.options.method].resynthesize or plan.mapping.is_network)
+    operands = operand_locations(plan.circuit, plan.mapping)
+    # Inside a network, no qubit of the chip holds one of the source's.
+    operands = operands[:0] if plan.mapping.is_network else operands
     weights = weigh(violations, plan.costs) if is_priced else NO_WEIGHTS
     mapped_file = as_mapped_file(analysis) if plan.mapped is None else None
     return Findings(
@@ -197,7 +200,7 @@ def _findings(analysis: Analysis, job: MappingJob, plan: MappingPlan) -> Finding
         if mapped_file
         else hints_of(analysis.circuit, plan.costs, plan.report.initial_layout),
         with_declared_qubits(
-            operand_locations(plan.circuit, plan.mapping), plan.circuit, analysis.circuit
+            operands, plan.circuit, analysis.circuit
         ),
         KeptMapping.of(plan),
     )

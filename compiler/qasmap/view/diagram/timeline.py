@@ -85,7 +85,8 @@ def timeline_diagram(
         f"{name(h)} → {p}" if name(h) else str(p) for p, h in zip(wire_of, holders, strict=True)
     )
     wiring = Wiring(logical, [*names])
-    tracks = [Track([(0, holder)], []) for holder in holders]
+    # Inside a network, no wire holds one of the source's qubits.
+    tracks = [Track([(0, NOBODY if mapping.is_network else holder)], []) for holder in holders]
     free_at, read_until = [0.0] * len(wiring.wires), [0.0] * len(wiring.wires)
     events: list[_Event] = []
     for call, qubits, (line, last_line), duration, family in steps:
@@ -115,6 +116,7 @@ def timeline_diagram(
     block, timeline = _against_time(events, tracks, clock, len(wiring.wires))
     moves = {"SWAP": mapping.count(StepKind.SWAP), "bridge": mapping.count(StepKind.BRIDGE)}
     facts = [counted(count, noun) for noun, count in moves.items() if count] or ["no SWAPs"]
+    facts = ["resynthesised"] if mapping.is_network else facts
     length = clock.text(max(free_at, default=0)) + " steps" * (not clock.has_seconds)
     caption = " · ".join([label(device.name), *facts, length])
     return Diagram(wiring.wires, block, caption, timeline)
