@@ -19,6 +19,7 @@ from qasmap_lsp.display import Display
 from qasmap_lsp.document import Document
 from qasmap_lsp.features.histogram import Histogram
 from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE, Redundancy
+from qasmap_lsp.features.suggestions import MOST_OPERATIONS_TO_RESYNTHESIZE, Suggestion
 from qasmap_lsp.inputs import Inputs, path_of
 from qasmap_lsp.mapped import Findings, SavedMapping, VerifiedMapping
 from qasmap_lsp.progress import Progress
@@ -29,7 +30,7 @@ from qasmap_lsp.setup import Setup, find_setup
 from qasmap_lsp.snapshot import Snapshot
 from qasmap_lsp.worker.connection import Worker
 from qasmap_lsp.worker.file import File
-from qasmap_lsp.worker.jobs import MappingJob, draft, map_file, review
+from qasmap_lsp.worker.jobs import MappingJob, draft, map_file, review, suggest
 
 T = TypeVar("T")
 
@@ -77,6 +78,7 @@ class Revision:
         """Set once the hints have followed the edit, or it is known that they cannot at once."""
         self.failure: Problem | None = None
         self.redundant: list[Redundancy] = []
+        self.suggested: list[Suggestion] = []
         self.histogram: Histogram | None = None
         self.diagnosis: object = None
         """What the client was last told is wrong, so that it is not told twice."""
@@ -274,7 +276,7 @@ class Revision:
         self._start_search(snapshot)
 
     async def _review(self) -> None:
-        """Looks for redundant gates, once the mapping is done and the typing has stopped."""
+        """Looks for gates to save, once the mapping is done and the typing has stopped."""
         await self.settled.wait()
         await asyncio.sleep(_PAUSE_BEFORE_REVIEW)
         snapshot = await self.checked_snapshot()
@@ -288,6 +290,14 @@ class Revision:
         with suppress(ProblemError):
             self.redundant = await self._services.worker.run(review, self.file(snapshot))
         if self.redundant:
+            self.has_news = True
+            self._services.announce(self, snapshot)
+        if len(analysis.circuit) > MOST_OPERATIONS_TO_RESYNTHESIZE:
+            return
+        with suppress(ProblemError):
+            file, device = self.file(snapshot), snapshot.device
+            self.suggested = await self._services.worker.run(suggest, file, device)
+        if self.suggested:
             self.has_news = True
             self._services.announce(self, snapshot)
 

@@ -48,6 +48,7 @@ class Code(StrEnum):
     NOISY_COUPLER = "noisy-coupler"
     NOT_NATIVE = "not-native"
     REDUNDANT = "redundant"
+    RESYNTHESIS = "resynthesis"
     NONSTANDARD = "nonstandard"
     INTEGER_DIVISION = "integer-division"
     UNUSED_QUBIT = "unused-qubit"

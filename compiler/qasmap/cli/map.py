@@ -226,7 +226,8 @@ def _profile_lines(source: "Source", profile: "Profile") -> Iterator[str]:
         if entries:
             yield f"{kind.capitalize()}, costliest first:"
         for place, entry in zip(places, entries, strict=True):
-            label = f"+{entry.label}".replace(" + ", " +") if kind == "lines" and not entry.gates else entry.label
+            is_added = kind == "lines" and not entry.gates
+            label = f"+{entry.label}".replace(" + ", " +") if is_added else entry.label
             yield f"{place:<{width}}  {entry.percentage:>4}  {label}"
 
 

@@ -24,6 +24,7 @@ _RULES = {
     Code.NOISY_COUPLER: "A gate uses a coupler that works badly",
     Code.NOT_NATIVE: "The device does not have this gate",
     Code.REDUNDANT: "A gate has no effect",
+    Code.RESYNTHESIS: "Other gates would be much cheaper",
     Code.NONSTANDARD: "A tool writes this, but the specification does not have it",
     Code.INTEGER_DIVISION: "A division of integers in an angle loses its remainder",
     Code.ASSERTION: "An assertion fails in a simulation",

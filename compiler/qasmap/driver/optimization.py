@@ -36,6 +36,8 @@ class Patch(NamedTuple):
     """Edits that are right only together. They are not verified yet."""
 
     run: StatementRun
+    operations: Operations
+    """What the edits make of the run."""
     edits: list[Edit]
 
 
@@ -54,8 +56,10 @@ def find_patches(
         else:
             results = [optimize(run.operations, recipe, cancellation)]
         # The file may lack a gate that the best result needs.
-        if edits := next(filter(None, (patcher.edits(run, r, desugar) for r in results[::-1])), []):
-            yield Patch(run, edits)
+        for result in reversed(results):
+            if edits := patcher.edits(run, result, desugar):
+                yield Patch(run, result, edits)
+                break
 
 
 def _results(
@@ -156,7 +160,8 @@ def _without_ancillas(source: Analysis, recipe: Recipe) -> Iterator[Patch]:
         # An oracle has RCCX, which the specified library lacks.
         bodies = decompose_gates(run.operations, lambda gate: gate.is_inlined or gate is RCCX)
         if edits := Patcher(source).edits(run, bodies):
-            yield Patch(run, [*edits, *ancilla_removal_edits(source, run.operations[0].span)])
+            edits += ancilla_removal_edits(source, run.operations[0].span)
+            yield Patch(run, bodies, edits)
 
 
 def _apply_patches(
@@ -164,9 +169,9 @@ def _apply_patches(
 ) -> Analysis:
     if not patches:
         return source
-    result = analyze(edited(source.text, (edit for _, edits in patches for edit in edits)), read)
+    result = analyze(edited(source.text, (edit for each in patches for edit in each.edits)), read)
     refuse_unreadable("optimised", result)
-    definitions = sorted({run.definition for run, _ in patches if run.definition})
+    definitions = sorted({run.definition for run, *_ in patches if run.definition})
     for before, after in ((_call(source, name), _call(result, name)) for name in definitions):
         in_place = range(len(before.qubits))
         verdict = compare(before, after, in_place, in_place, cancellation)

@@ -154,7 +154,9 @@ class _Moves:
         call_starts = written_spans(source.circuit, source.start_of)[calls, 0]
         offsets = np.stack([written, np.where(calls == NO_SOURCE, written, call_starts), outermost])
         total = float(np.nan_to_num(runs, nan=1).sum())
-        return _Moves(plan.mapping.is_network, np.array(is_swap), runs, total, operations, calls, offsets)
+        return _Moves(
+            plan.mapping.is_network, np.array(is_swap), runs, total, operations, calls, offsets
+        )
 
     def entry(self, span: Span, text: str, chosen: Indexes) -> Entry:
         swaps, runs = int(self.is_swap[chosen].sum()), self.runs[chosen]

@@ -110,7 +110,7 @@ def sizes(mapped: Circuit, target: Target) -> tuple[int, int, int, int]:
 def two_qubit_weights(mapped: Circuit, target: Target) -> Ints:
     """How many two-qubit gates each operation counts as."""
     layers, is_gate = _layers(mapped, target)
-    return layers * (is_gate & (mapped.widths == 2))
+    return np.where(is_gate & (mapped.widths == 2), layers, 0)
 
 
 def _layers(mapped: Circuit, target: Target) -> tuple[Ints, NDArray[np.bool_]]:

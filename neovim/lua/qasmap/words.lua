@@ -10,7 +10,7 @@ end
 --- Such as "2 SWAPs, 1 bridge".
 ---@param cost { swaps: integer?, bridges: integer?, resynthesizedGates: integer? }
 local function price(cost)
-  if cost.resynthesizedGates then
+  if (cost.resynthesizedGates or 0) > 0 then
     return counted(cost.resynthesizedGates, 'two-qubit gate')
   end
   local parts = {}

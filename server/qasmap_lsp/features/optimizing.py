@@ -16,6 +16,7 @@ from qasmap.base.problems import Code, Problem, Severity, Span
 from qasmap.driver.optimization import Patch, find_patches
 from qasmap.passes.optimization import Recipe
 from qasmap.semantics import Analysis, Symbol
+from qasmap_lsp.features.suggestions import RECIPE, Suggestion
 from qasmap_lsp.protocol import ActionKind
 from qasmap_lsp.snapshot import Snapshot
 
@@ -65,7 +66,9 @@ def _redundant_gates(text: str, patch: Patch) -> Iterator[Problem]:
             yield Problem(span, Code.REDUNDANT, f"this gate {fate}", Severity.HINT)
 
 
-def offers(snapshot: Snapshot, redundant: Sequence[Redundancy], span: Span) -> Iterator[Offer]:
+def offers(
+    snapshot: Snapshot, redundant: Sequence[Redundancy], suggested: Sequence[Suggestion], span: Span
+) -> Iterator[Offer]:
     analysis, whole = snapshot.analysis, Span(0, len(snapshot.text))
     if analysis.errors or snapshot.needs_includer:
         return
@@ -74,6 +77,10 @@ def offers(snapshot: Snapshot, redundant: Sequence[Redundancy], span: Span) -> I
             yield Offer(
                 "Remove the redundant gates here", ActionKind.QUICK_FIX, Goal.TIDY, row.span
             )
+    for each in suggested:
+        if each.changed.touches(span):
+            title = f"Resynthesise, to save {each.saving:,} CX"
+            yield Offer(title, ActionKind.QUICK_FIX, Goal.OPTIMIZE, each.region)
     if call := _call_at(analysis, span.start):
         yield Offer(f"Inline '{call[1].name}'", ActionKind.INLINE, Goal.INLINE, call[0])
     if snapshot.text.count(";", *span) > 1:
@@ -87,7 +94,7 @@ def offers(snapshot: Snapshot, redundant: Sequence[Redundancy], span: Span) -> I
 
 def recipe_for(goal: Goal, analysis: Analysis, span: Span) -> Recipe:
     if goal is not Goal.INLINE:
-        return Recipe(1 if goal is Goal.TIDY else 2)
+        return Recipe(1) if goal is Goal.TIDY else RECIPE
     call = _call_at(analysis, span.start)
     others = {
         name for name, symbol in analysis.symbols.items() if not call or symbol is not call[1]

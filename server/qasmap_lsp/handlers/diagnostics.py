@@ -66,6 +66,7 @@ def _problems(revision: Revision, snapshot: Snapshot) -> list[Problem]:
         *snapshot.unused_qubits,
         *revision.failed_assertions,
         *(problem for row in revision.redundant for problem in row.problems),
+        *(each.problem for each in revision.suggested),
     ]
 
 
@@ -113,8 +114,7 @@ def _status(revision: Revision, snapshot: Snapshot) -> dict[str, Any]:
     }
     if report := revision.report:
         status |= {"swaps": report.swaps, "bridges": report.bridges}
-        if report.resynthesized:
-            status["resynthesizedGates"] = report.two_qubit_gates
+        status["resynthesizedGates"] = report.two_qubit_gates if report.resynthesized else 0
         if revision.findings:
             status |= {"depth": report.depth, "optimal": report.optimal}
             status["estimatedSuccess"] = report.estimated_success

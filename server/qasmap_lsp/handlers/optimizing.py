@@ -33,7 +33,8 @@ def register(server: Server) -> None:
 def optimizing_actions(
     revision: Revision, snapshot: Snapshot, span: Span, context: lsp.CodeActionContext
 ) -> Iterator[lsp.CodeAction]:
-    for title, kind, goal, (start, end) in offers(snapshot, revision.redundant, span):
+    found = offers(snapshot, revision.redundant, revision.suggested, span)
+    for title, kind, goal, (start, end) in found:
         if context.only or not kind.startswith("source"):
             data = {"uri": snapshot.uri, "version": snapshot.version}
             data |= {"goal": goal.value, "start": start, "end": end}

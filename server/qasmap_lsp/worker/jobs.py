@@ -31,6 +31,7 @@ from qasmap_lsp.features.edits import Edit, difference
 from qasmap_lsp.features.hints import hints_of
 from qasmap_lsp.features.mapped_file import with_own_moves
 from qasmap_lsp.features.optimizing import Goal, Redundancy, recipe_for, redundancies
+from qasmap_lsp.features.suggestions import Suggestion, suggestions
 from qasmap_lsp.mapped import (
     NO_HINTS,
     Findings,
@@ -105,6 +106,10 @@ def draw(
 
 def review(file: File, cancellation: Cancellation) -> list[Redundancy]:
     return redundancies(_analyse(file, cancellation), cancellation)
+
+
+def suggest(file: File, device: Device | None, cancellation: Cancellation) -> list[Suggestion]:
+    return suggestions(_analyse(file, cancellation), device, cancellation)
 
 
 def optimize(file: File, goal: Goal, span: Span, cancellation: Cancellation) -> Edit | None:
@@ -199,8 +204,6 @@ def _findings(analysis: Analysis, job: MappingJob, plan: MappingPlan) -> Finding
         NO_HINTS
         if mapped_file
         else hints_of(analysis.circuit, plan.costs, plan.report.initial_layout),
-        with_declared_qubits(
-            operands, plan.circuit, analysis.circuit
-        ),
+        with_declared_qubits(operands, plan.circuit, analysis.circuit),
         KeptMapping.of(plan),
     )
