@@ -21,6 +21,7 @@ from qasmap.circuit.circuit import NO_SOURCE
 from qasmap.driver.presets import Compilation, measurement_stage, run_passes
 from qasmap.mapping.mapping import Mapping, PlacedCircuit
 from qasmap.passes.optimization.pauli import rewrite_pauli_windows
+from qasmap.passes.resynthesis.clusters.network import place_clusters
 from qasmap.passes.resynthesis.parity.network import place_parity_networks
 from qasmap.passes.resynthesis.pauli_networks import synthesize_pauli_networks
 from qasmap.target import Target
@@ -43,6 +44,7 @@ NETWORKS: dict[str, Network] = {
     # By name, as the log shows it.
     "parity networks": place_parity_networks,
     "Pauli networks": synthesize_pauli_networks,
+    "clusters": place_clusters,
 }
 
 

@@ -1,11 +1,12 @@
 """What annealing routes: blocks on any number of qubits, and the order among them."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from qasmap.base.arrays import Floats, Ints, IntTable
-from qasmap.mapping.problem import RoutingProblem
+from qasmap.mapping.problem import BlockKind, RoutingProblem
 
 
 class Hypergraph(NamedTuple):
@@ -22,6 +23,26 @@ class Hypergraph(NamedTuple):
     """The fewest slices from a block to one that comes after it."""
     credits: Floats | None = None
     """Per block, the share saved of a swap that follows it on two of its qubits."""
+
+    @staticmethod
+    def of(
+        size: int, qubits: list[list[int]], before: list[list[int]], credits: list[float]
+    ) -> "Hypergraph":
+        """Each block comes in a later slice than those `before` it. One on one qubit is a link."""
+        after: list[list[int]] = [[] for _ in qubits]
+        for block, waits in enumerate(before):
+            for each in waits:
+                after[each].append(block)
+        starts = np.cumsum([0, *map(len, qubits)], dtype=np.int32)
+        lists = [each for pair in zip(before, after, strict=True) for each in pair]
+        bounds = np.cumsum([0, *map(len, lists)])
+        ranges = np.zeros((starts[-1], 4), np.int32)
+        ranges[starts[:-1]] = np.column_stack(
+            [bounds[:-1:2], bounds[1::2], bounds[1::2], bounds[2::2]]
+        )
+        kinds = np.where(np.diff(starts) > 1, BlockKind.GATES, BlockKind.LINK).astype(np.int32)
+        operands, relatives = (np.fromiter(chain(*each), np.int32) for each in (qubits, lists))
+        return Hypergraph(size, starts, operands, kinds, relatives, ranges, 1, np.array(credits))
 
 
 def hypergraph_of(problem: RoutingProblem) -> Hypergraph:

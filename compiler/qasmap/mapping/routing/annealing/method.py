@@ -23,7 +23,8 @@ _LAST_TEMPERATURE = 0.05
 _TRUE_TENSION = 2.0
 _LEAST_WORK_PER_BLOCK = 10_000
 _MOST_WORK_PER_BLOCK = 1_000_000
-_MOST_CELLS = 5_000_000
+MOST_CELLS = 5_000_000
+"""Slices times physical qubits."""
 _COMPRESSION = 0.65
 _SLICES_PER_LAYER = 3
 _WORK_PER_LAYOUT_STEP = 7
@@ -65,7 +66,7 @@ def anneal_route(
     blocks = len(problem.pairs)
     if route.optimal or not len(route.moves) or budget < _LEAST_WORK_PER_BLOCK * blocks:
         return route
-    if len(route.moves) * problem.graph.size > _MOST_CELLS:
+    if len(route.moves) * problem.graph.size > MOST_CELLS:
         return route
     sliced, cooling = sliced_route_of(problem, route), _COLD
     if commutes_freely(problem):
@@ -84,7 +85,7 @@ def anneal_cycle(
     gates = len(problem.gate_pairs)
     layers = chain_lengths(problem, np.minimum(problem.lengths, 1), backwards=False)
     slices = _SLICES_PER_LAYER * (int(layers.max()) + 1)
-    if not 0 < _LEAST_WORK_PER_BLOCK * gates <= budget or slices * problem.graph.size > _MOST_CELLS:
+    if not 0 < _LEAST_WORK_PER_BLOCK * gates <= budget or slices * problem.graph.size > MOST_CELLS:
         return None
     budget = min(budget, _MOST_WORK_PER_BLOCK * gates)
     layout = closest_layout(problem, budget - budget // 6, seed, cancellation)

@@ -1,0 +1,58 @@
+from itertools import combinations
+
+import pytest
+
+import qasmap
+from tests.driver.candidates import map_by
+from tests.passes.resynthesis.clusters.programs import check
+from tests.passes.resynthesis.pauli_programs import gadget
+from tests.passes.resynthesis.programs import HEAD
+
+
+def program(width, lines):
+    return f"{HEAD}input float a;\nqubit[{width}] q;\n" + "\n".join(lines) + "\n"
+
+
+def clauses(width, angle="0.3"):
+    """Every parity of each three qubits in a row."""
+    triples = [range(first, first + 3) for first in range(width - 2)]
+    terms = {each: None for qubits in triples for k in (2, 3) for each in combinations(qubits, k)}
+    return [gadget(dict.fromkeys(each, "Z"), angle) for each in terms]
+
+
+def test_an_interpreter_finds_the_same_program():
+    assert all(map(check, range(14)))
+
+
+@pytest.mark.parametrize("angle", ["0.3", "a"])
+def test_clauses_along_a_line_run_side_by_side(angle):
+    text = program(14, clauses(14, angle))
+    mapped = map_by("clusters", text, "line:14", basis="cz,rz,sx,x")
+    result = qasmap.map_circuit(mapped, "line:14")
+    assert result.two_qubit_gates <= 8 * 12 and result.two_qubit_depth <= 8 * 4
+
+
+def test_a_swap_merges_with_the_rotation_before_it():
+    lines = [gadget(dict.fromkeys(pair, "Z"), "a") for pair in combinations(range(3), 2)]
+    assert map_by("clusters", program(3, lines), "line:3").count("\ncx ") == 7
+
+
+def test_no_gate_crosses_a_barrier():
+    term = gadget(dict.fromkeys(range(3), "Z"), "a")
+    mapped = map_by("clusters", program(3, [term, "barrier q;", term]), "line:3")
+    assert [side.count("\ncx ") for side in mapped.split("\nbarrier")] == [4, 4]
+
+
+@pytest.mark.parametrize(
+    "other", [gadget(dict.fromkeys(range(8), "X"), "a"), "cx q[0], q[1];"], ids=["wide", "Clifford"]
+)
+def test_it_steps_aside_for_other_circuits(other):
+    assert map_by("clusters", program(8, [*clauses(8), other]), "line:8") is None
+
+
+@pytest.mark.parametrize("mutation", [("(0.3)", "(-0.3)"), ("\ncx", "\ncz")])
+def test_a_mutated_network_is_refused(mutation):
+    text = program(6, clauses(6))
+    mapped = map_by("clusters", text, "line:6")
+    assert qasmap.verify_circuit(text, mapped).outcome == "same"
+    assert qasmap.verify_circuit(text, mapped.replace(*mutation, 1)).outcome == "different"
