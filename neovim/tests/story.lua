@@ -530,6 +530,34 @@ test('the diagram follows the file', { ['circuit.qasm'] = BOXED }, nil, function
   assert(editor:get('#vim.api.nvim_list_bufs() == 1'))
 end)
 
+local LADDERS = '// qasmap: device=line:4\nOPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[4];\n'
+for _, turned in ipairs({ 0, 1, 2, 3 }) do
+  LADDERS = LADDERS
+    .. ('h q[%d]; cx q[0], q[1]; cx q[1], q[2]; cx q[2], q[3];\n'):format(turned)
+    .. 'rz(0.3) q[3]; // a term\n'
+    .. ('cx q[2], q[3]; cx q[1], q[2]; cx q[0], q[1]; h q[%d];\n'):format(turned)
+end
+
+test(
+  'a network is priced, and resynthesis is suggested',
+  { ['circuit.qasm'] = LADDERS },
+  with_settings({ optimize = 3 }),
+  function(editor)
+    editor:sees('Resynthesised: %d+ two%-qubit gates')
+    editor:sees('; *%d+ two%-qubit gate')
+    has_status(editor, '^line:4 · %d+ two%-qubit gates$')
+    editor:await('the suggestion', function()
+      return editor:get('vim.inspect(vim.diagnostic.get(0))'):find('from 24 to %d+ CX') ~= nil
+    end)
+    will_pick(editor, '^Resynthesise')
+    editor:type('9Ggra')
+    editor:await('fewer CX', function()
+      return select(2, editor:text():gsub('cx ', '')) <= 16
+    end)
+    assert(select(2, editor:text():gsub('// a term', '')) == 4, editor:text())
+  end
+)
+
 test('the lens shows a histogram', { ['circuit.qasm'] = LOPSIDED }, nil, function(editor)
   editor:sees('Simulate')
   will_pick(editor, '^Simulate')
