@@ -543,7 +543,7 @@ test(
   { ['circuit.qasm'] = LADDERS },
   with_settings({ optimize = 3 }),
   function(editor)
-    editor:sees('Resynthesised: %d+ two%-qubit gates')
+    editor:sees('Resynthesised: %d+ two%-qubit gates.*Map')
     editor:sees('; *%d+ two%-qubit gate')
     has_status(editor, '^line:4 · %d+ two%-qubit gates$')
     editor:await('the suggestion', function()

@@ -84,7 +84,9 @@ class Snapshot:
 
     @property
     def can_be_rewritten(self) -> bool:
-        """Whether mapping may change it: it does not fit, or might move to better qubits."""
+        """Whether mapping may change it: it does not fit, or might get better gates or qubits."""
+        if self.setup.options.optimize and not self.mapped_file:
+            return True
         return bool(self.violations) or (
             self.device is not None
             and seeks_best_region(self.analysis, self.device, self.setup.options)

@@ -13,6 +13,9 @@ from qasmap.semantics import Analysis
 _INDEXING = re.compile(r"\[(.*)\]")
 _NAME = re.compile(r"[^\W\d]\w*")
 
+_Change = tuple[Span, list[str]]
+"""A statement, and those that take its place."""
+
 
 class _NoNameError(Exception):
     """The file does not have this gate, or hides its name or an operand's."""
@@ -63,13 +66,25 @@ class Patcher:
             return before + join(map(name, qubits)) + after
 
         try:
-            return [
-                self._replacement(span, [line(call, qubits) for call, qubits, _ in new[span]])
+            changes = [
+                (span, [line(call, qubits) for call, qubits, _ in new[span]])
                 for span, before in old.items()
                 if not _are_alike(before, new[span]) or (desugar and _can_desugar(before))
             ]
         except _NoNameError:
             return []
+        return [self._replacement(*change) for change in self._with_joined_removals(changes)]
+
+    def _with_joined_removals(self, changes: list[_Change]) -> list[_Change]:
+        """Remove neighbors on one line as one, so that a line that loses them all goes too."""
+        joined: list[_Change] = []
+        for span, lines in changes:
+            last, last_lines = joined[-1] if joined else (None, [])
+            if last and not (lines or last_lines or self._text[last.end : span.start].strip(" \t")):
+                joined[-1] = Span(last.start, span.end), []
+            else:
+                joined.append((span, lines))
+        return joined
 
     def _name(self, gate: Gate, run: StatementRun) -> str:
         if gate.modifier:

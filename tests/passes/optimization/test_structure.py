@@ -123,3 +123,8 @@ def test_a_vendors_file_keeps_its_names():
     head = "OPENQASM 3.0;\nqubit[2] q;\n"
     result = optimize_circuit(head + "ti q[0];\ncnot q[0], q[1];\nti q[0];\n").qasm
     assert result == head + "cnot q[0], q[1];\nsi q[0];\n"
+
+
+def test_a_line_that_loses_all_its_statements_goes():
+    text = QUBITS + "t q[0];\n  h q[1]; h q[1];\nx q[1]; x q[1]; // gone\ns q[1];\n"
+    assert optimize_circuit(text).qasm == QUBITS + "t q[0];\n// gone\ns q[1];\n"
