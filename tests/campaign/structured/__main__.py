@@ -11,6 +11,7 @@ import os
 import signal
 import sys
 import time
+import warnings
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -37,6 +38,7 @@ def give_up(_signal, _frame):
 
 
 def prepare_worker():
+    warnings.filterwarnings("error", "a cheaper circuit failed verification")
     signal.signal(signal.SIGPROF, give_up)
     threadpool_limits(1)
     gc.freeze()

@@ -53,7 +53,7 @@ def case_of(seed):
 
 
 def options_of(generator, size, width):
-    level = generator.choice([0, 0, 0, 0, 1, 2])
+    level = generator.choice([0, 0, 0, 3, 1, 2])
     has_layout = width <= size and generator.random() < 0.4
     return {
         "method": generator.choice(METHODS),
