@@ -9,6 +9,8 @@ from dataclasses import replace
 from statistics import median_low
 from typing import NamedTuple
 
+import numpy as np
+
 from qasmap.base.cancellation import Cancellation
 from qasmap.mapping.problem import Route, RoutingProblem
 from qasmap.mapping.replay import final_layout
@@ -22,6 +24,8 @@ _TRIAL_PARTITIONS = 8
 _FEW_SWAPS = 3
 _PASSES_PER_START = 4
 _MOST_PASSES = 16
+_LEAST_VARIETY = 0.7
+_NARROW = 24
 
 
 class _WaypointResult(NamedTuple):
@@ -35,6 +39,10 @@ def route_by_waypoints(
     problem: RoutingProblem, budget: int, seed: int, cancellation: Cancellation
 ) -> Route | None:
     """The best of several passes. None, and soon, if the circuit is not of this kind."""
+    # Where a few qubits meet again and again, as in Toffoli gates, partitions fix no layout. In a
+    # narrow circuit, to find that out by embedding takes longer than all the rest of the search.
+    if problem.qubits < _NARROW and _variety(problem) < _LEAST_VARIETY:
+        return None
     backwards = problem.reversed()
     best, layout = None, problem.layout
     for number in range(_MOST_PASSES if problem.layout is None else 1):
@@ -51,6 +59,14 @@ def route_by_waypoints(
         if budget < work // 2 or (number > 0 if route is None else len(route.moves) <= joins):
             break
     return best
+
+
+def _variety(problem: RoutingProblem) -> float:
+    """The share of distinct pairs in a run of as many blocks as there are qubits, on average."""
+    pairs, length = problem.gate_pairs, problem.qubits
+    keys = pairs.min(axis=1).astype(np.int64) * length + pairs.max(axis=1)
+    runs = np.sort(keys[: len(keys) - len(keys) % length].reshape(-1, length), axis=1)
+    return 1 - float(np.mean(runs[:, 1:] == runs[:, :-1])) if len(runs) else 1.0
 
 
 def _make_pass(
