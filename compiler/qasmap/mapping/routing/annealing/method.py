@@ -29,6 +29,7 @@ _COMPRESSION = 0.65
 _SLICES_PER_LAYER = 3
 _WORK_PER_LAYOUT_STEP = 7
 _LAYOUT_STEPS_PER_QUBIT = 6_000
+_QUBITS_PER_TWIST = 6
 
 
 class Cooling(NamedTuple):
@@ -102,9 +103,11 @@ def closest_layout(
     """The best of several annealed layouts. No later step undoes a twist in one."""
     steps = budget // _WORK_PER_LAYOUT_STEP
     count = max(1, steps // (_LAYOUT_STEPS_PER_QUBIT * problem.qubits))
+    # A narrow circuit has few ways to twist.
+    most = max(1, (problem.qubits // _QUBITS_PER_TWIST) ** 2)
     layouts = (
         annealed_layout(problem, 1.0, steps // count, seed * count + number, cancellation)
-        for number in range(count)
+        for number in range(min(count, most))
     )
     return min(layouts, key=lambda each: int(problem.gate_distances(each).sum()))
 
