@@ -24,10 +24,10 @@ from qasmap.driver.compilation import make_plan
 from qasmap.driver.drawing import Drawing, diagram_as_mapped, diagram_as_written, picture_of
 from qasmap.driver.exporting import export_analysis
 from qasmap.driver.mapped_file.unmapping import UnmapResult, unmap_analysis
+from qasmap.driver.promises import verify_promise
 from qasmap.driver.qubo import QuboModel
 from qasmap.driver.report import Report
 from qasmap.driver.stats import Stats, stats_of
-from qasmap.driver.verification import verify_mapped_text
 from qasmap.driver.weaker_optimization import optimize_within
 from qasmap.emit.formatter import format_tree
 from qasmap.mapping.layout.qubo import allocation_of
@@ -279,14 +279,20 @@ def verify_circuit(
     *,
     original_path: PathLike | None = None,
     mapped_path: PathLike | None = None,
+    preserve: str | None = None,
+    tolerance: float | None = None,
 ) -> Verification:
-    """Does `mapped` fit the device in its header, and compute what `original` does?"""
+    """Does `mapped` fit the device in its header, and compute what `original` does?
+
+    By default, `preserve` and `tolerance` are the header's. With "counts", `mapped` may come from
+    another compiler.
+    """
+    preserved = None if preserve is None else checked_option("preserve", preserve)
+    radians = None if tolerance is None else checked_option("tolerance", tolerance)
     before = CircuitFile(original, original_path)
     after = CircuitFile(mapped, mapped_path, also_in=before.folder)
     with after.locating_errors():
-        verdict = verify_mapped_text(
-            before.valid(), after.valid(), Cancellation(), may_simulate=True
-        )
+        verdict = verify_promise(before.valid(), after.valid(), preserved, radians, Cancellation())
     lines = (
         span and file.source.position(span.start)[0]
         for file, span in ((after, verdict.span), (before, verdict.original_span))

@@ -106,7 +106,7 @@ def test_dropping_the_first_gate(gates_after, holds):
 
 
 def test_a_header_cannot_promise_more_than_its_steps_prove():
-    text = controlled(6)
+    text = controlled(6).replace("h q;", "ry(1) q;")
     mapped = qasmap.map_circuit(text, "grid:4x4", preserve="state").qasm
     assert "same state" in qasmap.verify_circuit(text, mapped).reason
     assert not qasmap.verify_circuit(text, with_header(mapped, preserve=Preserve.UNITARY))

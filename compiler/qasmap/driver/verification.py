@@ -1,9 +1,11 @@
 """Verifying a mapped file from its text alone: its header says where the qubits are."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import chain, count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,31 +38,50 @@ from qasmap.verify.steps_word import Spare, unpack_steps
 from qasmap.verify.verdict import TOLERANCE, UNDECIDED, as_doubt, describe
 from qasmap.verify.witness import unpack_witness
 
-_NO_HEADER = " There is no qasmap header, so qubits were compared in order."
+NO_HEADER = " There is no qasmap header, so qubits were compared in order."
+
+
+class Promise(NamedTuple):
+    preserve: Preserve = Preserve.UNITARY
+    tolerance: float = 0.0
+
+    def both(self, other: "Promise") -> "Promise":
+        """The weakest promise that keeps this one and the other."""
+        preserve = min(self.preserve, other.preserve, key=list(Preserve).index)
+        return Promise(preserve, min(self.tolerance, other.tolerance))
+
+
+_ANY_PROMISE = Promise(Preserve.COUNTS, math.inf)
 
 
 def verify_mapped_text(
-    original: Analysis, mapped: Analysis, cancellation: Cancellation, *, may_simulate: bool = False
+    original: Analysis,
+    mapped: Analysis,
+    cancellation: Cancellation,
+    *,
+    may_simulate: bool = False,
+    weakest: Promise = _ANY_PROMISE,
 ) -> Verdict:
-    """Raises `ProblemError` for an error in the mapped text or a damaged header."""
+    """The verdict on the header's promise, or on `weakest` as far as that is stronger.
+
+    Raises `ProblemError` for an error in the mapped text or a damaged header.
+    """
     for problem in mapped.errors:
         raise ProblemError(problem.span, problem.code, problem.message)
     header = read_header(mapped.text)
     if header is None and optimization_header_span(mapped.text):
-        return verify_optimized_text(original, mapped, cancellation, may_simulate=may_simulate)
+        return verify_optimized_text(
+            original, mapped, cancellation, may_simulate=may_simulate, weakest=weakest
+        )
     if header is None:
         verdict = verify_in_place(original, mapped, cancellation, may_simulate=may_simulate)
         is_same = verdict.outcome is Outcome.SAME
-        return verdict if is_same else replace(verdict, reason=verdict.reason + _NO_HEADER)
-    for problem in connectivity_violations(mapped.circuit, header.device):
-        return Verdict(Outcome.DIFFERENT, problem.message, problem.span, None)
-    if header.basis:
-        for row in np.flatnonzero(non_native_operations(mapped.circuit, header.basis))[:1]:
-            reason = f"{describe(mapped.circuit, row)} is not in the header's basis"
-            return Verdict(Outcome.DIFFERENT, reason, mapped.circuit[row].span, None)
-        if not mapped.circuit.where(lambda each: each.gate is FOR).any():
-            original = original if original.unrolled.errors else original.unrolled
-
+        return verdict if is_same else replace(verdict, reason=verdict.reason + NO_HEADER)
+    if violation := misfit(mapped, header):
+        return violation
+    header = replace(header, **weakest.both(Promise(header.preserve, header.tolerance))._asdict())
+    if header.basis and not mapped.circuit.where(lambda each: each.gate is FOR).any():
+        original = original if original.unrolled.errors else original.unrolled
     if header.is_scheduled:
         original, mapped = without_padding(original), without_padding(mapped)
 
@@ -79,8 +100,19 @@ def verify_mapped_text(
         )
         verdicts.append(_as_promised(verdict, header.preserve, header.tolerance))
         if verdicts[-1].outcome is Outcome.SAME:
-            return _with_declarations(verdicts[-1], before, after)
-    return unmoved or _with_declarations(verdicts[0], before, after)
+            return with_declarations(verdicts[-1], before, after)
+    return unmoved or with_declarations(verdicts[0], before, after)
+
+
+def misfit(mapped: Analysis, header: Header) -> Verdict | None:
+    """The verdict "different", if the file does not fit its header's device or basis."""
+    for problem in connectivity_violations(mapped.circuit, header.device):
+        return Verdict(Outcome.DIFFERENT, problem.message, problem.span, None)
+    if header.basis:
+        for row in np.flatnonzero(non_native_operations(mapped.circuit, header.basis))[:1]:
+            reason = f"{describe(mapped.circuit, row)} is not in the header's basis"
+            return Verdict(Outcome.DIFFERENT, reason, mapped.circuit[row].span, None)
+    return None
 
 
 def verify_optimized_text(
@@ -89,6 +121,7 @@ def verify_optimized_text(
     cancellation: Cancellation,
     *,
     may_simulate: bool = False,
+    weakest: Promise = _ANY_PROMISE,
 ) -> Verdict:
     """Compare qubit i with qubit i, under the promise of the optimized file's header."""
     exactly = partial(verify_in_place, original, optimized, cancellation, may_simulate=may_simulate)
@@ -103,17 +136,17 @@ def verify_optimized_text(
         return unchanged
     before, after = meaning_of(original), meaning_of(optimized)
     circuit, width = before.circuit, original.circuit.qubit_count
+    preserve, tolerance = weakest.both(Promise(header.preserve, header.tolerance))
     if found := unpack_steps(header.steps):
-        promise = header.preserve, width, cancellation, header.tolerance
-        rewritten = take_steps(circuit, found[0], *promise)
+        rewritten = take_steps(circuit, found[0], preserve, width, cancellation, tolerance)
         circuit = circuit if rewritten is None else rewritten
     verdict = compare_in_place(
         circuit, after.circuit, witness_in(optimized.text), cancellation, may_simulate
     )
-    verdict = _as_promised(verdict, header.preserve, header.tolerance)
+    verdict = _as_promised(verdict, preserve, tolerance)
     if unchanged and verdict.outcome is not Outcome.SAME:
         return unchanged
-    return _with_declarations(verdict, before, after)
+    return with_declarations(verdict, before, after)
 
 
 def _readings(original: Analysis, header: Header) -> Iterator[Header]:
@@ -141,7 +174,7 @@ def judge_unmapped(
     )
     layouts = replace(header, initial_layout=initial, final_layout=final, basis=(), steps="")
     verdict = _under_header(circuit, before, after, layouts, cancellation, may_simulate=False)
-    return _with_declarations(verdict, before, after)
+    return with_declarations(verdict, before, after)
 
 
 def verify_in_place(
@@ -152,10 +185,10 @@ def verify_in_place(
     verdict = compare_in_place(
         before.circuit, after.circuit, witness_in(other.text), cancellation, may_simulate
     )
-    return _with_declarations(verdict, before, after)
+    return with_declarations(verdict, before, after)
 
 
-def _with_declarations(verdict: Verdict, before: Meaning, after: Meaning) -> Verdict:
+def with_declarations(verdict: Verdict, before: Meaning, after: Meaning) -> Verdict:
     """The circuits' verdict, unless declarations outside them put it in doubt."""
     cause = None
     if verdict.outcome is Outcome.SAME and before.calibrations != after.calibrations:
@@ -177,8 +210,8 @@ def _under_header(
     may_simulate: bool,
 ) -> Verdict:
     original, mapped = before.circuit, after.circuit
-    initial = _by_number(header.initial_layout, original, header)
-    final = _by_number(header.final_layout, original, header)
+    initial = layout_by_number(header.initial_layout, original, header)
+    final = layout_by_number(header.final_layout, original, header)
     if initial is None or final is None:
         reason = f"{UNDECIDED[:-1]}: the header places other qubits than the original declares."
         return Verdict(Outcome.UNDECIDED, reason, header.span, None)
@@ -242,7 +275,9 @@ def _as_promised(verdict: Verdict, preserve: Preserve, tolerance: float) -> Verd
     return replace(verdict, reason=reason)
 
 
-def _by_number(layout: Mapping[str, int], circuit: Circuit, header: Header) -> list[int] | None:
+def layout_by_number(
+    layout: Mapping[str, int], circuit: Circuit, header: Header
+) -> list[int] | None:
     """The layout as a list. An idle qubit that it leaves out is put past the device's last."""
     if max(layout.values(), default=0) >= header.device.qubits:
         message = f"the header is damaged: it places a qubit outside {header.device.name}"

@@ -32,7 +32,7 @@ _TRIALS = 12
 _MOST_STEPS = 60_000
 _MOST_SEQUENCES = 256
 _IMPOSSIBLE = 1e-20
-_UNRUNNABLE = (UnknownValueError, ValueError, IndexError, TypeError, RecursionError)
+UNRUNNABLE = (UnknownValueError, ValueError, IndexError, TypeError, RecursionError)
 
 
 class _Record(NamedTuple):
@@ -57,7 +57,7 @@ def counterexample(
     """How one run tells them apart; None if no such run is found."""
     if wires.width > MOST_QUBITS or len(original) + len(mapped) > _MOST_STEPS:
         return None
-    outputs = sorted(_outputs(original) & _outputs(mapped), key=lambda each: each.name)
+    outputs = sorted(outputs_of(original) & outputs_of(mapped), key=lambda each: each.name)
     work = Work(_MOST_STEPS)
     sides = (
         _Side(original, wires.of_original, range(wires.width), outputs, work),
@@ -66,7 +66,7 @@ def counterexample(
     with suppress(OutOfWorkError):
         for seed in range(_TRIALS):
             cancellation.check()
-            with suppress(*_UNRUNNABLE):
+            with suppress(*UNRUNNABLE):
                 if found := _trial(sides, wires, seed):
                     return found
     return None
@@ -141,7 +141,7 @@ class _Side:
                 run.run(self.circuit)
             except _ImpossibleError:
                 continue
-            except _UNRUNNABLE:
+            except UNRUNNABLE:
                 unexplored += float(np.linalg.norm(run.state)) ** 2
                 continue
             if _are_close(self.record(run), record):
@@ -188,7 +188,7 @@ def _targets(circuit: Circuit) -> Iterator[Load]:
             yield from (each for each in walk(call.statement.target) if isinstance(each, Load))
 
 
-def _outputs(circuit: Circuit) -> set[Load]:
+def outputs_of(circuit: Circuit) -> set[Load]:
     return {each for each in _targets(circuit) if each.name.startswith(f"{OUTPUT} ")}
 
 

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 
 import numpy as np
+from qiskit import qasm2, transpile
 
 import qasmap
 from qasmap_devices import Device
@@ -22,6 +23,8 @@ from tests.campaign.structured.values import UndefinedError
 from tests.campaign.trial import TOO_BROKEN, dead_qubits, is_broken, live_couplers
 
 ROUNDING = 1e-7
+AGREEMENT = 1e-6
+"""What `verify` allows where it has no proof steps."""
 WORLDS = World(1, 1), World(2, 2)
 # The interpreter's qelib1.inc is that of the specification.
 EXTENSIONS = {
@@ -30,6 +33,7 @@ EXTENSIONS = {
     "swap": "a, b { cx a, b; cx b, a; cx a, b; }",
     "rzz": "(u) a, b { cx a, b; rz(u) b; cx a, b; }",
 }
+HEADER = re.compile(r"^//(?: qasmap mapping|   \w+:).*\n", re.MULTILINE)
 STATEMENT = re.compile(
     r"^ *(?!qreg|creg|qubit|gate|def)[a-z][^{}\n]*(?:q\[\d+\]|\$\d+)[^{}\n]*$", re.M
 )
@@ -49,7 +53,8 @@ def subject_of(text, preserve, qubits=None):
 
 
 def gap(original, other):
-    """The most that the size of an outcome's amplitude differs. A tolerance allows half of it."""
+    """The most that an outcome's amplitude differs in size, or under "counts" its probability."""
+    power = 1 if original.preserve == "counts" else 0.5
     largest, observe = 0, by_names({"c"})
     is_open = any(each.role == "input" for each in original.program.symbols)
     for world in WORLDS[: 1 + is_open]:
@@ -57,7 +62,7 @@ def gap(original, other):
         for side, branches in enumerate(branches_of_both(original, other, world)):
             for run, amplitudes in branches:
                 weights[observe(run)][side] += abs(amplitudes) ** 2
-        largest = max(largest, *(abs(np.sqrt(a) - np.sqrt(b)).max() for a, b in weights.values()))
+        largest = max(largest, *(np.max(abs(a**power - b**power)) for a, b in weights.values()))
     return largest
 
 
@@ -100,6 +105,18 @@ class Trial:
                 if "steps:" in text:
                     source = mutate(self.case.text, self.generator)
                     yield self.verdict(f"{step} of another source", source, text)
+                if step == "map":
+                    yield from self.findings_without_header("no header", HEADER.sub("", text))
+        source, is_whole = self.case.text, not is_broken(self.case.chip)
+        yield self.verdict("state of a mutant", source, mutate(source, self.generator), "state")
+        if source.startswith("OPENQASM 2") and is_whole:
+            yield from self.findings_without_header("Qiskit", self.by_qiskit())
+
+    def findings_without_header(self, step, text):
+        source = self.case.text
+        if "measure" in source:
+            yield self.verdict(step, source, text, "counts")
+            yield self.verdict(f"{step}, mutant", source, mutate(text, self.generator), "counts")
 
     def finding(self, step):
         try:
@@ -143,17 +160,35 @@ class Trial:
         if any(dead_qubits(chip).intersection(qubits) for _, qubits, _ in result.log):
             raise WrongResultError("a dead qubit is used")
 
-    def verdict(self, step, source, result):
-        """A pair that the interpreter tells apart must be refused."""
+    def by_qiskit(self):
+        """What Qiskit's level 3 makes of a flat case, on the chip's couplers."""
+        chip, legacy = self.case.chip, qasm2.LEGACY_CUSTOM_INSTRUCTIONS
+        result = transpile(
+            qasm2.loads(self.case.text, custom_instructions=legacy),
+            coupling_map=[list(pair[::step]) for pair in chip["edges"] for step in (1, -1)],
+            basis_gates=[self.generator.choice(["cx", "cz"]), "rz", "sx", "x"],
+            optimization_level=3,
+            seed_transpiler=self.case.seed,
+        )
+        return qasm2.dumps(result)
+
+    def verdict(self, step, source, result, preserve=None):
+        """A verdict must be the interpreter's, or undecided. `preserve` overrules a header."""
+        promise, allowed = (preserve, ROUNDING) if preserve else (self.case.preserve, self.allowed)
+        both = f"{source}\n{result}"
         try:
-            original = subject_of(source, self.case.preserve)
-            other = subject_of(result, self.case.preserve, original.declared.qubits)
-            outcome = qasmap.verify_circuit(source, result).outcome
-            if outcome == "same" and gap(original, other) > self.allowed:
-                return Finding(step, "wrong", "said same, and they differ", f"{source}\n{result}")
+            original = subject_of(source, promise)
+            other = subject_of(result, promise, original.declared.qubits)
+            verdict = qasmap.verify_circuit(source, result, preserve=preserve)
+            if verdict and gap(original, other) > allowed + AGREEMENT:
+                return Finding(step, "wrong", "said same, and they differ", both)
+            # The verifier may have tried more trips of a loop than the interpreter does.
+            has_witness = "from state 0," in verdict.reason and "input int" not in source
+            if has_witness and not verdict and gap(original, other) < ROUNDING / 100:
+                return Finding(step, "wrong", "said different", f"{both}\n{verdict.reason}")
         except (InvalidError, UndefinedError, qasmap.InputError):
             return Finding(step, "not judged")
         except Exception as error:
             found = crash(step, error)
-            return found._replace(details=f"{source}\n{result}\n{found.details}")
-        return Finding(step, outcome)
+            return found._replace(details=f"{both}\n{found.details}")
+        return Finding(step, verdict.outcome)
