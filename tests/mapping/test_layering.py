@@ -11,6 +11,7 @@ FORMS = {
     "ladder": "cx {a}, {b}; rz(0.3) {b}; cx {a}, {b};",
     "rxx": "rxx(0.3) {a}, {b};",
     "changed basis": "h {a}; h {b}; cx {a}, {b}; rz(0.3) {b}; cx {a}, {b}; h {a}; h {b};",
+    "about Y": "rx(pi/2) {a}; rx(pi/2) {b}; rzz(0.3) {a}, {b}; rx(-pi/2) {a}; rx(-pi/2) {b};",
 }
 
 
@@ -20,9 +21,20 @@ def chain(form, width):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_chain_of_commuting_gates_takes_two_layers_a_step(form):
-    text = program(12, [*chain(FORMS[form], 12), "ry(0.2) q;"] * 3)
+    text = program(12, [*chain(FORMS[form], 12), "u3(0.2, 0.4, 0.7) q;"] * 3)
     result = map_circuit(text, "line:12", basis=BASIS)
     assert (result.two_qubit_gates, result.two_qubit_depth) == (66, 12)
+
+
+@pytest.mark.parametrize("form", ["changed basis", "about Y"])
+def test_the_router_sees_through_changes_of_basis(form):
+    pairs = [(0, 1), (2, 3), (0, 2), (1, 3), (0, 3), (1, 2), (3, 4), (0, 4), (2, 4)]
+
+    def swaps(spelling):
+        lines = [FORMS[spelling].format(a=f"q[{a}]", b=f"q[{b}]") for a, b in pairs]
+        return map_circuit(program(5, lines), "line:5", basis=BASIS).swaps
+
+    assert swaps(form) == swaps("rzz")
 
 
 def test_the_order_stays_unless_a_basis_or_the_objective_asks():

@@ -99,7 +99,7 @@ def _fold_phases(steps: IntTable, angles: FloatTable, names: Words, width: cytho
 @cython.final
 @cython.cclass
 class _Canceller:
-    """Removes one-qubit gates that meet their twin, and CX that can be brought to theirs."""
+    """Removes one-qubit gates that meet their inverse, and CX that can be brought to theirs."""
 
     steps: IntTable
     angles: FloatTable
@@ -145,7 +145,7 @@ class _Canceller:
                 return False
             self.steps[twin, 0] = NOTHING
             return True
-        if kind > HADAMARD:
+        if kind > CX:
             return False
         if kind == PHASE and abs(self.angles[step, 2]) < _ROUNDING:
             return True
@@ -154,9 +154,21 @@ class _Canceller:
             return False
         if kind == PHASE:
             _add_phase(self.steps, self.angles, last, self.angles[step, 2])
-        else:
+        elif kind <= HADAMARD or self._are_inverses(last, step):
             self.steps[last, 0] = NOTHING
+        else:
+            return False
         return True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _are_inverses(self, first: cython.int, second: cython.int) -> cython.bint:
+        """Whether their angles are those of U(a, b, c) and U(-a, -c, -b)."""
+        return (
+            self.angles[first, 0] == -self.angles[second, 0]
+            and self.angles[first, 1] == -self.angles[second, 2]
+            and self.angles[first, 2] == -self.angles[second, 1]
+        )
 
     @cython.cfunc
     @cython.exceptval(check=False)

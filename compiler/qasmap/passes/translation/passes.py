@@ -38,12 +38,16 @@ class Translation(NamedTuple):
 
 
 def simplify_for_basis(circuit: Circuit, target: Target) -> Circuit:
-    """Decompose wide gates, and remove the CX that cancel, so that no swap is spent on them."""
+    """Decompose wide gates, and remove the CX that cancel, so that no swap is spent on them.
+
+    Changes of basis that undo each other go too, which shows that the gates round them commute.
+    """
     circuit = decompose_wide_gates(mirror_toffolis(circuit))
     circuit = unroll(circuit, target, _cancelling_gates(circuit, target))
     tape = Tape.of(circuit)
     shorter = cancel_gates(tape)
-    return shorter.circuit() if shorter.cx_count() < tape.cx_count() else circuit
+    is_simpler = shorter.count_without_phases() < tape.count_without_phases()
+    return shorter.circuit() if is_simpler else circuit
 
 
 def _cancelling_gates(circuit: Circuit, target: Target) -> NDArray[np.bool_]:

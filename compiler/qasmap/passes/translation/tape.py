@@ -78,8 +78,8 @@ class Tape:
         left = np.flatnonzero(steps[:, 0])
         return replace(self, steps=steps.take(left, axis=0), angles=angles.take(left, axis=0))
 
-    def cx_count(self) -> int:
-        return int(np.count_nonzero(self.steps[:, 0] == Opcode.CX))
+    def count_without_phases(self) -> int:
+        return int(np.count_nonzero(self.steps[:, 0] > Opcode.PHASE))
 
     def circuit(self) -> Circuit:
         """The tape as a circuit. A step that no longer matches its operation is a phase or an X."""

@@ -1,5 +1,7 @@
 """A circuit on the chip: its clusters are routed whole, and synthesized where they land."""
 
+import math
+
 import numpy as np
 
 from qasmap.base.cancellation import Cancellation
@@ -21,6 +23,7 @@ _LEAST_WORK_PER_OPERAND = 15_000
 _MOST_WORK = 70_000_000
 _QUBITS_FOR_FULL_WORK = 32
 _SCALE_AT_BEST = 8
+_FEWEST_DENSE_QUBITS, _DENSE_SHARE = 16, 0.9
 
 
 def place_clusters(
@@ -34,6 +37,8 @@ def place_clusters(
     active, operands = sorted(set().union(*joined)), sum(map(len, joined))
     scale = _SCALE_AT_BEST if options.effort is Effort.BEST else 1
     if not 0 < operands * _LEAST_WORK_PER_OPERAND <= scale * _MOST_WORK:
+        return None
+    if _is_all_pairs(joined, len(active)):
         return None
     work = operands * _WORK_PER_OPERAND * min(1, len(active) / _QUBITS_FOR_FULL_WORK)
     given = None if options.layout is None else np.array(options.layout, np.int32)[active]
@@ -65,6 +70,12 @@ def place_clusters(
             writer.restore_layout(target.graph, cancellation)
         writer.write_followers(stage)
     return writer.placed_circuit()
+
+
+def _is_all_pairs(joined: list[tuple[int, ...]], qubits: int) -> bool:
+    """Whether it is a job for a swap network or a parity network, which annealing cannot match."""
+    pairs = {each for each in joined if len(each) == 2}
+    return qubits >= _FEWEST_DENSE_QUBITS and len(pairs) >= _DENSE_SHARE * math.comb(qubits, 2)
 
 
 def _with_other_qubits(places: dict[int, int], circuit: Circuit, target: Target) -> list[int]:
