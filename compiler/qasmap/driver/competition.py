@@ -26,6 +26,7 @@ from qasmap.driver.presets import (
     routing_stage,
     run_passes,
     scheduling_stage,
+    shorten_cliffords,
     synthesis_stage,
     translation_stage,
 )
@@ -38,6 +39,7 @@ from qasmap.target.basis import Family
 
 AS_WRITTEN = "as written"
 ANNEALED = "annealed windows"
+CLIFFORDS = "Clifford windows"
 
 _LOG = logging.getLogger("qasmap.competition")
 _Value = TypeVar("_Value")
@@ -185,6 +187,10 @@ class Competition:
             place = partial(run_network, start, target, cancellation, network, synthesis)
             if placed := self._once((name, start, synthesis), place, name):
                 entries += filter(None, [self._finish(name, start, placed)])
+        if plain:
+            shorten = partial(shorten_cliffords, plain.routed, target, cancellation, synthesis)
+            if shortened := self._once((CLIFFORDS, plain.routed, synthesis), shorten, CLIFFORDS):
+                entries += filter(None, [self._finish(CLIFFORDS, start, shortened)])
         for name, rewriter in REWRITERS.items():
             rewrite = partial(run_rewriter, start, target, cancellation, rewriter, synthesis)
             if rewritten := self._once((name, start, synthesis), rewrite, name):

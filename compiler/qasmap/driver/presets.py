@@ -19,6 +19,7 @@ from qasmap.mapping.routing.objectives import OBJECTIVES
 from qasmap.mapping.routing.routers import ROUTERS
 from qasmap.passes.optimization.routing import after_routing, before_routing
 from qasmap.passes.resynthesis import Strategy
+from qasmap.passes.resynthesis.clifford_windows import shorten_clifford_windows
 from qasmap.passes.resynthesis.peephole.annealing import anneal_windows
 from qasmap.passes.scheduling.padding import pad
 from qasmap.passes.translation import (
@@ -231,6 +232,16 @@ def optimize_routed(
     state: Compilation, target: Target, cancellation: Cancellation, level: int
 ) -> Compilation:
     return resynthesize_routed(state, target, cancellation, partial(after_routing, level=level))
+
+
+def shorten_cliffords(
+    state: Compilation, target: Target, cancellation: Cancellation, options: MapOptions
+) -> Compilation | None:
+    """A routed compilation with its long runs of Clifford gates synthesized anew; or else None."""
+    assert state.mapping and state.routed is not None
+    if (routed := shorten_clifford_windows(state.routed, target, options, cancellation)) is None:
+        return None
+    return replace(state, mapping=replace(state.mapping, optimal_under=None), routed=routed)
 
 
 def anneal_routed(

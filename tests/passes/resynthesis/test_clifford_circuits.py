@@ -1,11 +1,15 @@
+import itertools
 import random
 import re
+from unittest.mock import patch
 
 import pytest
 from qiskit import qasm2
 from qiskit.quantum_info import Clifford
 
 import qasmap
+from qasmap.driver import candidates, presets
+from qasmap.synthesis.pauli_networks.blocks import cut_after_cliffords
 from tests.campaign.structured.trial import TOLERANCE
 from tests.passes.resynthesis.pauli_programs import case_of, map_by_networks
 from tests.passes.resynthesis.programs import gap
@@ -58,3 +62,49 @@ def test_a_changed_result_is_refused(pattern, replacement):
     changed = re.sub(pattern, replacement, result.qasm, count=1)
     assert result.swaps == 0 and changed != result.qasm
     assert qasmap.verify_circuit(text, changed).outcome == "different"
+
+
+def map_by_windows(text, device, **options):
+    with (
+        patch.dict(candidates.NETWORKS, clear=True),
+        patch.dict(candidates.REWRITERS, clear=True),
+        patch.object(presets, "anneal_windows", return_value=None),
+    ):
+        return qasmap.map_circuit(text, device, optimize=3, **options)
+
+
+def check_windows(seed):
+    """Whether windows save gates in a structured program with long runs in its blocks."""
+    text, device, options = case_of(seed)
+    runs = (random_gates(4, 120, seed=each) for each in itertools.count(seed))
+    text = re.sub(
+        r"(?m)^(?=(bit\[2\] c|barrier).*;$)|(?<=\) \{ )(?=\w+ q)", lambda _: next(runs), text
+    )
+    result = map_by_windows(text, device, **options)
+    assert gap(text, result.qasm, "unitary") < TOLERANCE, seed
+    return result.two_qubit_gates < qasmap.map_circuit(text, device, **options).two_qubit_gates - 20
+
+
+def test_windows_keep_the_meaning_of_structured_programs():
+    assert all(map(check_windows, range(2)))
+
+
+def test_a_window_ends_at_a_barrier_and_keeps_the_route_round_it():
+    toffolis = "ccx q[0], q[4], q[7];\nccx q[6], q[1], q[5];\n"
+    body = toffolis + random_gates(4, 200) + "barrier q;\n" + random_gates(4, 200, seed=1)
+    result = map_by_windows(program(8, body + toffolis), "line:8", effort="fast")
+    assert result.two_qubit_gates < 120
+    assert all(part.count("\ncx ") > 5 for part in result.qasm.split("barrier"))
+
+
+@pytest.mark.parametrize(
+    ("cx", "lengths"),
+    [
+        ([39, -1, -1, -1, 40], [5]),
+        ([40, -1, -1, 40], [4]),
+        ([-1, 20, 20, -1, -1, -1, 40], [3, 4]),
+        ([40, -1, 40, -1, 3], [3, 2]),
+    ],
+)
+def test_a_block_ends_after_a_long_run_unless_another_follows_soon(cx, lengths):
+    assert [*map(len, cut_after_cliffords([*range(len(cx))], cx, 3))] == lengths

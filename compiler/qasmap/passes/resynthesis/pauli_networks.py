@@ -5,6 +5,7 @@ on the qubits where the last network left their own. A Clifford or CX circuit is
 rotations.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from qasmap.circuit.counts import busy_qubits
 from qasmap.circuit.operation_lists import unrolled_size
 from qasmap.mapping.mapping import PlacedCircuit
 from qasmap.synthesis.cx_networks import Graph
-from qasmap.synthesis.pauli_networks.blocks import gather_blocks
+from qasmap.synthesis.pauli_networks.blocks import clifford_cx, cut_after_cliffords, gather_blocks
 from qasmap.synthesis.pauli_networks.network import Network, write_clifford, write_network
 from qasmap.synthesis.pauli_networks.placement import candidate_placements
 from qasmap.synthesis.pauli_networks.problem import Heuristic, Problem
@@ -42,8 +43,6 @@ _WIDEST_BEAM = {Effort.NORMAL: 512, Effort.BEST: 4096}
 _HOPELESS = 2.5
 """Routing is likely to beat a network of this many times the circuit's CX."""
 _FOR_DEPTH = Heuristic(depth=0.6, layer_price=2.0)
-_CLIFFORD_EFFORT = {Effort.NORMAL: 10, Effort.BEST: 80}
-"""For all blocks together, if none has a rotation."""
 
 
 class _Block(NamedTuple):
@@ -67,7 +66,7 @@ def synthesize_pauli_networks(
     region = None
     if options.layout is not None:
         places = [options.layout[each] for each in qubits]
-        region = region_around(_chip(target), target.graph.distances, places)
+        region = region_around(chip_graph(target), target.graph.distances, places)
         if region is None or len(region.qubits) > min(3 * len(qubits), MOST_QUBITS):
             return None
         # A spare qubit of the chip gets a number past the circuit's.
@@ -78,7 +77,13 @@ def synthesize_pauli_networks(
     return start and synthesis.write(start, target)
 
 
-def _chip(target: Target) -> Graph:
+def clifford_settings(options: MapOptions) -> tuple[float, float]:
+    """For blocks with no rotations: the price of a layer in gates, and the effort for them all."""
+    layer_price = 20 if options.objective is Objective.DEPTH else 2
+    return layer_price, 80 if options.effort is Effort.BEST else 10
+
+
+def chip_graph(target: Target) -> Graph:
     graph = target.graph
     return tuple(tuple(each.tolist()) for each in np.split(graph.neighbors, graph.starts[1:-1]))
 
@@ -97,8 +102,7 @@ class _Synthesis:
         self._circuit, self._operations, self._members = circuit, list(circuit), members
         self._options, self._cancellation = options, cancellation
         self._heuristic = _FOR_DEPTH if options.objective is Objective.DEPTH else Heuristic()
-        self._layer_price = 20.0 if options.objective is Objective.DEPTH else 2.0
-        """In a block with no rotations."""
+        self._layer_price, self._clifford_effort = clifford_settings(options)
         self._fixed_region, self._cx = fixed_region, unrolled_size(circuit)[1]
         self._blocks: list[_Block] = []
         self._rotation_count = 0
@@ -114,7 +118,7 @@ class _Synthesis:
             for plain, (_, qubits, _) in zip(is_plain, self._operations, strict=True)
         ]
         room = _MOST_CLIFFORD_WORK
-        for positions, followers in gather_blocks(self._operations, belongs):
+        for positions, followers in self._parts(belongs):
             operations = [self._operations[each] for each in positions]
             rotations = None
             if any(len(qubits) > 1 for _, qubits, _ in operations):
@@ -125,6 +129,13 @@ class _Synthesis:
                 self._rotation_count += len(rotations.rotations)
             self._blocks.append(_Block(positions, rotations, followers))
         return True
+
+    def _parts(self, belongs: list[bool]) -> Iterator[tuple[list[int], list[int]]]:
+        cx = clifford_cx(self._circuit).tolist()
+        for block, followers in gather_blocks(self._operations, belongs):
+            *parts, last = cut_after_cliffords(block, cx, len(self._members))
+            yield from ((part, []) for part in parts)
+            yield last, followers
 
     def choose_start(self, target: Target) -> Start | None:
         """The best for the block with the most rotations, or else for the longest."""
@@ -140,7 +151,9 @@ class _Synthesis:
             strings = block.strings if block.rotations else block.outputs
             starts = [
                 Start(region, placement)
-                for region in candidate_regions(_chip(target), target.graph.distances, block.width)
+                for region in candidate_regions(
+                    chip_graph(target), target.graph.distances, block.width
+                )
                 for placement in candidate_placements(strings, region, self._options.seed)
             ]
         if not starts:
@@ -182,7 +195,7 @@ class _Synthesis:
         heuristic, cancellation, share = self._heuristic, self._cancellation, 1 / len(self._blocks)
         problem = Problem.of(block, region, placement, bool(self._may_permute[positions[0]]))
         if not block.rotations:
-            share *= 1 if self._rotation_count else _CLIFFORD_EFFORT[effort]
+            share *= 1 if self._rotation_count else self._clifford_effort
             clifford = write_clifford(
                 block, placement, problem, self._layer_price, share, cancellation
             )

@@ -3,7 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from qasmap.circuit import Operation
+import numpy as np
+
+from qasmap.base.arrays import Ints
+from qasmap.circuit import Circuit, Operation
+from qasmap.circuit.operation_lists import cx_count
+from qasmap.synthesis.pauli_networks.rotations import is_clifford
 
 
 def gather_blocks(
@@ -26,6 +31,41 @@ def gather_blocks(
             block, others, closed, is_bounded = [], [], set(), False
         block.append(position)
     yield block, others
+
+
+def clifford_cx(circuit: Circuit) -> Ints:
+    """For each operation, the CX that it comes to, or -1 if it is not a Clifford gate."""
+    counts = [cx_count(call.gate) if is_clifford(call) else -1 for call in circuit.instructions]
+    return np.array(counts, np.int32).take(circuit.codes)
+
+
+def long_run(width: int) -> int:
+    """The CX from which a run of Clifford gates on so many qubits is worth synthesizing alone."""
+    return max(40, width**2 // 2)
+
+
+def cut_after_cliffords(positions: list[int], cx: Sequence[int], width: int) -> Iterator[list[int]]:
+    """A block in parts. `cx` is the circuit's `clifford_cx`.
+
+    A long run scrambles the strings of later rotations, which then cost about `width` CX each. So a
+    part ends after the run, unless it can join the next run for fewer than `width` of them.
+    """
+    start = run = rotations = 0
+    end: int | None = None
+    for index, position in enumerate(positions):
+        if cx[position] >= 0:
+            run += cx[position]
+            continue
+        if run >= long_run(width):
+            end, rotations = index, 0
+        run, rotations = 0, rotations + 1
+        if end is not None and rotations >= width:
+            yield positions[start:end]
+            start, end = end, None
+    if end is not None and run < long_run(width):
+        yield positions[start:end]
+        start = end
+    yield positions[start:]
 
 
 @dataclass(eq=False)

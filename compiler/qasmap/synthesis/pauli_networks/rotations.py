@@ -89,6 +89,15 @@ def is_rotations(call: Instruction) -> bool:
     return is_plain(call) and _is_defined(call.gate)
 
 
+def is_clifford(call: Instruction) -> bool:
+    """Whether the call is nothing but Clifford gates."""
+    try:
+        parts = parts_of(call, range(len(call.gate.qubits)))
+        return is_rotations(call) and all(part.angle is None for part in parts)
+    except UndefinedValueError:
+        return False
+
+
 @lru_cache(maxsize=1024)
 def _is_defined(gate: Gate) -> bool:
     if gate.kind is not Kind.UNITARY or gate.is_opaque:
