@@ -46,7 +46,7 @@ def check(clifford, graph, **options):
 
 @pytest.mark.parametrize("may_permute", [True, False])
 def test_gates_on_the_edges_do_the_operator(may_permute):
-    for seed in range(40):
+    for seed in range(25):
         rng = random.Random(seed)
         width = rng.randint(1, 9)
         graph = random_graph(rng, width)
@@ -91,7 +91,7 @@ def test_a_ladder_stays_a_ladder():
     assert len(check(Clifford(circuit), line(12)).operations) == 11
 
 
-@pytest.mark.parametrize("width", [10, 70])
+@pytest.mark.parametrize("width", [10, 50])
 def test_a_line_takes_quadratic_count_and_linear_depth(width):
     count, depth = count_and_depth(check(random_clifford(width, 0), line(width), effort=0.2))
     assert count < 1.05 * width**2

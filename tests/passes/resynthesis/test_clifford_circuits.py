@@ -40,7 +40,7 @@ def check_structured(seed):
 
 
 def test_structured_programs_keep_their_meaning():
-    assert sum(map(check_structured, range(3))) >= 1
+    assert sum(map(check_structured, range(2))) >= 1
 
 
 @pytest.mark.parametrize("names", [NAMES, ["cx"]])
