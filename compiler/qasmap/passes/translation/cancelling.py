@@ -164,11 +164,12 @@ class _Canceller:
     @cython.exceptval(check=False)
     def _are_inverses(self, first: cython.int, second: cython.int) -> cython.bint:
         """Whether their angles are those of U(a, b, c) and U(-a, -c, -b)."""
-        return (
+        are_inverses: cython.bint = (
             self.angles[first, 0] == -self.angles[second, 0]
             and self.angles[first, 1] == -self.angles[second, 2]
             and self.angles[first, 2] == -self.angles[second, 1]
         )
+        return are_inverses
 
     @cython.cfunc
     @cython.exceptval(check=False)
