@@ -1,13 +1,14 @@
 import random
 
 import pytest
-from qiskit import QuantumCircuit, QuantumRegister, transpile
+from qiskit import QuantumCircuit, QuantumRegister, generate_preset_pass_manager, transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.classical import expr, types
+from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.circuit.random import random_circuit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator, random_unitary
-from qiskit.transpiler import CouplingMap, InstructionProperties, TranspilerError
+from qiskit.transpiler import CouplingMap, InstructionProperties, Target, TranspilerError
 from qiskit_aer import AerSimulator
 
 from qasmap.qiskit_plugin import passes
@@ -183,3 +184,26 @@ def test_the_routing_methods_name_chooses_the_objective():
 
     assert used("qasmap_fidelity") == used("qasmap") == {(3, 4)} != used("qasmap_swaps")
     assert len(used("qasmap_depth")) == 1
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_priced"),
+    [("cz", "cz", True), ("cz", "dcx", False), ("dcx", "dcx", False)],
+)
+def test_a_route_is_priced_in_the_backends_basis_if_we_know_it(
+    first, second, is_priced, monkeypatch
+):
+    known, chip = get_standard_gate_name_mapping(), Target(num_qubits=3)
+    for name in ("rz", "sx", "x"):
+        chip.add_instruction(known[name], {(qubit,): None for qubit in range(3)})
+    for name in {first, second}:
+        couplers = [pair for pair, gate in [((0, 1), first), ((1, 2), second)] if gate == name]
+        chip.add_instruction(known[name], {p[::way]: None for p in couplers for way in (1, -1)})
+    targets, stage = [], passes.routing_stage
+    monkeypatch.setattr(passes, "routing_stage", lambda o, t: targets.append(t) or stage(o, t))
+    circuit = QuantumCircuit(3)
+    circuit.cx([0, 1, 2], [1, 2, 0])
+    manager = generate_preset_pass_manager(2, target=chip, **OURS)
+    manager.translation = manager.optimization = manager.scheduling = None
+    assert Operator.from_circuit(manager.run(circuit)).equiv(circuit)
+    assert [each.basis is not None for each in targets] == [is_priced]

@@ -9,9 +9,10 @@ from qiskit.transpiler.passes import SetLayout, Unroll3qOrMore
 from qiskit.transpiler.preset_passmanagers.common import generate_embed_passmanager
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
-from qasmap.base.options import Effort, MapOptions, Objective
+from qasmap.base.options import Effort, MapOptions, Objective, OptionError
 from qasmap.qiskit_plugin.passes import QasmapLayout, QasmapLayoutAndRouting, QasmapRouting
 from qasmap.qiskit_plugin.transpiling import default_objective
+from qasmap.target import target_for
 from qasmap_devices import Device, load_device
 
 _MERGING_LEVEL = 2
@@ -64,6 +65,15 @@ def _settings(config: PassManagerConfig, level: int | None) -> tuple[Device, Map
     return device, MapOptions(
         effort=Effort.NORMAL if is_thorough else Effort.FAST,
         objective=_OBJECTIVES.get(config.routing_method) or default_objective(device),
-        basis=device.basis if is_thorough else None,
+        basis=_known_basis(device) if is_thorough else None,
         seed=(config.seed_transpiler or 0) % 2**31,
     )
+
+
+def _known_basis(device: Device) -> tuple[str, ...] | None:
+    """The gates to price a route in, unless some coupler has only gates that we cannot write."""
+    try:
+        usable = target_for(device, device.basis).graph.couplers
+    except OptionError:
+        return None
+    return device.basis if len(usable) == len(target_for(device).graph.couplers) else None

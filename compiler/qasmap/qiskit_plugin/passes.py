@@ -108,7 +108,7 @@ def _as_transpiler_errors() -> Iterator[None]:
 def _run_routing_stage(
     sketch: Circuit, device: Device, options: MapOptions
 ) -> tuple[Mapping, Circuit]:
-    target = target_for(device)
+    target = target_for(device, options.basis)
     passes, start = routing_stage(options, target), Compilation(sketch, options.layout)
     done = run_passes(passes, start, target, Cancellation())
     assert done.mapping and done.routed is not None

@@ -49,6 +49,7 @@ _TIERS = {
     Effort.NORMAL: _Tier(5, 16, 800_000, (3,)),
     Effort.BEST: _Tier(300, 128, 20_000_000, (2, 3, 6)),
 }
+_MILD_PRUNING = 8
 _WIDE = 16
 _NARROWEST = 8
 _LARGEST_CHIP = 1024
@@ -93,6 +94,8 @@ def improve_route(
     population.offer(ordered_route_of(problem, route))
     if problem.qubits >= 2 * _WIDE:
         ratios = tier.prunings if problem.layout is None else ()
+        # A long chain needs most of the chip, but can still do without its very worst couplers.
+        ratios += (_MILD_PRUNING,) if ratios and not len(route.moves) else ()
         pruned = [*filter(None, (_without_bad_couplers(problem, target, r) for r in ratios))]
         starts = [(each, options) for each in pruned]
         # Every layer costs a wide circuit the idling of all its qubits.
