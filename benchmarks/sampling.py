@@ -28,7 +28,7 @@ DEVICE = load_device("ibm_fez")
 PAULIS = {1: ["X", "Y", "Z"], 2: [b + a for a in "IXYZ" for b in "IXYZ"][1:]}
 # By the number of qubits
 TIMED_SHOTS = {10: 1024, 13: 1024, 16: 64, 20: 8}
-JUDGED_SHOTS = {10: 4096, 13: 2048, 16: 512, 20: 128}
+JUDGED_SHOTS = {10: 4096, 13: 2048, 16: 1024, 20: 384}
 REFERENCE_SHOTS = 2048
 
 
