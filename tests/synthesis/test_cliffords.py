@@ -13,7 +13,7 @@ from qasmap.synthesis.cliffords import synthesize_clifford
 def random_graph(rng, width):
     names = rng.sample(range(width), width)
     edges = {(names[rng.randrange(each)], names[each]) for each in range(1, width)}
-    edges |= {tuple(rng.sample(names, 2)) for _ in range(rng.randrange(width))}
+    edges |= {tuple(rng.sample(names, 2)) for _ in range(rng.randrange(width) * rng.choice([1, 9]))}
     edges |= {edge[::-1] for edge in edges}
     return tuple(tuple(sorted(b for a, b in edges if a == wire)) for wire in range(width))
 

@@ -35,6 +35,7 @@ cdef class _Beam:
     cdef void _offer_qubits(self, int member) noexcept nogil
     cdef void _sort_columns(self, int state) noexcept nogil
     cdef void _offer_clearings(self, int member, int wire) noexcept nogil
+    cdef void _offer_through(self, int member, int near) noexcept nogil
     cdef void _offer_along_path(self, int member, bint is_repeat) noexcept nogil
     cdef void _offer_words(self, int member, int triple, int word, int budget, bint is_repeat) noexcept nogil
     cdef void _apply(self, int state, int gate, int a, int b, int columns) noexcept nogil

@@ -190,19 +190,33 @@ class _Beam:
             self._offer(member, 0, self._score(state))
             return
         arc: cython.int
-        onward: cython.int
         rank: cython.int = self.ranks[wire]
-        for arc in range(self.host_starts[rank], self.host_starts[rank + 1]):
-            near: cython.int = self.rounds[self.turn, self.hosts[arc]]
-            self.path[1], self.path[2] = near, -1
-            paths: cython.int = 0
-            for onward in range(self.starts[near], self.starts[near + 1]):
-                if self.ranks[self.neighbors[onward]] > rank and paths < MOST_NEIGHBORS:
-                    self.path[2] = self.neighbors[onward]
-                    self._offer_along_path(member, paths > 0)
-                    paths += 1
-            if not paths:
-                self._offer_along_path(member, False)
+        kind: cython.int = self.kinds[self.blocks[self._row(state, wire)]]
+        hosts: cython.int = 0
+        for arc in range(self.starts[wire], self.starts[wire + 1]):
+            near: cython.int = self.neighbors[arc]
+            if self.ranks[near] < rank:
+                continue
+            hosts += 1
+            if hosts <= MOST_NEIGHBORS:
+                self._offer_through(member, near)
+            elif self.kinds[self.blocks[self._row(state, near)]] == kind:
+                # Two of a kind are the cheapest to clear, so one more path is worth its work.
+                self._offer_through(member, near)
+                return
+
+    def _offer_through(self, member: cython.int, near: cython.int) -> None:
+        self.path[1], self.path[2] = near, -1
+        paths: cython.int = 0
+        arc: cython.int
+        for arc in range(self.starts[near], self.starts[near + 1]):
+            far: cython.int = self.neighbors[arc]
+            if self.ranks[far] > self.ranks[self.path[0]] and paths < MOST_NEIGHBORS:
+                self.path[2] = far
+                self._offer_along_path(member, paths > 0)
+                paths += 1
+        if not paths:
+            self._offer_along_path(member, False)
 
     def _offer_along_path(self, member: cython.int, is_repeat: cython.bint) -> None:
         triple: cython.int = 0
