@@ -6,6 +6,7 @@ exact. Work that two sets of options share is done once.
 """
 
 import logging
+import math
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -109,18 +110,31 @@ class Competition:
 
     def _winner(self, options: MapOptions) -> Entry | None:
         if options not in self._winners:
-            entries = filter(None, self._entries(options))
-            own = [each for each in entries if each.name not in self._disqualified]
-            rivals = [*filter(None, map(self._winner, self._lower_options(options, own)))]
-            if options.optimize == 3 and ANNEALED not in self._disqualified:
-                own += filter(None, [self._anneal_best([*own, *rivals], options)])
-            self._winners[options] = _best(own, rivals, options)
+            self._winners[options] = self._find_winner(options)
         return self._winners[options]
 
-    def _lower_options(self, options: MapOptions, own: list[Entry]) -> Iterator[MapOptions]:
+    def _find_winner(self, options: MapOptions) -> Entry | None:
+        plain = self._winner(replace(options, optimize=0)) if options.optimize else None
+        own = self._qualified_entries(options)
+        is_settled = options.optimize == 3 and _is_out_of_reach(own, plain, options)
+        rivals = [*filter(None, map(self._winner, self._lower_options(options, own, is_settled)))]
+        if options.optimize == 3:
+            # A lower level may have turned down a result for its one-qubit gates.
+            for level in () if is_settled else (1, 2):
+                own += self._qualified_entries(replace(options, optimize=level))
+            if ANNEALED not in self._disqualified:
+                own += filter(None, [self._anneal_best([*own, *rivals], options)])
+        return _best(own, rivals, options, plain, _OUT_OF_REACH if is_settled else 1)
+
+    def _qualified_entries(self, options: MapOptions) -> list[Entry]:
+        entries = filter(None, self._entries(options))
+        return [each for each in entries if each.name not in self._disqualified]
+
+    def _lower_options(
+        self, options: MapOptions, own: list[Entry], skips_levels: bool
+    ) -> Iterator[MapOptions]:
         if options.optimize:
-            is_settled = options.optimize == 3 and self._is_out_of_reach(options, own)
-            yield replace(options, optimize=0 if is_settled else options.optimize - 1)
+            yield replace(options, optimize=0 if skips_levels else options.optimize - 1)
         if options.objective is not Objective.SWAPS:
             yield replace(options, objective=Objective.SWAPS)
         elif not options.optimize and own and self._router_keeps_order_of_efforts(options, own):
@@ -136,14 +150,6 @@ class Competition:
         if all(each.done.mapping and each.done.mapping.optimal_under for each in own):
             return True
         return options.effort is Effort.NORMAL and not flow.blocks(own[0].start.logical)
-
-    def _is_out_of_reach(self, options: MapOptions, own: list[Entry]) -> bool:
-        """Whether resynthesis saves so much that -O1 and -O2 plainly cannot win."""
-        plain = self._winner(replace(options, optimize=0))
-        if plain is None or plain.price.cx <= _MOST_CX_IF_SMALL:
-            return False
-        best = _best(own, [plain], options)
-        return best is not None and _is_far_below(best, plain, options)
 
     def _entries(self, options: MapOptions) -> Sequence[Entry | None]:
         if not options.optimize:
@@ -192,6 +198,8 @@ class Competition:
             if shortened := self._once((CLIFFORDS, plain.routed, synthesis), shorten, CLIFFORDS):
                 entries += filter(None, [self._finish(CLIFFORDS, start, shortened)])
         for name, rewriter in REWRITERS.items():
+            if _is_out_of_reach(entries, plain, options):
+                break
             rewrite = partial(run_rewriter, start, target, cancellation, rewriter, synthesis)
             if rewritten := self._once((name, start, synthesis), rewrite, name):
                 leader = _best(entries, [plain] if plain else [], options)
@@ -300,12 +308,34 @@ def finish(
     return run_passes(scheduling_stage(options), translated, target, cancellation)
 
 
-def _best(own: Sequence[Entry], rivals: Sequence[Entry], options: MapOptions) -> Entry | None:
+def _best(
+    own: Sequence[Entry],
+    rivals: Sequence[Entry],
+    options: MapOptions,
+    plain: Entry | None = None,
+    share: float = 1,
+) -> Entry | None:
+    """The best entry that no rival beats on the objective, and that costs `share` of `plain`.
+
+    If it can be, it is no worse on the side measures either: than `plain`, or else than the rivals.
+    """
     entries = [*own, *rivals]
     if len(entries) < 2:
         return next(iter(entries), None)
+    limits = [each.price.measure(options.objective) for each in rivals]
+    limits += [share * plain.price.measure(options.objective)] if plain else []
+    sides = (each.price.side_measures(options) for each in ([plain] if plain else rivals))
+    side_limits = map(min, zip(*sides, strict=True))
     prices = [each.price for each in entries]
-    return entries[choose(prices, prices[len(own) :], options)]
+    return entries[choose(prices, [min(limits, default=math.inf), *side_limits], options)]
+
+
+def _is_out_of_reach(entries: Sequence[Entry], plain: Entry | None, options: MapOptions) -> bool:
+    """Whether one of them saves so much that the milder methods plainly cannot win."""
+    if plain is None or plain.price.cx <= _MOST_CX_IF_SMALL:
+        return False
+    best = _best(entries, [plain], options)
+    return best is not None and _is_far_below(best, plain, options)
 
 
 def _is_far_below(

@@ -62,18 +62,13 @@ def price_of(done: Compilation, target: Target, objective: Objective) -> Price:
     return Price(*figures, cx, moves, log_infidelity)
 
 
-def choose(prices: Sequence[Price], rivals: Sequence[Price], options: MapOptions) -> int:
-    """The index of the best of `prices` that no rival beats on the objective's measure.
+def choose(prices: Sequence[Price], limits: Sequence[float], options: MapOptions) -> int:
+    """The index of the best of `prices` within the limits, of the measure and the side measures.
 
-    `prices` must hold the rivals. The choice is no worse than they are on the side measures either,
-    wherever one price allows that.
+    A limit is passed over if no price keeps to both it and those before it.
     """
-
-    def figures(price: Price) -> tuple[float, ...]:
-        return price.measure(options.objective), *price.side_measures(options)
-
+    figures = [(each.measure(options.objective), *each.side_measures(options)) for each in prices]
     allowed = list(range(len(prices)))
-    for column, of_rivals in enumerate(zip(*map(figures, rivals), strict=True)):
-        limit = min(of_rivals)
-        allowed = [each for each in allowed if figures(prices[each])[column] <= limit] or allowed
+    for column, limit in enumerate(limits):
+        allowed = [each for each in allowed if figures[each][column] <= limit] or allowed
     return min(allowed, key=lambda each: prices[each].rank(options))
