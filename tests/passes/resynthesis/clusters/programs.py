@@ -26,6 +26,7 @@ OTHERS = [
     "for int i in [1:n] {{ rx(a) {0}; }}",
 ]
 
+MIXERS = ["rx(b) q;", "ry(0.4) q[0]; rz(a) q;", "rx(0.2) q; barrier q;", "h q;"]
 SPLIT = Device("split", 10, tuple((k, k + 1) for k in range(9) if k != 3))
 
 
@@ -48,7 +49,10 @@ def case_of(seed):
     width = generator.choice([3, 4, 5])
     lines = ["input float a;\ninput float b;\ninput int n;", f"qubit[{width + 1}] q;\nbit[1] c;"]
     for _ in range(generator.randint(1, 3)):
-        lines += step_of(generator, width)
+        step = list(step_of(generator, width))
+        if generator.random() < 0.4:
+            step = [*dict.fromkeys(step), generator.choice(MIXERS)] * generator.randint(2, 3)
+        lines += step
         for other in generator.sample(OTHERS, generator.randrange(4)):
             lines.append(other.format(*(f"q[{k}]" for k in generator.sample(range(width + 1), 2))))
     device = generator.choice(["line:7", "ring:6", "grid:3x3", "all-to-all:6", ONE_WAY_TREE, SPLIT])

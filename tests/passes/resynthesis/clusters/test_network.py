@@ -3,10 +3,11 @@ from itertools import combinations
 import pytest
 
 import qasmap
+from tests.campaign.structured.trial import TOLERANCE
 from tests.driver.candidates import map_by
 from tests.passes.resynthesis.clusters.programs import check
 from tests.passes.resynthesis.pauli_programs import gadget
-from tests.passes.resynthesis.programs import HEAD
+from tests.passes.resynthesis.programs import HEAD, gap
 
 
 def program(width, lines):
@@ -35,6 +36,19 @@ def test_clauses_along_a_line_run_side_by_side(angle):
 def test_a_swap_merges_with_the_rotation_before_it():
     lines = [gadget(dict.fromkeys(pair, "Z"), "a") for pair in combinations(range(3), 2)]
     assert map_by("clusters", program(3, lines), "line:3").count("\ncx ") == 7
+
+
+@pytest.mark.parametrize("mixer", ["rx(a) q;", "rx(a) q; barrier q;"])
+def test_a_repeated_layer_costs_the_same_each_time(mixer):
+    terms = [*combinations(range(5), 2), (0, 2, 4)]
+    step = [*(gadget(dict.fromkeys(each, "Z"), "a") for each in terms), mixer]
+    once, often = (map_by("clusters", program(5, step * count), "line:5") for count in (1, 6))
+
+    def cx_count(text):
+        return text.count("\ncx ") + 3 * text.count("\nswap ")
+
+    assert cx_count(often) <= 6 * (cx_count(once) + 1)
+    assert gap(program(5, step * 6), often, "unitary") < TOLERANCE
 
 
 def test_no_gate_crosses_a_barrier():

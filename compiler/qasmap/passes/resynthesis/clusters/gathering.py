@@ -36,6 +36,16 @@ def members(mask: int) -> Iterator[int]:
         mask = rest
 
 
+def share_axes(rotations: Sequence[Rotation]) -> bool:
+    """Whether they agree on the axis at each qubit, and so commute."""
+    xs = zs = 0
+    for string, *_ in rotations:
+        if (string.xs ^ xs | string.zs ^ zs) & (string.xs | string.zs) & (xs | zs):
+            return False
+        xs, zs = xs | string.xs, zs | string.zs
+    return True
+
+
 def gather_clusters(rotations: Sequence[Rotation], cancellation: Cancellation) -> list[Cluster]:
     """The clusters, in an order that they can run in.
 

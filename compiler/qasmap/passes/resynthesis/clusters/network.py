@@ -11,6 +11,7 @@ from qasmap.circuit.counts import busy_qubits
 from qasmap.mapping.mapping import PlacedCircuit
 from qasmap.mapping.routing.networks.sweeps import neighbor_lists
 from qasmap.passes.resynthesis.clusters.events import Timeline
+from qasmap.passes.resynthesis.clusters.repetition import is_repeated, mirror_route
 from qasmap.passes.resynthesis.clusters.routing import hypergraph_of, route_clusters
 from qasmap.passes.resynthesis.clusters.stages import find_stages
 from qasmap.passes.resynthesis.clusters.synthesis import Synthesizer
@@ -33,7 +34,9 @@ def place_clusters(
     if any(flow.pinned(circuit)) or circuit.where(lambda each: each.gate is flow.END).any():
         return None
     stages = find_stages(circuit, cancellation) or []
-    joined = [each.qubits for stage in stages for each in stage.clusters if len(each.qubits) > 1]
+    layers = [each.clusters for each in stages if any(len(c.qubits) > 1 for c in each.clusters)]
+    routed = layers[:1] if is_repeated(layers) else layers
+    joined = [each.qubits for layer in routed for each in layer if len(each.qubits) > 1]
     active, operands = sorted(set().union(*joined)), sum(map(len, joined))
     scale = _SCALE_AT_BEST if options.effort is Effort.BEST else 1
     if not 0 < operands * _LEAST_WORK_PER_OPERAND <= scale * _MOST_WORK:
@@ -44,7 +47,7 @@ def place_clusters(
     given = None if options.layout is None else np.array(options.layout, np.int32)[active]
     seeks_depth = options.objective is Objective.DEPTH
     route = route_clusters(
-        hypergraph_of(stages, active),
+        hypergraph_of(routed, active),
         target.graph,
         given,
         scale * min(int(work), _MOST_WORK),
@@ -54,6 +57,8 @@ def place_clusters(
     )
     if route is None:
         return None
+    if len(routed) < len(layers):
+        route = mirror_route(route, layers, active)
 
     places = dict(zip(active, route.layout.tolist(), strict=True))
     layout = options.layout or _with_other_qubits(places, circuit, target)

@@ -17,7 +17,6 @@ from qasmap.mapping.routing.annealing.sliced_route import SlicedRoute, no_swaps
 from qasmap.mapping.routing.annealing.worldlines import Ends, Worldlines
 from qasmap.mapping.routing.sipf.method import route_by_embedding
 from qasmap.passes.resynthesis.clusters.gathering import Cluster
-from qasmap.passes.resynthesis.clusters.stages import Stage
 from qasmap.synthesis.cx_networks import Pair
 from qasmap.target.coupling_graph import UNREACHABLE, CouplingGraph
 
@@ -27,14 +26,14 @@ _SLICES_PER_LAYER = 2.4
 _LAYOUT_SHARE = 0.15
 
 
-def hypergraph_of(stages: Sequence[Stage], active: Sequence[int]) -> Hypergraph:
-    """A block for each cluster on several qubits, in order, and a link after each stage of them.
+def hypergraph_of(stages: Sequence[list[Cluster]], active: Sequence[int]) -> Hypergraph:
+    """A block for each cluster on several qubits, in order, and a link after each stage.
 
     Its qubits are places in `active`.
     """
     numbers = {qubit: number for number, qubit in enumerate(active)}
     qubits, before, credits, link = list[list[int]](), list[list[int]](), list[float](), list[int]()
-    for clusters, _ in stages:
+    for clusters in stages:
         # A one-qubit rotation has no block, so those that it waits for stand in for it.
         first, stand_ins = len(qubits), list[list[int]]()
         for cluster in clusters:
@@ -44,11 +43,10 @@ def hypergraph_of(stages: Sequence[Stage], active: Sequence[int]) -> Hypergraph:
                 qubits.append([numbers[each] for each in cluster.qubits])
                 before.append(waits or link)
                 credits.append(_credit(cluster))
-        if len(qubits) > first:
-            link = [len(qubits)]
-            before.append(list(range(first, len(qubits))))
-            qubits.append([0])
-            credits.append(0)
+        link = [len(qubits)]
+        before.append(list(range(first, len(qubits))))
+        qubits.append([0])
+        credits.append(0)
     return Hypergraph.of(len(active), qubits, before, credits)
 
 

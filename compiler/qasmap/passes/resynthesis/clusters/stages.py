@@ -9,6 +9,7 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Instruction, Kind, Operation, flow, gates
 from qasmap.circuit.operation_lists import unrolled_size
 from qasmap.passes.resynthesis.clusters.gathering import Cluster, gather_clusters
+from qasmap.passes.resynthesis.clusters.repetition import split_steps
 from qasmap.synthesis.pauli_networks.blocks import gather_blocks
 from qasmap.synthesis.pauli_networks.rotations import PauliCircuit, is_rotations, recover_rotations
 from qasmap.synthesis.pauli_networks.tableau import Axis, PauliString, Tableau
@@ -51,7 +52,9 @@ def find_stages(circuit: Circuit, cancellation: Cancellation) -> list[Stage] | N
                 return None
             rotations = [each._replace(source=positions[each.source]) for each in block.rotations]
             cliffords = [(each, positions[-1]) for each in _one_qubit_gates(block.clifford)]
-            stages.append(Stage(gather_clusters(rotations, cancellation), cliffords))
+            steps = split_steps(rotations)
+            stages += [Stage(gather_clusters(each, cancellation), []) for each in steps]
+            stages[-1].followers.extend(cliffords)
         else:
             others = positions + others
         stages[-1].followers.extend((operations[each], each) for each in others)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Instruction, Parameter, gates
 from qasmap.passes.resynthesis.clusters.events import Event
-from qasmap.passes.resynthesis.clusters.gathering import Cluster, members
+from qasmap.passes.resynthesis.clusters.gathering import Cluster, members, share_axes
 from qasmap.synthesis.cx_networks import Graph
 from qasmap.synthesis.pauli_networks.network import NetworkGate, write_network
 from qasmap.synthesis.pauli_networks.problem import Heuristic, Problem
@@ -114,7 +114,7 @@ def _match(
     The nodes are numbered from the end that gives the least pattern, so that more are equal.
     """
     degrees = {place: sum(each in origins for each in chip[place]) for place in origins}
-    commute = _all_commute(cluster.rotations)
+    commute = share_axes(cluster.rotations)
     matches = []
     for root in (place for place, degree in degrees.items() if degree == min(degrees.values())):
         places = [root]
@@ -136,16 +136,6 @@ def _match(
         )
         matches.append(Match(pattern, places, [cluster.rotations[each] for each in order]))
     return min(matches, key=lambda each: each.pattern)
-
-
-def _all_commute(rotations: Sequence[Rotation]) -> bool:
-    """Whether they agree on the axis at each qubit."""
-    xs = zs = 0
-    for string, *_ in rotations:
-        if (string.xs ^ xs | string.zs ^ zs) & (string.xs | string.zs) & (xs | zs):
-            return False
-        xs, zs = xs | string.xs, zs | string.zs
-    return True
 
 
 def one_qubit_call(rotation: Rotation) -> Instruction:
