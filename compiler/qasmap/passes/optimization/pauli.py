@@ -30,12 +30,12 @@ from qasmap.synthesis.pauli_networks.rotations import PauliCircuit, recover_rota
 from qasmap.synthesis.pauli_networks.search import search
 from qasmap.target import Target
 
-_LEAST_CX = 4
+_LEAST_CX, _LEAST_CX_IN_LADDERS = 4, 24
 _WORK_PER_CX = 1_000
 """At an effort of 1, in the units of `Region.work_per_move`."""
 _WIDEST_BEAM = 256
 _MOST_GATES = 200_000
-_WORTH_ROUTING = 0.8
+_WORTH_ROUTING = 0.9
 """The share of its CX that a rewritten program must come below."""
 _HEURISTIC = Heuristic(layer_price=0)
 
@@ -89,11 +89,11 @@ class _Windows:
 
     def _best(self, window: Operations, sizes: Sequence[int]) -> Operations:
         cx = _count_cx(window)
-        if cx < _LEAST_CX:
+        if cx < (_LEAST_CX_IN_LADDERS if self.needs_ladders else _LEAST_CX):
             return window
         qubits = sorted({qubit for each in window for qubit in each.qubits})
         circuit = recover_rotations(window, {qubit: node for node, qubit in enumerate(qubits)})
-        if circuit is None or (self.needs_ladders and not circuit.has_ladders(cx)):
+        if circuit is None or (self.needs_ladders and not _has_whole_ladders(circuit, cx)):
             return window
         networks = [] if circuit.is_clifford_t else self._networks(circuit, window, qubits, cx)
         best = min([window, *networks], key=cost)
@@ -137,6 +137,11 @@ def _belongs(call: Instruction, keep: Collection[str]) -> bool:
     if gate.matrix is None or len(gate.qubits) > 2 or gate.name in keep or not is_plain(call):
         return False
     return not any(angle_variable(each.value) for each in call.parameters)
+
+
+def _has_whole_ladders(circuit: PauliCircuit, cx: int) -> bool:
+    """A window that is narrower than the ladders holds only pieces, with few rotations."""
+    return len(circuit.rotations) >= circuit.width and circuit.has_ladders(cx)
 
 
 def _count_cx(operations: Operations) -> int:
