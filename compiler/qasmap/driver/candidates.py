@@ -18,7 +18,9 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import MapOptions, Method
 from qasmap.circuit import Circuit
 from qasmap.circuit.circuit import NO_SOURCE
-from qasmap.driver.presets import Compilation, measurement_stage, run_passes
+from qasmap.circuit.flow import is_pinned
+from qasmap.driver.presets import Compilation, measurement_stage, run_passes, weighs_errors
+from qasmap.mapping.layout.regions import relocate_network
 from qasmap.mapping.mapping import Mapping, PlacedCircuit
 from qasmap.passes.optimization.pauli import rewrite_pauli_windows
 from qasmap.passes.resynthesis.clusters.network import place_clusters
@@ -81,6 +83,8 @@ def run_network(
         return None
     if options.restore_layout and placed.final_layout != placed.initial_layout:
         return None
+    if state.layout is None and weighs_errors(options, target) and not is_pinned(logical).any():
+        placed = relocate_network(placed, target, options.effort)
     mapping = Mapping.without_moves(placed.initial_layout, len(logical))
     return replace(
         state,

@@ -9,8 +9,10 @@ from itertools import pairwise
 from unittest.mock import patch
 
 import qasmap
+from qasmap.base.options import Effort
 from qasmap.driver import candidates
-from qasmap.passes.resynthesis.pauli_networks import synthesize_pauli_networks
+from qasmap.driver.competition import Competition
+from qasmap.passes.resynthesis import pauli_networks
 from qasmap_devices import Device, load_device
 from tests.campaign.structured.trial import TOLERANCE
 from tests.passes.resynthesis.programs import HEAD, gap
@@ -93,12 +95,14 @@ def map_by_networks(text, device, **options):
     found = []
 
     def network(*arguments):
-        found.append(synthesize_pauli_networks(*arguments))
+        found.append(pauli_networks.synthesize_pauli_networks(*arguments))
         return found[-1]
 
     with (
         patch.dict(candidates.NETWORKS, {"Pauli networks": network}, clear=True),
         patch.dict(candidates.REWRITERS, clear=True),
+        patch.object(Competition, "disqualify", side_effect=AssertionError("not proved")),
+        patch.dict(pauli_networks._WIDEST_BEAM, {Effort.NORMAL: 16}),
     ):
         return qasmap.map_circuit(text, device, optimize=3, **options), found[0]
 

@@ -61,3 +61,13 @@ def test_it_steps_aside_past_its_budget(monkeypatch):
 )
 def test_it_steps_aside_for_a_gate_that_must_stay_whole(statement):
     assert map_by_networks(flat(4, 8) + statement, "line:4", effort="fast")[1] is None
+
+
+def test_for_fidelity_a_network_moves_to_the_best_couplers():
+    text = flat(5, 14)
+    options = {"basis": "native", "effort": "fast"}
+    anywhere, _ = map_by_networks(text, "ibm_fez", **options)
+    best, placed = map_by_networks(text, "ibm_fez", objective="fidelity", **options)
+    assert best.two_qubit_gates <= len(placed.circuit.two_qubit_gates()[0])
+    assert set(best.initial_layout) != set(placed.initial_layout)
+    assert best.estimated_success > anywhere.estimated_success

@@ -9,7 +9,7 @@ from qasmap.base.arrays import Floats, Ints
 from qasmap.base.options import Effort
 from qasmap.circuit import Circuit
 from qasmap.mapping.layout.matching import cheapest_match
-from qasmap.mapping.mapping import Mapping
+from qasmap.mapping.mapping import Mapping, PlacedCircuit
 from qasmap.target import Target
 from qasmap.target.infidelity import GateCounts, gate_counts
 
@@ -22,6 +22,32 @@ def relocate_mapping(
     mapping: Mapping, routed: Circuit, finished: Circuit, target: Target, effort: Effort
 ) -> Mapping:
     """The mapping in its best region. `routed` is it applied, and `finished` the final gates."""
+    permutation = _relocation(routed, finished, target, effort)
+    if permutation is None:
+        return mapping
+    steps = mapping.steps.copy()
+    steps[:, 2:] = np.where(steps[:, 2:] < 0, -1, permutation[steps[:, 2:]])
+    initial, final = _moved_layouts(mapping, permutation)
+    return replace(mapping, initial_layout=initial, steps=steps, final_layout=final)
+
+
+def relocate_network(placed: PlacedCircuit, target: Target, effort: Effort) -> PlacedCircuit:
+    """The same for a circuit that was synthesized on the couplers."""
+    permutation = _relocation(placed.circuit, placed.circuit, target, effort)
+    if permutation is None:
+        return placed
+    circuit = replace(placed.circuit, qubits=permutation[placed.circuit.qubits])
+    initial, final = _moved_layouts(placed, permutation)
+    return placed._replace(circuit=circuit, initial_layout=initial, final_layout=final)
+
+
+def _moved_layouts(result: Mapping | PlacedCircuit, permutation: Ints) -> list[tuple[int, ...]]:
+    layouts = result.initial_layout, result.final_layout
+    return [tuple(permutation[list(layout)].tolist()) for layout in layouts]
+
+
+def _relocation(routed: Circuit, finished: Circuit, target: Target, effort: Effort) -> Ints | None:
+    """Where each physical qubit should go. None if all should stay."""
     count = partial(
         gate_counts, device=target.device, basis=target.gate_names, durations=target.durations
     )
@@ -37,14 +63,8 @@ def relocate_mapping(
     if target.durations:
         moved = count(replace(finished, qubits=permutation[finished.qubits]))
         if target.log_infidelities.total(moved) > target.log_infidelities.total(counts):
-            return mapping
-    steps = mapping.steps.copy()
-    steps[:, 2:] = np.where(steps[:, 2:] < 0, -1, permutation[steps[:, 2:]])
-    initial, final = (
-        tuple(permutation[list(layout)].tolist())
-        for layout in (mapping.initial_layout, mapping.final_layout)
-    )
-    return replace(mapping, initial_layout=initial, steps=steps, final_layout=final)
+            return None
+    return permutation
 
 
 def best_permutation(counts: GateCounts, target: Target, budget: int) -> Ints:

@@ -37,7 +37,7 @@ _WIDEST_BEAM = 256
 _MOST_GATES = 200_000
 _WORTH_ROUTING = 0.9
 """The share of its CX that a rewritten program must come below."""
-_HEURISTIC = Heuristic(layer_price=0)
+_HEURISTIC = Heuristic(depth=0.05, layer_price=0)
 
 
 def shorten_pauli_windows(

@@ -35,14 +35,14 @@ from qasmap.synthesis.pauli_networks.starts import Start, best_clifford_start, b
 from qasmap.target import Target
 
 MOST_QUBITS = 128
-MOST_GATES = 2_000_000
+MOST_GATES = 1_000_000
 _MOST_CLIFFORD_WORK = 200_000
 """The blocks times the square of the qubits. Each block ends in a Clifford."""
 _WORK = {Effort.NORMAL: 250_000_000, Effort.BEST: 2_000_000_000}
 _WIDEST_BEAM = {Effort.NORMAL: 512, Effort.BEST: 4096}
 _HOPELESS = 2.5
 """Routing is likely to beat a network of this many times the circuit's CX."""
-_FOR_DEPTH = Heuristic(depth=0.6, layer_price=2.0)
+_FOR_DEPTH = Heuristic(depth=1.0, layer_price=2.0)
 
 
 class _Block(NamedTuple):

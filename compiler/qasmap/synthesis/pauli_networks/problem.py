@@ -50,22 +50,22 @@ def _pack(bits: NDArray[np.integer]) -> WordTable:
 class Heuristic(NamedTuple):
     """What a state's score adds up. One CX of the first pending string counts about 1."""
 
-    decay: float = 0.98
+    decay: float = 0.96
     """Each later string counts this much of the one before."""
-    per_level: float = 0.12
+    per_level: float = 0.26
     """A string counts less for each level of rotations that it waits for."""
-    per_cost: float = 0.11
+    per_cost: float = 0.08
     """It also counts less for each CX that it costs."""
-    overtaken: float = 0.7
+    overtaken: float = 0.52
     """One CX of a string that the leading state has already run."""
-    rotation: float = 0.44
+    rotation: float = 0.6
     """Each pending rotation."""
-    output: float = 0.067
+    output: float = 0.06
     """One CX of an output."""
     ending: float = 0.145
     """What is added to that for about the `last` rotations."""
     last: float = 25
-    depth: float = 0.07
+    depth: float = 0.2
     """Each layer of CX so far."""
     slack: int = 1
     """How much more than the cheapest ready string a string may cost for a move to serve it."""
