@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-install lint kernels
+.PHONY: demo test test-install lint kernels bundle
 
 demo: kernels
 	@echo "== The gates that cannot run as written"
@@ -42,6 +42,14 @@ lint: .venv/dev-installed
 kernels: .venv/installed
 	@$(BIN)/python setup.py --quiet build_ext --inplace
 
+# The programs with their own Python, as build/bundle/qasmap and as an archive in dist.
+bundle: kernels
+	@rm -rf build/wheel
+	@# An earlier wheel leaves copies of modules here, which may be gone from the source.
+	@find build/lib.* -type f ! -name '*.so' -delete
+	$(BIN)/python -m pip wheel --quiet --no-deps --no-build-isolation --wheel-dir build/wheel .
+	$(BIN)/python bundle/build.py build/wheel/*.whl
+
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "setuptools>=77" "cython>=3.1"
@@ -60,7 +68,7 @@ NPM := npm --prefix vscode-extension --silent
 NODE_MODULES := vscode-extension/node_modules/.package-lock.json
 WITH_SERVER := PATH="$(CURDIR)/$(BIN):$$PATH"
 
-vsix: $(NODE_MODULES)
+vsix: bundle $(NODE_MODULES)
 	$(NPM) run package
 
 test-editors: test-extension test-neovim test-workbench

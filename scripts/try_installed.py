@@ -14,7 +14,7 @@ import sysconfig
 from collections.abc import Iterator
 from contextlib import chdir
 from importlib import import_module
-from importlib.metadata import requires, version
+from importlib.metadata import requires
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -38,13 +38,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--uncompiled", action="store_true", help="expect Python kernels")
     parser.add_argument("--bin", type=Path, default=sysconfig.get_path("scripts"))
+    parser.add_argument("--bundle", action="store_true", help="--bin is a bundle, with no library")
     arguments = parser.parse_args()
+    programs = arguments.bin.resolve()
     with TemporaryDirectory() as folder, chdir(folder):
-        os.environ |= {"PATH": str(arguments.bin), "XDG_CACHE_HOME": folder}
-        try_library(not arguments.uncompiled)
-        try_command(str(arguments.bin / "qasmap"), not arguments.uncompiled)
-        try_server(str(arguments.bin / "qasmap-lsp"), not arguments.uncompiled)
-    print(f"qasmap {version('qasmap')} works in {sys.prefix}")
+        os.environ |= {"PATH": str(programs), "XDG_CACHE_HOME": folder}
+        if not arguments.bundle:
+            try_library(not arguments.uncompiled)
+        try_command(str(programs / "qasmap"), not arguments.uncompiled)
+        try_server(str(programs / "qasmap-lsp"), not arguments.uncompiled)
+        try_debugger(str(programs / "qasmap-dap"))
+    print(f"qasmap works in {programs}")
 
 
 def try_library(is_compiled: bool) -> None:
@@ -72,7 +76,7 @@ def try_command(command: str, is_compiled: bool) -> None:
     Path("in").mkdir()
     for name in "ab":
         Path(f"in/{name}.qasm").write_text(TRIANGLE)
-    assert version("qasmap") in run("--version")
+    assert re.match(r"qasmap \d+\.\d+", run("--version"))
     assert "ibm_fez" in run("devices")
     assert "not adjacent" in run("check in --device ibm_fez", code=1)
     said = run("map in --device ibm_fez -o out --html out --report out")
@@ -80,6 +84,13 @@ def try_command(command: str, is_compiled: bool) -> None:
     assert "<script" in Path("out/a.qasm.html").read_text("utf-8")
     assert ": same: " in run("verify in/b.qasm out/b.qasm")
     assert '"counts": {"111": 5}' in run("simulate in/a.qasm --shots 5 --json")
+    Path("clifford.qasm").write_text(
+        TRIANGLE.replace("q[3]", "q[70]").replace("c[3]", "c[70]").replace("ccx q[0], ", "cx ")
+    )
+    assert '111": 5}' in run("simulate clifford.qasm --shots 5 --json")
+    assert "q[2]" in run("draw in/a.qasm")
+    assert "--device" in run("map --help")
+    assert "verified" in run("map in/a.qasm --device ibm_fez -O3 --basis native -o native.qasm")
     said = run("qubo in/a.qasm --device line:3 --bqm model.json", code=2)
     assert re.search(r" (install|inject) .*dimod", said), said
 
@@ -92,13 +103,10 @@ def try_server(command: str, is_compiled: bool) -> None:
     with subprocess.Popen([command], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
         assert server.stdin and server.stdout
         requests, replies = server.stdin, messages(server.stdout)
-        watchdog = Timer(SERVER_SECONDS, server.kill)
-        watchdog.daemon = True
-        watchdog.start()
+        kill_if_stuck(server)
 
         def tell(method: str, params: object, **more: object) -> None:
-            body = json.dumps({"jsonrpc": "2.0", "method": method, "params": params, **more})
-            requests.write(f"Content-Length: {len(body)}\r\n\r\n{body}".encode())
+            requests.write(framed({"jsonrpc": "2.0", "method": method, "params": params, **more}))
             requests.flush()
 
         def ask(method: str, params: object) -> Any:
@@ -117,6 +125,31 @@ def try_server(command: str, is_compiled: bool) -> None:
         ask("shutdown", None)
         tell("exit", None)
         assert server.wait() == 0
+
+
+def try_debugger(command: str) -> None:
+    launch = {"program": str(Path("in/a.qasm").resolve()), "stopOnEntry": True}
+    asked = {"initialize": {}, "launch": launch, "configurationDone": {}}
+    with subprocess.Popen([command], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as adapter:
+        assert adapter.stdin and adapter.stdout
+        for number, (name, arguments) in enumerate(asked.items(), 1):
+            request = {"seq": number, "type": "request", "command": name, "arguments": arguments}
+            adapter.stdin.write(framed(request))
+        adapter.stdin.flush()
+        kill_if_stuck(adapter)
+        assert any(each.get("event") == "stopped" for each in messages(adapter.stdout))
+        adapter.stdin.close()
+
+
+def kill_if_stuck(process: "subprocess.Popen[bytes]") -> None:
+    watchdog = Timer(SERVER_SECONDS, process.kill)
+    watchdog.daemon = True
+    watchdog.start()
+
+
+def framed(message: object) -> bytes:
+    body = json.dumps(message)
+    return f"Content-Length: {len(body)}\r\n\r\n{body}".encode()
 
 
 def messages(stream: IO[bytes]) -> Iterator[dict[str, Any]]:

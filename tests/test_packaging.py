@@ -31,9 +31,11 @@ def test_an_extra_is_installed_with_the_tool_that_made_the_environment(tmp_path,
     monkeypatch.setattr(sys, "executable", "/my env/python")
     monkeypatch.setattr(sys, "prefix", str(home := tmp_path / "qasmap"))
     command = installation.install_command
-    assert command("dimod") == "'/my env/python' -m pip install 'qasmap[dimod]'"
+    assert command("dimod") == "'/my env/python' -m pip install 'dimod>=0.12'"
     monkeypatch.setitem(sys.modules, "pip", None)
     assert command("dimod") == "uv pip install --python '/my env/python' 'dimod>=0.12'"
     home.mkdir()
     (home / "pipx_metadata.json").touch()
     assert command("dimod") == "pipx inject qasmap 'dimod>=0.12'"
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+    assert command("dimod").startswith("pipx install '.[dimod]' in a clone")

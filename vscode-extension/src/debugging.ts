@@ -1,7 +1,6 @@
-/** F5 debugs the open file with `qasmap-dap`, which is installed beside the language server. */
+/** F5 debugs the open file with `qasmap-dap`. */
 import * as vscode from "vscode";
 import { LANGUAGE } from "./documents";
-import { adapterBeside } from "./locate";
 import type { Server } from "./server";
 
 const TYPE = "qasmap";
@@ -13,7 +12,7 @@ export function provideDebugging(server: Server): vscode.Disposable {
     }),
     vscode.debug.registerDebugAdapterDescriptorFactory(TYPE, {
       createDebugAdapterDescriptor: async () =>
-        new vscode.DebugAdapterExecutable(adapterBeside(await server.command())),
+        new vscode.DebugAdapterExecutable(await server.adapter()),
     }),
   );
 }

@@ -1,4 +1,4 @@
-/** Finds the language server: by the setting, in the workspace's environment, then on PATH. */
+/** Finds the language server: by the setting, in the user's environment, or else in the bundle. */
 import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import path from "node:path";
 
@@ -10,34 +10,35 @@ export interface Surroundings {
   isTrusted: boolean;
   searchPath: string;
   home: string;
+  /** The folder of the programs that come with the extension. */
+  bundle: string;
 }
 
 export type Finding = { command: string } | { problem: string };
 
 const IS_WINDOWS = process.platform === "win32";
 const PROGRAM = IS_WINDOWS ? "qasmap-lsp.exe" : "qasmap-lsp";
+const ADAPTER = PROGRAM.replace("lsp", "dap");
 const SCRIPTS = IS_WINDOWS ? "Scripts" : "bin";
 
 export function locateServer(surroundings: Surroundings): Finding {
-  const { setting, folders, isTrusted } = surroundings;
-  const found = (setting ? named(surroundings) : usualPlaces(surroundings)).filter(isProgram);
-  // PATH and the user's own setting can lead into the workspace too.
-  const command = found.find((file) => isTrusted || !folders.some((folder) => holds(folder, file)));
-  if (command) return { command };
-  if (found.length > 0) {
-    return { problem: "The qasmap server is inside this workspace, which is not trusted." };
+  const { setting, folders, isTrusted, bundle } = surroundings;
+  const bundled = path.join(bundle, PROGRAM);
+  if (!setting) {
+    return { command: (isTrusted && usualPlaces(surroundings).find(isProgram)) || bundled };
   }
-  if (setting)
+  const found = named(surroundings).filter(isProgram);
+  if (found.length === 0)
     return { problem: `There is no program at ${setting}, which qasmap.serverPath names.` };
-  return {
-    problem:
-      "The qasmap server is not installed. Run “pipx install .” in a clone of qasmap, " +
-      "or set the path of qasmap-lsp.",
-  };
+  // The user's own setting can lead into the workspace too.
+  const command = found.find((file) => isTrusted || !folders.some((folder) => holds(folder, file)));
+  return { command: command ?? bundled };
 }
 
-export function adapterBeside(server: string): string {
-  return path.join(path.dirname(server), PROGRAM.replace("lsp", "dap"));
+/** The one beside the server, unless that is of a release that had none. */
+export function locateAdapter(server: string, bundle: string): string {
+  const beside = path.join(path.dirname(server), ADAPTER);
+  return isProgram(beside) ? beside : path.join(bundle, ADAPTER);
 }
 
 function named({ setting, folders, searchPath, home }: Surroundings): string[] {

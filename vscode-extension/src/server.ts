@@ -13,7 +13,7 @@ import {
   WorkDoneProgress,
 } from "vscode-languageclient/node";
 import { CIRCUITS } from "./documents";
-import { locateServer } from "./locate";
+import { locateAdapter, locateServer } from "./locate";
 import { cancellable } from "./progress";
 import type { Requests, Status, Target } from "./protocol";
 import { selectedInterpreters } from "./python";
@@ -59,10 +59,14 @@ export class Server {
     return this.#statuses.get(uri.toString());
   }
 
-  /** The path of the running server. */
-  async command(): Promise<string> {
+  /** The path of the debug adapter that goes with the running server. */
+  async adapter(): Promise<string> {
     await this.#running();
-    return this.#command;
+    return locateAdapter(this.#command, this.#bundle);
+  }
+
+  get #bundle(): string {
+    return this.context.asAbsolutePath("dist/server");
   }
 
   async request<Method extends keyof Requests>(
@@ -129,6 +133,7 @@ export class Server {
       isTrusted,
       searchPath: process.env.PATH ?? "",
       home: homedir(),
+      bundle: this.#bundle,
     });
     if ("problem" in finding) return this.#fail(finding.problem);
 
@@ -181,15 +186,15 @@ export class Server {
   #fail(problem: string): undefined {
     this.#log.error(problem);
     this.#announce(problem);
-    const instructions = vscode.Uri.joinPath(this.context.extensionUri, "walkthrough/install.md");
-    const remedies = new Map<string, [string, ...unknown[]]>([
-      ["How to Install", ["markdown.showPreview", instructions]],
-      ["Set the Path", ["workbench.action.openSettings", "qasmap.serverPath"]],
+    const remedies = new Map<string, () => unknown>([
+      ["Show the Log", () => this.#log.show()],
+      [
+        "Set the Path",
+        () => vscode.commands.executeCommand("workbench.action.openSettings", "qasmap.serverPath"),
+      ],
     ]);
-    if (!vscode.workspace.isTrusted) remedies.set("Manage Trust", ["workbench.trust.manage"]);
-    void vscode.window.showWarningMessage(literally(problem), ...remedies.keys()).then((choice) => {
-      const remedy = choice && remedies.get(choice);
-      if (remedy) void vscode.commands.executeCommand(...remedy);
-    });
+    void vscode.window
+      .showWarningMessage(literally(problem), ...remedies.keys())
+      .then((choice) => choice && remedies.get(choice)?.());
   }
 }

@@ -17,6 +17,8 @@ def is_compiled() -> bool:
 
 def install_command(extra: str) -> str:
     """What adds the extra to this very environment, whichever tool made it."""
+    if getattr(sys, "frozen", False):
+        return f"pipx install '.[{extra}]' in a clone of qasmap, as this bundle takes no extras"
     # Slow to import, and `qasmap --help` comes through this module.
     from importlib.metadata import requires
 
@@ -25,7 +27,7 @@ def install_command(extra: str) -> str:
     if Path(sys.prefix, "pipx_metadata.json").exists():
         words = ["pipx", "inject", Path(sys.prefix).name, *packages]
     elif find_spec("pip"):
-        words = [sys.executable, "-m", "pip", "install", f"qasmap[{extra}]"]
+        words = [sys.executable, "-m", "pip", "install", *packages]
     else:
         words = ["uv", "pip", "install", "--python", sys.executable, *packages]
     if sys.platform == "win32":

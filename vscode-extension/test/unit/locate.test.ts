@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { after, test } from "node:test";
-import { locateServer, type Surroundings } from "../../src/locate";
+import { locateAdapter, locateServer, type Surroundings } from "../../src/locate";
 
 const root = mkdtempSync(path.join(tmpdir(), "qasmap-locate-"));
 after(() => rmSync(root, { recursive: true }));
@@ -32,6 +32,7 @@ const locate = (changes: Partial<Surroundings>) =>
     isTrusted: true,
     searchPath: at("bin"),
     home: at("home"),
+    bundle: at("bundle"),
     ...changes,
   });
 
@@ -65,21 +66,29 @@ test("a wrong setting is reported, not passed over", () => {
   assert.match(problem({ setting: at("bin") }), /no program at .*qasmap\.serverPath/);
 });
 
-test("with no server, it says how to install one", () => {
-  assert.match(problem({ folders: [], searchPath: "", home: root }), /pipx install \..*clone/);
+test("with no other server, the bundled one runs", () => {
+  assert.deepEqual(locate({ folders: [], searchPath: "", home: root }), server("bundle"));
 });
 
-test("no way leads into an untrusted workspace", () => {
+test("an untrusted workspace gets the bundled server, unless the user names one outside it", () => {
   const untrusted = { isTrusted: false, home: root };
-  assert.deepEqual(locate(untrusted), server("bin"));
-  assert.deepEqual(locate({ ...untrusted, searchPath: at("work-tools") }), server("work-tools"));
+  assert.deepEqual(locate({ ...untrusted, setting: "qasmap-lsp" }), server("bin"));
+  assert.deepEqual(
+    locate({ ...untrusted, setting: at("work-tools/qasmap-lsp") }),
+    server("work-tools"),
+  );
   for (const way of [
-    { searchPath: "" },
-    { searchPath: at("work/.venv/bin") },
-    { searchPath: at("link") },
-    { searchPath: path.relative(".", at("bin")) },
+    {},
     { setting: ".venv/bin/qasmap-lsp" },
+    { setting: "qasmap-lsp", searchPath: at("work/.venv/bin") },
+    { setting: at("link/qasmap-lsp") },
   ]) {
-    assert.match(problem({ ...untrusted, ...way }), /not trusted/);
+    assert.deepEqual(locate({ ...untrusted, ...way }), server("bundle"));
   }
+});
+
+test("the debug adapter is the server's own, if it has one", () => {
+  writeFileSync(at("env/bin/qasmap-dap"), "", { mode: 0o755 });
+  assert.equal(locateAdapter(server("env/bin").command, at("bundle")), at("env/bin/qasmap-dap"));
+  assert.equal(locateAdapter(server("bin").command, at("bundle")), at("bundle/qasmap-dap"));
 });

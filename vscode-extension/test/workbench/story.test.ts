@@ -1,7 +1,10 @@
-/** One user's sitting, from opening a file to saving it mapped. Each step builds on the last. */
+/**
+ * One user's sitting, from opening a file to saving it mapped. Each step builds on the last.
+ * No server is named, so the bundled one runs.
+ */
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
-import { SERVER, Workbench } from "./workbench";
+import { Workbench } from "./workbench";
 
 // The three qubits all meet, so a line costs one move and a ring costs none.
 const CIRCUIT = `OPENQASM 2.0;
@@ -53,7 +56,6 @@ before(() =>
       "odd.device.json": ODD_CHIP,
       "wrong.device.json": ODD_CHIP.replace("3", '"three"'),
     },
-    serverPath: SERVER,
   }),
 );
 after(() => bench.stop());

@@ -21,22 +21,8 @@ before(() =>
 );
 after(() => bench.stop());
 
-test("an untrusted workspace's server does not run", async () => {
+test("an untrusted workspace gets the bundled server, without its own settings", async () => {
   await bench.open("circuit.qasm");
-  await bench.shows(bench.notifications, /not trusted/);
-  await bench.shows(bench.statusItem, /qasmap/);
-  assert.deepEqual([bench.read(".venv/bin/ran"), bench.read("tools/ran")], [undefined, undefined]);
-});
-
-test("the warning leads to how to install a server", async () => {
-  await bench.notifications.getByRole("button", { name: "How to Install" }).click();
-  await bench.shows(bench.webview, /pipx install \./);
-  await bench.run("View: Close Editor");
-});
-
-test("a server from elsewhere runs, without the workspace's settings", async () => {
-  bench.write("../.local/bin/qasmap-lsp", serverThatLeaves("ran"));
-  await bench.statusItem.click();
   await bench.shows(bench.statusItem, /Choose a device/);
   assert.deepEqual([bench.read(".venv/bin/ran"), bench.read("tools/ran")], [undefined, undefined]);
 });

@@ -2,7 +2,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { createInterface } from "node:readline";
@@ -13,6 +13,8 @@ export const REPOSITORY = path.resolve(__dirname, "../../..");
 export const SERVER = path.join(REPOSITORY, ".venv/bin/qasmap-lsp");
 const VSIX = path.join(REPOSITORY, "vscode-extension/qasmap.vsix");
 const PATIENCE_MS = 90_000;
+
+const which = (name: string) => execFileSync("which", [name], { encoding: "utf8" }).trim();
 
 const QUIET = {
   "telemetry.telemetryLevel": "off",
@@ -59,7 +61,7 @@ export class Workbench {
 
     const program = process.env.CHROMIUM ?? "chromium";
     const browser = await chromium.launch({
-      executablePath: execFileSync("which", [program], { encoding: "utf8" }).trim(),
+      executablePath: which(program),
       args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"],
     });
     this.#cleanUps.push(() => browser.close());
@@ -79,7 +81,7 @@ export class Workbench {
     const home = this.#home;
     // With no gallery, it has nobody to call.
     const env = {
-      PATH: process.env.PATH,
+      PATH: this.#pathWithoutPython(),
       HOME: home,
       PASSWORD: password,
       EXTENSIONS_GALLERY: "{}",
@@ -88,8 +90,8 @@ export class Workbench {
       ...["--user-data-dir", `${home}/data`, "--extensions-dir", `${home}/extensions`],
       ...["--disable-telemetry", "--disable-update-check", "--disable-proxy"],
     ];
-    execFileSync("code-server", [...common, "--install-extension", VSIX], { env });
-    const server = spawn("code-server", [...common, ...flags, "--bind-addr", "127.0.0.1:0"], {
+    execFileSync(which("code-server"), [...common, "--install-extension", VSIX], { env });
+    const server = spawn(which("code-server"), [...common, ...flags, "--bind-addr", "127.0.0.1:0"], {
       env,
       detached: true,
       stdio: ["ignore", "pipe", "ignore"],
@@ -110,6 +112,16 @@ export class Workbench {
       return address;
     }
     throw new Error("code-server did not start");
+  }
+
+  /** A folder with only what code-server and the tests' scripts need. */
+  #pathWithoutPython(): string {
+    const folder = path.join(this.#home, "bin");
+    mkdirSync(folder);
+    for (const name of ["node", "dirname", "readlink", "uname", "touch"]) {
+      symlinkSync(which(name), path.join(folder, name));
+    }
+    return folder;
   }
 
   /** Scripts come out executable. */
