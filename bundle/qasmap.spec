@@ -19,7 +19,7 @@ from licenses import licenses_of  # noqa: E402
 PACKAGES = ["qasmap", "qasmap_devices", "qasmap_lsp"]
 UNUSED = [
     # Each of these would bring a library of the system.
-    *["_bz2", "_curses", "_hashlib", "_lzma", "_uuid", "readline", "sqlite3", "ssl", "tkinter"],
+    *["_curses", "_hashlib", "_uuid", "readline", "sqlite3", "ssl", "tkinter"],
     *["numpy.f2py", "numpy.testing", "pydoc_data", "setuptools", "unittest"],
 ]
 EVERYWHERE = "libgcc_s.", "libstdc++.", "libz."

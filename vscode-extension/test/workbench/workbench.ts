@@ -2,7 +2,15 @@
 import { execFileSync, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { createInterface } from "node:readline";
@@ -91,11 +99,15 @@ export class Workbench {
       ...["--disable-telemetry", "--disable-update-check", "--disable-proxy"],
     ];
     execFileSync(which("code-server"), [...common, "--install-extension", VSIX], { env });
-    const server = spawn(which("code-server"), [...common, ...flags, "--bind-addr", "127.0.0.1:0"], {
-      env,
-      detached: true,
-      stdio: ["ignore", "pipe", "ignore"],
-    });
+    const server = spawn(
+      which("code-server"),
+      [...common, ...flags, "--bind-addr", "127.0.0.1:0"],
+      {
+        env,
+        detached: true,
+        stdio: ["ignore", "pipe", "ignore"],
+      },
+    );
     const closed = once(server, "close");
     const end = () => server.pid && server.exitCode === null && process.kill(-server.pid);
     // It has a process group of its own, which an interrupt would not reach.
