@@ -1,17 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+KERNEL_SOURCES := $(shell grep -rlx --include='*.py' 'import cython' compiler) \
+	$(shell find compiler -name '*.pxd' -o -name '*.[ch]')
+
+# Shows a command's output only if it fails.
+quietly = mkdir -p build; $(1) >build/set-up.log 2>&1 || { cat build/set-up.log; false; }
 
 .PHONY: demo test test-install lint kernels bundle
 
 demo: kernels
-	@echo "== The gates that cannot run as written"
-	@$(BIN)/qasmap check examples/adder.qasm || test $$? -eq 1
-	@echo "== What each costs"
+	@echo "== Mapping examples/adder.qasm to a chip of 2 x 3 qubits"
 	@$(BIN)/qasmap map examples/adder.qasm --costs -o build/adder.mapped.qasm
-	@echo "== The mapped file"
-	@cat build/adder.mapped.qasm
-	@echo "== Is it the same circuit?"
-	@$(BIN)/qasmap verify examples/adder.qasm build/adder.mapped.qasm
+	@echo "== Running the mapped file, which adds 1 and 3"
+	@$(BIN)/qasmap simulate build/adder.mapped.qasm
 
 test: kernels .venv/dev-installed
 	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
@@ -38,9 +39,12 @@ lint: .venv/dev-installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-# Compiles the kernels whose source changed. The first time takes a minute or two.
-kernels: .venv/installed
-	@$(BIN)/python setup.py --quiet build_ext --inplace
+kernels: build/kernels-compiled
+
+build/kernels-compiled: .venv/installed setup.py $(KERNEL_SOURCES)
+	@echo "Compiling the kernels, which takes a few minutes the first time..."
+	@$(call quietly,$(BIN)/python setup.py --quiet build_ext --inplace)
+	@touch $@
 
 # The programs with their own Python, as build/bundle/qasmap and as an archive in dist.
 bundle: kernels
@@ -51,13 +55,15 @@ bundle: kernels
 	$(BIN)/python bundle/build.py build/wheel/*.whl
 
 .venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "setuptools>=77" "cython>=3.1"
-	QASMAP_PURE=1 $(BIN)/python -m pip install --quiet --no-build-isolation --editable .
+	@echo "Setting up .venv..."
+	@$(PYTHON) -m venv .venv
+	@$(call quietly,$(BIN)/python -m pip install --upgrade "pip>=25.1" "setuptools>=77" "cython>=3.1")
+	@$(call quietly,QASMAP_PURE=1 $(BIN)/python -m pip install --no-build-isolation --editable .)
 	@touch $@
 
 .venv/dev-installed: .venv/installed
-	$(BIN)/python -m pip install --quiet --group dev
+	@echo "Installing what the tests need..."
+	@$(call quietly,$(BIN)/python -m pip install --group dev)
 	@touch $@
 
 # Editors

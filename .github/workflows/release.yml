@@ -1,5 +1,5 @@
-# A tag such as v0.1.0 drafts a release with the wheels, the sdist and the VS Code extension.
-# Started by hand, it only builds them.
+# A tag such as v0.1.0 drafts a release with the wheels, the sdist, and each platform's bundle
+# and VS Code extension. Started by hand, it only builds and tries them.
 name: Release
 
 on:
@@ -30,7 +30,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, windows-latest]
+        # A bundle needs a glibc as new as its builder's, so these are the oldest on offer.
+        os: &systems [ubuntu-22.04, ubuntu-22.04-arm, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/download-artifact@v5
@@ -44,22 +45,60 @@ jobs:
           name: wheels-${{ matrix.os }}
           path: wheelhouse/*.whl
 
-  extension:
-    runs-on: ubuntu-latest
+  bundles:
+    needs: wheels
+    strategy:
+      fail-fast: false
+      matrix:
+        os: *systems
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
     steps:
       - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
       - uses: actions/setup-node@v5
         with:
           node-version: 22
-      - run: make vsix
+      - uses: actions/download-artifact@v5
+        with:
+          name: wheels-${{ matrix.os }}
+          path: wheelhouse
+      - run: python bundle/build.py wheelhouse/*-cp311-*.whl
+      - run: npm ci && npm run package
+        working-directory: vscode-extension
+      - name: Try the programs as the extension holds them
+        run: python scripts/try_installed.py --bundle --bin vscode-extension/dist/server
+      - run: mv vscode-extension/qasmap.vsix "dist/qasmap-$(node -p 'process.platform + "-" + process.arch').vsix"
       - uses: actions/upload-artifact@v4
         with:
-          name: extension
-          path: vscode-extension/qasmap.vsix
+          name: bundle-${{ matrix.os }}
+          path: dist/*
+
+  tests:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: *systems
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: python -m pip install --upgrade "pip>=25.1"
+      - run: python -m pip install --editable . --group dev
+      - run: python -m pytest -q --numprocesses auto --dist loadfile
+        env:
+          # Tests may skip here for want of Chromium or an editor.
+          CI: "false"
 
   release:
     if: github.ref_type == 'tag'
-    needs: [sdist, wheels, extension]
+    needs: [sdist, wheels, bundles, tests]
     runs-on: ubuntu-latest
     permissions:
       contents: write
