@@ -14,12 +14,14 @@ from qasmap.semantics import analyze, budget, quantum, statements
 from qasmap.syntax import long_blocks, parse, reader, recovery, tree
 from qasmap_devices import limits as device_limits
 from qasmap_lsp.features.optimizing import MOST_OPERATIONS_TO_FADE
+from qasmap_lsp.features.suggestions import MOST_OPERATIONS_TO_RESYNTHESIZE
 
 PAGE = Path(__file__).parent.parent / "docs" / "limits.md"
 CONSTANTS = (
     {name: value for name, value in vars(limits).items() if name.isupper()}
     | {f"device {name}": value for name, value in vars(device_limits).items() if name.isupper()}
     | {"MOST_LISTED": violations.MOST_LISTED, "MOST_OPERATIONS_TO_FADE": MOST_OPERATIONS_TO_FADE}
+    | {"MOST_OPERATIONS_TO_RESYNTHESIZE": MOST_OPERATIONS_TO_RESYNTHESIZE}
 )
 ROWS = {
     "A file": ["MAX_FILE_BYTES"],
@@ -48,7 +50,8 @@ ROWS = {
     "Characters": ["MAX_PROJECT_CHARACTERS"],
     "Errors": ["MAX_ERRORS"],
     "Gates listed": ["MOST_LISTED"],
-    "Operations in a file": ["MOST_OPERATIONS_TO_FADE"],
+    "Operations in a file whose": ["MOST_OPERATIONS_TO_FADE"],
+    "Operations in a file that": ["MOST_OPERATIONS_TO_RESYNTHESIZE"],
     "Steps": ["MAX_VERIFIED_DEFINITIONS", "MAX_VERIFIED_OPERATIONS"],
     "In an export": ["MAX_EXPORTED_UNROLLED", "MAX_EXPORTED_NESTING", "MAX_EXPORTED_TEST_BITS"],
     "In a [diagram]": ["MAX_DRAWN_OPERATIONS", "MAX_DRAWN_WIRES", "MAX_DRAWN_CHARACTERS"],

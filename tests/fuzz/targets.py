@@ -260,11 +260,11 @@ def _with_steps():
 
 
 def _read_steps(word):
+    """Whether the steps give the proof. Without them it takes a simulation, never a refusal."""
     source, mapped, _ = _with_steps()
-    try:
-        return bool(verify_circuit(source, _STEPS.sub(lambda _: f"//   steps: {word}\n", mapped)))
-    except InputError:
-        return False
+    verdict = verify_circuit(source, _STEPS.sub(lambda _: f"//   steps: {word}\n", mapped))
+    assert verdict.outcome == "same"
+    return not verdict.reason.startswith("Simulation")
 
 
 def _from_grammar(grammar, prelude, share):

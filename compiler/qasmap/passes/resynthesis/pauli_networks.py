@@ -38,7 +38,7 @@ MOST_QUBITS = 128
 MOST_GATES = 1_000_000
 _MOST_CLIFFORD_WORK = 200_000
 """The blocks times the square of the qubits. Each block ends in a Clifford."""
-_WORK = {Effort.NORMAL: 250_000_000, Effort.BEST: 2_000_000_000}
+_WORK = {Effort.NORMAL: 150_000_000, Effort.BEST: 1_200_000_000}
 _WIDEST_BEAM = {Effort.NORMAL: 512, Effort.BEST: 4096}
 _HOPELESS = 2.5
 """Routing is likely to beat a network of this many times the circuit's CX."""

@@ -39,10 +39,10 @@ def map_annealed(text, device, **options):
     """The verified text of the annealed route, cheap or not. None if annealing gains nothing."""
     winners, best = [], competition._best
 
-    def choose(own, rivals, options):
+    def choose(own, *others):
         annealed = [each for each in own if each.name == competition.ANNEALED]
         winners.extend(annealed)
-        return annealed[0] if annealed else best(own, rivals, options)
+        return annealed[0] if annealed else best(own, *others)
 
     with (
         patch.object(competition, "_best", choose),
