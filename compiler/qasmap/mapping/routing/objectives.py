@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from qasmap.base.options import Objective
+from qasmap.mapping.routing.beam.weights import SHALLOW, HeuristicWeights
 
 
 class ObjectiveRules(NamedTuple):
@@ -11,6 +12,8 @@ class ObjectiveRules(NamedTuple):
     """From a route's moves, its depth, and its swaps that merge with a gate. The least wins."""
     depth_weights: tuple[float, ...] = (0.0,)
     """The beam's trials take these in turn."""
+    fitted: tuple[HeuristicWeights, ...] = ()
+    """Weights that were fitted to this objective. Their trials come after the first."""
     counts_moves: bool = False
     """The route with the fewest moves is optimal."""
     weighs_errors: bool = False
@@ -27,6 +30,6 @@ def _least_depth(moves: int, depth: int, _merges: int) -> tuple[int, ...]:
 
 OBJECTIVES: Mapping[Objective, ObjectiveRules] = {
     Objective.SWAPS: ObjectiveRules(_fewest_moves, counts_moves=True),
-    Objective.DEPTH: ObjectiveRules(_least_depth, depth_weights=(1.0, 2.0, 0.5)),
+    Objective.DEPTH: ObjectiveRules(_least_depth, depth_weights=(1.0, 2.0, 0.5), fitted=(SHALLOW,)),
     Objective.FIDELITY: ObjectiveRules(_fewest_moves, weighs_errors=True),
 }

@@ -225,12 +225,14 @@ def _order_trials(
     if is_parallel:
         likely, others = others, likely
     depth_weights = cycle(OBJECTIVES[objective].depth_weights)
-    trials = (
-        Trial(
-            replace(heuristic, merging=merging, depth_weight=next(depth_weights)),
-            decay if anneals else None,
-        )
+    first, *later = (
+        Trial(replace(heuristic, depth_weight=next(depth_weights)), decay)
         for heuristic, decay in (*likely[:3], others[0], *likely[3:], *others[1:])
+    )
+    fitted = (Trial(heuristic, first.decay) for heuristic in OBJECTIVES[objective].fitted)
+    trials = (
+        Trial(replace(heuristic, merging=merging), decay if anneals else None)
+        for heuristic, decay in (first, *fitted, *later)
     )
     return tuple(dict.fromkeys(trials))
 

@@ -47,7 +47,7 @@ class HeuristicWeights:
     """The penalty for a swap that lengthens the critical path."""
 
 
-# Each was found by an evolution strategy on one kind of circuit.
+# Each was found by an evolution strategy on one kind of circuit. benchmarks/tune_beam.py runs one.
 # fmt: off
 SPARSE = HeuristicWeights(  # Arithmetic on a sparse chip.
     by_rank=0.17, in_group=0.91, by_time=0.056, lateness=0.23, by_source=1.0, time_cap=1.2,
@@ -83,5 +83,10 @@ PAIRS = HeuristicWeights(  # Nearly all pairs.
     by_rank=0.41, in_group=0.68, by_time=0.037, lateness=0.7, by_source=0.23, time_cap=4.9,
     tail=1.1, horizon=2.3, far_step=0.89, unplaced=2.0, reward=0.14, flat_reward=0.16,
     promise=1.2, pool=1.5, focus=5, sideways=False,
+)
+SHALLOW = HeuristicWeights(  # Groups, lattices and nearly all pairs, for the least depth.
+    by_rank=0.29, in_group=0.22, by_time=0.41, lateness=0.63, by_source=0.15, time_cap=1.7,
+    tail=0.095, horizon=2.4, far_step=1.4, unplaced=0.61, reward=0.18, flat_reward=0.034,
+    promise=1.7, pool=1.3, focus=3, sideways=False, depth_weight=0.81,
 )
 # fmt: on
