@@ -4,7 +4,6 @@ from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import Target
-from qiskit.transpiler.passes import UnrollForLoops
 
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.errors import InputError
@@ -13,6 +12,7 @@ from qasmap.base.problems import NOWHERE, ProblemError
 from qasmap.driver.circuit_file import with_options
 from qasmap.driver.compilation import compile_circuit
 from qasmap.qiskit_plugin.instructions import Converter
+from qasmap.qiskit_plugin.unrolling import unroll_loops
 from qasmap.qiskit_plugin.writing import set_layout, write_circuit
 from qasmap_devices import Device, DeviceError, load_device
 
@@ -26,7 +26,7 @@ def transpile_circuit(circuit: QuantumCircuit, backend: Any, **given: object) ->
         raise InputError(str(error)) from None
     options = with_options(MapOptions(objective=default_objective(device), basis=NATIVE), **given)
     unrolls = circuit.has_control_flow_op() and not device.supports("for")
-    source = UnrollForLoops()(circuit) if unrolls else circuit
+    source = unroll_loops(circuit) if unrolls else circuit
     converter = Converter(source)
     try:
         mapped, route = compile_circuit(converter.circuit(), device, options, Cancellation())

@@ -7,12 +7,12 @@ import networkx as nx
 from qiskit import qasm3, transpile
 from qiskit.circuit import Parameter, QuantumCircuit
 from qiskit.primitives.containers import SamplerPub
-from qiskit.transpiler.passes import UnrollForLoops
 from qiskit_ibm_runtime import fake_provider
 from qiskit_ibm_runtime.utils.backend_converter import convert_to_target
 from qiskit_ibm_runtime.utils.utils import is_isa_circuit, is_valid_rzz_pub
 
 import qasmap
+from qasmap.qiskit_plugin.unrolling import unroll_loops
 from qasmap_devices import load_device
 from tests.campaign.vendors.sources import options_of
 from tests.qiskit_plugin.circuits import distance, distribution, random_program
@@ -81,7 +81,7 @@ def _check_plugin(circuit, target, seed):
     """Alone, or after Qiskit's layout, which knows nothing of dead parts."""
     layout = "qasmap" if seed % 2 else "sabre"
     methods = {"layout_method": layout, "routing_method": "qasmap", "seed_transpiler": seed}
-    result = transpile(UnrollForLoops()(circuit), target=target, optimization_level=1, **methods)
+    result = transpile(unroll_loops(circuit), target=target, optimization_level=1, **methods)
     _require(result, circuit, target)
 
 
