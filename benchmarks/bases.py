@@ -31,6 +31,7 @@ class Case(NamedTuple):
     ours: str
     theirs: str
     """The same gates, by Qiskit's names."""
+    level: int = 0
 
 
 CASES = {
@@ -41,6 +42,7 @@ CASES = {
     "prx-xx": Case(None, "prx,xx", "r,rxx"),
     "quantinuum": Case(None, "u1q,rz,rzz", "r,rz,rzz"),
     "quantinuum-all-to-all": Case("all-to-all:56", "u1q,rz,rzz", "r,rz,rzz"),
+    "quantinuum-all-to-all-O3": Case("all-to-all:56", "u1q,rz,rzz", "r,rz,rzz", level=3),
 }
 
 
@@ -65,7 +67,8 @@ def rows_of(folder: Path, case: Case, suites: Sequence[str]) -> Iterator[tuple[P
 
 def with_qasmap(path: Path, device: Device, case: Case) -> int:
     text = path.read_text(encoding="utf-8")
-    return qasmap.map_circuit(text, device, basis=case.ours, threads=1).two_qubit_gates
+    mapped = qasmap.map_circuit(text, device, basis=case.ours, optimize=case.level, threads=1)
+    return mapped.two_qubit_gates
 
 
 def with_qiskit(path: Path, device: Device, case: Case) -> int:
@@ -95,8 +98,8 @@ def section(results: dict[str, list[Row]]) -> str:
         mean = geometric_mean(row.ours / row.theirs for row in rows)
         total = sum(row.ours for row in rows) / sum(row.theirs for row in rows)
         more = sum(row.ours > row.theirs for row in rows)
-        gates = f"`{case.theirs}`", case.chip or "each row's"
-        return [*gates, len(rows), f"{mean:.2f}", f"{total:.2f}", more]
+        chip = (case.chip or "each row's") + (f", at `-O{case.level}`" if case.level else "")
+        return [f"`{case.theirs}`", chip, len(rows), f"{mean:.2f}", f"{total:.2f}", more]
 
     header = ["Qiskit's basis", "chip", "rows", "geometric mean", "of the totals", "rows with more"]
     summaries = (summary(*each) for each in results.items())

@@ -53,7 +53,7 @@ def _by_greedy_pauli_simp(circuit: QuantumCircuit) -> Iterator[QuantumCircuit]:
     from pytket.passes import AutoRebase, GreedyPauliSimp
     from pytket.qasm import circuit_from_qasm_str
 
-    copy = circuit_from_qasm_str(qasm2.dumps(circuit))
+    copy = circuit_from_qasm_str(qasm2.dumps(circuit), maxwidth=max(32, circuit.num_clbits))
     GreedyPauliSimp().apply(copy)
     AutoRebase({OpType.CX, OpType.U3}, allow_swaps=True).apply(copy)
     # Its permutation of the qubits is left out, as a final layout would absorb it.

@@ -92,9 +92,13 @@ def with_jumps(backend):
     return backend
 
 
+def busy_qubits(circuit):
+    return sorted(_busy(circuit, range(circuit.num_qubits)))
+
+
 def distribution(circuit):
     """The chance of each value of the bits, from a start in 0. Idle qubits cost nothing."""
-    busy = sorted(_busy(circuit, range(circuit.num_qubits)))
+    busy = busy_qubits(circuit)
     axes = [busy.index(qubit) if qubit in busy else None for qubit in range(circuit.num_qubits)]
     start = np.zeros((2,) * len(busy), complex)
     start.flat[0] = 1

@@ -15,8 +15,9 @@ import qasmap
 from qasmap.qiskit_plugin.unrolling import unroll_loops
 from qasmap_devices import load_device
 from tests.campaign.vendors.sources import options_of
-from tests.qiskit_plugin.circuits import distance, distribution, random_program
+from tests.qiskit_plugin.circuits import busy_qubits, distance, distribution, random_program
 
+_MOST_JUDGED_QUBITS = 14
 _FEATURES = {"if_else": "if", "while_loop": "while", "switch_case": "switch", "reset": "reset"}
 
 
@@ -57,8 +58,8 @@ def check(name, seed):
         yield f"{what}: transpile, {'dynamic' if features and _has_tests(circuit) else 'static'}"
         # Qiskit's own stages fail on a chip with a mixture of one-way entanglers.
         if not ("cx" in target and "ecr" in target):
-            _check_plugin(circuit, target, seed)
-            yield f"{what}: plugin"
+            is_judged = _check_plugin(circuit, target, seed)
+            yield f"{what}: plugin" + ("" if is_judged else ", the ISA check alone")
         if _is_readable(text := qasm3.dumps(circuit)):
             mapped = qasmap.map_circuit(text, device, basis="native", **options_of(name, seed))
             _require(qasm3.loads(mapped.qasm), circuit, target)
@@ -78,11 +79,16 @@ def _check_objects(circuit, target, options):
 
 
 def _check_plugin(circuit, target, seed):
-    """Alone, or after Qiskit's layout, which knows nothing of dead parts."""
+    """Alone, or after Qiskit's layout, which knows nothing of dead parts. False if too wide."""
     layout = "qasmap" if seed % 2 else "sabre"
     methods = {"layout_method": layout, "routing_method": "qasmap", "seed_transpiler": seed}
     result = transpile(unroll_loops(circuit), target=target, optimization_level=1, **methods)
+    # Qiskit's layout may put the qubits of a branch far apart, and swaps then fill the way.
+    if layout == "sabre" and len(busy_qubits(result)) > _MOST_JUDGED_QUBITS:
+        assert not (fault := is_isa_circuit(result, target)), fault
+        return False
     _require(result, circuit, target)
+    return True
 
 
 def _require(result, source, target):
