@@ -38,6 +38,14 @@ def test_a_clifford_prefix_only_prepares_its_state(width):
     assert before.equiv(after)
 
 
+def test_a_gate_that_joins_nothing_brings_all_its_qubits_into_the_prefix():
+    statements = ["both q[0], q[2]", *["cx q[0], q[1]"] * 3]
+    text = program(3, statements).replace("qreg", "gate both a, b { h a; x b; }\nqreg")
+    result = qasmap.optimize_circuit(text, preserve="state", level=1)
+    before, after = (StabilizerState(Clifford(loaded(each))) for each in (text, result.qasm))
+    assert before.equiv(after) and result.two_qubit_gates == 1
+
+
 @pytest.mark.parametrize(("width", "measured"), [(3, 3), (8, 8), (12, 2), (20, 20)])
 def test_each_bit_keeps_its_parity(width, measured):
     def parities(text):

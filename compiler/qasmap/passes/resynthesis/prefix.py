@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from qasmap.circuit import Gate, Kind, Parameter, gates
 from qasmap.circuit.decomposition import decompose
-from qasmap.circuit.operation_lists import Operations, cx_count, is_plain
+from qasmap.circuit.operation_lists import Operations, is_plain
 from qasmap.circuit.parameter import Term
 from qasmap.circuit.proof_steps import Part, Replacement, Rewiring
 from qasmap.passes.optimization.cancel import cancel
@@ -28,7 +28,7 @@ def shorten_prefix(
 ) -> tuple[Operations, Rewiring | None]:
     """`fixed` has the `id` of each operation that must stay as it is."""
     found = _find_prefix(operations, fixed)
-    joined = (operations[row] for row in found if cx_count(operations[row].gate))
+    joined = (operations[row] for row in found if len(operations[row].qubits) > 1)
     wires = sorted({qubit for each in joined for qubit in each.qubits})
     if not 0 < len(wires) <= _WIDEST:
         return operations, None
