@@ -55,6 +55,7 @@ _NARROWEST = 8
 _LARGEST_CHIP = 1024
 _KEPT = 4
 _MATCHING_WORK = 60_000
+_MATCHING_WORK_IF_EMBEDDED = 10_000_000
 _PASSES = 2
 _SOURCE_ORDER_CHANCE = 0.2
 _SHUFFLE_CHANCE = 0.3
@@ -175,7 +176,11 @@ class _Population:
         if self.costs.seconds is not None:
             best = min(best, self._price(parallelize(self.costs.problem, ordered)), key=_ERROR)
         if self.is_free:
-            permutation = best_permutation(best.counts, self.target, _MATCHING_WORK)
+            # With no swaps, a wide circuit has nothing but its region to gain by.
+            problem = self.costs.problem
+            is_embedded = problem.qubits >= 2 * _WIDE and len(ordered.events) == len(problem.kinds)
+            work = _MATCHING_WORK_IF_EMBEDDED if is_embedded else _MATCHING_WORK
+            permutation = best_permutation(best.counts, self.target, work)
             best = min(self._price(best.route.permute(permutation)), best, key=_ERROR)
         if all(abs(best.error - other.error) > 1e-9 * best.error for other in self.kept):
             self.kept = sorted([*self.kept, best], key=_ERROR)[:_KEPT]
