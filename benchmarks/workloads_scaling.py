@@ -1,11 +1,11 @@
 """How the time and the memory of -O3 grow with the number of rotations."""
 
 import random
-import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from itertools import pairwise
 from multiprocessing import get_context
+from pathlib import Path
 
 import qasmap
 from benchmarks.page import table
@@ -48,7 +48,9 @@ def _measure(rotations: int) -> tuple[int, int, bool, float, float]:
     text, started = double_excitations(rotations), time.process_time()
     result = compile_text(text)
     seconds = time.process_time() - started
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    # Unlike `ru_maxrss`, this does not start from the parent's peak.
+    status = Path("/proc/self/status").read_text(encoding="utf-8")
+    megabytes = int(status.partition("VmHWM:")[2].split()[0]) / 1000
     return text.count(";") - 3, result.two_qubit_gates, result.resynthesized, seconds, megabytes
 
 

@@ -38,8 +38,8 @@ MOST_QUBITS = 128
 MOST_GATES = 1_000_000
 _MOST_CLIFFORD_WORK = 200_000
 """The blocks times the square of the qubits. Each block ends in a Clifford."""
-_WORK = {Effort.NORMAL: 150_000_000, Effort.BEST: 1_200_000_000}
-_WIDEST_BEAM = {Effort.NORMAL: 512, Effort.BEST: 4096}
+_WORK = {Effort.NORMAL: 100_000_000, Effort.BEST: 800_000_000}
+_WIDEST_BEAM = {Effort.NORMAL: 256, Effort.BEST: 2048}
 _HOPELESS = 2.5
 """Routing is likely to beat a network of this many times the circuit's CX."""
 _FOR_DEPTH = Heuristic(depth=1.0, layer_price=2.0)
@@ -80,7 +80,7 @@ def synthesize_pauli_networks(
 def clifford_settings(options: MapOptions) -> tuple[float, float]:
     """For blocks with no rotations: the price of a layer in gates, and the effort for them all."""
     layer_price = 20 if options.objective is Objective.DEPTH else 2
-    return layer_price, 80 if options.effort is Effort.BEST else 10
+    return layer_price, 80 if options.effort is Effort.BEST else 6
 
 
 def chip_graph(target: Target) -> Graph:
