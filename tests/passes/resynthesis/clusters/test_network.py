@@ -51,6 +51,12 @@ def test_a_repeated_layer_costs_the_same_each_time(mixer):
     assert gap(program(5, step * 6), often, "unitary") < TOLERANCE
 
 
+def test_a_layout_that_parts_a_cluster_is_refused():
+    text = program(3, [gadget({0: "Z", k: "Z"}, "a") for k in (1, 2)])
+    with pytest.raises(qasmap.InputError, match="no working couplers"):
+        qasmap.map_circuit(text, "line:4:exclude=2-3", layout=[0, 1, 3], optimize=3)
+
+
 def test_no_gate_crosses_a_barrier():
     term = gadget(dict.fromkeys(range(3), "Z"), "a")
     mapped = map_by("clusters", program(3, [term, "barrier q;", term]), "line:3")

@@ -77,6 +77,8 @@ def route_clusters(
     else:
         # The qubits need time to come together.
         distances = graph.distances[np.ix_(layout, layout)]
+        if any(distances[each[0], each].max() == UNREACHABLE for each in clusters):
+            return None
         times, ends = times + distances[distances < UNREACHABLE].max() // 2, Ends.FIXED_START
     slices = int(times.max()) + 2
     if layout is None or slices * graph.size > MOST_CELLS:
