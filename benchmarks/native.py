@@ -24,7 +24,9 @@ from benchmarks.peers import inputs
 from qasmap.driver import compilation
 from qasmap_devices import Device, load_device
 
-SUITES = ("revlib", "staq", "algorithms", "unseen")
+SUITES = {name: (name, 0) for name in ("revlib", "staq", "algorithms", "unseen")}
+SUITES["unseen-O3"] = ("unseen", 3)
+"""The circuits of each, and our level."""
 
 
 class Result(NamedTuple):
@@ -44,12 +46,12 @@ class Row(NamedTuple):
     theirs: Result
 
 
-def measure(name: str, text: str, spec: str) -> Row:
+def measure(name: str, text: str, spec: str, level: int = 0) -> Row:
     device = load_device(spec)
-    return Row(name, device.name, _with_qasmap(text, device), _with_qiskit(text, device))
+    return Row(name, device.name, _with_qasmap(text, device, level), _with_qiskit(text, device))
 
 
-def _with_qasmap(text: str, device: Device) -> Result:
+def _with_qasmap(text: str, device: Device, level: int) -> Result:
     make_plan, seconds = compilation.make_plan, []
 
     def timed(*arguments):
@@ -60,7 +62,9 @@ def _with_qasmap(text: str, device: Device) -> Result:
 
     with mock.patch.object(compilation, "make_plan", timed):
         started = time.process_time()
-        mapped = qasmap.map_circuit(text, device, basis=peers_tools.BASIS, threads=1)
+        mapped = qasmap.map_circuit(
+            text, device, basis=peers_tools.BASIS, optimize=level, threads=1
+        )
         whole = time.process_time() - started
     return _result(peers_tools.read(mapped.qasm), sum(seconds), whole)
 
@@ -87,8 +91,8 @@ def section(suites: dict[str, list[Row]]) -> str:
     parts = [table(header, (_summary(suite, rows) for suite, rows in suites.items()))]
     parts.append(f"One thread, CPU time; Qiskit {version('qiskit')}.\n")
     header = ["circuit", "device", "CZ", "Qiskit", "CZ depth", "Qiskit", "seconds", "Qiskit"]
-    cells = (_cells(row) for rows in suites.values() for row in rows)
-    parts.append(every_row("native", "Every row", header, cells))
+    cells = ([suite, *_cells(row)] for suite, rows in suites.items() for row in rows)
+    parts.append(every_row("native", "Every row", ["suite", *header], cells))
     return "\n".join(parts)
 
 
@@ -118,8 +122,9 @@ def main() -> None:
 
     suites: dict[str, list[Row]] = {}
     for suite in arguments.suites:
-        for each in inputs(arguments.folder, suite):
-            row = measure(*each)
+        circuits, level = SUITES[suite]
+        for each in inputs(arguments.folder, circuits):
+            row = measure(*each, level)
             print(suite, *_cells(row), sep="\t", flush=True)
             if row.theirs.cz:
                 suites.setdefault(suite, []).append(row)

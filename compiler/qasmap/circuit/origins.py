@@ -1,11 +1,13 @@
 """The lines that operations were written on, inside loops, subroutines and gate definitions."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from qasmap.base.arrays import IntTable
 from qasmap.circuit.circuit import Circuit
+from qasmap.circuit.operation import Role
 
 
 def written_spans(circuit: Circuit, start_of: Callable[[object], int] | None = None) -> IntTable:
@@ -26,3 +28,12 @@ def written_spans(circuit: Circuit, start_of: Callable[[object], int] | None = N
     rows = table[circuit.codes]
     placed = rows + (is_relative[circuit.codes] * circuit.spans[:, 0])[:, None]
     return np.where(rows < 0, circuit.spans, placed)
+
+
+def unmark_bridges(routed: Circuit) -> Circuit:
+    """For a pass that rewrites gates: a bridge that loses some of its four CX is one no longer."""
+    plain = [
+        each._replace(role=Role.AUTHORS) if each.role is Role.BRIDGE else each
+        for each in routed.instructions
+    ]
+    return replace(routed, instructions=plain)

@@ -10,6 +10,7 @@ from qasmap.base.collector import collector_paused
 from qasmap.base.options import MapOptions, Placement, Scheduling
 from qasmap.circuit import Circuit
 from qasmap.circuit.decomposition import decompose_wide_gates
+from qasmap.circuit.origins import unmark_bridges
 from qasmap.circuit.proof_steps import ProofSteps
 from qasmap.mapping import Mapping, apply_mapping, map_program
 from qasmap.mapping.layout.methods import LAYOUT_METHODS
@@ -239,7 +240,8 @@ def shorten_cliffords(
 ) -> Compilation | None:
     """A routed compilation with its long runs of Clifford gates synthesized anew; or else None."""
     assert state.mapping and state.routed is not None
-    if (routed := shorten_clifford_windows(state.routed, target, options, cancellation)) is None:
+    start = unmark_bridges(state.routed)
+    if (routed := shorten_clifford_windows(start, target, options, cancellation)) is None:
         return None
     return replace(state, mapping=replace(state.mapping, optimal_under=None), routed=routed)
 
@@ -249,7 +251,7 @@ def anneal_routed(
 ) -> Compilation | None:
     """A finished compilation, back at the end of routing with fewer gates; or else None."""
     assert done.mapping and done.routed is not None
-    start = done.routed if done.witness is None else done.witness
+    start = unmark_bridges(done.routed if done.witness is None else done.witness)
     if (routed := anneal_windows(start, target, options, cancellation)) is None:
         return None
     mapping = replace(done.mapping, optimal_under=None)

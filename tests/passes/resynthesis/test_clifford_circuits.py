@@ -8,6 +8,7 @@ from qiskit import qasm2
 from qiskit.quantum_info import Clifford
 
 import qasmap
+from qasmap.circuit import Role
 from qasmap.driver import candidates, presets
 from qasmap.synthesis.pauli_networks.blocks import cut_after_cliffords
 from tests.campaign.structured.trial import TOLERANCE
@@ -108,3 +109,20 @@ def test_a_window_ends_at_a_barrier_and_keeps_the_route_round_it():
 )
 def test_a_block_ends_after_a_long_run_unless_another_follows_soon(cx, lengths):
     assert [*map(len, cut_after_cliffords([*range(len(cx))], cx, 3))] == lengths
+
+
+def test_windows_get_no_marked_bridge_to_cut():
+    legs = []
+
+    def note_legs(routed, *_):
+        legs.extend(each for each in routed if each.instruction.role is Role.BRIDGE)
+
+    text = program(3, "cx q[0], q[2]; h q; cx q[0], q[1]; h q; cx q[1], q[2];")
+    options = {"layout": range(3), "restore_layout": True}
+    assert qasmap.map_circuit(text, "line:3", **options).bridges == 1
+    with (
+        patch.object(presets, "shorten_clifford_windows", side_effect=note_legs) as cliffords,
+        patch.object(presets, "anneal_windows", side_effect=note_legs) as annealing,
+    ):
+        qasmap.map_circuit(text, "line:3", optimize=3, **options)
+    assert cliffords.called and annealing.called and not legs

@@ -1,12 +1,12 @@
 """What optimising adds to a mapping: passes before routing, and passes that keep to the chip."""
 
-from dataclasses import replace
 from functools import partial
 
 from qasmap.base.cancellation import Cancellation
-from qasmap.circuit import Circuit, Gate, Role, gates
+from qasmap.circuit import Circuit, Gate, gates
 from qasmap.circuit.decomposition import decompose_gates
 from qasmap.circuit.operation_lists import Operations, cost, rewrite_basic_blocks
+from qasmap.circuit.origins import unmark_bridges
 from qasmap.circuit.placeholders import rewrite_plain_gates
 from qasmap.passes.optimization.cancel import cancel
 from qasmap.passes.optimization.fold import fold
@@ -47,9 +47,4 @@ def after_routing(
             operations, lambda each: run_in_rounds(each, rewrites, cancellation)
         )
 
-    # A bridge may lose some of its four CX, and then is one no longer.
-    plain = [
-        each._replace(role=Role.AUTHORS) if each.role is Role.BRIDGE else each
-        for each in routed.instructions
-    ]
-    return rewrite_basic_blocks(replace(routed, instructions=plain), rewrite)
+    return rewrite_basic_blocks(unmark_bridges(routed), rewrite)
