@@ -43,17 +43,13 @@ modules = [
     for package in PACKAGES
     for module in collect_submodules(package, lambda name: "qiskit_plugin" not in name)
 ]
+# Stim's C++ imports numpy by its old name, and attrs loads its parts when they are used.
+unseen = ["numpy.core.multiarray", *collect_submodules("attrs")]
 sources = ["**/*.lark", "**/*.pxd", "**/*.pyi", "**/py.typed", "simulate/c"]
 data = [each for package in PACKAGES for each in collect_data_files(package, excludes=sources)]
 found = Analysis(
     [str(HERE / "launcher.py")],
-    # Stim's C++ imports numpy by its old name, and attrs loads its parts when they are used.
-    hiddenimports=[
-        *modules,
-        *imported_by_kernels(),
-        "numpy.core.multiarray",
-        *collect_submodules("attrs"),
-    ],
+    hiddenimports=[*modules, *imported_by_kernels(), *unseen],
     datas=data + copy_metadata("qasmap"),
     excludes=UNUSED,
     # The three programs then share one copy of each module, which needs no unpacking.
