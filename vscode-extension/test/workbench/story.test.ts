@@ -205,7 +205,6 @@ test("after a restart, the walkthrough's example works as an untitled buffer", a
   await bench.run("qasmap: Restart the Server");
   await bench.run("Welcome: Open Walkthrough");
   await bench.pick("Get Started with qasmap");
-  await bench.page.getByRole("button", { name: /^Open a circuit/ }).click();
   await bench.page.getByRole("button", { name: "Open an example", exact: true }).click();
   await bench.shows(bench.statusItem, /grid:2x3 · \d+ /);
   await bench.shows(bench.page.locator(".part.editor"), /x a\[0\];.*\+\d+ (SWAP|bridge)/s);
