@@ -1,6 +1,7 @@
 """Trying one candidate of -O3 alone."""
 
 from contextlib import suppress
+from dataclasses import replace
 from unittest.mock import patch
 
 import qasmap
@@ -17,8 +18,10 @@ def map_by(name, text, device, **options):
 
     def run_alone(competition):
         start, chosen = competition._starts[0], competition._options
-        for entry in competition._resynthesized_entries(start, None, chosen):
-            return entry
+        plain = competition._winner(replace(chosen, optimize=0))
+        for entry in competition._resynthesized_entries(start, plain, chosen):
+            if entry.name == name:
+                return entry
         raise SteppedAsideError
 
     def only_named(table):

@@ -189,11 +189,12 @@ class Competition:
         synthesis = replace(options, optimize=0, effort=effort)
         target, cancellation = self._target, self._cancellation
         entries: list[Entry] = []
-        for name, network in allowed_networks(options).items():
-            place = partial(run_network, start, target, cancellation, network, synthesis)
-            if placed := self._once((name, start, synthesis), place, name):
-                entries += filter(None, [self._finish(name, start, placed)])
+        # Networks rely on the router's checks that the circuit and its layout fit the chip.
         if plain:
+            for name, network in allowed_networks(options).items():
+                place = partial(run_network, start, target, cancellation, network, synthesis)
+                if placed := self._once((name, start, synthesis), place, name):
+                    entries += filter(None, [self._finish(name, start, placed)])
             shorten = partial(shorten_cliffords, plain.routed, target, cancellation, synthesis)
             if shortened := self._once((CLIFFORDS, plain.routed, synthesis), shorten, CLIFFORDS):
                 entries += filter(None, [self._finish(CLIFFORDS, start, shortened)])

@@ -15,9 +15,9 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Effort, MapOptions, Objective
 from qasmap.circuit import Circuit, Kind, flow
 from qasmap.circuit.circuit import CircuitBuilder
-from qasmap.circuit.counts import busy_qubits
 from qasmap.circuit.operation_lists import unrolled_size
 from qasmap.mapping.mapping import PlacedCircuit
+from qasmap.passes.resynthesis.layouts import complete_layout
 from qasmap.synthesis.cx_networks import Graph
 from qasmap.synthesis.pauli_networks.blocks import clifford_cx, cut_after_cliffords, gather_blocks
 from qasmap.synthesis.pauli_networks.network import Network, write_clifford, write_network
@@ -211,18 +211,11 @@ class _Synthesis:
         )
 
     def _initial_layout(self, start: Start, target: Target) -> list[int]:
-        """Qubits outside the networks take what is left, and idle ones the dead qubits."""
         if self._options.layout is not None:
             return list(self._options.layout)
-        layout = [0] * self._circuit.qubit_count
-        self._move(layout, start)
-        busy = set(busy_qubits(self._circuit).tolist())
-        others = sorted(set(range(len(layout))) - set(self._members), key=lambda q: q not in busy)
-        vacant = set(range(target.graph.size)) - set(start.region.qubits)
-        places = sorted(vacant, key=target.device.dead_qubits.__contains__)
-        for qubit, physical in zip(others, places, strict=False):
-            layout[qubit] = physical
-        return layout
+        members = (self._members[number] for number in start.placement)
+        places = dict(zip(members, start.region.qubits, strict=True))
+        return complete_layout(places, self._circuit, target)
 
     def _move(self, layout: list[int], start: Start) -> None:
         for physical, number in zip(start.region.qubits, start.placement, strict=True):

@@ -57,6 +57,12 @@ def test_a_layout_that_parts_a_cluster_is_refused():
         qasmap.map_circuit(text, "line:4:exclude=2-3", layout=[0, 1, 3], optimize=3)
 
 
+def test_more_qubits_than_work_are_refused():
+    text = program(4, [gadget({0: "Z", 2: "X"}, "a"), "h q;"])
+    with pytest.raises(qasmap.InputError, match="only 3 of"):
+        qasmap.map_circuit(text, "ring:4:exclude=2", optimize=3)
+
+
 def test_no_gate_crosses_a_barrier():
     term = gadget(dict.fromkeys(range(3), "Z"), "a")
     mapped = map_by("clusters", program(3, [term, "barrier q;", term]), "line:3")

@@ -7,7 +7,6 @@ import numpy as np
 from qasmap.base.cancellation import Cancellation
 from qasmap.base.options import Effort, MapOptions, Objective
 from qasmap.circuit import Circuit, flow
-from qasmap.circuit.counts import busy_qubits
 from qasmap.mapping.mapping import PlacedCircuit
 from qasmap.mapping.routing.networks.sweeps import neighbor_lists
 from qasmap.passes.resynthesis.clusters.events import Timeline
@@ -16,6 +15,7 @@ from qasmap.passes.resynthesis.clusters.routing import hypergraph_of, route_clus
 from qasmap.passes.resynthesis.clusters.stages import find_stages
 from qasmap.passes.resynthesis.clusters.synthesis import Synthesizer
 from qasmap.passes.resynthesis.clusters.writing import Writer
+from qasmap.passes.resynthesis.layouts import complete_layout
 from qasmap.target import Target
 
 # An operand is one qubit of one cluster.
@@ -61,7 +61,7 @@ def place_clusters(
         route = mirror_route(route, layers, active)
 
     places = dict(zip(active, route.layout.tolist(), strict=True))
-    layout = options.layout or _with_other_qubits(places, circuit, target)
+    layout = options.layout or complete_layout(places, circuit, target)
     chip = tuple(map(tuple, neighbor_lists(target.graph)))
     timeline = Timeline(route, places, chip, target.graph.distances)
     synthesizer = Synthesizer(chip, scale, seeks_depth, cancellation)
@@ -81,13 +81,3 @@ def _is_all_pairs(joined: list[tuple[int, ...]], qubits: int) -> bool:
     """Whether it is a job for a swap network or a parity network, which annealing cannot match."""
     pairs = {each for each in joined if len(each) == 2}
     return qubits >= _FEWEST_DENSE_QUBITS and len(pairs) >= _DENSE_SHARE * math.comb(qubits, 2)
-
-
-def _with_other_qubits(places: dict[int, int], circuit: Circuit, target: Target) -> list[int]:
-    """Qubits that need no coupler take what is left, and idle ones the dead qubits."""
-    busy = set(busy_qubits(circuit).tolist())
-    others = sorted(set(range(circuit.qubit_count)) - set(places), key=lambda q: q not in busy)
-    vacant = sorted(set(range(target.graph.size)) - set(places.values()))
-    vacant.sort(key=target.device.dead_qubits.__contains__)
-    everyone = places | dict(zip(others, vacant, strict=False))
-    return [everyone[qubit] for qubit in range(circuit.qubit_count)]
