@@ -222,10 +222,17 @@ def resynthesize_routed(
     cancellation: Cancellation,
     rewrite: Callable[[Circuit, Target, Cancellation], Circuit],
 ) -> Compilation:
-    """A proof that the mapping has the fewest moves says nothing of the new gates."""
+    return _rewrite_routed(state, lambda routed: rewrite(routed, target, cancellation)) or state
+
+
+def _rewrite_routed(
+    state: Compilation, rewrite: Callable[[Circuit], Circuit | None]
+) -> Compilation | None:
+    """None if `rewrite` gives None. New gates void bridges, and a proof of the fewest moves."""
     assert state.mapping and state.routed is not None
-    mapping = replace(state.mapping, optimal_under=None)
-    return replace(state, mapping=mapping, routed=rewrite(state.routed, target, cancellation))
+    if (routed := rewrite(unmark_bridges(state.routed))) is None:
+        return None
+    return replace(state, mapping=replace(state.mapping, optimal_under=None), routed=routed)
 
 
 @collector_paused()
@@ -239,23 +246,20 @@ def shorten_cliffords(
     state: Compilation, target: Target, cancellation: Cancellation, options: MapOptions
 ) -> Compilation | None:
     """A routed compilation with its long runs of Clifford gates synthesized anew; or else None."""
-    assert state.mapping and state.routed is not None
-    start = unmark_bridges(state.routed)
-    if (routed := shorten_clifford_windows(start, target, options, cancellation)) is None:
-        return None
-    return replace(state, mapping=replace(state.mapping, optimal_under=None), routed=routed)
+    return _rewrite_routed(
+        state, lambda routed: shorten_clifford_windows(routed, target, options, cancellation)
+    )
 
 
 def anneal_routed(
     done: Compilation, target: Target, cancellation: Cancellation, options: MapOptions
 ) -> Compilation | None:
     """A finished compilation, back at the end of routing with fewer gates; or else None."""
-    assert done.mapping and done.routed is not None
-    start = unmark_bridges(done.routed if done.witness is None else done.witness)
-    if (routed := anneal_windows(start, target, options, cancellation)) is None:
-        return None
-    mapping = replace(done.mapping, optimal_under=None)
-    return replace(done, mapping=mapping, routed=routed, native=None, witness=None, padded=None)
+    start = done.routed if done.witness is None else done.witness
+    state = replace(done, routed=start, native=None, witness=None, padded=None)
+    return _rewrite_routed(
+        state, lambda routed: anneal_windows(routed, target, options, cancellation)
+    )
 
 
 def reverse_gates(state: Compilation, target: Target, _: Cancellation) -> Compilation:

@@ -6,7 +6,6 @@ from qasmap.base.cancellation import Cancellation
 from qasmap.circuit import Circuit, Gate, gates
 from qasmap.circuit.decomposition import decompose_gates
 from qasmap.circuit.operation_lists import Operations, cost, rewrite_basic_blocks
-from qasmap.circuit.origins import unmark_bridges
 from qasmap.circuit.placeholders import rewrite_plain_gates
 from qasmap.passes.optimization.cancel import cancel
 from qasmap.passes.optimization.fold import fold
@@ -47,4 +46,4 @@ def after_routing(
             operations, lambda each: run_in_rounds(each, rewrites, cancellation)
         )
 
-    return rewrite_basic_blocks(unmark_bridges(routed), rewrite)
+    return rewrite_basic_blocks(routed, rewrite)
