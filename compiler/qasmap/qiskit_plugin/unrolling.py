@@ -7,6 +7,7 @@ from qiskit.circuit import ControlFlowOp, ForLoopOp, Parameter, QuantumCircuit
 
 from qasmap.base.errors import InputError
 from qasmap.base.limits import MAX_COPIES
+from qasmap.qiskit_plugin.reading import JUMPS
 
 
 def unroll_loops(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -55,7 +56,7 @@ def _can_unroll(operation: ControlFlowOp) -> bool:
 def _has_jump(body: QuantumCircuit) -> bool:
     """Whether it has a `break` or a `continue` that is not an inner loop's."""
     for item in body.data:
-        if item.name in ("break_loop", "continue_loop"):
+        if item.name in JUMPS:
             return True
         is_branch = item.is_control_flow() and item.name not in ("for_loop", "while_loop")
         if is_branch and any(map(_has_jump, item.operation.blocks)):

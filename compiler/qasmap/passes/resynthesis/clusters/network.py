@@ -10,7 +10,7 @@ from qasmap.circuit import Circuit, flow
 from qasmap.mapping.mapping import PlacedCircuit
 from qasmap.mapping.routing.networks.sweeps import neighbor_lists
 from qasmap.passes.resynthesis.clusters.events import Timeline
-from qasmap.passes.resynthesis.clusters.repetition import is_repeated, mirror_route
+from qasmap.passes.resynthesis.clusters.repetition import is_repeated, mirror_route, wide_clusters
 from qasmap.passes.resynthesis.clusters.routing import hypergraph_of, route_clusters
 from qasmap.passes.resynthesis.clusters.stages import find_stages
 from qasmap.passes.resynthesis.clusters.synthesis import Synthesizer
@@ -34,9 +34,9 @@ def place_clusters(
     if any(flow.pinned(circuit)) or circuit.where(lambda each: each.gate is flow.END).any():
         return None
     stages = find_stages(circuit, cancellation) or []
-    layers = [each.clusters for each in stages if any(len(c.qubits) > 1 for c in each.clusters)]
+    layers = [each.clusters for each in stages if wide_clusters(each.clusters)]
     routed = layers[:1] if is_repeated(layers) else layers
-    joined = [each.qubits for layer in routed for each in layer if len(each.qubits) > 1]
+    joined = [each.qubits for layer in routed for each in wide_clusters(layer)]
     active, operands = sorted(set().union(*joined)), sum(map(len, joined))
     scale = _SCALE_AT_BEST if options.effort is Effort.BEST else 1
     if not 0 < operands * _LEAST_WORK_PER_OPERAND <= scale * _MOST_WORK:

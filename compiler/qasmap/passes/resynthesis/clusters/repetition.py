@@ -46,7 +46,7 @@ def split_steps(rotations: list[Rotation]) -> list[list[Rotation]]:
 
 def is_repeated(layers: Sequence[list[Cluster]]) -> bool:
     """Whether there are several, whose clusters on two or more qubits are alike and commute."""
-    shapes = {tuple(sorted(each.qubits for each in _wide(layer))) for layer in layers}
+    shapes = {tuple(sorted(each.qubits for each in wide_clusters(layer))) for layer in layers}
     return len(layers) > 1 == len(shapes) and all(map(_commutes, layers))
 
 
@@ -60,7 +60,7 @@ def mirror_route(
     for time in range(1, slices):
         places[time] = route.mates[time - 1, places[time - 1]]
     forwards, backwards = {}, {}
-    for cluster, time in zip(_wide(layers[0]), route.times.tolist(), strict=False):
+    for cluster, time in zip(wide_clusters(layers[0]), route.times.tolist(), strict=False):
         # Only a swap after a cluster can merge with it, so it takes the other side of its own.
         before, after = places[time, cluster.qubits], places[time + 1, cluster.qubits]
         forwards[cluster.qubits] = time
@@ -68,13 +68,14 @@ def mirror_route(
     rounds, times = [], []
     for number, layer in enumerate(layers):
         own = backwards if number % 2 else forwards
-        times += [number * slices + own[each.qubits] for each in _wide(layer)]
+        times += [number * slices + own[each.qubits] for each in wide_clusters(layer)]
         times.append((number + 1) * slices - 1)
         rounds += [route.mates[-2::-1], route.mates[-1:]] if number % 2 else [route.mates]
     return SlicedRoute(route.layout, np.concatenate(rounds), np.array(times, np.int32))
 
 
-def _wide(layer: list[Cluster]) -> list[Cluster]:
+def wide_clusters(layer: list[Cluster]) -> list[Cluster]:
+    """Those on two or more qubits."""
     return [each for each in layer if len(each.qubits) > 1]
 
 
